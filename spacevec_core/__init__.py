@@ -1,0 +1,1 @@
+"""Three-phase power quality by the space-vector method."""

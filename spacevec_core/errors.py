@@ -1,0 +1,21 @@
+"""The library's exceptions. Each message is a sentence for the user that names the cause and, if there is one, the cure."""
+
+
+class SpacevecError(ValueError):
+    """Base of every error that the library raises on purpose."""
+
+
+class ParameterError(SpacevecError):
+    """An argument lies outside the model's domain."""
+
+
+class ReadError(SpacevecError):
+    """A file cannot be read as a recording."""
+
+
+class LimitError(ReadError):
+    """A file or a batch is larger than the limits allow."""
+
+
+class AnalysisError(SpacevecError):
+    """A recording was read, but cannot be analysed."""

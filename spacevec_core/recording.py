@@ -1,0 +1,76 @@
+"""A three-phase recording on a uniform time grid: what the readers return and the analyses take."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spacevec_core import checks
+from spacevec_core.arrays import FloatArray
+from spacevec_core.errors import ParameterError
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One channel of a file, on the recording's time grid and in the unit named."""
+
+    name: str
+    unit: str
+    values: FloatArray
+    kind: Literal["voltage", "current", "other"] = "other"
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Three voltages of shape (3, n), sampled at `fs` hertz. NaN marks a missing sample."""
+
+    samples: FloatArray
+    """Phases a, b, c, or ab, bc, ca if `connection` is "line". Of shape (0, n) if the file holds no voltages."""
+    fs: float
+    _: KW_ONLY
+    currents: FloatArray | None = None
+    """Phases a, b, c, of shape (3, n)."""
+    name: str = ""
+    format: str = ""
+    voltage_names: tuple[str, ...] = ("a", "b", "c")
+    current_names: tuple[str, ...] = ()
+    unit: str = "V"
+    """Of `samples`: "V" (kilovolts are converted), "pu", or "" if the file does not say."""
+    connection: Literal["phase", "line"] = "phase"
+    start_s: float = 0.0
+    """The time of the first sample on the file's own axis."""
+    stated_f0: float | None = None
+    """The mains frequency that the file states, which the waveform may contradict."""
+    channels: tuple[Channel, ...] = ()
+    """Every channel of the file."""
+    voltage_sets: tuple[tuple[str, ...], ...] = ()
+    """The names of each voltage set found, any of which `read` takes as `channels`."""
+    notes: tuple[str, ...] = ()
+    """How the file was read: harmless guesses and conversions, a sentence each."""
+    warnings: tuple[str, ...] = ()
+    """Damage, repairs and guesses that could change a verdict, a sentence each."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "samples", _phases("samples", self.samples, (0, 3)))
+        object.__setattr__(self, "fs", checks.positive("The sample rate", self.fs))
+        if self.currents is not None:
+            object.__setattr__(self, "currents", _phases("currents", self.currents, (3,)))
+
+    @property
+    def has_voltages(self) -> bool:
+        return bool(len(self.samples))
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.samples.shape[1] / self.fs)
+
+
+def _phases(name: str, values: ArrayLike, rows: tuple[int, ...]) -> FloatArray:
+    try:
+        array = np.asarray(values).astype(float, casting="same_kind", copy=False)
+    except (TypeError, ValueError) as error:
+        raise ParameterError(f"{name} must be three equally long rows of real numbers.") from error
+    if array.ndim != 2 or len(array) not in rows:
+        raise ParameterError(f"{name} must have the shape (3, n), one row a phase, not {array.shape}.")
+    return array

@@ -1,0 +1,1 @@
+"""From three phases to the space vector, its spectrum and its ellipse."""

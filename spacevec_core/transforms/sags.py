@@ -1,0 +1,18 @@
+"""Ideal sags: one or two phases drop by the same share, with no phase-angle jump."""
+
+import numpy as np
+
+from spacevec_core import checks
+from spacevec_core.arrays import ComplexArray
+from spacevec_core.transforms.components import A
+
+SAG_TYPES = ("Sa", "Sb", "Sc", "Dab", "Dbc", "Dca", "T")
+"""S drops one phase, D two and T all three."""
+
+
+def sag_phasors(sag_type: str, depth: float, voltage: float = 1.0) -> ComplexArray:
+    """Return the RMS phasors (Va, Vb, Vc) of a supply of `voltage` whose named phases drop by the share `depth`."""
+    checks.one_of("The sag type", sag_type, SAG_TYPES)
+    checks.within("The sag depth", depth, 0, 1)
+    dropped = np.array([sag_type == "T" or phase in sag_type[1:] for phase in "abc"])
+    return np.asarray(voltage * (1 - depth * dropped) * np.array([1, A.conjugate(), A]))
