@@ -1,4 +1,4 @@
-"""The library's exceptions. Each message is a sentence for the user that names the cause and, if there is one, the cure."""
+"""The library's exceptions. Each message is a sentence for the user that names the cause and any cure."""
 
 
 class SpacevecError(ValueError):
