@@ -1,0 +1,191 @@
+"""What `classify` returns. Per-unit values are shares of the report's reference; times count from the first sample."""
+
+import math
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any, Literal, TypeAlias
+
+from spacevec_core.arrays import FloatArray
+
+Kind: TypeAlias = Literal["sag", "swell", "interruption", "unbalance"]
+Confidence: TypeAlias = Literal["high", "medium", "low"]
+Triple: TypeAlias = tuple[float, float, float]
+
+_NOT_IN_JSON = {"json": False}
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A stretch of an event in which the fault holds still."""
+
+    start_s: float
+    duration_s: float
+    kind: Kind
+    type: str
+    phase_rms_pu: Triple
+    shape_index: float
+    inclination_deg: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    """One disturbance. Its type, ellipse and angles are those of one cycle in its first steady stage.
+
+    A row of a phasor table has a `label`, and None wherever a time axis is needed.
+    """
+
+    kind: Kind
+    type: str
+    """Our verdict, one of `SAG_TYPES`. For a swell it names the phases that rise."""
+    sector_type: str | None
+    """The papers' rule on the same window, or None if it sees a full-sized circle and so no event."""
+    bollen_type: str | None
+    """A to G, or None for a swell."""
+    confidence: Confidence
+    verdict: str
+    reasons: tuple[str, ...]
+    """Why this type, then each doubt."""
+    method: str
+    """What decided the type: one of `METHODS`."""
+    start_s: float | None = None
+    duration_s: float | None = None
+    window_s: float | None = None
+    """The centre of the cycle that was judged."""
+    cut_at_start: bool = False
+    cut_at_end: bool = False
+    """The event runs past that end of the record, so its duration is a lower bound."""
+    category: str | None = None
+    """By IEEE 1159, such as "instantaneous sag"."""
+    within_itic: bool | None = None
+    within_semi_f47: bool | None = None
+    residual_pu: float
+    """The lowest one-cycle RMS of any phase; for a swell, the highest."""
+    phase_residuals_pu: Triple
+    """The lowest RMS of phases a, b and c."""
+    phase_peaks_pu: Triple
+    """The highest RMS of phases a, b and c."""
+    phase_jump_deg: float | None
+    """Of the phase that changed most, negative for a lag. None with nothing to compare, or no voltage left."""
+    phase_jumps_deg: tuple[float | None, ...]
+    zero_sequence_pu: float | None
+    """None if the channels cannot show it."""
+    shape_index: float
+    shape_index_interval: tuple[float, float]
+    """95 %, from noise alone."""
+    inclination_deg: float
+    inclination_interval_deg: tuple[float, float]
+    """95 %, from noise alone. It is centred on `inclination_deg`, so it may reach below 0° or above 180°."""
+    change_inclination_deg: float | None
+    """The inclination of the ellipse of the change plus 90°, to be read on the same six sectors."""
+    change_ratio: float | None
+    """|ΔVn|/|ΔVp|: near 0 for three phases, 0.5 to 1 for two, 1 for one."""
+    detection_probability: float
+    """That a repeat with fresh noise trips the RMS or the shape-index test."""
+    shape_detection_probability: float
+    """That it trips the shape-index test, which is the papers' detection probability."""
+    type_probabilities: dict[str, float]
+    """Of each of `SAG_TYPES`, allowing for noise and for the doubts in `reasons`."""
+    sector_probabilities: dict[str, float]
+    """That the inclination falls in each sector, from noise alone."""
+    stages: tuple[Stage, ...] = ()
+    label: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields as strict JSON values."""
+        return _fields(self)
+
+
+@dataclass(frozen=True)
+class ClosestCall:
+    """The cycle with the lowest shape index in a record that has no event."""
+
+    time_s: float | None
+    shape_index: float
+    inclination_deg: float
+    sector_type: str
+    """The sector that holds the inclination, though the threshold may not have been crossed."""
+    residual_pu: float
+    """The lowest RMS of any phase in the whole record."""
+    detection_probability: float
+    """That the shape index of this cycle falls below the threshold in a repeat with fresh noise."""
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One-cycle measurements every half cycle, for plots. NaN marks a gap."""
+
+    time_s: FloatArray
+    """The centre of each window."""
+    rms_pu: FloatArray
+    """Of shape (3, windows)."""
+    shape_index: FloatArray
+    inclination_deg: FloatArray
+    frequency_hz: FloatArray
+    """The frequency that each window was measured at, which follows a drifting supply in small steps."""
+
+
+@dataclass(frozen=True)
+class Repairs:
+    """How the recorded channels become phase voltages: `matrix @ samples - offsets`."""
+
+    matrix: tuple[Triple, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+    offsets: Triple = (0.0, 0.0, 0.0)
+    reversed_rotation: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """The events of one recording or phasor table, and what they were measured against."""
+
+    verdict: str
+    events: tuple[Event, ...]
+    closest_call: ClosestCall | None
+    """None if there are events."""
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    name: str
+    channels: tuple[str, ...]
+    unit: str
+    f0_hz: float | None = None
+    fs_hz: float | None = None
+    duration_s: float | None = None
+    reference: float
+    """The RMS phase-to-neutral voltage that counts as 1 pu, in `unit`: the mean of `phase_references`."""
+    phase_references: Triple
+    reference_source: str
+    """One of "nominal", "pre-event", "post-event", "steady state" and "estimated"."""
+    noise: float
+    """The standard deviation of one sample of one channel, in `unit`."""
+    noise_source: str
+    """One of "given", "estimated" and "unknown"."""
+    standing_unbalance: float | None
+    """|Vn|/|Vp| of the healthy supply, or None if the record never shows it."""
+    threshold: float
+    track: Track | None = field(default=None, repr=False, compare=False, metadata=_NOT_IN_JSON)
+    repairs: Repairs = field(default=Repairs(), repr=False, metadata=_NOT_IN_JSON)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return every field but `track` and `repairs` as strict JSON values."""
+        return _fields(self)
+
+
+def triple(values: FloatArray) -> Triple:
+    """Return an array of three numbers as plain floats."""
+    a, b, c = values
+    return float(a), float(b), float(c)
+
+
+def _fields(result: Any) -> dict[str, Any]:
+    return {f.name: _plain(getattr(result, f.name)) for f in fields(result) if f.metadata.get("json", True)}
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return _fields(value)
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value
