@@ -1,0 +1,68 @@
+"""The fast engine: draw the two noisy phasors directly."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from spacevec_core import checks
+from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.noise import NoisyEllipse
+from spacevec_core.transforms.ellipse import SECTORS, THRESHOLD, sector_index
+
+Seed: TypeAlias = int | Sequence[int] | None
+"""A whole number, several (say a seed and a batch number), or None for fresh entropy."""
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    """Return NumPy's quickest generator, seeded."""
+    if seed is not None:
+        seed = [checks.whole("The seed", part) for part in (seed if isinstance(seed, Sequence) else [seed])]
+    return np.random.Generator(np.random.SFC64(seed))
+
+
+def noisy_phasors(phasor: complex, sigma: float, trials: int, rng: np.random.Generator) -> ComplexArray:
+    """Return draws of a phasor with Gaussian noise of deviation `sigma` on each part."""
+    draws = rng.standard_normal(2 * checks.whole("The number of trials", trials, 1)).view(np.complex128)
+    draws *= sigma
+    draws += phasor
+    return draws
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """One value a trial of the four quantities whose laws `NoisyEllipse` gives, and the phasors behind them."""
+
+    vp: ComplexArray
+    vn: ComplexArray
+    shape_index: FloatArray
+    inclination: FloatArray
+    """In radians, within π/2 of the noise-free inclination."""
+    semi_major: FloatArray
+    semi_minor: FloatArray
+
+    @classmethod
+    def from_phasors(cls, vp: ComplexArray, vn: ComplexArray, centre: float) -> "Draws":
+        """Measure the ellipses of sequence phasors, with inclinations on `centre` ± π/2."""
+        x, y = np.abs(vp), np.abs(vn)
+        major, minor = x + y, np.abs(x - y)
+        index = np.divide(minor, major, out=np.ones(major.shape), where=major > 0)
+        return cls(vp, vn, index, centre + np.angle(vp * vn.conj() * np.exp(-2j * centre)) / 2, major, minor)
+
+    def detection_probability(self, threshold: float = THRESHOLD) -> float:
+        """Return the share of trials whose shape index is below `threshold`."""
+        return float(np.mean(self.shape_index < threshold))
+
+    def sector_probabilities(self) -> dict[str, float]:
+        """Return the share of trials that the papers' sector rule gives to each sag type."""
+        counts = np.bincount(sector_index(self.inclination), minlength=len(SECTORS))
+        return dict(zip(SECTORS, (counts / counts.sum()).tolist(), strict=True))
+
+
+def simulate(ellipse: NoisyEllipse, trials: int = 100_000, seed: Seed = 0) -> Draws:
+    """Draw from the very model whose exact laws `ellipse` gives. The same seed gives the same draws."""
+    rng = generator(seed)
+    vp = noisy_phasors(ellipse.vp, ellipse.sigma, trials, rng)
+    vn = noisy_phasors(ellipse.vn, ellipse.sigma, trials, rng)
+    return Draws.from_phasors(vp, vn, ellipse.noise_free.inclination)

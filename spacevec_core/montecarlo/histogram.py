@@ -1,0 +1,88 @@
+"""A histogram that piles up batch after batch in constant memory, and its agreement with an exact law."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spacevec_core import checks
+from spacevec_core.arrays import FloatArray
+from spacevec_core.errors import ParameterError
+from spacevec_core.noise import Law
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """Equal bins on [low, high]. `counts` begins with the draws below `low` and ends with those above `high`."""
+
+    low: float
+    high: float
+    counts: tuple[int, ...]
+    total: float = 0.0
+    """The sum of the draws' distances from the middle of the range."""
+    squares: float = 0.0
+    """The sum of the squares of those distances."""
+
+    def __post_init__(self) -> None:
+        if not checks.within("low", self.low) < checks.within("high", self.high) or len(self.counts) < 3:
+            raise ParameterError("A histogram needs at least one bin, on a range whose end lies above its start.")
+
+    @classmethod
+    def empty(cls, low: float, high: float, bins: int = 60) -> "Histogram":
+        return cls(float(low), float(high), (0,) * (bins + 2))
+
+    def add(self, draws: ArrayLike) -> "Histogram":
+        """Return this histogram with more draws in it."""
+        bins, span = len(self.counts) - 2, self.high - self.low
+        offsets = np.asarray(draws, dtype=float).ravel() - self._middle
+        # The upper end belongs to the last bin, since a shape index can be exactly 1.
+        positions = np.clip(offsets * (bins / span * (1 - 1e-12)) + (bins / 2 + 1), 0, bins + 1)
+        counts = np.bincount(positions.astype(np.intp), minlength=bins + 2) + self.counts
+        total, squares = float(offsets.sum()), float(np.square(offsets).sum())
+        return replace(self, counts=tuple(counts.tolist()), total=self.total + total, squares=self.squares + squares)
+
+    @property
+    def _middle(self) -> float:
+        return (self.low + self.high) / 2
+
+    @property
+    def trials(self) -> int:
+        return sum(self.counts)
+
+    @property
+    def edges(self) -> FloatArray:
+        return np.linspace(self.low, self.high, len(self.counts) - 1)
+
+    @property
+    def density(self) -> FloatArray:
+        """The height of each bin, on the scale of a PDF."""
+        return np.asarray(np.array(self.counts[1:-1]) / (max(self.trials, 1) * np.diff(self.edges)))
+
+    @property
+    def cumulative(self) -> FloatArray:
+        """The share of draws below each edge."""
+        return np.asarray(np.cumsum(self.counts[:-1]) / max(self.trials, 1))
+
+    def mean(self) -> float:
+        return self._middle + self.total / self.trials if self.trials else math.nan
+
+    def std(self) -> float:
+        if self.trials < 2:
+            return math.nan
+        return math.sqrt(max(self.squares - self.total**2 / self.trials, 0) / (self.trials - 1))
+
+    def distance(self, law: Law) -> float:
+        """Return the largest gap, over the bin edges, between the draws' CDF and the law's."""
+        return float(np.abs(self.cumulative - law.cdf(self.edges)).max())
+
+    def chance_distance(self, confidence: float = 0.99) -> float:
+        """Return the gap that draws from the law stay under with at least that probability (the DKW inequality)."""
+        return math.sqrt(math.log(2 / (1 - confidence)) / (2 * self.trials)) if self.trials else math.inf
+
+
+def wilson_interval(share: ArrayLike, trials: int) -> tuple[FloatArray, FloatArray]:
+    """Return Wilson's 95 % interval on a probability that came out as `share` in `trials` trials."""
+    p, weight = np.asarray(share, dtype=float), 1.959964**2 / trials
+    half = np.sqrt(weight * p * (1 - p) + weight**2 / 4)
+    return np.maximum(p + weight / 2 - half, 0) / (1 + weight), np.minimum((p + weight / 2 + half) / (1 + weight), 1)

@@ -1,0 +1,79 @@
+"""An ellipse measured in noise."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from spacevec_core import checks
+from spacevec_core.noise.axes import SemiMajor, SemiMinor
+from spacevec_core.noise.inclination import Inclination
+from spacevec_core.noise.law import Law
+from spacevec_core.noise.shape_index import ShapeIndex
+from spacevec_core.transforms.ellipse import THRESHOLD, Ellipse
+
+_FINEST = 1e-11
+"""Noise below this share of the signal is raised to it, because doubles could not resolve so narrow a law."""
+
+
+@dataclass(frozen=True)
+class NoisyEllipse:
+    """The exact laws of an ellipse whose sequence phasors come from a noisy DFT.
+
+    `vp` and `vn` are the noise-free positive- and negative-sequence phasors (`vn` is not conjugated). The real and the
+    imaginary part of each carry independent Gaussian noise of deviation `sigma`, which `Sampling.sigma` gives for a
+    waveform's noise. The model leaves out leakage and correlation between the two DFT lines: see `Sampling.caveat`.
+    """
+
+    vp: complex
+    vn: complex
+    sigma: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "vp", checks.finite("vp", self.vp))
+        object.__setattr__(self, "vn", checks.finite("vn", self.vn))
+        floor = _FINEST * max(abs(self.vp), abs(self.vn))
+        object.__setattr__(self, "sigma", max(checks.positive("sigma", self.sigma), floor))
+
+    @property
+    def noise_free(self) -> Ellipse:
+        return Ellipse(self.vp, self.vn)
+
+    @property
+    def snr_positive(self) -> float:
+        """|Vp|/σ, the ratio that sets the false-alarm rate."""
+        return abs(self.vp) / self.sigma
+
+    @property
+    def snr_2020(self) -> float:
+        """|Vn|/σ: Bellan (2020), eq. (40)."""
+        return abs(self.vn) / self.sigma
+
+    @property
+    def snr_2016(self) -> float:
+        """√(|Vp|² + |Vn|²)/σ: Bellan (2016), eq. (19)."""
+        return math.hypot(self.snr_positive, self.snr_2020)
+
+    @cached_property
+    def shape_index(self) -> Law:
+        return ShapeIndex(self.snr_positive, self.snr_2020)
+
+    @cached_property
+    def inclination(self) -> Inclination:
+        """In radians, within π/2 of the noise-free inclination, which lies in [0, π)."""
+        return Inclination(self.noise_free.inclination, self.snr_positive, self.snr_2020)
+
+    @cached_property
+    def semi_major(self) -> Law:
+        return SemiMajor(self.snr_positive, self.snr_2020, self.sigma)
+
+    @cached_property
+    def semi_minor(self) -> Law:
+        return SemiMinor(self.snr_positive, self.snr_2020, self.sigma)
+
+    def detection_probability(self, threshold: float = THRESHOLD) -> float:
+        """Return the probability that the measured shape index is below `threshold`."""
+        return float(self.shape_index.cdf(checks.within("The threshold", threshold, 0, 1)))
+
+    def sector_probabilities(self) -> dict[str, float]:
+        """Return the probability that the papers' sector rule names each sag type, detected or not."""
+        return self.inclination.sector_probabilities()

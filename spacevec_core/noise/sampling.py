@@ -1,0 +1,67 @@
+"""How sampling and windowing turn a waveform's noise into the noise of a DFT line."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from spacevec_core import checks
+from spacevec_core.transforms.spectrum import Window
+
+_MAX_SAMPLES = 10_000_000
+_NEGLIGIBLE_CORRELATION = 0.01
+_NEGLIGIBLE_LEAKAGE = 1e-4  # Against the 0.035 of unbalance at the usual threshold.
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """A DFT over whole cycles. `samples_per_cycle` may be fractional; the window takes the nearest whole count."""
+
+    samples_per_cycle: float = 256
+    cycles: int = 1
+    window: str = "rectangular"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "cycles", checks.whole("The number of cycles", self.cycles, 1))
+        checks.within("The number of samples per cycle", self.samples_per_cycle, 3, _MAX_SAMPLES / self.cycles)
+        _ = self.taper
+
+    @property
+    def size(self) -> int:
+        """The number of samples in the window."""
+        return round(self.samples_per_cycle * self.cycles)
+
+    @property
+    def taper(self) -> Window:
+        return Window(self.window, self.size)
+
+    @cached_property
+    def enbw(self) -> float:
+        # A cosine-sum window's bandwidth does not depend on its length once that exceeds twice its highest term.
+        return Window(self.window, min(self.size, 64)).enbw
+
+    def sigma(self, noise: float) -> float:
+        """Return σ of a DFT line for white noise of deviation `noise` on each phase: Bellan (2016), eq. (10)."""
+        return noise * math.sqrt(self.enbw / self.size)
+
+    def noise(self, sigma: float) -> float:
+        """Return the deviation of the noise on each phase that gives a DFT line the deviation `sigma`."""
+        return sigma / self.sigma(1.0)
+
+    @property
+    def caveat(self) -> str | None:
+        """A sentence on why the noise laws do not hold for this window, or None if they do."""
+        # The lines at +f₀ and −f₀ lie 2·cycles apart; more samples than this change nothing below.
+        taper = Window(self.window, min(self.size, 64 * self.cycles))
+        leakage, correlation = taper.leakage(2 * self.cycles), taper.noise_correlation(2 * self.cycles)
+        faults = []
+        if leakage > _NEGLIGIBLE_LEAKAGE:
+            faults.append(f"leaks {100 * leakage:.2g} % of Vp into Vn")
+        if correlation > _NEGLIGIBLE_CORRELATION:
+            faults.append(f"correlates the noise of Vp and Vn (coefficient {correlation:.2g})")
+        if not faults:
+            return None
+        span = "one cycle" if self.cycles == 1 else f"{self.cycles} cycles"
+        return (
+            f"The exact laws do not apply: over {span}, the {self.window.title()} window {' and '.join(faults)}. "
+            "Use more cycles or the rectangular window."
+        )
