@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from spacevec_core import checks
 from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from spacevec_core.errors import ParameterError
+from spacevec_core.events.results import Kind
 from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.components import A, fortescue
 from spacevec_core.transforms.sags import SAG_TYPES
@@ -29,6 +30,7 @@ NO_VOLTAGE = 0.02
 SIGNIFICANT = 4.0
 """Standard deviations of noise that a change must exceed."""
 
+KINDS: tuple[Kind, ...] = ("interruption", "sag", "swell", "unbalance")
 METHODS = ("change ellipse", "balanced change", "zero sequence", "sector rule")
 CHANGE, BALANCED, ZERO, SECTOR = range(4)
 THREE_PHASE = SAG_TYPES.index("T")
@@ -115,8 +117,14 @@ def kinds(rms_pu: FloatArray, unbalanced: ArrayLike = True) -> NDArray[np.object
     """Return the gravest kind of event that three RMS values show, or None."""
     low, high = rms_pu.min(axis=0), rms_pu.max(axis=0)
     tests = [high < INTERRUPTION, low < SAG - _TINY, high > SWELL + _TINY, np.broadcast_to(unbalanced, low.shape)]
-    names = np.array(["interruption", "sag", "swell", "unbalance", None], dtype=object)
+    names = np.array([*KINDS, None], dtype=object)
     return np.asarray(names[np.select(tests, range(4), 4)], dtype=object)
+
+
+def gravest_kind(rms_pu: FloatArray) -> Kind:
+    """Return the kind of an event from its RMS values, of shape (3, windows)."""
+    seen = set(kinds(rms_pu))
+    return next(kind for kind in KINDS if kind in seen)
 
 
 def decide(

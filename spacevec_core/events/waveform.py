@@ -1,0 +1,190 @@
+"""The report on a sampled recording."""
+
+import numpy as np
+
+from spacevec_core.events import curves, rule, wording
+from spacevec_core.events.judge import Case, Doubt, closest_call, judge
+from spacevec_core.events.results import ClosestCall, Event, Report, triple
+from spacevec_core.events.spans import Span, find_spans
+from spacevec_core.events.stages import Course, follow
+from spacevec_core.events.survey import Survey, survey
+from spacevec_core.events.wording import Remarks
+from spacevec_core.recording import Recording
+from spacevec_core.transforms import ellipse
+
+_UNBALANCE_LIMIT = 0.02
+"""|Vn|/|Vp| that supply standards commonly allow."""
+_UNEVEN_PHASES = 0.08
+"""The spread of the healthy phase voltages that deserves a warning."""
+_FEW_SAMPLES = 8
+"""A cycle. With fewer, the fifth and seventh harmonics can alias onto the fundamental."""
+
+
+def classify_waveform(
+    recording: Recording, f0: float | None, nominal: float | None, threshold: float, noise: float | None
+) -> Report:
+    remarks = Remarks(list(recording.warnings), list(recording.notes))
+    found = survey(recording, f0, nominal, remarks)
+    sigma = found.sigma_pu(found.noise if noise is None else noise)
+    rule_sigma = min(sigma, found.sigma_pu(found.noise))
+    spans = find_spans(found, threshold, rule_sigma, remarks)
+    events = tuple(_event(found, span, threshold, sigma, rule_sigma, remarks) for span in spans)
+    closest = None if events else _closest(found, sigma, threshold)
+    source = "nominal" if nominal is not None else _reference_source(found, spans)
+    _remark_on_supply(found, source, events, threshold, remarks)
+    return Report(
+        verdict=wording.report_verdict(events, closest, threshold),
+        events=events,
+        closest_call=closest,
+        warnings=tuple(remarks.warnings),
+        notes=tuple(remarks.notes),
+        name=recording.name,
+        channels=recording.voltage_names,
+        unit=recording.unit,
+        f0_hz=found.f0,
+        fs_hz=recording.fs,
+        duration_s=recording.duration_s,
+        reference=found.scale,
+        phase_references=triple(found.references),
+        reference_source=source,
+        noise=found.noise if noise is None else noise,
+        noise_source="estimated" if noise is None else "given",
+        standing_unbalance=None if found.standing is None else abs(found.standing_skew),
+        threshold=threshold,
+        track=found.track(),
+        repairs=found.repairs,
+    )
+
+
+def _event(found: Survey, span: Span, threshold: float, sigma: float, rule_sigma: float, remarks: Remarks) -> Event:
+    course = follow(found, span, threshold, rule_sigma)
+    fs = found.recording.fs
+    rms = np.hstack([found.rms_pu(found.cycles[span.windows]), course.rms_pu])
+    duration = (span.end - span.start) / fs
+    case = Case(
+        window=course.window,
+        during=course.during,
+        before=course.before,
+        rms_pu=rms,
+        sigma=sigma,
+        rule_sigma=rule_sigma,
+        reverse=found.reverse,
+        has_zero_sequence=found.recording.connection == "phase" and not remarks.rebuilt,
+        carried=course.carried,
+        doubts=_doubts(found, span, course, remarks),
+    )
+    extremes = duration, float(rms.min()), float(rms.max())
+    return judge(
+        case,
+        threshold,
+        start_s=span.start / fs,
+        duration_s=duration,
+        window_s=course.centre / fs,
+        cut_at_start=span.windows.start == 0,
+        cut_at_end=span.windows.stop == len(found.cycles),
+        category=curves.category(rule.gravest_kind(rms), duration, found.f0),
+        within_itic=curves.ITIC.contains(*extremes),
+        within_semi_f47=curves.SEMI_F47.contains(*extremes),
+        stages=course.stages,
+    )
+
+
+def _doubts(found: Survey, span: Span, course: Course, remarks: Remarks) -> tuple[Doubt, ...]:
+    """Return the doubts that come from the record rather than from the rule."""
+    centres = found.cycles.centre[max(span.windows.start - 1, 0) : span.windows.stop + 1]
+    brief = span.end - span.start < 0.9 * found.period
+    possible = [
+        (
+            course.before is None,
+            "there is no healthy cycle to compare with",
+            "There is no pre-event or post-event cycle, so the type rests on the sector rule, which a phase-angle "
+            "jump can mislead.",
+            0.05,
+        ),
+        (
+            span.before is None and span.after is not None,
+            "there is no pre-event cycle",
+            "There is no clean pre-event cycle, so the change is measured from the supply after the event.",
+            0.08,
+        ),
+        (
+            brief,
+            "it is shorter than a cycle",
+            "Less than a cycle of the event was recorded, so its one-cycle values understate it and transients weigh "
+            "on the type.",
+            0.15,
+        ),
+        (
+            not course.settled and not brief,
+            "it never settles",
+            "The event has no steady stage, so its first cycle was judged.",
+            0.15,
+        ),
+        (
+            np.any(np.diff(centres) > 0.9 * found.period),
+            "samples are missing",
+            "There is a gap in or next to the event, so its start, end or depth may be wrong.",
+            0.05,
+        ),
+        (
+            remarks.rebuilt and found.recording.connection == "phase",
+            f"channel {remarks.rebuilt} is dead",
+            f"Channel {remarks.rebuilt} is dead, so a fault on it cannot be seen and an earth fault elsewhere is misread.",
+            0.6,
+        ),
+        (remarks.clipped, "the waveform is clipped", "Clipping distorts the phasors that the type is read from.", 0.08),
+    ]
+    return tuple(Doubt(clause, sentence, weight) for holds, clause, sentence, weight in possible if holds)
+
+
+def _closest(found: Survey, sigma: float, threshold: float) -> ClosestCall:
+    cycles = found.cycles
+    index = int(np.abs(rule.skew(cycles.phasors, found.reverse)).argmax())
+    time_s = float(cycles.centre[index] / found.recording.fs)
+    return closest_call(
+        cycles.phasors[:, index] / found.scale, float(found.rms_pu(cycles).min()), sigma, threshold, time_s
+    )
+
+
+def _reference_source(found: Survey, spans: list[Span]) -> str:
+    if not found.stretch.healthy:
+        return "estimated"
+    if not spans:
+        return "steady state"
+    return "pre-event" if found.stretch.windows.start < spans[0].windows.start else "post-event"
+
+
+def _remark_on_supply(
+    found: Survey, source: str, events: tuple[Event, ...], threshold: float, remarks: Remarks
+) -> None:
+    if source == "estimated":
+        remarks.warnings.append(
+            "The record never shows a healthy supply, so 1 pu was estimated from the disturbed one; give the nominal "
+            "voltage, and check that the channels are the three phases of one supply."
+        )
+    if source == "post-event":
+        remarks.warnings.append(
+            "The record has no clean pre-event cycle, so 1 pu is the voltage after the first event."
+        )
+    if source == "pre-event" and events[-1].cut_at_end and events[-1].type == "T" and events[-1].residual_pu > 0.7:
+        remarks.notes.append(
+            "The voltage never returns to its first level, which was taken as normal; if the record began in an event, "
+            "give the nominal voltage."
+        )
+    if found.period < _FEW_SAMPLES - 0.5:
+        remarks.warnings.append(
+            f"There are only {found.period:.3g} samples a cycle, so harmonics can pass for unbalance or noise."
+        )
+    if found.standing is None:
+        return
+    unbalance, sizes = abs(found.standing_skew), np.abs(found.standing)
+    index = float(ellipse.unbalance_ratio(unbalance))
+    if unbalance > _UNBALANCE_LIMIT or index < threshold:
+        beyond = ", already below the threshold, so only a further change counts as an event" * (index < threshold)
+        remarks.warnings.append(
+            f"The supply has a standing unbalance of {unbalance:.1%} (shape index {index:.3f}){beyond}."
+        )
+    elif np.ptp(sizes) > _UNEVEN_PHASES * sizes.mean():
+        remarks.warnings.append(
+            f"The healthy phase voltages differ by {np.ptp(sizes) / sizes.mean():.0%}: a standing unbalance of the neutral."
+        )

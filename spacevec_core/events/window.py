@@ -1,0 +1,74 @@
+"""One cycle of a classified recording, at any time that the user points to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spacevec_core import checks
+from spacevec_core.arrays import ComplexArray
+from spacevec_core.errors import AnalysisError
+from spacevec_core.events import cycles, supply, uncertainty
+from spacevec_core.events.results import Report
+from spacevec_core.noise import NoisyEllipse
+from spacevec_core.recording import Recording
+from spacevec_core.transforms.components import fortescue, space_vector
+
+
+@dataclass(frozen=True, eq=False)
+class WindowMeasurement:
+    """One cycle, in the recording's unit. A healthy supply has |vp| = √3 times the report's reference.
+
+    With reversed rotation `vn` is the large one, so that the ellipse of (vp, vn) always lies on `space_vector`.
+    """
+
+    time_s: float
+    """The centre of the window, which is also the instant that the angles refer to."""
+    start_s: float
+    end_s: float
+    phasors: ComplexArray
+    """RMS, of phases a, b and c."""
+    vp: complex
+    vn: complex
+    v0: complex
+    sigma: float
+    """The noise of each part of a DFT line, always above zero."""
+    space_vector: ComplexArray
+    """One value a sample, and NaN for a missing one."""
+
+    @property
+    def ellipse(self) -> NoisyEllipse:
+        return NoisyEllipse(self.vp, self.vn, self.sigma)
+
+
+def measure_window(recording: Recording, report: Report, time_s: float) -> WindowMeasurement:
+    """Measure the cycle centred on `time_s`, or the nearest within the record, with the repairs of `report`.
+
+    At an event's `window_s` this is the cycle that was judged. Raises AnalysisError in a gap.
+    """
+    if report.track is None or report.f0_hz is None:
+        raise AnalysisError("A table of phasors has no waveform to take a window from.")
+    fs, length = recording.fs, recording.samples.shape[1]
+    time_s = min(max(checks.within("The time", time_s), 0.0), recording.duration_s)
+    nearest = min(int(np.searchsorted(report.track.time_s, time_s)), len(report.track.time_s) - 1)
+    period = float(fs / np.nan_to_num(report.track.frequency_hz[nearest], nan=report.f0_hz))
+    matrix = np.array(report.repairs.matrix)
+    window = cycles.measure(recording.samples, np.array([time_s * fs]), period, matrix)
+    if not len(window):
+        raise AnalysisError(f"Samples are missing around {time_s:.3f} s; choose a time outside the gap.")
+    first = int(cycles.window_starts(window.centre, period, length)[0])
+    stop = first + round(period)
+    phases = cycles.mix(matrix, recording.samples[:, first:stop]) - np.array(report.repairs.offsets)[:, None]
+    phasors = window.phasors[:, 0]
+    sigma = report.noise * supply.noise_gain(matrix) / np.sqrt(period)
+    vp, vn, v0 = (complex(value) for value in fortescue(phasors))
+    return WindowMeasurement(
+        float(window.centre[0] / fs),
+        first / fs,
+        stop / fs,
+        phasors,
+        vp,
+        vn,
+        v0,
+        float(max(sigma, np.sqrt(3) * report.reference / uncertainty.MAX_SNR)),
+        space_vector(np.where(np.isfinite(phases), phases, np.nan)),
+    )

@@ -1,0 +1,129 @@
+"""Faults of the measurement rather than the supply: dead, inverted and clipped channels, and reversed rotation."""
+
+import numpy as np
+
+from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.errors import AnalysisError
+from spacevec_core.events import rule
+from spacevec_core.events.cycles import Cycles
+from spacevec_core.events.results import Repairs, triple
+from spacevec_core.events.wording import Remarks, listed
+from spacevec_core.recording import Recording
+
+LINE_TO_PHASE = np.array([[1, 0, -1], [-1, 1, 0], [0, -1, 1]]) / 3
+"""From (ab, bc, ca) to the phase voltages that have no zero sequence."""
+DEAD = 0.05
+"""A channel whose fundamental never reaches this share of the largest is dead."""
+_BALANCED = 0.15
+"""(|Vn| + |V0|)/|Vp| below which a wiring makes sense. One inverted channel gives 4."""
+_FLAT_TOP = 1 / 16
+"""The share of a cycle at one extreme value that marks clipping. Rounding to 8 bits gives less."""
+_FEWEST_STEPS = 8
+"""Steps of the converter, peak to peak, below which a channel only picks up hum."""
+
+
+def recorded_phases(recording: Recording, remarks: Remarks) -> FloatArray:
+    """Return the matrix that stands in for channels which hold no sample at all, so that the rest can be measured."""
+    present = np.array([np.isfinite(row[0]) or np.isfinite(row).any() for row in recording.samples])
+    if recording.connection == "line":
+        remarks.notes.append(
+            "The channels are line-to-line voltages. They were converted to phase voltages, which lack the zero "
+            "sequence, so an earth fault looks shallower than it is and Bollen's types B and E cannot show."
+        )
+    return np.diag(present.astype(float))
+
+
+def find_repairs(recording: Recording, cycles: Cycles, remarks: Remarks) -> Repairs:
+    """Return how to turn the channels into phase voltages. The offsets are left for the caller to measure."""
+    names = recording.voltage_names
+    size = np.abs(cycles.phasors)
+    _refuse_hum(recording, cycles)
+    dead = size.max(axis=1) < DEAD * size.max()
+    if dead.sum() > 1:
+        raise AnalysisError(
+            f"Channels {listed([n for n, d in zip(names, dead, strict=True) if d])} are dead, and three phases are "
+            "needed; choose other voltage channels."
+        )
+    live = cycles.phasors[:, size.max(axis=0) > 0.2 * size.max()]
+    matrix = _rebuild(live, int(dead.argmax()), names, remarks) if dead.any() else _signs(live, names, remarks)
+    forward, backward, zero = np.abs(rule.sequences(matrix @ live))
+    if np.all(forward + backward < 0.1 * zero):
+        raise AnalysisError(
+            "The three channels are in phase, so they are not a three-phase set; choose other channels."
+        )
+    # The roundest cycles decide, since a deep fault leaves the two sequences nearly equal.
+    lean = (backward - forward) / np.maximum(backward + forward, 1e-9 * size.max())
+    reverse = bool(np.sum(lean**5) > 0 and lean.max() > 0.2)
+    if reverse:
+        remarks.warnings.append(
+            "The phases rotate in the order a, c, b. Types keep the channels' own names; if two leads were swapped "
+            "by mistake, swap their letters."
+        )
+    if recording.connection == "line":
+        matrix = LINE_TO_PHASE @ matrix
+    return Repairs(tuple(triple(row) for row in matrix), reversed_rotation=reverse)
+
+
+def _refuse_hum(recording: Recording, cycles: Cycles) -> None:
+    strongest = int(np.abs(cycles.phasors).sum(axis=0).argmax())
+    reach = round(2 * cycles.period[strongest])
+    centre = round(cycles.centre[strongest])
+    nearby = recording.samples[:, max(centre - reach, 0) : centre + reach]
+    levels = [np.unique(row[np.isfinite(row)]) for row in nearby]
+    steps = max((np.ptp(row) / np.diff(row).min() for row in levels if len(row) > 1), default=0)
+    if steps < _FEWEST_STEPS and cycles.distortion[:, strongest].any():
+        raise AnalysisError(
+            "The voltage channels are dead: they move by only a few steps of the converter; choose live channels."
+        )
+
+
+def _balanced_cycles(phasors: ComplexArray) -> int:
+    vp, vn, v0 = np.abs(rule.sequences(phasors))
+    return int(np.sum(np.minimum(vp, vn) + v0 < _BALANCED * np.maximum(vp, vn)))
+
+
+def _signs(live: ComplexArray, names: tuple[str, ...], remarks: Remarks) -> FloatArray:
+    """Invert the one channel, if any, that makes a balanced set of an unbalanced one."""
+    if not _balanced_cycles(live):
+        flips = [np.diag(1.0 - 2 * row) for row in np.eye(3)]
+        counts = [_balanced_cycles(flip @ live) for flip in flips]
+        if max(counts):
+            channel = int(np.argmax(counts))
+            remarks.warnings.append(f"Channel {names[channel]} is inverted; its sign was changed.")
+            return flips[channel]
+    return np.eye(3)
+
+
+def _rebuild(live: ComplexArray, channel: int, names: tuple[str, ...], remarks: Remarks) -> FloatArray:
+    """Replace a dead channel by minus the sum of the others, if those two stand 120° apart."""
+    matrix = np.eye(3)
+    matrix[channel] -= 1
+    if _balanced_cycles(matrix @ live):
+        remarks.warnings.append(
+            f"Channel {names[channel]} is dead throughout, from a blown fuse, a loose lead or a lasting fault. It was "
+            "rebuilt from the other two, which holds only while there is no zero sequence."
+        )
+        remarks.rebuilt = names[channel]
+        return matrix
+    remarks.warnings.append(
+        f"Channel {names[channel]} is dead throughout. It is taken as a fault on that phase, but check the wiring."
+    )
+    return np.diag(1.0 - np.eye(3)[channel])
+
+
+def check_clipping(recording: Recording, cycles: Cycles, remarks: Remarks) -> None:
+    """Warn of channels that stay at their extreme value for longer than a sine wave can."""
+    period = float(np.median(cycles.period))
+    run = max(2, int(np.ceil(_FLAT_TOP * period)))
+    size = np.abs(cycles.phasors).max(axis=1)
+    for name, row, live in zip(recording.voltage_names, recording.samples, size > DEAD * size.max(), strict=False):
+        for extreme in (np.fmax.reduce(row), np.fmin.reduce(row)) if live else ():
+            at = np.flatnonzero(row == extreme)
+            if np.any(at[run:] - at[: max(len(at) - run, 0)] == run):
+                remarks.clipped.append(name)
+                break
+    if remarks.clipped:
+        remarks.warnings.append(
+            f"Clipping on {listed(remarks.clipped)}: the peaks are cut off, so voltages read too low there and a swell "
+            "may be missed."
+        )

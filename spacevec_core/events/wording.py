@@ -1,0 +1,80 @@
+"""The sentences of a report."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from spacevec_core.events.results import ClosestCall, Event
+
+
+@dataclass
+class Remarks:
+    """What was guessed, repaired or found wrong, gathered on the way through a recording."""
+
+    warnings: list[str]
+    notes: list[str]
+    clipped: list[str] = field(default_factory=list)
+    rebuilt: str | None = None
+    """The name of a dead channel that was made from the other two."""
+
+
+def listed(words: Sequence[str]) -> str:
+    """Return "a", "a and b" or "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def phases(sag_type: str) -> str:
+    """Return the phases that a type names."""
+    if sag_type == "T":
+        return "all three phases"
+    return f"phase{'s' * (len(sag_type) > 2)} {listed(sag_type[1:])}"
+
+
+def duration(seconds: float) -> str:
+    return f"{1e3 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:.4g} s"
+
+
+def chance(probability: float) -> str:
+    """Return a probability without rounding it to certainty."""
+    if probability < 0.001:
+        return "under 0.1%"
+    return f"{probability:.1%}" if probability < 0.01 else "over 99%" if probability > 0.99 else f"{probability:.0%}"
+
+
+def event_verdict(event: Event, main_doubt: str) -> str:
+    """Return one sentence: what happened, when, and how sure that is."""
+    where = f"on {phases(event.type)} ({event.type})"
+    what = {
+        "sag": f"Sag {where} to {event.residual_pu:.0%}",
+        "swell": f"Swell {where} to {event.residual_pu:.0%}",
+        "unbalance": f"Unbalance {where} with a shape index of {event.shape_index:.3f}",
+        "interruption": f"Interruption {where}",
+    }[event.kind]
+    if event.kind == "swell" and event.method == "zero sequence":
+        what = f"Swell to {event.residual_pu:.0%} from an earth fault {where}"
+    if event.kind == "interruption" and event.stages and event.stages[0].kind != "interruption":
+        what = f"{event.stages[0].kind.capitalize()} {where} that became an interruption"
+    if event.start_s is not None and event.duration_s is not None:
+        at_least = "at least " * (event.cut_at_start or event.cut_at_end)
+        what += f", lasting {at_least}{duration(event.duration_s)} from {event.start_s:.3f} s"
+    but = f", but {main_doubt}" if main_doubt else ""
+    return f"{what}; {event.confidence} confidence ({event.type_probabilities[event.type]:.0%}){but}."
+
+
+def report_verdict(events: Sequence[Event], closest: ClosestCall | None, threshold: float) -> str:
+    """Return one sentence on a whole recording or table."""
+    if closest is not None:
+        where = f"in row {closest.label}" if closest.time_s is None else f"at {closest.time_s:.3f} s"
+        lowest = f"the lowest shape index is {closest.shape_index:.4f} {where}"
+        if closest.shape_index < threshold:
+            return (
+                f"No event: {lowest}, below the threshold of {threshold:g} only by standing unbalance, noise or a step."
+            )
+        odds = chance(closest.detection_probability)
+        return f"No event: {lowest}, which would cross the threshold of {threshold:g} in {odds} of noisy repeats."
+    if len(events) == 1:
+        return events[0].verdict
+    counts = Counter("unbalance event" if event.kind == "unbalance" else event.kind for event in events)
+    tally = listed([f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts.items()])
+    first = events[0].verdict
+    return f"{tally}; the first is {'an' if first[0] in 'IU' else 'a'} {first[0].lower()}{first[1:]}"
