@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spacevec_core import checks
-from spacevec_core.arrays import FloatArray
+from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.errors import ParameterError
 
 
@@ -64,6 +64,36 @@ class Recording:
     @property
     def duration_s(self) -> float:
         return float(self.samples.shape[1] / self.fs)
+
+
+@dataclass(frozen=True, eq=False)
+class PhasorTable:
+    """Three-phase voltage phasors, one event a row of the file."""
+
+    phasors: ComplexArray
+    """Complex RMS values of phases a, b, c, of shape (3, rows)."""
+    _: KW_ONLY
+    labels: tuple[str, ...] = ()
+    """One for each row; "row 1", "row 2" and so on unless given."""
+    unit: str = "V"
+    name: str = ""
+    format: str = ""
+    voltage_names: tuple[str, ...] = ("a", "b", "c")
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        try:
+            phasors = np.asarray(self.phasors, dtype=complex)
+        except (TypeError, ValueError) as error:
+            raise ParameterError("phasors must be three equally long rows of complex numbers.") from error
+        if phasors.ndim != 2 or len(phasors) != 3 or not np.isfinite(phasors).all():
+            raise ParameterError("phasors must be finite and have the shape (3, rows), one row a phase.")
+        labels = tuple(self.labels) or tuple(f"row {row + 1}" for row in range(phasors.shape[1]))
+        if len(labels) != phasors.shape[1]:
+            raise ParameterError(f"There are {len(labels)} labels for {phasors.shape[1]} rows of phasors.")
+        object.__setattr__(self, "phasors", phasors)
+        object.__setattr__(self, "labels", labels)
 
 
 def _phases(name: str, values: ArrayLike, rows: tuple[int, ...]) -> FloatArray:

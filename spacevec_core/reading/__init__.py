@@ -1,0 +1,22 @@
+"""Reading recordings from tables and COMTRADE records, one at a time or by the batch, and writing them."""
+
+from spacevec_core.reading.errors import AmbiguousChannelsError, MissingRateError
+from spacevec_core.reading.limits import Limits
+from spacevec_core.reading.reader import Preview, preview, read
+from spacevec_core.reading.sources import Source, find_sources
+from spacevec_core.reading.writers import to_comtrade, to_csv
+from spacevec_core.recording import PhasorTable
+
+__all__ = [
+    "AmbiguousChannelsError",
+    "Limits",
+    "MissingRateError",
+    "PhasorTable",
+    "Preview",
+    "Source",
+    "find_sources",
+    "preview",
+    "read",
+    "to_comtrade",
+    "to_csv",
+]

@@ -1,0 +1,188 @@
+"""From a parsed file to a `Recording` or a `PhasorTable`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from spacevec_core.arrays import FloatArray
+from spacevec_core.errors import ReadError
+from spacevec_core.reading import choice, clock
+from spacevec_core.reading.errors import ask_for_rate
+from spacevec_core.reading.grid import Grid, to_grid
+from spacevec_core.reading.names import converted, quantity, role
+from spacevec_core.reading.phase_sets import PhaseSet, find_sets
+from spacevec_core.reading.phasors import phasor_table, second_parts
+from spacevec_core.reading.raw import Column, Log, RawFile, counted, listed, quoted
+from spacevec_core.recording import Channel, PhasorTable, Recording
+
+_EPOCH_S = 1e8  # a time beyond three years is a date, not a time since the trigger
+_RATES_HZ = (30, 1e12)  # below three samples a cycle of 10 Hz there is no waveform
+_SKEW_S = 50e-6  # about a degree at mains frequency
+_HUGE = 1e30
+
+
+def assemble(
+    raw: RawFile, name: str, channels: Sequence[str | int] | None, fs: float | None
+) -> Recording | PhasorTable:
+    everything = list(raw.columns)
+    time = None if raw.format.startswith("COMTRADE") else clock.take_time_column(raw)
+    for column in raw.columns:
+        if not -_HUGE < column.values.min(initial=0) <= column.values.max(initial=0) < _HUGE:
+            column.values[~(np.abs(column.values) < _HUGE)] = np.nan
+    sets = find_sets(raw.columns)
+    waves = [each for each in sets if each.quantity in ("voltage", "current") and choice.is_waveform(each)]
+    voltage_sets = [each for each in waves if each.quantity == "voltage"]
+    if channels is not None:
+        voltages: PhaseSet | None = choice.given_set(raw.columns, channels, raw.log)
+    elif voltage_sets:
+        voltages = choice.live_set(voltage_sets, raw.log)
+    else:
+        voltages = _magnitudes(sets, raw.columns) or choice.guessed_set(raw.columns, sets, raw.log)
+    currents = choice.matching_currents([each for each in waves if each.quantity == "current"], voltages)
+    if voltages and voltages not in waves and not choice.is_waveform(voltages):
+        if second := second_parts(voltages, sets, raw.columns):
+            return phasor_table(replace(raw, columns=everything), voltages, second, name)
+        raise _trend_error(voltages)
+    guides = voltages or currents
+    if guides is None:
+        raise ReadError("The file has neither voltage nor current waveforms; export the three voltages.")
+    grid = _grid(raw, time, guides.present, fs)
+    return _recording(raw, name, grid, voltages, currents, voltage_sets)
+
+
+def _magnitudes(sets: Sequence[PhaseSet], columns: Sequence[Column]) -> PhaseSet | None:
+    """The voltage magnitudes of a phasor table or an RMS trend, those with angles first."""
+    found = [
+        each
+        for each in sets
+        if role(each.present[0]) in ("wave", "magnitude", "real")
+        and (each.quantity == "voltage" or (each.quantity == "unknown" and role(each.present[0]) != "wave"))
+    ]
+    unnamed = [each for each in sets if each.quantity == "unknown" and role(each.present[0]) == "wave"]
+    found += [each for each in unnamed if not choice.is_waveform(each) and second_parts(each, sets, columns)]
+    return min(found, key=lambda each: (second_parts(each, sets, columns) is None, each.is_line), default=None)
+
+
+def _trend_error(each: PhaseSet) -> ReadError:
+    return ReadError(
+        f"{listed(each.present)} look like an RMS trend, not waveforms: without phase angles a sag has no type, "
+        "so export the waveform capture, or add an angle column for each phase."
+    )
+
+
+def _grid(raw: RawFile, time: Column | None, guides: list[Column], fs: float | None) -> Grid:
+    log = raw.log
+    if time is None and raw.times is not None:
+        time = Column(0, "the time stamps", "time", "s", raw.times)
+    if time is not None and (known := np.isfinite(time.values)).sum() > 1:
+        if lost := int(np.isfinite(guides[0].values[~known]).sum()):
+            log.warnings.append(f"Left out {counted(lost, 'row')} without a time.")
+        clock.drop_rows([time, *raw.columns], known)
+    else:
+        time = None
+        clock.drop_blank_rows(raw.columns, guides, log)
+    if len(guides[0].values) < 2:
+        raise ReadError("The file holds fewer than two samples; export at least a full cycle.")
+    if fs is not None:
+        if time is None:
+            log.notes.append(f"The sample rate is {fs:g} Hz, as given.")
+        else:
+            log.notes.append(
+                f"The file's own times are ignored: rows are taken as evenly spaced at {fs:g} Hz, as given."
+            )
+        return Grid(fs)
+    if time is not None:
+        grid = to_grid(clock.seconds(time, guides, raw.stated_fs, log), raw.columns, guides, log)
+    elif raw.stated_fs:
+        log.notes.append(f"There is no time column, so the {raw.stated_fs:g} Hz stated above the table is used.")
+        grid = Grid(raw.stated_fs)
+    else:
+        raise ask_for_rate("The file has no time column and states no sample rate")
+    if not _RATES_HZ[0] <= grid.fs <= _RATES_HZ[1]:
+        raise ask_for_rate(f"The file's times give {grid.fs:.4g} samples a second, which cannot be a mains waveform")
+    return replace(grid, start_s=0.0) if abs(grid.start_s) > _EPOCH_S else grid
+
+
+def _recording(
+    raw: RawFile, name: str, grid: Grid, voltages: PhaseSet | None, currents: PhaseSet | None, sets: list[PhaseSet]
+) -> Recording:
+    log = raw.log
+    _convert_units(raw.columns, log)
+    amperes = _stacked(currents) if currents else None
+    if voltages:
+        _report(voltages, log)
+    kinds = {c: each.quantity for each in (currents, *sets) if each for c in each.present}
+    kinds |= dict.fromkeys(voltages.present if voltages else (), "voltage")
+    units = {column.unit for column in voltages.present} if voltages else set()
+    return Recording(
+        _stacked(voltages) if voltages else np.empty((0, len(raw.columns[0].values))),
+        grid.fs,
+        currents=amperes,
+        name=name,
+        format=raw.format,
+        voltage_names=_three_names(voltages) if voltages else (),
+        current_names=currents.names if currents else (),
+        unit="V" if "V" in units else "pu" if "pu" in units else "",
+        connection="line" if voltages and voltages.is_line else "phase",
+        start_s=grid.start_s,
+        stated_f0=raw.stated_f0,
+        channels=tuple(_channel(column, kinds.get(column)) for column in raw.columns),
+        voltage_sets=tuple(each.names for each in sets or filter(None, [voltages])),
+        notes=tuple(log.notes),
+        warnings=tuple(log.warnings),
+    )
+
+
+def _convert_units(columns: list[Column], log: Log) -> None:
+    changes = {}
+    for column in columns:
+        unit, scale = converted(column)
+        if scale != 1:
+            column.values *= scale
+            changes[f"{column.unit} to {unit}"] = None
+        column.unit = unit
+    if changes:
+        log.notes.append(f"Converted {' and '.join(changes)}.")
+
+
+def _channel(column: Column, kind: str | None) -> Channel:
+    kind = kind or (quantity(column) if role(column) == "wave" else "other")
+    return Channel(
+        column.name,
+        column.unit,
+        column.values,
+        "voltage" if kind == "voltage" else "current" if kind == "current" else "other",
+    )
+
+
+def _stacked(each: PhaseSet) -> FloatArray:
+    rows = np.zeros((3, len(each.present[0].values)))
+    for row, column, sign in zip(rows, each.columns, each.signs, strict=True):
+        if column:
+            np.multiply(column.values, sign, out=row)
+            if sign == 1:
+                column.values = row  # the channel shares the row's memory
+    if None in each.columns:
+        rows[each.columns.index(None)] = -rows.sum(axis=0)
+    return rows
+
+
+def _three_names(each: PhaseSet) -> tuple[str, ...]:
+    derived = f"{choice.DERIVED_MARK}{' + '.join(each.names)})"
+    return tuple(column.name if column else derived for column in each.columns)
+
+
+def _report(voltages: PhaseSet, log: Log) -> None:
+    present = voltages.present
+    if len(present) == 2:
+        log.notes.append(
+            f"The third line-to-line voltage is computed from {listed(present)}, as the three sum to zero."
+        )
+    for column, sign in zip(voltages.columns, voltages.signs, strict=True):
+        if column and sign < 0:
+            log.notes.append(f"{quoted(column.name)} is named against the order ab, bc, ca, and was negated.")
+    if len({column.unit for column in present} - {""}) > 1:
+        log.warnings.append(f"{listed(present)} are not in the same unit.")
+    if (skew := np.ptp([column.skew_s for column in present])) > _SKEW_S:
+        log.warnings.append(f"The voltages were sampled up to {skew * 1e6:.0f} µs apart, which is not corrected.")

@@ -1,0 +1,99 @@
+"""Cells of a table to numbers: decimal marks, digit groups, missing values and timestamps."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from spacevec_core.arrays import FloatArray
+
+DAY_S = 86400.0
+_MISSING = re.compile(r"|[-–—?*.]+|[-+]?(nan|inf|infinity)|n/?a|null|none|#[\w/!?]+", re.I)
+_SPACES = "[ \u00a0\u202f\u2009'’\ufffd]"
+_UNIT_AFTER = r"(?<=[\d.])\s*(?:V|A|s|pu|°|deg)$"
+_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?")
+_GROUPED = {".": r"[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?", ",": r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"}
+_CLOCK = r"(?:^|[\sT_,-])(?:(\d{1,2}):)?(\d{1,2}):(\d{1,2})(?:[.,:](\d+))?\s*([AaPp][Mm])?\s*(?:Z|UTC|[-+]\d\d:?\d\d)?$"
+_DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}")
+_LONGEST = 64  # characters in a number or a timestamp
+_TIDYING = (("[−–]", "-"), (_UNIT_AFTER, ""), (rf"^(?:{_SPACES}|[=\"\t])+|(?:{_SPACES}|[\"\t\x1a])+$", ""),
+            (rf"(?<=\d){_SPACES}(?=\d{{3}}(?!\d))", ""), (r"^\((.*)\)$", r"-\1"), (r"^([\d.,]+)-$", r"-\1"))  # fmt: skip
+_TIDY = [(re.compile(pattern), replacement) for pattern, replacement in _TIDYING]
+
+
+def tidy(cell: str) -> str:
+    cell = cell[: 2 * _LONGEST].strip()
+    if not _NUMBER.fullmatch(cell):
+        for pattern, replacement in _TIDY:
+            cell = pattern.sub(replacement, cell)
+    return cell
+
+
+def is_missing(cell: str) -> bool:
+    return bool(_MISSING.fullmatch(cell.strip(" \t\x1a")))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(tidy(cell))) and not _DATE.fullmatch(cell.strip())
+
+
+def is_clock(cell: str) -> bool:
+    cell = cell.strip()
+    return (
+        ":" in cell and len(cell) < _LONGEST and not re.search("[=;]|[a-z]{5}", cell) and bool(re.search(_CLOCK, cell))
+    )
+
+
+def decimal_mark(cells: Iterable[str]) -> str:
+    """The mark that the cells prove, or "" if they leave it open, as 1,234 and 12 do."""
+    votes = {".": 0, ",": 0}
+    for cell in map(tidy, cells):
+        last = max(".,", key=cell.rfind)
+        other = "," if last == "." else "."
+        if cell.count(last) == 1 and _NUMBER.fullmatch(cell) and not re.fullmatch(_GROUPED[other], cell):
+            votes[last] += 1
+    return max(votes, key=votes.__getitem__) if any(votes.values()) else ""
+
+
+def to_numbers(cells: "pd.Series[str]", decimal: str) -> tuple[FloatArray, list[str]]:
+    """The numbers, NaN where there is none, and the cells that hold something else."""
+    texts = cells.to_numpy(object, na_value="")
+    values = np.empty(len(texts))
+    grouped, group_mark = re.compile(_GROUPED[decimal]), "," if decimal == "." else "."
+    unreadable = []
+    for row, given in enumerate(texts):
+        text = str(given)
+        try:
+            if group_mark in text or "_" in text:
+                raise ValueError
+            values[row] = float(text.replace(decimal, "."))
+        except ValueError:
+            plain = tidy(text)
+            if grouped.fullmatch(plain):
+                plain = plain.replace(group_mark, "")
+            is_plain = _NUMBER.fullmatch(plain) and group_mark not in plain and plain.count(decimal) < 2
+            values[row] = float(re.sub("[dD]", "e", plain).replace(decimal, ".")) if is_plain else np.nan
+            if not is_plain and not is_missing(text):
+                unreadable.append(text)
+    return values, unreadable
+
+
+def to_seconds(cells: "pd.Series[str]") -> FloatArray:
+    """Seconds since midnight. The date is left aside, so day and month may come in either order."""
+    texts = cells.fillna("").astype(str).str.strip()
+    if texts.iloc[:1].str.match(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d:?\d\d)?$").all():
+        stamps = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
+        return np.array((stamps - stamps.dt.floor("D")).dt.total_seconds(), dtype=float)
+    clock = re.compile(_CLOCK)
+    return np.array([_seconds(clock.search(text[:_LONGEST])) for text in texts.tolist()], dtype=float)
+
+
+def _seconds(match: re.Match[str] | None) -> float:
+    if match is None:
+        return np.nan
+    hours, minutes, seconds, fraction, half = match.groups()
+    if hours is None and fraction is None:
+        hours, minutes, seconds = minutes, seconds, "0"
+    hour = int(hours or 0) % 12 + 12 * (half.lower() == "pm") if half else int(hours or 0)
+    return 3600 * hour + 60 * int(minutes) + float(f"{seconds}.{fraction or 0}")

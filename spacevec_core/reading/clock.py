@@ -1,0 +1,130 @@
+"""The time column of a table, and its unit."""
+
+import numpy as np
+
+from spacevec_core.arrays import BoolArray, FloatArray
+from spacevec_core.reading import probe
+from spacevec_core.reading.cells import DAY_S
+from spacevec_core.reading.errors import ask_for_rate
+from spacevec_core.reading.names import named_quantity, names_time, words
+from spacevec_core.reading.raw import Column, Log, RawFile, counted, quoted
+from spacevec_core.reading.units import parse_unit
+
+_FUNDAMENTAL_HZ = (8, 600)  # 10 to 500 Hz with a margin: narrow enough that only one unit of time can fit
+_MAINS_HZ = (45, 66)
+_SCALES = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds", DAY_S: "days"}
+_SLOWEST_STEP_S = 0.01
+_SAMPLED_ROWS = 5000
+
+
+def take_time_column(raw: RawFile) -> Column | None:
+    """Remove the columns that tell the time or count the rows, and return the finest of those that tell the time."""
+    named = [column for column in raw.columns if _is_named_time(column)]
+    leading = [c for c in raw.columns[:2] if c not in named and _could_be_time(c)]
+    if leading and leading[0] is not raw.columns[0] and raw.columns[0] not in named:
+        leading = []
+    raw.columns = [column for column in raw.columns if column not in named + leading]
+    candidates = named + [column for column in leading if not _is_counter(column.values)]
+    return max(candidates, key=lambda c: (_is_monotonic(c.values), _advance(c.values), c in named), default=None)
+
+
+def _is_named_time(column: Column) -> bool:
+    unit = parse_unit(column.unit)
+    if unit:
+        return unit.symbol == "s" or column.is_clock or names_time(column.label) and unit.symbol == "other"
+    is_phase = named_quantity(column.label) in ("voltage", "current") or words(column.label).startswith("phase")
+    return column.is_clock or (names_time(column.label) and not is_phase and _is_time_like(column))
+
+
+def _is_time_like(column: Column) -> bool:
+    """Phases S and T must not pass for seconds and time."""
+    return len(column.label) > 1 or _is_monotonic(column.values) or _mostly_rises(column.values)
+
+
+def _mostly_rises(values: FloatArray) -> bool:
+    steps = np.diff(values[:_SAMPLED_ROWS])
+    return bool(np.count_nonzero(steps > 0) > 10 * np.count_nonzero(steps < 0))
+
+
+def _could_be_time(column: Column) -> bool:
+    return named_quantity(column.label) == "unknown" and not column.unit and _mostly_rises(column.values)
+
+
+def _sampled(values: FloatArray) -> FloatArray:
+    sample = values[:: max(len(values) // _SAMPLED_ROWS, 1)]
+    return sample[np.isfinite(sample)]
+
+
+def _is_monotonic(values: FloatArray) -> bool:
+    steps = np.diff(_sampled(values))
+    return bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
+
+
+def _advance(values: FloatArray) -> float:
+    return round(float(np.count_nonzero(np.diff(values[:_SAMPLED_ROWS]))) / min(len(values), _SAMPLED_ROWS), 1)
+
+
+def _is_counter(values: FloatArray) -> bool:
+    first = values[:_SAMPLED_ROWS]
+    first = first[np.isfinite(first)]
+    return len(first) > 1 and bool((first % 1 == 0).all() and np.median(np.diff(first)) == 1)
+
+
+def seconds(column: Column, guides: list[Column], stated_fs: float | None, log: Log) -> FloatArray:
+    """The column in seconds. Without a unit, it gets the one that puts the fundamental between 10 and 500 Hz."""
+    values = column.values
+    if column.is_clock:
+        log.notes.append(f"Time comes from the timestamps in {quoted(column.name)}, counted from the first.")
+        wrap = DAY_S if values.max() > 3600 else 3600.0  # minutes and seconds alone wrap each hour
+        return np.round(np.unwrap(values, period=wrap) - values[0], 9)
+    unit = parse_unit(column.unit) or parse_unit(column.label)
+    scale = unit.scale if unit and unit.symbol == "s" else _guessed_scale(column, guides, stated_fs, log)
+    return values if scale == 1 else values * scale
+
+
+def _guessed_scale(column: Column, guides: list[Column], stated_fs: float | None, log: Log) -> float:
+    steps = np.abs(np.diff(column.values[: 20 * _SAMPLED_ROWS]))
+    step = float(np.median(steps) if steps.all() else steps.mean())
+    frequency = probe.fundamental([guide.values for guide in guides])
+    name = quoted(column.name)
+    if not step:
+        raise ask_for_rate(f"The time in {name} does not advance")
+    is_counter = _is_counter(column.values)
+    if is_counter and stated_fs:
+        log.notes.append(f"{name} counts samples, at the {stated_fs:g} Hz that the file states.")
+        return 1 / stated_fs
+    low, high = _MAINS_HZ if is_counter or not names_time(column.label) and step >= 1 else _FUNDAMENTAL_HZ
+    scale = next((each for each in _SCALES if frequency and low <= frequency / (step * each) <= high), None)
+    if scale is None and step > _SLOWEST_STEP_S:
+        raise ask_for_rate(f"{name} has no unit and steps by {step:.4g}, which does not show the sample rate")
+    if scale is None or scale == 1 or frequency is None:
+        log.notes.append(f"{name} has no unit, and is taken as time in seconds.")
+        return 1.0
+    is_mains = _MAINS_HZ[0] <= frequency / (step * scale) <= _MAINS_HZ[1]
+    (log.notes if is_mains and not is_counter else log.warnings).append(
+        f"{name} has no unit, and is taken as time in {_SCALES[scale]}, "
+        f"which puts the fundamental near {frequency / (step * scale):.0f} Hz."
+    )
+    return scale
+
+
+def drop_rows(columns: list[Column], kept: BoolArray) -> None:
+    if not kept.all():
+        for column in columns:
+            column.values = column.values[kept]
+
+
+def drop_blank_rows(columns: list[Column], guides: list[Column], log: Log) -> None:
+    """With no time to go by, a blank row is a lost sample only if the waveform leaps across it."""
+    blank = np.logical_and.reduce([np.isnan(guide.values) for guide in guides])
+    if not blank.any():
+        return
+    filled = np.flatnonzero(~blank)
+    leaps = np.sqrt(np.nansum([np.diff(guide.values[filled]) ** 2 for guide in guides], axis=0))
+    around = np.pad(leaps, 1, mode="reflect") if len(leaps) > 1 else np.zeros(len(leaps) + 2)
+    kept = ~blank
+    for place in np.flatnonzero((np.diff(filled) > 1) & (leaps > 0.75 * (around[:-2] + around[2:]))):
+        kept[filled[place] : filled[place + 1]] = True
+    if not kept.all():
+        log.notes.append(f"Left out {counted(int((~kept).sum()), 'row')} without samples.")
+    drop_rows(columns, kept)

@@ -1,0 +1,128 @@
+"""A COMTRADE record, as a .cfg with its .dat or as one .cff, to scaled channels and their times."""
+
+import re
+
+import numpy as np
+
+from spacevec_core.arrays import FloatArray
+from spacevec_core.errors import ReadError
+from spacevec_core.reading import probe
+from spacevec_core.reading.comtrade_config import MAX_BYTES, Config, parse_config
+from spacevec_core.reading.comtrade_data import Samples, parse_data
+from spacevec_core.reading.names import quantity
+from spacevec_core.reading.raw import Column, Log, RawFile, unique_names
+from spacevec_core.reading.units import split_units
+
+_SECTION = re.compile(
+    rb"-{2,3} {0,9}file type[: ]{0,9}(CFG|INF|HDR|DAT)[ A-Z]{0,12}(?:32)?[: ]{0,9}(\d{0,12}) {0,9}-{2,3} {0,9}(?:\r\n|\n|\r)?",
+    re.I,
+)
+_RATE_TOLERANCE = 0.02  # stamps truncated to whole microseconds drift by less
+_MAINS_TOLERANCE = 0.25  # wide enough for 50 Hz stated on a 60 Hz system
+
+
+def is_combined(head: bytes) -> bool:
+    return bool(_SECTION.search(head[:200]))
+
+
+def read_combined(data: bytes) -> RawFile:
+    marks = []
+    for mark in _SECTION.finditer(data, 0, 4 * MAX_BYTES):
+        marks.append(mark)
+        if mark[1].upper() == b"DAT":
+            break
+    if len(marks) < 2 or marks[0][1].upper() != b"CFG" or marks[-1][1].upper() != b"DAT":
+        raise ReadError("The .cff lacks its CFG or its DAT section; export the record again.")
+    return read_pair(data[marks[0].end() : marks[1].start()], data[marks[-1].end() :], " CFF")
+
+
+def read_pair(cfg: bytes, dat: bytes, container: str = "") -> RawFile:
+    log = Log()
+    config = parse_config(cfg, log)
+    if not config.analogs:
+        raise ReadError("The record has no analogue channels; export it with the three voltages.")
+    samples = parse_data(dat, config, log)
+    count = len(samples.numbers)
+    if count < 2:
+        raise ReadError("The .dat holds fewer than two samples; copy it from the recorder again.")
+    config_count = _segment_ends(config, count)[-1] if config.rates else 0
+    if config_count and config_count != count:
+        cut = ", so the record is cut short" if count < config_count - 1 else ""
+        sentence = f"The .dat holds {count:,} samples where the .cfg says {config_count:,}{cut}."
+        (log.notes if abs(count - config_count) == 1 else log.warnings).append(sentence)
+    columns = _scaled(config, samples, log)
+    name = f"COMTRADE {config.revision} {samples.encoding}{container}"
+    return RawFile(name, columns, log, times=_times(config, samples, columns, log), stated_f0=config.f0)
+
+
+def _scaled(config: Config, samples: Samples, log: Log) -> list[Column]:
+    given = [analog.name for analog in config.analogs]
+    columns = []
+    for number, (analog, values, name, (label, unit)) in enumerate(
+        zip(config.analogs, samples.counts, unique_names(given), split_units(given), strict=True), 1
+    ):
+        ratio = analog.ratio if analog.is_secondary else 1.0
+        values *= analog.gain * ratio
+        values += analog.offset * ratio
+        columns.append(
+            Column(number, name, label, analog.unit or unit, values, analog.phase, "", analog.ratio, analog.skew_s)
+        )
+    if any(analog.is_secondary and analog.ratio != 1 for analog in config.analogs):
+        log.notes.append("Secondary values were converted to primary ones with the ratios in the .cfg.")
+    return columns
+
+
+def _segment_ends(config: Config, count: int) -> list[int]:
+    """The last sample of each rate. Some recorders write each segment's length instead."""
+    ends = [min(max(end, 0), 10**12) for _, end in config.rates]
+    are_lengths = ends != sorted(ends) or (sum(ends) == count != ends[-1])
+    return np.cumsum(ends).tolist() if are_lengths else ends
+
+
+def _times(config: Config, samples: Samples, columns: list[Column], log: Log) -> FloatArray | None:
+    stamps = samples.stamps * config.stamp_s
+    has_stamps = bool(np.isfinite(stamps).all() and stamps[-1] > stamps[0] and (np.diff(stamps) >= 0).all())
+    if not config.rates or not all(rate > 0 for rate, _ in config.rates):
+        if not np.nanmax(stamps, initial=-np.inf) > np.nanmin(stamps, initial=np.inf):
+            return None
+        log.notes.append("The .cfg states no sample rate, so time comes from the stamps in the .dat.")
+        return stamps
+    times = _stated_times(config, samples, stamps if has_stamps else None)
+    if not has_stamps:
+        return times
+    ratio = (stamps[-1] - stamps[0]) / times[-1]
+    if abs(ratio - 1) > _RATE_TOLERANCE:
+        if _fits_mains(stamps, columns, config) < min(_fits_mains(times, columns, config), _MAINS_TOLERANCE):
+            log.warnings.append("The stated sample rate does not fit the waveform, so the time stamps are used.")
+            return stamps
+        log.notes.append("The time stamps disagree with the stated sample rate, which is used.")
+        return times
+    # Makers differ on which rate governs the step between two segments; the stamps show it.
+    steps, stamped = np.diff(times), np.diff(stamps)
+    differs = np.abs(stamped - steps) > np.maximum(0.4 * steps, 2 * config.stamp_s)
+    if 0 < differs.sum() < len(config.rates):
+        times = np.append(0, np.cumsum(np.where(differs, stamped, steps)))
+    return times + float(stamps[0])
+
+
+def _stated_times(config: Config, samples: Samples, stamps: FloatArray | None) -> FloatArray:
+    count = len(samples.numbers)
+    rows = np.arange(1.0, count + 1)
+    jumps = np.diff(samples.numbers)
+    if (jumps >= 1).all() and np.median(jumps) == 1 and jumps.max() > 1:
+        # Sample numbers that skip mean lost rows, unless the stamps run on evenly.
+        skip = int(jumps.argmax())
+        if stamps is None or np.diff(stamps)[skip] > 1.5 * np.median(np.diff(stamps)):
+            rows = samples.numbers - samples.numbers[0] + 1
+    rates = np.array([rate for rate, _ in config.rates])
+    if (rates == rates[0]).all():
+        return (rows - 1) / float(rates[0])
+    segment = np.minimum(np.searchsorted(_segment_ends(config, count), rows[1:]), len(rates) - 1)
+    return np.append(0, np.cumsum(np.diff(rows) / rates[segment]))
+
+
+def _fits_mains(times: FloatArray, columns: list[Column], config: Config) -> float:
+    """How far, as a fraction, these times put the waveform from the stated frequency."""
+    frequency = probe.fundamental([c.values for c in columns if quantity(c) in ("voltage", "current")][:12])
+    step = float(np.median(np.diff(times)))
+    return abs(frequency / step / (config.f0 or 55) - 1) if frequency and step else np.inf

@@ -1,0 +1,168 @@
+"""The samples of a COMTRADE record. Sizes come from the bytes that are there, never from the header's counts."""
+
+import csv
+import io
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from spacevec_core.arrays import BoolArray, FloatArray
+from spacevec_core.errors import ReadError
+from spacevec_core.reading.comtrade_config import Analog, Config
+from spacevec_core.reading.raw import Log, counted
+from spacevec_core.reading.text import is_binary, narrowed
+
+_TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
+_MARKERS = {"ASCII": (99999, 999999), "BINARY": (-(2**15),), "BINARY32": (-(2**31),), "FLOAT32": ()}
+_NO_STAMP = 0xFFFFFFFF
+_HUGE = 1e30  # floating-point recorders mark a missing value with the largest number they have
+_CHECKED_ROWS = 200
+_CHUNK_CELLS = 1_000_000
+_MISMATCH = "The .dat does not have the channels that its .cfg lists; check that the two belong together."
+
+
+class Samples(NamedTuple):
+    numbers: FloatArray
+    stamps: FloatArray
+    counts: list[FloatArray]
+    """Unscaled, one array a channel, NaN where missing."""
+    encoding: str
+
+
+def parse_data(data: bytes, config: Config, log: Log) -> Samples:
+    if not data.strip(b"\x1a\r\n "):
+        raise ReadError("The .dat is empty; copy it from the recorder again.")
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")) and config.encoding == "ASCII":
+        data = narrowed(io.BytesIO(data)).read()
+    samples = _binary(data, config, log) if is_binary(data) else _ascii(data, config, log)
+    if samples.encoding != config.encoding:
+        log.warnings.append(f"The .cfg says {config.encoding} but the .dat is {samples.encoding}, and is read as such.")
+    for counts, analog in zip(samples.counts, config.analogs, strict=True):
+        counts[~(np.abs(counts) < _HUGE)] = np.nan
+        for marker in _MARKERS[samples.encoding]:
+            counts[_marked(counts, marker, analog)] = np.nan
+    if samples.encoding == "BINARY" and config.revision == "1991":
+        _blank_1991_markers(samples.counts)
+    return samples
+
+
+def _binary(data: bytes, config: Config, log: Log) -> Samples:
+    """Try the stated layout, then its neighbours, and take the one under which the sample numbers count up."""
+    words = -(-config.statuses // 16)
+    layouts = [
+        (encoding, _record(_TYPES[encoding], len(config.analogs), size))
+        for encoding in dict.fromkeys([config.encoding, *_TYPES])
+        if encoding in _TYPES
+        for size in (2 * words, -(-config.statuses // 8), 4 * -(-config.statuses // 32), 2 * words + 2)
+    ]
+    encoding, record = next((each for each in layouts if _counts_up(data, each[1])), layouts[0])
+    if not _counts_up(data, record):
+        announced = config.rates[-1][1] if config.rates else 0
+        if encoding != config.encoding or not announced or len(data) // record.itemsize != announced:
+            raise ReadError(_MISMATCH)
+    rows = np.frombuffer(data, record, len(data) // record.itemsize)
+    if data[rows.nbytes :].strip(b"\x1a\0\r\n"):
+        log.warnings.append("The .dat ends in the middle of a sample, which is left out.")
+    filled = np.flatnonzero((rows["number"] != 0) & (rows["number"] != 0x1A1A1A1A))
+    if len(filled) > 1 and filled[-1] + 1 < len(rows):
+        log.notes.append("Padding at the end of the .dat is left out.")
+        rows = rows[: filled[-1] + 1]
+    stamps = np.where(rows["stamp"] == _NO_STAMP, np.nan, rows["stamp"].astype("<i4"))
+    if not np.isnan(stamps).any():
+        stamps = np.unwrap(stamps, period=2.0**32)
+    values = rows["values"].reshape(len(rows), -1)
+    if encoding == "BINARY":
+        # Some 1991 recorders write unsigned counts, which shows in a range beyond the signed one.
+        counts = [values[:, n].view("<u2" if _is_unsigned(a) else "<i2") for n, a in enumerate(config.analogs)]
+    else:
+        counts = list(values.T)
+    return Samples(rows["number"].astype(float), stamps, [each.astype(float) for each in counts], encoding)
+
+
+def _is_unsigned(analog: Analog) -> bool:
+    return analog.low >= 0 and 2**15 < analog.high < 2**16
+
+
+def _record(value_type: str, analogs: int, status_bytes: int) -> np.dtype[np.void]:
+    return np.dtype(
+        [("number", "<u4"), ("stamp", "<u4"), ("values", value_type, (analogs,)), ("status", "u1", (status_bytes,))]
+    )
+
+
+def _counts_up(data: bytes, record: np.dtype[np.void]) -> bool:
+    numbers = np.frombuffer(data, record, min(len(data) // record.itemsize, _CHECKED_ROWS))["number"]
+    numbers = np.trim_zeros(numbers, "b")
+    return len(numbers) > 1 and bool(np.mean(np.diff(numbers) == 1) > 0.5)
+
+
+def _ascii(data: bytes, config: Config, log: Log) -> Samples:
+    data = data.removeprefix(b"\xef\xbb\xbf").strip(b"\x1a\0\r\n\t ")
+    needed = 2 + len(config.analogs)
+    lines = [line for line in data[:1_000_000].splitlines()[:_CHECKED_ROWS] if line.strip(b", \t")] or [b""]
+    separator = next((mark for mark in (b";", b",", b"\t") if mark in lines[0]), b",")
+    width = int(np.median([line.count(separator) + 1 for line in lines]) + 0.5)
+    filled = max(line.rstrip(b",; \t").count(separator) + 1 for line in lines[: len(lines) // 2 + 1])
+    if width < needed or filled > needed + config.statuses:
+        raise ReadError(_MISMATCH)
+    if filled < needed + config.statuses and width < needed + config.statuses:
+        log.warnings.append(f"The .dat has {width} fields a row where the .cfg lists {needed + config.statuses}.")
+    cut = max(data.rfind(b"\n"), data.rfind(b"\r"))
+    if cut > 0 and data.count(separator, cut) + 1 < min(width, needed + config.statuses):
+        log.warnings.append("The .dat ends in the middle of a sample, which is left out.")
+        data = data[:cut]
+    if data.count(b"\n") * needed > 2 * len(data) + _CHUNK_CELLS:
+        raise ReadError(_MISMATCH)
+    numbers, stamps, *counts = _ascii_columns(data, separator.decode(), needed, log)
+    return Samples(numbers, stamps, counts, "ASCII")
+
+
+def _ascii_columns(data: bytes, separator: str, needed: int, log: Log) -> list[FloatArray]:
+    blocks, unreadable = [], 0
+    try:
+        with pd.read_csv(
+            io.BytesIO(re.sub(rb"\r(?!\n)", b"\n", data) if b"\n" not in data else data),
+            sep=separator,
+            decimal="," if separator == ";" else ".",
+            header=None,
+            usecols=range(needed),
+            skipinitialspace=True,
+            quoting=csv.QUOTE_MINIMAL if data.startswith(b'"') else csv.QUOTE_NONE,
+            encoding="latin-1",
+            chunksize=max(_CHUNK_CELLS // needed, 1),
+            low_memory=False,
+        ) as chunks:
+            for chunk in chunks:
+                block = chunk.apply(pd.to_numeric, errors="coerce").to_numpy(float)
+                unreadable += int(chunk.notna().to_numpy().sum() - (~np.isnan(block)).sum())
+                blocks.append(block[~np.isnan(block).all(axis=1)])
+    except (ValueError, OverflowError) as error:
+        raise ReadError(_MISMATCH) from error
+    if unreadable:
+        log.warnings.append(f"The .dat has {counted(unreadable, 'field')} without a number, taken as missing.")
+    return [np.concatenate([block[:, n] for block in blocks]) for n in range(needed)]
+
+
+def _marked(counts: FloatArray, marker: int, analog: Analog) -> BoolArray:
+    """Where `marker` means "missing". Within the channel's range, a waveform that runs up to it is only clipped."""
+    hits: BoolArray = counts == marker
+    others = counts[~hits & ~np.isnan(counts)] if hits.any() else counts[:0]
+    if not len(others) or not (analog.low - 1 <= marker <= analog.high or others.min() < marker < others.max()):
+        return hits
+    starts, stops = np.flatnonzero(np.diff(hits, prepend=False, append=False)).reshape(-1, 2).T
+    distance = np.abs(np.pad(counts, 1, constant_values=np.nan) - marker)
+    usual = np.abs(np.diff(others)).max(initial=0) if len(others) < 3 else np.quantile(np.abs(np.diff(others)), 0.99)
+    hits[hits] = np.repeat(np.fmax(distance[starts], distance[stops + 1]) > 1.5 * usual, stops - starts)
+    return hits
+
+
+def _blank_1991_markers(counts: list[FloatArray]) -> None:
+    """The 1991 marker, 0xFFFF, is also the count −1: believe it where every channel leaps there at once."""
+    hits = np.logical_and.reduce([each == -1 for each in counts])
+    if len(counts) >= 3 and hits.any():
+        starts, stops = np.flatnonzero(np.diff(hits, prepend=False, append=False)).reshape(-1, 2).T
+        size = np.pad(np.max(np.abs(counts), axis=0), 1)
+        hits[hits] = np.repeat(np.minimum(size[starts], size[stops + 1]) > 0.1 * np.nanmax(size), stops - starts)
+        for each in counts:
+            each[hits] = np.nan

@@ -1,0 +1,135 @@
+"""From the times that a file gives to a uniform grid."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from spacevec_core.arrays import FloatArray
+from spacevec_core.errors import ReadError
+from spacevec_core.reading.errors import ask_for_rate
+from spacevec_core.reading.raw import Column, Log, counted
+from spacevec_core.reading.resample import resample
+
+_JITTER = 0.02  # of a step: 0.1° at 64 samples a cycle, not worth resampling for
+_SAMPLED_STAMPS = 500
+_ODD_STEPS = 3  # fewer long or repeated steps than this are lost or doubled rows, not a rounding pattern
+_MOST_BLOCKS = 1000  # stretches between gaps that are straightened one by one
+
+
+@dataclass(frozen=True)
+class Grid:
+    fs: float
+    start_s: float = 0.0
+
+
+def to_grid(times: FloatArray, columns: list[Column], guides: list[Column], log: Log) -> Grid:
+    """Put the values of `columns` on a uniform grid. `guides` are the phases, which show how fast is fast enough."""
+    times = _in_order(times, columns, log)
+    if times[0] == times[-1]:
+        raise ask_for_rate("The time does not advance from row to row")
+    resolution = _resolution(times)
+    if line := _straight_line(times, resolution):
+        if (times[1:] == times[:-1]).any():
+            log.notes.append(f"Times are rounded and repeat, so samples are taken as evenly spaced at {line.fs:g} Hz.")
+        return line
+    times = _straightened(times, resolution)
+    last = np.append(times[1:] > times[:-1], True)
+    if last.mean() < 0.5:
+        raise ask_for_rate("Most rows repeat the time of the row before, and not evenly")
+    if not last.all():
+        log.notes.append(f"Left out {counted(int((~last).sum()), 'row')} with the same time as the next.")
+        times = times[last]
+        for column in columns:
+            column.values = column.values[last]
+    if line := _straight_line(times, resolution):
+        return line
+    return Grid(resample(times, columns, guides, log), float(times[0]))
+
+
+def _in_order(times: FloatArray, columns: list[Column], log: Log) -> FloatArray:
+    backwards = np.flatnonzero(times[1:] < times[:-1])
+    if not len(backwards):
+        return times
+    if (times[1:] <= times[:-1]).all():
+        order = np.arange(len(times))[::-1]
+        log.notes.append("The rows run from last to first, and were reversed.")
+    else:
+        order = np.argsort(times, kind="stable")
+        row = backwards[0] + 1
+        if (np.diff(times[order]) == 0).mean() > 0.1 or (len(backwards) < _ODD_STEPS and times[row] == times[0]):
+            raise ReadError(
+                f"Time runs backwards at data row {row + 1:,}, from {times[row - 1]:g} s to {times[row]:g} s; "
+                "save each recording in a file of its own, or give the sample rate (--fs) to ignore the times."
+            )
+        log.warnings.append(f"Time runs backwards at data row {row + 1:,}, so the rows were sorted by time.")
+    for column in columns:
+        column.values = column.values[order]
+    return times[order]
+
+
+def _resolution(times: FloatArray) -> float:
+    """The last decimal place of the stamps, at whichever end they are coarser."""
+    floor = 8 * float(np.spacing(np.abs(times[[0, -1]]).max()))
+    count = max(min(_SAMPLED_STAMPS, len(times) // 4), 2)
+    coarsest = floor
+    for stamps in (times[:count], times[-count:], times[times.size // 2 :][-count:]):
+        for place in 10.0 ** np.arange(0, -13, -1):
+            if np.abs(stamps - np.round(stamps / place) * place).max() <= floor:
+                coarsest = max(coarsest, float(place))
+                break
+    sparse = np.diff(times[:: max(len(times) // (100 * _SAMPLED_STAMPS), 1)])
+    single = (
+        float(np.spacing(np.float32(abs(times[-1])))) if (times[-count:].astype("f4") == times[-count:]).all() else 0
+    )
+    return max(min(coarsest, float(sparse.max(initial=coarsest if not sparse.size else 0))), single)
+
+
+def _straight_line(times: FloatArray, resolution: float) -> Grid | None:
+    """The even spacing that gives these stamps when rounded, if there is one."""
+    steps = np.diff(times)
+    if len(steps) and steps.min() > 0:
+        stride = max(len(times) // (100 * _SAMPLED_STAMPS), 1)
+        rows, stamps = np.arange(0, len(times), stride), times[::stride]
+    else:
+        # Where stamps repeat, only the rows at which they change tell the time.
+        changes = np.flatnonzero(steps)
+        rows, stamps = changes + 0.5, times[changes] + steps[changes] / 2
+    if len(rows) < 2:
+        return None
+    centred = rows - rows.mean()
+    step = float((centred * (stamps - stamps[0])).sum() / (centred * centred).sum())
+    odd = np.count_nonzero((steps == 0) | (steps > 1.9 * max(step, resolution / 1.01)))
+    scatter = float(np.ptp(times - step * np.arange(len(times))))
+    if not step > 0 or 0 < odd < _ODD_STEPS or scatter > 1.2 * resolution + 2 * _JITTER * step:
+        return None
+    if resolution > step / 2 and scatter > step / 2 and 0 < np.count_nonzero(steps > 1.5 * step) < _ODD_STEPS > odd:
+        return None
+    fs = _roundest(1 / step, float(np.ptp(stamps - step * rows)) / (step * len(times)))
+    return Grid(fs, float(times[0]))
+
+
+def _roundest(rate: float, doubt: float) -> float:
+    """The rate with the fewest digits within a relative `doubt`: 960 Hz, not 959.9997."""
+    candidates = (float(f"{rate:.{digits}g}") for digits in range(1, 13))
+    return next((each for each in candidates if abs(each / rate - 1) <= doubt / 2 + 1e-12), rate)
+
+
+def _straightened(times: FloatArray, resolution: float) -> FloatArray:
+    """Undo the rounding of stamps within each stretch between gaps."""
+    steps = np.diff(times)
+    edges = (
+        np.flatnonzero(
+            steps
+            > 1.5 * np.median(steps) + 1.01 * resolution * (np.ptp(np.quantile(steps, [0.1, 0.9])) > resolution / 2)
+        )
+        + 1
+    )
+    if len(edges) > _MOST_BLOCKS:
+        return times
+    result = times.copy()
+    for start, stop in pairwise([0, *edges, len(times)]):
+        if stop - start > 2 * _ODD_STEPS and (line := _straight_line(times[start:stop], resolution)):
+            even = np.arange(stop - start) / line.fs
+            result[start:stop] = even + np.mean(times[start:stop] - even)
+    return result + (times[0] - result[0]) if (np.diff(result) >= 0).all() else times

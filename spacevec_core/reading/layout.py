@@ -1,0 +1,160 @@
+"""The shape of a table, from its first rows: separator, preamble, headings and what each column holds."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from spacevec_core.errors import LimitError, ReadError
+from spacevec_core.reading import cells
+from spacevec_core.reading.headings import Heading, read_headings
+from spacevec_core.reading.limits import MAX_COLUMNS
+from spacevec_core.reading.raw import Log
+
+Row: TypeAlias = list[str]
+Content: TypeAlias = Literal["number", "clock", "text", "empty"]
+
+HEAD_ROWS = 600  # room for a long preamble and a fair sample of data
+_SAMPLED_CELLS = 2000
+_NO_NUMBERS = "The file holds no table of numbers; save the waveforms as CSV, Excel or COMTRADE."
+
+
+@dataclass(frozen=True)
+class Layout:
+    start: int
+    """The index of the first row of data."""
+    headings: list[Heading]
+    contents: list[Content]
+    decimal: str
+    """The mark that most of the table uses."""
+    decimals: list[str]
+    preamble: list[Row]
+    """Every row above the data."""
+
+
+def split(line: str, separator: str) -> Row:
+    """The cells of a line. A space for a separator stands for any run of blanks."""
+    if '"' in line:
+        try:
+            text = line.strip().replace("\t", " ") if separator == " " else line
+            return [cell.strip() for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True))]
+        except csv.Error:
+            pass  # an overlong cell, which the plain split takes as well
+    return line.split() if separator == " " else [cell.strip() for cell in line.split(separator)]
+
+
+def find_separator(lines: Sequence[str]) -> str:
+    filled = [line[:2000] for line in lines if line.strip(" \t,;|")]
+    sample = filled[:: max(len(filled) // 40, 1)]
+
+    def score(separator: str) -> int:
+        rows = [[content(cell) for cell in split(line, separator)] for line in sample]
+        counts = [row.count("number") + row.count("clock") for row in rows]
+        return sum(count for count in counts if count > 1)
+
+    scores = {separator: score(separator) for separator in "\t;|, "}
+    # Commas and blanks also occur inside numbers, so they only win where the others split off much less.
+    return max(scores, key=lambda separator: scores[separator] * (2.5 if separator in "\t;|" else 1))
+
+
+def content(cell: str) -> Content:
+    if cells.is_number(cell):
+        return "number"
+    if cells.is_missing(cell):
+        return "empty"
+    return "clock" if cells.is_clock(cell) else "text"
+
+
+def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
+    if max(map(len, rows), default=0) > MAX_COLUMNS:
+        raise LimitError(f"The table has over {MAX_COLUMNS:,} columns; save it with one column for each channel.")
+    kinds = [[content(cell) for cell in row] for row in rows]
+    contents = _usual_contents(kinds)
+    is_data = [_is_data(row, contents) for row in kinds]
+    start = _first_data_row(rows, is_data)
+    body = [row for row, flag in zip(rows[start:], is_data[start:], strict=True) if flag]
+    headings = read_headings(rows[:start], len(contents), separator)
+    _check_alignment(headings, contents, body, separator, log)
+    contents = (contents + ["empty"] * len(headings))[: len(headings)]
+    sample = body[:: max(len(body) * len(contents) // _SAMPLED_CELLS, 1)]
+    columns = [[row[n] for row in sample if n < len(row)] * (kind == "number") for n, kind in enumerate(contents)]
+    marks = [cells.decimal_mark(column) for column in columns]
+    decimal = _usual_mark(marks, columns, separator, log)
+    return Layout(start, headings, contents, decimal, [mark or decimal for mark in marks], list(rows[:start]))
+
+
+def _usual_contents(kinds: list[list[Content]]) -> list[Content]:
+    """What each column holds, judged on the rows of the width that holds most of the numbers."""
+    weights: Counter[int] = Counter()
+    for row in kinds:
+        weights[len(row)] += row.count("number") ** 2
+    if not weights or not max(weights.values()):
+        raise ReadError(_NO_NUMBERS)
+    width = max(weights, key=weights.__getitem__)
+    alike = [row for row in kinds if len(row) == width and "number" in row]
+    contents: list[Content] = []
+    for column in zip(*alike[len(alike) // 3 :], strict=True):
+        contents.append(next((kind for kind, _ in Counter(column).most_common() if kind != "empty"), "empty"))
+    return contents
+
+
+def _is_data(row: list[Content], contents: list[Content]) -> bool:
+    found = [kind for kind, usual in zip(row, contents, strict=False) if usual in ("number", "clock")]
+    expected = contents.count("number") + contents.count("clock")
+    return "text" not in found and 2 * len(found) > expected and len(found) > found.count("empty")
+
+
+def _first_data_row(rows: Sequence[Row], is_data: list[bool]) -> int:
+    filled = [n for n, row in enumerate(rows) if any(row)]
+    for place, n in enumerate(filled):
+        following = [is_data[other] for other in filled[place + 1 : place + 6]]
+        if (
+            is_data[n]
+            and 2 * sum(following) >= len(following) - 1
+            and not _is_lone_preamble(rows, filled[place:], is_data)
+        ):
+            # A data frame saved without names is headed 0, 1, 2…
+            numbers = [cell for cell in rows[n] if cell]
+            is_count = len(numbers) > 2 and numbers == [str(k) for k in range(len(numbers))]
+            return n + (is_count and bool(following) and not any(any(row) for row in rows[:n]))
+    raise ReadError(_NO_NUMBERS)
+
+
+def _is_lone_preamble(rows: Sequence[Row], filled: list[int], is_data: list[bool]) -> bool:
+    """Whether a row of numbers has the headings still below it."""
+    return any(
+        not is_data[n]
+        and sum(map(bool, rows[n])) >= max(sum(map(bool, rows[filled[0]])), 3)
+        and "number" not in map(content, rows[n])
+        and rows[n] not in rows[: filled[0]]
+        for n in filled[1:3]
+    )
+
+
+def _check_alignment(
+    headings: list[Heading], contents: list[Content], body: list[Row], separator: str, log: Log
+) -> None:
+    named = max((n + 1 for n, heading in enumerate(headings) if heading.is_given), default=0)
+    used = max(n + 1 for n, kind in enumerate(contents) if kind != "empty")
+    if named and used > named:
+        if separator == "," and not any("." in cell for row in body for cell in row[1:]):
+            raise ReadError(
+                f"The rows have {used} fields under {named} headings, so commas seem to serve as decimal marks too; "
+                "save the file with semicolons or with decimal points."
+            )
+        log.warnings.append(
+            f"The rows have {used} fields under {named} headings; check that the names fit the columns."
+        )
+
+
+def _usual_mark(marks: list[str], columns: list[Row], separator: str, log: Log) -> str:
+    if any(marks):
+        return max(".,", key=marks.count)
+    example = next((cell for column in columns for cell in column if re.search("[.,]", cell)), "")
+    mark = "," if "," in example and separator != "," else "."
+    if "," in example or (example and separator == ";"):
+        meaning = "a decimal mark" if mark in example else "a thousands mark"
+        log.warnings.append(f"Numbers such as {example} can be read in two ways; the mark is taken as {meaning}.")
+    return mark

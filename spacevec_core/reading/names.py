@@ -1,0 +1,100 @@
+"""What a channel's name and unit say it measures."""
+
+import re
+import unicodedata
+from typing import Literal, TypeAlias
+
+from spacevec_core.reading.raw import Column
+from spacevec_core.reading.units import parse_unit
+
+Quantity: TypeAlias = Literal["voltage", "current", "other", "unknown"]
+Role: TypeAlias = Literal["wave", "magnitude", "angle", "real", "imaginary"]
+
+_VOLTAGE = re.compile(r"volt|spann|ten[sz][iaã]|napi[eę]|gerilim|напр|电压|電圧|電壓|전압")
+_CURRENT = re.compile(r"curr|str[oö]m|stroom|courant|corr[ei]|intensi|\bamps?\b|pr[aą]d\b|\bток|电流|電流|전류")
+_OTHER = re.compile(r"power|freq|speed|torque|temperat|thd|flick|energy|flux|\bp[sl]t\b|\b[pq] ?(l? ?[123]|[abc])\b")
+_PHASE_TAIL = r" ?(l? ?\d{1,2}|[abcrstuvwy]{1,2})[nge]?\b"
+_PLAIN_VOLTAGE = re.compile(rf"\b[vu]{_PHASE_TAIL}")
+_PLAIN_CURRENT = re.compile(rf"\bi{_PHASE_TAIL}")
+_INITIAL = re.compile(
+    r"\b(?!unnamed|un[a-z]{2}|value|var|in[a-z]{2}|input|id\b)([vui])|\b(e)[abc]\b|\b(a) ?l? ?[123]\b"
+)
+_ROLES: dict[Role, re.Pattern[str]] = {
+    "angle": re.compile(r"ang(le|ulo|olo)?\b|ángulo|\b(phi|theta|arg|deg)|[φϕθ∠]|winkel|угол|角"),
+    "real": re.compile(r"\b(re|real)\b"),
+    "imaginary": re.compile(r"\b(im|imag|imaginary)\b"),
+    "magnitude": re.compile(
+        r"rms|mag\b|magn|\b(abs|avg|average|mean|min|max|eff|mod)\b|betrag|действ|有效值|幅值|実効"
+    ),
+}
+_TIME = re.compile(
+    r"time|\bt\b|\btout\b|zeit|temps|tiempo|\btempo\b|tijd|czas|\bhora\b|heure|время|时间|时刻|時間|時刻|시간|stamp"
+    r"|\bdat(e|um)\b|^x( axis| value)?$|^domain$"
+)
+_CYRILLIC_PHASES = str.maketrans("авсб", "abcb")
+
+
+def words(text: str) -> str:
+    """Lower case, with single spaces for punctuation and between the parts of a camelCase name."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text))
+    return re.sub(r"[^\w∠]+|_+", " ", spaced).casefold().strip()
+
+
+def latin(text: str) -> str:
+    """`words`, with the Cyrillic letters that stand for phases made Latin."""
+    return words(text).translate(_CYRILLIC_PHASES)
+
+
+def quantity(column: Column) -> Quantity:
+    unit = parse_unit(column.unit)
+    symbol = unit.symbol if unit else ""
+    if symbol == "V":
+        # An oscilloscope's current probe gives volts.
+        label = latin(column.label)
+        return "current" if _PLAIN_CURRENT.fullmatch(label) or label.startswith("current") else "voltage"
+    if symbol == "A":
+        return "current"
+    if symbol in ("s", "Hz", "other") or column.is_clock:
+        return "other"
+    named = named_quantity(column.label)
+    return named_quantity(column.context) if named == "unknown" else named
+
+
+def named_quantity(label: str) -> Quantity:
+    text = words(label)
+    tests: tuple[tuple[re.Pattern[str], str, Quantity], ...] = (
+        (_OTHER, text, "other"),
+        (_VOLTAGE, text, "voltage"),
+        (_CURRENT, text, "current"),
+        (_PLAIN_CURRENT, latin(label), "current"),
+        (_PLAIN_VOLTAGE, latin(label), "voltage"),
+    )
+    for pattern, subject, answer in tests:
+        if pattern.search(subject):
+            return answer
+    if initial := _INITIAL.search(text):
+        return "current" if initial[0][0] in "ia" else "voltage"
+    return "unknown"
+
+
+def role(column: Column) -> Role:
+    """Whether the name marks the channel as computed from a waveform."""
+    if (unit := parse_unit(column.unit)) and unit.symbol in ("deg", "rad"):
+        return "angle"
+    if "|" in column.label:
+        return "magnitude"
+    text = words(column.label)
+    return next((name for name, pattern in _ROLES.items() if pattern.search(text)), "wave")
+
+
+def names_time(label: str) -> bool:
+    unit = parse_unit(label)
+    return bool(_TIME.search(words(label))) or (unit is not None and unit.symbol == "s")
+
+
+def converted(column: Column) -> tuple[str, float]:
+    """The unit that the channel is delivered in, and the factor that takes it there."""
+    unit = parse_unit(column.unit)
+    if unit and (unit.symbol in ("V", "A") or (unit.symbol == "pu" and quantity(column) != "other")):
+        return unit
+    return column.unit, 1.0

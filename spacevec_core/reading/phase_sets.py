@@ -1,0 +1,151 @@
+"""Groups of channels whose names differ only in the phase."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import permutations
+
+from spacevec_core.reading.names import Quantity, latin, named_quantity, quantity, role
+from spacevec_core.reading.raw import Column
+from spacevec_core.reading.units import parse_unit
+
+_LETTERS = ("abc", "rst", "uvw", "ryb", "xyz")
+_SCHEMES = (*_LETTERS, "123")
+_COLOURS = {"red": "r", "yellow": "y", "white": "y", "blue": "b"}
+_COUNTER = re.compile(r"^(?:[a-z]{0,3} ?\d+ )(?=.*[a-z])")  # "2-VGERA", "F5-VA", "CH1 Va"
+_PHASE_FIELD = re.compile(r"(?:ph(?:ase)?|[vuil])?([abcrst123])[nge相]?")
+_MATCHED_LENGTH = 120  # of a name; the work grows with its square
+
+
+@dataclass(frozen=True, eq=False)
+class PhaseSet:
+    columns: tuple[Column | None, ...]
+    """Phases a, b, c or lines ab, bc, ca. One line may be absent."""
+    is_line: bool = False
+    signs: tuple[int, ...] = (1, 1, 1)
+    stem: str = ""
+    """The name that the channels share, with # for the phase."""
+
+    @property
+    def present(self) -> list[Column]:
+        return [column for column in self.columns if column]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(column.name for column in self.present)
+
+    @property
+    def quantity(self) -> Quantity:
+        each = {quantity(column) for column in self.present}
+        if len(each) == 1:
+            return each.pop()
+        # The phase letter itself misleads in "U, V, W" or "Phase R, S, T".
+        return named_quantity(self.stem)
+
+
+def find_sets(columns: Sequence[Column]) -> list[PhaseSet]:
+    """Every three-phase set, in file order. A channel belongs to one set at most."""
+    free = {column: _key(column) for column in columns}
+    found = []
+    for finder in (_lettered, _renumbered, _lines, _by_phase_field, _numbered, _neighbours, _line_pairs):
+        for each in sorted(finder(free), key=_spread):
+            if all(column in free for column in each.present) and _is_one_kind(each):
+                found.append(each)
+                for column in each.present:
+                    del free[column]
+    return sorted(found, key=lambda each: min(column.number for column in each.present))
+
+
+def _key(column: Column) -> str:
+    text = latin(column.label[:_MATCHED_LENGTH])
+    return " ".join(_COLOURS.get(word, word) for word in text.split())
+
+
+def _spread(each: PhaseSet) -> int:
+    numbers = [column.number for column in each.present]
+    return max(numbers) - min(numbers)
+
+
+def _is_one_kind(each: PhaseSet) -> bool:
+    units = {unit.symbol for column in each.present if (unit := parse_unit(column.unit))}
+    return len(units) <= 1 and len({role(column) for column in each.present}) == 1
+
+
+def _triples(keys: dict[Column, str], schemes: Sequence[str]) -> Iterator[PhaseSet]:
+    for scheme in schemes:
+        stems: dict[tuple[str, bool], tuple[list[Column], ...]] = {}
+        for column, key in keys.items():
+            unit = parse_unit(column.unit)
+            for match in re.finditer(f"[{scheme}]", key):
+                stem = f"{key[: match.start()]}#{key[match.end() :]}"
+                group = stems.setdefault((stem, unit is not None and unit.symbol == "A"), ([], [], []))
+                group[scheme.index(match[0])].append(column)
+        for (stem, _), phases in stems.items():
+            for trio in zip(*phases, strict=False):
+                yield PhaseSet(trio, stem=stem)
+
+
+def _lettered(keys: dict[Column, str]) -> Iterator[PhaseSet]:
+    return _triples(keys, _LETTERS)
+
+
+def _renumbered(keys: dict[Column, str]) -> Iterator[PhaseSet]:
+    return _triples({column: _COUNTER.sub("", key).replace(" ", "") for column, key in keys.items()}, _LETTERS)
+
+
+def _numbered(keys: dict[Column, str]) -> Iterator[PhaseSet]:
+    yield from _triples(keys, ["123"])
+    yield from _triples({column: _COUNTER.sub("", key).replace(" ", "") for column, key in keys.items()}, ["123"])
+
+
+def _by_phase_field(keys: dict[Column, str]) -> Iterator[PhaseSet]:
+    """Neighbouring COMTRADE channels of one quantity, whatever their names."""
+    for trio in _consecutive(keys):
+        fields = [_PHASE_FIELD.fullmatch(latin(column.phase).replace(" ", "")) for column in trio]
+        phases = "".join(field[1] for field in fields if field)
+        for scheme in _SCHEMES:
+            if sorted(phases) == sorted(scheme) and len({quantity(column) for column in trio}) == 1:
+                yield PhaseSet(tuple(trio[phases.index(phase)] for phase in scheme))
+
+
+def _neighbours(keys: dict[Column, str]) -> Iterator[PhaseSet]:
+    """Neighbours that name the phase more than once, as in "BUSA-LOADA", or carry their own numbers."""
+    for trio in _consecutive(keys):
+        texts = [re.sub(r"\d+", "", keys[column]) for column in trio]
+        if len(set(map(len, texts))) == 1:
+            differences = {"".join(letters) for letters in zip(*texts, strict=True) if len(set(letters)) > 1}
+            if len(differences) == 1 and differences <= set(_LETTERS):
+                yield PhaseSet(trio)
+
+
+def _consecutive(keys: dict[Column, str]) -> Iterator[tuple[Column, ...]]:
+    columns = list(keys)
+    return zip(columns, columns[1:], columns[2:], strict=False)
+
+
+def _lines(keys: dict[Column, str]) -> Iterator[PhaseSet]:
+    yield from _line_sets(keys, 3)
+    yield from _line_sets({c: latin(c.phase) for c in keys if quantity(c) == "voltage"}, 3)
+
+
+def _line_pairs(keys: dict[Column, str]) -> Iterator[PhaseSet]:
+    return _line_sets({column: key for column, key in keys.items() if quantity(column) == "voltage"}, 2)
+
+
+def _line_sets(keys: dict[Column, str], size: int) -> Iterator[PhaseSet]:
+    stems: dict[tuple[str, str], dict[int, tuple[Column, int]]] = {}
+    for column, key in keys.items():
+        text = re.sub(r"l(?=[123])", "", _COUNTER.sub("", key) if re.search("[a-z]{2}$", key) else key).replace(" ", "")
+        for scheme in _SCHEMES:
+            for first, second in permutations(range(3), 2):
+                before, pair, after = text.rpartition(scheme[first] + scheme[second])
+                if pair:
+                    line, sign = (first, 1) if second == (first + 1) % 3 else (second, -1)
+                    stems.setdefault((scheme, f"{before}#{after}"), {}).setdefault(line, (column, sign))
+    for (_, stem), lines in stems.items():
+        if len(lines) == size:
+            # U21, U32, U13 is a naming convention, not three reversed channels: only the odd one out is turned.
+            usual = -1 if sum(sign for _, sign in lines.values()) < 0 else 1
+            columns = tuple(lines[line][0] if line in lines else None for line in range(3))
+            signs = tuple(lines[line][1] * usual if line in lines else 1 for line in range(3))
+            yield PhaseSet(columns, True, signs, stem)

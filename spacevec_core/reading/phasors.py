@@ -1,0 +1,93 @@
+"""Tables of phasors: a magnitude and an angle, or a real and an imaginary part, for each phase."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.errors import ReadError
+from spacevec_core.reading.names import converted, named_quantity, role, words
+from spacevec_core.reading.phase_sets import PhaseSet
+from spacevec_core.reading.raw import Column, Log, RawFile, counted, listed
+from spacevec_core.reading.units import parse_unit
+from spacevec_core.recording import PhasorTable
+
+_PHASE_WORD = re.compile(r"\b(ph|pha|phase|fase)\b")
+_IDENTIFIER = re.compile(r"\b(id|event|case|label|name|no|nr)\b")
+
+
+def second_parts(first: PhaseSet, sets: Sequence[PhaseSet], columns: Sequence[Column]) -> list[Column] | None:
+    """The angles that go with a set of magnitudes, or the imaginary parts that go with real ones."""
+    wanted = "imaginary" if role(first.present[0]) == "real" else "angle"
+
+    def fits(column: Column) -> bool:
+        says_phase = wanted == "angle" and _PHASE_WORD.search(words(column.label)) and converted(column)[0] != "V"
+        is_part = role(column) == wanted or (bool(says_phase) and bool(np.nanmax(np.abs(column.values)) <= 360))
+        return is_part and column not in first.present and named_quantity(column.label) != "current"
+
+    by_number = {column.number: column for column in columns}
+    beside = [other for column in first.present if (other := by_number.get(column.number + 1)) and fits(other)]
+    if len(beside) == len(first.present):
+        return beside
+    alike = [each for each in sets if each.is_line == first.is_line and len(each.present) == len(first.present)]
+    matches = [each.present for each in alike if all(map(fits, each.present))]
+    return min(matches, key=lambda found: (found[0].number < first.present[0].number, found[0].number), default=None)
+
+
+def phasor_table(raw: RawFile, first: PhaseSet, second: list[Column], name: str) -> PhasorTable:
+    log = raw.log
+    scales = np.array([[converted(column)[1]] for column in first.present])
+    sizes, others = np.array([c.values for c in first.present]), np.array([c.values for c in second])
+    if role(second[0]) == "imaginary":
+        phasors = scales * (sizes + 1j * others)
+    else:
+        phasors = scales * sizes * np.exp(1j * _radians(others, second[0], log))
+    if re.search("peak|pk", f"{first.present[0].name} {first.present[0].unit}", re.I):
+        log.notes.append("Peak magnitudes were converted to RMS.")
+        phasors /= np.sqrt(2)
+    if first.is_line:
+        log.warnings.append("The phasors are line-to-line, so the phase voltages are found without a zero sequence.")
+        phasors = _phase_phasors(phasors, first)
+    whole = np.isfinite(phasors).all(axis=0)
+    if not whole.any():
+        raise ReadError("No row has a magnitude and an angle for every phase; fill in the missing cells.")
+    if partial := int((~whole & np.isfinite(sizes).any(axis=0)).sum()):
+        log.warnings.append(f"Left out {counted(partial, 'row')} with a magnitude or an angle missing.")
+    log.notes.append(f"Each row is read as the phasors {listed(first.present)} with {listed(second)}.")
+    unit = converted(first.present[0])[0]
+    return PhasorTable(
+        phasors[:, whole],
+        labels=tuple(label for label, kept in zip(_labels(raw, len(whole)), whole, strict=True) if kept),
+        unit=unit if unit in ("V", "pu") else "",
+        name=name,
+        format=raw.format,
+        voltage_names=first.names,
+        notes=tuple(log.notes),
+        warnings=tuple(log.warnings),
+    )
+
+
+def _radians(angles: FloatArray, column: Column, log: Log) -> FloatArray:
+    unit = parse_unit(column.unit)
+    if unit and unit.symbol in ("deg", "rad"):
+        return angles if unit.symbol == "rad" else np.radians(angles)
+    # Phases lie about 120° apart, so angles in degrees cannot all be small.
+    in_radians = not (np.abs(angles) > 2 * np.pi + 0.01).any()
+    log.notes.append(f"The angles have no unit, and are taken as {'radians' if in_radians else 'degrees'}.")
+    return angles if in_radians else np.radians(angles)
+
+
+def _phase_phasors(given: ComplexArray, each: PhaseSet) -> ComplexArray:
+    present = np.array([column is not None for column in each.columns])
+    lines = np.zeros((3, given.shape[1]), complex)
+    lines[present] = given * np.array(each.signs)[present, None]
+    lines[~present] = -lines.sum(axis=0)
+    return (lines - np.roll(lines, 1, axis=0)) / 3
+
+
+def _labels(raw: RawFile, rows: int) -> list[str]:
+    given = list(raw.row_labels)
+    if not given and (ids := [column for column in raw.columns if _IDENTIFIER.search(words(column.label))]):
+        given = [f"{ids[0].name} {value:.15g}" for value in ids[0].values]
+    return [(given[row].strip() if given else "") or f"row {row + 1}" for row in range(rows)]

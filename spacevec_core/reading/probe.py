@@ -1,0 +1,84 @@
+"""A quick look at a channel: does it oscillate, how strongly and how fast? Enough to choose, not to measure."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from spacevec_core.arrays import FloatArray
+
+_WINDOW = 1 << 14
+_PLACES = 8  # windows tried along a long record, which may be dead for most of its length
+_FEWEST_SAMPLES = 4
+_FEWEST_CYCLES = 4  # in a window, below which a longer stretch is looked at
+_FASTEST = 0.3  # cycles a sample; relays record as few as four samples a cycle
+_BAND = 0.15  # around the peak, wide enough for a waveform that stops abruptly
+_TONAL_SHARE = 0.4  # white noise puts under 0.2 of its power in that band
+
+
+class Tone(NamedTuple):
+    frequency: float = 0.0
+    """Cycles a sample."""
+    rms: float = 0.0
+    share: float = 0.0
+    """Of the power, near that frequency."""
+
+    @property
+    def is_clear(self) -> bool:
+        return self.share > _TONAL_SHARE
+
+
+def tone(values: FloatArray) -> Tone:
+    if len(values) < _FEWEST_SAMPLES:
+        return Tone()
+    starts = np.unique(np.linspace(0, max(len(values) - _WINDOW, 0), _PLACES).astype(int))
+    found = _tone(max((_centred(values[start : start + _WINDOW]) for start in starts), key=np.var))
+    if len(values) > _WINDOW and found.frequency * _WINDOW < _FEWEST_CYCLES:
+        stride = min(-(-len(values) // _WINDOW), _WINDOW // (8 * _FEWEST_CYCLES))
+        slow = _tone(_centred(values[::stride][:_WINDOW]))
+        return slow._replace(frequency=slow.frequency / stride)
+    return found
+
+
+def fundamental(channels: Sequence[FloatArray]) -> float | None:
+    """Cycles a sample in the clearest channel, if any oscillates."""
+    best = max(map(tone, channels), key=lambda each: each.is_clear * each.rms, default=Tone())
+    return best.frequency if best.is_clear else None
+
+
+def is_level(channels: Sequence[FloatArray]) -> bool:
+    """Whether the channels are magnitudes. Raw converter counts are positive too, but swing against each other."""
+    rows = np.array([values[: _WINDOW * _PLACES] for values in channels])
+    rows = rows[:, np.isfinite(rows).all(axis=0)]
+    if not rows.size or rows.min() < 0 or not rows.any():
+        return False
+    return not (all(tone(row).is_clear for row in rows) and rows.sum(axis=0).std() < rows.std(axis=1).mean())
+
+
+def lowest_level(channels: Sequence[FloatArray], frequency: float) -> float:
+    """The lowest two-cycle RMS of any channel, as a fraction of that channel's highest."""
+    length = max(round(2 / frequency), 1)
+    lowest = 1.0
+    for values in channels:
+        blocks = values[: len(values) // length * length].reshape(-1, length)
+        power = np.einsum("ij,ij->i", blocks, blocks)
+        power = power[np.isfinite(power)]
+        if power.any():
+            lowest = min(lowest, float(np.sqrt(power.min() / power.max())))
+    return lowest
+
+
+def _centred(values: FloatArray) -> FloatArray:
+    known = np.isfinite(values)
+    return np.where(known, values - values[known].mean(), 0.0) if known.any() else np.zeros(len(values))
+
+
+def _tone(values: FloatArray) -> Tone:
+    size = max(4 * len(values), 1024) if len(values) < _WINDOW // 4 else _WINDOW
+    power = np.abs(np.fft.rfft(values, size)) ** 2
+    if not power.any():
+        return Tone()
+    peak = 1 + int(power[1 : int(_FASTEST * size)].argmax())
+    reach = int(max(_BAND * peak, size / len(values)))
+    share = power[max(peak - reach, 0) : peak + reach + 1].sum() / power.sum()
+    return Tone(peak / size, float(values.std()), float(share))

@@ -1,0 +1,79 @@
+"""What a parser hands on: columns as the file has them, before channels are chosen or time is made uniform."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from spacevec_core.arrays import FloatArray
+
+_LISTED_NAMES = 6  # more than this makes a message hard to read
+_QUOTED_LENGTH = 60
+
+
+@dataclass(eq=False)
+class Column:
+    """A numeric column or an analogue channel."""
+
+    number: int
+    """Its place in the file, from 1."""
+    name: str
+    """As shown to the user; unique within the file."""
+    label: str
+    """The name without its unit, from which phase and quantity are read."""
+    unit: str
+    values: FloatArray
+    phase: str = ""
+    """COMTRADE's phase field."""
+    context: str = ""
+    """A heading above the name."""
+    ratio: float = 1.0
+    """Of the instrument transformer, primary over secondary."""
+    skew_s: float = 0.0
+    is_clock: bool = False
+    """Whether `values` are seconds since midnight, read from timestamps."""
+
+
+@dataclass
+class Log:
+    """Sentences for `Recording.notes` and `Recording.warnings`."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(eq=False)
+class RawFile:
+    format: str
+    columns: list[Column]
+    log: Log
+    times: FloatArray | None = None
+    """Seconds, one for each row, where the format itself defines them."""
+    stated_fs: float | None = None
+    stated_f0: float | None = None
+    row_labels: tuple[str, ...] = ()
+
+
+def quoted(text: str) -> str:
+    """A piece of a file, short and printable enough for a message."""
+    printable = "".join(c if c.isprintable() else " " for c in text[:_QUOTED_LENGTH])
+    return f"“{printable}{'…' * (len(text) > _QUOTED_LENGTH)}”"
+
+
+def listed(columns: Iterable[Column]) -> str:
+    names = [quoted(column.name) for column in columns]
+    rest = len(names) - _LISTED_NAMES
+    return ", ".join(names[:_LISTED_NAMES]) + (f" and {rest} more" if rest > 0 else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    """Fill blank names and number repeated ones, so that a name always picks one column."""
+    seen: dict[str, None] = {}
+    for number, given in enumerate(names, 1):
+        name = given or f"column {number}"
+        while name in seen:
+            name = f"{name} #{number}"
+        seen[name] = None
+    return list(seen)

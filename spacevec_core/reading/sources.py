@@ -1,0 +1,176 @@
+"""From files, folders, zips and uploads to one `Source` a recording."""
+
+import os
+import re
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeAlias
+
+from spacevec_core.errors import LimitError, ReadError
+from spacevec_core.reading.limits import Limits
+from spacevec_core.reading.stored import ZIP_MARK, Stored, open_zip, refusing_faults
+from spacevec_core.reading.text import decode_lines
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_PARTNERS = {".cfg": ".dat", ".dat": ".cfg"}
+_COMPANIONS = {".hdr", ".inf", ".rio", ".xrio", ".dmf", ".dg4", ".infx"}
+_LITTER = re.compile(r"(^|/)(__macosx/|\._|~\$|\.~lock|(\.ds_store|thumbs\.db|desktop\.ini)$)", re.I)
+_PAPERWORK = re.compile(
+    r"(^|/)(\.[^./]|(readme|licen[cs]e|copying)[^/]*$)|\.(md|pdf|docx?|pptx?|rtf|html?|png|jpe?g|gif|bmp|svg|py|m"
+    r"|ipynb|json|xml|ini|ya?ml|toml)$",
+    re.I,
+)
+_UTF8_NAME_FLAG = 0x800
+
+
+@dataclass(frozen=True)
+class Source:
+    """One recording to be read, as `find_sources` gives it. It can be hashed and pickled."""
+
+    name: str
+    """For display: only ever text, never a path that is opened."""
+    file: Stored | None = None
+    data: Stored | None = None
+    """The .dat, where `file` is a .cfg."""
+    problem: str = ""
+    """Why it cannot be read, if that is already known."""
+
+    @property
+    def size(self) -> int:
+        return sum(part.size for part in (self.file, self.data) if part)
+
+    @property
+    def suffix(self) -> str:
+        return _split(self.name)[1]
+
+
+def find_sources(
+    items: PathLike | Iterable[PathLike | tuple[str, PathLike]], *, limits: Limits = Limits()
+) -> list[Source]:
+    """List the recordings among paths (files, folders, zips) and (display name, path on disk) pairs.
+
+    A path to a .cfg or .dat finds its partner in the same folder; a pair finds it only among the other pairs.
+    A bad file gives a `Source` that raises when read. Only a batch beyond `limits` raises here, a `LimitError`.
+    """
+    found: dict[Source, None] = {}
+    size = 0
+    for item in [items] if isinstance(items, str | os.PathLike) else items:
+        entries = _file(item[0], Path(item[1]), limits) if isinstance(item, tuple) else _path(Path(item), limits)
+        for entry in entries:
+            if entry not in found and not _LITTER.search(entry.name):
+                found[entry] = None
+                # An oversize file is never read, so it must not sink the batch.
+                size += entry.size if entry.size <= limits.file_bytes else 0
+                limits.check_batch(len(found), size)
+    recordings = [entry for entry in found if entry.suffix not in _COMPANIONS or entry.problem]
+    alone = "This file only accompanies a recording; open the .cfg with its .dat."
+    return _paired(recordings) or [replace(entry, problem=alone) for entry in found]
+
+
+def one_source(path: PathLike | Source, limits: Limits) -> Source:
+    if isinstance(path, Source):
+        return path
+    sources = find_sources(path, limits=limits)
+    if len(sources) != 1:
+        raise ReadError(f"This path holds {len(sources)} recordings; name one file, or read them as a batch.")
+    return sources[0]
+
+
+def _split(name: str) -> tuple[str, str]:
+    stem, dot, suffix = name.casefold().rpartition(".")
+    return (stem, dot + suffix) if dot else (suffix, "")
+
+
+def _shown(path: Path) -> str:
+    """The path as text that can be printed, whatever bytes the file system holds."""
+    return decode_lines([os.fsencode(path.as_posix())])[0]
+
+
+def _path(path: Path, limits: Limits) -> Iterator[Source]:
+    if os.path.isdir(path):  # noqa: PTH112 - unlike Path.is_dir, it never raises
+        yield from _or_empty(_shown(path), _folder(path, limits))
+        return
+    for each in (path, *_partner(path)):
+        yield from _file(_shown(each), each, limits)
+
+
+def _partner(path: Path) -> list[Path]:
+    stem, suffix = _split(path.name)
+    with suppress(OSError, ValueError):
+        if suffix in _PARTNERS and path.exists():
+            wanted = stem + _PARTNERS[suffix]
+            matches = [other for other in path.parent.iterdir() if other.name.casefold() == wanted]
+            return sorted(matches, key=lambda other: other.stem != path.stem)[:1]
+    return []
+
+
+def _folder(path: Path, limits: Limits) -> Iterator[Source]:
+    faults: list[OSError] = []
+    for parent, folders, names in os.walk(path, onerror=faults.append):
+        folders[:] = sorted(folder for folder in folders if not folder.startswith("."))
+        for name in sorted(names):
+            if _may_be_recording(name):
+                yield from _file(_shown(Path(parent, name)), Path(parent, name), limits)
+    for fault in faults:
+        yield Source(_shown(Path(fault.filename)), problem="The folder cannot be opened; check its permissions.")
+
+
+def _may_be_recording(name: str) -> bool:
+    return not (_PAPERWORK.search(name) or _LITTER.search(name) or _split(name)[1] in _COMPANIONS)
+
+
+def _or_empty(name: str, entries: Iterable[Source]) -> Iterator[Source]:
+    empty = True
+    for entry in entries:
+        empty = False
+        yield entry
+    if empty:
+        yield Source(name, problem="There is no recording in here; add CSV, Excel or COMTRADE files.")
+
+
+def _file(name: str, path: Path, limits: Limits) -> Iterable[Source]:
+    try:
+        with refusing_faults():
+            if not path.is_file():
+                raise FileNotFoundError
+            whole = Source(name, Stored(path, path.stat().st_size))
+            with path.open("rb") as stream:
+                if whole.suffix != ".zip" and (stream.read(len(ZIP_MARK)) != ZIP_MARK or whole.suffix == ".xlsx"):
+                    return [whole]
+                members = open_zip(stream, limits).infolist()
+    except LimitError:
+        raise
+    except ReadError as error:
+        return [Source(name, problem=str(error))]
+    if any(member.filename in ("[Content_Types].xml", "mimetype") for member in members):
+        return [whole]  # an office document, which is a zip inside
+    return _or_empty(name, _members(name, path, members))
+
+
+def _members(name: str, path: Path, members: list[zipfile.ZipInfo]) -> Iterator[Source]:
+    for index, member in enumerate(members):
+        inner = member.filename
+        if not member.flag_bits & _UTF8_NAME_FLAG:
+            inner = decode_lines([inner.encode("cp437", "replace")])[0]
+        inner = inner.replace("\\", "/")
+        if not inner.endswith("/") and _may_be_recording(inner):
+            yield Source(f"{name}/{inner}", Stored(path, member.file_size, index))
+
+
+def _paired(entries: list[Source]) -> list[Source]:
+    """Give each .cfg the .dat of the same name, in order where names repeat."""
+    spare: dict[str, list[Source]] = {}
+    for entry in entries:
+        if entry.suffix == ".dat" and entry.file:
+            spare.setdefault(_split(entry.name)[0], []).append(entry)
+    partners: dict[Source, Source] = {}
+    for entry in entries:
+        if entry.suffix == ".cfg" and entry.file and (waiting := spare.get(_split(entry.name)[0])):
+            partners[entry] = min(waiting, key=lambda dat: dat.name[:-4] != entry.name[:-4])
+            waiting.remove(partners[entry])
+    taken = set(partners.values())
+    return [replace(e, data=partners[e].file) if e in partners else e for e in entries if e not in taken]

@@ -1,0 +1,76 @@
+"""Bytes on disk or inside a zip. A member is addressed by its position, so its name never chooses a path."""
+
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from spacevec_core.errors import LimitError, ReadError, SpacevecError
+from spacevec_core.reading.limits import Limits
+
+ZIP_MARK = b"PK\x03\x04"
+# What zipfile and its codecs raise on damaged, encrypted or exotic archives.
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError, OverflowError)
+_DIRECTORY_BYTES_PER_FILE = 2000  # a long name, its companions, its folders and macOS's shadows of them all
+_END_RECORD_REACH = 22 + 65535  # the zip end record and its longest comment
+
+
+@dataclass(frozen=True)
+class Stored:
+    path: Path
+    size: int
+    member: int | None = None
+
+    @contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        """A seekable stream. A zip member is unpacked in memory, never beyond its declared size."""
+        with refusing_faults():
+            stream: IO[bytes] = self.path.open("rb") if self.member is None else io.BytesIO(self._unzip(self.member))
+        with stream:
+            yield stream
+
+    def _unzip(self, member: int) -> bytes:
+        with zipfile.ZipFile(self.path) as archive:
+            members = archive.infolist()
+            if member >= len(members):
+                raise ReadError("The zip has changed since it was listed; open it again.")
+            return unzip(archive, members[member], self.size)
+
+
+def unzip(archive: zipfile.ZipFile, member: zipfile.ZipInfo, size: int) -> bytes:
+    # zipfile bounds the output of deflate alone; the other codecs would unpack a bomb whole.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise ReadError("The zip uses an unusual compression; unzip it, or zip it again with the default method.")
+    with archive.open(member) as stream:
+        return stream.read(size + 1)
+
+
+def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
+    """Open a zip, unless its end record shows a directory too long to be worth listing."""
+    stream.seek(max(0, stream.seek(0, io.SEEK_END) - _END_RECORD_REACH))
+    _, _, record = stream.read().rpartition(b"PK\x05\x06")
+    if int.from_bytes(record[8:12], "little") > _DIRECTORY_BYTES_PER_FILE * max(limits.batch_files, Limits.batch_files):
+        raise LimitError(f"The zip lists far more than the limit of {limits.batch_files:,} files; split it.")
+    return zipfile.ZipFile(stream)
+
+
+@contextmanager
+def refusing_faults() -> Iterator[None]:
+    """Turn the faults of the disk and of zips into `ReadError`."""
+    try:
+        yield
+    except SpacevecError:
+        raise
+    except FileNotFoundError as error:
+        raise ReadError("There is no such file or folder; check the path.") from error
+    except OSError as error:
+        raise ReadError(
+            f"The file cannot be opened ({error.strerror or 'damaged'}); check it or copy it again."
+        ) from error
+    except _ZIP_FAULTS as error:
+        raise ReadError("The zip is damaged or has a password; unzip it yourself or make it again.") from error

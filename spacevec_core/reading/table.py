@@ -1,0 +1,171 @@
+"""Delimited text to columns. pandas parses the body; only cells that it cannot read take the slow road."""
+
+import io
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, zip_longest
+from typing import IO, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from spacevec_core.arrays import FloatArray
+from spacevec_core.errors import LimitError, ReadError
+from spacevec_core.reading import cells
+from spacevec_core.reading.headings import stated_rates
+from spacevec_core.reading.layout import HEAD_ROWS, Layout, Row, content, find_layout, find_separator, split
+from spacevec_core.reading.raw import Column, Log, RawFile, counted, quoted
+from spacevec_core.reading.text import decode_lines
+
+_HEAD_BYTES = 1 << 17
+_CHUNK_CELLS = 500_000
+_FREE_CELLS = 1_000_000
+_HUGE = 1e30  # instruments write 9.9e37 for "no reading"
+_MOST_LABELS = 100_000
+_MOST_CHANNEL_ROWS = 40  # in a table that has a row for each channel
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
+
+
+class Head(NamedTuple):
+    lines: list[bytes]
+    rows: list[Row]
+    separator: str
+
+
+def read_head(stream: IO[bytes]) -> Head:
+    stream.seek(0)
+    data = stream.read(_HEAD_BYTES)
+    lines = data.splitlines(keepends=True)
+    if len(data) == _HEAD_BYTES and len(lines) > 1:
+        lines.pop()
+    texts = decode_lines(lines[:HEAD_ROWS])
+    separator = find_separator(texts)
+    return Head(lines, [split(text, separator) for text in texts], separator)
+
+
+def read_text(stream: IO[bytes]) -> RawFile:
+    size = stream.seek(0, io.SEEK_END)
+    head = read_head(stream)
+    name = f"Text separated by {_SEPARATORS[head.separator]}"
+    if is_sideways(head.rows):
+        stream.seek(0)
+        lines = decode_lines(stream.read().splitlines()[: _MOST_CHANNEL_ROWS + 1])
+        return read_rows((split(line, head.separator) for line in lines), name, size, head.separator)
+    log = Log()
+    layout = find_layout(head.rows, head.separator, log)
+    offset = sum(map(len, head.lines[: layout.start]))
+    try:
+        stream.seek(offset)
+        return _collect(_parsed_chunks(stream, head.separator, layout), layout, name, size, log)
+    except (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError):
+        stream.seek(offset)
+        lines = stream.read().decode("utf-8", "replace").replace("\ufeff", "").splitlines()  # type: ignore[assignment]
+        rows = (split(line, head.separator) for line in lines)
+        return _collect(_row_chunks(rows, layout, log), layout, name, size, log)
+
+
+def read_rows(rows: Iterable[Row], name: str, size: int, separator: str = "\t") -> RawFile:
+    """Read a table that is already split into cells."""
+    log = Log()
+    rows = iter(rows)
+    head = list(islice(rows, HEAD_ROWS))
+    if is_sideways(head):
+        if len(head) > _MOST_CHANNEL_ROWS:
+            raise ReadError("The table has many very long rows; save it with one column for each channel.")
+        log.notes.append("The table has a row for each channel, and was turned.")
+        longest = max(map(len, head))
+        rows = map(list, zip_longest(*(row for row in head if 2 * len(row) > longest), fillvalue=""))
+        head = list(islice(rows, HEAD_ROWS))
+    layout = find_layout(head, separator, log)
+    return _collect(_row_chunks(chain(head[layout.start :], rows), layout, log), layout, name, size, log)
+
+
+def is_sideways(rows: list[Row]) -> bool:
+    """Whether samples run along the rows: the table is far wider than long, and has no row of names."""
+    width = max(map(len, rows), default=0)
+    if width < _MOST_CHANNEL_ROWS or width < 4 * len(rows):
+        return False
+    return all(content(cell) != "text" for row in rows if 2 * len(row) > width for cell in row[2:20])
+
+
+def _parsed_chunks(stream: IO[bytes], separator: str, layout: Layout) -> Iterator[pd.DataFrame]:
+    width = len(layout.contents)
+    with pd.read_csv(
+        stream,
+        sep=r"\s+" if separator == " " else separator,
+        decimal="." if separator == "," else layout.decimal,
+        header=None,
+        names=range(width),
+        dtype={n: object for n in range(width) if _needs_text(layout, n, separator)},
+        skipinitialspace=separator != "\t",
+        encoding_errors="replace",
+        chunksize=max(_CHUNK_CELLS // width, 1),
+        low_memory=False,
+    ) as chunks:
+        for chunk in chunks:
+            if not isinstance(chunk.index, pd.RangeIndex) or chunk.index.step != 1:
+                raise pd.errors.ParserError  # pandas took the surplus cells of a long row for an index
+            yield chunk
+
+
+def _needs_text(layout: Layout, n: int, separator: str) -> bool:
+    parsed_mark = "." if separator == "," else layout.decimal
+    return layout.contents[n] in ("clock", "text") or layout.decimals[n] != parsed_mark
+
+
+def _row_chunks(rows: Iterable[Row], layout: Layout, log: Log) -> Iterator[pd.DataFrame]:
+    width = len(layout.contents)
+    rows = (row for row in rows if any(row))
+    overlong = 0
+    while block := list(islice(rows, max(_CHUNK_CELLS // width, 1))):
+        spoilt = [any(map(cells.is_number, row[width:])) for row in block]
+        overlong += sum(spoilt)
+        padded = [([] if bad else row[:width]) for row, bad in zip(block, spoilt, strict=True)]
+        yield pd.DataFrame([row + [""] * (width - len(row)) for row in padded], dtype=object)
+    if overlong:
+        log.warnings.append(f"The table has {counted(overlong, 'row')} with too many fields, taken as missing.")
+
+
+def _collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int, log: Log) -> RawFile:
+    parts: dict[int, list[FloatArray]] = {n: [] for n, kind in enumerate(layout.contents) if kind != "text"}
+    label_column = next((n for n, kind in enumerate(layout.contents) if kind == "text"), None)
+    labels: list[str] = []
+    unreadable, example, rows = 0, "", 0
+    for chunk in chunks:
+        rows += len(chunk)
+        if rows * len(parts) > 2 * size + _FREE_CELLS:
+            raise LimitError("Most rows of the table are far shorter than its first ones; export it again.")
+        for n, pieces in parts.items():
+            values, others = _values(chunk[n], layout, n)
+            pieces.append(values)
+            others = [cell for cell in others if cell.strip() not in layout.headings[n].name]
+            unreadable, example = unreadable + len(others), example or "".join(others[:1])
+        if label_column is not None and rows <= _MOST_LABELS:
+            labels += chunk[label_column].fillna("").astype(str).tolist()
+    if unreadable:
+        log.warnings.append(
+            f"{counted(unreadable, 'cell')} without a number, such as {quoted(example)}, taken as missing."
+        )
+    if layout.decimal == ",":
+        log.notes.append("Commas are read as decimal marks.")
+    columns = [column for n in list(parts) if (column := _column(parts.pop(n), layout, n))]
+    fs, f0 = stated_rates(layout.preamble)
+    return RawFile(name, columns, log, stated_fs=fs, stated_f0=f0, row_labels=tuple(labels) * (len(labels) == rows))
+
+
+def _values(series: "pd.Series[str]", layout: Layout, n: int) -> tuple[FloatArray, list[str]]:
+    if layout.contents[n] == "clock":
+        return cells.to_seconds(series), []
+    if series.dtype.kind in "fiub":
+        return series.to_numpy(float), []
+    values, others = cells.to_numbers(series, layout.decimals[n])
+    return values, others * (layout.contents[n] == "number")
+
+
+def _column(pieces: list[FloatArray], layout: Layout, n: int) -> Column | None:
+    values = np.concatenate(pieces) if pieces else np.empty(0)
+    if not -_HUGE < values.min(initial=0) <= values.max(initial=0) < _HUGE:
+        values[~(np.abs(values) < _HUGE)] = np.nan
+        if np.isnan(values).all():
+            return None
+    name, label, unit, context, _ = layout.headings[n]
+    return Column(n + 1, name, label, unit, values, context=context, is_clock=layout.contents[n] == "clock")

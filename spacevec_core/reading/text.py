@@ -1,0 +1,87 @@
+"""Bytes to text. Labels are too short for statistical detectors, so code pages are judged by how labels are spelt."""
+
+import codecs
+import io
+import re
+from collections.abc import Sequence
+from typing import IO
+
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp1251", "gb18030", "cp932", "cp950", "cp949", "cp866")
+_TRADE_WORDS = re.compile(
+    "电压|电流|母线|时间|電圧|電壓|電流|時間|时刻|相|전압|전류|시간|напряж|время|фаза|ток|линия", re.I
+)
+_HIGH_BYTES = re.compile(rb"([A-Za-z]?)([\x80-\xff]+)(?=([A-Za-z]?))")
+_RUSSIAN_WORD = re.compile("[А-ЯЁ]*[а-яё]*|[км][ВА][а-я]*")
+_COMMON_HANZI = re.compile(rb"([\xa1-\xa3\xb0-\xd7][\xa1-\xfe])+")  # GB 2312's symbols and first level
+_CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_SNIFF_BYTES = 2048
+_JUDGED_BYTES = 300  # of each line
+_JUDGED_LINES = 200
+_CLEAR_LEAD = 4  # about two words' worth of score, for a line to overrule the rest of its file
+
+
+def narrowed(stream: IO[bytes]) -> IO[bytes]:
+    """The stream itself if ASCII means ASCII in it, else its UTF-16 or UTF-32 text as UTF-8."""
+    stream.seek(0)
+    codec = _wide_codec(stream.read(_SNIFF_BYTES))
+    stream.seek(0)
+    return io.BytesIO(stream.read().decode(codec, "replace").encode()) if codec else stream
+
+
+def is_binary(head: bytes) -> bool:
+    sample = head[:_SNIFF_BYTES].rstrip(b"\0") or head[:1]
+    return len(_CONTROLS.findall(sample)) > len(sample) / 50
+
+
+def decode_lines(lines: Sequence[bytes]) -> list[str]:
+    """Decode each line as UTF-8 or else in the likeliest code page; one file may mix them."""
+    legacy = [line for line in lines if not _is_utf8(line)][:_JUDGED_LINES]
+    scores = {line: {page: _score(line[:_JUDGED_BYTES], page) for page in _CODE_PAGES} for line in legacy}
+    usual = max(_CODE_PAGES, key=lambda page: sum(score[page] for score in scores.values()))
+
+    def decode(line: bytes) -> str:
+        if _is_utf8(line):
+            return line.decode().replace("\ufeff", "")
+        page = usual
+        if score := scores.get(line):
+            page = max(_CODE_PAGES, key=lambda other: score[other] + _CLEAR_LEAD * (other == usual))
+        return line.removeprefix(codecs.BOM_UTF8).decode(page, "replace")
+
+    return [decode(line).strip("\r\n\x1a\0") for line in lines]
+
+
+def _wide_codec(head: bytes) -> str:
+    for bom, codec in _BOMS:
+        if head.startswith(bom):
+            return codec
+    for codec, high, low in (("utf-16-le", head[1::2], head[::2]), ("utf-16-be", head[::2], head[1::2])):
+        if high.count(0) > 0.7 * len(high) and low.count(0) < 0.02 * len(low):
+            return codec
+    return ""
+
+
+def _is_utf8(line: bytes) -> bool:
+    try:
+        line.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _score(line: bytes, page: str) -> float:
+    """Roughly, how many of the line's non-ASCII bytes make sense in this code page."""
+    score = 2.0 * sum(map(len, _TRADE_WORDS.findall(line.decode(page, "replace"))))
+    for before, run, after in _HIGH_BYTES.findall(line):
+        if page == "cp1252" and len(run) <= 2:
+            score += len(run) * (1.1 if before or after else 0.5)
+        elif page == "cp1251" and _RUSSIAN_WORD.fullmatch(word := run.decode(page, "replace")):
+            score += 1.2 if word in "авсАВС" and not after else len(run)  # a lone phase letter or unit
+        elif page == "gb18030" and _COMMON_HANZI.fullmatch(run):
+            score += 0.9 * len(run)
+    return score

@@ -1,0 +1,60 @@
+"""Units as files spell them."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    symbol: str
+    scale: float = 1.0
+
+
+_PREFIXES = {"": 1.0, "k": 1e3, "к": 1e3, "kilo": 1e3, "千": 1e3, "m": 1e-3, "м": 1e-3, "milli": 1e-3}
+_SPELLINGS = {
+    Unit("pu"): "pu perunit ое",
+    Unit("pu", 0.01): "% percent pct",
+    Unit("s"): "s sec secs second seconds sek seg с сек 秒",
+    Unit("s", 1e-3): "ms msec msecs millis millisec millisecond milliseconds мс 毫秒",
+    Unit("s", 1e-6): "us μs usec μsec micros microsec microsecond microseconds мкс 微秒",
+    Unit("s", 1e-9): "ns nsec nanosecond nanoseconds нс",
+    Unit("s", 60.0): "minutes",
+    Unit("deg"): "° deg degs degree degrees grad град o 度",
+    Unit("rad"): "rad radian radians рад",
+    Unit("Hz"): "hz гц",
+    Unit("other"): "w kw mw va kva mva var kvar mvar wh kwh ohm ohms ω ом вт квт rpm nm rad/s °c hz/s cycles",
+}
+_UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()} | {
+    prefix + spelling + ending: Unit(symbol, scale)
+    for symbol, spellings in (("V", "v volt volts в вольт 伏"), ("A", "a amp amps ampere amperes а ампер 安"))
+    for spelling in spellings.split()
+    for prefix, scale in _PREFIXES.items()
+    for ending in ("", "rms", "pk", "peak", "ac", "pri", "prim", "sec")
+}
+_UNITS |= {"кb": Unit("V", 1e3), "kb": Unit("V", 1e3)}  # Cyrillic В typed as its Latin double
+_IN_BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]{1,14})[)\]}>]")
+_AT_END = re.compile(r"(?:\sin\s|[\s_/,])\s*([^\s_/,]{1,14})$")
+_LOOKALIKES = {"a": "b", "v": "w", "w": "v", "s": "r", "а": "с", "в": "с", "с": "а"}  # a unit, and a sister phase
+
+
+def parse_unit(text: str) -> Unit | None:
+    plain = re.sub(r"[\s._()\[\]{}<>]", "", unicodedata.normalize("NFKC", text))
+    if plain == "MV":
+        return Unit("V", 1e6)
+    return _UNITS.get(plain.casefold())
+
+
+def split_units(names: Sequence[str]) -> list[tuple[str, str]]:
+    """Split each heading into label and unit. The A of "Voltage_A" is no unit where "Voltage_B" stands by."""
+    folded = {name.casefold() for name in names}
+    return [_split_unit(name, folded) for name in names]
+
+
+def _split_unit(name: str, names: set[str]) -> tuple[str, str]:
+    for match in [*_IN_BRACKETS.finditer(name)][::-1] + [*_AT_END.finditer(name)]:
+        sister = name[: match.start(1)] + _LOOKALIKES.get(match[1].casefold(), "\n") + name[match.end(1) :]
+        is_name = match.re is _AT_END and match[1].casefold() in ("va", "vac", "o")
+        if parse_unit(match[1]) and sister.casefold() not in names and not is_name:
+            return (name[: match.start()] + name[match.end() :]).strip(" ,_"), match[1].strip()
+    return name, ""

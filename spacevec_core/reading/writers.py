@@ -1,0 +1,68 @@
+"""A recording as CSV or COMTRADE, in forms that `read` and other tools take back."""
+
+import csv
+import io
+from typing import NamedTuple
+
+import numpy as np
+
+from spacevec_core.arrays import FloatArray
+from spacevec_core.errors import ParameterError
+from spacevec_core.recording import Recording
+
+_FULL_SCALE = 32767  # 16-bit binary is the form that every COMTRADE viewer opens
+_MISSING = -32768
+_LARGEST_STAMP = 2**31 - 1
+_NO_DATE = "01/01/2000,00:00:00.000000"
+
+
+class _Trace(NamedTuple):
+    name: str
+    phase: str
+    unit: str
+    values: FloatArray
+
+
+def to_csv(recording: Recording) -> bytes:
+    """Time, voltages and any currents under standard names, to nine digits. A missing sample is an empty cell."""
+    traces = _traces(recording)
+    times = recording.start_s + np.arange(recording.samples.shape[1]) / recording.fs
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["Time (s)", *(f"{t.name} ({t.unit})" if t.unit else t.name for t in traces)])
+    for time, *values in zip(times.tolist(), *(trace.values.tolist() for trace in traces), strict=True):
+        writer.writerow([f"{time:.12g}", *("" if value != value else f"{value:.9g}" for value in values)])
+    return text.getvalue().encode()
+
+
+def to_comtrade(recording: Recording) -> tuple[bytes, bytes]:
+    """The .cfg and .dat of a binary C37.111-1999 record in primary values, each channel scaled to 16 bits."""
+    traces = _traces(recording)
+    count = recording.samples.shape[1]
+    multiplier = max(1, int(np.ceil(recording.duration_s * 1e6 / _LARGEST_STAMP)))
+    rows = np.zeros(count, [("number", "<u4"), ("stamp", "<u4"), ("values", "<i2", (len(traces),))])
+    rows["number"] = np.arange(1, count + 1)
+    rows["stamp"] = np.round(np.arange(count) * 1e6 / recording.fs / multiplier)
+    lines = ["Spacevec,Spacevec,1999", f"{len(traces)},{len(traces)}A,0D"]
+    for n, (name, phase, unit, values) in enumerate(traces):
+        known = np.isfinite(values)
+        gain = float(np.abs(values[known]).max(initial=0)) / _FULL_SCALE or 1.0
+        rows["values"][:, n] = np.where(known, np.round(values / gain), _MISSING)
+        lines.append(f"{n + 1},{name},{phase},,{unit},{gain:.12g},0,0,{-_FULL_SCALE},{_FULL_SCALE},1,1,P")
+    lines += [f"{recording.stated_f0 or 0:g}", "1", f"{recording.fs:.12g},{count}", _NO_DATE, _NO_DATE]
+    lines += ["BINARY", str(multiplier), ""]
+    return "\r\n".join(lines).encode(), rows.tobytes()
+
+
+def _traces(recording: Recording) -> list[_Trace]:
+    """Names are our own, so that no text from another file reaches a spreadsheet cell or a .cfg field."""
+    phases = ("ab", "bc", "ca") if recording.connection == "line" else ("a", "b", "c")
+    unit = recording.unit if recording.unit in ("V", "pu") else ""
+    traces = [_Trace(f"V{p}", p.upper(), unit, row) for p, row in zip(phases, recording.samples, strict=False)]
+    if recording.currents is not None:
+        stated = next((c.unit for c in recording.channels if c.name in recording.current_names), "A")
+        unit = stated if stated in ("A", "pu") else ""
+        traces += [_Trace(f"I{p}", p.upper(), unit, row) for p, row in zip("abc", recording.currents, strict=True)]
+    if not traces:
+        raise ParameterError("The recording has neither voltages nor currents to write.")
+    return traces
