@@ -1,0 +1,42 @@
+"""Where, over fault location and impedance, a rule names the right sag type."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from spacevec_core.arrays import IntArray
+from spacevec_core.events import classify_phasors
+from spacevec_core.faults.radial import RadialSystem, expected_type, through
+from spacevec_core.transforms.ellipse import THRESHOLD
+
+OUTCOMES = ("right", "wrong", "blind")
+"""A rule is blind where it sees no event."""
+
+
+@dataclass(frozen=True, eq=False)
+class RuleMap:
+    """Positions in `OUTCOMES`, a row for each fault impedance and a column for each location."""
+
+    sector_rule: IntArray
+    classifier: IntArray
+
+
+def map_rules(
+    system: RadialSystem,
+    kind: str,
+    x: ArrayLike,
+    z_f: ArrayLike,
+    transformer: str = "none",
+    threshold: float = THRESHOLD,
+) -> RuleMap:
+    """Try the papers' sector rule and the rule of `classify` on a grid of noise-free faults."""
+    during, _ = system.sweep(kind, np.asarray(x)[None, :], np.asarray(z_f)[:, None])
+    before = through(transformer, system.source_voltages)
+    verdict = classify_phasors(through(transformer, during), before, threshold=threshold)
+
+    def outcomes(types: NDArray[Any]) -> IntArray:
+        return np.select([types == expected_type(kind, transformer), types.astype(bool)], [0, 1], 2)
+
+    return RuleMap(outcomes(verdict.sector_type), outcomes(verdict.type))

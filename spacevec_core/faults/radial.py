@@ -1,0 +1,143 @@
+"""Faults on a radial line, solved in the Clarke domain.
+
+After D. Bellan, "Clarke Circuit Analysis for Space-Vector Ellipse Characterization of Phase-to-Ground Faults in
+Three-Phase Radial Systems" (2023), which treats one phase to ground. There is no load and no mutual coupling.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spacevec_core import checks
+from spacevec_core.arrays import ComplexArray
+from spacevec_core.errors import ParameterError
+from spacevec_core.transforms.components import A, clarke, inverse_clarke
+from spacevec_core.transforms.ellipse import SECTORS, Ellipse
+
+FAULTS = {
+    "ag": "Sa", "bg": "Sb", "cg": "Sc", "ab": "Dab", "bc": "Dbc", "ca": "Dca",
+    "abg": "Dab", "bcg": "Dbc", "cag": "Dca", "abc": "T",
+}  # fmt: skip
+"""Each fault, and the sag type that names its phases."""
+
+TRANSFORMERS = {"none": 0, "Dy11": 1, "Dy1": -1}
+"""Each view, and the number of 30° steps by which it advances the positive sequence."""
+
+_ROOT2 = math.sqrt(2)
+
+
+def family(kind: str) -> tuple[str, int]:
+    """Return the fault (ag, bc, bcg or abc) of which `kind` is a rotation, and the phase that plays the part of a."""
+    phases = checks.one_of("The fault", kind, FAULTS).removesuffix("g")
+    if len(phases) == 2:
+        return "bc" + kind[2:], next(index for index, phase in enumerate("abc") if phase not in phases)
+    return ("abc", 0) if len(phases) == 3 else ("ag", "abc".index(phases))
+
+
+def through(transformer: str, voltages: ComplexArray) -> ComplexArray:
+    """Return phase voltages as they appear behind an ideal transformer of ratio 1."""
+    steps = TRANSFORMERS[checks.one_of("The transformer", transformer, TRANSFORMERS)]
+    return np.asarray((voltages - np.roll(voltages, -steps, axis=0)) / math.sqrt(3)) if steps else voltages
+
+
+def expected_type(kind: str, transformer: str = "none") -> str:
+    """Return the sag type of a fault. A Dy transformer turns the ellipse by one sector."""
+    name, names = FAULTS[checks.one_of("The fault", kind, FAULTS)], list(SECTORS)
+    steps = TRANSFORMERS[checks.one_of("The transformer", transformer, TRANSFORMERS)]
+    return name if name == "T" else names[(names.index(name) + steps) % len(names)]
+
+
+def _passive(name: str, impedance: complex) -> complex:
+    if checks.finite(name, impedance).real < 0:
+        raise ParameterError(f"{name} cannot have a negative resistance.")
+    return complex(impedance)
+
+
+@dataclass(frozen=True, eq=False)
+class Fault:
+    """The steady state of a fault, as RMS phasors (a, b, c) with the source's phase a at 0°."""
+
+    kind: str
+    source_voltages: ComplexArray
+    """Which are also the voltages at the PCC before the fault."""
+    pcc_voltages: ComplexArray
+    """Phase to ground at the point of common coupling."""
+    currents: ComplexArray
+    """In the line, towards the fault."""
+
+    @property
+    def ellipse(self) -> Ellipse:
+        return Ellipse.from_phases(self.pcc_voltages)
+
+    def behind(self, transformer: str) -> "Fault":
+        """Return the fault with its voltages seen through one of `TRANSFORMERS`. The currents stay the line's."""
+        voltages = (through(transformer, v) for v in (self.source_voltages, self.pcc_voltages))
+        return Fault(self.kind, next(voltages), next(voltages), self.currents)
+
+
+@dataclass(frozen=True)
+class RadialSystem:
+    """A source behind `z_eq`, the PCC, and a line. Volts and ohms; the defaults are the paper's, with 5 km of line."""
+
+    v_ll: float = 33e3
+    z_eq: complex = 1.23 + 18.3j
+    z_line: complex = 7.175 + 15.51j
+    """Of the whole line."""
+    z_g: complex = 0
+    """From the source's neutral to ground; `math.inf` for a floating neutral."""
+
+    def __post_init__(self) -> None:
+        checks.positive("The line voltage", self.v_ll)
+        _passive("The source impedance", self.z_eq)
+        _passive("The line impedance", self.z_line)
+        if self.z_g != math.inf:
+            _passive("The ground impedance", self.z_g)
+
+    @property
+    def source_voltages(self) -> ComplexArray:
+        return np.asarray(self.v_ll / math.sqrt(3) * np.array([1, A.conjugate(), A]))
+
+    def fault(self, kind: str, x: float = 0.5, z_f: complex = 0) -> Fault:
+        """Solve one of `FAULTS` at the share `x` of the line's length.
+
+        `z_f` lies between the phase and ground (ag), between the two phases (ab), between the two joined phases and
+        ground (abg), or from each phase to a floating star (abc).
+        """
+        checks.within("The fault's location", x, 0, 1)
+        return Fault(kind, self.source_voltages, *self.sweep(kind, x, _passive("The fault impedance", z_f)))
+
+    def sweep(self, kind: str, x: ArrayLike, z_f: ArrayLike) -> tuple[ComplexArray, ComplexArray]:
+        """Return the PCC voltages and line currents, of shape (3, ...), for arrays of `x` and `z_f` that broadcast."""
+        base, special = family(kind)
+        z_1, z_fault = np.broadcast_arrays(self.z_eq + np.asarray(x) * self.z_line + 0j, np.asarray(z_f))
+        e_alpha, e_beta, _ = clarke(np.roll(self.source_voltages, -special))
+        floating, nil = cmath.isinf(self.z_g), np.zeros(z_1.shape, complex)
+        z_ground = 0 if floating else 3 * self.z_g
+        i_alpha = i_beta = i_zero = shift = nil
+        if base == "abc":
+            i_alpha, i_beta = _current(e_alpha, z_1 + z_fault), _current(e_beta, z_1 + z_fault)
+        elif base == "bc":
+            i_beta = _current(e_beta, z_1 + z_fault / 2)
+        else:
+            # The fault joins the α and 0 circuits through an ideal transformer: i₀ = ratio·iα, and vα = −ratio·v₀.
+            ratio = 1 / _ROOT2 if base == "ag" else -_ROOT2
+            i_beta = nil if base == "ag" else _current(e_beta, z_1)
+            if floating:
+                shift = nil - e_alpha / ratio
+            else:
+                i_alpha = _current(e_alpha, z_1 + ratio**2 * (z_1 + z_ground + 3 * z_fault))
+                i_zero = ratio * i_alpha
+        voltages = e_alpha - self.z_eq * i_alpha, e_beta - self.z_eq * i_beta, shift - (self.z_eq + z_ground) * i_zero
+        currents = i_alpha, i_beta, i_zero
+        return np.roll(inverse_clarke(voltages), special, axis=0), np.roll(inverse_clarke(currents), special, axis=0)
+
+
+def _current(voltage: complex, impedance: ComplexArray) -> ComplexArray:
+    if np.any(np.abs(impedance) < 1e-9):
+        raise ParameterError(
+            "The fault loop has no impedance, so its current would be infinite. Give the source or the fault some."
+        )
+    return np.asarray(voltage / impedance)

@@ -1,0 +1,78 @@
+"""A simulated recorder: sampled waveforms of a supply that steps from one steady state to the next.
+
+It leaves out switching transients and the decaying offset of fault currents.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from spacevec_core import checks
+from spacevec_core.arrays import ComplexArray
+from spacevec_core.faults.radial import Fault
+from spacevec_core.harmonics.locus import Harmonic, Locus
+from spacevec_core.montecarlo.draws import Seed, generator
+from spacevec_core.recording import Channel, Recording
+from spacevec_core.transforms.components import waveforms
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyState:
+    """RMS phasors (a, b, c) that hold for a time."""
+
+    duration_s: float
+    voltages: ComplexArray
+    currents: ComplexArray | None = None
+
+
+@dataclass(frozen=True)
+class Recorder:
+    fs: float = 6400.0
+    f0: float = 50.0
+    noise: float = 0.0
+    """The deviation of the Gaussian noise on each voltage sample, in volts."""
+    harmonics: tuple[Harmonic, ...] = ()
+    """Of the voltages, relative to the first state's."""
+    seed: Seed = 0
+
+    def __post_init__(self) -> None:
+        checks.within("The sample rate", self.fs, 3 * checks.positive("The frequency", self.f0))
+        checks.within("The noise", self.noise, 0)
+
+    def record(self, states: Sequence[SteadyState], name: str = "simulated") -> Recording:
+        """Return the states one after the other."""
+        ends = np.round(self.fs * np.cumsum([checks.within("A duration", s.duration_s, 0) for s in states])).astype(int)
+        angle = 2 * np.pi * self.f0 / self.fs * np.arange(ends[-1])
+        parts = list(zip(states, np.split(angle, ends[:-1]), strict=True))
+        voltages = np.hstack([waveforms(state.voltages, part) for state, part in parts])
+        if self.harmonics:
+            distortion = Locus(self.harmonics).waveforms(angle) - Locus().waveforms(angle)
+            voltages += math.sqrt(2) * np.abs(states[0].voltages).mean() * distortion
+        voltages += generator(self.seed).normal(0, self.noise, voltages.shape)
+        channels = [Channel(f"V{phase}", "V", row, "voltage") for phase, row in zip("abc", voltages, strict=True)]
+        currents = None
+        if any(state.currents is not None for state in states):
+            currents = np.hstack([waveforms(np.zeros(3) if s.currents is None else s.currents, p) for s, p in parts])
+            channels += [Channel(f"I{phase}", "A", row, "current") for phase, row in zip("abc", currents, strict=True)]
+        names = tuple(channel.name for channel in channels)
+        return Recording(
+            voltages,
+            self.fs,
+            currents=currents,
+            name=name,
+            format="simulation",
+            voltage_names=names[:3],
+            current_names=names[3:],
+            stated_f0=self.f0,
+            channels=tuple(channels),
+            voltage_sets=(names[:3],),
+            notes=("These waveforms come from Spacevec's simulator, not from a real network.",),
+        )
+
+    def record_fault(self, fault: Fault, duration_s: float = 0.12, margin_s: float = 0.1) -> Recording:
+        """Return a fault with `margin_s` of healthy supply before and after it."""
+        healthy = SteadyState(margin_s, fault.source_voltages)
+        faulted = SteadyState(duration_s, fault.pcc_voltages, fault.currents)
+        return self.record([healthy, faulted, healthy], f"simulated {fault.kind} fault")

@@ -1,0 +1,138 @@
+"""The locus of a distorted space vector.
+
+After D. Bellan, "Three-Phase Distortion Analysis based on Space-Vector Locus Diagrams" (2023). Sizes are relative to
+the fundamental, whose space vector has length 1.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spacevec_core import checks
+from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.errors import ParameterError
+
+SEQUENCES = {"positive": 1, "negative": -1, "zero": 0}
+"""Each sequence's sense of rotation."""
+
+MAX_ORDER = 50
+_NIL = 1e-12
+
+
+@dataclass(frozen=True)
+class Harmonic:
+    """Adds size·cos(order·ωt + phase) to phase a, and the same in `sequence` to phases b and c."""
+
+    order: int
+    size: float
+    phase: float = 0.0
+    """In radians."""
+    sequence: str = "natural"
+    """One of `SEQUENCES`. "natural" becomes the one that three equal waveforms a third of a cycle apart have."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "order", checks.whole("A harmonic's order", self.order, 2, MAX_ORDER))
+        checks.within("A harmonic's size", self.size, 0)
+        checks.within("A harmonic's phase", self.phase)
+        if checks.one_of("A harmonic's sequence", self.sequence, ["natural", *SEQUENCES]) == "natural":
+            object.__setattr__(self, "sequence", ("zero", "positive", "negative")[self.order % 3])
+
+    @property
+    def signed_order(self) -> int:
+        """The line k of the bilateral spectrum, or 0 for a zero sequence, which the space vector does not hold."""
+        return SEQUENCES[self.sequence] * self.order
+
+    @property
+    def lobes(self) -> int:
+        """How often a cycle it overtakes or meets the fundamental: |k − 1|."""
+        return abs(self.signed_order - 1) if self.signed_order and self.size else 0
+
+    @property
+    def shape(self) -> str:
+        """Of the lobes that it alone would make: "none", "round", "sharp", "cusped" or "looped"."""
+        if not self.lobes:
+            return "none"
+        # The tip stops dead where the two phasors' speeds, 1 and |k|·r, cancel; a faster harmonic drives it backwards.
+        speed = self.order * self.size
+        if math.isclose(speed, 1, rel_tol=5e-3):
+            return "cusped"
+        return "looped" if speed > 1 else "round" if self.signed_order > 0 else "sharp"
+
+
+@dataclass(frozen=True)
+class Locus:
+    """A balanced fundamental with harmonics. The methods take the angle ωt in radians."""
+
+    harmonics: tuple[Harmonic, ...] = ()
+    phase: float = 0.0
+    """Of the fundamental, in radians."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "harmonics", tuple(self.harmonics))
+        checks.within("The fundamental's phase", self.phase)
+
+    @property
+    def combined(self) -> tuple[Harmonic, ...]:
+        """The harmonics with those of one order and sequence added up, and those of no size left out."""
+        sums: dict[tuple[int, str], complex] = {}
+        for h in self.harmonics:
+            sums[h.order, h.sequence] = sums.get((h.order, h.sequence), 0) + cmath.rect(h.size, h.phase)
+        return tuple(
+            Harmonic(order, *cmath.polar(v), sequence) for (order, sequence), v in sums.items() if abs(v) > _NIL
+        )
+
+    @property
+    def lines(self) -> dict[int, complex]:
+        """The bilateral spectrum: the rotating phasors at t = 0, by signed order, the fundamental first."""
+        turning = {
+            h.signed_order: cmath.rect(h.size, SEQUENCES[h.sequence] * h.phase) for h in self.combined if h.signed_order
+        }
+        return {1: cmath.rect(1, self.phase), **turning}
+
+    @property
+    def symmetry(self) -> int:
+        """How many times a turn the locus repeats itself; 0 for a circle."""
+        return math.gcd(*(k - 1 for k in self.lines))
+
+    @property
+    def thd(self) -> float:
+        """The total harmonic distortion, as the root mean square over the three phases."""
+        return math.hypot(*(h.size for h in self.combined))
+
+    def vector(self, angle: ArrayLike) -> ComplexArray:
+        """Return the space vector as the sum of its rotating phasors: eq. (5)."""
+        lines = self.lines
+        return np.asarray(np.exp(1j * np.multiply.outer(np.asarray(angle), list(lines))) @ list(lines.values()))
+
+    def waveforms(self, angle: ArrayLike) -> FloatArray:
+        """Return the three phases, over the fundamental's crest."""
+        theta = np.atleast_1d(np.asarray(angle, dtype=float))
+        lag = 2 * np.pi / 3 * np.arange(3)[:, None]
+        result = np.cos(theta + self.phase - lag)
+        for h in self.harmonics:
+            result += h.size * np.cos(h.order * theta + h.phase - SEQUENCES[h.sequence] * lag)
+        return np.asarray(result)
+
+    def closed_form(self, angle: ArrayLike) -> tuple[FloatArray, FloatArray]:
+        """Return the magnitude and phase by eqs. (11) and (15), the latter with its misprinted mωt read as 3mωt."""
+        (_, fundamental), *others = self.lines.items()
+        if len(others) > 1:
+            raise ParameterError("The paper's closed form covers one harmonic at a time, not a mixture.")
+        k, line = others[0] if others else (0, 0j)
+        r, theta = abs(line), np.asarray(angle, dtype=float)
+        if r >= 1:
+            raise ParameterError("The paper's closed form needs a harmonic smaller than the fundamental.")
+        relative = (k - 1) * theta + cmath.phase(line / fundamental)
+        magnitude = np.sqrt(1 + r**2 + 2 * r * np.cos(relative))
+        return magnitude, theta + self.phase + np.arcsin(np.clip(r / magnitude * np.sin(relative), -1, 1))
+
+
+def rectifier(pulses: int, highest: int = 25) -> Locus:
+    """Return the line current of an ideal 6-, 12-, … pulse rectifier: orders n·pulses ± 1, each of size 1/order."""
+    if checks.whole("The pulse number", pulses, 6) % 6:
+        raise ParameterError(f"The pulse number must be a multiple of 6, not {pulses}.")
+    orders = [h for h in range(2, checks.whole("The highest order", highest, 2) + 1) if h % pulses in (1, pulses - 1)]
+    return Locus(tuple(Harmonic(h, 1 / h, math.pi * (h % 6 == 5)) for h in orders))
