@@ -3,13 +3,15 @@
 from spacevec_core import checks
 from spacevec_core.errors import ParameterError
 from spacevec_core.events.results import Report
+from spacevec_core.events.table import classify_table
 from spacevec_core.events.waveform import classify_waveform
+from spacevec_core.reading import PhasorTable
 from spacevec_core.recording import Recording
 from spacevec_core.transforms.ellipse import THRESHOLD
 
 
 def classify(
-    recording: Recording,
+    recording: Recording | PhasorTable,
     *,
     f0: float | None = None,
     nominal: float | None = None,
@@ -29,6 +31,8 @@ def classify(
     f0 = None if f0 is None else checks.positive("The frequency", f0)
     nominal = None if nominal is None else checks.positive("The nominal voltage", nominal)
     noise = None if noise is None else checks.within("The noise", noise, 0)
+    if isinstance(recording, PhasorTable):
+        return classify_table(recording, nominal, threshold, noise)
     if not isinstance(recording, Recording):
         raise ParameterError(
             f"classify takes a Recording or a PhasorTable, not a {type(recording).__name__}; "

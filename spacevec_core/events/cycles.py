@@ -55,6 +55,12 @@ class Cycles:
         """Return the true RMS about each channel's standing offset."""
         return np.asarray(np.sqrt(np.abs(self.phasors) ** 2 + self.distortion + (self.mean - offsets[:, None]) ** 2))
 
+    def highest(self) -> float:
+        """Return the largest phasor, leaving out those of a spike or a transient if there are any others."""
+        size = np.abs(self.phasors).max(axis=0)
+        clean = self.distortion.max(axis=0) < 0.2 * size**2
+        return float(size[clean].max() if clean.any() else np.quantile(size, 0.9, method="higher"))
+
     def at_rest(self, period: float) -> ComplexArray:
         """Return the phasors in a frame that turns once in `period` samples."""
         return np.asarray(self.phasors * np.exp(-2j * np.pi * self.centre / period))

@@ -66,7 +66,7 @@ def judge(case: Case, threshold: float, **placement: Any) -> Event:
     law = uncertainty.noisy_ellipse(case.window, case.sigma)
     shape = ellipse.Ellipse.from_phases(case.window)
     angle, reach = float(np.degrees(shape.inclination)), uncertainty.inclination_reach(law)
-    doubts = [*case.doubts, *_rule_doubts(case, decision, sector, kind)]
+    doubts = [*case.doubts, *_rule_doubts(case, decision, sector)]
     doubts.sort(key=lambda doubt: -doubt.weight)
     probabilities = _probabilities(case, law, decision, doubts, threshold)
     if probabilities[name] < _HIGH and not doubts:
@@ -80,10 +80,10 @@ def judge(case: Case, threshold: float, **placement: Any) -> Event:
         kind=kind,
         type=name,
         sector_type=sector,
-        bollen_type=None if kind == "swell" else str(decision.bollen),
+        bollen_type=decision.bollen.item(),
         confidence=_confidence(probabilities[name], bool(doubts)),
         verdict="",
-        reasons=(*_grounds(case, decision, sector, kind, shape), *(doubt.sentence for doubt in doubts)),
+        reasons=(*_grounds(case, decision, sector, shape), *(doubt.sentence for doubt in doubts)),
         method=rule.METHODS[method],
         residual_pu=float(highs.max() if kind == "swell" else lows.min()),
         phase_residuals_pu=triple(lows),
@@ -127,7 +127,7 @@ def _jumps(case: Case) -> tuple[tuple[float | None, ...], float | None]:
     return jumps, jumps[int(moved.argmin() if moved.min() < -rule.HYSTERESIS else moved.argmax())]
 
 
-def _grounds(case: Case, decision: rule.Decision, sector: str | None, kind: str, shape: ellipse.Ellipse) -> list[str]:
+def _grounds(case: Case, decision: rule.Decision, sector: str | None, shape: ellipse.Ellipse) -> list[str]:
     """Return the sentences that say why."""
     name = rule.TYPE_NAMES[decision.type]
     angle, ratio = np.degrees(decision.angle), float(decision.change_ratio)
@@ -138,8 +138,9 @@ def _grounds(case: Case, decision: rule.Decision, sector: str | None, kind: str,
         f"positive, and under {rule.THREE_PHASE_RATIO:g} counts as three-phase.",
         rule.ZERO: f"The space vector hardly changes, but the neutral shifts by {abs(case.during.mean()):.0%} against "
         f"{wording.phases(name)}: an earth fault where the neutral is not solidly earthed.",
+        rule.SYMMETRY: f"The angle between the zero and negative sequences marks an earth fault on {wording.phases(name)}.",
         rule.SECTOR: f"The short axis of the ellipse lies as in the {name} sector."
-        if kind != "swell"
+        if not decision.risen
         else f"The long axis of the ellipse shows a rise on {wording.phases(name)}.",
     }[int(decision.method)]
     grounds = [f"Phases a, b and c stand at {a:.0%}, {b:.0%} and {c:.0%}.", why]
@@ -150,15 +151,15 @@ def _grounds(case: Case, decision: rule.Decision, sector: str | None, kind: str,
         grounds.append(f"The papers' sector rule agrees ({measured}).")
     elif sector == name:
         grounds.append(f"This is the papers' sector rule ({measured}).")
-    elif kind == "swell":
+    elif decision.risen:
         grounds.append(f"The papers' sector rule is made for sags, and reads this swell as {sector} ({measured}).")
     return grounds
 
 
-def _rule_doubts(case: Case, decision: rule.Decision, sector: str | None, kind: str) -> list[Doubt]:
+def _rule_doubts(case: Case, decision: rule.Decision, sector: str | None) -> list[Doubt]:
     name, method = rule.TYPE_NAMES[decision.type], int(decision.method)
     doubts = []
-    if sector not in (None, name) and kind != "swell":
+    if sector not in (None, name) and not decision.risen:
         cause = (
             "in a deep sag a small unbalance reads as a flat ellipse"
             if name == "T"
@@ -198,7 +199,7 @@ def _near_edge(angle: float, name: str, whose: str) -> list[Doubt]:
 def _probabilities(
     case: Case, law: NoisyEllipse, decision: rule.Decision, doubts: list[Doubt], threshold: float
 ) -> dict[str, float]:
-    spread = _SECTOR_RULE_SPREAD_DEG if decision.method == rule.SECTOR else _SPREAD_DEG
+    spread = _SECTOR_RULE_SPREAD_DEG if decision.method in (rule.SECTOR, rule.SYMMETRY) else _SPREAD_DEG
     shares = uncertainty.type_shares(case.during, case.before, threshold, law.sigma, case.reverse, spread, case.carried)
     for weight, rival in [(_UNFORESEEN, None), *((doubt.weight, doubt.rival) for doubt in doubts)]:
         others = np.array([rival in (None, name) for name in SAG_TYPES])

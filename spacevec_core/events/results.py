@@ -35,11 +35,11 @@ class Event:
 
     kind: Kind
     type: str
-    """Our verdict, one of `SAG_TYPES`. For a swell it names the phases that rise."""
+    """Our verdict, one of `SAG_TYPES`. It names the phases that drop, or that rise if none drops."""
     sector_type: str | None
     """The papers' rule on the same window, or None if it sees a full-sized circle and so no event."""
     bollen_type: str | None
-    """A to G, or None for a swell."""
+    """A to G, or None if the named phases rise."""
     confidence: Confidence
     verdict: str
     reasons: tuple[str, ...]

@@ -31,13 +31,16 @@ SIGNIFICANT = 4.0
 """Standard deviations of noise that a change must exceed."""
 
 KINDS: tuple[Kind, ...] = ("interruption", "sag", "swell", "unbalance")
-METHODS = ("change ellipse", "balanced change", "zero sequence", "sector rule")
-CHANGE, BALANCED, ZERO, SECTOR = range(4)
+METHODS = ("change ellipse", "balanced change", "zero sequence", "symmetry phase", "sector rule")
+CHANGE, BALANCED, ZERO, SYMMETRY, SECTOR = range(5)
 THREE_PHASE = SAG_TYPES.index("T")
 NO_TYPE = len(SAG_TYPES)
 
 TYPE_NAMES = np.array([*SAG_TYPES, None], dtype=object)
 _TYPE_OF_SECTOR = np.array([SAG_TYPES.index(name) for name in ellipse.SECTORS])
+_NAMED_PHASES = np.array([[name == "T" or phase in name[1:] for phase in "abc"] for name in SAG_TYPES])
+_VISIBLE = 0.03
+"""Per unit: about the negative sequence of the shallowest sag on one phase."""
 _TINY = 1e-12
 
 
@@ -48,13 +51,19 @@ class Decision:
     type: IntArray
     sector_type: IntArray
     method: IntArray
-    bollen: NDArray[np.str_]
+    bollen: NDArray[np.object_]
+    """None where the named phases rise, as Bollen's types are those of sags."""
     angle: FloatArray
     """The inclination that was read on the six sectors, in radians."""
     change_angle: FloatArray
     change_ratio: FloatArray
     neutral_turn: FloatArray
     """From the faulted phase to −ΔV0, in radians."""
+
+    @property
+    def risen(self) -> bool:
+        """Whether the named phases of a single case rise rather than drop."""
+        return self.bollen.item() is None
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,25 +154,35 @@ def decide(
     rising = (np.abs(during).min(axis=0) >= SAG) & (np.abs(during).max(axis=0) > SWELL) & (drop < 0)
 
     # A swing of all three angles swamps ΔVp, yet the magnitudes still show a fault on one or two phases.
-    lopsided = np.abs(np.abs(backward) - np.abs(old_backward)) > np.maximum(0.4 * np.abs(drop), 0.03)
+    lopsided = np.abs(np.abs(backward) - np.abs(old_backward)) > np.maximum(0.4 * np.abs(drop), _VISIBLE)
     balanced = (ratio < THREE_PHASE_RATIO) & ~lopsided
     directed = (ratio >= THREE_PHASE_RATIO) & (ratio < ROUND_RATIO) & (before is not None)
     angle = np.where(directed, change_angle, (own_angle + rising * np.pi / 2) % np.pi)
     by_angle = _TYPE_OF_SECTOR[ellipse.sector_index(angle)]
 
-    # An earth fault has ΔVn = ΔVp. Where that is too faint to read, only the neutral's shift is left.
+    # With a high neutral impedance a fault has |ΔVn| = |ΔVp|. Where that is too faint, only the neutral's shift is left.
     faint = np.maximum(CHANNEL_MISMATCH * np.abs(d_zero), SIGNIFICANT * sigma)
-    readable = (np.abs(d_backward) > faint) & (ratio > 0.5) & (ratio < 2) & (by_angle < 3)
+    plausible = (by_angle < 3) | (np.abs(d_backward) > _VISIBLE)
+    readable = (np.abs(d_backward) > faint) & (ratio > 0.5) & (ratio < 2) & plausible & directed
     shifted = np.abs(d_zero) > np.maximum(NEUTRAL_SHIFT, 3 * np.maximum(np.abs(d_backward), np.abs(drop)))
     earthed_phase, turn = _earthed_phase(d_zero, healthy)
 
-    method = np.select([shifted & ~readable, balanced, directed], [ZERO, BALANCED, CHANGE], SECTOR)
-    types = np.select([method == ZERO, method == BALANCED], [earthed_phase, THREE_PHASE], by_angle)
+    by_symmetry = _by_symmetry(d_zero, d_backward, angle, reverse)
+    overruled = (by_symmetry != NO_TYPE) & (by_symmetry != by_angle)
+
+    tests = [shifted & ~readable, balanced, directed, overruled]
+    method = np.select(tests, [ZERO, BALANCED, CHANGE, SYMMETRY], SECTOR)
+    types = np.select(tests, [earthed_phase, THREE_PHASE, by_angle, by_symmetry], by_angle)
     flat = (ellipse.shape_index(vp, vn) < threshold) & (np.abs(forward) + np.abs(backward) > NO_VOLTAGE)
     resized = (np.abs(forward) < SAG) | (np.abs(forward) > SWELL)
     sector = np.select([flat, resized], [_TYPE_OF_SECTOR[ellipse.sector_index(own_angle)], THREE_PHASE], NO_TYPE)
     bollen = _bollen(types, ratio, np.abs(d_zero) > 0.25 * np.abs(d_backward))
-    return Decision(types, sector, method, bollen, angle, change_angle, ratio, turn)
+    named = np.moveaxis(_NAMED_PHASES[types], -1, 0)
+    growth = np.abs(during) - np.abs(healthy)
+    risen = ((growth * named).sum(axis=0) > 0) & (drop < 0) & (method != ZERO)
+    return Decision(
+        types, sector, method, np.where(risen, np.array(None), bollen.astype(object)), angle, change_angle, ratio, turn
+    )
 
 
 def _balanced(forward: ComplexArray, reverse: ArrayLike) -> ComplexArray:
@@ -186,9 +205,23 @@ def _earthed_phase(d_zero: ComplexArray, healthy: ComplexArray) -> tuple[IntArra
     return phase, np.take_along_axis(turn, np.asarray(phase)[None], axis=0)[0]
 
 
+def _by_symmetry(zero: ComplexArray, backward: ComplexArray, angle: FloatArray, reverse: ArrayLike) -> IntArray:
+    """Return the type of an earth fault on a solidly earthed network, or NO_TYPE if it does not look like one.
+
+    V0/Vn turns by 120° with the phase that differs from the other two, whatever the fault resistance. That leaves two
+    types, 90° apart, so the inclination may be off by 45° and not 15°.
+    """
+    thirds = np.angle(zero * backward.conj()) / (2 * np.pi / 3)
+    phase = (np.rint(thirds) * np.where(reverse, -1, 1)).astype(np.int64) % 3
+    single = (3 + 4 * phase) % 6
+    sector = np.where(np.cos(2 * (angle - single * ellipse.SECTOR_WIDTH)) > 0, single, (single + 3) % 6)
+    comparable = (np.abs(zero) > np.maximum(np.abs(backward) / 2, _VISIBLE)) & (np.abs(zero) < 3 * np.abs(backward))
+    return np.where(comparable & (np.abs(thirds - np.rint(thirds)) < 0.2), _TYPE_OF_SECTOR[sector], NO_TYPE)
+
+
 def _bollen(types: IntArray, ratio: FloatArray, has_zero: BoolArray) -> NDArray[np.str_]:
     """Return Bollen's letter. B, C and D have |ΔVn| = |ΔVp|, and E, F and G half that; B and E have a zero sequence."""
-    single, full = types < 3, ratio > 0.75
+    single, full = types < 3, ratio > np.sqrt(0.5)
     tests = [types == THREE_PHASE, single & has_zero, single & full, single, has_zero, full]
     return np.select(tests, ["A", "B", "D", "F", "E", "C"], "G")
 
@@ -224,7 +257,7 @@ def classify_phasors(
         kind=kind[()],
         type=TYPE_NAMES[np.where(event, decision.type, NO_TYPE)],
         sector_type=TYPE_NAMES[np.where(event, decision.sector_type, NO_TYPE)],
-        bollen_type=np.where(event & ~swell, decision.bollen.astype(object), np.array(None))[()],
+        bollen_type=np.where(event, decision.bollen, np.array(None))[()],
         shape_index=ellipse.shape_index(vp, vn),
         inclination_deg=np.degrees(ellipse.inclination(vp, vn)),
         residual_pu=np.where(swell, rms.max(axis=0), rms.min(axis=0))[()],

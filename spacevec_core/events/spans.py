@@ -91,7 +91,7 @@ def _flagged(survey: Survey, threshold: float, sigma: float, remarks: Remarks) -
     skew, standing = rule.skew(cycles.phasors, survey.reverse), survey.standing_skew
     reach = sigma * np.sqrt(2 * np.log(len(cycles) / _FALSE_EVENTS))
     limit, ratio = max(1 - rule.SAG, reach), float(ellipse.unbalance_ratio(threshold))
-    if reach / np.sqrt(3) > ratio - abs(standing) > 0 or reach > 1 - rule.SAG:
+    if reach / np.sqrt(3) > ratio or reach > 1 - rule.SAG:
         remarks.warnings.append(
             "Noise alone could cross the threshold in this record, so only changes that stand clear of the noise count "
             f"as events: an unbalance of {reach / np.sqrt(3):.1%} or an RMS change of {limit:.0%}."
@@ -144,12 +144,25 @@ def _anchor(survey: Survey, outward: IntArray, sigma: float) -> Anchor | None:
     first += 1 + (stop - first > 4 and sigma > _REST)
     turns = offset[first:stop]
     if len(turns):
-        turns = turns[np.pi * np.abs(turns - np.quantile(turns, 0.5, method="lower")) < tolerance]
-        period /= 1 + float(turns.mean())
+        period /= 1 + _coming_offset(turns, tolerance)
     rest = survey.cycles[outward[first : stop + 1][:_AVERAGED]]
     centre = float(rest.centre.mean())
     phasors = rest.at_rest(period).mean(axis=1) * np.exp(2j * np.pi * centre / period)
     return Anchor(phasors, centre, period, max(len(turns), 1) * period / 2, float(rest.distortion.sum(axis=0).mean()))
+
+
+def _coming_offset(offsets: FloatArray, tolerance: float) -> float:
+    """Return the frequency offset to expect over the event's onset, from half-cycle values listed from it outward.
+
+    A trend is followed only if it stands clear of the noise.
+    """
+    usual = np.pi * np.abs(offsets - np.quantile(offsets, 0.5, method="lower")) < 2 * tolerance
+    if len(offsets) >= 2 * _AVERAGED and usual.all():
+        phase = np.append(0, np.cumsum(offsets))
+        (bend, slope, _), covariance = np.polyfit(np.arange(len(phase)), phase, 2, cov=True)
+        if abs(bend) > 2 * rule.SIGNIFICANT * np.sqrt(covariance[0, 0]):
+            return float(slope - _AVERAGED * bend)
+    return float(offsets[usual].mean())
 
 
 def _edge(survey: Survey, index: int, outside: Anchor | None, side: int) -> float:

@@ -36,6 +36,8 @@ class Course:
     carried: float
     """How far `before` was carried, in multiples of the time that its frequency was measured over."""
     settled: bool
+    opening_type: str | None
+    """The type of the very first cycle, if that was too unsteady to be a stage and reads differently."""
     rms_pu: FloatArray
     """Of all the windows that start with the event, which may catch a short one better than the fixed grid."""
 
@@ -79,6 +81,7 @@ def follow(survey: Survey, span: Span, threshold: float, sigma: float) -> Course
         before,
         abs(windows.centre[judged] - anchor.centre) / anchor.baseline if span.before and anchor else 1.0,
         opening is not None,
+        rule.TYPE_NAMES[types[0] if judged > 1 and types[0] != types[judged] else rule.NO_TYPE],
         rms,
     )
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, FloatArray
+from spacevec_core.arrays import BoolArray, FloatArray, IntArray
 from spacevec_core.errors import AnalysisError
 from spacevec_core.events import rule
 from spacevec_core.events.cycles import Cycles, advance, harmonic_basis, mix
@@ -19,6 +19,8 @@ _STILL = 0.02
 """The change, beyond noise, within which a voltage counts as the same."""
 _LONGEST_STRETCH = 100
 """Windows. About a second, which is long enough for any median."""
+_SETTLING, _RECOVERY = 24, 0.1
+"""The windows, and the change of level, within which a supply settles after an event."""
 _HIGHEST_SWELL = 1.4
 """A balanced rise by more than this is the recovery from a sag."""
 _NOISE_CYCLES, _NOISE_BLOCKS, _NOISE_ORDERS, _NOISE_PERIOD = 4, 12, 50, 256
@@ -38,15 +40,19 @@ def find_stretch(cycles: Cycles, reverse: bool, nominal: float | None) -> Stretc
     size = np.abs(cycles.phasors)
     level = np.sqrt((size**2).mean(axis=0))
     clean = cycles.distortion.mean(axis=0) < level**2
-    if not clean.any():
+    live = clean & (size.max(axis=0) > 0.2 * cycles.highest())
+    if not live.any():
         raise AnalysisError("The voltage channels hold more noise than waveform in every cycle; choose live channels.")
-    live = clean & (level > 0.2 * level[clean].max())
     steady, tolerance = _steady(cycles, live, level)
     healthy = steady & (backward < MAX_STANDING * forward) & (size.min(axis=0) > _LOWEST_PHASE * size.max(axis=0))
     if nominal is not None and (rated := healthy & (np.abs(forward / nominal - 1) < 1 - rule.SAG)).any():
         healthy = rated
     if healthy.any():
         first = _first_normal(np.flatnonzero(healthy), forward, backward + zero / 3)
+        # The transient that ends an event can pass for a steady window or two.
+        alike = np.flatnonzero((healthy & (np.abs(level / level[first] - 1) < _RECOVERY))[first:][:_SETTLING]) + first
+        distortion = cycles.distortion[:, alike].sum(axis=0)
+        first = int(alike[np.argmax(distortion <= 4 * np.median(distortion) + (5 * _STILL * level[first]) ** 2)])
     else:
         first = int(steady.argmax())
     ahead = size[:, first : first + _LONGEST_STRETCH]
@@ -69,19 +75,20 @@ def _steady(cycles: Cycles, live: BoolArray, level: FloatArray) -> tuple[BoolArr
     if not steady.any():
         return live, tolerance
     # A lone cycle before an event has no neighbour to match, but is no more distorted than a steady one.
-    distortion = cycles.distortion.mean(axis=0)
-    steady[0] = live[0] and distortion[0] < 2 * np.median(distortion[steady]) + (_STILL * level[0]) ** 2 or steady[0]
+    usual = np.median(cycles.distortion[:, steady], axis=1)
+    scatter = 1.2 + 4 / np.sqrt(cycles.period[0])
+    steady[0] |= live[0] and np.all(cycles.distortion[:, 0] < scatter * usual + (_STILL * level[0]) ** 2)
     return steady, tolerance
 
 
-def _first_normal(healthy: np.ndarray, forward: FloatArray, uneven: FloatArray) -> int:
+def _first_normal(healthy: IntArray, forward: FloatArray, uneven: FloatArray) -> int:
     """Choose between the first healthy-looking window and the state that the record ends in."""
     level, asymmetry = forward[healthy], uneven[healthy] / forward[healthy]
-    start_level, end_level = np.median(level[:3]), np.median(level[-9:])
-    start_asymmetry, end_asymmetry = np.median(asymmetry[:3]), np.median(asymmetry[-9:])
+    start_level, end_level = level[0], np.median(level[-9:])
+    start_asymmetry, end_asymmetry = asymmetry[0], np.median(asymmetry[-9:])
     like_end = np.abs(level / end_level - 1) < 2 * _STILL
-    like_start = np.abs(level / level[0] - 1) < 2 * _STILL
-    rose = level[0] < rule.SAG * end_level and (
+    like_start = np.abs(level / start_level - 1) < 2 * _STILL
+    rose = start_level < rule.SAG * end_level and (
         like_end.sum() > like_start.sum() or end_level > _HIGHEST_SWELL * start_level
     )
     evened = start_asymmetry > max(0.03, 2 * end_asymmetry) and end_level > 0.8 * start_level

@@ -23,6 +23,8 @@ _MAX_DRIFT = 0.25
 _CONTRADICTION = 0.05
 """The share by which a stated frequency may differ from the measured one without remark."""
 _NOTABLE_OFFSET = 0.02
+_MOST_NOISE = 0.6
+"""As a share of the fundamental. Hum on an open input comes with at least this much."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +111,7 @@ def survey(recording: Recording, f0: float | None, nominal: float | None, remark
     steady = cycles[stretch.windows]
     if f0 is None and len(steady) > 4:
         frequency_hz *= 1 + float(advance(steady, recording.fs / frequency_hz)[0].mean())
-    offsets = np.median(steady.mean, axis=1)
+    offsets = np.median((steady if len(steady) > 5 else cycles).mean, axis=1)
     if nominal is not None:
         references = np.full(3, nominal)
     elif stretch.healthy:
@@ -121,6 +123,9 @@ def survey(recording: Recording, f0: float | None, nominal: float | None, remark
         remarks.warnings.append(
             f"A DC offset of up to {share:.0%} of the RMS was removed from phase {listed(shifted)}."
         )
+    noise = supply.estimate_noise(recording.samples, steady, matrix)
+    if noise > _MOST_NOISE * np.abs(steady.phasors).max():
+        raise AnalysisError("The voltage channels are dead: they hold little but noise; choose live channels.")
     aligned = steady.phasors * np.exp(-1j * np.angle(rule.sequences(steady.phasors, reverse)[0]))
     return Survey(
         recording,
@@ -130,7 +135,7 @@ def survey(recording: Recording, f0: float | None, nominal: float | None, remark
         stretch,
         references,
         aligned.mean(axis=1) if stretch.healthy else None,
-        supply.estimate_noise(recording.samples, steady, matrix),
+        noise,
     )
 
 
@@ -157,7 +162,7 @@ def _frequency(recording: Recording, f0: float | None, remarks: Remarks) -> floa
             if f0
             else f"The file states {stated:g} Hz, but the waveform runs at {measured:.4g} Hz, which was used."
         )
-    elif not expected and min(abs(measured / mains - 1) for mains in (50 / 3, 50, 60, 400)) > _CONTRADICTION:
+    elif not expected and min(abs(measured / mains - 1) for mains in (50 / 3, 50, 60, 400)) > 2 * _CONTRADICTION:
         remarks.warnings.append(
             f"The fundamental is {measured:.4g} Hz, which is no usual mains frequency; if that is a surprise, check "
             "the sample rate or the time unit."
@@ -190,9 +195,9 @@ def _follow_drift(recording: Recording, cycles: Cycles, matrix: FloatArray, rema
     """Measure again, at their own frequency, the windows where the supply has drifted from the record's."""
     period = float(cycles.period[0])
     offset, error = advance(cycles, period)
-    size = np.linalg.norm(cycles.phasors, axis=0)
+    size = np.abs(cycles.phasors).max(axis=0)
     adjacent = np.diff(cycles.centre) < 0.9 * period
-    usable = np.flatnonzero(adjacent & (error < 0.1) & (size[1:] > rule.INTERRUPTION * size.max()))
+    usable = np.flatnonzero(adjacent & (error < 0.1) & (size[1:] > rule.INTERRUPTION * cycles.highest()))
     if len(usable) < _DRIFT_WINDOWS // 2:
         return cycles
     smooth = ndimage.median_filter(offset[usable], _DRIFT_WINDOWS, mode="mirror")

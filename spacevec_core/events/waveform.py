@@ -16,6 +16,8 @@ _UNBALANCE_LIMIT = 0.02
 """|Vn|/|Vp| that supply standards commonly allow."""
 _UNEVEN_PHASES = 0.08
 """The spread of the healthy phase voltages that deserves a warning."""
+_FEW_MISSING = 0.02
+"""The share of missing samples at an event's onset that raises no doubt."""
 _FEW_SAMPLES = 8
 """A cycle. With fewer, the fifth and seventh harmonics can alias onto the fundamental."""
 
@@ -92,13 +94,15 @@ def _event(found: Survey, span: Span, threshold: float, sigma: float, rule_sigma
 def _doubts(found: Survey, span: Span, course: Course, remarks: Remarks) -> tuple[Doubt, ...]:
     """Return the doubts that come from the record rather than from the rule."""
     centres = found.cycles.centre[max(span.windows.start - 1, 0) : span.windows.stop + 1]
+    judged = found.recording.samples[found.matrix.any(axis=0), round(span.start) : round(course.centre + found.period)]
+    missing = 1 - np.isfinite(judged).mean()
     brief = span.end - span.start < 0.9 * found.period
     possible = [
         (
             course.before is None,
             "there is no healthy cycle to compare with",
-            "There is no pre-event or post-event cycle, so the type rests on the sector rule, which a phase-angle "
-            "jump can mislead.",
+            "There is no pre-event or post-event cycle, so the type rests on the ellipse itself, which a "
+            "phase-angle jump can tilt.",
             0.05,
         ),
         (
@@ -121,7 +125,7 @@ def _doubts(found: Survey, span: Span, course: Course, remarks: Remarks) -> tupl
             0.15,
         ),
         (
-            np.any(np.diff(centres) > 0.9 * found.period),
+            np.any(np.diff(centres) > 0.9 * found.period) or missing > _FEW_MISSING,
             "samples are missing",
             "There is a gap in or next to the event, so its start, end or depth may be wrong.",
             0.05,
@@ -134,7 +138,11 @@ def _doubts(found: Survey, span: Span, course: Course, remarks: Remarks) -> tupl
         ),
         (remarks.clipped, "the waveform is clipped", "Clipping distorts the phasors that the type is read from.", 0.08),
     ]
-    return tuple(Doubt(clause, sentence, weight) for holds, clause, sentence, weight in possible if holds)
+    doubts = [Doubt(clause, sentence, weight) for holds, clause, sentence, weight in possible if holds]
+    if first := course.opening_type:
+        sentence = f"The first cycle reads as {first} but does not hold, so the fault may have begun as that type."
+        doubts.append(Doubt(f"its first cycle reads as {first}", sentence, 0.15, first))
+    return tuple(doubts)
 
 
 def _closest(found: Survey, sigma: float, threshold: float) -> ClosestCall:

@@ -38,13 +38,13 @@ def find_repairs(recording: Recording, cycles: Cycles, remarks: Remarks) -> Repa
     names = recording.voltage_names
     size = np.abs(cycles.phasors)
     _refuse_hum(recording, cycles)
-    dead = size.max(axis=1) < DEAD * size.max()
+    dead = size.max(axis=1) < DEAD * cycles.highest()
     if dead.sum() > 1:
         raise AnalysisError(
             f"Channels {listed([n for n, d in zip(names, dead, strict=True) if d])} are dead, and three phases are "
             "needed; choose other voltage channels."
         )
-    live = cycles.phasors[:, size.max(axis=0) > 0.2 * size.max()]
+    live = cycles.phasors[:, size.max(axis=0) > 0.2 * cycles.highest()]
     matrix = _rebuild(live, int(dead.argmax()), names, remarks) if dead.any() else _signs(live, names, remarks)
     forward, backward, zero = np.abs(rule.sequences(matrix @ live))
     if np.all(forward + backward < 0.1 * zero):
@@ -116,7 +116,9 @@ def check_clipping(recording: Recording, cycles: Cycles, remarks: Remarks) -> No
     period = float(np.median(cycles.period))
     run = max(2, int(np.ceil(_FLAT_TOP * period)))
     size = np.abs(cycles.phasors).max(axis=1)
-    for name, row, live in zip(recording.voltage_names, recording.samples, size > DEAD * size.max(), strict=False):
+    for name, row, live in zip(
+        recording.voltage_names, recording.samples, size > DEAD * cycles.highest(), strict=False
+    ):
         for extreme in (np.fmax.reduce(row), np.fmin.reduce(row)) if live else ():
             at = np.flatnonzero(row == extreme)
             if np.any(at[run:] - at[: max(len(at) - run, 0)] == run):

@@ -50,10 +50,14 @@ def event_verdict(event: Event, main_doubt: str) -> str:
         "unbalance": f"Unbalance {where} with a shape index of {event.shape_index:.3f}",
         "interruption": f"Interruption {where}",
     }[event.kind]
-    if event.kind == "swell" and event.method == "zero sequence":
-        what = f"Swell to {event.residual_pu:.0%} from an earth fault {where}"
-    if event.kind == "interruption" and event.stages and event.stages[0].kind != "interruption":
-        what = f"{event.stages[0].kind.capitalize()} {where} that became an interruption"
+    opening = event.stages[0].kind if event.stages else event.kind
+    if event.kind == "swell" and event.bollen_type:
+        what = f"Swell to {event.residual_pu:.0%} from a fault {where}"
+    elif event.kind == "interruption" and opening != "interruption":
+        cause = "Fault" if opening == "swell" and event.bollen_type else opening.capitalize()
+        what = f"{cause} {where} that became an interruption"
+    elif event.kind == "sag" and not event.bollen_type:
+        what = f"Rise {where} with a sag to {event.residual_pu:.0%}"
     if event.start_s is not None and event.duration_s is not None:
         at_least = "at least " * (event.cut_at_start or event.cut_at_end)
         what += f", lasting {at_least}{duration(event.duration_s)} from {event.start_s:.3f} s"
@@ -64,7 +68,7 @@ def event_verdict(event: Event, main_doubt: str) -> str:
 def report_verdict(events: Sequence[Event], closest: ClosestCall | None, threshold: float) -> str:
     """Return one sentence on a whole recording or table."""
     if closest is not None:
-        where = f"in row {closest.label}" if closest.time_s is None else f"at {closest.time_s:.3f} s"
+        where = f"in {closest.label}" if closest.time_s is None else f"at {closest.time_s:.3f} s"
         lowest = f"the lowest shape index is {closest.shape_index:.4f} {where}"
         if closest.shape_index < threshold:
             return (
