@@ -36,6 +36,19 @@ from spacevec_core.faults import (
 from spacevec_core.harmonics import Harmonic, HarmonicAnalysis, Locus, analyse_harmonics, rectifier
 from spacevec_core.montecarlo import Draws, Histogram, MeasurementChain, simulate
 from spacevec_core.noise import Bellan2016, Bellan2020, Law, NoisyEllipse, Rice, Sampling
+from spacevec_core.reading import (
+    AmbiguousChannelsError,
+    Limits,
+    MissingRateError,
+    PhasorTable,
+    Preview,
+    Source,
+    find_sources,
+    preview,
+    read,
+    to_comtrade,
+    to_csv,
+)
 from spacevec_core.recording import Channel, Recording
 from spacevec_core.transforms.components import (
     clarke,
@@ -70,6 +83,7 @@ __all__ = [
     "THRESHOLD",
     "TRANSFORMERS",
     "WINDOWS",
+    "AmbiguousChannelsError",
     "AnalysisError",
     "Bellan2016",
     "Bellan2020",
@@ -85,12 +99,16 @@ __all__ = [
     "InfeasibleError",
     "Law",
     "LimitError",
+    "Limits",
     "Locus",
     "MeasurementChain",
+    "MissingRateError",
     "Monitor",
     "NoisyEllipse",
     "ParameterError",
+    "PhasorTable",
     "PhasorVerdict",
+    "Preview",
     "RadialSystem",
     "RandomUnbalance",
     "ReadError",
@@ -100,6 +118,7 @@ __all__ = [
     "Rice",
     "RuleMap",
     "Sampling",
+    "Source",
     "SpacevecError",
     "Spectrum",
     "Stage",
@@ -116,6 +135,7 @@ __all__ = [
     "classify_phasors",
     "example",
     "expected_type",
+    "find_sources",
     "fortescue",
     "inclination",
     "inverse_clarke",
@@ -123,6 +143,8 @@ __all__ = [
     "map_rules",
     "measure_frequency",
     "measure_window",
+    "preview",
+    "read",
     "rectifier",
     "sag_phasors",
     "sector",
@@ -133,6 +155,8 @@ __all__ = [
     "solve_snr",
     "solve_threshold",
     "space_vector",
+    "to_comtrade",
+    "to_csv",
     "unbalance_ratio",
     "waveforms",
 ]
