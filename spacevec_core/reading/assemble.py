@@ -7,7 +7,7 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ReadError
-from spacevec_core.reading import choice, clock
+from spacevec_core.reading import choice, clock, probe
 from spacevec_core.reading.errors import ask_for_rate
 from spacevec_core.reading.grid import Grid, to_grid
 from spacevec_core.reading.names import converted, quantity, role
@@ -19,7 +19,6 @@ from spacevec_core.recording import Channel, PhasorTable, Recording
 _EPOCH_S = 1e8  # a time beyond three years is a date, not a time since the trigger
 _RATES_HZ = (30, 1e12)  # below three samples a cycle of 10 Hz there is no waveform
 _SKEW_S = 50e-6  # about a degree at mains frequency
-_HUGE = 1e30
 
 
 def assemble(
@@ -27,9 +26,6 @@ def assemble(
 ) -> Recording | PhasorTable:
     everything = list(raw.columns)
     time = None if raw.format.startswith("COMTRADE") else clock.take_time_column(raw)
-    for column in raw.columns:
-        if not -_HUGE < column.values.min(initial=0) <= column.values.max(initial=0) < _HUGE:
-            column.values[~(np.abs(column.values) < _HUGE)] = np.nan
     sets = find_sets(raw.columns)
     waves = [each for each in sets if each.quantity in ("voltage", "current") and choice.is_waveform(each)]
     voltage_sets = [each for each in waves if each.quantity == "voltage"]
@@ -37,13 +33,16 @@ def assemble(
         voltages: PhaseSet | None = choice.given_set(raw.columns, channels, raw.log)
     elif voltage_sets:
         voltages = choice.live_set(voltage_sets, raw.log)
+        choice.check_numbering(voltages, raw.columns)
     else:
         voltages = _magnitudes(sets, raw.columns) or choice.guessed_set(raw.columns, sets, raw.log)
     currents = choice.matching_currents([each for each in waves if each.quantity == "current"], voltages)
     if voltages and voltages not in waves and not choice.is_waveform(voltages):
         if second := second_parts(voltages, sets, raw.columns):
             return phasor_table(replace(raw, columns=everything), voltages, second, name)
-        raise _trend_error(voltages)
+        # Beside current waveforms, a flat positive voltage is a dead input with an offset.
+        if role(voltages.present[0]) != "wave" or not (currents and probe.tone(currents.present[0].values).is_clear):
+            raise _trend_error(voltages)
     guides = voltages or currents
     if guides is None:
         raise ReadError("The file has neither voltage nor current waveforms; export the three voltages.")
@@ -135,7 +134,7 @@ def _recording(
 
 
 def _convert_units(columns: list[Column], log: Log) -> None:
-    changes = {}
+    changes: dict[str, None] = {}
     for column in columns:
         unit, scale = converted(column)
         if scale != 1:

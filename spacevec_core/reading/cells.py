@@ -11,15 +11,22 @@ from spacevec_core.arrays import FloatArray
 DAY_S = 86400.0
 _MISSING = re.compile(r"|[-–—?*.]+|[-+]?(nan|inf|infinity)|n/?a|null|none|#[\w/!?]+", re.I)
 _SPACES = "[ \u00a0\u202f\u2009'’\ufffd]"
-_UNIT_AFTER = r"(?<=[\d.])\s*(?:V|A|s|pu|°|deg)$"
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?")
 _GROUPED = {".": r"[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?", ",": r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"}
-_CLOCK = r"(?:^|[\sT_,-])(?:(\d{1,2}):)?(\d{1,2}):(\d{1,2})(?:[.,:](\d+))?\s*([AaPp][Mm])?\s*(?:Z|UTC|[-+]\d\d:?\d\d)?$"
-_DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}")
+_CLOCK = re.compile(
+    r"(?:^|[\sT_,-])(?:(\d{1,2}):)?(\d{1,2}):(\d{1,2})(?:[.,:](\d+(?:[.,]\d{3})*))?"
+    r"\s*([AaPp][Mm])?\s*(?:Z|UTC|[-+]\d\d:?\d\d)?$"
+)
+_DATE = re.compile(r"\d{1,4}([-/.])\w{1,2}\1\d{2,4}")
 _LONGEST = 64  # characters in a number or a timestamp
-_TIDYING = (("[−–]", "-"), (_UNIT_AFTER, ""), (rf"^(?:{_SPACES}|[=\"\t])+|(?:{_SPACES}|[\"\t\x1a])+$", ""),
-            (rf"(?<=\d){_SPACES}(?=\d{{3}}(?!\d))", ""), (r"^\((.*)\)$", r"-\1"), (r"^([\d.,]+)-$", r"-\1"))  # fmt: skip
-_TIDY = [(re.compile(pattern), replacement) for pattern, replacement in _TIDYING]
+_TIDY = (
+    (re.compile("[−–]"), "-"),
+    (re.compile(rf'^(?:{_SPACES}|[="\t])+|(?:{_SPACES}|["\t\x1a])+$'), ""),
+    (re.compile(r"(?<=[\d.])\s*(?:V|A|s|pu|°|deg)$"), ""),
+    (re.compile(rf"(?<=\d){_SPACES}(?=\d{{3}}(?!\d))"), ""),
+    (re.compile(r"^\(([\d.,]+)\)$"), r"-\1"),  # the two ways in which accountants write a minus
+    (re.compile(r"^([\d.,]+)-$"), r"-\1"),
+)
 
 
 def tidy(cell: str) -> str:
@@ -40,9 +47,7 @@ def is_number(cell: str) -> bool:
 
 def is_clock(cell: str) -> bool:
     cell = cell.strip()
-    return (
-        ":" in cell and len(cell) < _LONGEST and not re.search("[=;]|[a-z]{5}", cell) and bool(re.search(_CLOCK, cell))
-    )
+    return ":" in cell and len(cell) < _LONGEST and not re.search("[=;]|[a-z]{5}", cell) and bool(_CLOCK.search(cell))
 
 
 def decimal_mark(cells: Iterable[str]) -> str:
@@ -85,8 +90,7 @@ def to_seconds(cells: "pd.Series[str]") -> FloatArray:
     if texts.iloc[:1].str.match(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d:?\d\d)?$").all():
         stamps = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
         return np.array((stamps - stamps.dt.floor("D")).dt.total_seconds(), dtype=float)
-    clock = re.compile(_CLOCK)
-    return np.array([_seconds(clock.search(text[:_LONGEST])) for text in texts.tolist()], dtype=float)
+    return np.array([_seconds(_CLOCK.search(text[:_LONGEST])) for text in texts.tolist()], dtype=float)
 
 
 def _seconds(match: re.Match[str] | None) -> float:
@@ -96,4 +100,4 @@ def _seconds(match: re.Match[str] | None) -> float:
     if hours is None and fraction is None:
         hours, minutes, seconds = minutes, seconds, "0"
     hour = int(hours or 0) % 12 + 12 * (half.lower() == "pm") if half else int(hours or 0)
-    return 3600 * hour + 60 * int(minutes) + float(f"{seconds}.{fraction or 0}")
+    return 3600 * hour + 60 * int(minutes) + float(f"{seconds}.{re.sub('[.,]', '', fraction or '0')}")

@@ -1,7 +1,8 @@
 """Which channels are the voltages, and which the currents."""
 
+import re
 from collections.abc import Sequence
-from difflib import SequenceMatcher
+from itertools import combinations
 
 from spacevec_core.errors import ParameterError, ReadError
 from spacevec_core.reading import probe
@@ -12,14 +13,23 @@ from spacevec_core.reading.raw import Column, Log, counted, listed, quoted
 
 DERIVED_MARK = "−("  # starts the name of a line voltage computed from the other two
 _HUM = 0.03  # of the strongest set, on the secondary side: below this a channel only picks up its neighbours
+_CYCLES = 2.5  # fewer could be the slow turning of a phasor
+_RIVALS = 3
 _DISTURBED = 0.85  # lowest over highest RMS; clear of the ripple of a window that is not quite two cycles
 
 
 def is_waveform(each: PhaseSet) -> bool:
-    values = [column.values for column in each.present]
-    if role(each.present[0]) in ("angle", "real", "imaginary") or probe.is_level(values):
+    """Names can mislead, as with a feeder called "RE", so a voltage that clearly oscillates is a waveform."""
+    values, named = [column.values for column in each.present], role(each.present[0])
+    if probe.is_level(values):
         return False
-    return role(each.present[0]) == "wave" or probe.fundamental(values) is not None
+    if named == "wave":
+        return True
+    frequency = probe.fundamental(values)
+    oscillates = frequency is not None and frequency * len(values[0]) > _CYCLES
+    return oscillates and (
+        named == "magnitude" or converted(each.present[0])[0] in ("V", "A") or probe.is_balanced(values)
+    )
 
 
 def given_set(columns: Sequence[Column], channels: Sequence[str | int], log: Log) -> PhaseSet:
@@ -79,13 +89,11 @@ def live_set(sets: Sequence[PhaseSet], log: Log) -> PhaseSet:
 
 
 def matching_currents(sets: Sequence[PhaseSet], voltages: PhaseSet | None) -> PhaseSet | None:
-    """The live current set whose name is most like that of the voltages."""
+    """The first live current set among those whose name has most words in common with the voltages'."""
     sets = [each for each in sets if not each.is_line]
     live = _live_channels(sets) if len(sets) > 1 else {}
-    stem = voltages.stem if voltages else ""
-    return max(
-        sets, key=lambda each: (live.get(each, 0) > 0, SequenceMatcher(None, stem, each.stem).ratio()), default=None
-    )
+    wanted = set(voltages.stem.split()) if voltages else set()
+    return max(sets, key=lambda each: (live.get(each, 0) > 0, len(wanted & set(each.stem.split()))), default=None)
 
 
 def _live_channels(sets: Sequence[PhaseSet]) -> dict[PhaseSet, int]:
@@ -111,18 +119,18 @@ def guessed_set(columns: Sequence[Column], sets: Sequence[PhaseSet], log: Log) -
     unnamed = [each for each in sets if each.quantity == "unknown" and role(each.present[0]) == "wave"]
     grouped = {column for each in unnamed for column in each.present}
     possible = [column for column in free if column in grouped or quantity(column) in ("voltage", "unknown")]
-    for group in (
-        [column for column in possible if quantity(column) == "voltage"],
-        possible,
-        [column for column in possible if probe.tone(column.values).is_clear],
-    ):
+    waves = [column for column in possible if probe.tone(column.values).is_clear]
+    named = [column for column in possible if quantity(column) == "voltage"]
+    # Among six channels, three that barely oscillate may yet be the voltages.
+    for group in (named, possible, waves if len(possible) < 6 else []):
         if len(group) == 3 and len({quantity(column) for column in set(group) - grouped}) <= 1:
             each = next((each for each in unnamed if set(each.present) == set(group)), PhaseSet(tuple(group)))
             _check_three_phase(each)
             log.warnings.append(f"The names do not settle it, so {listed(each.present)} are taken as voltages a, b, c.")
             return each
-    waves = [column for column in possible if probe.tone(column.values).is_clear]
     if len(waves) < 3 and any(each.quantity == "current" for each in sets):
+        if voltages := [column for column in waves if quantity(column) == "voltage"]:
+            log.warnings.append(f"The only voltages are {listed(voltages)}, which do not make three phases.")
         return None
     if len(possible) > 3 and waves:
         raise ask_for_channels(f"It is not clear which of {listed(possible)} are the three phase voltages")
@@ -135,8 +143,18 @@ def guessed_set(columns: Sequence[Column], sets: Sequence[PhaseSet], log: Log) -
 
 
 def _check_three_phase(each: PhaseSet) -> None:
-    """Refuse to guess unless the channels could be phases of one system: two at least oscillate at one frequency."""
-    if role(each.present[0]) == "wave" and not each.stem and not probe.is_level([c.values for c in each.present]):
-        clear = sorted(tone.frequency for c in each.present if (tone := probe.tone(c.values)).is_clear)
-        if len(clear) < 2 or clear[-1] > 1.5 * clear[0]:
-            raise ask_for_channels(f"{listed(each.present)} do not look like the waveforms of three phases")
+    """Where no name supports a guess, the waveforms must."""
+    values = [column.values for column in each.present]
+    if not each.stem and not probe.is_level(values) and not probe.is_balanced(values):
+        raise ask_for_channels(f"{listed(each.present)} do not look like the waveforms of three phases")
+
+
+def check_numbering(chosen: PhaseSet, columns: Sequence[Column]) -> None:
+    """Channels 1, 2, 3 need not be the phases where a channel 0 or 4 completes two of them better."""
+    key = re.sub(r"\d", "#", chosen.stem)
+    others = [c for c in columns if c not in chosen.present and re.sub(r"\d", "#", latin(c.label)) == key]
+    values = [column.values for column in chosen.present]
+    if others and len(values) == 3 and not probe.is_balanced(values):
+        for other in others[:_RIVALS]:
+            if any(probe.is_balanced([*pair, other.values]) for pair in combinations(values, 2)):
+                raise ask_for_channels(f"It is not clear which of {listed([*chosen.present, other])} are the phases")

@@ -6,7 +6,7 @@ from spacevec_core.arrays import BoolArray, FloatArray
 from spacevec_core.reading import probe
 from spacevec_core.reading.cells import DAY_S
 from spacevec_core.reading.errors import ask_for_rate
-from spacevec_core.reading.names import named_quantity, names_time, words
+from spacevec_core.reading.names import named_quantity, names_time, role, words
 from spacevec_core.reading.raw import Column, Log, RawFile, counted, quoted
 from spacevec_core.reading.units import parse_unit
 
@@ -31,7 +31,7 @@ def take_time_column(raw: RawFile) -> Column | None:
 def _is_named_time(column: Column) -> bool:
     unit = parse_unit(column.unit)
     if unit:
-        return unit.symbol == "s" or column.is_clock or names_time(column.label) and unit.symbol == "other"
+        return unit.symbol == "s" or column.is_clock or (names_time(column.label) and unit.symbol == "other")
     is_phase = named_quantity(column.label) in ("voltage", "current") or words(column.label).startswith("phase")
     return column.is_clock or (names_time(column.label) and not is_phase and _is_time_like(column))
 
@@ -42,12 +42,13 @@ def _is_time_like(column: Column) -> bool:
 
 
 def _mostly_rises(values: FloatArray) -> bool:
-    steps = np.diff(values[:_SAMPLED_ROWS])
-    return bool(np.count_nonzero(steps > 0) > 10 * np.count_nonzero(steps < 0))
+    steps = np.diff(_sampled(values))
+    return bool(np.count_nonzero(steps > 0) > 10 * np.count_nonzero(steps < 0) + 1)  # a flag rises once
 
 
 def _could_be_time(column: Column) -> bool:
-    return named_quantity(column.label) == "unknown" and not column.unit and _mostly_rises(column.values)
+    is_nameless = named_quantity(column.label) == "unknown" and role(column) == "wave" and not column.unit
+    return is_nameless and _mostly_rises(column.values)
 
 
 def _sampled(values: FloatArray) -> FloatArray:
@@ -76,7 +77,7 @@ def seconds(column: Column, guides: list[Column], stated_fs: float | None, log: 
     if column.is_clock:
         log.notes.append(f"Time comes from the timestamps in {quoted(column.name)}, counted from the first.")
         wrap = DAY_S if values.max() > 3600 else 3600.0  # minutes and seconds alone wrap each hour
-        return np.round(np.unwrap(values, period=wrap) - values[0], 9)
+        return np.asarray(np.round(np.unwrap(values, period=wrap) - values[0], 9))
     unit = parse_unit(column.unit) or parse_unit(column.label)
     scale = unit.scale if unit and unit.symbol == "s" else _guessed_scale(column, guides, stated_fs, log)
     return values if scale == 1 else values * scale
@@ -93,7 +94,7 @@ def _guessed_scale(column: Column, guides: list[Column], stated_fs: float | None
     if is_counter and stated_fs:
         log.notes.append(f"{name} counts samples, at the {stated_fs:g} Hz that the file states.")
         return 1 / stated_fs
-    low, high = _MAINS_HZ if is_counter or not names_time(column.label) and step >= 1 else _FUNDAMENTAL_HZ
+    low, high = _MAINS_HZ if is_counter or (not names_time(column.label) and step >= 1) else _FUNDAMENTAL_HZ
     scale = next((each for each in _SCALES if frequency and low <= frequency / (step * each) <= high), None)
     if scale is None and step > _SLOWEST_STEP_S:
         raise ask_for_rate(f"{name} has no unit and steps by {step:.4g}, which does not show the sample rate")

@@ -10,11 +10,11 @@ from spacevec_core.reading import probe
 from spacevec_core.reading.comtrade_config import MAX_BYTES, Config, parse_config
 from spacevec_core.reading.comtrade_data import Samples, parse_data
 from spacevec_core.reading.names import quantity
-from spacevec_core.reading.raw import Column, Log, RawFile, unique_names
+from spacevec_core.reading.raw import Column, Log, RawFile, blank_absurd, unique_names
 from spacevec_core.reading.units import split_units
 
 _SECTION = re.compile(
-    rb"-{2,3} {0,9}file type[: ]{0,9}(CFG|INF|HDR|DAT)[ A-Z]{0,12}(?:32)?[: ]{0,9}(\d{0,12}) {0,9}-{2,3} {0,9}(?:\r\n|\n|\r)?",
+    rb"-{2,3} {0,9}file type[: ]{0,9}(CFG|INF|HDR|DAT)[ :A-Z\d]{0,40}-{2,3} {0,9}(?:\r\n|\n|\r)?",
     re.I,
 )
 _RATE_TOLERANCE = 0.02  # stamps truncated to whole microseconds drift by less
@@ -64,6 +64,7 @@ def _scaled(config: Config, samples: Samples, log: Log) -> list[Column]:
         ratio = analog.ratio if analog.is_secondary else 1.0
         values *= analog.gain * ratio
         values += analog.offset * ratio
+        blank_absurd(values)
         columns.append(
             Column(number, name, label, analog.unit or unit, values, analog.phase, "", analog.ratio, analog.skew_s)
         )
@@ -90,18 +91,25 @@ def _times(config: Config, samples: Samples, columns: list[Column], log: Log) ->
     times = _stated_times(config, samples, stamps if has_stamps else None)
     if not has_stamps:
         return times
-    ratio = (stamps[-1] - stamps[0]) / times[-1]
-    if abs(ratio - 1) > _RATE_TOLERANCE:
-        if _fits_mains(stamps, columns, config) < min(_fits_mains(times, columns, config), _MAINS_TOLERANCE):
+    return _reconciled(times, stamps, columns, config, log)
+
+
+def _reconciled(times: FloatArray, stamps: FloatArray, columns: list[Column], config: Config, log: Log) -> FloatArray:
+    """The stated rates are exact where they hold, but only the stamps show a pause between two segments."""
+    steps, stamped = np.diff(times), np.diff(stamps)
+    slack = 2 * config.stamp_s
+    if np.mean(np.abs(stamped - steps) <= _RATE_TOLERANCE * steps + slack) > 0.5:
+        differs = (np.abs(stamped - steps) > 0.4 * steps + slack) & (stamped > 0)
+        if differs.any():
+            times = np.append(0, np.cumsum(np.where(differs, stamped, steps)))
+    excess = (stamps[-1] - stamps[0]) / times[-1] - 1
+    if abs(excess) > _RATE_TOLERANCE:
+        stated_misfit = _misfit(times, columns, config)
+        if _misfit(stamps, columns, config) < min(stated_misfit - _RATE_TOLERANCE, _MAINS_TOLERANCE):
             log.warnings.append("The stated sample rate does not fit the waveform, so the time stamps are used.")
             return stamps
-        log.notes.append("The time stamps disagree with the stated sample rate, which is used.")
+        log.notes.append(f"The time stamps span {1 + excess:.3g} times what the stated rate gives; the rate is used.")
         return times
-    # Makers differ on which rate governs the step between two segments; the stamps show it.
-    steps, stamped = np.diff(times), np.diff(stamps)
-    differs = np.abs(stamped - steps) > np.maximum(0.4 * steps, 2 * config.stamp_s)
-    if 0 < differs.sum() < len(config.rates):
-        times = np.append(0, np.cumsum(np.where(differs, stamped, steps)))
     return times + float(stamps[0])
 
 
@@ -121,7 +129,7 @@ def _stated_times(config: Config, samples: Samples, stamps: FloatArray | None) -
     return np.append(0, np.cumsum(np.diff(rows) / rates[segment]))
 
 
-def _fits_mains(times: FloatArray, columns: list[Column], config: Config) -> float:
+def _misfit(times: FloatArray, columns: list[Column], config: Config) -> float:
     """How far, as a fraction, these times put the waveform from the stated frequency."""
     frequency = probe.fundamental([c.values for c in columns if quantity(c) in ("voltage", "current")][:12])
     step = float(np.median(np.diff(times)))

@@ -58,7 +58,9 @@ def parse_config(data: bytes, log: Log) -> Config:
     if counts is None:
         raise ReadError("The .cfg has no channel counts such as “8,4A,4D” on its second line; export it again.")
     rows = [_fields(line) for line in lines[start + 1 :]]
-    ends = next((n for n, row in enumerate(rows) if len(row) < 3 and not _is_short_status(rows, n)), len(rows))
+    announced = int(counts[1]) + int(counts[2] or 0)
+    # The channels end at the frequency, a lone number; past the announced count, "50,0" is one too.
+    ends = next((n for n, row in enumerate(rows) if len(row) < 2 + (n >= announced)), len(rows))
     analog_count = _analog_count(rows[:ends], int(counts[1]))
     if analog_count > MAX_COLUMNS:
         raise LimitError(f"The .cfg lists over {MAX_COLUMNS:,} analogue channels; export fewer.")
@@ -85,11 +87,6 @@ def _fields(line: str) -> list[str]:
     return fields
 
 
-def _is_short_status(rows: list[list[str]], n: int) -> bool:
-    """Whether a line is a status channel that lacks its last fields: "7,Trip", or a bare number among such lines."""
-    return len(rows[n]) == 2 and rows[n][0].isdecimal() and math.isnan(_number(rows[n][1]))
-
-
 def _analog_count(rows: list[list[str]], announced: int) -> int:
     listed = next((n for n, row in enumerate(rows) if len(row) < _ANALOG_FIELDS), len(rows))
     # Commas in the name of a status channel can make its line as long as an analogue one.
@@ -107,10 +104,11 @@ def _number(text: str, default: float = math.nan) -> float:
 
 
 def _unit_place(row: list[str]) -> int:
-    """Where the unit stands: fifth, unless a field is missing or a name holds commas."""
-    places = [n for n in range(2, len(row) - 2) if not math.isnan(_number(row[n + 1]) + _number(row[n + 2] or "0"))]
-    named = [n for n in places if parse_unit(row[n]) and (n > 3 or math.isnan(_number(row[4], math.nan)) is False)]
-    return next(iter(named or [n for n in places if n >= 4 and math.isnan(_number(row[n]))]), 4)
+    """Where the unit stands: fifth, unless a field is missing or a name holds commas. The scale factor follows it."""
+    is_number = [not math.isnan(_number(field)) for field in row]
+    places = [n for n in range(3, len(row) - 2) if is_number[n + 1] and not is_number[n]]
+    named = [n for n in places if parse_unit(row[n])]
+    return 4 if 4 in places and not named else next(iter(named or [n for n in places if n > 3]), 4)
 
 
 def _analog(row: list[str]) -> Analog:
@@ -148,7 +146,7 @@ def _with_timing(revision: str, analogs: list[Analog], statuses: int, rows: list
         raise ReadError("The .cfg is cut short or names no data format (ASCII or BINARY); export the record again.")
     numbers = [[_number(field) for field in row] for row in rows[:kind]]
     rates = [(max(row[0], 0), int(row[1])) for row in numbers[1:] if len(row) == 2 and not math.isnan(sum(row))]
-    f0 = numbers[0][0] if numbers and len(numbers[1:2] and numbers[1]) == 1 else 0
+    f0 = numbers[0][0] if [len(row) for row in numbers[:2]] == [1, 1] else 0  # the frequency line may be blank
     is_nanoseconds = any(_DATE.search(text) and re.search(r"\.\d{9}$", text) for text in texts[:kind])
     multiplier = _number(rows[kind + 1][0], 1) if kind + 1 < len(rows) else 1
     stamp_s = (multiplier if multiplier > 0 else 1) * (1e-9 if is_nanoseconds else 1e-6)

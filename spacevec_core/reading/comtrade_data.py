@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +10,12 @@ import pandas as pd
 from spacevec_core.arrays import BoolArray, FloatArray
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.comtrade_config import Analog, Config
-from spacevec_core.reading.raw import Log, counted
+from spacevec_core.reading.raw import Log, blank_absurd, counted
 from spacevec_core.reading.text import is_binary, narrowed
 
 _TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 _MARKERS = {"ASCII": (99999, 999999), "BINARY": (-(2**15),), "BINARY32": (-(2**31),), "FLOAT32": ()}
 _NO_STAMP = 0xFFFFFFFF
-_HUGE = 1e30  # floating-point recorders mark a missing value with the largest number they have
 _CHECKED_ROWS = 200
 _CHUNK_CELLS = 1_000_000
 _MISMATCH = "The .dat does not have the channels that its .cfg lists; check that the two belong together."
@@ -40,7 +38,7 @@ def parse_data(data: bytes, config: Config, log: Log) -> Samples:
     if samples.encoding != config.encoding:
         log.warnings.append(f"The .cfg says {config.encoding} but the .dat is {samples.encoding}, and is read as such.")
     for counts, analog in zip(samples.counts, config.analogs, strict=True):
-        counts[~(np.abs(counts) < _HUGE)] = np.nan
+        blank_absurd(counts)
         for marker in _MARKERS[samples.encoding]:
             counts[_marked(counts, marker, analog)] = np.nan
     if samples.encoding == "BINARY" and config.revision == "1991":
@@ -122,7 +120,7 @@ def _ascii_columns(data: bytes, separator: str, needed: int, log: Log) -> list[F
     blocks, unreadable = [], 0
     try:
         with pd.read_csv(
-            io.BytesIO(re.sub(rb"\r(?!\n)", b"\n", data) if b"\n" not in data else data),
+            io.BytesIO(data),
             sep=separator,
             decimal="," if separator == ";" else ".",
             header=None,

@@ -9,10 +9,11 @@ from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.errors import ask_for_rate
 from spacevec_core.reading.raw import Column, Log, counted
-from spacevec_core.reading.resample import resample
+from spacevec_core.reading.resample import resample, roundest
 
 _JITTER = 0.02  # of a step: 0.1° at 64 samples a cycle, not worth resampling for
 _SAMPLED_STAMPS = 500
+_FITTED_STAMPS = 50_000
 _ODD_STEPS = 3  # fewer long or repeated steps than this are lost or doubled rows, not a rounding pattern
 _MOST_BLOCKS = 1000  # stretches between gaps that are straightened one by one
 
@@ -69,67 +70,56 @@ def _in_order(times: FloatArray, columns: list[Column], log: Log) -> FloatArray:
 
 
 def _resolution(times: FloatArray) -> float:
-    """The last decimal place of the stamps, at whichever end they are coarser."""
-    floor = 8 * float(np.spacing(np.abs(times[[0, -1]]).max()))
-    count = max(min(_SAMPLED_STAMPS, len(times) // 4), 2)
-    coarsest = floor
-    for stamps in (times[:count], times[-count:], times[times.size // 2 :][-count:]):
-        for place in 10.0 ** np.arange(0, -13, -1):
-            if np.abs(stamps - np.round(stamps / place) * place).max() <= floor:
-                coarsest = max(coarsest, float(place))
-                break
-    sparse = np.diff(times[:: max(len(times) // (100 * _SAMPLED_STAMPS), 1)])
-    single = (
-        float(np.spacing(np.float32(abs(times[-1])))) if (times[-count:].astype("f4") == times[-count:]).all() else 0
-    )
-    return max(min(coarsest, float(sparse.max(initial=coarsest if not sparse.size else 0))), single)
+    """The coarsest rounding in the stamps, whether to so many decimals, to so many digits or to single precision."""
+    picks = np.random.default_rng(0).integers(len(times), size=_SAMPLED_STAMPS)  # a stride could hit round times only
+    stamps = np.abs(times[picks])
+    stamps = stamps[stamps > 0]
+    largest = float(np.abs(times[[0, -1]]).max())
+    noise = 8 * float(np.spacing(largest))
+    if (stamps.astype(np.float32) == stamps).all():
+        noise = float(np.spacing(np.float32(largest)))
+    shrink = 10.0 ** (np.floor(np.log10(stamps)) - np.floor(np.log10(largest)))
+    for place in 10.0 ** np.arange(0, -13, -1):
+        for places in (place, place * shrink):
+            if place > noise and (np.abs(stamps - np.round(stamps / places) * places) <= 8 * np.spacing(stamps)).all():
+                return float(place)
+    return noise
 
 
 def _straight_line(times: FloatArray, resolution: float) -> Grid | None:
     """The even spacing that gives these stamps when rounded, if there is one."""
     steps = np.diff(times)
-    if len(steps) and steps.min() > 0:
-        stride = max(len(times) // (100 * _SAMPLED_STAMPS), 1)
-        rows, stamps = np.arange(0, len(times), stride), times[::stride]
+    rows: FloatArray
+    if steps.all():
+        stride = len(times) // _FITTED_STAMPS | 1
+        rows, stamps = np.arange(0.0, len(times), stride), times[::stride]
     else:
         # Where stamps repeat, only the rows at which they change tell the time.
         changes = np.flatnonzero(steps)
-        rows, stamps = changes + 0.5, times[changes] + steps[changes] / 2
+        rows, stamps = changes.astype(float) + 0.5, times[changes] + steps[changes] / 2
     if len(rows) < 2:
         return None
     centred = rows - rows.mean()
     step = float((centred * (stamps - stamps[0])).sum() / (centred * centred).sum())
-    odd = np.count_nonzero((steps == 0) | (steps > 1.9 * max(step, resolution / 1.01)))
-    scatter = float(np.ptp(times - step * np.arange(len(times))))
+    odd = np.count_nonzero((steps == 0) | (steps > 1.9 * max(step, resolution)))
+    steps -= step
+    scatter = np.ptp(np.append(np.cumsum(steps, out=steps), 0))
     if not step > 0 or 0 < odd < _ODD_STEPS or scatter > 1.2 * resolution + 2 * _JITTER * step:
         return None
-    if resolution > step / 2 and scatter > step / 2 and 0 < np.count_nonzero(steps > 1.5 * step) < _ODD_STEPS > odd:
-        return None
-    fs = _roundest(1 / step, float(np.ptp(stamps - step * rows)) / (step * len(times)))
-    return Grid(fs, float(times[0]))
-
-
-def _roundest(rate: float, doubt: float) -> float:
-    """The rate with the fewest digits within a relative `doubt`: 960 Hz, not 959.9997."""
-    candidates = (float(f"{rate:.{digits}g}") for digits in range(1, 13))
-    return next((each for each in candidates if abs(each / rate - 1) <= doubt / 2 + 1e-12), rate)
+    return Grid(roundest(1 / step, float(np.ptp(stamps - step * rows)) / (step * len(times))), float(times[0]))
 
 
 def _straightened(times: FloatArray, resolution: float) -> FloatArray:
     """Undo the rounding of stamps within each stretch between gaps."""
     steps = np.diff(times)
-    edges = (
-        np.flatnonzero(
-            steps
-            > 1.5 * np.median(steps) + 1.01 * resolution * (np.ptp(np.quantile(steps, [0.1, 0.9])) > resolution / 2)
-        )
-        + 1
-    )
-    if len(edges) > _MOST_BLOCKS:
+    low, usual, high = np.quantile(steps, [0.02, 0.5, 0.98])
+    is_rounded = high - low > resolution / 2 or usual == 0
+    edges = np.flatnonzero(steps > 1.5 * usual + 1.01 * resolution) + 1
+    if not is_rounded or len(edges) > _MOST_BLOCKS:
         return times
     result = times.copy()
     for start, stop in pairwise([0, *edges, len(times)]):
-        if stop - start > 2 * _ODD_STEPS and (line := _straight_line(times[start:stop], resolution)):
+        if line := _straight_line(times[start:stop], resolution):
             even = np.arange(stop - start) / line.fs
             result[start:stop] = even + np.mean(times[start:stop] - even)
     return result + (times[0] - result[0]) if (np.diff(result) >= 0).all() else times

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
 from typing import NamedTuple
 
 from spacevec_core.reading import cells
@@ -31,8 +30,10 @@ class Heading(NamedTuple):
     is_given: bool
 
 
-def read_headings(above: Sequence[list[str]], width: int, separator: str) -> list[Heading]:
+def read_headings(above: Sequence[list[str]], width: int, separator: str, is_numbered: bool) -> list[Heading]:
     rows = [_cleaned(row, width, separator) for row in above if any(row)][-_HEADING_ROWS:]
+    if is_numbered:  # R writes no heading above its row numbers
+        rows = [[""] * (len(row) == width - 1) + row for row in rows]
     unit_rows = [row for row in rows if _is_units(row)]
     candidates = [row for row in rows if _is_names(row, width) and row not in unit_rows]
     if not candidates and unit_rows and _is_names(unit_rows[0], width):
@@ -42,10 +43,9 @@ def read_headings(above: Sequence[list[str]], width: int, separator: str) -> lis
     place = rows.index(best) if best else 0
     beside = [row for row in rows[max(place - 1, 0) : place + 2] if row != best and row not in unit_rows]
     group = _padded(next((row for row in beside if best and _is_group_row(row, names)), []), width)
-    contexts = list(accumulate(group, lambda left, cell: cell or left))
+    contexts = _spread(group)
     if _repeats(names) and any(group):
-        spread = list(accumulate(names, lambda left, cell: cell or left))
-        names = [f"{context} {name}".strip() for context, name in zip(contexts, spread, strict=True)]
+        names = [f"{context} {name}".strip() for context, name in zip(contexts, _spread(names), strict=True)]
     names = [name or cell for name, cell in zip(names, group, strict=True)]
     return [
         Heading(name, label, unit or (below if parse_unit(below) else ""), context, bool(given))
@@ -53,6 +53,14 @@ def read_headings(above: Sequence[list[str]], width: int, separator: str) -> lis
             unique_names(names), names, split_units(names), units, contexts, strict=True
         )
     ]
+
+
+def _spread(row: list[str]) -> list[str]:
+    """Carry each heading over the blanks to its right, which merged cells leave."""
+    spread: list[str] = []
+    for cell in row:
+        spread.append(cell or "".join(spread[-1:]))
+    return spread
 
 
 def _padded(row: list[str], width: int) -> list[str]:
@@ -107,9 +115,9 @@ def _is_group_row(row: list[str], names: list[str]) -> bool:
 def stated_rates(above: Sequence[list[str]]) -> tuple[float | None, float | None]:
     """The sample rate and the mains frequency, where a preamble gives them."""
     fs = f0 = per_cycle = None
-    for key, value, unit in _settings(above):
+    for key, value, given in _settings(above):
         # The unit follows the number or ends the key.
-        unit = unit or key.rpartition(" ")[2]
+        unit = given or re.sub(r"\bk ", "k", key).rpartition(" ")[2]
         if _PER_CYCLE.search(key):
             per_cycle = value
         elif _RATE.search(key):

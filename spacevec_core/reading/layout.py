@@ -54,7 +54,7 @@ def find_separator(lines: Sequence[str]) -> str:
         counts = [row.count("number") + row.count("clock") for row in rows]
         return sum(count for count in counts if count > 1)
 
-    scores = {separator: score(separator) for separator in "\t;|, "}
+    scores = {separator: score(separator) for separator in ",\t;| "}
     # Commas and blanks also occur inside numbers, so they only win where the others split off much less.
     return max(scores, key=lambda separator: scores[separator] * (2.5 if separator in "\t;|" else 1))
 
@@ -75,7 +75,8 @@ def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
     is_data = [_is_data(row, contents) for row in kinds]
     start = _first_data_row(rows, is_data)
     body = [row for row, flag in zip(rows[start:], is_data[start:], strict=True) if flag]
-    headings = read_headings(rows[:start], len(contents), separator)
+    is_numbered = [row[0] for row in body[:3]] in (["0", "1", "2"], ["1", "2", "3"])
+    headings = read_headings(rows[:start], len(contents), separator, is_numbered and contents[-1] != "empty")
     _check_alignment(headings, contents, body, separator, log)
     contents = (contents + ["empty"] * len(headings))[: len(headings)]
     sample = body[:: max(len(body) * len(contents) // _SAMPLED_CELLS, 1)]

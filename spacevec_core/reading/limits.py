@@ -33,6 +33,9 @@ class Limits:
             raise LimitError(f"The batch is over the limit of {limit} once unzipped; split it or raise the limit.")
 
 
+DEFAULT_LIMITS = Limits()
+
+
 def _size(size: int) -> str:
     for unit, scale in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
         if size >= scale:

@@ -10,23 +10,29 @@ from spacevec_core.reading.units import parse_unit
 Quantity: TypeAlias = Literal["voltage", "current", "other", "unknown"]
 Role: TypeAlias = Literal["wave", "magnitude", "angle", "real", "imaginary"]
 
-_VOLTAGE = re.compile(r"volt|spann|ten[sz][iaã]|napi[eę]|gerilim|напр|电压|電圧|電壓|전압")
-_CURRENT = re.compile(r"curr|str[oö]m|stroom|courant|corr[ei]|intensi|\bamps?\b|pr[aą]d\b|\bток|电流|電流|전류")
+_VOLTAGE = re.compile(r"\bph ?v\b|tvtr|volt|spann|ten[sz][iaã]|napi[eę]|gerilim|напр|电压|電圧|電壓|전압")
+_CURRENT = re.compile(
+    r"\ba phs|tctr|curr|str[oö]m|stroom|courant|corr[ei]|intensi|\bamps?\b|pr[aą]d\b|\bток|电流|電流|전류"
+)
 _OTHER = re.compile(r"power|freq|speed|torque|temperat|thd|flick|energy|flux|\bp[sl]t\b|\b[pq] ?(l? ?[123]|[abc])\b")
-_PHASE_TAIL = r" ?(l? ?\d{1,2}|[abcrstuvwy]{1,2})[nge]?\b"
-_PLAIN_VOLTAGE = re.compile(rf"\b[vu]{_PHASE_TAIL}")
-_PLAIN_CURRENT = re.compile(rf"\bi{_PHASE_TAIL}")
+_PHASE_TAIL = r"(l? ?\d{1,2}|[abcrstuvwy]{1,2})[nge]?\b"
+_PLAIN_CURRENT = re.compile(rf"i ?{_PHASE_TAIL}")
+# "Ua" outranks "I A", since the I of "Bus I Ua" is a numeral.
+_SYMBOLS = (re.compile(rf"\b([vui]){_PHASE_TAIL}"), re.compile(rf"\b([vui]) {_PHASE_TAIL}"))
 _INITIAL = re.compile(
     r"\b(?!unnamed|un[a-z]{2}|value|var|in[a-z]{2}|input|id\b)([vui])|\b(e)[abc]\b|\b(a) ?l? ?[123]\b"
 )
 _ROLES: dict[Role, re.Pattern[str]] = {
-    "angle": re.compile(r"ang(le|ulo|olo)?\b|ángulo|\b(phi|theta|arg|deg)|[φϕθ∠]|winkel|угол|角"),
+    "angle": re.compile(
+        r"\b([vui]\w{1,3}|phase)?[aá]ng(le|ulo|olo)?\w?\b|\b(phi|theta|arg|deg)\w{0,2}\b|[φϕθ∠]|winkel|угол|相角|角度"
+    ),
     "real": re.compile(r"\b(re|real)\b"),
     "imaginary": re.compile(r"\b(im|imag|imaginary)\b"),
     "magnitude": re.compile(
-        r"rms|mag\b|magn|\b(abs|avg|average|mean|min|max|eff|mod)\b|betrag|действ|有效值|幅值|実効"
+        r"(?<![ao])rms|\b[vui]arms|mag\b|magn|\b(abs|avg|average|mean|min|max|eff|mod)\b|betrag|действ|有效值|幅值|実効"
     ),
 }
+_PHASE_OF = re.compile(r"[vui] ?\w{1,3} (ph|pha|phase)")
 _TIME = re.compile(
     r"time|\bt\b|\btout\b|zeit|temps|tiempo|\btempo\b|tijd|czas|\bhora\b|heure|время|时间|时刻|時間|時刻|시간|stamp"
     r"|\bdat(e|um)\b|^x( axis| value)?$|^domain$"
@@ -62,18 +68,14 @@ def quantity(column: Column) -> Quantity:
 
 def named_quantity(label: str) -> Quantity:
     text = words(label)
-    tests: tuple[tuple[re.Pattern[str], str, Quantity], ...] = (
-        (_OTHER, text, "other"),
-        (_VOLTAGE, text, "voltage"),
-        (_CURRENT, text, "current"),
-        (_PLAIN_CURRENT, latin(label), "current"),
-        (_PLAIN_VOLTAGE, latin(label), "voltage"),
-    )
-    for pattern, subject, answer in tests:
-        if pattern.search(subject):
-            return answer
-    if initial := _INITIAL.search(text):
-        return "current" if initial[0][0] in "ia" else "voltage"
+    if _OTHER.search(text):
+        return "other"
+    if _VOLTAGE.search(text):
+        return "voltage"
+    if _CURRENT.search(text) or label.startswith("c:"):  # ATP's prefix
+        return "current"
+    if symbol := _SYMBOLS[0].search(latin(label)) or _SYMBOLS[1].search(latin(label)) or _INITIAL.search(text):
+        return "current" if symbol[0][0] in "ia" else "voltage"
     return "unknown"
 
 
@@ -84,6 +86,8 @@ def role(column: Column) -> Role:
     if "|" in column.label:
         return "magnitude"
     text = words(column.label)
+    if _PHASE_OF.fullmatch(text):
+        return "angle"
     return next((name for name, pattern in _ROLES.items() if pattern.search(text)), "wave")
 
 

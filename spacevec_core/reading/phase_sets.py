@@ -47,7 +47,16 @@ def find_sets(columns: Sequence[Column]) -> list[PhaseSet]:
     """Every three-phase set, in file order. A channel belongs to one set at most."""
     free = {column: _key(column) for column in columns}
     found = []
-    for finder in (_lettered, _renumbered, _lines, _by_phase_field, _numbered, _neighbours, _line_pairs):
+    for finder in (
+        _lettered,
+        _renumbered,
+        _lines,
+        _by_phase_field,
+        _numbered,
+        _neighbours,
+        _line_pairs,
+        _last_currents,
+    ):
         for each in sorted(finder(free), key=_spread):
             if all(column in free for column in each.present) and _is_one_kind(each):
                 found.append(each)
@@ -116,6 +125,13 @@ def _neighbours(keys: dict[Column, str]) -> Iterator[PhaseSet]:
             differences = {"".join(letters) for letters in zip(*texts, strict=True) if len(set(letters)) > 1}
             if len(differences) == 1 and differences <= set(_LETTERS):
                 yield PhaseSet(trio)
+
+
+def _last_currents(keys: dict[Column, str]) -> Iterator[PhaseSet]:
+    """Three currents with nothing else left, whatever their names."""
+    currents = tuple(column for column in keys if quantity(column) == "current")
+    if len(currents) == 3 and len(keys) == 3:
+        yield PhaseSet(currents)
 
 
 def _consecutive(keys: dict[Column, str]) -> Iterator[tuple[Column, ...]]:

@@ -83,7 +83,7 @@ def _phase_phasors(given: ComplexArray, each: PhaseSet) -> ComplexArray:
     lines = np.zeros((3, given.shape[1]), complex)
     lines[present] = given * np.array(each.signs)[present, None]
     lines[~present] = -lines.sum(axis=0)
-    return (lines - np.roll(lines, 1, axis=0)) / 3
+    return np.asarray((lines - np.roll(lines, 1, axis=0)) / 3)
 
 
 def _labels(raw: RawFile, rows: int) -> list[str]:

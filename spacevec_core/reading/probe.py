@@ -13,6 +13,7 @@ _FEWEST_SAMPLES = 4
 _FEWEST_CYCLES = 4  # in a window, below which a longer stretch is looked at
 _FASTEST = 0.3  # cycles a sample; relays record as few as four samples a cycle
 _BAND = 0.15  # around the peak, wide enough for a waveform that stops abruptly
+_CANCELLED = 0.4  # of the smallest phase: room for unbalance and triplen harmonics
 _TONAL_SHARE = 0.4  # white noise puts under 0.2 of its power in that band
 
 
@@ -55,12 +56,27 @@ def is_level(channels: Sequence[FloatArray]) -> bool:
     return not (all(tone(row).is_clear for row in rows) and rows.sum(axis=0).std() < rows.std(axis=1).mean())
 
 
+def is_balanced(channels: Sequence[FloatArray]) -> bool:
+    """Whether three channels all oscillate and cancel each other, over one cycle somewhere."""
+    frequency = fundamental(channels)
+    if frequency is None:
+        return False
+    length = min(round(1 / frequency), len(channels[0]))
+    blocks = np.array([_blocks(values[: _WINDOW * _PLACES + length], length) for values in channels])
+    sizes = np.nan_to_num(blocks.std(axis=2).min(axis=0))
+    return bool(((blocks.sum(axis=0).std(axis=1) < _CANCELLED * sizes) & (sizes > 0.5 * sizes.max())).any())
+
+
+def _blocks(values: FloatArray, length: int) -> FloatArray:
+    return values[: len(values) // length * length].reshape(-1, length)
+
+
 def lowest_level(channels: Sequence[FloatArray], frequency: float) -> float:
     """The lowest two-cycle RMS of any channel, as a fraction of that channel's highest."""
     length = max(round(2 / frequency), 1)
     lowest = 1.0
     for values in channels:
-        blocks = values[: len(values) // length * length].reshape(-1, length)
+        blocks = _blocks(values, length)
         power = np.einsum("ij,ij->i", blocks, blocks)
         power = power[np.isfinite(power)]
         if power.any():

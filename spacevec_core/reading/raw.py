@@ -3,10 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from spacevec_core.arrays import FloatArray
 
 _LISTED_NAMES = 6  # more than this makes a message hard to read
 _QUOTED_LENGTH = 60
+_ABSURD = 1e30
 
 
 @dataclass(eq=False)
@@ -50,6 +53,12 @@ class RawFile:
     stated_fs: float | None = None
     stated_f0: float | None = None
     row_labels: tuple[str, ...] = ()
+
+
+def blank_absurd(values: FloatArray) -> None:
+    """Instruments write 9.9e37, or the largest number they have, for "no reading"."""
+    if not -_ABSURD < values.min(initial=0) <= values.max(initial=0) < _ABSURD:
+        values[~(np.abs(values) < _ABSURD)] = np.nan
 
 
 def quoted(text: str) -> str:

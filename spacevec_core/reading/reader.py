@@ -15,8 +15,9 @@ from spacevec_core.reading import comtrade, table, workbook
 from spacevec_core.reading.assemble import assemble
 from spacevec_core.reading.comtrade_config import MAX_BYTES, is_config
 from spacevec_core.reading.layout import HEAD_ROWS, Row, find_layout
-from spacevec_core.reading.limits import Limits
+from spacevec_core.reading.limits import DEFAULT_LIMITS, Limits
 from spacevec_core.reading.raw import Log, RawFile
+from spacevec_core.reading.reshape import needs_reshaping
 from spacevec_core.reading.sources import PathLike, Source, one_source
 from spacevec_core.reading.stored import ZIP_MARK, Stored
 from spacevec_core.reading.text import is_binary, narrowed
@@ -52,7 +53,7 @@ def read(
     *,
     channels: Sequence[str | int] | None = None,
     fs: float | None = None,
-    limits: Limits = Limits(),
+    limits: Limits = DEFAULT_LIMITS,
 ) -> Recording | PhasorTable:
     """Read a table (CSV, TSV, TXT, XLSX) or a COMTRADE record (.cfg, .dat, .cff), alone in a zip or not.
 
@@ -67,12 +68,12 @@ def read(
         return assemble(_parse(source, stream, limits), source.name, channels, fs)
 
 
-def preview(path: PathLike | Source, *, limits: Limits = Limits()) -> Preview:
+def preview(path: PathLike | Source, *, limits: Limits = DEFAULT_LIMITS) -> Preview:
     """Column names and first rows, also of a file that `read` refuses as ambiguous."""
     source = one_source(path, limits)
     with _checked_file(source, limits).open() as stream, np.errstate(all="ignore"):
         rows, separator = _top_rows(source, stream, limits)
-        if rows and not table.is_sideways(rows):
+        if rows and not needs_reshaping(rows):
             layout = find_layout(rows, separator, Log())
             names = [heading.name for heading in layout.headings]
             body = [(row + [""] * len(names))[: len(names)] for row in rows[layout.start :] if any(row)]
@@ -121,10 +122,8 @@ def _is_comtrade_data(head: bytes) -> bool:
 def _parse(source: Source, stream: IO[bytes], limits: Limits) -> RawFile:
     kind = _kind(source, stream)
     if kind == "workbook":
-        size, notes = workbook.unzipped_size(stream, limits), list[str]()
-        raw = table.read_rows(workbook.sheet_rows(stream, size, notes), "Excel workbook", size)
-        raw.log.notes += notes
-        return raw
+        size, log = workbook.unzipped_size(stream, limits), Log()
+        return table.read_rows(workbook.sheet_rows(stream, size, log), "Excel workbook", size, log)
     text = narrowed(stream)
     if kind == "cff":
         return comtrade.read_combined(text.read())
@@ -140,7 +139,7 @@ def _top_rows(source: Source, stream: IO[bytes], limits: Limits) -> tuple[list[R
     """The first rows of a table and its separator; no rows for COMTRADE."""
     kind = _kind(source, stream)
     if kind == "workbook":
-        return list(islice(workbook.sheet_rows(stream, workbook.unzipped_size(stream, limits), []), HEAD_ROWS)), "\t"
+        return list(islice(workbook.sheet_rows(stream, workbook.unzipped_size(stream, limits), Log()), HEAD_ROWS)), "\t"
     if kind == "text":
         head = table.read_head(narrowed(stream))
         return head.rows, head.separator

@@ -16,8 +16,9 @@ _SLOWEST = 1 / 3.7  # of a cycle: four samples a cycle, with room for an error i
 _FINE = 1 / 20  # of a cycle: a step that a cubic bridges to better than 0.01 %
 _NEIGHBOURS = 9  # steps, whose median is the local step
 _ON_NODE = 0.05  # of a step
-_GROWTH = 4  # grid points for each sample, at most, outside gaps
-# Gaps cost memory but no bytes in the file. The grid may hold this many times the values read, within these bounds.
+_CROWDED = 0.25  # of a step
+_GROWTH = 4  # grid points that each sample may always claim
+# Gaps cost memory but no bytes in the file. They may add this many times the values read, within these bounds.
 _GAP_GROWTH, _FREE_VALUES, _MOST_EXTRA_VALUES = 200, 1_000_000, 16_000_000
 
 
@@ -28,12 +29,15 @@ def resample(times: FloatArray, columns: list[Column], guides: list[Column], log
     local = median_filter(steps, _NEIGHBOURS, mode="mirror")
     period = _period(times, local, guides)
     slow = local > _SLOWEST * period
-    usable = ~slow & (steps <= _SLOWEST * period) & ~_gaps(steps, local, period)
+    is_regular = bool(np.mean(np.abs(steps / local - 1) < 0.3) > 0.8)  # unlike the steps of a solver
+    skips = steps > (1.7 * local if is_regular else np.maximum(2.5 * local, _FINE * period))
+    usable = ~slow & ~skips & (steps <= _SLOWEST * period)
     if not usable.any():
         raise ReadError("The samples are too far apart to show a waveform; export at least four samples a cycle.")
-    fs = _rate(steps[usable], local[usable])
+    room = _room(len(times), len(columns))
+    fs = _rate(steps[usable], local[usable], room / 2 / len(times) if is_regular else 2)
     end = times[np.flatnonzero(usable)[-1] + 1]
-    size = _grid_size(end * fs, times, len(columns))
+    size = _grid_size(end * fs, room, times)
     places = times * fs
     kept = np.append(usable, False) | np.append(False, usable)
     if np.abs(places - np.round(places))[kept].max() < _ON_NODE and (steps[usable] * fs < 1.5).all():
@@ -46,7 +50,9 @@ def resample(times: FloatArray, columns: list[Column], guides: list[Column], log
             f"The time step varies from {steps[usable].min():.4g} s to {steps[usable].max():.4g} s, "
             f"so the samples were interpolated to {fs:g} Hz."
         )
-        _interpolate(places, usable, local, period * fs, size, columns)
+        # A spline through a change of rate would blow up the fast side's noise on the slow side.
+        changes = np.flatnonzero(is_regular & (np.abs(np.diff(np.log(local))) > np.log(2.5))) + 1
+        _interpolate(places, usable, changes, period * fs, size, columns)
     _report(times, ~usable & ~slow, slow, log)
     return fs
 
@@ -64,23 +70,30 @@ def _period(times: FloatArray, local: FloatArray, guides: list[Column]) -> float
     return _DEFAULT_PERIOD
 
 
-def _gaps(steps: FloatArray, local: FloatArray, period: float) -> BoolArray:
-    """Steps that skip samples. Where the step is erratic anyway, as a solver's is, only a wide one counts."""
-    is_regular = np.mean(np.abs(steps / local - 1) < 0.3) > 0.8
-    return (steps > 1.7 * local) & (is_regular | ((steps > 2.5 * local) & (steps > _FINE * period)))
-
-
-def _rate(steps: FloatArray, local: FloatArray) -> float:
+def _rate(steps: FloatArray, local: FloatArray, growth: float) -> float:
     """The fastest rate that is kept up for a while, so that no detail is folded down."""
-    fast = np.quantile(local, 0.05)
-    alike = steps[np.abs(steps / fast - 1) < 0.2]
-    step = max(float(np.median(alike)) if len(alike) else fast, float(steps.mean()) / _GROWTH)
-    return float(f"{1 / step:.9g}")
+    alike = steps[np.abs(steps / np.quantile(local, 0.05) - 1) < 0.2]
+    if len(alike):
+        alike = alike[np.abs(alike / np.quantile(alike, 0.5, method="lower") - 1) < 0.05]
+    if not len(alike) or alike.mean() < steps.mean() / growth:
+        return roundest(growth / float(steps.mean()), 0.1)
+    return roundest(1 / float(alike.mean()), 4 * float(np.ptp(alike) / alike.sum()))
 
 
-def _grid_size(last: float, times: FloatArray, channels: int) -> int:
-    held = len(times) * channels
-    if last * channels > (_GROWTH + 1) * held + min(max(_GAP_GROWTH * held, _FREE_VALUES), _MOST_EXTRA_VALUES):
+def roundest(rate: float, doubt: float) -> float:
+    """The rate with the fewest digits within a relative `doubt`: 960 Hz, not 959.9997."""
+    candidates = (float(f"{rate:.{digits}g}") for digits in range(1, 13))
+    return next((each for each in candidates if abs(each / rate - 1) <= doubt / 2 + 1e-11), rate)
+
+
+def _room(samples: int, channels: int) -> float:
+    """The most points that the grid may have."""
+    extra = min(max(_GAP_GROWTH * samples * channels, _FREE_VALUES), _MOST_EXTRA_VALUES)
+    return _GROWTH * samples + extra / channels
+
+
+def _grid_size(last: float, room: float, times: FloatArray) -> int:
+    if not last <= room:
         row = int(np.diff(times).argmax())
         raise LimitError(
             f"The gaps in time are far longer than the data (the longest is {times[row + 1] - times[row]:.4g} s, "
@@ -96,10 +109,8 @@ def _runs(flags: BoolArray) -> list[tuple[int, int]]:
 
 
 def _interpolate(
-    places: FloatArray, usable: BoolArray, local: FloatArray, cycle: float, size: int, columns: list[Column]
+    places: FloatArray, usable: BoolArray, changes: IntArray, cycle: float, size: int, columns: list[Column]
 ) -> None:
-    # A spline through a change of rate would blow up the fast side's noise on the slow side.
-    changes = np.flatnonzero(np.abs(np.diff(np.log(local))) > np.log(2.5)) + 1
     for column in columns:
         known = np.isfinite(column.values)
         result = np.full(size, np.nan)
@@ -123,11 +134,8 @@ def _fill(result: FloatArray, places: FloatArray, values: FloatArray, cycle: flo
 
 def _thinned(places: FloatArray) -> IntArray:
     """Leave out samples that crowd together, as a solver's do at a switching; a spline would ring on them."""
-    apart = np.append(True, np.diff(places) > 0.2)
-    cells = np.floor(places)
-    return np.flatnonzero(
-        apart | (np.append(True, cells[1:] > cells[:-1]) & np.append(~apart[1:], False) & ~np.roll(apart, 1))
-    )
+    kept = np.flatnonzero(np.diff(np.floor(places / _CROWDED), prepend=-1))
+    return kept[np.diff(places[kept], prepend=-1) > _CROWDED / 2]
 
 
 def _report(times: FloatArray, gaps: BoolArray, slow: BoolArray, log: Log) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from spacevec_core.errors import LimitError, ReadError
-from spacevec_core.reading.limits import Limits
+from spacevec_core.reading.limits import DEFAULT_LIMITS, Limits
 from spacevec_core.reading.stored import ZIP_MARK, Stored, open_zip, refusing_faults
 from spacevec_core.reading.text import decode_lines
 
@@ -49,7 +49,7 @@ class Source:
 
 
 def find_sources(
-    items: PathLike | Iterable[PathLike | tuple[str, PathLike]], *, limits: Limits = Limits()
+    items: PathLike | Iterable[PathLike | tuple[str, PathLike]], *, limits: Limits = DEFAULT_LIMITS
 ) -> list[Source]:
     """List the recordings among paths (files, folders, zips) and (display name, path on disk) pairs.
 

@@ -1,7 +1,6 @@
 """Bytes on disk or inside a zip. A member is addressed by its position, so its name never chooses a path."""
 
 import io
-import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -15,7 +14,7 @@ from spacevec_core.reading.limits import Limits
 
 ZIP_MARK = b"PK\x03\x04"
 # What zipfile and its codecs raise on damaged, encrypted or exotic archives.
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, ValueError, OverflowError)
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError)
 _DIRECTORY_BYTES_PER_FILE = 2000  # a long name, its companions, its folders and macOS's shadows of them all
 _END_RECORD_REACH = 22 + 65535  # the zip end record and its longest comment
 
@@ -39,22 +38,24 @@ class Stored:
             members = archive.infolist()
             if member >= len(members):
                 raise ReadError("The zip has changed since it was listed; open it again.")
-            return unzip(archive, members[member], self.size)
+            check_compression(members[member])
+            with archive.open(members[member]) as stream:
+                return stream.read(self.size + 1)
 
 
-def unzip(archive: zipfile.ZipFile, member: zipfile.ZipInfo, size: int) -> bytes:
-    # zipfile bounds the output of deflate alone; the other codecs would unpack a bomb whole.
+def check_compression(member: zipfile.ZipInfo) -> None:
+    """zipfile bounds the output of deflate alone; its other codecs would unpack a bomb whole."""
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise ReadError("The zip uses an unusual compression; unzip it, or zip it again with the default method.")
-    with archive.open(member) as stream:
-        return stream.read(size + 1)
 
 
 def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
     """Open a zip, unless its end record shows a directory too long to be worth listing."""
-    stream.seek(max(0, stream.seek(0, io.SEEK_END) - _END_RECORD_REACH))
-    _, _, record = stream.read().rpartition(b"PK\x05\x06")
-    if int.from_bytes(record[8:12], "little") > _DIRECTORY_BYTES_PER_FILE * max(limits.batch_files, Limits.batch_files):
+    end = stream.seek(0, io.SEEK_END)
+    stream.seek(max(0, end - _END_RECORD_REACH))
+    _, mark, record = stream.read().rpartition(b"PK\x05\x06")
+    directory_bytes = int.from_bytes(record[8:12], "little") if mark else 0
+    if min(directory_bytes, end) > _DIRECTORY_BYTES_PER_FILE * max(limits.batch_files, Limits.batch_files):
         raise LimitError(f"The zip lists far more than the limit of {limits.batch_files:,} files; split it.")
     return zipfile.ZipFile(stream)
 

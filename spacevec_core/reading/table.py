@@ -1,32 +1,34 @@
 """Delimited text to columns. pandas parses the body; only cells that it cannot read take the slow road."""
 
 import io
+import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice, zip_longest
+from itertools import accumulate, chain, islice
 from typing import IO, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from spacevec_core.arrays import FloatArray
-from spacevec_core.errors import LimitError, ReadError
+from spacevec_core.errors import LimitError
 from spacevec_core.reading import cells
 from spacevec_core.reading.headings import stated_rates
-from spacevec_core.reading.layout import HEAD_ROWS, Layout, Row, content, find_layout, find_separator, split
-from spacevec_core.reading.raw import Column, Log, RawFile, counted, quoted
+from spacevec_core.reading.layout import HEAD_ROWS, Layout, Row, find_layout, find_separator, split
+from spacevec_core.reading.raw import Column, Log, RawFile, blank_absurd, counted, quoted
+from spacevec_core.reading.reshape import needs_reshaping, reshaped
 from spacevec_core.reading.text import decode_lines
 
 _HEAD_BYTES = 1 << 17
 _CHUNK_CELLS = 500_000
 _FREE_CELLS = 1_000_000
-_HUGE = 1e30  # instruments write 9.9e37 for "no reading"
 _MOST_LABELS = 100_000
-_MOST_CHANNEL_ROWS = 40  # in a table that has a row for each channel
+_NUMBERS_ONLY = re.compile(rb"(?=.{0,200}\d)[-+\d\s.,;:/|eE\"]{8,}")
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
 
 class Head(NamedTuple):
-    lines: list[bytes]
+    offsets: list[int]
+    """Where each row starts in the file."""
     rows: list[Row]
     separator: str
 
@@ -37,54 +39,43 @@ def read_head(stream: IO[bytes]) -> Head:
     lines = data.splitlines(keepends=True)
     if len(data) == _HEAD_BYTES and len(lines) > 1:
         lines.pop()
-    texts = decode_lines(lines[:HEAD_ROWS])
+    first = next((n for n, line in enumerate(lines) if _NUMBERS_ONLY.fullmatch(line)), 0)
+    skipped = max(first - HEAD_ROWS // 2, 0)  # of a very long preamble
+    texts = decode_lines(lines[skipped : skipped + HEAD_ROWS])
     separator = find_separator(texts)
-    return Head(lines, [split(text, separator) for text in texts], separator)
+    offsets = list(accumulate(map(len, lines[: skipped + HEAD_ROWS]), initial=0))[skipped:]
+    return Head(offsets, [split(text, separator) for text in texts], separator)
 
 
 def read_text(stream: IO[bytes]) -> RawFile:
     size = stream.seek(0, io.SEEK_END)
     head = read_head(stream)
     name = f"Text separated by {_SEPARATORS[head.separator]}"
-    if is_sideways(head.rows):
-        stream.seek(0)
-        lines = decode_lines(stream.read().splitlines()[: _MOST_CHANNEL_ROWS + 1])
-        return read_rows((split(line, head.separator) for line in lines), name, size, head.separator)
     log = Log()
+    if needs_reshaping(head.rows):
+        return read_rows(_split_lines(stream, head.offsets[0], head.separator), name, size, log)
     layout = find_layout(head.rows, head.separator, log)
-    offset = sum(map(len, head.lines[: layout.start]))
     try:
-        stream.seek(offset)
+        stream.seek(head.offsets[layout.start])
         return _collect(_parsed_chunks(stream, head.separator, layout), layout, name, size, log)
     except (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError):
-        stream.seek(offset)
-        lines = stream.read().decode("utf-8", "replace").replace("\ufeff", "").splitlines()  # type: ignore[assignment]
-        rows = (split(line, head.separator) for line in lines)
+        rows = _split_lines(stream, head.offsets[layout.start], head.separator)
         return _collect(_row_chunks(rows, layout, log), layout, name, size, log)
 
 
-def read_rows(rows: Iterable[Row], name: str, size: int, separator: str = "\t") -> RawFile:
+def _split_lines(stream: IO[bytes], offset: int, separator: str) -> Iterator[Row]:
+    stream.seek(offset)
+    while block := stream.read(_HEAD_BYTES) + stream.readline():
+        yield from (split(line, separator) for line in decode_lines(block.splitlines()))
+
+
+def read_rows(rows: Iterator[Row], name: str, size: int, log: Log) -> RawFile:
     """Read a table that is already split into cells."""
-    log = Log()
-    rows = iter(rows)
     head = list(islice(rows, HEAD_ROWS))
-    if is_sideways(head):
-        if len(head) > _MOST_CHANNEL_ROWS:
-            raise ReadError("The table has many very long rows; save it with one column for each channel.")
-        log.notes.append("The table has a row for each channel, and was turned.")
-        longest = max(map(len, head))
-        rows = map(list, zip_longest(*(row for row in head if 2 * len(row) > longest), fillvalue=""))
-        head = list(islice(rows, HEAD_ROWS))
-    layout = find_layout(head, separator, log)
+    rows = reshaped(head, chain(head, rows), log)
+    head = list(islice(rows, HEAD_ROWS))
+    layout = find_layout(head, "\t", log)
     return _collect(_row_chunks(chain(head[layout.start :], rows), layout, log), layout, name, size, log)
-
-
-def is_sideways(rows: list[Row]) -> bool:
-    """Whether samples run along the rows: the table is far wider than long, and has no row of names."""
-    width = max(map(len, rows), default=0)
-    if width < _MOST_CHANNEL_ROWS or width < 4 * len(rows):
-        return False
-    return all(content(cell) != "text" for row in rows if 2 * len(row) > width for cell in row[2:20])
 
 
 def _parsed_chunks(stream: IO[bytes], separator: str, layout: Layout) -> Iterator[pd.DataFrame]:
@@ -163,9 +154,8 @@ def _values(series: "pd.Series[str]", layout: Layout, n: int) -> tuple[FloatArra
 
 def _column(pieces: list[FloatArray], layout: Layout, n: int) -> Column | None:
     values = np.concatenate(pieces) if pieces else np.empty(0)
-    if not -_HUGE < values.min(initial=0) <= values.max(initial=0) < _HUGE:
-        values[~(np.abs(values) < _HUGE)] = np.nan
-        if np.isnan(values).all():
-            return None
+    blank_absurd(values)
+    if np.isnan(values).all():
+        return None
     name, label, unit, context, _ = layout.headings[n]
     return Column(n + 1, name, label, unit, values, context=context, is_clock=layout.contents[n] == "clock")

@@ -34,7 +34,7 @@ _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling 
 }
 _UNITS |= {"кb": Unit("V", 1e3), "kb": Unit("V", 1e3)}  # Cyrillic В typed as its Latin double
 _IN_BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]{1,14})[)\]}>]")
-_AT_END = re.compile(r"(?:\sin\s|[\s_/,])\s*([^\s_/,]{1,14})$")
+_AT_END = re.compile(r"(?:\sin\s|[\s_/,])\s*([^\s_/,()\[\]]{1,14})$")
 _LOOKALIKES = {"a": "b", "v": "w", "w": "v", "s": "r", "а": "с", "в": "с", "с": "а"}  # a unit, and a sister phase
 
 
@@ -52,7 +52,7 @@ def split_units(names: Sequence[str]) -> list[tuple[str, str]]:
 
 
 def _split_unit(name: str, names: set[str]) -> tuple[str, str]:
-    for match in [*_IN_BRACKETS.finditer(name)][::-1] + [*_AT_END.finditer(name)]:
+    for match in (*reversed([*_IN_BRACKETS.finditer(name)]), *_AT_END.finditer(name)):
         sister = name[: match.start(1)] + _LOOKALIKES.get(match[1].casefold(), "\n") + name[match.end(1) :]
         is_name = match.re is _AT_END and match[1].casefold() in ("va", "vac", "o")
         if parse_unit(match[1]) and sister.casefold() not in names and not is_name:

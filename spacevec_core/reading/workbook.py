@@ -7,9 +7,11 @@ from itertools import islice
 from typing import IO
 
 from spacevec_core.errors import LimitError, ReadError, SpacevecError
-from spacevec_core.reading.layout import HEAD_ROWS, Row, content, find_separator, split
+from spacevec_core.reading.layout import HEAD_ROWS, Row, content
 from spacevec_core.reading.limits import MAX_COLUMNS, Limits
-from spacevec_core.reading.stored import open_zip, refusing_faults
+from spacevec_core.reading.raw import Log
+from spacevec_core.reading.reshape import reshaped
+from spacevec_core.reading.stored import check_compression, open_zip, refusing_faults
 
 _MOST_SHEETS = 50
 _EXCEL_ROWS = 1 << 20
@@ -23,12 +25,14 @@ def unzipped_size(stream: IO[bytes], limits: Limits) -> int:
         raise ReadError(
             "This is a zip or a document, not an Excel workbook; unzip it, or save the table as CSV or .xlsx."
         )
+    for member in members:
+        check_compression(member)
     size = sum(member.file_size for member in members)
     limits.check_file(size)
     return size
 
 
-def sheet_rows(stream: IO[bytes], size: int, notes: list[str]) -> Iterator[Row]:
+def sheet_rows(stream: IO[bytes], size: int, log: Log) -> Iterator[Row]:
     """The rows of the sheet that has the most numbers at its top."""
     from openpyxl import load_workbook  # slow to import, and most files do not need it
 
@@ -36,15 +40,18 @@ def sheet_rows(stream: IO[bytes], size: int, notes: list[str]) -> Iterator[Row]:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles and extensions
             sheets = load_workbook(stream, read_only=True, data_only=True).worksheets[:_MOST_SHEETS]
         for sheet in sheets:
-            sheet.reset_dimensions()  # type: ignore[attr-defined]
+            sheet.reset_dimensions()  # some writers state a wrong size
         heads = [list(islice(_rows(sheet.iter_rows(values_only=True), size), HEAD_ROWS)) for sheet in sheets]
-        numbers = [sum(content(cell) == "number" for row in _unpacked(head, head) for cell in row) for head in heads]
+        numbers = [
+            sum(content(cell) == "number" for row in reshaped(head, iter(head), Log()) for cell in row)
+            for head in heads
+        ]
         best = numbers.index(max(numbers))
         if len(sheets) > 1:
-            notes.append(
+            log.notes.append(
                 f"The workbook has {len(sheets)} sheets; “{sheets[best].title}” has the most numbers and is read."
             )
-        yield from _unpacked(_rows(sheets[best].iter_rows(values_only=True), size), heads[best])
+        yield from _rows(sheets[best].iter_rows(values_only=True), size)
     except SpacevecError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
@@ -58,14 +65,6 @@ def _rows(values: Iterator[tuple[object, ...]], size: int) -> Iterator[Row]:
         if cells > size + _FREE_CELLS:
             raise LimitError("The sheet is mostly empty cells; copy the table to a new workbook.")
         yield [_text(value) for value in row[: MAX_COLUMNS + 1]]
-
-
-def _unpacked(rows: Iterator[Row] | list[Row], head: list[Row]) -> Iterator[Row]:
-    """Split the rows of a CSV that a spreadsheet has opened into a single column."""
-    if any(any(row[1:]) for row in head):
-        return iter(rows)
-    separator = find_separator([row[0] for row in head if row])
-    return (split(row[0], separator) if row else [] for row in rows)
 
 
 def _text(value: object) -> str:

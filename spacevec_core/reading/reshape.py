@@ -1,0 +1,79 @@
+"""Tables whose cells must be rearranged before they form columns of numbers."""
+
+import cmath
+import math
+import re
+from collections.abc import Iterator
+from itertools import zip_longest
+
+from spacevec_core.errors import ReadError
+from spacevec_core.reading.layout import Row, content, find_separator, split
+from spacevec_core.reading.raw import Log
+
+_MOST_CHANNEL_ROWS = 40  # in a table that has a row for each channel
+_POLAR = re.compile(r"([\d.,eE+-]{1,30}) ?(?:V|pu)? ?[∠<@] ?([\d.,eE+−-]{1,30}) ?(?:°|deg)?")
+_RECTANGULAR = re.compile(r"\(?((?:[\d.eE+-]{1,30} ?[-+] ?|-?)[\d.eE+-]{1,30})[ij]\)?")
+_JUDGED_ROWS = 20
+
+
+def needs_reshaping(head: list[Row]) -> bool:
+    return _is_packed(head) or _is_sideways(head) or bool(_phasor_columns(head))
+
+
+def reshaped(head: list[Row], rows: Iterator[Row], log: Log) -> Iterator[Row]:
+    """`rows`, which begin with `head`, with one number a cell and one column a channel."""
+    if _is_packed(head):
+        separator = find_separator([row[0] for row in head if row])
+        return (split(row[0], separator) if row else [] for row in rows)
+    if _is_sideways(head):
+        log.notes.append("The table has a row for each channel, and was turned.")
+        return _turned(rows)
+    if columns := _phasor_columns(head):
+        return (
+            [part for n, cell in enumerate(row) for part in (_phasor_parts(cell) if n in columns else [cell])]
+            for row in rows
+        )
+    return rows
+
+
+def _is_packed(head: list[Row]) -> bool:
+    """Whether whole lines sit in single cells, as when a spreadsheet has opened a CSV with the wrong separator."""
+    filled = [row for row in head if any(row)]
+    if not filled or any(any(row[1:]) for row in filled[len(filled) // 2 :]):
+        return False
+    return len(re.findall(r"[,;\t]\s*-?\d", filled[-1][0])) > 1
+
+
+def _is_sideways(head: list[Row]) -> bool:
+    """Whether samples run along the rows: the table is far wider than long, and has no row of names."""
+    width = max(map(len, head), default=0)
+    if width < max(_MOST_CHANNEL_ROWS, 4 * len(head)):
+        return False
+    return all(content(cell) != "text" for row in head if 2 * len(row) > width for cell in row[2:_JUDGED_ROWS])
+
+
+def _turned(rows: Iterator[Row]) -> Iterator[Row]:
+    kept: list[Row] = []
+    for row in filter(any, rows):
+        kept.append(row)
+        if len(kept) > _MOST_CHANNEL_ROWS:
+            raise ReadError("The table has many very long rows; save it with one column for each channel.")
+    longest = max(map(len, kept))
+    return map(list, zip_longest(*(row for row in kept if 2 * len(row) > longest), fillvalue=""))
+
+
+def _phasor_columns(head: list[Row]) -> set[int]:
+    rows = [row for row in head if any(row)][-_JUDGED_ROWS:]
+    found = {n for row in rows for n, cell in enumerate(row) if _POLAR.fullmatch(cell) or _RECTANGULAR.fullmatch(cell)}
+    return found if len(found) > 1 and len(rows[-1]) > max(found) else set()
+
+
+def _phasor_parts(cell: str) -> Row:
+    """A magnitude and an angle in degrees, or a heading for each."""
+    if polar := _POLAR.fullmatch(cell):
+        return [polar[1], polar[2]]
+    try:
+        value = complex(cell.replace(" ", "").replace("i", "j"))
+        return [f"{abs(value):.16e}", f"{math.degrees(cmath.phase(value)):.16e}"]
+    except (ValueError, OverflowError):
+        return [cell, "angle (deg)" * bool(cell)]

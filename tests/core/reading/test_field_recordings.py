@@ -1,0 +1,39 @@
+import csv
+
+import numpy as np
+import pytest
+
+from spacevec_core.reading import read
+
+
+def test_every_recording_opens_with_the_expected_voltages(recordings):
+    with (recordings / "expected.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["expect"] != "message"]
+    found = {row["file"]: read(recordings / row["file"]) for row in rows}
+    names = {
+        file: "|".join(n for n in r.voltage_names if n in {c.name for c in r.channels}) for file, r in found.items()
+    }
+    assert names == {row["file"]: row["voltage_channels"] for row in rows}
+    assert all(recording.has_voltages or recording.currents is not None for recording in found.values())
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_values_agree_with_an_independent_reader(recordings):
+    comtrade = pytest.importorskip("comtrade")
+    compared = 0
+    for path in sorted(recordings.glob("*/*.[cC][fF][gG]")):
+        ours = read(path)
+        if any("interpolated" in note for note in ours.notes) or ours.warnings:
+            continue
+        try:
+            theirs = comtrade.load(str(path), encoding="latin-1", use_double_precision=True)
+        except (ValueError, TypeError, IndexError, comtrade.ComtradeError):
+            continue
+        compared += 1
+        for channel, values, line in zip(ours.channels, theirs.analog, theirs.cfg.analog_channels, strict=True):
+            ratio = line.primary / line.secondary if line.pors.strip().upper() == "S" and line.secondary else 1
+            expected = np.array(values) * (ratio or 1)
+            mine = channel.values[: len(expected)]
+            known = np.isfinite(expected)
+            assert any(np.allclose(mine[known], expected[known] * k, rtol=1e-6) for k in (1, 1e3, 1e-3)), channel.name
+    assert compared >= 10
