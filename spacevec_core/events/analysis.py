@@ -20,10 +20,10 @@ def classify(
 ) -> Report:
     """Find every sag, swell, interruption and shape-index event, name its type and say how sure that is.
 
-    `f0` is the fundamental in hertz; by default it is measured. `nominal` is the RMS voltage that counts as 1 pu, in the
-    recording's unit and for its channels as recorded, so line-to-line only if they are; by default it is each phase's
-    pre-event voltage. A shape index below `threshold` is an event even where every RMS value is in bounds. `noise` is
-    the standard deviation of one sample, in the recording's unit; by default it is estimated.
+    `f0` is the fundamental in hertz; by default it is measured. `nominal` is the RMS voltage that counts as 1 pu, in
+    the recording's unit and for its channels as recorded, so line-to-line only if they are; by default it is each
+    phase's pre-event voltage. A shape index below `threshold` is an event even where every RMS value is in bounds.
+    `noise` is the standard deviation of one sample, in the recording's unit; by default it is estimated.
 
     Raises AnalysisError if there are no live three-phase voltage waveforms of at least one cycle.
     """

@@ -77,8 +77,8 @@ def harmonic_basis(size: int, period: float, orders: int) -> FloatArray:
 def _kernel(period: float) -> tuple[FloatArray, FloatArray]:
     """Return the offset's and the fundamental's basis, and the weights that give their three coefficients."""
     size = round(period)
-    basis = harmonic_basis(size, period, 1 if size > _LONG_WINDOW else min(_FITTED_ORDERS, (size - 2) // 2))
-    return basis[:, :3].copy(), np.linalg.solve(basis.T @ basis, basis.T)[:3].T.copy()
+    basis = harmonic_basis(size, period, 1 if size > _LONG_WINDOW else min(_FITTED_ORDERS, max(size // 2 - 1, 1)))
+    return basis[:, :3].copy(), np.array(np.linalg.solve(basis.T @ basis, basis.T)[:3].T, dtype=float)
 
 
 def half_cycles(first: float, stop: float, period: float) -> FloatArray:
@@ -111,11 +111,10 @@ def measure(samples: FloatArray, centres: FloatArray, period: float, matrix: Flo
     sums = np.empty((len(samples), len(starts), 6))
     energy = np.empty(sums.shape[:2])
     step = max(1, _CHUNK // size)
-    mixed = matrix is not None and not np.array_equal(matrix, np.eye(3))
     for first in range(0, len(starts), step):
         part = slice(first, first + step)
         windows = view[:, starts[part]]
-        if mixed and matrix is not None:
+        if matrix is not None and not np.array_equal(matrix, np.eye(3)):
             windows = mix(matrix, windows)
         energy[:, part] = np.einsum("pwk,pwk->pw", windows, windows)
         if not np.isfinite(energy[:, part]).all():
@@ -125,10 +124,9 @@ def measure(samples: FloatArray, centres: FloatArray, period: float, matrix: Flo
     fit, projection = sums[..., :3], sums[..., 3:]
     left = energy + ((fit @ (basis.T @ basis) - 2 * projection) * fit).sum(axis=-1)
     phasors = fit[..., 1] + 1j * fit[..., 2]
-    cycles = Cycles(
-        starts + (size - 1) / 2, np.full(len(starts), period), phasors, fit[..., 0], np.maximum(left, 0) / size
-    )
-    return cycles[np.isfinite(energy).all(axis=0)]
+    middles = np.asarray(starts + (size - 1) / 2, dtype=float)
+    cycles = Cycles(middles, np.full(len(starts), period), phasors, fit[..., 0], np.maximum(left, 0) / size)
+    return cycles[np.flatnonzero(np.isfinite(energy).all(axis=0))]
 
 
 def _fill(windows: FloatArray, basis: FloatArray) -> None:

@@ -98,6 +98,9 @@ def _spectral_peak(blocks: list[FloatArray], fs: float, hint: float | None) -> f
     centred = _centred(np.array(blocks))
     if np.abs(centred).max() <= 1e-12 * np.abs(np.nan_to_num(blocks[0], posinf=0, neginf=0)).max():
         raise AnalysisError("The channels are dead: they hold constant or missing values; choose live channels.")
+    if (usual := np.quantile(np.abs(centred), 0.995)) > 0:
+        # One wild sample can outweigh the whole waveform.
+        centred = _centred(centred.clip(-2 * usual, 2 * usual))
     size = centred.shape[-1]
     padded = fft.next_fast_len(max(2 * size, 4096), real=True)
     power = (np.abs(fft.rfft(centred / np.abs(centred).max(), padded)) ** 2).sum(axis=(0, 1))
@@ -132,7 +135,7 @@ def _best_fit(block: FloatArray, fs: float, guess: float) -> float:
 
 
 def _offset(blocks: list[FloatArray], period: float) -> float:
-    """Return the share by which the frequency is off: a median, in which steady and large cycles weigh most."""
+    """Return the share by which the frequency is off: the mean over the steady, large cycles near the median."""
     offsets, weights = [], []
     for block in blocks:
         centres = cycles.half_cycles(0, block.shape[1], period)
@@ -143,5 +146,7 @@ def _offset(blocks: list[FloatArray], period: float) -> float:
             weights.append(np.linalg.norm(windows.phasors[:, 1:], axis=0) / (error + 0.003) ** 2)
     if not any(weight.any() for weight in weights):
         return 0.0
-    median = np.quantile(np.concatenate(offsets), 0.5, weights=np.concatenate(weights), method="inverted_cdf")
-    return float(np.clip(median, -0.2, 0.2))
+    offset, weight = np.concatenate(offsets), np.concatenate(weights)
+    median = np.quantile(offset, 0.5, weights=weight, method="inverted_cdf")
+    near = np.abs(offset - median) < 0.01
+    return float(np.clip(offset[near & (weight >= 0.05 * weight[near].max())].mean(), -0.2, 0.2))

@@ -58,8 +58,8 @@ class Case:
 def judge(case: Case, threshold: float, **placement: Any) -> Event:
     """Return the event. `placement` holds the fields of `Event` that say where and how long it was."""
     decision = rule.decide(case.during, case.before, threshold, case.rule_sigma, case.reverse)
-    name, method = rule.TYPE_NAMES[decision.type], int(decision.method)
-    sector = rule.TYPE_NAMES[rule.decide(case.window, case.before, threshold, reverse=case.reverse).sector_type]
+    name, method = decision.name, int(decision.method)
+    sector = rule.TYPE_NAMES[int(rule.decide(case.window, case.before, threshold, reverse=case.reverse).sector_type)]
     lows, highs = case.rms_pu.min(axis=1), case.rms_pu.max(axis=1)
     kind = rule.gravest_kind(case.rms_pu)
 
@@ -129,16 +129,17 @@ def _jumps(case: Case) -> tuple[tuple[float | None, ...], float | None]:
 
 def _grounds(case: Case, decision: rule.Decision, sector: str | None, shape: ellipse.Ellipse) -> list[str]:
     """Return the sentences that say why."""
-    name = rule.TYPE_NAMES[decision.type]
+    name = decision.name
     angle, ratio = np.degrees(decision.angle), float(decision.change_ratio)
     a, b, c = np.abs(case.during)
     why = {
-        rule.CHANGE: f"The change from the healthy supply points to {angle:.0f}°, in the {name} sector.",
+        rule.CHANGE: f"The change from the healthy supply points to {round(angle) % 180}°, in the {name} sector.",
         rule.BALANCED: f"All three phases change alike: the negative sequence moves {ratio:.2f} times as far as the "
         f"positive, and under {rule.THREE_PHASE_RATIO:g} counts as three-phase.",
         rule.ZERO: f"The space vector hardly changes, but the neutral shifts by {abs(case.during.mean()):.0%} against "
         f"{wording.phases(name)}: an earth fault where the neutral is not solidly earthed.",
-        rule.SYMMETRY: f"The angle between the zero and negative sequences marks an earth fault on {wording.phases(name)}.",
+        rule.SYMMETRY: "The angle between the zero and negative sequences marks an earth fault on "
+        f"{wording.phases(name)}.",
         rule.SECTOR: f"The short axis of the ellipse lies as in the {name} sector."
         if not decision.risen
         else f"The long axis of the ellipse shows a rise on {wording.phases(name)}.",
@@ -157,7 +158,7 @@ def _grounds(case: Case, decision: rule.Decision, sector: str | None, shape: ell
 
 
 def _rule_doubts(case: Case, decision: rule.Decision, sector: str | None) -> list[Doubt]:
-    name, method = rule.TYPE_NAMES[decision.type], int(decision.method)
+    name, method = decision.name, int(decision.method)
     doubts = []
     if sector not in (None, name) and not decision.risen:
         cause = (

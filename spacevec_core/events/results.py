@@ -64,7 +64,7 @@ class Event:
     phase_peaks_pu: Triple
     """The highest RMS of phases a, b and c."""
     phase_jump_deg: float | None
-    """Of the phase that dropped most, or rose most in a swell; negative for a lag. None with nothing to compare, or no voltage left."""
+    """Of the phase that dropped most, or else rose most; negative for a lag. None with no reference or no voltage."""
     phase_jumps_deg: tuple[float | None, ...]
     zero_sequence_pu: float | None
     """None if the channels cannot show it."""

@@ -61,6 +61,11 @@ class Decision:
     """From the faulted phase to −ΔV0, in radians."""
 
     @property
+    def name(self) -> str:
+        """The type of a single case."""
+        return SAG_TYPES[int(self.type)]
+
+    @property
     def risen(self) -> bool:
         """Whether the named phases of a single case rise rather than drop."""
         return self.bollen.item() is None
@@ -160,7 +165,7 @@ def decide(
     angle = np.where(directed, change_angle, (own_angle + rising * np.pi / 2) % np.pi)
     by_angle = _TYPE_OF_SECTOR[ellipse.sector_index(angle)]
 
-    # With a high neutral impedance a fault has |ΔVn| = |ΔVp|. Where that is too faint, only the neutral's shift is left.
+    # With a high neutral impedance a fault has |ΔVn| = |ΔVp|. Where that is too faint, the neutral's shift is left.
     faint = np.maximum(CHANNEL_MISMATCH * np.abs(d_zero), SIGNIFICANT * sigma)
     plausible = (by_angle < 3) | (np.abs(d_backward) > _VISIBLE)
     readable = (np.abs(d_backward) > faint) & (ratio > 0.5) & (ratio < 2) & plausible & directed

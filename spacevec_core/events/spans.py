@@ -114,7 +114,7 @@ def _flagged(survey: Survey, threshold: float, sigma: float, remarks: Remarks) -
 
 
 def _balanced_step(survey: Survey, first: int, stop: int) -> bool:
-    """Return whether a brief unbalance is only a jump of all three phases: a cycle across one shows 1/2π of it as Vn."""
+    """Return whether a brief unbalance is only a jump of all three phases, of which a window shows 1/2π as Vn."""
     if stop - first > 2:
         return False
     nearby = survey.cycles[max(first - 2, 0) : stop + 2]
@@ -156,12 +156,14 @@ def _coming_offset(offsets: FloatArray, tolerance: float) -> float:
 
     A trend is followed only if it stands clear of the noise.
     """
-    usual = np.pi * np.abs(offsets - np.quantile(offsets, 0.5, method="lower")) < 2 * tolerance
-    if len(offsets) >= 2 * _AVERAGED and usual.all():
+    if len(offsets) >= 2 * _AVERAGED:
         phase = np.append(0, np.cumsum(offsets))
-        (bend, slope, _), covariance = np.polyfit(np.arange(len(phase)), phase, 2, cov=True)
-        if abs(bend) > 2 * rule.SIGNIFICANT * np.sqrt(covariance[0, 0]):
-            return float(slope - _AVERAGED * bend)
+        steps = np.arange(len(phase))
+        fit, covariance = np.polyfit(steps, phase, 2, cov=True)
+        smooth = np.pi * np.abs(np.polyval(fit, steps) - phase).max() < tolerance
+        if smooth and abs(fit[0]) > 2 * rule.SIGNIFICANT * np.sqrt(covariance[0, 0]):
+            return float(fit[1] - _AVERAGED * fit[0])
+    usual = np.pi * np.abs(offsets - np.quantile(offsets, 0.5, method="lower")) < 2 * tolerance
     return float(offsets[usual].mean())
 
 

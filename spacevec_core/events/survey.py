@@ -37,6 +37,8 @@ class Survey:
     repairs: Repairs
     stretch: supply.Stretch
     references: FloatArray
+    rated: bool
+    """Whether the references are a nominal voltage that was given."""
     standing: ComplexArray | None
     """The phasors of the healthy supply."""
     noise: float
@@ -134,6 +136,7 @@ def survey(recording: Recording, f0: float | None, nominal: float | None, remark
         replace(repairs, offsets=triple(offsets)),
         stretch,
         references,
+        nominal is not None,
         aligned.mean(axis=1) if stretch.healthy else None,
         noise,
     )
@@ -158,7 +161,8 @@ def _frequency(recording: Recording, f0: float | None, remarks: Remarks) -> floa
         return f0
     if expected and abs(measured / expected - 1) > _CONTRADICTION:
         remarks.warnings.append(
-            f"The frequency was given as {f0:g} Hz, but the waveform runs at {measured:.4g} Hz; leave it out to measure it."
+            f"The frequency was given as {f0:g} Hz, but the waveform runs at {measured:.4g} Hz; "
+            "leave it out to have it measured."
             if f0
             else f"The file states {stated:g} Hz, but the waveform runs at {measured:.4g} Hz, which was used."
         )
@@ -172,6 +176,8 @@ def _frequency(recording: Recording, f0: float | None, remarks: Remarks) -> floa
 
 def _every_half_cycle(recording: Recording, period: float, matrix: FloatArray, remarks: Remarks) -> Cycles:
     length = recording.samples.shape[1]
+    if period < MIN_PERIOD:
+        raise frequency.too_slow(recording.fs)
     centres = half_cycles(0, length, period)
     last = length - (round(period) + 1) / 2
     if last - centres[-1] > period / 8:
@@ -182,6 +188,7 @@ def _every_half_cycle(recording: Recording, period: float, matrix: FloatArray, r
     if not cycles.phasors.any():
         raise AnalysisError("The voltage channels are dead; choose live channels.")
     if lost := len(centres) - len(cycles):
+        remarks.blind_spot = "the record has gaps"
         remarks.warnings.append(
             f"Missing samples leave {lost * period / 2 / recording.fs:.3g} s of the record unmeasured; "
             "an event inside a gap cannot be seen."

@@ -16,6 +16,8 @@ _UNBALANCE_LIMIT = 0.02
 """|Vn|/|Vp| that supply standards commonly allow."""
 _UNEVEN_PHASES = 0.08
 """The spread of the healthy phase voltages that deserves a warning."""
+_HUM_NOISE, _HUM_VOLTS = 0.2, 0.5
+"""More noise than this share, or fewer volts than this, is unlike any supply or transformer output."""
 _FEW_MISSING = 0.02
 """The share of missing samples at an event's onset that raises no doubt."""
 _FEW_SAMPLES = 8
@@ -32,10 +34,10 @@ def classify_waveform(
     spans = find_spans(found, threshold, rule_sigma, remarks)
     events = tuple(_event(found, span, threshold, sigma, rule_sigma, remarks) for span in spans)
     closest = None if events else _closest(found, sigma, threshold)
-    source = "nominal" if nominal is not None else _reference_source(found, spans)
+    source = _reference_source(found, spans)
     _remark_on_supply(found, source, events, threshold, remarks)
     return Report(
-        verdict=wording.report_verdict(events, closest, threshold),
+        verdict=wording.report_verdict(events, closest, threshold, remarks.blind_spot),
         events=events,
         closest_call=closest,
         warnings=tuple(remarks.warnings),
@@ -96,6 +98,7 @@ def _doubts(found: Survey, span: Span, course: Course, remarks: Remarks) -> tupl
     centres = found.cycles.centre[max(span.windows.start - 1, 0) : span.windows.stop + 1]
     judged = found.recording.samples[found.matrix.any(axis=0), round(span.start) : round(course.centre + found.period)]
     missing = 1 - np.isfinite(judged).mean()
+    rising = course.stages[0].kind == "swell" and course.stages[0].type == "T"
     brief = span.end - span.start < 0.9 * found.period
     possible = [
         (
@@ -133,8 +136,14 @@ def _doubts(found: Survey, span: Span, course: Course, remarks: Remarks) -> tupl
         (
             remarks.rebuilt and found.recording.connection == "phase",
             f"channel {remarks.rebuilt} is dead",
-            f"Channel {remarks.rebuilt} is dead, so a fault on it cannot be seen and an earth fault elsewhere is misread.",
+            f"Channel {remarks.rebuilt} is dead, so a fault on it is unseen and an earth fault elsewhere is misread.",
             0.6,
+        ),
+        (
+            rising and span.windows.stop == len(found.cycles) and not found.rated,
+            "the record may instead begin in a sag",
+            "The voltage rises and stays there; without a nominal voltage, this may be the end of a sag instead.",
+            0.0,
         ),
         (remarks.clipped, "the waveform is clipped", "Clipping distorts the phasors that the type is read from.", 0.08),
     ]
@@ -155,6 +164,8 @@ def _closest(found: Survey, sigma: float, threshold: float) -> ClosestCall:
 
 
 def _reference_source(found: Survey, spans: list[Span]) -> str:
+    if found.rated:
+        return "nominal"
     if not found.stretch.healthy:
         return "estimated"
     if not spans:
@@ -179,6 +190,11 @@ def _remark_on_supply(
             "The voltage never returns to its first level, which was taken as normal; if the record began in an event, "
             "give the nominal voltage."
         )
+    if found.noise > _HUM_NOISE * found.scale or (found.recording.unit == "V" and found.scale < _HUM_VOLTS):
+        remarks.warnings.append(
+            f"The channels stand at only {found.scale:.3g} with a noise of {found.noise:.2g}, so they may be dead and "
+            "picking up hum; check that they are the live voltages."
+        )
     if found.period < _FEW_SAMPLES - 0.5:
         remarks.warnings.append(
             f"There are only {found.period:.3g} samples a cycle, so harmonics can pass for unbalance or noise."
@@ -194,5 +210,6 @@ def _remark_on_supply(
         )
     elif np.ptp(sizes) > _UNEVEN_PHASES * sizes.mean():
         remarks.warnings.append(
-            f"The healthy phase voltages differ by {np.ptp(sizes) / sizes.mean():.0%}: a standing unbalance of the neutral."
+            f"The healthy phase voltages differ by {np.ptp(sizes) / sizes.mean():.0%}: "
+            "a standing unbalance of the neutral."
         )

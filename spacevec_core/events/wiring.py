@@ -18,8 +18,6 @@ _BALANCED = 0.15
 """(|Vn| + |V0|)/|Vp| below which a wiring makes sense. One inverted channel gives 4."""
 _FLAT_TOP = 1 / 16
 """The share of a cycle at one extreme value that marks clipping. Rounding to 8 bits gives less."""
-_FEWEST_STEPS = 8
-"""Steps of the converter, peak to peak, below which a channel only picks up hum."""
 
 
 def recorded_phases(recording: Recording, remarks: Remarks) -> FloatArray:
@@ -37,7 +35,6 @@ def find_repairs(recording: Recording, cycles: Cycles, remarks: Remarks) -> Repa
     """Return how to turn the channels into phase voltages. The offsets are left for the caller to measure."""
     names = recording.voltage_names
     size = np.abs(cycles.phasors)
-    _refuse_hum(recording, cycles)
     dead = size.max(axis=1) < DEAD * cycles.highest()
     if dead.sum() > 1:
         raise AnalysisError(
@@ -64,19 +61,6 @@ def find_repairs(recording: Recording, cycles: Cycles, remarks: Remarks) -> Repa
     return Repairs(tuple(triple(row) for row in matrix), reversed_rotation=reverse)
 
 
-def _refuse_hum(recording: Recording, cycles: Cycles) -> None:
-    strongest = int(np.abs(cycles.phasors).sum(axis=0).argmax())
-    reach = round(2 * cycles.period[strongest])
-    centre = round(cycles.centre[strongest])
-    nearby = recording.samples[:, max(centre - reach, 0) : centre + reach]
-    levels = [np.unique(row[np.isfinite(row)]) for row in nearby]
-    steps = max((np.ptp(row) / np.diff(row).min() for row in levels if len(row) > 1), default=0)
-    if steps < _FEWEST_STEPS and cycles.distortion[:, strongest].any():
-        raise AnalysisError(
-            "The voltage channels are dead: they move by only a few steps of the converter; choose live channels."
-        )
-
-
 def _balanced_cycles(phasors: ComplexArray) -> int:
     vp, vn, v0 = np.abs(rule.sequences(phasors))
     return int(np.sum(np.minimum(vp, vn) + v0 < _BALANCED * np.maximum(vp, vn)))
@@ -98,12 +82,13 @@ def _rebuild(live: ComplexArray, channel: int, names: tuple[str, ...], remarks: 
     """Replace a dead channel by minus the sum of the others, if those two stand 120° apart."""
     matrix = np.eye(3)
     matrix[channel] -= 1
-    if _balanced_cycles(matrix @ live):
+    if _balanced_cycles(matrix @ live) > live.shape[1] / 4:
         remarks.warnings.append(
             f"Channel {names[channel]} is dead throughout, from a blown fuse, a loose lead or a lasting fault. It was "
             "rebuilt from the other two, which holds only while there is no zero sequence."
         )
         remarks.rebuilt = names[channel]
+        remarks.blind_spot = f"channel {names[channel]} is dead"
         return matrix
     remarks.warnings.append(
         f"Channel {names[channel]} is dead throughout. It is taken as a fault on that phase, but check the wiring."

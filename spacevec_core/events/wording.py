@@ -16,6 +16,8 @@ class Remarks:
     clipped: list[str] = field(default_factory=list)
     rebuilt: str | None = None
     """The name of a dead channel that was made from the other two."""
+    blind_spot: str = ""
+    """A clause on why an event could have gone unseen."""
 
 
 def listed(words: Sequence[str]) -> str:
@@ -65,17 +67,16 @@ def event_verdict(event: Event, main_doubt: str) -> str:
     return f"{what}; {event.confidence} confidence ({event.type_probabilities[event.type]:.0%}){but}."
 
 
-def report_verdict(events: Sequence[Event], closest: ClosestCall | None, threshold: float) -> str:
+def report_verdict(events: Sequence[Event], closest: ClosestCall | None, threshold: float, blind_spot: str = "") -> str:
     """Return one sentence on a whole recording or table."""
     if closest is not None:
         where = f"in {closest.label}" if closest.time_s is None else f"at {closest.time_s:.3f} s"
-        lowest = f"the lowest shape index is {closest.shape_index:.4f} {where}"
+        none = f"No event seen, though {blind_spot}" if blind_spot else "No event"
+        lowest = f"{none}: the lowest shape index is {closest.shape_index:.4f} {where}"
         if closest.shape_index < threshold:
-            return (
-                f"No event: {lowest}, below the threshold of {threshold:g} only by standing unbalance, noise or a step."
-            )
+            return f"{lowest}, below the threshold of {threshold:g} only through standing unbalance, noise or a jump."
         odds = chance(closest.detection_probability)
-        return f"No event: {lowest}, which would cross the threshold of {threshold:g} in {odds} of noisy repeats."
+        return f"{lowest}, which would cross the threshold of {threshold:g} in {odds} of noisy repeats."
     if len(events) == 1:
         return events[0].verdict
     counts = Counter("unbalance event" if event.kind == "unbalance" else event.kind for event in events)

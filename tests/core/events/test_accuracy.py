@@ -1,0 +1,111 @@
+"""The accuracy that docs/classification.md states. Run with `-s` to see the figures."""
+
+import csv
+
+import numpy as np
+import pytest
+
+from spacevec_core.errors import SpacevecError
+from spacevec_core.events import classify, classify_phasors
+from spacevec_core.reading import read
+from spacevec_core.recording import Recording
+from spacevec_core.transforms.ellipse import Ellipse
+from spacevec_core.transforms.sags import SAG_TYPES
+
+FAULTS = {"ag": "Sa", "bg": "Sb", "cg": "Sc", "ab": "Dab", "bc": "Dbc", "ca": "Dca", "abc": "T"}
+FAULTS |= {"abg": "Dab", "bcg": "Dbc", "cag": "Dca"}
+DELTA_WYE = np.array([[0, 1, -1], [-1, 0, 1], [1, -1, 0]]) / np.sqrt(3)
+BEHIND = {"Sa": "Dbc", "Sb": "Dca", "Sc": "Dab", "Dbc": "Sa", "Dca": "Sb", "Dab": "Sc", "T": "T"}
+
+
+def test_simulated_sags_and_the_coverage_of_their_intervals(signals):
+    rng = np.random.default_rng(1)
+    results = []
+    for seed in range(500):
+        sag_type, f, start = (
+            rng.choice(SAG_TYPES),
+            rng.choice([50, 60]) * rng.uniform(0.99, 1.01),
+            rng.uniform(0.08, 0.2),
+        )
+        phasors = signals.sag(sag_type, rng.uniform(0.15, 0.88), rng.uniform(-30, 10))
+        step = (start, start + rng.uniform(2, 10) / f, phasors)
+        recording = signals.record(step, f=f, fs=rng.uniform(1000, 12_800), noise=0.005, fifth=0.03, seed=seed)
+        (event,) = classify(recording).events
+        truth = Ellipse.from_phases(phasors)
+        low, high = event.shape_index_interval
+        first, last = event.inclination_interval_deg
+        angle_covered = (np.degrees(truth.inclination) - first) % 180 <= last - first
+        covered = low <= truth.shape_index <= high + 1e-12, np.nan if sag_type == "T" else angle_covered
+        results.append((event.type == sag_type, event.sector_type == sag_type, *covered))
+    right, by_sector, shape, angle = np.nanmean(results, axis=0)
+    print(f"\ntype {right:.1%}, sector rule {by_sector:.1%}, coverage {shape:.1%} and {angle:.1%}")
+    assert right >= 0.98
+    assert (shape, angle) == pytest.approx((0.95, 0.95), abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("neutral", "transformer"), [(0, False), (30, False), (1e6, False), (10 + 230j, False), (0, True)]
+)
+def test_faults_on_a_loaded_feeder_with_their_transients(signals, neutral, transformer):
+    rng = np.random.default_rng(2)
+    view = DELTA_WYE if transformer else np.eye(3)
+    results = []
+    while len(results) < 100:
+        fault, resistance, start = rng.choice(list(FAULTS)), 10 ** rng.uniform(-1.5, 1.4), rng.uniform(0.08, 0.2)
+        line, load = (2 + 4j) * rng.uniform(0.05, 3), (120 + 50j) * rng.uniform(0.5, 3)
+        feeder = signals.feeder(line=line, load=load, neutral=neutral, f=50 * rng.uniform(0.99, 1.01))
+        during, before = view @ feeder.phasors(fault, resistance), view @ feeder.phasors()
+        if np.abs(np.abs(during / before) - 1).max() < 0.12:
+            continue
+        fs, end = rng.choice([800, 1600, 6400]), start + rng.uniform(0.03, 0.2)
+        samples = feeder.record((start, fault, resistance), (end, "", 1), fs=fs, seed=len(results)).samples
+        event = classify(Recording(view @ samples, fs)).events[0]
+        truth = BEHIND[FAULTS[fault]] if transformer else FAULTS[fault]
+        results.append(
+            [name == truth for name in (event.type, classify_phasors(during, before).type, event.sector_type)]
+        )
+    right, from_phasors, by_sector = np.sum(results, axis=0)
+    print(f"\nneutral {neutral}, transformer {transformer}: type {right}, phasors {from_phasors}, sector {by_sector}")
+    assert min(right, from_phasors) >= 98
+
+
+@pytest.mark.parametrize(("fs", "f"), [(1000, 60.2), (6400, 50), (25_600, 49.6)])
+def test_harmonics_are_not_noise(signals, fs, f):
+    report = classify(signals.record(fs=fs, f=f, noise=0.002, fifth=0.08))
+    assert report.noise == pytest.approx(0.002 * 230, rel=0.1)
+
+
+def test_the_closest_call_of_the_2020_paper():
+    """Section VI: shape index 0.9364 at 77.5° in the third of five cycles, |Vn| = 750 V and σn = 320 V."""
+    angle = 2 * np.pi * np.arange(80) / 16
+    vp = 750 * (1 + 0.9364) / (1 - 0.9364)
+    vector = vp * np.exp(1j * angle) + 750 * np.exp(2j * np.radians(77.5) - 1j * angle) * (np.arange(80) // 16 == 2)
+    samples = np.sqrt(2 / 3) * (vector * np.exp(-2j * np.pi / 3 * np.arange(3))[:, None]).real
+    report = classify(Recording(samples, 960), noise=320)
+    call = report.closest_call
+    assert (report.events, call.sector_type) == ((), "Sa")
+    assert (call.shape_index, call.inclination_deg) == pytest.approx((0.9364, 77.5), rel=2e-4)
+
+    noise = np.random.default_rng(0).normal(0, 320, (20_000, 32)).view(complex)
+    lines = np.abs(np.fft.fft(vector[32:48] + noise))
+    detected = np.mean((lines[:, 1] - lines[:, -1]) / (lines[:, 1] + lines[:, -1]) < 0.933)
+    assert call.detection_probability == pytest.approx(detected, abs=0.01)
+    assert 0.3 < detected < 0.37
+
+
+def outcome_is_expected(path, expect):
+    try:
+        report = classify(read(path))
+    except SpacevecError as error:
+        return expect == "message" or (expect == "no-voltage" and "no voltage" in str(error))
+    if expect in ("any", "message"):
+        return expect == "any" or bool(report.warnings)
+    return expect == (report.events[0].type if report.events else "none")
+
+
+def test_public_recordings(recordings):
+    with (recordings / "expected.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    missed = [row["file"] for row in rows if not outcome_is_expected(recordings / row["file"], row["expect"])]
+    print(f"\n{len(rows) - len(missed)} of {len(rows)} as expected; missed: {missed}")
+    assert len(missed) <= 0.02 * len(rows), missed
