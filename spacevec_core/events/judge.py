@@ -130,7 +130,7 @@ def _jumps(case: Case) -> tuple[tuple[float | None, ...], float | None]:
 def _grounds(case: Case, decision: rule.Decision, sector: str | None, shape: ellipse.Ellipse) -> list[str]:
     """Return the sentences that say why."""
     name = decision.name
-    angle, ratio = np.degrees(decision.angle), float(decision.change_ratio)
+    angle, ratio = float(np.degrees(decision.angle)), float(decision.change_ratio)
     a, b, c = np.abs(case.during)
     why = {
         rule.CHANGE: f"The change from the healthy supply points to {round(angle) % 180}°, in the {name} sector.",

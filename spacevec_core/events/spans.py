@@ -145,6 +145,9 @@ def _anchor(survey: Survey, outward: IntArray, sigma: float) -> Anchor | None:
     turns = offset[first:stop]
     if len(turns):
         period /= 1 + _coming_offset(turns, tolerance)
+    elif np.pi * abs(offset[stop - 1]) > 2 * (error[stop - 1] + sigma):
+        # One pair of windows is a poor guide, but better than a frequency that it plainly contradicts.
+        period /= 1 + float(offset[stop - 1])
     rest = survey.cycles[outward[first : stop + 1][:_AVERAGED]]
     centre = float(rest.centre.mean())
     phasors = rest.at_rest(period).mean(axis=1) * np.exp(2j * np.pi * centre / period)

@@ -23,7 +23,8 @@ _SETTLING, _RECOVERY = 24, 0.1
 """The windows, and the change of level, within which a supply settles after an event."""
 _HIGHEST_SWELL = 1.4
 """A balanced rise by more than this is the recovery from a sag."""
-_NOISE_CYCLES, _NOISE_BLOCKS, _NOISE_ORDERS, _NOISE_PERIOD = 4, 12, 50, 256
+_NOISE_CYCLES, _NOISE_BLOCKS, _NOISE_ORDERS, _NOISE_PERIOD = 4, 12, 40, 256
+"""Noise is fitted in blocks of a few cycles, with harmonics to the 40th, thinned to a few hundred samples a cycle."""
 
 
 @dataclass(frozen=True)
@@ -157,8 +158,11 @@ def estimate_noise(samples: FloatArray, steady: Cycles, matrix: FloatArray) -> f
 
 
 def _residual(blocks: FloatArray, basis: FloatArray) -> float:
-    inverse = np.linalg.pinv(basis.T @ basis, rtol=1e-12, hermitian=True)
-    left = blocks - blocks @ basis @ inverse @ basis.T
+    # At this size BLAS starts threads, which on a busy machine cost fifty times the work. einsum does not.
+    columns, rows = np.ascontiguousarray(basis.T), blocks.reshape(-1, len(basis))
+    gram = np.einsum("ik,jk->ij", columns, columns) + 1e-9 * np.eye(len(columns))
+    fit = np.linalg.solve(gram, np.einsum("ik,bk->ib", columns, rows))
+    left = (rows - np.einsum("ib,ik->bk", fit, columns)).reshape(blocks.shape)
     variance = (left**2).sum(axis=-1).mean(axis=0) / max(len(basis) - basis.shape[1], 1)
     # A block that a transient has spoilt must not count.
     return float(np.sqrt(variance[variance <= 3 * np.median(variance)].mean()))

@@ -193,7 +193,7 @@ def _every_half_cycle(recording: Recording, period: float, matrix: FloatArray, r
             f"Missing samples leave {lost * period / 2 / recording.fs:.3g} s of the record unmeasured; "
             "an event inside a gap cannot be seen."
         )
-    elif any(not np.isfinite(row.sum()) for row in recording.samples[matrix.any(axis=0)]):
+    elif any(not np.isfinite(recording.samples[row]).all() for row in np.flatnonzero(matrix.any(axis=0))):
         remarks.warnings.append("A few samples are missing; each cycle was fitted to the samples that it has.")
     return cycles
 

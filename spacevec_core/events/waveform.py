@@ -18,6 +18,8 @@ _UNEVEN_PHASES = 0.08
 """The spread of the healthy phase voltages that deserves a warning."""
 _HUM_NOISE, _HUM_VOLTS = 0.2, 0.5
 """More noise than this share, or fewer volts than this, is unlike any supply or transformer output."""
+_IMPLAUSIBLE = 3.0
+"""Per unit. An earth fault lifts the healthy phases to about √3."""
 _FEW_MISSING = 0.02
 """The share of missing samples at an event's onset that raises no doubt."""
 _FEW_SAMPLES = 8
@@ -144,6 +146,12 @@ def _doubts(found: Survey, span: Span, course: Course, remarks: Remarks) -> tupl
             "the record may instead begin in a sag",
             "The voltage rises and stays there; without a nominal voltage, this may be the end of a sag instead.",
             0.0,
+        ),
+        (
+            max(course.stages[0].phase_rms_pu) > _IMPLAUSIBLE,
+            "the voltage is implausibly high",
+            "No fault raises a phase this far, so suspect a damaged sample or a wrong reference voltage.",
+            0.5,
         ),
         (remarks.clipped, "the waveform is clipped", "Clipping distorts the phasors that the type is read from.", 0.08),
     ]
