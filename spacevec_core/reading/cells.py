@@ -1,17 +1,20 @@
 """Cells of a table to numbers: decimal marks, digit groups, missing values and timestamps."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from spacevec_core.arrays import FloatArray
+from spacevec_core.reading.units import Unit, parse_unit
 
 DAY_S = 86400.0
 _MISSING = re.compile(r"|[-–—?*.]+|[-+]?(nan|inf|infinity)|n/?a|null|none|#[\w/!?]+", re.I)
-_SPACES = "[ \u00a0\u202f\u2009'’\ufffd]"
-_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?")
+_SPACES = "[ \u00a0\u202f\u2009'’\ufffd\udca0]"  # the last two: a no-break space in a legacy code page
+_NUMBER = re.compile(r"[-+]?(\d[\d.,]*(?<!,)|[.,]\d+)([eEdD][-+]?\d+)?")
 _GROUPED = {".": r"[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?", ",": r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"}
 _CLOCK = re.compile(
     r"(?:^|[\sT_,-])(?:(\d{1,2}):)?(\d{1,2}):(\d{1,2})(?:[.,:](\d+(?:[.,]\d{3})*))?"
@@ -19,10 +22,11 @@ _CLOCK = re.compile(
 )
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,2}\1\d{2,4}")
 _LONGEST = 64  # characters in a number or a timestamp
+_UNIT_AFTER = re.compile(r"(?<=[\d.])\s*([kmuµμ]?(?:V|s|sec)|pu|°|deg|(?<=\s)[km]?A)$")
 _TIDY = (
     (re.compile("[−–]"), "-"),
     (re.compile(rf'^(?:{_SPACES}|[="\t])+|(?:{_SPACES}|["\t\x1a])+$'), ""),
-    (re.compile(r"(?<=[\d.])\s*(?:V|A|s|pu|°|deg)$"), ""),
+    (_UNIT_AFTER, ""),
     (re.compile(rf"(?<=\d){_SPACES}(?=\d{{3}}(?!\d))"), ""),
     (re.compile(r"^\(([\d.,]+)\)$"), r"-\1"),  # the two ways in which accountants write a minus
     (re.compile(r"^([\d.,]+)-$"), r"-\1"),
@@ -32,9 +36,20 @@ _TIDY = (
 def tidy(cell: str) -> str:
     cell = cell[: 2 * _LONGEST].strip()
     if not _NUMBER.fullmatch(cell):
+        cell = unicodedata.normalize("NFKC", cell)
         for pattern, replacement in _TIDY:
             cell = pattern.sub(replacement, cell)
     return cell
+
+
+def unit_inside(cell: str) -> str:
+    """The unit that `to_numbers` gives a cell such as "1.2 kV" in."""
+    return _unit_after(cell).symbol
+
+
+def _unit_after(cell: str) -> Unit:
+    match = _UNIT_AFTER.search(cell.strip()[: 2 * _LONGEST])
+    return (match and parse_unit(match[1])) or Unit("")
 
 
 def is_missing(cell: str) -> bool:
@@ -79,6 +94,7 @@ def to_numbers(cells: "pd.Series[str]", decimal: str) -> tuple[FloatArray, list[
                 plain = plain.replace(group_mark, "")
             is_plain = _NUMBER.fullmatch(plain) and group_mark not in plain and plain.count(decimal) < 2
             values[row] = float(re.sub("[dD]", "e", plain).replace(decimal, ".")) if is_plain else np.nan
+            values[row] *= _unit_after(text).scale
             if not is_plain and not is_missing(text):
                 unreadable.append(text)
     return values, unreadable
@@ -86,11 +102,30 @@ def to_numbers(cells: "pd.Series[str]", decimal: str) -> tuple[FloatArray, list[
 
 def to_seconds(cells: "pd.Series[str]") -> FloatArray:
     """Seconds since midnight. The date is left aside, so day and month may come in either order."""
-    texts = cells.fillna("").astype(str).str.strip()
-    if texts.iloc[:1].str.match(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[-+]\d\d:?\d\d)?$").all():
-        stamps = pd.to_datetime(texts, format="ISO8601", utc=True, errors="coerce")
-        return np.array((stamps - stamps.dt.floor("D")).dt.total_seconds(), dtype=float)
-    return np.array([_seconds(_CLOCK.search(text[:_LONGEST])) for text in texts.tolist()], dtype=float)
+    texts = cells.to_numpy(object, na_value="")
+    seconds = np.full(len(texts), np.nan)
+    if len(texts) and (model := _CLOCK.search(texts[len(texts) // 2][:_LONGEST])) and model[1] and model[4]:
+        _fill_alike(seconds, texts, model)
+    for row in np.flatnonzero(np.isnan(seconds)):
+        seconds[row] = _seconds(_CLOCK.search(texts[row][:_LONGEST].strip()))
+    return seconds
+
+
+def _fill_alike(seconds: FloatArray, texts: NDArray[np.object_], model: re.Match[str]) -> None:
+    """Read at once all the stamps whose digits stand where those of `model` do."""
+    width = len(model.string) + 1  # one more, to tell longer stamps apart
+    codes = texts.astype(f"U{width}").view(np.int32).reshape(-1, width)[:, model.start() :]
+    pattern = np.array([*map(ord, model[0]), *[0] * (width - model.end())])
+    is_digit = (pattern >= ord("0")) & (pattern <= ord("9"))
+    digits = codes - ord("0")
+    alike = np.where(is_digit, (digits >= 0) & (digits <= 9), codes == pattern).all(axis=1)
+    fields = []
+    for group in range(1, 5):
+        places = [n for n in range(model.start(group) - model.start(), model.end(group) - model.start()) if is_digit[n]]
+        shift = len(places) if group == 4 else 0
+        fields.append(digits[:, places] @ 10.0 ** (np.arange(len(places))[::-1] - shift))
+    hours = fields[0] % 12 + 12 * (model[5].lower() == "pm") if model[5] else fields[0]
+    seconds[alike] = (3600 * hours + 60 * fields[1] + fields[2] + fields[3])[alike]
 
 
 def _seconds(match: re.Match[str] | None) -> float:

@@ -1,5 +1,8 @@
 """The time column of a table, and its unit."""
 
+from dataclasses import replace
+from itertools import pairwise
+
 import numpy as np
 
 from spacevec_core.arrays import BoolArray, FloatArray
@@ -25,20 +28,36 @@ def take_time_column(raw: RawFile) -> Column | None:
         leading = []
     raw.columns = [column for column in raw.columns if column not in named + leading]
     candidates = named + [column for column in leading if not _is_counter(column.values)]
-    return max(candidates, key=lambda c: (_is_monotonic(c.values), _advance(c.values), c in named), default=None)
+    return _joined(named) or max(
+        candidates, key=lambda c: (_is_monotonic(c.values), _advance(c.values), c in named), default=None
+    )
 
 
 def _is_named_time(column: Column) -> bool:
-    unit = parse_unit(column.unit)
-    if unit:
-        return unit.symbol == "s" or column.is_clock or (names_time(column.label) and unit.symbol == "other")
+    if column.is_clock:
+        return True
+    if unit := parse_unit(column.unit):
+        return unit.symbol == "s" or (unit.symbol == "other" and names_time(column.label))
+    if not names_time(column.label):
+        return False
+    if len(column.label) <= 2:  # phases S and T, and Us, must not pass for time
+        return _is_monotonic(column.values) or _mostly_rises(column.values)
     is_phase = named_quantity(column.label) in ("voltage", "current") or words(column.label).startswith("phase")
-    return column.is_clock or (names_time(column.label) and not is_phase and _is_time_like(column))
+    return not is_phase or _seconds_per_unit(column) is not None
 
 
-def _is_time_like(column: Column) -> bool:
-    """Phases S and T must not pass for seconds and time."""
-    return len(column.label) > 1 or _is_monotonic(column.values) or _mostly_rises(column.values)
+def _seconds_per_unit(column: Column) -> float | None:
+    unit = parse_unit(column.unit) or parse_unit(column.label)
+    return unit.scale if unit and unit.symbol == "s" else None
+
+
+def _joined(named: list[Column]) -> Column | None:
+    """Whole seconds in one column and their fraction in the next, as one column."""
+    for whole, fine in pairwise(named):
+        scale = _seconds_per_unit(fine)
+        if scale and scale < 1 and not _is_monotonic(fine.values) and not (_sampled(whole.values) % 1).any():
+            return replace(whole, unit="s", values=whole.values + fine.values * scale)
+    return None
 
 
 def _mostly_rises(values: FloatArray) -> bool:
@@ -78,8 +97,7 @@ def seconds(column: Column, guides: list[Column], stated_fs: float | None, log: 
         log.notes.append(f"Time comes from the timestamps in {quoted(column.name)}, counted from the first.")
         wrap = DAY_S if values.max() > 3600 else 3600.0  # minutes and seconds alone wrap each hour
         return np.asarray(np.round(np.unwrap(values, period=wrap) - values[0], 9))
-    unit = parse_unit(column.unit) or parse_unit(column.label)
-    scale = unit.scale if unit and unit.symbol == "s" else _guessed_scale(column, guides, stated_fs, log)
+    scale = _seconds_per_unit(column) or _guessed_scale(column, guides, stated_fs, log)
     return values if scale == 1 else values * scale
 
 

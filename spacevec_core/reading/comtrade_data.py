@@ -9,6 +9,7 @@ import pandas as pd
 
 from spacevec_core.arrays import BoolArray, FloatArray
 from spacevec_core.errors import ReadError
+from spacevec_core.reading import cells
 from spacevec_core.reading.comtrade_config import Analog, Config
 from spacevec_core.reading.raw import Log, blank_absurd, counted
 from spacevec_core.reading.text import is_binary, narrowed
@@ -127,13 +128,16 @@ def _ascii_columns(data: bytes, separator: str, needed: int, log: Log) -> list[F
             usecols=range(needed),
             skipinitialspace=True,
             quoting=csv.QUOTE_MINIMAL if data.startswith(b'"') else csv.QUOTE_NONE,
-            encoding="latin-1",
+            encoding_errors="surrogateescape",
             chunksize=max(_CHUNK_CELLS // needed, 1),
             low_memory=False,
         ) as chunks:
             for chunk in chunks:
-                block = chunk.apply(pd.to_numeric, errors="coerce").to_numpy(float)
-                unreadable += int(chunk.notna().to_numpy().sum() - (~np.isnan(block)).sum())
+                for n in chunk.select_dtypes(exclude="number"):
+                    decimal = cells.decimal_mark(map(str, chunk[n][:_CHECKED_ROWS])) or ",."[separator != ";"]
+                    chunk[n], others = cells.to_numbers(chunk[n], decimal)
+                    unreadable += len(others)
+                block = chunk.to_numpy(float)
                 blocks.append(block[~np.isnan(block).all(axis=1)])
     except (ValueError, OverflowError) as error:
         raise ReadError(_MISMATCH) from error

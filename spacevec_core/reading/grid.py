@@ -31,7 +31,7 @@ def to_grid(times: FloatArray, columns: list[Column], guides: list[Column], log:
         raise ask_for_rate("The time does not advance from row to row")
     resolution = _resolution(times)
     if line := _straight_line(times, resolution):
-        if (times[1:] == times[:-1]).any():
+        if resolution * line.fs > 1.01 and (times[1:] == times[:-1]).any():
             log.notes.append(f"Times are rounded and repeat, so samples are taken as evenly spaced at {line.fs:g} Hz.")
         return line
     times = _straightened(times, resolution)
@@ -88,12 +88,14 @@ def _resolution(times: FloatArray) -> float:
 
 def _straight_line(times: FloatArray, resolution: float) -> Grid | None:
     """The even spacing that gives these stamps when rounded, if there is one."""
+    if len(times) < 2:
+        return None
     steps = np.diff(times)
-    rows: FloatArray
-    if steps.all():
-        stride = len(times) // _FITTED_STAMPS | 1
-        rows, stamps = np.arange(0.0, len(times), stride), times[::stride]
-    else:
+    shortest, longest = steps.min(), steps.max()
+    stride = len(times) // _FITTED_STAMPS | 1
+    picks = np.arange(0.0, len(times), stride)
+    rows, stamps = picks, times[::stride]
+    if not shortest:
         # Where stamps repeat, only the rows at which they change tell the time.
         changes = np.flatnonzero(steps)
         rows, stamps = changes.astype(float) + 0.5, times[changes] + steps[changes] / 2
@@ -102,8 +104,7 @@ def _straight_line(times: FloatArray, resolution: float) -> Grid | None:
     centred = rows - rows.mean()
     step = float((centred * (stamps - stamps[0])).sum() / (centred * centred).sum())
     odd = np.count_nonzero((steps == 0) | (steps > 1.9 * max(step, resolution)))
-    steps -= step
-    scatter = np.ptp(np.append(np.cumsum(steps, out=steps), 0))
+    scatter = max(np.ptp(times[::stride] - step * picks), longest - step, step - shortest)
     if not step > 0 or 0 < odd < _ODD_STEPS or scatter > 1.2 * resolution + 2 * _JITTER * step:
         return None
     return Grid(roundest(1 / step, float(np.ptp(stamps - step * rows)) / (step * len(times))), float(times[0]))

@@ -39,7 +39,7 @@ def read_headings(above: Sequence[list[str]], width: int, separator: str, is_num
     if not candidates and unit_rows and _is_names(unit_rows[0], width):
         candidates = unit_rows[:1]
     best = max(reversed(candidates), key=_name_score, default=[])
-    names, units = _padded(best, width), _padded(unit_rows[-1] if unit_rows else [], width)
+    names, units = _padded(best, width), _padded(max(reversed(unit_rows), key=_electrical_units, default=[]), width)
     place = rows.index(best) if best else 0
     beside = [row for row in rows[max(place - 1, 0) : place + 2] if row != best and row not in unit_rows]
     group = _padded(next((row for row in beside if best and _is_group_row(row, names)), []), width)
@@ -74,10 +74,12 @@ def _cleaned(row: list[str], width: int, separator: str) -> list[str]:
         return row
     # Split at blanks, "Time (s)" and "Phase A" have fallen apart.
     row = [cell for cell in row if cell]
+    if len(row) < width:
+        row = " ".join(row).split()
     for belongs_left in (r"[(\[].*", r"[A-Ca-c]|L?[123]"):
         if len(row) > width:
             row = re.sub(rf"\n(?=(?:{belongs_left})$)", " ", "\n".join(row), flags=re.M).split("\n")
-    return row if len(row) <= width else []
+    return row if width - 1 <= len(row) <= width else []
 
 
 def _is_units(row: list[str]) -> bool:
@@ -85,6 +87,10 @@ def _is_units(row: list[str]) -> bool:
     known = sum(parse_unit(cell) is not None for cell in filled)
     is_phases = {"a", "b", "c"} <= set(map(words, row)) or {"u", "v", "w"} <= set(map(words, row))
     return known >= max(2, 0.6 * len(filled)) and not is_phases and "vb" not in map(words, row)
+
+
+def _electrical_units(row: list[str]) -> int:
+    return sum(unit.symbol in ("V", "A", "pu") for unit in map(parse_unit, row) if unit)
 
 
 def _is_names(row: list[str], width: int) -> bool:

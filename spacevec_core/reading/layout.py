@@ -18,6 +18,7 @@ Content: TypeAlias = Literal["number", "clock", "text", "empty"]
 
 HEAD_ROWS = 600  # room for a long preamble and a fair sample of data
 _SAMPLED_CELLS = 2000
+_LOOK_AHEAD = 5  # rows that must bear out the first row of data
 _NO_NUMBERS = "The file holds no table of numbers; save the waveforms as CSV, Excel or COMTRADE."
 
 
@@ -32,6 +33,8 @@ class Layout:
     decimals: list[str]
     preamble: list[Row]
     """Every row above the data."""
+    row_bytes: float
+    """The usual length of a row."""
 
 
 def split(line: str, separator: str) -> Row:
@@ -42,7 +45,11 @@ def split(line: str, separator: str) -> Row:
             return [cell.strip() for cell in next(csv.reader([text], delimiter=separator, skipinitialspace=True))]
         except csv.Error:
             pass  # an overlong cell, which the plain split takes as well
-    return line.split() if separator == " " else [cell.strip() for cell in line.split(separator)]
+    if separator != " ":
+        return [cell.strip() for cell in line.split(separator)]
+    # Aligned headings have single blanks inside them, and more between them.
+    is_words = re.search("[A-Za-z]{2}", line) and not re.search(r"\d[.,:]\d", line)
+    return wide if is_words and len(wide := re.split(r"\s{2,}", line.strip())) > 2 else line.split()
 
 
 def find_separator(lines: Sequence[str]) -> str:
@@ -73,7 +80,7 @@ def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
     kinds = [[content(cell) for cell in row] for row in rows]
     contents = _usual_contents(kinds)
     is_data = [_is_data(row, contents) for row in kinds]
-    start = _first_data_row(rows, is_data)
+    start = _first_data_row(rows, is_data, contents)
     body = [row for row, flag in zip(rows[start:], is_data[start:], strict=True) if flag]
     is_numbered = [row[0] for row in body[:3]] in (["0", "1", "2"], ["1", "2", "3"])
     headings = read_headings(rows[:start], len(contents), separator, is_numbered and contents[-1] != "empty")
@@ -81,9 +88,16 @@ def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
     contents = (contents + ["empty"] * len(headings))[: len(headings)]
     sample = body[:: max(len(body) * len(contents) // _SAMPLED_CELLS, 1)]
     columns = [[row[n] for row in sample if n < len(row)] * (kind == "number") for n, kind in enumerate(contents)]
+    headings = [
+        heading._replace(unit=cells.unit_inside(column[0]) or heading.unit) if column else heading
+        for heading, column in zip(headings, columns, strict=True)
+    ]
     marks = [cells.decimal_mark(column) for column in columns]
     decimal = _usual_mark(marks, columns, separator, log)
-    return Layout(start, headings, contents, decimal, [mark or decimal for mark in marks], list(rows[:start]))
+    row_bytes = sum(len(cell) + 1 for row in sample for cell in row) / len(sample)
+    return Layout(
+        start, headings, contents, decimal, [mark or decimal for mark in marks], list(rows[:start]), row_bytes
+    )
 
 
 def _usual_contents(kinds: list[list[Content]]) -> list[Content]:
@@ -102,36 +116,40 @@ def _usual_contents(kinds: list[list[Content]]) -> list[Content]:
 
 
 def _is_data(row: list[Content], contents: list[Content]) -> bool:
+    if row[:1] == ["text"] and contents[0] == "empty":
+        return False  # a setting with a value for each channel, above an empty time column
     found = [kind for kind, usual in zip(row, contents, strict=False) if usual in ("number", "clock")]
     expected = contents.count("number") + contents.count("clock")
     return "text" not in found and 2 * len(found) > expected and len(found) > found.count("empty")
 
 
-def _first_data_row(rows: Sequence[Row], is_data: list[bool]) -> int:
+def _first_data_row(rows: Sequence[Row], is_data: list[bool], contents: list[Content]) -> int:
     filled = [n for n, row in enumerate(rows) if any(row)]
     for place, n in enumerate(filled):
-        following = [is_data[other] for other in filled[place + 1 : place + 6]]
-        if (
-            is_data[n]
-            and 2 * sum(following) >= len(following) - 1
-            and not _is_lone_preamble(rows, filled[place:], is_data)
-        ):
-            # A data frame saved without names is headed 0, 1, 2…
-            numbers = [cell for cell in rows[n] if cell]
-            is_count = len(numbers) > 2 and numbers == [str(k) for k in range(len(numbers))]
-            return n + (is_count and bool(following) and not any(any(row) for row in rows[:n]))
+        following = filled[place + 1 : place + 1 + _LOOK_AHEAD]
+        if not is_data[n] or 2 * sum(is_data[other] for other in following) < len(following) - 1:
+            continue
+        if any(_is_heading(rows[other], len(contents)) and rows[other] not in rows[:n] for other in following[:-1]):
+            continue  # numbers in the preamble
+        cells_given = [cell for cell in rows[n] if cell]
+        if not place and following and cells_given == [str(k) for k in range(max(len(cells_given), 3))]:
+            return n + 1  # a data frame saved without names is headed 0, 1, 2…
+        if place > 1 and _is_heading(rows[filled[place - 2]], len(contents)):
+            return filled[place - _is_mistyped(rows[filled[place - 1]], contents)]
+        return n
     raise ReadError(_NO_NUMBERS)
 
 
-def _is_lone_preamble(rows: Sequence[Row], filled: list[int], is_data: list[bool]) -> bool:
-    """Whether a row of numbers has the headings still below it."""
-    return any(
-        not is_data[n]
-        and sum(map(bool, rows[n])) >= max(sum(map(bool, rows[filled[0]])), 3)
-        and "number" not in map(content, rows[n])
-        and rows[n] not in rows[: filled[0]]
-        for n in filled[1:3]
-    )
+def _is_mistyped(row: Row, contents: list[Content]) -> bool:
+    """Whether a row is data but for one number with letters in it."""
+    numeric = [cell for cell, kind in zip(row, contents, strict=False) if kind == "number"]
+    texts = [cell for cell in numeric if content(cell) != "number"]
+    return len(numeric) > 2 and len(texts) == 1 and bool(re.search(r"\d", texts[0]))
+
+
+def _is_heading(row: Row, width: int) -> bool:
+    kinds = [content(cell) for cell in row]
+    return kinds.count("text") >= max(3, width / 2) and kinds.count("number") <= 1
 
 
 def _check_alignment(

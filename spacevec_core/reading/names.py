@@ -32,6 +32,7 @@ _ROLES: dict[Role, re.Pattern[str]] = {
         r"(?<![ao])rms|\b[vui]arms|mag\b|magn|\b(abs|avg|average|mean|min|max|eff|mod)\b|betrag|действ|有效值|幅值|実効"
     ),
 }
+_PHASE_FIRST = re.compile(r"(?:ch ?)?[a-d]{1,2} ?([vi])")
 _PHASE_OF = re.compile(r"[vui] ?\w{1,3} (ph|pha|phase)")
 _TIME = re.compile(
     r"time|\bt\b|\btout\b|zeit|temps|tiempo|\btempo\b|tijd|czas|\bhora\b|heure|время|时间|时刻|時間|時刻|시간|stamp"
@@ -76,6 +77,8 @@ def named_quantity(label: str) -> Quantity:
         return "current"
     if symbol := _SYMBOLS[0].search(latin(label)) or _SYMBOLS[1].search(latin(label)) or _INITIAL.search(text):
         return "current" if symbol[0][0] in "ia" else "voltage"
+    if trailing := _PHASE_FIRST.fullmatch(text):
+        return "current" if trailing[1] == "i" else "voltage"
     return "unknown"
 
 

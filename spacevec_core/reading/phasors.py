@@ -9,11 +9,13 @@ from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.names import converted, named_quantity, role, words
 from spacevec_core.reading.phase_sets import PhaseSet
-from spacevec_core.reading.raw import Column, Log, RawFile, counted, listed
+from spacevec_core.reading.raw import Column, Log, RawFile, counted, listed, quoted
+from spacevec_core.reading.text import decode_lines
 from spacevec_core.reading.units import parse_unit
 from spacevec_core.recording import PhasorTable
 
 _PHASE_WORD = re.compile(r"\b(ph|pha|phase|fase)\b")
+_SUMMARY = re.compile(r"(grand )?totals?|sum|summe|average|mean|итого|合计")
 _IDENTIFIER = re.compile(r"\b(id|event|case|label|name|no|nr)\b")
 
 
@@ -54,11 +56,15 @@ def phasor_table(raw: RawFile, first: PhaseSet, second: list[Column], name: str)
         raise ReadError("No row has a magnitude and an angle for every phase; fill in the missing cells.")
     if partial := int((~whole & np.isfinite(sizes).any(axis=0)).sum()):
         log.warnings.append(f"Left out {counted(partial, 'row')} with a magnitude or an angle missing.")
+    labels = _labels(raw, len(whole))
+    if whole[:-1].any() and _SUMMARY.fullmatch(words(labels[-1])):
+        log.notes.append(f"The last row, {quoted(labels[-1])}, is left out.")
+        whole[-1] = False
     log.notes.append(f"Each row is read as the phasors {listed(first.present)} with {listed(second)}.")
     unit = converted(first.present[0])[0]
     return PhasorTable(
         phasors[:, whole],
-        labels=tuple(label for label, kept in zip(_labels(raw, len(whole)), whole, strict=True) if kept),
+        labels=tuple(label for label, kept in zip(labels, whole, strict=True) if kept),
         unit=unit if unit in ("V", "pu") else "",
         name=name,
         format=raw.format,
@@ -87,7 +93,8 @@ def _phase_phasors(given: ComplexArray, each: PhaseSet) -> ComplexArray:
 
 
 def _labels(raw: RawFile, rows: int) -> list[str]:
-    given = list(raw.row_labels)
+    encoded = [label.encode("utf-8", "surrogateescape") for label in raw.row_labels]
+    given = [" ".join(label.split()) for label in decode_lines(encoded)]
     if not given and (ids := [column for column in raw.columns if _IDENTIFIER.search(words(column.label))]):
         given = [f"{ids[0].name} {value:.15g}" for value in ids[0].values]
-    return [(given[row].strip() if given else "") or f"row {row + 1}" for row in range(rows)]
+    return [(given[row] if given else "") or f"row {row + 1}" for row in range(rows)]

@@ -53,6 +53,7 @@ class RawFile:
     stated_fs: float | None = None
     stated_f0: float | None = None
     row_labels: tuple[str, ...] = ()
+    """The first column of text, with bytes that are not UTF-8 still escaped."""
 
 
 def blank_absurd(values: FloatArray) -> None:

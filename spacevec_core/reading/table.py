@@ -22,6 +22,8 @@ _HEAD_BYTES = 1 << 17
 _CHUNK_CELLS = 500_000
 _FREE_CELLS = 1_000_000
 _MOST_LABELS = 100_000
+_CELL_LINES = 12  # enough for a heading row with a line break in every cell
+_CLOSING_QUOTE = re.compile(rb'^[^"]*[^",;\t]"\s*([,;\t]|$)')
 _NUMBERS_ONLY = re.compile(rb"(?=.{0,200}\d)[-+\d\s.,;:/|eE\"]{8,}")
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
@@ -36,7 +38,7 @@ class Head(NamedTuple):
 def read_head(stream: IO[bytes]) -> Head:
     stream.seek(0)
     data = stream.read(_HEAD_BYTES)
-    lines = data.splitlines(keepends=True)
+    lines = _lines(data)
     if len(data) == _HEAD_BYTES and len(lines) > 1:
         lines.pop()
     first = next((n for n, line in enumerate(lines) if _NUMBERS_ONLY.fullmatch(line)), 0)
@@ -45,6 +47,29 @@ def read_head(stream: IO[bytes]) -> Head:
     separator = find_separator(texts)
     offsets = list(accumulate(map(len, lines[: skipped + HEAD_ROWS]), initial=0))[skipped:]
     return Head(offsets, [split(text, separator) for text in texts], separator)
+
+
+def _lines(data: bytes) -> list[bytes]:
+    """Lines with their ends. A quoted cell may span a few, as a heading does with its unit below it."""
+    lines = data.splitlines(keepends=True)
+    if b'"' not in data:
+        return lines
+    joined, start = [], 0
+    while start < len(lines):
+        stop = start + 1
+        if lines[start].count(b'"') % 2:
+            ends = range(stop, min(stop + _CELL_LINES, len(lines)))
+            stop = next(
+                (
+                    n + 1
+                    for n in ends
+                    if _CLOSING_QUOTE.search(lines[n]) and not b"".join(lines[start : n + 1]).count(b'"') % 2
+                ),
+                stop,
+            )
+        joined.append(b"".join(lines[start:stop]))
+        start = stop
+    return joined
 
 
 def read_text(stream: IO[bytes]) -> RawFile:
@@ -66,7 +91,7 @@ def read_text(stream: IO[bytes]) -> RawFile:
 def _split_lines(stream: IO[bytes], offset: int, separator: str) -> Iterator[Row]:
     stream.seek(offset)
     while block := stream.read(_HEAD_BYTES) + stream.readline():
-        yield from (split(line, separator) for line in decode_lines(block.splitlines()))
+        yield from (split(line, separator) for line in decode_lines(_lines(block)))
 
 
 def read_rows(rows: Iterator[Row], name: str, size: int, log: Log) -> RawFile:
@@ -88,7 +113,7 @@ def _parsed_chunks(stream: IO[bytes], separator: str, layout: Layout) -> Iterato
         names=range(width),
         dtype={n: object for n in range(width) if _needs_text(layout, n, separator)},
         skipinitialspace=separator != "\t",
-        encoding_errors="replace",
+        encoding_errors="surrogateescape",
         chunksize=max(_CHUNK_CELLS // width, 1),
         low_memory=False,
     ) as chunks:
@@ -117,28 +142,30 @@ def _row_chunks(rows: Iterable[Row], layout: Layout, log: Log) -> Iterator[pd.Da
 
 
 def _collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int, log: Log) -> RawFile:
-    parts: dict[int, list[FloatArray]] = {n: [] for n, kind in enumerate(layout.contents) if kind != "text"}
+    arrays = {n: np.empty(0) for n, kind in enumerate(layout.contents) if kind != "text"}
     label_column = next((n for n, kind in enumerate(layout.contents) if kind == "text"), None)
+    most_rows = (2 * size + _FREE_CELLS) // len(arrays)
     labels: list[str] = []
     unreadable, example, rows = 0, "", 0
     for chunk in chunks:
-        rows += len(chunk)
-        if rows * len(parts) > 2 * size + _FREE_CELLS:
+        start, rows = rows, rows + len(chunk)
+        if rows > most_rows:
             raise LimitError("Most rows of the table are far shorter than its first ones; export it again.")
-        for n, pieces in parts.items():
-            values, others = _values(chunk[n], layout, n)
-            pieces.append(values)
+        for n, array in arrays.items():
+            if rows > len(array):
+                # Room for the whole file at once: joining chunks afterwards costs a fifth of the time.
+                arrays[n] = np.empty(min(max(2 * rows, int(1.2 * size / layout.row_bytes) * (not start)), most_rows))
+                arrays[n][:start] = array[:start]
+            arrays[n][start:rows], others = _values(chunk[n], layout, n)
             others = [cell for cell in others if cell.strip() not in layout.headings[n].name]
             unreadable, example = unreadable + len(others), example or "".join(others[:1])
         if label_column is not None and rows <= _MOST_LABELS:
-            labels += chunk[label_column].fillna("").astype(str).tolist()
+            labels += chunk[label_column].fillna("").tolist()
     if unreadable:
-        log.warnings.append(
-            f"{counted(unreadable, 'cell')} without a number, such as {quoted(example)}, taken as missing."
-        )
+        log.warnings.append(f"The table has {counted(unreadable, 'cell')} like {quoted(example)}, taken as missing.")
     if layout.decimal == ",":
         log.notes.append("Commas are read as decimal marks.")
-    columns = [column for n in list(parts) if (column := _column(parts.pop(n), layout, n))]
+    columns = [column for n, array in arrays.items() if (column := _column(array[:rows], layout, n))]
     fs, f0 = stated_rates(layout.preamble)
     return RawFile(name, columns, log, stated_fs=fs, stated_f0=f0, row_labels=tuple(labels) * (len(labels) == rows))
 
@@ -152,8 +179,7 @@ def _values(series: "pd.Series[str]", layout: Layout, n: int) -> tuple[FloatArra
     return values, others * (layout.contents[n] == "number")
 
 
-def _column(pieces: list[FloatArray], layout: Layout, n: int) -> Column | None:
-    values = np.concatenate(pieces) if pieces else np.empty(0)
+def _column(values: FloatArray, layout: Layout, n: int) -> Column | None:
     blank_absurd(values)
     if np.isnan(values).all():
         return None

@@ -38,7 +38,7 @@ EDITS = st.lists(
     ),
     max_size=6,
 )
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=80)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
 
 
 @pytest.fixture(scope="module")

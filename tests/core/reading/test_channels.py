@@ -26,6 +26,7 @@ from spacevec_core.reading import AmbiguousChannelsError, PhasorTable, preview, 
         ("Phase {} (V)", "Phase {} (A)", "A B C"),
         ("{} (V)", "{} (A)", "L1 L2 L3"),
         ("V{}", "A{}", "1 2 3"),
+        ("{}V", "{}I", "A B C"),
         ("E{}", "I{}", "a b c"),
         ("Vabc:{}", "Iabc:{}", "1 2 3"),
         ("Vabc_B1({})", "Iabc_B1({})", "1 2 3"),
@@ -193,6 +194,13 @@ def test_phasor_tables(text, save):
     assert isinstance(table, PhasorTable)
     assert table.labels == ("F1",)
     assert_allclose(table.phasors[:, 0], [100, -200j, 200j], atol=1e-4)
+
+
+def test_a_phasor_table_from_a_spreadsheet(save):
+    rows = "".join(f"{label}, 100, 0, 200, -90, 200, 90\n" for label in ("Café 1", "Café 2", "Total"))
+    text = "event, Va, ang a, Vb, ang b, Vc, ang c\n" + rows
+    assert read(save(text, encoding="cp1252")).labels == ("Café 1", "Café 2")
+    assert "approx 100" in read(save(text.replace("100", "approx 100", 1))).warnings[0]
 
 
 def test_line_phasors_become_phase_phasors(save):

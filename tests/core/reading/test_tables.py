@@ -52,6 +52,9 @@ RESAVES = {
     "group row": lambda text: ",Bus 1,Bus 1,Bus 1\n" + text,
     "units row": lambda text: with_line(text, 1, "s,V,V,V"),
     "bracketed units row": lambda text: with_line(text, 1, "[s],[V],[V],[V]"),
+    "units under the names in one cell": lambda text: re.sub(r"V[abc]", '"\\g<0>\n(V)"', text),
+    "full-width digits": lambda text: text.replace("0.00000000", "０．０"),
+    "units in the cells": lambda text: re.sub(r"(?m)^[\d.]+", lambda t: f"{float(t[0]) * 1e3:.5f} ms", text),
     "empty rows": lambda text: with_line(with_line(with_line(text, 300, ",,,"), 90, ""), 1, ""),
     "repeated header": lambda text: with_line(text, 200, "time,Va,Vb,Vc"),
     "repeated row": lambda text: with_line(text, 200, text.splitlines()[200]),
@@ -167,6 +170,26 @@ def test_without_time_the_rate_is_asked_for(header, wave, save):
 )
 def test_a_rate_above_the_table_is_used(preamble, wave, save):
     assert_same(read(save(f"{preamble}\n{wave.text('Va,Vb,Vc', wave.v)}")), wave)
+
+
+def test_settings_above_an_empty_time_column_are_no_samples(wave, save):
+    header = "TraceName,CH1,CH2,CH3\nVUnit,V,V,V\nSampleRate,3200,3200,3200\nHOffset,0,0,0\nHUnit,s,s,s"
+    assert_same(read(save(wave.text(header, [[""] * 640, *wave.v]))), wave)
+
+
+def test_numbers_in_a_relay_report_above_the_table(wave, save):
+    header = "MONTH,DAY,YEAR,HOUR\n1,2,2024,10\nFREQ,SAM/CYC_A,EVENT\n50,64,BG T\nVA,VB,VC,TRIG"
+    assert_same(read(save(wave.text(header, [*wave.v, ["0"] * 640]))), wave)
+
+
+def test_aligned_headings_with_blanks_inside(wave, save):
+    header = "Time in s,Bus voltage C [kV],Bus voltage A [kV],Bus voltage B [kV]"
+    assert_same(read(save(wave.text(header, [wave.t, *wave.v[[2, 0, 1]] / 1e3], "   "))), wave, atol=1e-4)
+
+
+def test_seconds_and_their_fraction_in_two_columns(wave, save):
+    fraction, whole = np.modf(wave.t + 7.9)
+    assert_same(read(save(wave.text("sec,usec,Va,Vb,Vc", [whole, fraction * 1e6, *wave.v]))), wave)
 
 
 def test_without_time_only_a_leap_makes_a_blank_row_a_lost_sample(wave, save):
