@@ -1,6 +1,7 @@
 """From a parsed file to a `Recording` or a `PhasorTable`."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from spacevec_core.recording import Channel, PhasorTable, Recording
 
 _EPOCH_S = 1e8  # a time beyond three years is a date, not a time since the trigger
 _RATES_HZ = (30, 1e12)  # below three samples a cycle of 10 Hz there is no waveform
+_SAME_RATE = 0.01
 _SKEW_S = 50e-6  # about a degree at mains frequency
 
 
@@ -71,30 +73,47 @@ def _trend_error(each: PhaseSet) -> ReadError:
 
 
 def _grid(raw: RawFile, time: Column | None, guides: list[Column], fs: float | None) -> Grid:
-    log = raw.log
-    if time is None and raw.times is not None:
-        time = Column(0, "the time stamps", "time", "s", raw.times)
-    if time is not None and (known := np.isfinite(time.values)).sum() > 1:
-        if lost := int(np.isfinite(guides[0].values[~known]).sum()):
-            log.warnings.append(f"Left out {counted(lost, 'row')} without a time.")
-        clock.drop_rows([time, *raw.columns], known)
-    else:
-        time = None
-        clock.drop_blank_rows(raw.columns, guides, log)
+    time = _drop_untimed_rows(raw, time, guides)
     if len(guides[0].values) < 2:
         raise ReadError("The file holds fewer than two samples; export at least a full cycle.")
-    if fs is not None:
-        if time is None:
-            log.notes.append(f"The sample rate is {fs:g} Hz, as given.")
-        else:
-            log.notes.append(
-                f"The file's own times are ignored: rows are taken as evenly spaced at {fs:g} Hz, as given."
-            )
+    if fs is None:
+        return _own_grid(raw, time, guides)
+    if time is None:
+        raw.log.notes.append(f"The sample rate is {fs:g} Hz, as given.")
         return Grid(fs)
+    # Where the file's times agree with the rate given, they still have their gaps to show.
+    trial = replace(raw, columns=[replace(column) for column in raw.columns], log=Log())
+    with suppress(ReadError):
+        grid = _own_grid(trial, time, [trial.columns[raw.columns.index(guide)] for guide in guides])
+        if abs(grid.fs / fs - 1) < _SAME_RATE:
+            for column, gridded in zip(raw.columns, trial.columns, strict=True):
+                column.values = gridded.values
+            raw.log.notes += trial.log.notes
+            raw.log.warnings += trial.log.warnings
+            return replace(grid, fs=fs)
+        raw.log.warnings.append(f"The file's own times give {grid.fs:g} Hz, not the {fs:g} Hz given.")
+    raw.log.notes.append(f"The file's times are ignored: rows are taken as evenly spaced at {fs:g} Hz, as given.")
+    return Grid(fs)
+
+
+def _drop_untimed_rows(raw: RawFile, time: Column | None, guides: list[Column]) -> Column | None:
+    """Return the time of the rows that remain, if the file gives any."""
+    if raw.times is not None:
+        time = Column(0, "the time stamps", "time", "s", raw.times)
+    if time is None or (known := np.isfinite(time.values)).sum() < 2:
+        clock.drop_blank_rows(raw.columns, guides, raw.log)
+        return None
+    if lost := int(np.isfinite(guides[0].values[~known]).sum()):
+        raw.log.warnings.append(f"Left out {counted(lost, 'row')} without a time.")
+    clock.drop_rows([time, *raw.columns], known)
+    return time
+
+
+def _own_grid(raw: RawFile, time: Column | None, guides: list[Column]) -> Grid:
     if time is not None:
-        grid = to_grid(clock.seconds(time, guides, raw.stated_fs, log), raw.columns, guides, log)
+        grid = to_grid(clock.seconds(time, guides, raw.stated_fs, raw.log), raw.columns, guides, raw.log)
     elif raw.stated_fs:
-        log.notes.append(f"There is no time column, so the {raw.stated_fs:g} Hz stated above the table is used.")
+        raw.log.notes.append(f"There is no time column, so the {raw.stated_fs:g} Hz stated above the table is used.")
         grid = Grid(raw.stated_fs)
     else:
         raise ask_for_rate("The file has no time column and states no sample rate")

@@ -87,6 +87,10 @@ def _times(config: Config, samples: Samples, columns: list[Column], log: Log) ->
         if not np.nanmax(stamps, initial=-np.inf) > np.nanmin(stamps, initial=np.inf):
             return None
         log.notes.append("The .cfg states no sample rate, so time comes from the stamps in the .dat.")
+        for factor in (1e3, 1e-3):  # makers mistake the unit of the stamps, which the 2013 revision made variable
+            if has_stamps and _misfit(stamps * factor, columns, config) < _MAINS_TOLERANCE:
+                log.warnings.append(f"The time stamps fit the mains frequency only when multiplied by {factor:g}.")
+                return stamps * factor
         return stamps
     times = _stated_times(config, samples, stamps if has_stamps else None)
     if not has_stamps:

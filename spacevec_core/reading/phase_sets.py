@@ -70,6 +70,10 @@ def _key(column: Column) -> str:
     return " ".join(_COLOURS.get(word, word) for word in text.split())
 
 
+def _uncounted(keys: dict[Column, str]) -> dict[Column, str]:
+    return {column: _COUNTER.sub("", key).replace(" ", "") for column, key in keys.items()}
+
+
 def _spread(each: PhaseSet) -> int:
     numbers = [column.number for column in each.present]
     return max(numbers) - min(numbers)
@@ -99,12 +103,12 @@ def _lettered(keys: dict[Column, str]) -> Iterator[PhaseSet]:
 
 
 def _renumbered(keys: dict[Column, str]) -> Iterator[PhaseSet]:
-    return _triples({column: _COUNTER.sub("", key).replace(" ", "") for column, key in keys.items()}, _LETTERS)
+    return _triples(_uncounted(keys), _LETTERS)
 
 
 def _numbered(keys: dict[Column, str]) -> Iterator[PhaseSet]:
     yield from _triples(keys, ["123"])
-    yield from _triples({column: _COUNTER.sub("", key).replace(" ", "") for column, key in keys.items()}, ["123"])
+    yield from _triples(_uncounted(keys), ["123"])
 
 
 def _by_phase_field(keys: dict[Column, str]) -> Iterator[PhaseSet]:
@@ -141,17 +145,20 @@ def _consecutive(keys: dict[Column, str]) -> Iterator[tuple[Column, ...]]:
 
 def _lines(keys: dict[Column, str]) -> Iterator[PhaseSet]:
     yield from _line_sets(keys, 3)
+    yield from _line_sets(_uncounted(keys), 3)
     yield from _line_sets({c: latin(c.phase) for c in keys if quantity(c) == "voltage"}, 3)
 
 
 def _line_pairs(keys: dict[Column, str]) -> Iterator[PhaseSet]:
-    return _line_sets({column: key for column, key in keys.items() if quantity(column) == "voltage"}, 2)
+    voltages = {column: key for column, key in keys.items() if quantity(column) == "voltage"}
+    yield from _line_sets(voltages, 2)
+    yield from _line_sets(_uncounted(voltages), 2)
 
 
 def _line_sets(keys: dict[Column, str], size: int) -> Iterator[PhaseSet]:
     stems: dict[tuple[str, str], dict[int, tuple[Column, int]]] = {}
     for column, key in keys.items():
-        text = re.sub(r"l(?=[123])", "", _COUNTER.sub("", key) if re.search("[a-z]{2}$", key) else key).replace(" ", "")
+        text = re.sub(r"l(?=[123])", "", key).replace(" ", "")
         for scheme in _SCHEMES:
             for first, second in permutations(range(3), 2):
                 before, pair, after = text.rpartition(scheme[first] + scheme[second])

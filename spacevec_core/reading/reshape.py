@@ -59,7 +59,10 @@ def _turned(rows: Iterator[Row]) -> Iterator[Row]:
         if len(kept) > _MOST_CHANNEL_ROWS:
             raise ReadError("The table has many very long rows; save it with one column for each channel.")
     longest = max(map(len, kept))
-    return map(list, zip_longest(*(row for row in kept if 2 * len(row) > longest), fillvalue=""))
+    channels = [row for row in kept if 2 * len(row) > longest]
+    if len(channels) < 2:
+        raise ReadError("The table is a single row of numbers; save it with one column for each phase.")
+    return map(list, zip_longest(*channels, fillvalue=""))
 
 
 def _phasor_columns(head: list[Row]) -> set[int]:

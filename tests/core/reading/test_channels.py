@@ -84,7 +84,8 @@ def test_units(header, scale, unit, wave, save):
 
 @pytest.mark.parametrize(
     "names", ["Vab:ab Vbc:bc Vca:ca", "U31:ca U12:ab U23:bc", "UL1-L2:ab UL2-L3:bc UL3-L1:ca", "Vab:ab Vbc:bc Vac:ac",
-              "Vab:ab Vbc:bc", "Vab:ab Vcb:cb", "Urs:ab Utr:ca", "U21:ab U32:bc"],
+              "Vab:ab Vbc:bc", "Vab:ab Vcb:cb", "Urs:ab Utr:ca", "U21:ab U32:bc",
+              "UL12_bus:ab UL23_bus:bc UL31_bus:ca", "2-Vab:ab 3-Vbc:bc"],
 )  # fmt: skip
 def test_line_voltages(names, wave, save):
     phase = dict(zip("abc", wave.v, strict=True))

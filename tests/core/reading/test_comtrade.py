@@ -47,6 +47,9 @@ QUIRKS = {
     "no frequency": lambda cfg: cfg.replace("\r\n50\r\n", "\r\n\r\n"),
     "no multiplier": lambda cfg: cfg.removesuffix("1\r\n") + "\x1a",
     "no rate": lambda cfg: cfg.replace("1\r\n3200,", "0\r\n0,"),
+    "no rate, and nanoseconds in the dates alone": lambda cfg: cfg.replace("1\r\n3200,", "0\r\n0,").replace(
+        ".000000", ".000000000"
+    ),
     "no rate line": lambda cfg: cfg.replace("1\r\n3200,640", "0"),
     "wrong rate": lambda cfg: cfg.replace("3200,", "64,"),
     "too few samples": lambda cfg: cfg.replace(",640", ",100"),

@@ -58,6 +58,14 @@ def test_a_stretch_too_slow_to_analyse_is_missing(sampled):
     assert "under four samples a cycle" in recording.warnings[0]
 
 
+def test_a_given_rate_keeps_the_gaps_unless_it_contradicts_the_file(wave, save):
+    path = save(wave.text(columns=np.delete([wave.t, *wave.v], slice(100, 110), axis=1)))
+    assert np.isnan(read(path, fs=3200).samples).sum() == 30
+    other = read(path, fs=3840)
+    assert (other.fs, other.samples.shape) == (3840, (3, 630))
+    assert "3200 Hz" in other.warnings[0]
+
+
 def test_a_huge_gap_allocates_nothing(sampled):
     with pytest.raises(LimitError, match="after data row 200"):
         sampled(np.append(np.arange(200), np.arange(200) + 1e9) / 3200)
