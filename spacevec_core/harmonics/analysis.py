@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray
@@ -40,6 +41,11 @@ class HarmonicAnalysis:
     noise: float
     """The deviation of what the harmonics leave unexplained in a sample."""
     warnings: tuple[str, ...]
+
+    def trace(self, angle: ArrayLike) -> ComplexArray:
+        """Return the fitted space vector at each angle ωt: the locus with the fundamental's unbalance added."""
+        backward = np.conj(self.unbalance * np.exp(1j * (self.locus.phase + np.asarray(angle))))
+        return np.asarray(self.locus.vector(angle) + backward)
 
 
 def analyse_harmonics(

@@ -72,6 +72,10 @@ class Histogram:
             return math.nan
         return math.sqrt(max(self.squares - self.total**2 / self.trials, 0) / (self.trials - 1))
 
+    def ppf(self, share: float) -> float:
+        """Return the value below which that share of the draws lies, interpolated within its bin."""
+        return float(np.interp(share, self.cumulative, self.edges)) if self.trials else math.nan
+
     def distance(self, law: Law) -> float:
         """Return the largest gap, over the bin edges, between the draws' CDF and the law's."""
         return float(np.abs(self.cumulative - law.cdf(self.edges)).max())

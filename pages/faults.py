@@ -1,0 +1,240 @@
+"""Faults on a radial line, solved in the Clarke domain."""
+
+import cmath
+import io
+import math
+import zipfile
+from contextlib import suppress
+from functools import cached_property
+from operator import methodcaller
+from urllib.parse import urlencode
+
+import dash
+import numpy as np
+from dash.development.base_component import Component
+
+import spacevec_core as sv
+from spacevec_app import fault_case as case
+from spacevec_app import text
+from spacevec_app.cache import cached
+from spacevec_app.common_controls import CURVE, SEED, THRESHOLD, TRIALS
+from spacevec_app.experiments import EllipseExperiment
+from spacevec_app.figures import base, circuits, ellipse_laws, plane, waves
+from spacevec_app.figures import faults as charts
+from spacevec_app.kit import Choice, Download, Drawing, Group, Page, Panel, Scene, Slot, State, Tab, parts
+from spacevec_app.kit.layout import registration
+from spacevec_app.kit.live import Tally
+from spacevec_app.kit.page import Figure
+
+ALSO = Choice("also", "Also draw", "none", {"none": "No other fault"} | {kind: kind for kind in sv.FAULTS}, menu=True)
+
+LOCATIONS = np.linspace(0.1, 1, 10)
+MAP_LOCATIONS = np.linspace(1 / 60, 59 / 60, 30)
+MAP_RESISTANCES = np.geomspace(0.1, 1000, 61)
+
+map_rules = cached(sv.map_rules)
+
+
+class FaultScene(Scene):
+    @cached_property
+    def fault(self) -> sv.Fault:
+        return case.fault(self.state)
+
+    @property
+    def radius(self) -> float:
+        """Of the healthy circle, which is the line voltage."""
+        return case.system(self.state).v_ll
+
+    @cached_property
+    def verdict(self) -> sv.PhasorVerdict:
+        return sv.classify_phasors(self.fault.pcc_voltages, self.fault.source_voltages, threshold=self.state[THRESHOLD])
+
+    @property
+    def expected(self) -> str:
+        return sv.expected_type(self.state[case.KIND], self.state[case.VIEW_FROM])
+
+    def facts(self) -> dict[str, str]:
+        v, e = self.verdict, self.fault.ellipse
+        voltages = np.abs(self.fault.pcc_voltages) / np.abs(self.fault.source_voltages)
+        return {
+            "si": text.fixed(e.shape_index, 3),
+            "angle": text.fixed(math.degrees(e.inclination), 1, "°"),
+            "residual": text.fixed(100 * voltages.min(), 0, "\u00a0%"),
+            "highest": text.fixed(100 * voltages.max(), 0, "\u00a0%"),
+            "current": text.quantity(float(np.abs(self.fault.currents).max()), "A"),
+            "type": v.type or "no event",
+            "sector": v.sector_type or "no event",
+            "bollen": v.bollen_type or text.MISSING,
+        }
+
+    def answer(self) -> str:
+        f, v = self.facts(), self.verdict
+        seen = f"The lowest phase keeps {f['residual']} of its voltage, with {f['current']} in the fault"
+        if not v.type:
+            return f"{seen}: too little change for any rule to see an event."
+        bollen = f", Bollen type {v.bollen_type}" if v.bollen_type else ""
+        shape = (
+            f"shape index {f['si']} at {f['angle']}"
+            if v.shape_index < 0.9995 and self.fault.ellipse.semi_major > 1e-9 * self.radius
+            else "a circle"
+        )
+        rule = (
+            "is blind to it"
+            if not v.sector_type
+            else f"{'rightly' if v.sector_type == self.expected else 'wrongly'} says {v.sector_type}"
+        )
+        ours = "rightly" if v.type == self.expected else "wrongly"
+        return f"{seen}{bollen}. The sector rule, seeing {shape}, {rule}; Spacevec's classifier {ours} says {v.type}."
+
+    def diagram(self) -> Drawing:
+        s = self.state
+        return circuits.one_line(
+            case.system(s), s[case.KIND], s[case.LOCATION], case.fault_impedance(s), s[case.LENGTH], s[case.VIEW_FROM]
+        )
+
+    def circuit(self) -> Drawing:
+        return circuits.equivalent_circuit(case.system(self.state), self.state[case.KIND])
+
+    def family(self) -> Figure:
+        s = self.state
+        kinds = list(dict.fromkeys(kind for kind in (s[case.KIND], s[ALSO]) if kind in sv.FAULTS))
+        others = []
+        for kind in kinds:
+            for x in LOCATIONS.tolist():
+                with suppress(sv.ParameterError):  # A loop in series resonance at just this place.
+                    others.append(case.fault(s, kind, x).ellipse)
+        chosen = {f"{kind} at x = {s[case.LOCATION]:g}": case.fault(s, kind).ellipse for kind in kinds}
+        return charts.family(chosen, others, self.radius, self.verdict.sector_type)
+
+    def phasors(self) -> Figure:
+        return plane.phasor_diagram(self.fault.source_voltages, self.fault.pcc_voltages)
+
+    def numbers(self) -> Component:
+        def polar(value: complex, unit: str, scale: float) -> str:
+            if abs(value) <= 1e-9 * scale:
+                return "0"
+            return f"{text.quantity(abs(value), unit)} ∠{text.fixed(math.degrees(cmath.phase(value)), 0, '°')}"
+
+        v, i = self.fault.pcc_voltages, self.fault.currents
+        pairs = zip(["a", "b", "c", "α", "β", "0"], [*v, *sv.clarke(v)], [*i, *sv.clarke(i)], strict=True)
+        rows = [
+            [name, polar(voltage, "V", self.radius), polar(current, "A", np.abs(i).max())]
+            for name, voltage, current in pairs
+        ]
+        return parts.table(["RMS", "Voltage", "Current"], rows, "Voltages and fault currents")
+
+    def waveforms(self, signal: str) -> Figure:
+        recorder = case.recorder(self.state)
+        recording = recorder.record_fault(self.fault, 3 / recorder.f0, 1 / recorder.f0)
+        samples = recording.samples if signal == "Voltage (kV)" or recording.currents is None else recording.currents
+        return waves.waveforms(
+            samples / 1000, recording.fs, signal, [base.band(1000 / recorder.f0, 4000 / recorder.f0)]
+        )
+
+    @cached_property
+    def rules(self) -> sv.RuleMap:
+        s = self.state
+        impedances = MAP_RESISTANCES + 1j * s[case.REACTANCE]
+        return map_rules(case.system(s), s[case.KIND], MAP_LOCATIONS, impedances, s[case.VIEW_FROM], s[THRESHOLD])
+
+    def map(self, rule: str) -> Figure:
+        now = self.state[case.LOCATION], self.state[case.RESISTANCE]
+        return charts.outcome_map(getattr(self.rules, rule), MAP_LOCATIONS, MAP_RESISTANCES, now)
+
+    @cached_property
+    def noisy(self) -> sv.NoisyEllipse:
+        if not self.state[case.NOISE]:
+            raise sv.ParameterError("Without noise every measurement is the same. Raise the noise to see its law.")
+        sigma = sv.Sampling(self.state[case.SAMPLES]).sigma(case.noise_volts(self.state))
+        return sv.NoisyEllipse(self.fault.ellipse.vp, self.fault.ellipse.vn, sigma)
+
+    @cached_property
+    def tally(self) -> Tally:
+        experiment = EllipseExperiment(self.noisy, self.state[THRESHOLD], ("shape_index", "inclination"))
+        return self.run.tally(experiment, self.state[TRIALS], self.state[SEED])
+
+    def law(self, quantity: str) -> Figure:
+        shown = ellipse_laws.distribution(self.noisy, quantity, self.tally[quantity])
+        return ellipse_laws.law_figure([shown], quantity, self.state[THRESHOLD], self.state[CURVE] == "cdf")
+
+    def named(self) -> str:
+        share = self.noisy.sector_probabilities().get(self.expected)
+        return "Dotted: sector edges." + (
+            "" if share is None else f" It falls in {self.expected} in {text.chance(share)} of windows."
+        )
+
+    def exports(self) -> Component:
+        query = State(case.CONTROLS, self.state.texts).query() or f"{case.KIND.key}={case.KIND.default}"
+        return parts.actions(
+            parts.link("Send to Classify", "/classify", urlencode({"simulated": query}), "button primary"),
+            parts.download("CSV", "faults", "csv", query),
+            parts.download("COMTRADE", "faults", "comtrade", query),
+        )
+
+    @property
+    def recording(self) -> sv.Recording:
+        return case.recorder(self.state).record_fault(self.fault)
+
+    def as_csv(self) -> Download:
+        return Download(f"simulated-{self.fault.kind}-fault.csv", "text/csv", sv.to_csv(self.recording))
+
+    def as_comtrade(self) -> Download:
+        name, packed = f"simulated-{self.fault.kind}-fault", io.BytesIO()
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+            for suffix, data in zip(("cfg", "dat"), sv.to_comtrade(self.recording), strict=True):
+                archive.writestr(f"{name}.{suffix}", data)
+        return Download(f"{name}.zip", "application/zip", packed.getvalue())
+
+
+Card = Panel[FaultScene]
+DIAGRAM = Card("diagram", "The system", FaultScene.diagram, width=12, height="short")
+
+# fmt: off
+PAGE = Page(
+    name="faults",
+    scene=FaultScene,
+    downloads={"csv": FaultScene.as_csv, "comtrade": FaultScene.as_comtrade},
+    groups=[
+        Group("Fault", [case.KIND, case.LOCATION, case.RESISTANCE]),
+        Group("Network", [case.LENGTH, case.NEUTRAL, case.GROUND, case.VIEW_FROM]),
+        Group("Recording", [case.NOISE, case.SAMPLES, Slot("exports", FaultScene.exports)]),
+        Group("Source and line", [case.SOURCE, case.SOURCE_Z, case.LINE_Z, case.REACTANCE, case.F0], folded=True),
+        Group("Display and trials", [ALSO, THRESHOLD, CURVE, TRIALS, SEED], folded=True),
+    ],
+    tabs=[
+        Tab("ellipses", "Ellipses", [
+            DIAGRAM,
+            Card("family", "Along the line", FaultScene.family, height="tall"),
+            Card("phasors", "Phasors", FaultScene.phasors, height="tall"),
+            Card("numbers", "Numbers", FaultScene.numbers,
+                 "Voltages at the recorder, currents in the faulted line, and their Clarke components.", width=12),
+        ]),
+        Tab("waveforms", "Waveforms", [
+            DIAGRAM,
+            Card("voltages", "Voltages", methodcaller("waveforms", "Voltage (kV)"), "Shaded: the fault."),
+            Card("currents", "Fault currents", methodcaller("waveforms", "Current (kA)"),
+                 "Steady states only, with no load and no decaying offset."),
+        ]),
+        Tab("circuit", "α, β, 0 circuit", [
+            DIAGRAM,
+            Card("circuit", "Equivalent circuits", FaultScene.circuit,
+                 "A circuit that the fault leaves open keeps its voltage, so the ellipse keeps its size that way.",
+                 width=12),
+        ]),
+        Tab("map", "Right or wrong", [
+            Card("sector-map", "The papers' sector rule", methodcaller("map", "sector_rule"),
+                 "Blind: it sees no event. Noise plays no part here.", height="tall"),
+            Card("classifier-map", "Spacevec's classifier", methodcaller("map", "classifier"),
+                 "It reads the ellipse of the change, and the zero sequence.", height="tall"),
+        ]),
+        Tab("noise", "With noise", [
+            Card("shape-index", "Shape index", methodcaller("law", "shape_index"),
+                 lambda s: f"Detected in {text.chance(s.noisy.detection_probability(s.state[THRESHOLD]))} of windows.",
+                 height="tall"),
+            Card("inclination", "Inclination", methodcaller("law", "inclination"), FaultScene.named, height="tall"),
+        ]),
+    ],
+)
+# fmt: on
+
+dash.register_page(__name__, **registration(PAGE))

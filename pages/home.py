@@ -1,0 +1,93 @@
+"""The idea in ten seconds, and three ways in."""
+
+import math
+from functools import cached_property
+
+import dash
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+import spacevec_core as sv
+from spacevec_app import text
+from spacevec_app.figures.harmonics import animation
+from spacevec_app.kit import Drawing, Group, Number, Page, Panel, Scene, Tab, parts
+from spacevec_app.kit.layout import registration
+from spacevec_core.arrays import ComplexArray
+
+PHASES = [Number(p, f"Phase {p}", 60 if p == "a" else 100, 0, 120, unit="%", step=1) for p in "abc"]
+HEALTHY = sv.sag_phasors("T", 0)
+# Time starts where it puts the three crests, and so their grips, evenly across the figure.
+START = np.exp(-1j * math.pi / 3)
+
+
+class HomeScene(Scene):
+    @cached_property
+    def phasors(self) -> ComplexArray:
+        return np.asarray(HEALTHY * [self.state[phase] / 100 for phase in PHASES])
+
+    def answer(self) -> str:
+        verdict, e = sv.classify_phasors(self.phasors, HEALTHY), sv.Ellipse.from_phases(self.phasors)
+        if e.shape_index > 0.9995:
+            size = (
+                f"a circle of {text.percent(self.state[PHASES[0]] / 100)} of the healthy size"
+                if verdict.type
+                else "a circle"
+            )
+            return (
+                f"Three equal phases make the space vector draw {size}. Drag one crest up or down, and watch the "
+                "circle."
+            )
+        shape = (
+            f"The circle has become an ellipse of shape index {e.shape_index:.2f}, pointing at "
+            f"{math.degrees(e.inclination):.0f}°"
+        )
+        if not verdict.type:
+            return f"{shape}: still too round to count as a sag. Drag further."
+        change = "rise" if verdict.kind == "swell" else "drop"
+        return (
+            f"{shape}. Its shape detects the {change}, and its direction tells where: {text.SAG_WORDS[verdict.type]}."
+        )
+
+    def animation(self) -> Drawing:
+        e = sv.Ellipse.from_phases(self.phasors * START / math.sqrt(3))
+        waves = sv.waveforms(self.phasors * START / math.sqrt(2), np.linspace(0, 2 * np.pi, 121))
+        grips = [{"key": p.key, "at": (1 + 2 * i) / 6, "value": self.state[p] / 100} for i, p in enumerate(PHASES)]
+        active = e.sector if e.shape_index < sv.THRESHOLD else None
+        return animation(
+            waves, {1: e.vp, -1: e.vn.conjugate()}, 1.2, 1.2, sectors=sv.SECTORS, active=active, grips=grips
+        )
+
+
+def way_in(title: str, words: str, *links: Component) -> Component:
+    return html.Section([html.H2(title), html.P(parts.explained(words)), parts.actions(*links)], className="card")
+
+
+WAYS_IN = [
+    way_in(
+        "Learn",
+        "Short guided tours, with exact laws settling over live Monte Carlo histograms.",
+        parts.link("Start the first lesson", "/ellipse", "step=1", "button primary"),
+        parts.link("The papers' figures", "/gallery"),
+    ),
+    way_in(
+        "Tune a threshold",
+        "From your voltage, noise and sampling to the sags you will catch and the false alarms a day.",
+        parts.link("Design a threshold", "/detection", style="button primary"),
+    ),
+    way_in(
+        "Classify a file",
+        "Drop in a CSV, Excel or COMTRADE recording for the type of each sag, how sure that is, and why.",
+        parts.link("Open a recording", "/classify", style="button primary"),
+    ),
+]
+
+PAGE = Page(
+    name="home",
+    scene=HomeScene,
+    groups=[Group("Voltages", [*PHASES, parts.setter("Make it healthy", {phase.key: 100 for phase in PHASES})])],
+    tabs=[Tab("idea", "The idea", [Panel("idea", "Drag a crest ↕ up or down", HomeScene.animation, width=12)])],
+    footer=[html.Div(WAYS_IN, className="cards")],
+)
+
+dash.register_page(__name__, **registration(PAGE))

@@ -1,0 +1,216 @@
+"""The negative-sequence current that random impedance tolerances cause."""
+
+import math
+from functools import cached_property
+from operator import methodcaller
+
+import dash
+from dash.development.base_component import Component
+
+import spacevec_core as sv
+from spacevec_app import text
+from spacevec_app.common_controls import CURVE, SEED, TRIALS
+from spacevec_app.experiments import UnbalanceExperiment, share
+from spacevec_app.figures import base, laws
+from spacevec_app.figures import unbalance as charts
+from spacevec_app.kit import Choice, Group, Impedance, Number, Numbers, Page, Panel, Scene, Tab, parts
+from spacevec_app.kit.layout import registration
+from spacevec_app.kit.live import Tally, snapshot
+from spacevec_app.kit.page import Figure
+
+# fmt: off
+PART = Choice("part", "What deviates", "r", {"r": "Resistance", "x": "Reactance", "both": "Both"})
+RESISTIVE, REACTIVE = (
+    [Number(f"{key}{phase}", f"σ{phase}, {word}", default, 0, 1e6, unit="Ω", step=0.005, slide=(0, 0.5),
+            when=PART.is_(key, "both"), help=f"The standard deviation of the {word} of phase {phase}.")
+     for phase, default in zip("abc", (0.05, 0.2, 0.1), strict=True)]
+    for key, word in (("r", "resistance"), ("x", "reactance"))
+)
+LAW = Choice("law", "Distribution", "gaussian", {"gaussian": "Gaussian", "uniform": "Uniform"},
+             help="A uniform deviation of standard deviation σ is a tolerance of ±√3·σ.")
+TOTAL = Impedance("zt", "Total impedance, Zt", "5", unit="Ω", help="Source, line and load in series, such as 4+3j.")
+LIMIT = Number("limit", "Limit on β", 2, 0.001, 1000, unit="%", step=0.1, slide=(0.1, 10))
+CONFIDENCE = Number("confidence", "To be met in", 95, 1, 99.9999, unit="%", step=0.1, slide=(50, 99.9),
+                    help="The share of installations that must stay within the limit.")
+A_RATIOS = Numbers("a_ratios", "Curves for σa/σc", "0,1,2", 0, 100)
+B_RATIOS = Numbers("b_ratios", "Curves for σb/σc", "0.5,1,2", 0, 100)
+# fmt: on
+
+
+class UnbalanceScene(Scene):
+    @cached_property
+    def model(self) -> sv.RandomUnbalance:
+        s = self.state
+        r, x = (
+            [s[c] if s[PART] in (key, "both") else 0.0 for c in part]
+            for key, part in (("r", RESISTIVE), ("x", REACTIVE))
+        )
+        return sv.RandomUnbalance(r, s[TOTAL], reactive_sigmas=x, distribution=s[LAW])
+
+    @property
+    def limit(self) -> float:
+        return self.state[LIMIT] / 100
+
+    @property
+    def varies(self) -> bool:
+        return self.model.beta.mean() > 0
+
+    @property
+    def exact(self) -> str:
+        return "Exact (Hoyt)" if self.state[LAW] == "gaussian" else "Hoyt"
+
+    @cached_property
+    def tally(self) -> Tally:
+        return self.run.tally(UnbalanceExperiment(self.model, self.limit), self.state[TRIALS], self.state[SEED])
+
+    def facts(self) -> dict[str, str]:
+        m, confidence = self.model, self.state[CONFIDENCE] / 100
+        factor = m.tolerance_factor(self.limit, confidence)
+        widths = [text.number(factor * sigma) for sigma in charts.spread(m)]
+        return {
+            "q95": text.percent(m.beta.ppf(0.95)),
+            "q99": text.percent(m.beta.ppf(0.99)),
+            "paper_q99": text.percent(m.rayleigh.ppf(0.99)),
+            "exceeds": text.chance(m.beta.sf(self.limit)),
+            "factor": text.number(factor),
+            "tolerance": f"σ = {', '.join(widths)} Ω",
+            "mean": text.percent(m.beta.mean()),
+            "r_xy": text.fixed(m.r_xy, 2),
+        }
+
+    def answer(self) -> str:
+        if not self.varies:
+            return "With no deviation the three phases are equal, so there is no negative sequence: β is always 0."
+        f = self.facts()
+        return (
+            f"β stays under {f['q95']} in 95 % of installations and {f['q99']} in 99 %, and exceeds the "
+            f"{text.percent(self.limit)} limit in {f['exceeds']}. To meet the limit in {self.state[CONFIDENCE]:g} %, "
+            f"the deviations may be at most {f['factor']} times these: {f['tolerance']}."
+        )
+
+    def warnings(self) -> list[str]:
+        found = []
+        if self.state[LAW] == "uniform":
+            found.append(
+                "For uniform deviations, the curves and this answer are approximations: they are those of "
+                "Gaussian deviations of the same σ. The simulation is uniform."
+            )
+        if max(charts.spread(self.model)) > 0.2 * abs(self.model.z_total):
+            found.append(
+                "The deviations are not small beside Zt, so the weak-coupling step behind these figures is in "
+                "doubt. Its tab shows by how much."
+            )
+        return found
+
+    def beta(self, shown: list[laws.Distribution]) -> Figure:
+        mark = base.upright(self.state[LIMIT], "dot", base.INK)
+        return laws.distributions(
+            shown, "β = |In/Ip|", "%", scale=100, cumulative=self.state[CURVE] == "cdf", shapes=[mark]
+        )
+
+    def histogram(self) -> Figure | None:
+        return self.beta([charts.distribution(self.model, self.tally["beta"], self.exact)]) if self.varies else None
+
+    def numbers(self) -> Component | None:
+        if not self.varies:
+            return None
+        m, drawn = self.model, self.tally["fine"]
+        sources: list[sv.Law | sv.Histogram] = [m.beta, m.rayleigh, drawn]
+        taylor = m.taylor_moments()
+        rows = {
+            "Mean": [m.beta.mean(), m.rayleigh.mean(), taylor[0], drawn.mean()],
+            "Deviation": [m.beta.std(), m.rayleigh.std(), taylor[1], drawn.std()],
+            "Share over the limit": [
+                m.beta.sf(self.limit),
+                m.rayleigh.sf(self.limit),
+                math.nan,
+                share(self.tally, "exceeded"),
+            ],
+        }
+        for level in (95, 99):
+            exact, paper, simulated = (source.ppf(level / 100) for source in sources)
+            rows[f"{level} % value"] = [exact, paper, math.nan, simulated]
+        header = ["β", self.exact, "Paper (Rayleigh)", "Paper (Taylor)", "Simulated"]
+        return parts.table(
+            header, [[name, *map(text.percent, values)] for name, values in rows.items()], "Statistics of β"
+        )
+
+    @property
+    def with_phase_c(self) -> sv.RandomUnbalance:
+        if not charts.spread(self.model)[2]:
+            raise sv.ParameterError("These curves are ratios to σc, so give phase c a deviation.")
+        return self.model
+
+    def against_ratio(self, quantity: str) -> Figure:
+        return charts.against_ratio(
+            self.with_phase_c, quantity, self.state[A_RATIOS], self.state[TRIALS], self.state[SEED]
+        )
+
+    def comparison(self) -> Figure:
+        a, _, c = charts.spread(self.with_phase_c)
+        models = {f"σb/σc = {b:g}": charts.with_ratios(self.model, a / c, b) for b in self.state[B_RATIOS]}
+        tallies = [
+            snapshot(UnbalanceExperiment(m, self.limit), self.state[TRIALS], self.state[SEED]) for m in models.values()
+        ]
+        return self.beta(
+            [charts.distribution(m, t["beta"], name) for (name, m), t in zip(models.items(), tallies, strict=True)]
+        )
+
+    def coupling(self) -> Figure | None:
+        return charts.weak_coupling(self.model, self.state[TRIALS], self.state[SEED]) if self.varies else None
+
+    def coupling_note(self) -> str:
+        mean, top = (
+            text.fixed(100 * e, 2, " %")
+            for e in charts.coupling_errors(self.model, self.state[TRIALS], self.state[SEED])
+        )
+        return (
+            "The paper's β = |δp|/|Zt| against the fully solved |δp|/|Zt + δm|, on the same simulated deviations. As "
+            f"now set, it errs by {mean} in the mean and {top} in the 99 % value."
+        )
+
+
+Card = Panel[UnbalanceScene]
+
+# fmt: off
+PAGE = Page(
+    name="unbalance",
+    scene=UnbalanceScene,
+    groups=[
+        Group("Curves", [A_RATIOS], tabs=["correlation", "moments"]),
+        Group("Curves", [B_RATIOS], tabs=["compare"]),
+        Group("Deviations", [PART, *RESISTIVE, *REACTIVE, LAW, TOTAL]),
+        Group("Planning", [LIMIT, CONFIDENCE]),
+        Group("Monte Carlo", [CURVE, TRIALS, SEED], folded=True),
+    ],
+    tabs=[
+        Tab("law", "Distribution", [
+            Card("beta", "Negative-sequence current", UnbalanceScene.histogram,
+                 "The Hoyt law beside the paper's Rayleigh law. Dotted: the limit.", width=7),
+            Card("cloud", "The cloud of δp", lambda s: charts.cloud(s.model, s.limit, s.state[SEED]),
+                 lambda s: f"β is the distance from the centre over |Zt|. r_xy = {text.fixed(s.model.r_xy, 3)}, "
+                           f"r_uv = {text.fixed(s.model.r_uv, 3)}.", width=5),
+            Card("numbers", "Numbers", UnbalanceScene.numbers, width=12),
+        ]),
+        Tab("correlation", "Correlation", [
+            Card("r-xy", "r_xy", methodcaller("against_ratio", "r_xy"), "Zero when σb = σc.", height="tall"),
+            Card("r-uv", "r_uv", methodcaller("against_ratio", "r_uv"),
+                 "The square of r_xy, for Gaussian deviations.", height="tall"),
+        ]),
+        Tab("moments", "Mean and deviation", [
+            Card("mean", "Mean", methodcaller("against_ratio", "mean"), height="tall"),
+            Card("deviation", "Standard deviation", methodcaller("against_ratio", "std"), height="tall"),
+        ]),
+        Tab("compare", "Compare", [
+            Card("compare", "β for several σb/σc", UnbalanceScene.comparison, "Dotted: the limit.",
+                 width=12, height="tall"),
+        ]),
+        Tab("coupling", "Weak coupling", [
+            Card("coupling", "The error of the weak-coupling step", UnbalanceScene.coupling,
+                 UnbalanceScene.coupling_note, width=12, height="tall"),
+        ]),
+    ],
+)
+# fmt: on
+
+dash.register_page(__name__, **registration(PAGE))

@@ -1,0 +1,117 @@
+"""One recording in, one JSON object out, whatever goes wrong."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from dataclasses import dataclass
+from multiprocessing import get_context
+from typing import Any, TypeAlias
+
+from threadpoolctl import threadpool_limits
+
+import spacevec_core as sv
+from spacevec_app import text
+
+Outcome: TypeAlias = dict[str, Any]
+"""`file`, `error` and the keys of `Report.to_dict`; after an error, only the first few of those."""
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user overrides."""
+
+    channels: tuple[str, ...] | None = None
+    fs: float | None = None
+    f0: float | None = None
+    nominal: float | None = None
+    threshold: float = sv.THRESHOLD
+    noise: float | None = None
+
+    def read(self, source: sv.Source, limits: sv.Limits) -> sv.Recording | sv.PhasorTable:
+        return sv.read(source, channels=self.channels, fs=self.fs, limits=limits)
+
+    def classify(self, recording: sv.Recording | sv.PhasorTable) -> sv.Report:
+        return sv.classify(recording, f0=self.f0, nominal=self.nominal, threshold=self.threshold, noise=self.noise)
+
+
+def success(name: str, report: sv.Report) -> Outcome:
+    return {"file": name, "error": None, **report.to_dict()}
+
+
+def failure(name: str, error: str, warnings: Sequence[str] = ()) -> Outcome:
+    return {
+        "file": name,
+        "error": error,
+        "warnings": list(warnings),
+        "f0_hz": None,
+        "fs_hz": None,
+        "channels": [],
+        "events": [],
+    }
+
+
+def outcome(source: sv.Source, options: Options, limits: sv.Limits) -> Outcome:
+    warnings: Sequence[str] = ()
+    try:
+        recording = options.read(source, limits)
+        warnings = recording.warnings
+        return success(source.name, options.classify(recording))
+    except sv.SpacevecError as error:
+        return failure(source.name, str(error), warnings)
+    except MemoryError:
+        return failure(source.name, "There is not enough memory for this file; save a shorter stretch.")
+    except Exception as error:
+        _log.debug("%r failed", source.name, exc_info=True)
+        return failure(source.name, f"Spacevec failed on this file, which is a fault of ours ({error!r}).")
+
+
+def _one_thread() -> None:
+    threadpool_limits(1, "blas")
+
+
+def outcomes(sources: Sequence[sv.Source], options: Options, limits: sv.Limits, jobs: int = 1) -> Iterator[Outcome]:
+    """Yield the outcomes in order, working in `jobs` processes."""
+    if min(jobs, len(sources)) <= 1:
+        yield from (outcome(source, options, limits) for source in sources)
+        return
+    done, alone = 0, False
+    while done < len(sources):
+        # When a process is killed, the next file is tried on its own, so that only the guilty one is blamed.
+        share = sources[done : done + 1] if alone else sources[done:]
+        pool = ProcessPoolExecutor(min(jobs, len(share)), get_context("spawn"), _one_thread)
+        try:
+            for result in pool.map(outcome, share, [options] * len(share), [limits] * len(share)):
+                done += 1
+                yield result
+            alone = False
+        except BrokenExecutor:
+            if alone:
+                yield failure(
+                    sources[done].name, "The process that read this file was killed, probably for lack of memory."
+                )
+                done += 1
+            alone = not alone
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def type_counts(results: Sequence[Outcome]) -> dict[str, int]:
+    counts = Counter(event["type"] for result in results for event in result["events"])
+    return {name: counts[name] for name in sv.SAG_TYPES}
+
+
+def summary(results: Sequence[Outcome]) -> str:
+    """Return a batch's result in a sentence."""
+    counts, failed = type_counts(results), sum(bool(result["error"]) for result in results)
+    quiet = sum(not result["error"] and not result["events"] for result in results)
+    kinds = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
+    parts = [
+        f"{text.plural(sum(counts.values()), 'event')} in {text.plural(len(results), 'recording')}"
+        + (f" ({kinds})" if kinds else "")
+    ]
+    parts += [f"{quiet} had no event"] if quiet else []
+    parts += [f"{failed} could not be classified"] if failed else []
+    return "; ".join(parts) + "."

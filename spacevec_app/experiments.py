@@ -1,0 +1,107 @@
+"""What the pages' Monte Carlo histograms draw. Each is an `Experiment` that a `Run` can pile up."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from spacevec_app.kit.live import Tally
+from spacevec_core import SECTORS, Histogram, Law, MeasurementChain, NoisyEllipse, RandomUnbalance, Rice, simulate
+from spacevec_core.arrays import FloatArray
+from spacevec_core.montecarlo.draws import generator, noisy_phasors
+from spacevec_core.transforms.ellipse import sector_index
+
+FAST_BATCH = 100_000
+_CHAIN_SAMPLES = 6_000_000  # In one request: about as long as a batch of the fast engine.
+_TAIL = 1e-4  # Of the law, left off each end of a histogram.
+_PILOT = 200  # Trials that find out where a chain that departs from the law lands.
+
+
+def _around(law: Law, also: FloatArray | None = None) -> Histogram:
+    low, high = law.interval(1 - 2 * _TAIL)
+    if also is not None:
+        low, high = min(low, float(np.quantile(also, 0.005))), max(high, float(np.quantile(also, 0.995)))
+    least, most = law.support()
+    margin = 0.08 * (high - low)
+    return Histogram.empty(max(low - margin, least), min(high + margin, most)) if margin else Histogram.empty(0, 0.01)
+
+
+def share(tally: Tally, name: str) -> float:
+    """Return the share of trials in which a yes-or-no draw came out as yes."""
+    return tally[name].mean()
+
+
+def sector_shares(tally: Tally) -> dict[str, float]:
+    return dict(zip(SECTORS, tally["sector"].density.tolist(), strict=True))
+
+
+@dataclass(frozen=True)
+class EllipseExperiment:
+    engine: NoisyEllipse | MeasurementChain
+    threshold: float
+    quantities: tuple[str, ...] = ("shape_index", "inclination", "semi_major", "semi_minor")
+
+    @property
+    def ellipse(self) -> NoisyEllipse:
+        return self.engine.ellipse if isinstance(self.engine, MeasurementChain) else self.engine
+
+    @property
+    def batch_limit(self) -> int:
+        if not isinstance(self.engine, MeasurementChain):
+            return FAST_BATCH
+        # Beside its samples, a trial costs about as much as a hundred more.
+        return max(1, _CHAIN_SAMPLES // (3 * self.engine.sampling.size + 100))
+
+    def laws(self) -> Mapping[str, Law]:
+        return {name: getattr(self.ellipse, name) for name in self.quantities}
+
+    def histograms(self) -> Tally:
+        chain = isinstance(self.engine, MeasurementChain)
+        pilot = self.draw(min(_PILOT, 1 + self.batch_limit // 4), (0, 0)) if chain else {}
+        shown = {name: _around(law, pilot.get(name)) for name, law in self.laws().items()}
+        return shown | {"detected": Histogram.empty(-1, 1, 1), "sector": Histogram.empty(-0.5, 5.5, len(SECTORS))}
+
+    def draw(self, trials: int, seed: tuple[int, int]) -> Mapping[str, FloatArray]:
+        engine = self.engine
+        draws = (
+            engine.simulate(trials, seed) if isinstance(engine, MeasurementChain) else simulate(engine, trials, seed)
+        )
+        detected, sector = 1.0 * (draws.shape_index < self.threshold), 1.0 * sector_index(draws.inclination)
+        return {name: getattr(draws, name) for name in self.quantities} | {"detected": detected, "sector": sector}
+
+
+@dataclass(frozen=True)
+class UnbalanceExperiment:
+    model: RandomUnbalance
+    limit: float
+    batch_limit = FAST_BATCH
+
+    def laws(self) -> Mapping[str, Law]:
+        return {"beta": self.model.beta}
+
+    def histograms(self) -> Tally:
+        top = 1.05 * self.model.beta.isf(_TAIL) or self.limit
+        fine = Histogram.empty(0, top, 400)  # For quantiles.
+        return {"beta": Histogram.empty(0, top), "fine": fine, "exceeded": Histogram.empty(-1, 1, 1)}
+
+    def draw(self, trials: int, seed: tuple[int, int]) -> Mapping[str, FloatArray]:
+        beta = self.model.simulate(trials, seed).beta
+        return {"beta": beta, "fine": beta, "exceeded": (beta > self.limit).astype(float)}
+
+
+@dataclass(frozen=True)
+class LineExperiment:
+    """The size of one line of the bilateral spectrum."""
+
+    size: float
+    sigma: float
+    batch_limit = FAST_BATCH
+
+    def laws(self) -> Mapping[str, Law]:
+        return {"size": Rice(self.size, self.sigma)}
+
+    def histograms(self) -> Tally:
+        return {"size": _around(self.laws()["size"])}
+
+    def draw(self, trials: int, seed: tuple[int, int]) -> Mapping[str, FloatArray]:
+        return {"size": np.abs(noisy_phasors(self.size, self.sigma, trials, generator(seed)))}

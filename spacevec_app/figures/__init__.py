@@ -1,0 +1,1 @@
+"""Figure builders. A figure is a plain dict, which is ten times quicker to build than a `go.Figure`."""

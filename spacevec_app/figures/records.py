@@ -1,0 +1,160 @@
+"""Figures of a classified recording. Each holds only the stretch on show, thinned so that no extreme is lost."""
+
+import math
+from collections.abc import Iterable
+from typing import TypeAlias
+
+import numpy as np
+
+import spacevec_core as sv
+from spacevec_app.figures import plane, waves
+from spacevec_app.figures.base import (
+    EXACT,
+    INK,
+    PHASES,
+    SIMULATED_INK,
+    Axis,
+    Shape,
+    Trace,
+    axis,
+    band,
+    dots,
+    figure,
+    level,
+    line,
+    plain,
+    upright,
+)
+from spacevec_app.kit.page import Figure
+from spacevec_core.arrays import FloatArray
+
+Span: TypeAlias = tuple[float, float]
+
+_TRACK_BUCKETS = 150
+_MOST_BANDS = 60
+_ROUND = 0.99  # Above this shape index the inclination means nothing, so it is not drawn.
+
+
+def around(report: sv.Report, event: sv.Event | None) -> Span:
+    """Return an event with a few cycles to either side, or the whole record."""
+    whole = report.duration_s or 0.0
+    if event is None or event.start_s is None or event.duration_s is None:
+        return 0.0, whole
+    margin = max(0.3 * event.duration_s, 4 / (report.f0_hz or 50))
+    return max(event.start_s - margin, 0.0), min(event.start_s + event.duration_s + margin, whole)
+
+
+def judged_time(report: sv.Report, event: sv.Event | None) -> float:
+    """Return the centre of the cycle behind an event's verdict or, without one, of the closest call."""
+    return (event.window_s if event else report.closest_call and report.closest_call.time_s) or 0.0
+
+
+def _over_time(
+    traces: Iterable[Trace], report: sv.Report, span: Span, y: Axis, at: float | None, more: Iterable[Shape] = ()
+) -> Figure:
+    bands: list[list[float]] = []
+    for event in report.events:
+        start, end = event.start_s or 0, (event.start_s or 0) + (event.duration_s or 0)
+        if end < span[0] or start > span[1]:
+            continue
+        # Where there are very many events, neighbours share a band.
+        if bands and len(report.events) > _MOST_BANDS and start - bands[-1][1] < (span[1] - span[0]) / _MOST_BANDS:
+            bands[-1][1] = end
+        else:
+            bands.append([start, end])
+    shapes = [*(band(*each) for each in bands), *more, *([] if at is None else [upright(at, "solid", INK)])]
+    time = axis("Time from the first sample (s)", span, fixedrange=False, zeroline=False)
+    return figure(
+        traces, time, y, shapes, {"zoom": ["from", "to"], "whole": [0, report.duration_s], "click": "at"}, hovermode="x"
+    )
+
+
+def waveforms(
+    recording: sv.Recording, report: sv.Report, span: Span, at: float | None = None, currents: bool = False
+) -> Figure:
+    first = max(math.floor(span[0] * recording.fs), 0)
+    source = recording.currents if currents and recording.currents is not None else recording.samples
+    samples = source[:, first : math.ceil(span[1] * recording.fs) + 1]
+    names = map(plain, recording.current_names if currents else recording.voltage_names)
+    traces = waves.phase_traces(samples, first / recording.fs, 1 / recording.fs, names, 1.3)
+    crest = max(float(np.abs(t["y"][np.isfinite(t["y"])]).max(initial=0)) for t in traces) or 1.0
+    unit = "A" if currents else recording.unit
+    if unit in ("V", "A") and crest >= 2000:
+        traces, crest, unit = (
+            [trace | {"y": waves.rounded(trace["y"].astype(float) / 1000)} for trace in traces],
+            crest / 1000,
+            f"k{unit}",
+        )
+    title = f"{'Current' if currents else 'Voltage'} ({unit or 'as recorded'})"
+    return _over_time(traces, report, span, axis(title, (-1.05 * crest, 1.05 * crest)), at)
+
+
+def _thinned(report: sv.Report, values: FloatArray, span: Span) -> tuple[FloatArray, FloatArray]:
+    time = _track(report).time_s
+    first, last = np.searchsorted(time, span)
+    first = max(first - 1, 0)
+    positions, kept = waves.envelope(values[first : last + 1], _TRACK_BUCKETS)
+    return waves.rounded(time[first + positions.astype(int)]), waves.rounded(kept)
+
+
+def _track(report: sv.Report) -> sv.Track:
+    if report.track is None:
+        raise sv.AnalysisError("A table of phasors has no time axis.")
+    return report.track
+
+
+def rms(report: sv.Report, span: Span, at: float | None = None) -> Figure:
+    rows = _track(report).rms_pu
+    traces = [
+        line(*_thinned(report, 100 * row, span), f"Phase {p}", colour, 2)
+        for row, (p, colour) in zip(rows, PHASES.items(), strict=True)
+    ]
+    top = 105 * float(np.nanmax(rows, initial=1.15))
+    return _over_time(traces, report, span, axis("RMS (%)", (0, top)), at, [level(90), level(110)])
+
+
+def shape_index(report: sv.Report, span: Span, at: float | None = None) -> Figure:
+    values = _track(report).shape_index
+    lowest = float(np.nanmin(values, initial=report.threshold))
+    y = axis("Shape index", (lowest - 0.1 * (1 - lowest), 1 + 0.05 * (1 - lowest)))
+    return _over_time(
+        [line(*_thinned(report, values, span), "Measured", EXACT, 2)], report, span, y, at, [level(report.threshold)]
+    )
+
+
+def inclination(report: sv.Report, span: Span, at: float | None = None) -> Figure:
+    track = _track(report)
+    inside = (track.time_s >= span[0]) & (track.time_s <= span[1])
+    (shown,) = np.nonzero(inside & (track.shape_index < max(_ROUND, report.threshold)))
+    shown = shown[:: 1 + shown.size // (3 * _TRACK_BUCKETS)]
+    points = dots(
+        waves.rounded(track.time_s[shown]),
+        np.round((track.inclination_deg[shown] + 15) % 180 - 15, 1),
+        "Measured",
+        EXACT,
+        5,
+    )
+    names = [f"{name} {degrees:g}" for name, degrees in sv.SECTORS.items()]
+    y = axis(
+        "Inclination (°)",
+        (-15, 165),
+        tickvals=list(sv.SECTORS.values()),
+        ticktext=names,
+        showgrid=False,
+        zeroline=False,
+    )
+    return _over_time([points], report, span, y, at, [level(edge) for edge in range(15, 165, 30)])
+
+
+def ellipse(report: sv.Report, window: sv.WindowMeasurement) -> Figure:
+    radius, fitted = math.sqrt(3) * report.reference, window.ellipse.noise_free
+    points = window.space_vector[np.isfinite(window.space_vector)]
+    points = np.round(points[:: 1 + points.size // 160] / radius, 3)
+    traces = [
+        dots(points.real, points.imag, "Samples", SIMULATED_INK, 4),
+        plane.ellipse_trace(fitted, radius, "Fundamental"),
+        plane.unit_circle(),
+    ]
+    return plane.wheel(
+        traces, fitted.semi_major / radius, fitted.sector if fitted.shape_index < report.threshold else None
+    )

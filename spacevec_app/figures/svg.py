@@ -1,0 +1,132 @@
+"""Draws our figure dicts as static SVG for reports, which must print without a script or a browser on the server.
+
+It knows only what the reports' figures use: lines, markers, text, bars, shapes, and a logarithmic x axis.
+"""
+
+import html
+import math
+import re
+from collections.abc import Iterator
+
+import numpy as np
+from markupsafe import Markup
+from numpy.typing import ArrayLike
+
+from spacevec_app import text
+from spacevec_app.figures.base import INK, MUTED, Axis, Shape, Trace
+from spacevec_app.kit.page import Figure
+from spacevec_core.arrays import FloatArray
+
+_WIDTH, _HEIGHT = 480, 330
+_LEFT, _RIGHT, _TOP, _BOTTOM = 62, 468, 42, 288
+_DASHES = {"dash": "7 4", "dot": "2 3"}
+
+
+class _Scale:
+    def __init__(self, axis: Axis, start: float, end: float) -> None:
+        self.axis, self.start, self.end = axis, start, end
+        self.log = axis.get("type") == "log"
+        self.low, self.high = axis["range"]
+
+    def __call__(self, values: ArrayLike) -> FloatArray:
+        place = np.log10(np.asarray(values, dtype=float)) if self.log else np.asarray(values, dtype=float)
+        return np.asarray(self.start + (place - self.low) / (self.high - self.low) * (self.end - self.start))
+
+    def ticks(self) -> Iterator[tuple[float, str]]:
+        if "ticktext" in self.axis:
+            yield from zip(self(self.axis["tickvals"]).tolist(), self.axis["ticktext"], strict=True)
+            return
+        rough = (self.high - self.low) / 6
+        power = 10.0 ** math.floor(math.log10(rough))
+        step = 1 if self.log else next(m * power for m in (1, 2, 5, 10) if m * power >= rough)
+        for index in range(math.ceil(self.low / step), math.floor(self.high / step) + 1):
+            value = 10.0**index if self.log else index * step
+            yield float(self(value)), text.number(value, 7)
+
+
+def _label(x: float, y: float, words: str, anchor: str = "middle", colour: str = INK, more: str = "") -> str:
+    # Names in a figure are already escaped for Plotly, but nothing here relies on that.
+    safe = html.escape(html.unescape(words))
+    return f'<text x="{x:.1f}" y="{y + 4:.1f}" text-anchor="{anchor}" style="fill:{colour}" {more}>{safe}</text>'
+
+
+def _stroke(x: FloatArray, y: FloatArray, style: Trace) -> str:
+    known = np.isfinite(x) & np.isfinite(y)
+    pens = np.where(np.concatenate([[False], known[:-1]]), "L", "M")
+    path = "".join(f"{pen}{a:.1f} {b:.1f}" for pen, a, b in zip(pens[known], x[known], y[known], strict=True))
+    dashes = _DASHES.get(style.get("dash", ""), "none")
+    return (
+        f'<path d="{path}" style="fill:none;stroke:{style["color"]}" stroke-width="{0.7 * style["width"]}" '
+        f'stroke-dasharray="{dashes}"/>'
+    )
+
+
+def _trace(trace: Trace, sx: _Scale, sy: _Scale) -> Iterator[str]:
+    x, y = sx(trace["x"]), sy(trace["y"])
+    if trace["type"] == "bar":
+        half = 0.35 * float(sx(1) - sx(0))
+        for a, b in zip(x, y, strict=True):
+            yield (
+                f'<path d="M{a - half:.1f} {sy.start}V{b:.1f}h{2 * half:.1f}V{sy.start}" '
+                f'style="fill:{trace["marker"]["color"]}"/>'
+            )
+    elif trace["mode"] == "markers":
+        yield from (
+            f'<circle cx="{a:.1f}" cy="{b:.1f}" r="3" style="fill:{trace["marker"]["color"]}"/>'
+            for a, b in zip(x, y, strict=True)
+        )
+    elif trace["mode"] == "text":
+        yield from (_label(a, b, words, colour=MUTED) for a, b, words in zip(x, y, trace["text"], strict=True))
+    else:
+        yield _stroke(x, y, trace["line"])
+
+
+def _shape(shape: Shape, sx: _Scale, sy: _Scale) -> str:
+    fill, stroke = shape.get("fillcolor", "none"), shape["line"].get("color", "none")
+    if shape["type"] == "path":
+        path = re.sub(r"([-\d.]+),([-\d.]+)", lambda m: f"{sx(float(m[1])):.1f} {sy(float(m[2])):.1f}", shape["path"])
+        return f'<path d="{path}" style="fill:{fill};stroke:{stroke}"/>'
+    x = np.array([sx.start, sx.end]) if shape.get("xref") == "paper" else sx([shape["x0"], shape["x1"]])
+    y = np.array([sy.start, sy.end]) if shape.get("yref") == "paper" else sy([shape["y0"], shape["y1"]])
+    if shape["type"] == "line":
+        return _stroke(x, y, shape["line"])
+    return f'<path d="M{x[0]:.1f} {y[0]}H{x[1]:.1f}V{y[1]}H{x[0]:.1f}" style="fill:{fill}"/>'
+
+
+def _legend(traces: list[Trace]) -> Iterator[str]:
+    x, y = 4.0, 8.0
+    for trace in filter(lambda each: each["showlegend"], traces):
+        name, colour = html.unescape(trace["name"])[:28], (trace.get("line") or trace["marker"])["color"]
+        width = 30 + 6.8 * len(name)
+        x, y = (4.0, y + 16) if x + width > _WIDTH else (x, y)
+        dashes = {"dash": trace.get("line", {}).get("dash", "")}
+        yield _stroke(np.array([x, x + 16]), np.array([y, y]), {"color": colour, "width": 4} | dashes)
+        yield _label(x + 20, y, html.escape(name), "start")
+        x += width
+
+
+def to_svg(figure: Figure) -> Markup:
+    layout = figure["layout"]
+    right = _LEFT + _BOTTOM - _TOP if "scaleanchor" in layout["yaxis"] else _RIGHT
+    sx, sy = _Scale(layout["xaxis"], _LEFT, right), _Scale(layout["yaxis"], _BOTTOM, _TOP)
+    x_title, y_title = (scale.axis["title"]["text"] for scale in (sx, sy))
+    parts = [*_legend(figure["data"]), _label((_LEFT + right) / 2, _HEIGHT - 10, x_title)]
+    parts.append(_label(-(_TOP + _BOTTOM) / 2, 8, y_title, more='transform="rotate(-90)"'))
+    grid = ""
+    for x, words in sx.ticks():
+        grid += f"M{x:.1f} {_TOP}V{_BOTTOM}"
+        parts.append(_label(x, _BOTTOM + 12, words))
+    for y, words in sy.ticks():
+        grid += f"M{_LEFT} {y:.1f}H{right}"
+        parts.append(_label(_LEFT - 5, y, words, "end"))
+    inside = [f'<path d="{grid}" style="stroke:var(--grid)"/>'] if layout["xaxis"].get("showgrid", True) else []
+    inside += [_shape(shape, sx, sy) for shape in layout["shapes"]]
+    inside += [part for trace in figure["data"] for part in _trace(trace, sx, sy)]
+    width, height = right - _LEFT, _BOTTOM - _TOP
+    # A nested svg clips what it holds to the plot's frame.
+    frame = f'<svg x="{_LEFT}" y="{_TOP}" width="{width}" height="{height}" viewBox="{_LEFT} {_TOP} {width} {height}">'
+    head = (
+        f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" font-size="12" role="img" '
+        f'aria-label="{html.escape(f"{y_title} against {x_title}")}">'
+    )
+    return Markup(f"{head}{''.join(parts)}{frame}{''.join(inside)}</svg></svg>")

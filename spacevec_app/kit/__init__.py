@@ -1,0 +1,24 @@
+"""What every page is made from: declared controls, a scene that answers for them, and panels that show it."""
+
+from spacevec_app.kit.controls import Choice, Control, Count, Impedance, Number, Numbers, OptionalNumber, State, Text
+from spacevec_app.kit.page import Download, Drawing, Group, Page, Panel, Scene, Slot, Tab
+
+__all__ = [
+    "Choice",
+    "Control",
+    "Count",
+    "Download",
+    "Drawing",
+    "Group",
+    "Impedance",
+    "Number",
+    "Numbers",
+    "OptionalNumber",
+    "Page",
+    "Panel",
+    "Scene",
+    "Slot",
+    "State",
+    "Tab",
+    "Text",
+]

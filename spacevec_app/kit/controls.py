@@ -1,0 +1,177 @@
+"""A control is declared once. Its widget, its URL key and its validation all derive from the declaration."""
+
+import cmath
+import math
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Generic, Literal, TypeAlias, TypeVar, cast
+from urllib.parse import urlencode
+
+T = TypeVar("T")
+Condition: TypeAlias = Callable[["State"], bool]
+
+_LONGEST_TEXT = 2000
+
+
+class BadValueError(ValueError):
+    """Its message completes the control's own: "Enter …"."""
+
+
+@dataclass(frozen=True, eq=False)
+class Control(ABC, Generic[T]):
+    key: str
+    """Its name in the URL, which shared links depend on."""
+    label: str
+    default: str | float
+    """As it would be typed."""
+    _: KW_ONLY
+    unit: str = ""
+    help: str = ""
+    when: Condition | None = None
+    """It shows only while this holds."""
+
+    @abstractmethod
+    def parse(self, text: str) -> T:
+        """Return the value that a text stands for, or raise `BadValueError`."""
+
+    @property
+    def default_text(self) -> str:
+        return self.default if isinstance(self.default, str) else f"{self.default:.12g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Ranged(Control[T]):
+    low: float
+    high: float
+    _: KW_ONLY
+    step: float | Literal["log"] | None = None
+    """The slider's step; without one there is only a box to type in."""
+    slide: tuple[float, float] | None = None
+    """The slider's range, where that is narrower than what may be typed."""
+
+    @property
+    def _range(self) -> str:
+        low, high = (f"{end:,.0f}" if 1e4 <= abs(end) <= 1e6 else f"{end:g}" for end in (self.low, self.high))
+        return f"from {low} to {high}"
+
+    def _number(self, text: str, kind: str = "a number") -> float:
+        # A comma is a decimal mark, unless it could be a thousands separator.
+        plain = text if re.fullmatch(r"[-−]?[1-9]\d{0,2},\d{3}", text) else text.replace(",", ".")
+        try:
+            value = float(plain.replace("−", "-"))
+        except ValueError:
+            value = math.nan
+        if not self.low <= value <= self.high:
+            raise BadValueError(f"{kind} {self._range}")
+        return value
+
+
+class Number(Ranged[float]):
+    def parse(self, text: str) -> float:
+        return self._number(text)
+
+
+@dataclass(frozen=True, eq=False)
+class OptionalNumber(Ranged[float | None]):
+    _: KW_ONLY
+    blank: str = "auto"
+    """What leaving it empty means."""
+    whole: bool = False
+
+    def parse(self, text: str) -> float | None:
+        value = self._number(text, "a whole number" if self.whole else "a number") if text else None
+        if self.whole and value is not None and value % 1:
+            raise BadValueError(f"a whole number {self._range}")
+        return value
+
+
+class Count(Ranged[int]):
+    def parse(self, text: str) -> int:
+        value = self._number(re.sub(r"[, ](?=\d{3}\b)", "", text), "a whole number")
+        if value % 1:
+            raise BadValueError(f"a whole number {self._range}")
+        return int(value)
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers(Ranged[tuple[float, ...]]):
+    """A short list, for a family of curves."""
+
+    _: KW_ONLY
+    fewest: int = 1
+    most: int = 4
+
+    def parse(self, text: str) -> tuple[float, ...]:
+        parts, kind = re.findall(r"[^\s,;]+", text), f"up to {self.most} numbers, with commas between them,"
+        if not self.fewest <= len(parts) <= self.most:
+            raise BadValueError(f"{kind} {self._range}")
+        return tuple(self._number(part, kind) for part in parts)
+
+
+class Impedance(Control[complex]):
+    def parse(self, text: str) -> complex:
+        plain = re.sub(
+            r"[\sΩ]", "", text.lower().replace("ω", "").replace("−", "-").replace(",", ".").replace("i", "j")
+        )
+        try:
+            value = complex(re.sub(r"j([\d.].*)$", r"\1j", plain))
+        except ValueError:
+            value = cmath.nanj
+        if not (0 <= value.real <= 1e9 and abs(value.imag) <= 1e9):
+            raise BadValueError("an impedance such as 1.2+18j, with a resistance that is not negative")
+        return value
+
+
+@dataclass(frozen=True, eq=False)
+class Choice(Control[str]):
+    options: Mapping[str, str]
+    """The label of each value."""
+    _: KW_ONLY
+    menu: bool = False
+    """A drop-down menu instead of a row of buttons."""
+
+    def parse(self, text: str) -> str:
+        if text not in self.options:
+            raise BadValueError(f"one of {', '.join(option for option in self.options if option)}")
+        return text
+
+    def is_(self, *values: str) -> Condition:
+        return lambda state: state[self] in values
+
+
+@dataclass(frozen=True, eq=False)
+class Text(Control[str]):
+    """Any text. It shows as a menu whose options the scene supplies."""
+
+    def parse(self, text: str) -> str:
+        return text
+
+
+class State:
+    """The controls' values. One that is missing takes its default; one that is bad does too, and leaves a message."""
+
+    def __init__(self, controls: Iterable[Control[Any]], given: Mapping[str, Any]) -> None:
+        self._controls = {control.key: control for control in controls}
+        self._values: dict[str, Any] = {}
+        self.texts: dict[str, str] = {}
+        """As given, bad or not."""
+        self.errors: dict[str, str] = {}
+        for key, control in self._controls.items():
+            raw = given.get(key, control.default_text)
+            self.texts[key] = str(raw[-1] if isinstance(raw, list) and raw else raw).strip()[:_LONGEST_TEXT]
+            try:
+                self._values[key] = control.parse(self.texts[key])
+            except BadValueError as error:
+                self._values[key] = control.parse(control.default_text)
+                meanwhile = f"Using {control.default_text}" if control.default_text else "Ignoring this"
+                self.errors[key] = f"Enter {error}. {meanwhile} for now."
+
+    def __getitem__(self, control: Control[T]) -> T:
+        return cast(T, self._values[control.key])
+
+    def query(self, **changes: str | float) -> str:
+        """Return the query string of these values with some changed. Defaults and bad values are left out."""
+        texts = {key: text for key, text in self.texts.items() if key not in self.errors} | changes
+        return urlencode({key: text for key, text in texts.items() if text != self._controls[key].default_text})

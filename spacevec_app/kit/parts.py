@@ -1,0 +1,79 @@
+"""Small pieces of markup that pages share."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any, TypeAlias
+
+from dash import get_relative_path, html
+from dash.development.base_component import Component
+
+from spacevec_app.kit.content import load_toml
+
+Cell: TypeAlias = str | Component
+
+
+def attributes(**values: Any) -> dict[str, Any]:
+    """Return HTML attributes whose names have hyphens, such as aria_label for aria-label."""
+    return {name.replace("_", "-"): value for name, value in values.items() if value is not None}
+
+
+@cache
+def _terms() -> re.Pattern[str]:
+    return re.compile(rf"\b({'|'.join(sorted(map(re.escape, load_toml('terms')), key=len, reverse=True))})\b")
+
+
+def explained(sentence: str) -> list[Cell]:
+    """Return a text in which each term of the glossary explains itself where it first appears."""
+    pieces: list[Cell] = []
+    seen = set()
+    for index, piece in enumerate(_terms().split(sentence)):
+        if index % 2 and piece not in seen:
+            seen.add(piece)
+            pieces.append(
+                html.Span(piece, className="term", tabIndex=0, **attributes(data_tip=load_toml("terms")[piece]))
+            )
+        elif piece:
+            pieces.append(piece)
+    return pieces
+
+
+def link(label: Any, path: str, query: str = "", style: str = "button") -> html.A:
+    """Return a link to one of our routes. One to the page in view sets its controls without a reload."""
+    return html.A(label, href=get_relative_path(path) + (f"?{query}" if query else ""), className=style)
+
+
+def download(label: str, page: str, name: str, query: str) -> html.A:
+    return html.A(
+        label, href=f"{get_relative_path(f'/download/{page}/{name}')}?{query}", download="", className="button"
+    )
+
+
+def setter(label: Any, changes: Mapping[str, object], style: str = "button", **more: Any) -> html.Button:
+    """Return a button that changes some controls and leaves the rest."""
+    patch = json.dumps({key: str(value) for key, value in changes.items()})
+    return html.Button(label, type="button", className=style, **attributes(data_set=patch, **more))
+
+
+def actions(*items: Cell | None) -> html.Div:
+    return html.Div([item for item in items if item is not None], className="actions")
+
+
+def table(header: Sequence[Cell], rows: Iterable[Sequence[Cell]], label: str, style: str = "numbers") -> html.Div:
+    """Return a table whose first column names its rows. It scrolls sideways where it does not fit."""
+    head = html.Thead(html.Tr([html.Th(cell, scope="col") for cell in header]))
+    body = html.Tbody([html.Tr([html.Th(name, scope="row"), *map(html.Td, cells)]) for name, *cells in rows])
+    whole = html.Table([head, body], className=style)
+    return html.Div(whole, className="scroller", tabIndex=0, role="group", **attributes(aria_label=label))
+
+
+def readout(pairs: Mapping[str, Cell], style: str = "readout") -> html.Dl:
+    """Return named values."""
+    return html.Dl(
+        [html.Div([html.Dt(explained(name)), html.Dd(value)]) for name, value in pairs.items()], className=style
+    )
+
+
+def bullets(sentences: Iterable[str]) -> html.Ul:
+    return html.Ul([html.Li(explained(sentence)) for sentence in sentences], className="bullets")

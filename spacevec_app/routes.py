@@ -1,0 +1,62 @@
+"""The plain HTTP routes beside Dash's own: health, downloads and the charting script."""
+
+import gzip
+import io
+import re
+from functools import cache
+from importlib import metadata, resources
+
+from flask import Blueprint, Response, abort, current_app, jsonify, request, send_file
+
+from spacevec_core import SpacevecError
+
+PAGES = "spacevec.pages"
+PLOTLY_PATH = f"vendor/plotly-{metadata.version('plotly')}.min.js"
+
+routes = Blueprint("site", __name__)
+
+
+@routes.after_app_request
+def _harden(response: Response) -> Response:
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers["Referrer-Policy"] = "same-origin"
+    return response
+
+
+@routes.get("/healthz")
+def health() -> Response:
+    return jsonify(status="ok", version=metadata.version("spacevec"))
+
+
+@routes.get("/download/<page>/<name>")
+def download(page: str, name: str) -> Response:
+    declared = current_app.extensions[PAGES].get(page)
+    if declared is None or name not in declared.downloads:
+        abort(404)
+    scene = declared.open(request.args)
+    try:
+        for key, message in scene.state.errors.items():
+            raise SpacevecError(f"The link's “{key}” is not valid. {message.partition('. ')[0]}.")
+        file = declared.downloads[name](scene)
+    except SpacevecError as error:
+        return Response(str(error), 400, mimetype="text/plain")
+    safe_name = re.sub(r"[^\w.-]+", "_", file.name).lstrip(".")[-120:]
+    response = send_file(io.BytesIO(file.data), file.media_type, as_attachment=True, download_name=safe_name)
+    response.headers["Cache-Control"] = "private, no-store"
+    return response
+
+
+@cache
+def _plotly(packed: bool) -> bytes:
+    script = (resources.files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+    return gzip.compress(script, 6) if packed else script
+
+
+@routes.get(f"/{PLOTLY_PATH}")
+def plotly() -> Response:
+    """Packed once and cached by browsers for good, since a whole class asks for its 5 MB at the same moment."""
+    packed = request.accept_encodings.quality("gzip") > 0
+    headers = {"Cache-Control": "public, max-age=31536000, immutable", "Vary": "Accept-Encoding"}
+    return Response(
+        _plotly(packed), mimetype="text/javascript", headers=headers | ({"Content-Encoding": "gzip"} if packed else {})
+    )

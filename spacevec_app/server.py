@@ -1,0 +1,38 @@
+"""Runs the application under waitress, a production server that also works on Windows."""
+
+import logging
+
+from dash import Dash
+from threadpoolctl import threadpool_limits
+from waitress.server import create_server
+
+from spacevec_app.settings import HOST, PORT
+from spacevec_app.uploads import routes as uploads
+from spacevec_core import SpacevecError
+
+_THREADS = 12  # Enough that a few long reads leave most of them to the sliders.
+_CONNECTIONS = 500  # A browser keeps about six open.
+
+
+def serve(app: Dash, host: str = HOST, port: int = PORT) -> None:
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    settings = app.server.extensions[uploads.EXTENSION].settings
+    try:
+        server = create_server(
+            app.server,
+            host=host,
+            port=port,
+            threads=_THREADS,
+            connection_limit=_CONNECTIONS,
+            max_request_body_size=uploads.largest_body(settings.limits),
+            recv_bytes=1 << 18,
+            ident="spacevec",
+        )
+    except (OSError, ValueError, OverflowError) as error:
+        raise SpacevecError(f"Cannot listen on {host}:{port} ({error}). Choose another --host or --port.") from error
+    shown = f"[{host}]" if ":" in host else host
+    print(f"Spacevec is at http://{shown}:{getattr(server, 'effective_port', port)}{settings.url_prefix}", flush=True)
+    # Requests already run side by side; BLAS threads on top of them would only spin.
+    with threadpool_limits(1, "blas"):
+        server.run()

@@ -1,0 +1,93 @@
+"""Numbers as people read them."""
+
+import math
+from collections.abc import Sequence
+
+_SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+MISSING = "—"
+
+SAG_WORDS = {
+    "Sa": "phase a", "Sb": "phase b", "Sc": "phase c",
+    "Dab": "phases a and b", "Dbc": "phases b and c", "Dca": "phases c and a", "T": "all three phases",
+}  # fmt: skip
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """Return a number to some significant digits, with a power of ten only where it is very large or small."""
+    if value is None or math.isnan(value):
+        return MISSING
+    if math.isinf(value):
+        return "∞"
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    power = int(exponent)
+    if -4 <= power < 7:
+        plain = f"{value:,.{max(digits - 1 - power, 0)}f}"
+        return _trim(plain).replace("-", "−")
+    scale = f"10{str(power).translate(_SUPERSCRIPTS)}"
+    return scale if _trim(mantissa) == "1" else f"{_trim(mantissa).replace('-', '−')}×{scale}"
+
+
+def _trim(digits: str) -> str:
+    return digits.rstrip("0").rstrip(".") if "." in digits else digits
+
+
+def fixed(value: float | None, decimals: int, unit: str = "") -> str:
+    if value is None or not math.isfinite(value):
+        return number(value)
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}{unit}".replace("-", "−")
+
+
+def decimals_for(spread: float, least: int = 0) -> int:
+    """Return how many decimals show two digits of a spread."""
+    return max(least, min(1 - math.floor(math.log10(spread)), 12)) if 0 < spread < math.inf else least
+
+
+def percent(share: float | None, digits: int = 3) -> str:
+    return MISSING if share is None or math.isnan(share) else f"{number(100 * share, digits)}\u00a0%"
+
+
+def chance(probability: float) -> str:
+    """Return a probability as a percentage that is never rounded to certainty."""
+    if math.isnan(probability):
+        return MISSING
+    if probability > 0.9999 or probability < 0.0001:
+        return "over 99.99\u00a0%" if probability > 0.5 else "under 0.01\u00a0%"
+    return fixed(100 * probability, 1 if 0.01 <= probability <= 0.99 else 2, "\u00a0%")
+
+
+def quantity(value: float, unit: str, digits: int = 3) -> str:
+    """Return a value with its unit, in thousands where that reads better."""
+    if unit in ("V", "A", "Hz") and abs(value) >= 1000:
+        value, unit = value / 1000, f"k{unit}"
+    return f"{number(value, digits)}\u00a0{unit}".strip()
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return MISSING
+    return quantity(1000 * seconds, "ms") if seconds < 1 else quantity(seconds, "s")
+
+
+def size(count: float) -> str:
+    """Return a number of bytes."""
+    scale, unit = next((pair for pair in ((1e9, "GB"), (1e6, "MB"), (1e3, "kB")) if count >= pair[0]), (1, "bytes"))
+    return quantity(count / scale, unit)
+
+
+def impedance(value: complex) -> str:
+    if not value.imag:
+        return f"{number(value.real)} Ω"
+    return f"{number(value.real)} {'−' if value.imag < 0 else '+'} j{number(abs(value.imag))} Ω"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def ordinal(count: int) -> str:
+    return f"{count}{'th' if count // 10 % 10 == 1 else {1: 'st', 2: 'nd', 3: 'rd'}.get(count % 10, 'th')}"
+
+
+def series(items: Sequence[str]) -> str:
+    """Return "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

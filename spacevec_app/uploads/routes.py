@@ -1,0 +1,108 @@
+"""The routes that receive and remove uploads. Files stream to disk; they never pass through a Dash callback."""
+
+import logging
+import re
+import secrets
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, Any
+
+from flask import Blueprint, Response, current_app, jsonify, request
+from werkzeug.exceptions import RequestEntityTooLarge
+from werkzeug.formparser import FormDataParser
+
+from spacevec_app import text
+from spacevec_app.uploads.store import Upload, UploadError, UploadStore
+from spacevec_core import LimitError, Limits, ReadError, SpacevecError, find_sources
+
+EXTENSION = "spacevec.uploads"
+_COOKIE = "spacevec_owner"
+_COOKIE_AGE_S = 365 * 86_400
+_PART_OVERHEAD = 2000  # Bytes of headers around one file of a multipart body.
+_LONGEST_NAME = 300
+_log = logging.getLogger(__name__)
+
+routes = Blueprint("uploads", __name__)
+
+
+def store() -> UploadStore:
+    found: UploadStore = current_app.extensions[EXTENSION]
+    return found
+
+
+def open_upload(upload_id: str) -> Upload:
+    """Return an upload if it belongs to the browser that is asking."""
+    return store().open(upload_id, _owner())
+
+
+def largest_body(limits: Limits) -> int:
+    return limits.batch_bytes + limits.batch_files * _PART_OVERHEAD
+
+
+def _owner() -> str | None:
+    cookie = request.cookies.get(_COOKIE, "")
+    return cookie if re.fullmatch("[0-9a-f]{32}", cookie) else None
+
+
+@routes.before_request
+def _same_site_only() -> None:
+    # Another site's form would come without the cookie, and the new one would cut its owner off from earlier uploads.
+    if request.headers.get("Sec-Fetch-Site") == "cross-site":
+        raise UploadError("Uploads are taken only from Spacevec's own pages.")
+
+
+@routes.errorhandler(SpacevecError)
+def _refuse(error: SpacevecError) -> tuple[Response, int]:
+    return jsonify(error=str(error)), 413 if isinstance(error, LimitError) else 400
+
+
+@routes.errorhandler(OSError)
+def _disk_failed(error: OSError) -> tuple[Response, int]:
+    _log.error("An upload could not be stored: %s", error)
+    return jsonify(error=f"The server could not store the upload ({error.strerror}). Try again later."), 507
+
+
+@routes.post("/upload")
+def receive() -> Response:
+    settings, owner = store().settings, _owner() or secrets.token_hex(16)
+    size = request.content_length or 0
+    if size > largest_body(settings.limits):
+        raise LimitError(f"The upload is over the limit of {text.size(settings.limits.batch_bytes)}; split it up.")
+    with store().reserve(size) as folder:
+        upload = store().finish(folder, _save_files(folder, settings.limits), owner)
+        find_sources(upload.files, limits=settings.limits)  # Refuses an oversize batch now, while nothing is kept.
+    response = jsonify(id=upload.id)
+    response.set_cookie(
+        _COOKIE, owner, _COOKIE_AGE_S, path=settings.url_prefix, secure=request.is_secure, httponly=True, samesite="Lax"
+    )
+    return response
+
+
+@routes.delete("/upload/<upload_id>")
+def remove(upload_id: str) -> Response:
+    store().remove(open_upload(upload_id))
+    return jsonify(removed=upload_id)
+
+
+def _save_files(folder: Path, limits: Limits) -> list[str]:
+    """Write the request's files to the folder as 0, 1, 2, … and return their names."""
+    names: list[str] = []
+    with ExitStack() as current:
+
+        def new_file(filename: str | None = None, **_: Any) -> IO[bytes]:
+            current.close()  # One open file at a time, however many there are.
+            names.append((filename or "unnamed")[-_LONGEST_NAME:])
+            limits.check_batch(len(names), 0)
+            return current.enter_context((folder / str(len(names) - 1)).open("w+b"))
+
+        request.max_content_length = largest_body(limits)
+        parser = FormDataParser(new_file, 500_000, silent=False, max_form_parts=limits.batch_files + 10)  # type: ignore[arg-type]
+        try:
+            parser.parse(request.stream, request.mimetype, request.content_length, request.mimetype_params)
+        except SpacevecError:
+            raise
+        except (ValueError, RequestEntityTooLarge) as error:
+            raise ReadError("The upload arrived damaged. Drop the files in again.") from error
+    if not names:
+        raise ReadError("No file arrived. Drop a recording, or several, or a zip.")
+    return names
