@@ -8,6 +8,7 @@
   const held = {};
   const owners = {};
   const adjusted = {};
+  let touched;
 
   function query() {
     const changed = Object.entries(texts).filter(([key, text]) => text !== controls[key].default);
@@ -41,6 +42,12 @@
     thumb(key)?.setAttribute("aria-valuetext", `${value} ${unit}`);
   }
 
+  function showOptions(key) {
+    const options = [...document.querySelectorAll(`#control-${key} .option`)];
+    const chosen = options.some(({ value }) => value === texts[key]) ? texts[key] : controls[key].default;
+    for (const option of options) option.setAttribute("aria-pressed", option.value === chosen);
+  }
+
   const thumb = (key) => document.querySelector(`#control-${key} [role=slider]`);
 
   /** Take new texts. A jump, unlike a drag, lets the axes refit; a navigation also makes a history entry. */
@@ -51,6 +58,7 @@
       texts[key] = text;
       if (controls[key].id) setWidget(controls[key].id, text);
       showSlider(key);
+      showOptions(key);
     }
     if (navigate) writeUrl("pushState");
     spacevec.session.changed(jump || navigate);
@@ -74,6 +82,8 @@
         change({ [key]: value.trim() }, { jump: true });
         continue;
       }
+      // A slider also reports when a new range pushes it along, which is not the user's doing.
+      if (touched !== `control-${key}`) continue;
       const number = Number(control.log ? (10 ** value).toPrecision(3) : value.toPrecision(10));
       texts[key] = String(control.whole ? Math.round(number) : number);
       setWidget(control.id, texts[key]);
@@ -84,7 +94,7 @@
 
   /** Dash's widgets take no label of their own, and some of them load late. */
   function labelWidgets() {
-    const fields = ".control :is(input[type=text], [role=slider], .dash-dropdown, .dash-radioitems):not([data-labelled])";
+    const fields = ".control :is(input[type=text], [role=slider], .dash-dropdown, .dash-dropdown-focus-target):not([data-labelled])";
     for (const field of document.querySelectorAll(fields)) {
       const key = field.closest(".control").id.replace("control-", "");
       const chosen = field.querySelector(".dash-dropdown-value")?.id ?? "";
@@ -96,8 +106,8 @@
   }
 
   function showErrors(errors) {
-    for (const [key, control] of Object.entries(controls)) {
-      const message = control.id && document.getElementById(`error-${key}`);
+    for (const key of Object.keys(controls)) {
+      const message = document.getElementById(`error-${key}`);
       if (!message || message.textContent === (errors[key] ?? "")) continue;
       message.textContent = errors[key] ?? "";
       message.parentElement.classList.toggle("invalid", key in errors);
@@ -130,6 +140,7 @@
     }
   }
 
+  for (const type of ["pointerdown", "keydown"]) on(type, "*", (element) => (touched = element.closest(".control")?.id), true);
   on("click", "[data-set]", (button) => change(JSON.parse(button.dataset.set), { navigate: true }));
   on("click", "main a[href]:not([download])", (link, event) => {
     const modified = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;

@@ -66,15 +66,19 @@
   /** A figure's `meta` can tie a zoom or a click to controls, so that the server sends the detail on show. */
   function listen(canvas) {
     const round = (value) => String(Number(value.toPrecision(9)));
+    let pending;
     canvas.on("plotly_relayout", (event) => {
       const keys = canvas.layout.meta?.zoom;
       const range = event["xaxis.autorange"] ? canvas.layout.meta?.whole : [event["xaxis.range[0]"], event["xaxis.range[1]"]];
       if (!keys || range.includes(undefined)) return;
       spacevec.controls.change(Object.fromEntries(keys.map((key, i) => [key, round(range[i])])));
     });
-    canvas.on("plotly_click", ({ points: [point] }) => {
+    canvas.on("plotly_click", ({ points: [point], event }) => {
       const key = canvas.layout.meta?.click;
-      if (key) spacevec.controls.change({ [key]: String(Number(point.x.toFixed(4))) });
+      clearTimeout(pending);
+      if (event.detail > 1) return;
+      // The first click of a double-click arrives too, so wait to see whether a second follows.
+      if (key) pending = setTimeout(spacevec.controls.change, 300, { [key]: String(Number(point.x.toFixed(4))) });
       else if (point.customdata) spacevec.controls.load(canvas.layout.meta.open + point.customdata, { navigate: true });
     });
   }

@@ -27,7 +27,8 @@
     Object.assign(entry, { look, refit: false });
     if (content.figure) await spacevec.figures.draw(canvas, picture, refit);
     else if (content.animation) spacevec.animation.draw(canvas, picture);
-    else canvas.innerHTML = resolveColours(picture);
+    // A diagram scrolls sideways on a phone, so the keyboard must be able to reach it.
+    else Object.assign(canvas, { innerHTML: resolveColours(picture), tabIndex: 0 });
   }
 
   const drawAll = (force) => Promise.all([...latest.keys()].map((panel) => panel.hidden || draw(panel, force)));

@@ -66,7 +66,10 @@ class EllipseExperiment:
         draws = (
             engine.simulate(trials, seed) if isinstance(engine, MeasurementChain) else simulate(engine, trials, seed)
         )
-        detected, sector = 1.0 * (draws.shape_index < self.threshold), 1.0 * sector_index(draws.inclination)
+        detected, sector = (
+            (draws.shape_index < self.threshold).astype(float),
+            sector_index(draws.inclination).astype(float),
+        )
         return {name: getattr(draws, name) for name in self.quantities} | {"detected": detected, "sector": sector}
 
 

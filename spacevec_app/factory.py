@@ -14,7 +14,7 @@ from spacevec_app.cache import install_cache
 from spacevec_app.kit import Page
 from spacevec_app.kit.live import Run
 from spacevec_app.kit.reply import encode, respond
-from spacevec_app.kit.widgets import slider_scale, widget_id
+from spacevec_app.kit.widgets import widget_values
 from spacevec_app.settings import Settings
 from spacevec_app.site import SITE
 from spacevec_app.uploads import routes as uploads
@@ -67,9 +67,8 @@ def _connect(app: Dash, pages: dict[str, Page[Any]]) -> None:
     script("mount", Output("page", "title"), Input("spec", "data"))
     script("receive", Input("reply", "data"))
     for page in pages.values():
-        boxes = [widget_id(page.name, control) for control in page.widgets]
-        sliders = [f"{widget_id(page.name, control)}-slider" for control in page.widgets if slider_scale(control)]
-        script("widgetsChanged", *(Input(name, "value") for name in boxes + sliders))
+        names = [name for control in page.widgets for name in widget_values(page.name, control, page.state({}))]
+        script("widgetsChanged", *(Input(name, "value") for name in names))
 
     @app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)
     def reply(request: Any) -> str:

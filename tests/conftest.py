@@ -1,7 +1,14 @@
 import csv
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+
+import spacevec_core as sv
 
 ROOT = Path(__file__).parents[1]
 
@@ -24,3 +31,73 @@ def recordings():
     if not (folder / "expected.csv").exists():
         pytest.skip("the third-party recordings are not in ../shared/recordings")
     return folder
+
+
+@pytest.fixture(scope="session")
+def tool():
+    """The path of a program that a test needs. Without it the test skips, or under CI fails."""
+
+    def find(*names):
+        search = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+        for name in names:
+            if path := shutil.which(name, path=search):
+                return path
+        return (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not on PATH")
+
+    return find
+
+
+@dataclass
+class Server:
+    process: subprocess.Popen
+    url: str
+    log: Path
+
+
+@pytest.fixture(scope="session")
+def start_server(tmp_path_factory):
+    """Starts `spacevec serve` on a free loopback port, as a process of its own."""
+    started = []
+
+    def start(*arguments, command=(sys.executable, "-m", "spacevec_app"), cwd=ROOT, **settings):
+        folder = tmp_path_factory.mktemp("server")
+        settings = {"UPLOAD_DIR": folder / "uploads", **settings}
+        environment = os.environ | {f"SPACEVEC_{name}": str(value) for name, value in settings.items()}
+        with (folder / "log").open("w") as log:
+            words = [*command, "serve", "--port", "0", *arguments]
+            process = subprocess.Popen(words, cwd=cwd, env=environment, stdout=subprocess.PIPE, stderr=log, text=True)
+        started.append(process)
+        banner = process.stdout.readline()
+        assert "http://127.0.0.1:" in banner, (folder / "log").read_text()
+        return Server(process, banner.split()[-1].rstrip("/"), folder / "log")
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture(scope="session")
+def fault_csv():
+    """A simulated fault as the bytes of a CSV file."""
+
+    def make(kind="bg", z_f=0):
+        return sv.to_csv(sv.Recorder(fs=3200, noise=100).record_fault(sv.RadialSystem().fault(kind, 0.7, z_f)))
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def request_body():
+    """What the browser posts to have a page computed."""
+
+    def body(page, values, **more):
+        data = {"page": page, "values": values, "number": 1, **more}
+        return {
+            "output": "reply.data",
+            "outputs": {"id": "reply", "property": "data"},
+            "inputs": [{"id": "request", "property": "data", "value": data}],
+            "changedPropIds": ["request.data"],
+        }
+
+    return body

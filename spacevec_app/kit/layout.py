@@ -29,7 +29,7 @@ def _with_step(page: Page[Any], query: Mapping[str, Any]) -> State:
 
 def _layout(page: Page[Any], query: Mapping[str, Any]) -> Component:
     state = _with_step(page, query)
-    hidden, content = page.hidden(state), page.content
+    hidden, content = page.hidden(state, state[page.view]), page.content
 
     def place(items: Iterable[Control[Any] | Slot[Any] | Component]) -> list[Component]:
         return [

@@ -186,11 +186,11 @@ class Page(Generic[S]):
         state = self.state(query)
         return self.scene(state, run or Run(), state[self.view])
 
-    def hidden(self, state: State) -> set[str]:
+    def hidden(self, state: State, tab: str) -> set[str]:
         """Return the element ids of the groups and controls that do not apply."""
         groups = (
             f"group-{index}"
             for index, group in enumerate(self.groups)
-            if (group.when and not group.when(state)) or (group.tabs and state[self.view] not in group.tabs)
+            if (group.when and not group.when(state)) or (group.tabs and tab not in group.tabs)
         )
         return {*groups, *(f"control-{c.key}" for c in self.widgets if c.when and not c.when(state))}

@@ -58,7 +58,7 @@ def respond(page: Page[Any], query: Mapping[str, Any], run: Run) -> dict[str, An
         "featured": (figure := lessons.figure(page, scene.state)) and figure.panel,
         "tab": tab.key,
         "tabs": [tab.key for tab in tabs],
-        "hidden": sorted(page.hidden(scene.state)),
+        "hidden": sorted(page.hidden(scene.state, tab.key)),
         "errors": scene.state.errors,
         "adjustments": {control.key: props for control, props in (_attempt(scene.adjustments)[0] or {}).items()},
         "run": run.report,

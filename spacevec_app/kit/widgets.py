@@ -7,13 +7,14 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from spacevec_app.kit.controls import Choice, Control, Impedance, Numbers, OptionalNumber, Ranged, State, Text
-from spacevec_app.kit.parts import attributes
+from spacevec_app.kit.parts import attributes, setter
 
 _LOG_STEP = 0.02
 
 
-def widget_id(page: str, control: Control[Any]) -> str:
-    return f"{page}-{control.key}"
+def widget_id(page: str, control: Control[Any]) -> str | None:
+    """Return the id of a control's box or menu. A row of buttons has none: each button sets the control itself."""
+    return None if isinstance(control, Choice) and not control.menu else f"{page}-{control.key}"
 
 
 def slider_scale(control: Control[Any]) -> dict[str, Any] | None:
@@ -27,54 +28,60 @@ def slider_scale(control: Control[Any]) -> dict[str, Any] | None:
 
 
 def widget_values(page: str, control: Control[Any], state: State) -> dict[str, Any]:
-    """Return the value that each of a control's widgets starts with, by id. A box shows what was typed, even if bad."""
+    """Return the value that each of a control's Dash components starts with, by id. A box shows even a bad text."""
     name, value, scale = widget_id(page, control), state[control], slider_scale(control)
-    values: dict[str, Any] = {name: value if isinstance(control, Choice) else state.texts[control.key]}
+    values: dict[str, Any] = {name: value if isinstance(control, Choice) else state.texts[control.key]} if name else {}
     if scale and isinstance(control, Ranged):
-        position = scale["min"] if value is None else math.log10(max(value, 1e-300)) if control.step == "log" else value
+        position = scale["min"] if value is None else value
+        position = math.log10(max(position, 1e-300)) if control.step == "log" else position
         values[f"{name}-slider"] = min(max(position, scale["min"]), scale["max"])
     return values
 
 
+def _buttons(choice: Choice, state: State) -> list[Component]:
+    buttons = [
+        setter(label, {choice.key: value}, "option", value=value, aria_pressed=str(value == state[choice]).lower())
+        for value, label in choice.options.items()
+    ]
+    return [html.Div(buttons, className="options")]
+
+
+def _menu(name: str, control: Control[Any], value: str) -> list[Component]:
+    labels = control.options if isinstance(control, Choice) else {value: value or "Automatic"}
+    options: list[Any] = [{"label": label, "value": option} for option, label in labels.items()]
+    return [dcc.Dropdown(id=name, options=options, value=value, clearable=False, searchable=False, maxHeight=340)]
+
+
+def _box(name: str, control: Control[Any], values: dict[str, Any]) -> list[Component]:
+    blank = control.blank if isinstance(control, OptionalNumber) else None
+    box = dcc.Input(id=name, type="text", value=values[name], debounce=True, placeholder=blank, autoComplete="off")
+    parts: list[Component] = [html.Div([box, html.Span(control.unit, className="unit")], className="field")]
+    if scale := slider_scale(control):
+        plain: dict[str, Any] = {"marks": None, "updatemode": "drag", "allow_direct_input": False}
+        parts.append(dcc.Slider(id=f"{name}-slider", value=values[f"{name}-slider"], **plain | scale))
+    return parts
+
+
 def widget(page: str, control: Control[Any], state: State, hidden: bool) -> html.Div:
-    name, typed, label_id = widget_id(page, control), state.texts[control.key], f"label-{control.key}"
-    title: list[Component] = [html.Span(control.label, id=label_id, className="name")]
+    name, label_id = f"{page}-{control.key}", f"label-{control.key}"
+    title: list[Component] = [html.Span(control.label, id=label_id)]
+    if isinstance(control, Choice) and not control.menu:
+        kind, field = "buttons", _buttons(control, state)
+    elif isinstance(control, Choice | Text):
+        kind, field = "menu", _menu(name, control, state[control])
+    else:
+        kind = "long" if isinstance(control, Impedance | Numbers) else "number"
+        title = [html.Label(control.label, id=label_id, htmlFor=name)]
+        field = _box(name, control, widget_values(page, control, state))
     if control.help:
         tip = attributes(data_tip=control.help, aria_label=f"About {control.label}")
         title.append(html.Button("?", type="button", className="help", **tip))
-    field: list[Component]
-    if isinstance(control, Choice) and not control.menu:
-        kind, field = "buttons", [dcc.RadioItems(id=name, options=_options(control), value=state[control], inline=True)]
-    elif isinstance(control, Choice | Text):
-        options = (
-            _options(control) if isinstance(control, Choice) else [{"label": typed or "Automatic", "value": typed}]
-        )
-        menu = dcc.Dropdown(
-            id=name, options=options, value=state[control], clearable=False, searchable=False, maxHeight=340
-        )
-        kind, field = "menu", [menu]
-    else:
-        blank = control.blank if isinstance(control, OptionalNumber) else None
-        box = dcc.Input(id=name, type="text", value=typed, debounce=True, placeholder=blank, autoComplete="off")
-        kind = "long" if isinstance(control, Impedance | Numbers) else "number"
-        field = [html.Div([box, html.Span(control.unit, className="unit")], className="field")]
-        if scale := slider_scale(control):
-            position = widget_values(page, control, state)[f"{name}-slider"]
-            plain: dict[str, Any] = {"marks": None, "updatemode": "drag", "allow_direct_input": False}
-            field.append(dcc.Slider(id=f"{name}-slider", value=position, **plain | scale))
+    error = html.P(id=f"error-{control.key}", className="error", role="alert")
     return html.Div(
-        [
-            html.Div(title, className="title"),
-            *field,
-            html.P(id=f"error-{control.key}", className="error", role="alert"),
-        ],
+        [html.Div(title, className="title"), *field, error],
         id=f"control-{control.key}",
         className=f"control {kind}",
         hidden=hidden,
         role="group",
         **attributes(aria_labelledby=label_id),
     )
-
-
-def _options(choice: Choice) -> list[Any]:
-    return [{"label": label, "value": value} for value, label in choice.options.items()]

@@ -1,0 +1,183 @@
+"""The real server on loopback: one slider step, its paint in Chromium, and a class of thirty."""
+
+import os
+import random
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import requests
+from playwright.sync_api import sync_playwright
+
+from benchmarks.library import write_csv
+from benchmarks.measure import Result
+
+
+@dataclass(frozen=True)
+class Slider:
+    page: str
+    key: str
+    low: float
+    high: float
+    views: tuple[str, ...]
+
+
+_SLIDERS = [
+    Slider("home", "a", 10, 90, ("idea",)),
+    Slider("ellipse", "si", 0.8, 0.95, ("laws", "axes", "waveforms", "snr", "compare")),
+    Slider("detection", "noise", 1, 10, ("design", "errors", "snr")),
+    Slider("harmonics", "r1", 5, 30, ("locus", "formula", "apart", "noise")),
+    Slider("faults", "x", 0.1, 0.9, ("ellipses", "waveforms", "circuit", "map", "noise")),
+    Slider("unbalance", "rc", 0.05, 0.3, ("law", "correlation", "moments", "compare", "coupling")),
+    Slider("classify", "at", 0.1, 0.2, ("verdict", "sure")),
+]
+_STEPS = 40
+_USERS, _SECONDS = 30, 60
+
+# From a key press on the slider to the frame after the reply has been drawn.
+_PAINT = """async key => {
+  const page = document.getElementById("page"), thumb = document.querySelector(`#control-${key} [role=slider]`);
+  const drawn = new Promise(done => new MutationObserver(done).observe(page, {attributeFilter: ["data-replies"]}));
+  const start = performance.now();
+  thumb.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowLeft", bubbles: true}));
+  await drawn;
+  await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
+  return (performance.now() - start) / 1000;
+}"""
+
+
+@contextmanager
+def _server() -> Iterator[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "spacevec_app", "serve", "--port", "0"]
+        environment = os.environ | {"SPACEVEC_UPLOAD_DIR": folder}
+        with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as process:
+            try:
+                assert process.stdout
+                yield process.stdout.readline().split()[-1].rstrip("/")
+            finally:
+                process.kill()
+
+
+def _ask(session: requests.Session, url: str, page: str, values: dict[str, str]) -> tuple[float, int]:
+    """Return the seconds and the uncompressed bytes of one reply, which must hold figures and no fault."""
+    data = {"page": page, "values": values, "number": 1}
+    body: dict[str, Any] = {
+        "output": "reply.data",
+        "outputs": {"id": "reply", "property": "data"},
+        "changedPropIds": ["request.data"],
+    }
+    start = time.perf_counter()
+    response = session.post(
+        f"{url}/_dash-update-component",
+        json=body | {"inputs": [{"id": "request", "property": "data", "value": data}]},
+        timeout=60,
+    )
+    elapsed = time.perf_counter() - start
+    if not response.ok or b"answer problem" in response.content or b"fault of ours" in response.content:
+        raise RuntimeError(f"{page} {values}: {response.text[:300]}")
+    return elapsed, len(response.content)
+
+
+def _step(
+    session: requests.Session, url: str, slider: Slider, view: str, rng: random.Random, trials: int | None
+) -> tuple[float, int]:
+    values = {"view": view, slider.key: str(rng.uniform(slider.low, slider.high))}
+    return _ask(session, url, slider.page, values | ({"trials": str(trials)} if trials else {}))
+
+
+def slider_steps() -> Iterator[Result]:
+    rng = random.Random(0)
+    with _server() as url, requests.Session() as session:
+        for slider in _SLIDERS:
+            slowest, largest = {}, 0
+            for view in slider.views:
+                times, sizes = zip(
+                    *[_step(session, url, slider, view, rng, 100_000) for _ in range(_STEPS + 1)][1:], strict=True
+                )
+                slowest[view], largest = float(np.quantile(times, 0.95)), max(largest, *sizes)
+            worst = max(slowest, key=slowest.__getitem__)
+            measured = (
+                f"{1e3 * slowest[slider.views[0]]:.0f} ms; slowest tab ({worst}) {1e3 * slowest[worst]:.0f} ms; "
+                f"{largest / 1e3:.0f} kB"
+            )
+            yield Result(
+                f"Slider step on {slider.page}, server",
+                "p95 50 ms; 100 kB",
+                measured,
+                slowest[worst] <= 0.05 and largest < 1e5,
+            )
+
+
+def painting() -> Iterator[Result]:
+    with _server() as url, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+        )
+        page = browser.new_page(viewport={"width": 1440, "height": 900})
+        for slider in _SLIDERS:
+            page.goto(f"{url}/{slider.page.replace('home', '')}?trials=100000&{slider.key}={slider.high}")
+            page.wait_for_selector("#page[aria-busy=false]")
+            times = []
+            for _ in range(_STEPS // 2):
+                page.wait_for_timeout(200)
+                times.append(page.evaluate(_PAINT, slider.key))
+            median, p95 = np.quantile(times, [0.5, 0.95])
+            yield Result(
+                f"Slider step on {slider.page}, painted",
+                "250 ms",
+                f"median {1e3 * median:.0f} ms, p95 {1e3 * p95:.0f} ms",
+                p95 <= 0.25,
+            )
+
+
+def _student(url: str, number: int, seconds: int) -> list[float]:
+    rng, slider, times = random.Random(number), _SLIDERS[number % len(_SLIDERS)], []
+    start = time.monotonic() + rng.random()
+    with requests.Session() as session:
+        for second in range(seconds):
+            time.sleep(max(start + second - time.monotonic(), 0))
+            times.append(_step(session, url, slider, slider.views[0], rng, None)[0])
+    return times
+
+
+def _heavy_user(url: str, path: Path, until: float) -> int:
+    count = 0
+    with requests.Session() as session:
+        while time.monotonic() < until:
+            with path.open("rb") as file:
+                upload = session.post(f"{url}/upload", files={"files": file}, timeout=60).json()["id"]
+            _ask(session, url, "classify", {"upload": upload})
+            session.delete(f"{url}/upload/{upload}", timeout=60)
+            count += 1
+    return count
+
+
+def classroom() -> Iterator[Result]:
+    """Any failed request ends the benchmark, so a figure means that there was no error."""
+    with _server() as url, ThreadPoolExecutor(_USERS + 1) as pool, tempfile.TemporaryDirectory() as folder:
+
+        def lesson(seconds: int) -> tuple[str, bool]:
+            times = np.concatenate(list(pool.map(lambda number: _student(url, number, seconds), range(_USERS))))
+            p95 = np.quantile(times, 0.95)
+            return f"{times.size} requests, no error, p95 {1e3 * p95:.0f} ms, worst {1e3 * times.max():.0f} ms", bool(
+                p95 < 0.3
+            )
+
+        yield Result(f"{_USERS} users, a step a second for {_SECONDS} s", "no error; p95 300 ms", *lesson(_SECONDS))
+        path = Path(folder) / "long.csv"
+        write_csv(path, 100)
+        heavy = pool.submit(_heavy_user, url, path, time.monotonic() + 20)
+        measured, _ = lesson(20)
+        yield Result(
+            f"The same for 20 s, beside {heavy.result()} uploads of 100 MB, each classified", "", measured, None
+        )

@@ -1,0 +1,30 @@
+"""What the benchmarks share."""
+
+import subprocess
+import sys
+import timeit
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Result:
+    work: str
+    target: str
+    measured: str
+    met: bool | None
+    """None where there is no target."""
+
+
+def best(work: Callable[[], object], repeats: int = 5) -> float:
+    """Return the shortest of several runs, in seconds."""
+    return min(timeit.repeat(work, number=1, repeat=repeats))
+
+
+def peak_memory(code: str) -> tuple[float, float]:
+    """Return the peak resident bytes of a fresh process after importing the library, and after running `code`."""
+    # Linux only. getrusage would not do, since a child inherits its parent's peak.
+    peak = "print(next(line.split()[1] for line in open('/proc/self/status') if line.startswith('VmHWM')))"
+    script = f"import spacevec_core as sv\n{peak}\n{code}\n{peak}"
+    before, after = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    return 1024 * float(before), 1024 * float(after)

@@ -1,0 +1,104 @@
+"""What all pages promise: links, Back, garbled URLs, fitting the screen, and accessibility."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+# A path, one of its controls, and another value for it.
+PAGES = [("/", "b", "40"), ("/ellipse", "snr", "2"), ("/detection", "noise", "9"), ("/harmonics", "r1", "35")]
+PAGES += [("/faults", "rf", "20"), ("/unbalance", "rb", "0.4"), ("/classify", "nominal", "17500")]
+PATHS = [path for path, _, _ in PAGES]
+
+
+@pytest.mark.parametrize(("path", "key", "value"), PAGES)
+def test_a_shared_link_restores_the_state_and_back_undoes_a_step(visit, new_visit, path, key, value):
+    page = visit.open(path)
+    first = page.inner_text("#answer")
+    visit.type(key, value)
+    expect(page.locator("#answer")).not_to_have_text(first)
+    changed, friend = page.inner_text("#answer"), new_visit()
+    friend.open(page.url.removeprefix(visit.url))
+    friend.says(changed)
+    expect(friend.box(key)).to_have_value(value)
+    page.get_by_text("Make it healthy" if path == "/" else "Guided tour").click()
+    expect(visit.box(key)).not_to_have_value(value)
+    page.go_back()
+    visit.says(changed)
+    expect(visit.box(key)).to_have_value(value)
+    page.get_by_role("link", name="Gallery").click()
+    expect(page.locator(".paper").first).to_be_visible()
+    page.go_back()
+    visit.says(changed)
+
+
+@pytest.mark.parametrize(("path", "key", "value"), PAGES)
+def test_a_garbled_url_gets_a_message_at_the_control(visit, path, key, value):
+    page = visit.open(f"{path}?{key}=1&{key}=%3Cb%3E%ff&view=nowhere&step=-1&query=1&self=&=&&")
+    expect(page.locator(f"#error-{key}")).to_contain_text("Enter a number")
+    expect(page.locator(".panel:not([hidden]) .canvas svg").first).to_be_visible()
+    visit.type(key, value)
+    expect(page.locator(f"#error-{key}")).to_be_hidden()
+
+
+@pytest.mark.parametrize("path", PATHS)
+def test_the_answer_and_main_figure_fit_the_screen_and_equations_render(visit, path):
+    page = visit.open(path)
+    for selector in ("#answer", ".panel:not([hidden]) .canvas >> nth=0", ".group:not([hidden]) >> nth=0"):
+        expect(page.locator(selector)).to_be_in_viewport(ratio=1)
+    if path != "/":
+        page.click("#equations summary")
+        expect(page.locator("#equations mjx-container").first).to_be_visible()
+        assert page.locator("#equations [data-mjx-error]").count() == 0
+
+
+@pytest.mark.parametrize(
+    "path", [*PATHS, "/gallery", "/ellipse?step=2&shown=1", "/classify?example=long&view=events", "/nowhere"]
+)
+@pytest.mark.parametrize(("width", "theme"), [(1024, "light"), (390, "dark")])
+def test_nothing_overflows_and_axe_finds_nothing_serious(new_visit, path, width, theme):
+    page = new_visit(width, 768, color_scheme=theme).open(path)
+    if page.locator("#sheet-toggle").is_visible():
+        page.click("#sheet-toggle")
+    page.wait_for_timeout(200)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    violations = Axe().run(page).response["violations"]
+    assert [(v["id"], v["nodes"][0]["html"]) for v in violations if v["impact"] in ("serious", "critical")] == []
+
+
+def test_theme_and_presentation_reach_the_figures_and_are_remembered(visit):
+    page = visit.open("/ellipse")
+    look = "[f._fullLayout.paper_bgcolor, f._fullLayout.font.size]"
+    colour, size = visit.figure("shape-index", look)
+    page.click("#theme-toggle")
+    page.click("#present-toggle")
+    page.wait_for_function(
+        f"(f => f._fullLayout.font.size > {size})(document.querySelector('#panel-shape-index .canvas'))"
+    )
+    visit.open("/unbalance")
+    assert visit.figure("beta", look)[0] != colour
+    assert visit.figure("beta", look)[1] > 1.3 * size
+
+
+def test_everything_works_under_a_url_prefix(new_visit, start_server, fault_csv):
+    visit = new_visit(url=start_server("--prefix", "/tools/pq").url)
+    page = visit.open("/")
+    page.get_by_role("link", name="Open a recording").click()
+    visit.says("(Sa)")
+    visit.upload({"event.csv": fault_csv("cg")})
+    visit.says("(Sc)")
+    with page.expect_download() as saved:
+        page.get_by_role("link", name="JSON").click()
+    assert saved.value.suggested_filename == "event-events.json"
+    # A proxy that strips the prefix is served too.
+    assert page.request.get(visit.url.removesuffix("/tools/pq") + "/healthz").json()["status"] == "ok"
+
+
+def test_a_page_recovers_when_the_server_was_out_of_reach(visit):
+    page = visit.open("/ellipse")
+    page.route("**/_dash-update-component*", lambda route: route.abort())
+    visit.type("snr", "2")
+    expect(page.locator("#offline")).to_be_visible()
+    page.unroute("**/_dash-update-component*")
+    visit.says("SNR of 2 ")
+    expect(page.locator("#offline")).to_be_hidden()
+    visit.faults.clear()

@@ -1,0 +1,67 @@
+import json
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import requests
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).parents[2]
+DOCKERFILE = (ROOT / "Dockerfile").read_text()
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The package, built from just what the Dockerfile copies and installed away from the checkout."""
+    context, target = tmp_path_factory.mktemp("context"), tmp_path_factory.mktemp("site")
+    for line in re.findall(r"^COPY (.*)", DOCKERFILE, re.M):
+        for name in shlex.split(line)[:-1]:
+            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, context / name)
+    options = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--target", target]
+    subprocess.run([sys.executable, "-m", "pip", "install", *options, context], check=True)
+    shutil.rmtree(context)
+    return target
+
+
+def test_an_installed_copy_serves_every_page_and_asset(installed, start_server, request_body):
+    assert not {"pages", "assets", "app.py", "tests"} & {path.name for path in installed.iterdir()}
+    where = [sys.executable, "-c", "from spacevec_app.site import SITE; print(SITE)"]
+    assert subprocess.check_output(where, cwd=installed, text=True).startswith(str(installed))
+    url = start_server(cwd=installed).url
+    references = re.findall(r'(?:src|href|data-plotly)="([^"#]+)"', requests.get(url).text)
+    assert sum("/assets/" in reference for reference in references) >= len(list((ROOT / "assets").iterdir()))
+    for reference in references:
+        assert reference.startswith("/")
+        assert requests.get(url + reference).ok
+    for page in ("home", "ellipse", "detection", "harmonics", "faults", "unbalance", "classify"):
+        reply = requests.post(f"{url}/_dash-update-component", json=request_body(page, {})).json()
+        assert json.loads(reply["response"]["reply"]["data"])["panels"]
+    assert "Spacevec report" in requests.get(f"{url}/download/classify/report").text
+    check = json.loads(re.search(r"HEALTHCHECK.*\n\s*CMD (.*)", DOCKERFILE)[1])
+    subprocess.run([sys.executable, "-c", check[2].replace("http://127.0.0.1:8050", url)], check=True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="hadolint is installed only on Linux")
+def test_the_dockerfile_passes_hadolint(tool):
+    result = subprocess.run([tool("hadolint"), ROOT / "Dockerfile"], capture_output=True, text=True)
+    assert (result.returncode, result.stdout) == (0, "")
+
+
+def test_compose_shares_the_upload_folder_that_the_image_uses():
+    service = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]["spacevec"]
+    assert service["volumes"] == ["uploads:" + re.search(r"SPACEVEC_UPLOAD_DIR=(\S+)", DOCKERFILE)[1]]
+
+
+def test_the_pins_satisfy_the_declared_dependencies():
+    pins = re.findall(r"^([\w-]+)==(\S+)", (ROOT / "requirements.txt").read_text(), re.M)
+    for wanted in map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]):
+        versions = [version for name, version in pins if name == canonicalize_name(wanted.name)]
+        assert versions, wanted
+        assert all(version in wanted.specifier for version in versions), wanted
