@@ -86,9 +86,9 @@
       if (touched !== `control-${key}`) continue;
       const number = Number(control.log ? (10 ** value).toPrecision(3) : value.toPrecision(10));
       texts[key] = String(control.whole ? Math.round(number) : number);
+      spacevec.session.changed(false);
       setWidget(control.id, texts[key]);
       thumb(key)?.setAttribute("aria-valuetext", `${texts[key]} ${control.unit}`);
-      spacevec.session.changed(false);
     }
   }
 

@@ -1,40 +1,63 @@
-/* The conversation with the server: at most one request in flight, always ending on the controls' last values. */
+/* The conversation with the server: at most one request in flight, always ending on the controls' last values.
+ *
+ * It is a plain request rather than a Dash callback, whose scheduling costs a slider step more than the computing does.
+ */
 "use strict";
 {
   const { on, setProps, controls } = spacevec;
   const TICK_MS = 90; // Between batches of a run, so that the eye can follow the pile.
-  const PATIENCE_MS = 120000;
-  let spec, flight, timer;
-  let number = 0;
+  const RETRY_MS = 2000;
+  let spec, timer;
+  let inFlight = false;
+  let replies = 0;
   let stale = false;
   let refit = true;
   const run = { on: false, reset: false, pile: null };
   const shown = {};
   const element = (id) => document.getElementById(id);
 
-  function send() {
-    clearTimeout(timer);
-    if (flight) return;
-    controls.writeUrl("replaceState");
+  /** Return the server's reply to the controls as they stand, or nothing if it cannot be had. */
+  async function ask() {
     const action = run.reset ? "reset" : run.on ? "run" : null;
-    flight = { number: ++number, refit, action, sent: performance.now() };
-    stale = refit = run.reset = false;
-    setProps("request", { data: { page: spec.page, values: { ...controls.texts }, number, action, pile: run.pile } });
-    timer = setTimeout(failed, PATIENCE_MS);
+    const body = JSON.stringify({ values: controls.texts, action, pile: run.pile });
+    run.reset = false;
+    try {
+      const options = { method: "POST", headers: { "Content-Type": "application/json" }, body };
+      const response = await fetch(`${spacevec.root.dataset.root}scene/${spec.page}`, options);
+      return response.ok ? await response.json() : null;
+    } catch {
+      return null;
+    }
   }
 
-  function failed() {
+  async function send() {
     clearTimeout(timer);
-    element("offline").hidden = false;
-    flight = null;
-    timer = setTimeout(send, 2000);
+    if (inFlight) return;
+    const [sent, jumped] = [performance.now(), refit];
+    inFlight = true;
+    stale = refit = false;
+    const asked = ask();
+    controls.writeUrl("replaceState");
+    const reply = await asked;
+    element("offline").hidden = Boolean(reply);
+    try {
+      if (reply) await show(reply, jumped);
+    } finally {
+      inFlight = false;
+      if (!reply) timer = setTimeout(send, RETRY_MS);
+      else if (stale) send();
+      else {
+        element("page").ariaBusy = "false";
+        if (run.on || reply.unfinished) timer = setTimeout(tick, TICK_MS - (performance.now() - sent));
+      }
+    }
   }
 
   function changed(jump) {
     stale = true;
     refit ||= jump;
     element("page").ariaBusy = "true";
-    if (!flight) send();
+    send();
   }
 
   /** Hand children to Dash only when they differ from what it shows. */
@@ -73,26 +96,12 @@
     for (const [key, children] of Object.entries(reply.slots)) fill(`slot-${key}`, children);
   }
 
-  async function receive(text) {
-    const reply = text && JSON.parse(text);
-    if (!flight || reply?.number !== flight.number) return;
-    clearTimeout(timer);
-    element("offline").hidden = true;
-    const { sent, refit } = flight;
-    try {
-      showFrame(reply);
-      await spacevec.panels.show(reply.panels, refit, fill);
-    } finally {
-      flight = null;
-      // Reading aloud every batch of a run would drown everything else.
-      element("slot-answer").ariaLive = run.on ? "off" : null;
-      element("page").dataset.replies = reply.number;
-      if (stale) send();
-      else {
-        element("page").ariaBusy = "false";
-        if (run.on || reply.unfinished) timer = setTimeout(tick, TICK_MS - (performance.now() - sent));
-      }
-    }
+  async function show(reply, jumped) {
+    // Reading aloud every batch of a run would drown everything else.
+    element("slot-answer").ariaLive = run.on ? "off" : null;
+    showFrame(reply);
+    await spacevec.panels.show(reply.panels, jumped, fill);
+    element("page").dataset.replies = ++replies;
   }
 
   function tick() {
@@ -114,7 +123,7 @@
     if (run.on && run.full) run.pile = null;
     button.textContent = run.on ? "Pause" : "Resume";
     if (run.on) changed(false);
-    else if (!flight) clearTimeout(timer);
+    else if (!inFlight) clearTimeout(timer);
   });
   on("click", "#run-reset", () => {
     Object.assign(run, { on: false, reset: true, pile: null });
@@ -123,20 +132,11 @@
   // MathJax is large, so it loads only when the equations are opened.
   on("toggle", "#equations", () => fill("equations-body", spec.equations), true);
 
-  // Dash tells a callback's outputs nothing when its request fails, so watch the request itself.
-  const plainFetch = window.fetch;
-  window.fetch = (url, options) => {
-    const response = plainFetch(url, options);
-    if (flight && String(url).includes("_dash-update-component")) response.then((r) => r.ok || failed(), failed);
-    return response;
-  };
-
   spacevec.session = { changed };
   window.dash_clientside = {
     ...window.dash_clientside,
     spacevec: {
       mount: (data) => (mount(data), window.dash_clientside.no_update),
-      receive: (text) => void receive(text),
       widgetsChanged: controls.widgetsChanged,
     },
   };

@@ -20,7 +20,8 @@
     fill(`body-${key}`, content.body);
     fill(`note-${key}`, content.note);
     entry.seen = true;
-    const picture = KINDS.map((kind) => content[kind]).find(Boolean);
+    const narrow = canvas.classList.toggle("narrow", Boolean(content.narrow) && canvas.clientWidth < 36 * spacevec.rem());
+    const picture = narrow ? content.narrow : KINDS.map((kind) => content[kind]).find(Boolean);
     const look = JSON.stringify([picture, canvas.clientWidth, canvas.clientHeight * !!content.figure, { ...spacevec.root.dataset }]);
     if (!picture || look === entry.look || !(force || onScreen(panel))) return;
     const { refit } = entry;

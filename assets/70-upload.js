@@ -20,6 +20,8 @@
     part("[role=status]").textContent = status;
     part(".error").textContent = error;
     part("progress").hidden = !status;
+    // On a phone the drop zone lies in the sheet of controls, which opens for progress and errors.
+    document.getElementById("sheet-toggle").ariaExpanded = String(Boolean(status || error));
     if (status || error) document.getElementById("drop").scrollIntoView({ block: "nearest" });
   }
 
@@ -78,6 +80,7 @@
   const named = (files) => [...files].map((file) => ({ file, name: file.name }));
   const takesDrop = (event) => document.getElementById("drop") && event.dataTransfer.types.includes("Files");
 
+  on("click", "#choose-files", () => part("input").click());
   on("change", "#drop input", (input) => {
     if (input.files.length) send(named(input.files));
     input.value = "";

@@ -12,7 +12,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import requests
@@ -70,18 +69,8 @@ def _server() -> Iterator[str]:
 
 def _ask(session: requests.Session, url: str, page: str, values: dict[str, str]) -> tuple[float, int]:
     """Return the seconds and the uncompressed bytes of one reply, which must hold figures and no fault."""
-    data = {"page": page, "values": values, "number": 1}
-    body: dict[str, Any] = {
-        "output": "reply.data",
-        "outputs": {"id": "reply", "property": "data"},
-        "changedPropIds": ["request.data"],
-    }
     start = time.perf_counter()
-    response = session.post(
-        f"{url}/_dash-update-component",
-        json=body | {"inputs": [{"id": "request", "property": "data", "value": data}]},
-        timeout=60,
-    )
+    response = session.post(f"{url}/scene/{page}", json={"values": values}, timeout=60)
     elapsed = time.perf_counter() - start
     if not response.ok or b"answer problem" in response.content or b"fault of ours" in response.content:
         raise RuntimeError(f"{page} {values}: {response.text[:300]}")

@@ -42,7 +42,7 @@ def tiles(scene: Classification) -> Component | None:
         "residual": "Residual",
         "duration": "Duration",
         "bollen": "Bollen type",
-        "sector": "By the sector rule",
+        "sector": "Sector rule",
     }
     return parts.readout({name: tables.COLUMNS[key].shown(event) for key, name in names.items()}, "tiles")
 
@@ -202,6 +202,7 @@ PAGE = Page(
     scene=Classification,
     unseen=[*source.UNSEEN, EVENT, FROM, TO, event_table.SORT, event_table.PAGE],
     downloads={"report": Classification.as_report, "csv": Classification.as_csv, "json": Classification.as_json},
+    above=[html.Button("Choose files", id="choose-files", type="button", className="button primary phone-only")],
     below=[Slot("tiles", tiles), Slot("exports", exports)],
     groups=[
         Group("Recording", [

@@ -167,8 +167,8 @@ class EllipseScene(Scene):
         return parts.readout(
             {
                 "SNR 2020, 2016": f"{text.number(e.snr_2020)}, {text.number(e.snr_2016)}",
-                "On each sample": f"{text.quantity(noise, 'V')}, {text.percent(noise * math.sqrt(3) / self.radius)}",
-                "On a DFT line, σ": text.quantity(e.sigma, "V"),
+                "A sample": f"{text.quantity(noise, 'V')}, {text.percent(noise * math.sqrt(3) / self.radius)}",
+                "A DFT line, σ": text.quantity(e.sigma, "V"),
                 "ENBW": text.number(window.enbw),
             }
         )

@@ -40,7 +40,7 @@ TRIALS = Count(
     help="Drawn afresh for each setting. Run piles up a million.",
 )
 SEED = Count("seed", "Seed", 0, 0, 1_000_000, help="The same seed draws the same trials.")
-CURVE = Choice("curve", "Show", "pdf", {"pdf": "Density (PDF)", "cdf": "Cumulative (CDF)"})
+CURVE = Choice("curve", "Show the law as", "pdf", {"pdf": "PDF", "cdf": "CDF"})
 
 
 def sampling(state: State) -> sv.Sampling:

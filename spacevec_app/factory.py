@@ -5,15 +5,12 @@ from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 import dash
-from dash import ClientsideFunction, Dash, Input, Output, dcc, html
-from dash.exceptions import PreventUpdate
+from dash import ClientsideFunction, Dash, Input, Output
 from flask import Flask, render_template
 
 from spacevec_app import routes
 from spacevec_app.cache import install_cache
 from spacevec_app.kit import Page
-from spacevec_app.kit.live import Run
-from spacevec_app.kit.reply import encode, respond
 from spacevec_app.kit.widgets import widget_values
 from spacevec_app.settings import Settings
 from spacevec_app.site import SITE
@@ -50,7 +47,7 @@ def create_app(settings: Settings | None = None) -> Dash:
         suppress_callback_exceptions=True,
         compress=True,
     )
-    app.layout = html.Div([dash.page_container, dcc.Store(id="request"), dcc.Store(id="reply")])
+    app.layout = dash.page_container
     pages = {entry["page"].name: entry["page"] for entry in dash.page_registry.values() if "page" in entry}
     server.extensions[routes.PAGES] = pages
     _connect(app, pages)
@@ -58,25 +55,16 @@ def create_app(settings: Settings | None = None) -> Dash:
 
 
 def _connect(app: Dash, pages: dict[str, Page[Any]]) -> None:
-    """Widgets report to the browser's script, which keeps one request in flight and shows each reply."""
+    """Widgets report to the browser's script, which asks the server for the scene and shows it."""
 
     def script(name: str, *wiring: Input | Output) -> None:
         app.clientside_callback(ClientsideFunction("spacevec", name), *wiring)
 
     # Dash calls a callback when a page appears only if the callback has an output on that page.
     script("mount", Output("page", "title"), Input("spec", "data"))
-    script("receive", Input("reply", "data"))
     for page in pages.values():
         names = [name for control in page.widgets for name in widget_values(page.name, control, page.state({}))]
         script("widgetsChanged", *(Input(name, "value") for name in names))
-
-    @app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)
-    def reply(request: Any) -> str:
-        match request:
-            case {"page": str(name), "values": dict(values), "number": int(number)} if name in pages:
-                run = Run(request.get("action"), request.get("pile"))
-                return encode(respond(pages[name], values, run) | {"number": number % 2**53})
-        raise PreventUpdate
 
 
 def _under_prefix(application: WSGIApplication, prefix: str) -> WSGIApplication:

@@ -17,7 +17,7 @@ REACTANCE = Number("xf", "Fault reactance", 0, -1e6, 1e6, unit="Ω")
 NEUTRAL = Choice("neutral", "Neutral", "grounded", {"grounded": "Grounded", "floating": "Floating"})
 GROUND = Impedance("zg", "Ground impedance, Zg", "0", unit="Ω", when=NEUTRAL.is_("grounded"),
                    help="From the source's neutral to ground, such as 4j or 10+2j.")
-VIEW_FROM = Choice("behind", "Measure", "none", {"none": "At the PCC", "Dy11": "Behind Dy11", "Dy1": "Dy1"},
+VIEW_FROM = Choice("behind", "Behind a transformer", "none", {"none": "None", "Dy11": "Dy11", "Dy1": "Dy1"},
                    help="A delta–star transformer removes the zero sequence and turns the ellipse by one sector.")
 SOURCE = Number("kv", "Line voltage", 33, 0.001, 2000, unit="kV")
 SOURCE_Z = Impedance("zeq", "Source impedance, Zeq", "1.23+18.3j", unit="Ω")

@@ -1,13 +1,17 @@
-"""The plain HTTP routes beside Dash's own: health, downloads and the charting script."""
+"""The plain HTTP routes beside Dash's own: health, the pages' scenes, downloads and the charting script."""
 
 import gzip
 import io
 import re
 from functools import cache
 from importlib import metadata, resources
+from typing import Any
 
 from flask import Blueprint, Response, abort, current_app, jsonify, request, send_file
 
+from spacevec_app.kit import Page
+from spacevec_app.kit.live import Run
+from spacevec_app.kit.reply import encode, respond
 from spacevec_core import SpacevecError
 
 PAGES = "spacevec.pages"
@@ -28,16 +32,31 @@ def health() -> Response:
     return jsonify(status="ok", version=metadata.version("spacevec"))
 
 
+def _page(name: str) -> Page[Any]:
+    pages: dict[str, Page[Any]] = current_app.extensions[PAGES]
+    return pages.get(name) or abort(404)
+
+
+@routes.post("/scene/<page>")
+def scene(page: str) -> Response:
+    """Everything that a page shows for the texts of its controls."""
+    body = request.get_json()
+    if not isinstance(body, dict) or not isinstance(body.get("values"), dict):
+        abort(400)
+    reply = respond(_page(page), body["values"], Run(body.get("action"), body.get("pile")))
+    return Response(encode(reply), mimetype="application/json")
+
+
 @routes.get("/download/<page>/<name>")
 def download(page: str, name: str) -> Response:
-    declared = current_app.extensions[PAGES].get(page)
-    if declared is None or name not in declared.downloads:
+    declared = _page(page)
+    if name not in declared.downloads:
         abort(404)
-    scene = declared.open(request.args)
+    opened = declared.open(request.args)
     try:
-        for key, message in scene.state.errors.items():
+        for key, message in opened.state.errors.items():
             raise SpacevecError(f"The link's “{key}” is not valid. {message.partition('. ')[0]}.")
-        file = declared.downloads[name](scene)
+        file = declared.downloads[name](opened)
     except SpacevecError as error:
         return Response(str(error), 400, mimetype="text/plain")
     safe_name = re.sub(r"[^\w.-]+", "_", file.name).lstrip(".")[-120:]

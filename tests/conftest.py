@@ -85,19 +85,3 @@ def fault_csv():
         return sv.to_csv(sv.Recorder(fs=3200, noise=100).record_fault(sv.RadialSystem().fault(kind, 0.7, z_f)))
 
     return make
-
-
-@pytest.fixture(scope="session")
-def request_body():
-    """What the browser posts to have a page computed."""
-
-    def body(page, values, **more):
-        data = {"page": page, "values": values, "number": 1, **more}
-        return {
-            "output": "reply.data",
-            "outputs": {"id": "reply", "property": "data"},
-            "inputs": [{"id": "request", "property": "data", "value": data}],
-            "changedPropIds": ["request.data"],
-        }
-
-    return body

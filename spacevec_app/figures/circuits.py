@@ -1,6 +1,8 @@
 """The one-line diagram and the Clarke-domain equivalent circuits, as SVG."""
 
 import cmath
+from collections.abc import Sequence
+from functools import partial
 from html import escape
 
 from spacevec_app import text
@@ -14,10 +16,7 @@ _FAULT = "var(--wrong)"
 
 class _Sheet:
     def __init__(self, width: int, height: int, description: str) -> None:
-        self._head = (
-            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" role="img" '
-            f'aria-label="{escape(description)}" font-size="14" text-anchor="middle" stroke-linejoin="round">'
-        )
+        self._width, self._height, self._description = width, height, description
         self._parts: list[str] = []
 
     def wire(self, path: str, colour: str = INK, width: float = 1.8) -> None:
@@ -47,13 +46,29 @@ class _Sheet:
     def ground(self, x: float, y: float, colour: str = INK) -> None:
         self.wire(f"M{x - 12} {y}h24M{x - 7} {y + 5}h14M{x - 2} {y + 10}h4", colour)
 
-    def drawing(self) -> Drawing:
-        return Drawing(svg=f"{self._head}{''.join(self._parts)}</svg>")
+    def svg(self, rows: Sequence[int] = (0,)) -> str:
+        """Return the sheet, or stretches of it that start at each of `rows`, one under the other."""
+        width, height, content = self._width - rows[-1], self._height, "".join(self._parts)
+        stretches = "".join(
+            f'<svg y="{row * height}" width="{width}" height="{height}" viewBox="{x} 0 {width} '
+            f'{height}">{content}</svg>'
+            for row, x in enumerate(rows)
+        )
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {len(rows) * height}" role="img" '
+            f'aria-label="{escape(self._description)}" font-size="14" text-anchor="middle" stroke-linejoin="round">'
+            f"{stretches}</svg>"
+        )
 
 
 def one_line(system: RadialSystem, kind: str, x: float, z_f: complex, km: float, transformer: str) -> Drawing:
-    sheet = _Sheet(960, 132, f"One-line diagram: a {kind} fault at {x:.0%} of the line")
-    y, bus, end = 46, 380, 900
+    draw = partial(_one_line, system, kind, x, z_f, km, transformer)
+    return Drawing(svg=draw(900).svg(), narrow_svg=draw(740).svg(rows=(0, 360)))
+
+
+def _one_line(system: RadialSystem, kind: str, x: float, z_f: complex, km: float, transformer: str, end: int) -> _Sheet:
+    sheet = _Sheet(end + 20, 132, f"One-line diagram: a {kind} fault at {x:.0%} of the line")
+    y, bus = 46, 380
     floating = cmath.isinf(system.z_g)
     sheet.wire(f"M{130 if floating else 25} {y}H{end}")
     if floating:
@@ -86,7 +101,7 @@ def one_line(system: RadialSystem, kind: str, x: float, z_f: complex, km: float,
     side, anchor = (-20, "end") if x > 0.5 else (24, "start")
     sheet.label(at + side, y + 34, f"{kind} fault at {text.number(x * km)} km", INK, anchor)
     sheet.label(at + side, y + 53, f"Zf = {text.impedance(z_f)}", MUTED, anchor)
-    return sheet.drawing()
+    return sheet
 
 
 # How the fault closes the α and β circuits: open (None), shorted (""), through an impedance, or onto the 0 circuit.
@@ -145,4 +160,4 @@ def equivalent_circuit(system: RadialSystem, kind: str) -> Drawing:
         sheet.label(560, top + 45, "open: I0 = 0", MUTED)
     sheet.label(720, 225, f"α lies along phase {'abc'[special]}.", MUTED)
     sheet.label(720, 247, "The fault's own parts are in orange.", MUTED)
-    return sheet.drawing()
+    return Drawing(svg=sheet.svg())

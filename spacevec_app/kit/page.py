@@ -22,6 +22,8 @@ class Drawing:
     """An SVG that we wrote ourselves, or the data of an animation that the browser draws."""
 
     svg: str | None = None
+    narrow_svg: str | None = None
+    """For a phone, where `svg` would have to scroll."""
     animation: Mapping[str, Any] | None = None
 
 

@@ -21,7 +21,14 @@ def attributes(**values: Any) -> dict[str, Any]:
 
 @cache
 def _terms() -> re.Pattern[str]:
-    return re.compile(rf"\b({'|'.join(sorted(map(re.escape, load_toml('terms')), key=len, reverse=True))})\b")
+    """A term of ordinary words also counts with a capital, as at the start of a label."""
+    forms = {form for term in load_toml("terms") for form in (term, term[0].upper() + term[1:])}
+    return re.compile(rf"\b({'|'.join(sorted(map(re.escape, forms), key=len, reverse=True))})\b")
+
+
+def _meaning(term: str) -> str:
+    terms = load_toml("terms")
+    return str(terms.get(term) or terms[term[0].lower() + term[1:]])
 
 
 def explained(sentence: str) -> list[Cell]:
@@ -31,9 +38,7 @@ def explained(sentence: str) -> list[Cell]:
     for index, piece in enumerate(_terms().split(sentence)):
         if index % 2 and piece not in seen:
             seen.add(piece)
-            pieces.append(
-                html.Span(piece, className="term", tabIndex=0, **attributes(data_tip=load_toml("terms")[piece]))
-            )
+            pieces.append(html.Span(piece, className="term", tabIndex=0, **attributes(data_tip=_meaning(piece))))
         elif piece:
             pieces.append(piece)
     return pieces

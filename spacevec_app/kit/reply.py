@@ -73,12 +73,12 @@ def _panel(panel: Panel[Any], scene: Scene, reported: str | None) -> dict[str, A
     note = panel.note if isinstance(panel.note, str) else _attempt(partial(panel.note, scene))[0]
     shown: dict[str, Any] = {"note": parts.explained(note or "")}
     if isinstance(built, Drawing):
-        return shown | {"svg": built.svg, "animation": built.animation}
+        return shown | {"svg": built.svg, "narrow": built.narrow_svg, "animation": built.animation}
     return shown | {"figure" if isinstance(built, dict) else "body": built}
 
 
-def encode(reply: Mapping[str, Any]) -> str:
-    return orjson.dumps(reply, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+def encode(reply: Mapping[str, Any]) -> bytes:
+    return orjson.dumps(reply, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY)
 
 
 def _plain(value: Any) -> Any:

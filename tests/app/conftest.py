@@ -1,5 +1,4 @@
 import io
-import json
 
 import pytest
 
@@ -29,14 +28,14 @@ class Reply(dict):
 class User:
     """One browser, with its own cookies."""
 
-    def __init__(self, app, request_body):
-        self.http, self._body = app.server.test_client(), request_body
+    def __init__(self, app):
+        self.http = app.server.test_client()
 
     def ask(self, page, query="", **more):
         values = parse_query(query) if isinstance(query, str) else query
-        response = self.http.post("/_dash-update-component", json=self._body(page, values, **more))
+        response = self.http.post(f"/scene/{page}", json={"values": values, **more})
         assert response.status_code == 200
-        return Reply(json.loads(response.json["response"]["reply"]["data"]), size=len(response.data))
+        return Reply(response.json, size=len(response.data))
 
     def send(self, files, **options):
         return self.http.post(
@@ -60,13 +59,11 @@ def pages(app):
 
 
 @pytest.fixture
-def new_user(app, request_body, tmp_path):
+def new_user(app, tmp_path):
     """A new browser on the shared app or, given settings, on an app of its own."""
 
     def make(**settings):
-        return User(
-            create_app(Settings(upload_dir=tmp_path / "uploads", **settings)) if settings else app, request_body
-        )
+        return User(create_app(Settings(upload_dir=tmp_path / "uploads", **settings)) if settings else app)
 
     return make
 

@@ -163,9 +163,11 @@ def test_rectifier_presets_hold_the_ideal_spectra(pages):
         assert scene.locus.lines == pytest.approx(sv.rectifier(pulses).lines, abs=1e-4)
 
 
-def test_a_malformed_request_is_ignored(user, request_body):
-    for page, values in (("nowhere", {}), ("ellipse", []), (None, None)):
-        assert user.http.post("/_dash-update-component", json=request_body(page, values)).status_code == 204
-    assert (
-        user.http.post("/_dash-update-component", json=request_body("ellipse", {"si": "1" * 10**6})).status_code == 413
-    )
+def test_a_malformed_request_is_refused(user):
+    for page, body, status in (
+        ("nowhere", {"values": {}}, 404),
+        ("ellipse", {"values": []}, 400),
+        ("ellipse", [], 400),
+        ("ellipse", {"values": {"si": "1" * 10**6}}, 413),
+    ):
+        assert user.http.post(f"/scene/{page}", json=body).status_code == status

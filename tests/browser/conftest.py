@@ -16,7 +16,7 @@ class Visit:
     def _note(self, request):
         if not request.url.startswith((self.url, "data:", "blob:")):
             self.faults.append(f"outside request: {request.url}")
-        if "reply.data" in (request.post_data or "" if "_dash-update" in request.url else ""):
+        if "/scene/" in request.url:
             self.calls.append(request)
 
     def open(self, path):

@@ -95,10 +95,10 @@ def test_everything_works_under_a_url_prefix(new_visit, start_server, fault_csv)
 
 def test_a_page_recovers_when_the_server_was_out_of_reach(visit):
     page = visit.open("/ellipse")
-    page.route("**/_dash-update-component*", lambda route: route.abort())
+    page.route("**/scene/*", lambda route: route.abort())
     visit.type("snr", "2")
     expect(page.locator("#offline")).to_be_visible()
-    page.unroute("**/_dash-update-component*")
+    page.unroute("**/scene/*")
     visit.says("SNR of 2 ")
     expect(page.locator("#offline")).to_be_hidden()
     visit.faults.clear()

@@ -30,7 +30,7 @@ def test_home_pulling_a_phase_down_flattens_the_circle(visit):
 def test_ellipse_follows_a_drag_one_request_at_a_time_and_ends_on_its_last_value(visit):
     page = visit.open("/ellipse")
     in_flight, most = set(), []
-    page.on("request", lambda r: "_dash-update" in r.url and (in_flight.add(r), most.append(len(in_flight))))
+    page.on("request", lambda r: "/scene/" in r.url and (in_flight.add(r), most.append(len(in_flight))))
     page.on("response", lambda r: in_flight.discard(r.request))
     drag(page, page.locator("#control-si [role=slider]"), -120, 0, steps=60)
     page.wait_for_timeout(300)

@@ -30,7 +30,7 @@ def installed(tmp_path_factory):
     return target
 
 
-def test_an_installed_copy_serves_every_page_and_asset(installed, start_server, request_body):
+def test_an_installed_copy_serves_every_page_and_asset(installed, start_server):
     assert not {"pages", "assets", "app.py", "tests"} & {path.name for path in installed.iterdir()}
     where = [sys.executable, "-c", "from spacevec_app.site import SITE; print(SITE)"]
     assert subprocess.check_output(where, cwd=installed, text=True).startswith(str(installed))
@@ -41,8 +41,7 @@ def test_an_installed_copy_serves_every_page_and_asset(installed, start_server, 
         assert reference.startswith("/")
         assert requests.get(url + reference).ok
     for page in ("home", "ellipse", "detection", "harmonics", "faults", "unbalance", "classify"):
-        reply = requests.post(f"{url}/_dash-update-component", json=request_body(page, {})).json()
-        assert json.loads(reply["response"]["reply"]["data"])["panels"]
+        assert requests.post(f"{url}/scene/{page}", json={"values": {}}).json()["panels"]
     assert "Spacevec report" in requests.get(f"{url}/download/classify/report").text
     check = json.loads(re.search(r"HEALTHCHECK.*\n\s*CMD (.*)", DOCKERFILE)[1])
     subprocess.run([sys.executable, "-c", check[2].replace("http://127.0.0.1:8050", url)], check=True)

@@ -23,16 +23,13 @@ def redis_server(tool, tmp_path):
         process.kill()
 
 
-def test_two_servers_are_interchangeable_and_survive_losses(
-    redis_server, start_server, request_body, fault_csv, tmp_path
-):
+def test_two_servers_are_interchangeable_and_survive_losses(redis_server, start_server, fault_csv, tmp_path):
     process, url = redis_server
     first, second = (start_server(REDIS_URL=url, UPLOAD_DIR=tmp_path / "uploads") for _ in range(2))
     browser, store = requests.Session(), redis.Redis.from_url(url)
 
     def ask(server, page, values, **more):
-        response = browser.post(f"{server.url}/_dash-update-component", json=request_body(page, values, **more))
-        return json.loads(response.json()["response"]["reply"]["data"])
+        return browser.post(f"{server.url}/scene/{page}", json={"values": values, **more}).json()
 
     files = [("files", (f"{kind}.csv", fault_csv(kind))) for kind in ("ag", "bc")]
     upload = {"upload": browser.post(f"{first.url}/upload", files=files).json()["id"], "file": "2"}
