@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -11,15 +12,16 @@ from spacevec_core.errors import ReadError
 from spacevec_core.reading import choice, clock, probe
 from spacevec_core.reading.errors import ask_for_rate
 from spacevec_core.reading.grid import Grid, to_grid
-from spacevec_core.reading.names import converted, quantity, role
+from spacevec_core.reading.names import converted, mark_twins, quantity, role
 from spacevec_core.reading.phase_sets import PhaseSet, find_sets
-from spacevec_core.reading.phasors import phasor_table, second_parts
-from spacevec_core.reading.raw import Column, Log, RawFile, counted, listed, quoted
+from spacevec_core.reading.phasors import check_not_sequences, magnitudes, mark_angles, phasor_table, second_parts
+from spacevec_core.reading.raw import Column, Log, RawFile, blank_markers, counted, listed, quoted
 from spacevec_core.recording import Channel, PhasorTable, Recording
 
 _EPOCH_S = 1e8  # a time beyond three years is a date, not a time since the trigger
 _RATES_HZ = (30, 1e12)  # below three samples a cycle of 10 Hz there is no waveform
 _SAME_RATE = 0.01
+_COMPARED = 10_000  # samples
 _SKEW_S = 50e-6  # about a degree at mains frequency
 
 
@@ -27,20 +29,29 @@ def assemble(
     raw: RawFile, name: str, channels: Sequence[str | int] | None, fs: float | None
 ) -> Recording | PhasorTable:
     everything = list(raw.columns)
-    time = None if raw.format.startswith("COMTRADE") else clock.take_time_column(raw)
+    is_comtrade = raw.format.startswith("COMTRADE")
+    time = None if is_comtrade else clock.take_time_column(raw)
+    mark_twins(raw.columns)
+    if not is_comtrade:
+        blank_markers([column for column in raw.columns if quantity(column) != "other"], raw.log)
     sets = find_sets(raw.columns)
+    mark_angles(sets)
     waves = [each for each in sets if each.quantity in ("voltage", "current") and choice.is_waveform(each)]
     voltage_sets = [each for each in waves if each.quantity == "voltage"]
+    if voltage_sets:
+        voltage_sets += choice.further_sets(raw.columns, sets)
     if channels is not None:
         voltages: PhaseSet | None = choice.given_set(raw.columns, channels, raw.log)
     elif voltage_sets:
         voltages = choice.live_set(voltage_sets, raw.log)
         choice.check_numbering(voltages, raw.columns)
     else:
-        voltages = _magnitudes(sets, raw.columns) or choice.guessed_set(raw.columns, sets, raw.log)
+        voltages = magnitudes(sets, raw.columns, raw.log) or choice.guessed_set(raw.columns, sets, raw.log)
     currents = choice.matching_currents([each for each in waves if each.quantity == "current"], voltages)
     if voltages and voltages not in waves and not choice.is_waveform(voltages):
         if second := second_parts(voltages, sets, raw.columns):
+            if channels is None:
+                check_not_sequences(voltages)
             return phasor_table(replace(raw, columns=everything), voltages, second, name)
         # Beside current waveforms, a flat positive voltage is a dead input with an offset.
         if role(voltages.present[0]) != "wave" or not (currents and probe.tone(currents.present[0].values).is_clear):
@@ -50,19 +61,6 @@ def assemble(
         raise ReadError("The file has neither voltage nor current waveforms; export the three voltages.")
     grid = _grid(raw, time, guides.present, fs)
     return _recording(raw, name, grid, voltages, currents, voltage_sets)
-
-
-def _magnitudes(sets: Sequence[PhaseSet], columns: Sequence[Column]) -> PhaseSet | None:
-    """The voltage magnitudes of a phasor table or an RMS trend, those with angles first."""
-    found = [
-        each
-        for each in sets
-        if role(each.present[0]) in ("wave", "magnitude", "real")
-        and (each.quantity == "voltage" or (each.quantity == "unknown" and role(each.present[0]) != "wave"))
-    ]
-    unnamed = [each for each in sets if each.quantity == "unknown" and role(each.present[0]) == "wave"]
-    found += [each for each in unnamed if not choice.is_waveform(each) and second_parts(each, sets, columns)]
-    return min(found, key=lambda each: (second_parts(each, sets, columns) is None, each.is_line), default=None)
 
 
 def _trend_error(each: PhaseSet) -> ReadError:
@@ -202,5 +200,8 @@ def _report(voltages: PhaseSet, log: Log) -> None:
             log.notes.append(f"{quoted(column.name)} is named against the order ab, bc, ca, and was negated.")
     if len({column.unit for column in present} - {""}) > 1:
         log.warnings.append(f"{listed(present)} are not in the same unit.")
+    for one, other in combinations(present, 2):
+        if np.ptp(start := one.values[:_COMPARED]) > 0 and np.array_equal(start, other.values[:_COMPARED]):
+            log.warnings.append(f"{listed([one, other])} hold the same samples; check that one is not a copy.")
     if (skew := np.ptp([column.skew_s for column in present])) > _SKEW_S:
         log.warnings.append(f"The voltages were sampled up to {skew * 1e6:.0f} µs apart, which is not corrected.")

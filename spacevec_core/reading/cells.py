@@ -17,9 +17,10 @@ _SPACES = "[ \u00a0\u202f\u2009'’\ufffd\udca0]"  # the last two: a no-break sp
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*(?<!,)|[.,]\d+)([eEdD][-+]?\d+)?")
 _GROUPED = {".": r"[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?", ",": r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"}
 _CLOCK = re.compile(
-    r"(?:^|[\sT_,-])(?:(\d{1,2}):)?(\d{1,2}):(\d{1,2})(?:[.,:](\d+(?:[.,]\d{3})*))?"
-    r"\s*([AaPp][Mm])?\s*(?:Z|UTC|[-+]\d\d:?\d\d)?$"
+    r"(?:^|[\sT_,'-])(?:(\d{1,2}):)?(\d{1,2}):(\d{1,2})(?:[.,:](\d+(?:[.,]\d{3})*))?"
+    r"\s*([AaPp][Mm])?\s*(?:Z|UTC|GMT|[A-Z]{1,3}T|[-+]\d\d:?\d\d)?$"
 )
+_PROSE = re.compile(r"[=;]|[a-z]{5}(?![a-z]*[ -]\d{1,4}[ ,])")  # a long word is a month if a day or year follows
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,2}\1\d{2,4}")
 _LONGEST = 64  # characters in a number or a timestamp
 _UNIT_AFTER = re.compile(r"(?<=[\d.])\s*([kmuµμ]?(?:V|s|sec)|pu|°|deg|(?<=\s)[km]?A)$")
@@ -62,7 +63,7 @@ def is_number(cell: str) -> bool:
 
 def is_clock(cell: str) -> bool:
     cell = cell.strip()
-    return ":" in cell and len(cell) < _LONGEST and not re.search("[=;]|[a-z]{5}", cell) and bool(_CLOCK.search(cell))
+    return ":" in cell and len(cell) < _LONGEST and not _PROSE.search(cell) and bool(_CLOCK.search(cell))
 
 
 def decimal_mark(cells: Iterable[str]) -> str:

@@ -70,6 +70,18 @@ def _look_up(columns: Sequence[Column], wanted: list[str]) -> list[Column]:
     return picked
 
 
+def further_sets(columns: Sequence[Column], sets: Sequence[PhaseSet]) -> list[PhaseSet]:
+    """Neighbouring voltages that no name groups, as V4, V5 and V6, but that cancel as three phases do."""
+    claimed = {column for each in sets for column in each.present}
+    free = [c for c in columns if c not in claimed and quantity(c) == "voltage" and role(c) == "wave"]
+    found = []
+    while len(free) >= 3:
+        is_set = probe.is_balanced([column.values for column in free[:3]])
+        found += [PhaseSet(tuple(free[:3]))] * is_set
+        free = free[3 if is_set else 1 :]
+    return found
+
+
 def live_set(sets: Sequence[PhaseSet], log: Log) -> PhaseSet:
     """The first set that carries a voltage, phase voltages before line voltages."""
     if len(sets) == 1:
@@ -132,9 +144,9 @@ def guessed_set(columns: Sequence[Column], sets: Sequence[PhaseSet], log: Log) -
         if voltages := [column for column in waves if quantity(column) == "voltage"]:
             log.warnings.append(f"The only voltages are {listed(voltages)}, which do not make three phases.")
         return None
-    if len(possible) > 3 and waves:
+    if len(possible) >= 3 and waves:
         raise ask_for_channels(f"It is not clear which of {listed(possible)} are the three phase voltages")
-    if len(possible) > 3:
+    if len(possible) >= 3:
         raise ask_for_channels(f"None of {listed(possible)} looks like a voltage waveform")
     found = f"only {counted(len(possible), 'channel')} that could be a voltage" if possible else "no voltage channel"
     names = f" ({listed(possible or columns)})" if columns else ""

@@ -16,6 +16,7 @@ from spacevec_core.reading.units import parse_unit
 _FUNDAMENTAL_HZ = (8, 600)  # 10 to 500 Hz with a margin: narrow enough that only one unit of time can fit
 _MAINS_HZ = (45, 66)
 _SCALES = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds", DAY_S: "days"}
+_MINUTE_S = 60.0
 _SLOWEST_STEP_S = 0.01
 _SAMPLED_ROWS = 5000
 
@@ -98,7 +99,15 @@ def seconds(column: Column, guides: list[Column], stated_fs: float | None, log: 
         wrap = DAY_S if values.max() > 3600 else 3600.0  # minutes and seconds alone wrap each hour
         return np.asarray(np.round(np.unwrap(values, period=wrap) - values[0], 9))
     scale = _seconds_per_unit(column) or _guessed_scale(column, guides, stated_fs, log)
+    if scale == 1 and 0 < values[0] < _MINUTE_S and _wraps_each_minute(values):
+        log.notes.append(f"{quoted(column.name)} starts again at 60, and is taken as the seconds of a clock.")
+        return np.asarray(np.round(np.unwrap(values, period=_MINUTE_S), 9))
     return values if scale == 1 else values * scale
+
+
+def _wraps_each_minute(values: FloatArray) -> bool:
+    drops = np.flatnonzero(values[1:] < values[:-1])
+    return bool(len(drops) and values.max() <= _MINUTE_S and (values[drops] - values[drops + 1] > _MINUTE_S - 1).all())
 
 
 def _guessed_scale(column: Column, guides: list[Column], stated_fs: float | None, log: Log) -> float:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
 from spacevec_core.reading.raw import Column
@@ -14,17 +15,24 @@ _VOLTAGE = re.compile(r"\bph ?v\b|tvtr|volt|spann|ten[sz][iaã]|napi[eę]|gerili
 _CURRENT = re.compile(
     r"\ba phs|tctr|curr|str[oö]m|stroom|courant|corr[ei]|intensi|\bamps?\b|pr[aą]d\b|\bток|电流|電流|전류"
 )
-_OTHER = re.compile(r"power|freq|speed|torque|temperat|thd|flick|energy|flux|\bp[sl]t\b|\b[pq] ?(l? ?[123]|[abc])\b")
+_SIMULATED_CURRENT = re.compile(r"^c:|^i[a-z]?\(|#branch$|\.i$", re.I)  # as ATP, SPICE and Modelica write it
+_OTHER = re.compile(
+    r"power(?! ?(bus|station|plant|grid|supply|line|transf|system|source))|freq|speed|torque|temperat|thd|flick|energy"
+    r"|flux|\bp[sl]t\b|\b[pq] ?(l? ?[123]|[abc])\b"
+)
 _PHASE_TAIL = r"(l? ?\d{1,2}|[abcrstuvwy]{1,2})[nge]?\b"
 _PLAIN_CURRENT = re.compile(rf"i ?{_PHASE_TAIL}")
 # "Ua" outranks "I A", since the I of "Bus I Ua" is a numeral.
 _SYMBOLS = (re.compile(rf"\b([vui]){_PHASE_TAIL}"), re.compile(rf"\b([vui]) {_PHASE_TAIL}"))
+_CLOSING_SYMBOL = re.compile(r"(?:\b|(?<=\d))([vui])(l?[123]|[abc])[nge]?$")
+_BETWEEN_CONDUCTORS = re.compile(r"l[123] ?([neg]|l[123])|[abc] [ng]")  # only a voltage lies between two
 _INITIAL = re.compile(
-    r"\b(?!unnamed|un[a-z]{2}|value|var|in[a-z]{2}|input|id\b)([vui])|\b(e)[abc]\b|\b(a) ?l? ?[123]\b"
+    r"\b(?!unnamed|un[a-z]{2}|value|var|in[a-z]{2}|input|id\b)([vui])|\b(e)[abc]\b|\b(a) ?l? ?[123]\b|\b(c)[123] ?mag"
 )
 _ROLES: dict[Role, re.Pattern[str]] = {
     "angle": re.compile(
-        r"\b([vui]\w{1,3}|phase)?[aá]ng(le|ulo|olo)?\w?\b|\b(phi|theta|arg|deg)\w{0,2}\b|[φϕθ∠]|winkel|угол|相角|角度"
+        r"\b([vui]\w{0,3}|[lc][123]|phase)?[aá]ng(le|ulo|olo)?\w?\b|\b(phi|theta|arg|deg)\w{0,2}\b|[φϕθ∠]"
+        r"|winkel|угол|相角|角度"
     ),
     "real": re.compile(r"\b(re|real)\b"),
     "imaginary": re.compile(r"\b(im|imag|imaginary)\b"),
@@ -38,6 +46,8 @@ _TIME = re.compile(
     r"time|\bt\b|\btout\b|zeit|temps|tiempo|\btempo\b|tijd|czas|\bhora\b|heure|время|时间|时刻|時間|時刻|시간|stamp"
     r"|\bdat(e|um)\b|^x( axis| value)?$|^domain$"
 )
+_NUMERAL = re.compile(r"(\b(bus|bay|section|feeder|line) i|\bii) ?$")  # Bus I beside Bus V, or II beside IV
+MATCHED_LENGTH = 120  # of a name; the work grows with its square
 _CYRILLIC_PHASES = str.maketrans("авсб", "abcb")
 
 
@@ -64,19 +74,39 @@ def quantity(column: Column) -> Quantity:
     if symbol in ("s", "Hz", "other") or column.is_clock:
         return "other"
     named = named_quantity(column.label)
+    if column.by_twin and named != "other":
+        return column.by_twin
     return named_quantity(column.context) if named == "unknown" else named
 
 
+def mark_twins(columns: Sequence[Column]) -> None:
+    """Where two names differ only in I against V or U, as UPS_Iout and UPS_Vout do, that letter is the quantity."""
+    named = {words(column.label): column for column in columns if len(column.label) <= MATCHED_LENGTH}
+    for text, column in named.items():
+        for match in re.finditer("i", text):
+            for letter in "vu":
+                twin = named.get(text[: match.start()] + letter + text[match.end() :])
+                if twin and not _NUMERAL.search(text[: match.end() + 1]):
+                    column.by_twin, twin.by_twin = "current", "voltage"
+
+
 def named_quantity(label: str) -> Quantity:
-    text = words(label)
+    text = words(label).replace("v i measurement", "")  # Simulink's block, which gives either
     if _OTHER.search(text):
         return "other"
-    if _VOLTAGE.search(text):
-        return "voltage"
-    if _CURRENT.search(text) or label.startswith("c:"):  # ATP's prefix
+    if _SIMULATED_CURRENT.search(label):
         return "current"
-    if symbol := _SYMBOLS[0].search(latin(label)) or _SYMBOLS[1].search(latin(label)) or _INITIAL.search(text):
-        return "current" if symbol[0][0] in "ia" else "voltage"
+    # What comes last is measured, and what comes before is where: "Low voltage Ia", "Voltage source current".
+    if closing := _CLOSING_SYMBOL.search(text):
+        return "current" if closing[1] == "i" else "voltage"
+    voltage, current = (max((m.start() for m in word.finditer(text)), default=-1) for word in (_VOLTAGE, _CURRENT))
+    if voltage != current:
+        return "voltage" if voltage > current else "current"
+    if _BETWEEN_CONDUCTORS.fullmatch(text):
+        return "voltage"
+    plain = text.translate(_CYRILLIC_PHASES)
+    if symbol := _SYMBOLS[0].search(plain) or _SYMBOLS[1].search(plain) or _INITIAL.search(text):
+        return "current" if symbol[0][0] in "iac" else "voltage"
     if trailing := _PHASE_FIRST.fullmatch(text):
         return "current" if trailing[1] == "i" else "voltage"
     return "unknown"

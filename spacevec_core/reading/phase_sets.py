@@ -2,19 +2,25 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations
 
-from spacevec_core.reading.names import Quantity, latin, named_quantity, quantity, role
+from spacevec_core.reading import probe
+from spacevec_core.reading.names import MATCHED_LENGTH, Quantity, latin, named_quantity, quantity, role
 from spacevec_core.reading.raw import Column
 from spacevec_core.reading.units import parse_unit
 
-_LETTERS = ("abc", "rst", "uvw", "ryb", "xyz")
+_LETTERS = ("abc", "rst", "uvw", "ryb", "rwb", "xyz")
 _SCHEMES = (*_LETTERS, "123")
 _COLOURS = {"red": "r", "yellow": "y", "white": "y", "blue": "b"}
 _COUNTER = re.compile(r"^(?:[a-z]{0,3} ?\d+ )(?=.*[a-z])")  # "2-VGERA", "F5-VA", "CH1 Va"
-_PHASE_FIELD = re.compile(r"(?:ph(?:ase)?|[vuil])?([abcrst123])[nge相]?")
-_MATCHED_LENGTH = 120  # of a name; the work grows with its square
+_PHASE_FIELD = re.compile(r"(?:ph(?:ase)?|[vuil])?([abcrstuvwy123])[nge相]?")
+# "Va-Vb", "Phase A to Phase B" and "A to B" all become the stem and "ab".
+_DIFFERENCE = re.compile(r"\b([^\W\d]+ ?|)([abcrstuvwy123]) (?:to \1?|\1)(?!\2)([abcrstuvwy123])\b")
+_SAYS_LINE = re.compile(
+    r"\b(line|phase|ph|l) (to )?\1\b|\b[vu]? ?(ll|pp)(?![a-z]{2})|\bm ul\b"
+    r"|verkettet|composée|линейн|线电压|線間"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,28 +52,40 @@ class PhaseSet:
 def find_sets(columns: Sequence[Column]) -> list[PhaseSet]:
     """Every three-phase set, in file order. A channel belongs to one set at most."""
     free = {column: _key(column) for column in columns}
-    found = []
-    for finder in (
-        _lettered,
-        _renumbered,
-        _lines,
-        _by_phase_field,
-        _numbered,
-        _neighbours,
-        _line_pairs,
-        _last_currents,
-    ):
+    finders = (_lines_by_field, _lettered, _renumbered, _lines, _by_phase_field, _numbered, _neighbours, _line_pairs)
+    found: list[PhaseSet] = []
+    doubtful: list[PhaseSet] = []
+
+    def take(each: PhaseSet) -> None:
+        found.append(each)
+        for column in each.present:
+            del free[column]
+
+    for finder in (*finders, _last_currents):
         for each in sorted(finder(free), key=_spread):
             if all(column in free for column in each.present) and _is_one_kind(each):
-                found.append(each)
-                for column in each.present:
-                    del free[column]
-    return sorted(found, key=lambda each: min(column.number for column in each.present))
+                # The same phase of buses A, B and C makes a set by name, so it waits for a better reading.
+                is_doubtful = not each.is_line and probe.is_in_phase([column.values for column in each.present])
+                (doubtful.append if is_doubtful else take)(each)
+    for each in doubtful:
+        if all(column in free for column in each.present):
+            take(each)
+    return sorted(map(_as_named, found), key=lambda each: min(column.number for column in each.present))
+
+
+def _as_named(each: PhaseSet) -> PhaseSet:
+    """Take "VLL1" or "Line-to-line voltage A" for a line voltage, unless the three have a zero sequence."""
+    says_line = _SAYS_LINE.search(each.stem) and "fault" not in each.stem and each.quantity == "voltage"
+    if says_line and not each.is_line:
+        values = [column.values for column in each.present]
+        return replace(each, is_line=probe.is_level(values) or probe.sums_to_zero(values))
+    return each
 
 
 def _key(column: Column) -> str:
-    text = latin(column.label[:_MATCHED_LENGTH])
-    return " ".join(_COLOURS.get(word, word) for word in text.split())
+    text = latin(column.label[:MATCHED_LENGTH])
+    text = " ".join(_COLOURS.get(word, word) for word in text.split())
+    return _DIFFERENCE.sub(lambda pair: "".join(pair.groups()) if pair[1] or " to " in pair[0] else pair[0], text)
 
 
 def _uncounted(keys: dict[Column, str]) -> dict[Column, str]:
@@ -112,12 +130,14 @@ def _numbered(keys: dict[Column, str]) -> Iterator[PhaseSet]:
 
 
 def _by_phase_field(keys: dict[Column, str]) -> Iterator[PhaseSet]:
-    """Neighbouring COMTRADE channels of one quantity, whatever their names."""
-    for trio in _consecutive(keys):
+    """COMTRADE channels that follow each other among those of their quantity, whatever their names."""
+    kinds = {column: quantity(column) for column in keys if column.phase}
+    alike = [{column: "" for column in kinds if kinds[column] == kind} for kind in dict.fromkeys(kinds.values())]
+    for trio in (trio for columns in alike for trio in _consecutive(columns)):
         fields = [_PHASE_FIELD.fullmatch(latin(column.phase).replace(" ", "")) for column in trio]
         phases = "".join(field[1] for field in fields if field)
         for scheme in _SCHEMES:
-            if sorted(phases) == sorted(scheme) and len({quantity(column) for column in trio}) == 1:
+            if sorted(phases) == sorted(scheme):
                 yield PhaseSet(tuple(trio[phases.index(phase)] for phase in scheme))
 
 
@@ -146,23 +166,28 @@ def _consecutive(keys: dict[Column, str]) -> Iterator[tuple[Column, ...]]:
 def _lines(keys: dict[Column, str]) -> Iterator[PhaseSet]:
     yield from _line_sets(keys, 3)
     yield from _line_sets(_uncounted(keys), 3)
-    yield from _line_sets({c: latin(c.phase) for c in keys if quantity(c) == "voltage"}, 3)
+
+
+def _lines_by_field(keys: dict[Column, str], size: int = 3) -> Iterator[PhaseSet]:
+    return _line_sets({c: latin(c.phase) for c in keys if c.phase and quantity(c) == "voltage"}, size)
 
 
 def _line_pairs(keys: dict[Column, str]) -> Iterator[PhaseSet]:
     voltages = {column: key for column, key in keys.items() if quantity(column) == "voltage"}
     yield from _line_sets(voltages, 2)
     yield from _line_sets(_uncounted(voltages), 2)
+    yield from _lines_by_field(voltages, 2)
 
 
 def _line_sets(keys: dict[Column, str], size: int) -> Iterator[PhaseSet]:
     stems: dict[tuple[str, str], dict[int, tuple[Column, int]]] = {}
-    for column, key in keys.items():
-        text = re.sub(r"l(?=[123])", "", key).replace(" ", "")
+    texts = {column: re.sub(r"l(?=[123])", "", key).replace(" ", "") for column, key in keys.items()}
+    known = set(texts.values())
+    for column, text in texts.items():
         for scheme in _SCHEMES:
             for first, second in permutations(range(3), 2):
                 before, pair, after = text.rpartition(scheme[first] + scheme[second])
-                if pair:
+                if pair and before + 2 * scheme[0] + after not in known:  # beside U11, U12 is phase 2 of bus 1
                     line, sign = (first, 1) if second == (first + 1) % 3 else (second, -1)
                     stems.setdefault((scheme, f"{before}#{after}"), {}).setdefault(line, (column, sign))
     for (_, stem), lines in stems.items():

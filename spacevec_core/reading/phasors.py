@@ -7,16 +7,60 @@ import numpy as np
 
 from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.errors import ReadError
+from spacevec_core.reading import probe
+from spacevec_core.reading.choice import is_waveform
+from spacevec_core.reading.errors import ask_for_channels
 from spacevec_core.reading.names import converted, named_quantity, role, words
 from spacevec_core.reading.phase_sets import PhaseSet
 from spacevec_core.reading.raw import Column, Log, RawFile, counted, listed, quoted
 from spacevec_core.reading.text import decode_lines
 from spacevec_core.reading.units import parse_unit
 from spacevec_core.recording import PhasorTable
+from spacevec_core.transforms.components import fortescue
 
 _PHASE_WORD = re.compile(r"\b(ph|pha|phase|fase)\b")
 _SUMMARY = re.compile(r"(grand )?totals?|sum|summe|average|mean|итого|合计")
 _IDENTIFIER = re.compile(r"\b(id|event|case|label|name|no|nr)\b")
+_PRE_EVENT = re.compile(r"\b(pre|prefault|before|vor)\b")
+_SPACED = 0.5  # the length of the sum of three unit phasors, which is 0 at 120° apart and 3 in phase
+_IN_PHASE = 1.5  # |V0| over |Vp| + |Vn|; an earth fault on an isolated network reaches 1
+
+
+def mark_angles(sets: Sequence[PhaseSet]) -> None:
+    """Give degrees as the unit to columns such as VAA, VBA and VCA that follow magnitudes and lie 120° apart."""
+    by_numbers = {tuple(column.number for column in each.present): each.present for each in sets}
+    for numbers, columns in by_numbers.items():
+        sizes = by_numbers.get(tuple(number - 1 for number in numbers))
+        if not sizes or any(column.unit or role(column) != "wave" for column in columns):
+            continue
+        if probe.is_level([column.values for column in sizes]):
+            angles = np.array([column.values for column in columns])
+            spaced = np.abs(np.exp(1j * np.radians(angles)).sum(axis=0)) < _SPACED
+            if spaced.mean() >= 0.5 and not (np.abs(angles) > 360).any():
+                for column in columns:
+                    column.unit = "deg"
+
+
+def magnitudes(sets: Sequence[PhaseSet], columns: Sequence[Column], log: Log) -> PhaseSet | None:
+    """The voltage magnitudes of a phasor table or an RMS trend: those with angles first, pre-event ones last."""
+    found = [
+        each
+        for each in sets
+        if role(each.present[0]) in ("wave", "magnitude", "real")
+        and (each.quantity == "voltage" or (each.quantity == "unknown" and role(each.present[0]) != "wave"))
+    ]
+    unnamed = [each for each in sets if each.quantity == "unknown" and role(each.present[0]) == "wave"]
+    found += [each for each in unnamed if not is_waveform(each) and second_parts(each, sets, columns)]
+    found.sort(key=lambda each: (bool(_PRE_EVENT.search(each.stem)), each.quantity != "voltage", each.is_line))
+    whole = [each for each in found if second_parts(each, sets, columns)]
+    if rivals := [each for each in whole[1:] if each.is_line == whole[0].is_line]:
+        log.warnings.append(f"{listed(whole[0].present)} are analysed, but {listed(rivals[0].present)} could be too.")
+    return next(iter(whole or found), None)
+
+
+def check_not_sequences(each: PhaseSet) -> None:
+    if sorted(re.sub(r"\D", "", column.label) for column in each.present) == ["0", "1", "2"]:
+        raise ask_for_channels(f"{listed(each.present)} look like sequence components, not like three phases")
 
 
 def second_parts(first: PhaseSet, sets: Sequence[PhaseSet], columns: Sequence[Column]) -> list[Column] | None:
@@ -54,6 +98,12 @@ def phasor_table(raw: RawFile, first: PhaseSet, second: list[Column], name: str)
     whole = np.isfinite(phasors).all(axis=0)
     if not whole.any():
         raise ReadError("No row has a magnitude and an angle for every phase; fill in the missing cells.")
+    positive, negative, zero = np.abs(fortescue(phasors[:, whole]))
+    if np.mean(zero > _IN_PHASE * (positive + negative)) > 0.5:
+        raise ReadError(
+            f"{listed(second)} put the three phases nearly in step, as phase jumps or power-factor angles would; "
+            "give each voltage's own angle, such as 0°, −120° and 120°."
+        )
     if partial := int((~whole & np.isfinite(sizes).any(axis=0)).sum()):
         log.warnings.append(f"Left out {counted(partial, 'row')} with a magnitude or an angle missing.")
     labels = _labels(raw, len(whole))

@@ -14,6 +14,8 @@ _FEWEST_CYCLES = 4  # in a window, below which a longer stretch is looked at
 _FASTEST = 0.3  # cycles a sample; relays record as few as four samples a cycle
 _BAND = 0.15  # around the peak, wide enough for a waveform that stops abruptly
 _CANCELLED = 0.4  # of the smallest phase: room for unbalance and triplen harmonics
+_TOGETHER = 0.5  # the cosine between two waveforms; healthy phases have −0.5
+_LEFT_OVER = 0.1  # of the peak: room for noise and for unequal transformers
 _TONAL_SHARE = 0.4  # white noise puts under 0.2 of its power in that band
 
 
@@ -65,6 +67,30 @@ def is_balanced(channels: Sequence[FloatArray]) -> bool:
     blocks = np.array([_blocks(values[: _WINDOW * _PLACES + length], length) for values in channels])
     sizes = np.nan_to_num(blocks.std(axis=2).min(axis=0))
     return bool(((blocks.sum(axis=0).std(axis=1) < _CANCELLED * sizes) & (sizes > 0.5 * sizes.max())).any())
+
+
+def is_in_phase(channels: Sequence[FloatArray]) -> bool:
+    """Whether waveforms all swing together, as no three phases do."""
+    rows = _spread_sample(channels)
+    if rows.shape[1] < _FEWEST_SAMPLES or (rows.min(axis=1) >= 0).any():
+        return False
+    products = np.einsum("ik,jk->ij", rows, rows)
+    sizes = np.sqrt(products.diagonal())
+    return bool((products > _TOGETHER * np.outer(sizes, sizes)).all())
+
+
+def sums_to_zero(channels: Sequence[FloatArray]) -> bool:
+    """Whether the channels cancel throughout, as line-to-line voltages must."""
+    rows = _spread_sample(channels)
+    return bool(rows.size and np.quantile(np.abs(rows.sum(axis=0)), 0.99) <= _LEFT_OVER * np.abs(rows).max())
+
+
+def _spread_sample(channels: Sequence[FloatArray]) -> FloatArray:
+    """Whole rows from all along the record. A stride could fall in step with the waveform."""
+    length = len(channels[0])
+    picks = np.arange(length) if length <= _WINDOW else np.sort(np.random.default_rng(0).integers(length, size=_WINDOW))
+    rows = np.array([values[picks] for values in channels])
+    return np.asarray(rows[:, np.isfinite(rows).all(axis=0)])
 
 
 def _blocks(values: FloatArray, length: int) -> FloatArray:

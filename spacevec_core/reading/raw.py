@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from spacevec_core.arrays import FloatArray
 _LISTED_NAMES = 6  # more than this makes a message hard to read
 _QUOTED_LENGTH = 60
 _ABSURD = 1e30
+_FEWEST_MARKED = 20  # samples; among fewer, a large value may simply be the largest
+_MARKERS = {999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999, 32767, 32768, 65535}
 
 
 @dataclass(eq=False)
@@ -31,6 +34,8 @@ class Column:
     ratio: float = 1.0
     """Of the instrument transformer, primary over secondary."""
     skew_s: float = 0.0
+    by_twin: Literal["voltage", "current"] | None = None
+    """What it measures, where another channel's name differs only in having I for V or U, or the reverse."""
     is_clock: bool = False
     """Whether `values` are seconds since midnight, read from timestamps."""
 
@@ -60,6 +65,20 @@ def blank_absurd(values: FloatArray) -> None:
     """Instruments write 9.9e37, or the largest number they have, for "no reading"."""
     if not -_ABSURD < values.min(initial=0) <= values.max(initial=0) < _ABSURD:
         values[~(np.abs(values) < _ABSURD)] = np.nan
+
+
+def blank_markers(columns: Iterable[Column], log: Log) -> None:
+    """Loggers write −9999 and the like for "no reading", which shows where the waveform stays far below it."""
+    for column in (column for column in columns if len(column.values) > _FEWEST_MARKED):
+        for extreme in (np.fmin.reduce(column.values), np.fmax.reduce(column.values)):
+            if abs(extreme) in _MARKERS:
+                hits = column.values == extreme
+                if 0 < np.fmax.reduce(np.abs(column.values[~hits]), initial=0) < abs(extreme) / 2:
+                    column.values[hits] = np.nan
+                    log.warnings.append(
+                        f"{quoted(column.name)} has {counted(int(hits.sum()), 'sample')} of {extreme:g}, "
+                        "taken as missing."
+                    )
 
 
 def quoted(text: str) -> str:

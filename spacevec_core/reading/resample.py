@@ -1,4 +1,4 @@
-"""Uneven and multi-rate samples onto one rate, by splines that never reach across a gap."""
+"""Uneven and multi-rate samples onto one rate, by splines that never fill a gap."""
 
 from itertools import pairwise
 
@@ -113,12 +113,25 @@ def _interpolate(
 ) -> None:
     for column in columns:
         known = np.isfinite(column.values)
+        whole = usable & known[1:] & known[:-1]
+        ends = np.flatnonzero(np.append(whole, False) | np.append(False, whole))
+        at, values, whole = places[ends], column.values[ends], whole[ends[:-1]]
+        cuts = np.unique(np.searchsorted(ends, changes))
         result = np.full(size, np.nan)
-        for first, last in _runs(usable & known[1:] & known[:-1]):
-            inner = changes[np.searchsorted(changes, first, "right") : np.searchsorted(changes, last)]
+        # One spline runs through short holes, which are then blanked: a spline for each piece is slow.
+        for first, last in _runs(whole | (np.diff(at) < _FINE * cycle)):
+            inner = cuts[np.searchsorted(cuts, first, "right") : np.searchsorted(cuts, last)]
             for start, stop in pairwise([first, *inner, last]):
-                _fill(result, places[start : stop + 1], column.values[start : stop + 1], cycle)
+                _fill(result, at[start : stop + 1], values[start : stop + 1], cycle)
+        _blank(result, at[:-1][~whole] + _ON_NODE, at[1:][~whole] - _ON_NODE)
         column.values = result
+
+
+def _blank(result: FloatArray, starts: FloatArray, stops: FloatArray) -> None:
+    """Blank the grid points that lie strictly between each start and its stop."""
+    if len(starts):
+        nodes = np.arange(len(result))
+        result[np.searchsorted(starts, nodes) > np.searchsorted(stops, nodes, "right")] = np.nan
 
 
 def _fill(result: FloatArray, places: FloatArray, values: FloatArray, cycle: float) -> None:

@@ -54,19 +54,25 @@ def find_sources(
     """List the recordings among paths (files, folders, zips) and (display name, path on disk) pairs.
 
     A path to a .cfg or .dat finds its partner in the same folder; a pair finds it only among the other pairs.
+    Paperwork is passed over in folders, in zips and among pairs, unless it is all that was uploaded.
     A bad file gives a `Source` that raises when read. Only a batch beyond `limits` raises here, a `LimitError`.
     """
     found: dict[Source, None] = {}
+    paperwork: set[Source] = set()
     size = 0
     for item in [items] if isinstance(items, str | os.PathLike) else items:
         entries = _file(item[0], Path(item[1]), limits) if isinstance(item, tuple) else _path(Path(item), limits)
         for entry in entries:
             if entry not in found and not _LITTER.search(entry.name):
                 found[entry] = None
+                if isinstance(item, tuple) and _PAPERWORK.search(item[0].replace("\\", "/")):
+                    paperwork.add(entry)
                 # An oversize file is never read, so it must not sink the batch.
                 size += entry.size if entry.size <= limits.file_bytes else 0
                 limits.check_batch(len(found), size)
     recordings = [entry for entry in found if entry.suffix not in _COMPANIONS or entry.problem]
+    # Paperwork that is uploaded alone is read, so that the user is told what is wrong with it.
+    recordings = [entry for entry in recordings if entry not in paperwork] or recordings
     alone = "This file only accompanies a recording; open the .cfg with its .dat."
     return _paired(recordings) or [replace(entry, problem=alone) for entry in found]
 

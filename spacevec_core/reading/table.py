@@ -19,6 +19,8 @@ from spacevec_core.reading.reshape import needs_reshaping, reshaped
 from spacevec_core.reading.text import decode_lines
 
 _HEAD_BYTES = 1 << 17
+_BLOCK_BYTES = 1 << 19
+_PARSER_FAULTS = (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError)
 _CHUNK_CELLS = 500_000
 _FREE_CELLS = 1_000_000
 _MOST_LABELS = 100_000
@@ -83,9 +85,20 @@ def read_text(stream: IO[bytes]) -> RawFile:
     try:
         stream.seek(head.offsets[layout.start])
         return _collect(_parsed_chunks(stream, head.separator, layout), layout, name, size, log)
-    except (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError):
-        rows = _split_lines(stream, head.offsets[layout.start], head.separator)
-        return _collect(_row_chunks(rows, layout, log), layout, name, size, log)
+    except _PARSER_FAULTS:
+        stream.seek(head.offsets[layout.start])
+        return _collect(_mended_chunks(stream, head.separator, layout, log), layout, name, size, log)
+
+
+def _mended_chunks(stream: IO[bytes], separator: str, layout: Layout, log: Log) -> Iterator[pd.DataFrame]:
+    """Parse block by block, so that only the blocks that hold a bad row take the slow road."""
+    overlong: list[int] = []
+    while block := stream.read(_BLOCK_BYTES) + stream.readline():
+        try:
+            yield from list(_parsed_chunks(io.BytesIO(block), separator, layout))
+        except _PARSER_FAULTS:
+            yield from _padded_chunks(_split_lines(io.BytesIO(block), 0, separator), layout, overlong)
+    _report_overlong(overlong, log)
 
 
 def _split_lines(stream: IO[bytes], offset: int, separator: str) -> Iterator[Row]:
@@ -104,7 +117,11 @@ def read_rows(rows: Iterator[Row], name: str, size: int, log: Log) -> RawFile:
 
 
 def _parsed_chunks(stream: IO[bytes], separator: str, layout: Layout) -> Iterator[pd.DataFrame]:
-    width = len(layout.contents)
+    width, start = len(layout.contents), stream.tell()
+    first = stream.read(_HEAD_BYTES).lstrip(b"\r\n").splitlines()[:1]
+    if first and len(split(first[0].decode("latin-1"), separator)) > width:
+        raise pd.errors.ParserError  # pandas would take the surplus cells for an index, and shift every column
+    stream.seek(start)
     with pd.read_csv(
         stream,
         sep=r"\s+" if separator == " " else separator,
@@ -119,7 +136,7 @@ def _parsed_chunks(stream: IO[bytes], separator: str, layout: Layout) -> Iterato
     ) as chunks:
         for chunk in chunks:
             if not isinstance(chunk.index, pd.RangeIndex) or chunk.index.step != 1:
-                raise pd.errors.ParserError  # pandas took the surplus cells of a long row for an index
+                raise pd.errors.ParserError  # likewise, where the first row spans several lines
             yield chunk
 
 
@@ -129,15 +146,24 @@ def _needs_text(layout: Layout, n: int, separator: str) -> bool:
 
 
 def _row_chunks(rows: Iterable[Row], layout: Layout, log: Log) -> Iterator[pd.DataFrame]:
+    overlong: list[int] = []
+    yield from _padded_chunks(rows, layout, overlong)
+    _report_overlong(overlong, log)
+
+
+def _padded_chunks(rows: Iterable[Row], layout: Layout, overlong: list[int]) -> Iterator[pd.DataFrame]:
+    """Rows with surplus numbers are blanked, and each chunk's count of them is added to `overlong`."""
     width = len(layout.contents)
     rows = (row for row in rows if any(row))
-    overlong = 0
     while block := list(islice(rows, max(_CHUNK_CELLS // width, 1))):
         spoilt = [any(map(cells.is_number, row[width:])) for row in block]
-        overlong += sum(spoilt)
+        overlong.append(sum(spoilt))
         padded = [([] if bad else row[:width]) for row, bad in zip(block, spoilt, strict=True)]
         yield pd.DataFrame([row + [""] * (width - len(row)) for row in padded], dtype=object)
-    if overlong:
+
+
+def _report_overlong(counts: list[int], log: Log) -> None:
+    if overlong := sum(counts):
         log.warnings.append(f"The table has {counted(overlong, 'row')} with too many fields, taken as missing.")
 
 

@@ -35,7 +35,9 @@ _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling 
 _UNITS |= {"кb": Unit("V", 1e3), "kb": Unit("V", 1e3)}  # Cyrillic В typed as its Latin double
 _IN_BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]{1,14})[)\]}>]")
 _AT_END = re.compile(r"(?:\sin\s|[\s_/,])\s*([^\s_/,()\[\]]{1,14})$")
-_LOOKALIKES = {"a": "b", "v": "w", "w": "v", "s": "r", "а": "с", "в": "с", "с": "а"}  # a unit, and a sister phase
+# A unit, and the sister phase that shows it to be a name.
+_LOOKALIKES = {"a": "b", "va": "vb", "v": "w", "w": "v", "s": "r", "а": "с", "в": "с", "с": "а"}
+_TWO_NODES = re.compile(r"v\(\w+\) ?- ?v\(\w+\)", re.I)  # SPICE's V(c)-V(a)
 
 
 def parse_unit(text: str) -> Unit | None:
@@ -52,6 +54,8 @@ def split_units(names: Sequence[str]) -> list[tuple[str, str]]:
 
 
 def _split_unit(name: str, names: set[str]) -> tuple[str, str]:
+    if _TWO_NODES.fullmatch(name):
+        return name, ""
     for match in (*reversed([*_IN_BRACKETS.finditer(name)]), *_AT_END.finditer(name)):
         sister = name[: match.start(1)] + _LOOKALIKES.get(match[1].casefold(), "\n") + name[match.end(1) :]
         is_name = match.re is _AT_END and match[1].casefold() in ("va", "vac", "o")
