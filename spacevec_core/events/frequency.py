@@ -50,6 +50,10 @@ def measure_frequency(samples: ArrayLike, fs: float, hint: float | None = None) 
     return frequency
 
 
+def is_mains(frequency: float) -> bool:
+    return any(abs(frequency / mains - 1) <= _HINT_TOLERANCE for mains in (50 / 3, 50, 60, 400))
+
+
 def too_short(count: int, fs: float) -> AnalysisError:
     return AnalysisError(
         f"The record holds {count} samples ({1e3 * count / fs:.3g} ms), which is less than one cycle; "

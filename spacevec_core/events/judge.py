@@ -75,6 +75,7 @@ def judge(case: Case, threshold: float, **placement: Any) -> Event:
     by_shape = float(law.detection_probability(threshold))
     extremes = np.where(1 - lows > highs - 1, lows, highs)
     jumps, jump = _jumps(case)
+    story = wording.stage_story(placement.get("stages", ()))
     compared = case.before is not None
     event = Event(
         kind=kind,
@@ -83,7 +84,7 @@ def judge(case: Case, threshold: float, **placement: Any) -> Event:
         bollen_type=decision.bollen.item(),
         confidence=_confidence(probabilities[name], bool(doubts)),
         verdict="",
-        reasons=(*_grounds(case, decision, sector, shape), *(doubt.sentence for doubt in doubts)),
+        reasons=(*_grounds(case, decision, sector, shape), *story, *(doubt.sentence for doubt in doubts)),
         method=rule.METHODS[method],
         residual_pu=float(highs.max() if kind == "swell" else lows.min()),
         phase_residuals_pu=triple(lows),

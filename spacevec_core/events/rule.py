@@ -42,6 +42,8 @@ _NAMED_PHASES = np.array([[name == "T" or phase in name[1:] for phase in "abc"] 
 _VISIBLE = 0.03
 """Per unit: about the negative sequence of the shallowest sag on one phase."""
 _TINY = 1e-12
+_UNDERFLOW = 1e-150
+"""A simulated voltage can decay so far that dividing by it overflows."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +96,7 @@ def sequences(phasors: ComplexArray, reverse: ArrayLike = False) -> ComplexArray
 def skew(phasors: ComplexArray, reverse: ArrayLike = False) -> ComplexArray:
     """Return the complex unbalance Vn/Vp, which a common rotation of the phasors leaves alone."""
     forward, backward, _ = sequences(phasors, reverse)
-    return np.asarray(np.divide(backward, forward, out=np.zeros_like(backward), where=forward != 0))
+    return np.asarray(np.divide(backward, forward, out=np.zeros_like(backward), where=np.abs(forward) > _UNDERFLOW))
 
 
 def turns_backward(phasors: ComplexArray) -> BoolArray:

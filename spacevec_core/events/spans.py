@@ -20,6 +20,8 @@ _SEARCH = 24
 """Windows to look through for the supply at rest."""
 _REST = 0.004
 """The change in half a cycle, beyond noise, of a supply at rest."""
+_SHORTEST_LEAD = 0.55
+"""Cycles. Any sine wave stays near zero for a while, so a shorter match with the supply proves nothing."""
 _AVERAGED = 4
 """Windows at rest whose phasors are averaged."""
 
@@ -74,7 +76,7 @@ def find_spans(survey: Survey, threshold: float, sigma: float, remarks: Remarks)
         began_inside = first < _SHORTEST_PAUSE and survey.stretch.windows.start > 0
         before = None if began_inside else _anchor(survey, earlier, sigma)
         after = _anchor(survey, later, sigma) if len(later) > 1 else None
-        start = 0.0 if first == 0 else _edge(survey, first, before, -1)
+        start = _early_edge(survey, after) if first == 0 else _edge(survey, first, before, -1)
         recovered = None if after is None else _single(survey, int(later[:3][-1]), (before or after).period)
         length = survey.recording.samples.shape[1]
         end = float(length) if stop == len(survey.cycles) else _edge(survey, stop - 1, recovered, 1)
@@ -168,6 +170,12 @@ def _coming_offset(offsets: FloatArray, tolerance: float) -> float:
             return float(fit[1] - _AVERAGED * fit[0])
     usual = np.pi * np.abs(offsets - np.quantile(offsets, 0.5, method="lower")) < 2 * tolerance
     return float(offsets[usual].mean())
+
+
+def _early_edge(survey: Survey, after: Anchor | None) -> float:
+    """Return the start of an event that the first window holds: 0, unless the record opens on the later supply."""
+    edge = _edge(survey, 0, after, -1)
+    return edge if edge > _SHORTEST_LEAD * survey.period and edge != survey.cycles.centre[0] else 0.0
 
 
 def _edge(survey: Survey, index: int, outside: Anchor | None, side: int) -> float:

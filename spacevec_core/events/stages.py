@@ -15,6 +15,8 @@ from spacevec_core.transforms.components import fortescue
 
 _STEADY, _SETTLING = 0.15, 0.35
 """The change in half a cycle of a steady and of a settling fault, as shares of the fault's own size."""
+_HALVES = 0.25
+"""Likewise between the two halves of a single cycle."""
 _LARGEST_STEP = 0.04
 """Per unit: the most that a steady stage changes in half a cycle, however deep it is."""
 _LARGEST_TURN = 0.1
@@ -66,12 +68,14 @@ def follow(survey: Survey, span: Span, threshold: float, sigma: float) -> Course
 
     rms = survey.rms_pu(windows)
     settling = (step < _SETTLING * size[1:] + slack) & (types[1:] == types[:-1])
-    opening = _opening(windows, anchor, size * survey.scale, steady, settling, rms)
+    opening = _opening(windows, span, size * survey.scale, steady, settling, rms)
+    if opening and span.before and healthy is not None and types[0] != types[opening]:
+        opening = 0 if _first_cycle_holds(survey, span, span.before, healthy[:, 0], threshold, sigma) else opening
     marks = _marks(opening or 0, steady, types, rms, slack)
     judged = marks[0][1]
     fault, before = during[:, judged], None if healthy is None else healthy[:, judged]
     if anchor and before is not None and span.end - span.start < 0.9 * period:
-        fault = before + _brief_change(survey, span, anchor, float(windows.centre[judged]))
+        fault = before + _change(survey, span.start, span.end, anchor, float(windows.centre[judged]))
         types[judged] = rule.decide(fault, before, threshold, sigma, survey.reverse).type
     return Course(
         _stages(survey, span, windows, marks, types, rms),
@@ -110,7 +114,7 @@ def _healthy(survey: Survey, anchor: Anchor, windows: Cycles) -> ComplexArray:
 
 
 def _opening(
-    windows: Cycles, anchor: Anchor | None, size: FloatArray, steady: BoolArray, settling: BoolArray, rms: FloatArray
+    windows: Cycles, span: Span, size: FloatArray, steady: BoolArray, settling: BoolArray, rms: FloatArray
 ) -> int | None:
     """Return the window to judge: one in the first stretch where the fault holds, or None if it never does."""
     held = (steady & settling) | np.append(settling[1:] & settling[:-1], False)[: len(steady)]
@@ -118,11 +122,24 @@ def _opening(
     if first == 0:
         return 1
     # A fault of a single cycle is a stage too, if that cycle is a clean sine wave or the breaker opens after it.
+    anchor, has_onset = span.before or span.after, span.start > 0
     excess = windows.distortion[:, 0].sum() - (anchor.distortion if anchor else 0)
-    opened = first is not None and first > 1 and rms[:, first].max() < rule.INTERRUPTION
+    opened = has_onset and first is not None and first > 1 and rms[:, first].max() < rule.INTERRUPTION
     if opened or excess < (_STEADY * size[0]) ** 2:
         return 0
     return None if first is None else first + 1
+
+
+def _first_cycle_holds(
+    survey: Survey, span: Span, anchor: Anchor, healthy: ComplexArray, threshold: float, sigma: float
+) -> bool:
+    """Return whether both halves of the first cycle show the same fault, however much it rings."""
+    half = anchor.period / 2
+    middle = span.start + half
+    changes = np.column_stack([_change(survey, start, start + half, anchor, middle) for start in (span.start, middle)])
+    before = np.column_stack([healthy, healthy])
+    early, late = rule.decide(before + changes, before, threshold, sigma, survey.reverse).type
+    return bool(early == late and np.linalg.norm(np.diff(changes)) < _HALVES * np.linalg.norm(changes.mean(axis=1)))
 
 
 def _marks(judged: int, steady: BoolArray, types: IntArray, rms: FloatArray, slack: float) -> list[tuple[int, int]]:
@@ -165,13 +182,13 @@ def _stages(
     )
 
 
-def _brief_change(survey: Survey, span: Span, anchor: Anchor, centre: float) -> ComplexArray:
-    """Return the per-unit change of the phasors, fitted on the event's own samples.
+def _change(survey: Survey, start: float, end: float, anchor: Anchor, centre: float) -> ComplexArray:
+    """Return the per-unit change of the phasors, fitted on the samples from `start` to `end`.
 
     A window that is part healthy mixes the two sequences, and would turn a three-phase sag into an ellipse.
     """
-    first = max(round(span.start), 0)
-    stop = min(max(round(span.end), first + 2), survey.recording.samples.shape[1])
+    first = max(round(start), 0)
+    stop = min(max(round(end), first + 2), survey.recording.samples.shape[1])
     departure = anchor.departure(survey, first, stop)
     present = np.isfinite(departure).all(axis=0)
     basis = harmonic_basis(stop - first, anchor.period, 1)[present, 1:]

@@ -21,7 +21,7 @@ _LONGEST_STRETCH = 100
 """Windows. About a second, which is long enough for any median."""
 _SETTLING, _RECOVERY = 24, 0.1
 """The windows, and the change of level, within which a supply settles after an event."""
-_HIGHEST_SWELL = 1.4
+HIGHEST_SWELL = 1.4
 """A balanced rise by more than this is the recovery from a sag."""
 _NOISE_CYCLES, _NOISE_BLOCKS, _NOISE_ORDERS, _NOISE_PERIOD = 4, 12, 40, 256
 """Noise is fitted in blocks of a few cycles, with harmonics to the 40th, thinned to a few hundred samples a cycle."""
@@ -35,19 +35,29 @@ class Stretch:
     healthy: bool
 
 
-def find_stretch(cycles: Cycles, reverse: bool, nominal: float | None) -> Stretch:
-    """Return the first steady, balanced stretch, unless the record goes on to show that it began in an event."""
+def find_stretch(cycles: Cycles, reverse: bool, nominal: float | None, bases: FloatArray) -> Stretch:
+    """Return the first steady, balanced stretch, unless the record goes on to show that it began in an event.
+
+    `bases` are the voltages at which the file's unit suggests that a healthy supply stands.
+    """
     forward, backward, zero = np.abs(rule.sequences(cycles.phasors, reverse))
     size = np.abs(cycles.phasors)
     level = np.sqrt((size**2).mean(axis=0))
     clean = cycles.distortion.mean(axis=0) < level**2
     live = clean & (size.max(axis=0) > 0.2 * cycles.highest())
     if not live.any():
-        raise AnalysisError("The voltage channels hold more noise than waveform in every cycle; choose live channels.")
+        raise AnalysisError(
+            "The voltage channels hold more noise than waveform in every cycle; choose live channels, or, if the "
+            "record lies inside a three-phase fault, export the cycles before it too."
+        )
     steady, tolerance = _steady(cycles, live, level)
     healthy = steady & (backward < MAX_STANDING * forward) & (size.min(axis=0) > _LOWEST_PHASE * size.max(axis=0))
     if nominal is not None and (rated := healthy & (np.abs(forward / nominal - 1) < 1 - rule.SAG)).any():
         healthy = rated
+    elif len(bases) and healthy.any():
+        apart = np.abs(forward / bases[:, None] - 1).min(axis=0)
+        if apart[healthy.argmax()] > 1 - rule.SAG and (rated := healthy & (apart < 2 * _STILL)).any():
+            healthy = rated
     if healthy.any():
         first = _first_normal(np.flatnonzero(healthy), forward, backward + zero / 3)
         # The transient that ends an event can pass for a steady window or two.
@@ -90,10 +100,15 @@ def _first_normal(healthy: IntArray, forward: FloatArray, uneven: FloatArray) ->
     like_end = np.abs(level / end_level - 1) < 2 * _STILL
     like_start = np.abs(level / start_level - 1) < 2 * _STILL
     rose = start_level < rule.SAG * end_level and (
-        like_end.sum() > like_start.sum() or end_level > _HIGHEST_SWELL * start_level
+        like_end.sum() > like_start.sum() or end_level > HIGHEST_SWELL * start_level
     )
+    # A rise that ends where the record began is a swell, however little of the supply lies on either side.
+    if abs(forward[-1] / start_level - 1) < 2 * _STILL and end_level < HIGHEST_SWELL * start_level:
+        rose = False
+    began_lower = healthy[0] > 0 and (1 - 2 * _STILL) * end_level < forward[0] < (1 - 2 * _STILL) * start_level
+    fell_back = began_lower and rule.SWELL * end_level < start_level < HIGHEST_SWELL * end_level
     evened = start_asymmetry > max(0.03, 2 * end_asymmetry) and end_level > 0.8 * start_level
-    if rose or evened:
+    if rose or fell_back or evened:
         return int(healthy[np.argmax(like_end & (asymmetry < end_asymmetry + _STILL / 2))])
     return int(healthy[0])
 

@@ -1,5 +1,6 @@
 """The first pass over a recording: frequency, wiring, every half cycle's phasors, the reference and the noise."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +23,10 @@ _DRIFT_WINDOWS = 21
 _MAX_DRIFT = 0.25
 _CONTRADICTION = 0.05
 """The share by which a stated frequency may differ from the measured one without remark."""
+_PER_UNIT_BASES = np.array([np.sqrt(0.5), 1.0])
+"""The RMS value of a healthy per-unit waveform, whose base is either its peak or its RMS value."""
+_LOWEST_BASE = 0.5
+"""Of the first of these. A phase voltage on a line-to-line base stands at 0.58."""
 _NOTABLE_OFFSET = 0.02
 _MOST_NOISE = 0.6
 """As a share of the fundamental. Hum on an open input comes with at least this much."""
@@ -97,6 +102,11 @@ def survey(recording: Recording, f0: float | None, nominal: float | None, remark
             "export the three voltages too, or name their channels."
         )
     frequency_hz = _frequency(recording, f0, remarks)
+    if remarks.collapsed and nominal is None:
+        raise AnalysisError(
+            "The currents show a waveform but the voltages hardly do, so the voltage channels are dead or the record "
+            "lies inside a three-phase fault; choose live channels, or give the nominal voltage."
+        )
     present = wiring.recorded_phases(recording, remarks)
     cycles = _every_half_cycle(recording, recording.fs / frequency_hz, present, remarks)
     repairs = wiring.find_repairs(recording, cycles, remarks)
@@ -106,12 +116,23 @@ def survey(recording: Recording, f0: float | None, nominal: float | None, remark
         cycles = measure(recording.samples, cycles.centre, recording.fs / frequency_hz, matrix)
     cycles = _follow_drift(recording, cycles, matrix, remarks)
 
+    line = recording.connection == "line"
+    bases = _PER_UNIT_BASES / np.sqrt(3 if line else 1) if recording.unit == "pu" else np.empty(0)
     if nominal is not None:
         levels = np.abs(rule.sequences(cycles.phasors)[:2]).sum(axis=0)
-        nominal = supply.phase_nominal(nominal, recording.connection == "line", levels, recording.unit, remarks)
-    stretch = supply.find_stretch(cycles, reverse, nominal)
+        # Two phases to earth shrink the ellipse, but leave the third phase at its nominal voltage.
+        levels = np.append(levels, rule.likely_reference(cycles.phasors))
+        nominal = supply.phase_nominal(nominal, line, levels, recording.unit, remarks)
+    elif len(bases) and cycles.highest() < _LOWEST_BASE * bases[0]:
+        nominal = float(bases[0])
+        remarks.warnings.append(
+            "The per-unit voltages stay far below 1, so a peak of 1 pu was taken as normal; give the nominal voltage "
+            "if their base is another."
+        )
+    whole = supply.Stretch(slice(0, len(cycles)), healthy=False)
+    stretch = whole if remarks.collapsed else supply.find_stretch(cycles, reverse, nominal, bases)
     steady = cycles[stretch.windows]
-    if f0 is None and len(steady) > 4:
+    if f0 is None and len(steady) > 4 and not remarks.collapsed:
         frequency_hz *= 1 + float(advance(steady, recording.fs / frequency_hz)[0].mean())
     offsets = np.median((steady if len(steady) > 5 else cycles).mean, axis=1)
     if nominal is not None:
@@ -126,7 +147,7 @@ def survey(recording: Recording, f0: float | None, nominal: float | None, remark
             f"A DC offset of up to {share:.0%} of the RMS was removed from phase {listed(shifted)}."
         )
     noise = supply.estimate_noise(recording.samples, steady, matrix)
-    if noise > _MOST_NOISE * np.abs(steady.phasors).max():
+    if noise > _MOST_NOISE * np.abs(steady.phasors).max() and not remarks.collapsed:
         raise AnalysisError("The voltage channels are dead: they hold little but noise; choose live channels.")
     aligned = steady.phasors * np.exp(-1j * np.angle(rule.sequences(steady.phasors, reverse)[0]))
     return Survey(
@@ -153,7 +174,7 @@ def _frequency(recording: Recording, f0: float | None, remarks: Remarks) -> floa
     if expected and fs / expected < MIN_PERIOD and (f0 or fs < MIN_PERIOD * 50):
         raise frequency.too_slow(fs)
     try:
-        measured = frequency.measure_frequency(recording.samples, fs, expected)
+        measured = _measured_frequency(recording, expected, remarks)
     except AnalysisError:
         if f0 is None:
             raise
@@ -164,14 +185,42 @@ def _frequency(recording: Recording, f0: float | None, remarks: Remarks) -> floa
             f"The frequency was given as {f0:g} Hz, but the waveform runs at {measured:.4g} Hz; "
             "leave it out to have it measured."
             if f0
-            else f"The file states {stated:g} Hz, but the waveform runs at {measured:.4g} Hz, which was used."
+            else f"The file states {stated:g} Hz, but the waveform runs at {measured:.4g} Hz, which was used; "
+            "if that is a surprise, check the sample rate."
         )
-    elif not expected and min(abs(measured / mains - 1) for mains in (50 / 3, 50, 60, 400)) > 2 * _CONTRADICTION:
+    elif not expected and not frequency.is_mains(measured):
         remarks.warnings.append(
             f"The fundamental is {measured:.4g} Hz, which is no usual mains frequency; if that is a surprise, check "
             "the sample rate or the time unit."
         )
     return f0 or measured
+
+
+def _measured_frequency(recording: Recording, hint: float | None, remarks: Remarks) -> float:
+    """Return the voltages' frequency, or the currents' where a fault has left the voltages little but harmonics."""
+    try:
+        measured = frequency.measure_frequency(recording.samples, recording.fs, hint)
+    except AnalysisError:
+        if (by_currents := _mains_in_currents(recording, hint)) is None:
+            raise
+    else:
+        is_expected = frequency.is_mains(measured) or (hint and abs(measured / hint - 1) < _CONTRADICTION)
+        by_currents = None if is_expected else _mains_in_currents(recording, hint)
+        if by_currents is None or measured < 2 * by_currents:
+            return measured
+    remarks.collapsed = True
+    remarks.warnings.append(
+        f"The voltages hold hardly any fundamental, so the frequency of {by_currents:.4g} Hz is that of the currents."
+    )
+    return by_currents
+
+
+def _mains_in_currents(recording: Recording, hint: float | None) -> float | None:
+    with suppress(AnalysisError):
+        if recording.currents is not None:
+            measured = frequency.measure_frequency(recording.currents, recording.fs, hint)
+            return measured if frequency.is_mains(measured) else None
+    return None
 
 
 def _every_half_cycle(recording: Recording, period: float, matrix: FloatArray, remarks: Remarks) -> Cycles:

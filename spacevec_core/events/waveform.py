@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacevec_core.events import curves, rule, wording
+from spacevec_core.events import curves, rule, supply, wording
 from spacevec_core.events.judge import Case, Doubt, closest_call, judge
 from spacevec_core.events.results import ClosestCall, Event, Report, triple
 from spacevec_core.events.spans import Span, find_spans
@@ -22,6 +22,12 @@ _IMPLAUSIBLE = 3.0
 """Per unit. An earth fault lifts the healthy phases to about √3."""
 _FEW_MISSING = 0.02
 """The share of missing samples at an event's onset that raises no doubt."""
+_SPIKE = 4.0
+"""Added distortion over the change of the fundamental, in mean squares. Half a cycle of a sag gives about 1."""
+_SHORT_LEAD = 1.5
+"""Cycles before an event, below which they cannot show that the supply was steady."""
+_EITHER_LEVEL = 0.1
+"""Enough to be named before a missing pre-event cycle. The type is T either way."""
 _FEW_SAMPLES = 8
 """A cycle. With fewer, the fifth and seventh harmonics can alias onto the fundamental."""
 
@@ -37,7 +43,7 @@ def classify_waveform(
     events = tuple(_event(found, span, threshold, sigma, rule_sigma, remarks) for span in spans)
     closest = None if events else _closest(found, sigma, threshold)
     source = _reference_source(found, spans)
-    _remark_on_supply(found, source, events, threshold, remarks)
+    _remark_on_supply(found, source, threshold, remarks)
     return Report(
         verdict=wording.report_verdict(events, closest, threshold, remarks.blind_spot),
         events=events,
@@ -86,7 +92,7 @@ def _event(found: Survey, span: Span, threshold: float, sigma: float, rule_sigma
         start_s=span.start / fs,
         duration_s=duration,
         window_s=course.centre / fs,
-        cut_at_start=span.windows.start == 0,
+        cut_at_start=span.start == 0,
         cut_at_end=span.windows.stop == len(found.cycles),
         category=curves.category(rule.gravest_kind(rms), duration, found.f0),
         within_itic=curves.ITIC.contains(*extremes),
@@ -100,7 +106,6 @@ def _doubts(found: Survey, span: Span, course: Course, remarks: Remarks) -> tupl
     centres = found.cycles.centre[max(span.windows.start - 1, 0) : span.windows.stop + 1]
     judged = found.recording.samples[found.matrix.any(axis=0), round(span.start) : round(course.centre + found.period)]
     missing = 1 - np.isfinite(judged).mean()
-    rising = course.stages[0].kind == "swell" and course.stages[0].type == "T"
     brief = span.end - span.start < 0.9 * found.period
     possible = [
         (
@@ -142,10 +147,22 @@ def _doubts(found: Survey, span: Span, course: Course, remarks: Remarks) -> tupl
             0.6,
         ),
         (
-            rising and span.windows.stop == len(found.cycles) and not found.rated,
-            "the record may instead begin in a sag",
-            "The voltage rises and stays there; without a nominal voltage, this may be the end of a sag instead.",
-            0.0,
+            remarks.silent,
+            f"channel {remarks.silent} may only be unconnected",
+            f"Channel {remarks.silent} never shows a voltage, so the wiring could explain what looks like a fault.",
+            0.4,
+        ),
+        (
+            _is_spike(found, span, course),
+            "it is a spike rather than a fault",
+            "The fundamental changes far less than the RMS value, as with a transient or a damaged sample.",
+            0.4,
+        ),
+        (
+            remarks.collapsed,
+            "the voltage channels may be dead",
+            "The voltages never show a fundamental, and dead channels would look much the same.",
+            0.4,
         ),
         (
             max(course.stages[0].phase_rms_pu) > _IMPLAUSIBLE,
@@ -156,10 +173,43 @@ def _doubts(found: Survey, span: Span, course: Course, remarks: Remarks) -> tupl
         (remarks.clipped, "the waveform is clipped", "Clipping distorts the phasors that the type is read from.", 0.08),
     ]
     doubts = [Doubt(clause, sentence, weight) for holds, clause, sentence, weight in possible if holds]
+    if not found.rated:
+        doubts += _reference_doubts(found, span, course)
     if first := course.opening_type:
         sentence = f"The first cycle reads as {first} but does not hold, so the fault may have begun as that type."
         doubts.append(Doubt(f"its first cycle reads as {first}", sentence, 0.15, first))
     return tuple(doubts)
+
+
+def _is_spike(found: Survey, span: Span, course: Course) -> bool:
+    anchor = span.before or span.after
+    if anchor is None or course.before is None or span.end - span.start > 2 * found.period:
+        return False
+    added = (found.cycles.distortion[:, span.windows].sum(axis=0).max() - anchor.distortion) / found.scale**2
+    change = max(np.linalg.norm(phasors - course.before) for phasors in (course.window, course.during))
+    return bool(added > _SPIKE * change**2)
+
+
+def _reference_doubts(found: Survey, span: Span, course: Course) -> list[Doubt]:
+    """Return the doubt, if any, that comes from taking 1 pu from the record itself."""
+    first, last = course.stages[0], course.stages[-1]
+    at_start, at_end = span.windows.start == 0, span.windows.stop == len(found.cycles)
+    cure = "; give the nominal voltage to settle it."
+    if first.type == "T" and not found.stretch.healthy:
+        return [Doubt("1 pu is a guess", f"No cycle shows the voltage that all three phases fell from{cure}", 0.4)]
+    if at_end and not at_start and span.start < _SHORT_LEAD * found.period:
+        sentence = f"The only undisturbed cycle is the first, which may itself lie in a fault{cure}"
+        return [Doubt("the record may begin inside a fault", sentence, 0.15)]
+    # A balanced step between two levels reads either way round, unless the higher one would be beyond any swell.
+    is_step = first.type == last.type == "T" and at_start != at_end
+    if is_step and first.kind == "swell":
+        other = "begin in a sag" if at_end else "end in a sag"
+    elif is_step and first.kind == "sag" and course.rms_pu.min() * supply.HIGHEST_SWELL > 1:
+        other = "begin in a swell" if at_end else "end in a swell"
+    else:
+        return []
+    sentence = f"All three phases step from one level to another, and either could be the normal one{cure}"
+    return [Doubt(f"the record may instead {other}", sentence, _EITHER_LEVEL, "T")]
 
 
 def _closest(found: Survey, sigma: float, threshold: float) -> ClosestCall:
@@ -181,9 +231,7 @@ def _reference_source(found: Survey, spans: list[Span]) -> str:
     return "pre-event" if found.stretch.windows.start < spans[0].windows.start else "post-event"
 
 
-def _remark_on_supply(
-    found: Survey, source: str, events: tuple[Event, ...], threshold: float, remarks: Remarks
-) -> None:
+def _remark_on_supply(found: Survey, source: str, threshold: float, remarks: Remarks) -> None:
     if source == "estimated":
         remarks.warnings.append(
             "The record never shows a healthy supply, so 1 pu was estimated from the disturbed one; give the nominal "
@@ -191,12 +239,8 @@ def _remark_on_supply(
         )
     if source == "post-event":
         remarks.warnings.append(
-            "The record has no clean pre-event cycle, so 1 pu is the voltage after the first event."
-        )
-    if source == "pre-event" and events[-1].cut_at_end and events[-1].type == "T" and events[-1].residual_pu > 0.7:
-        remarks.notes.append(
-            "The voltage never returns to its first level, which was taken as normal; if the record began in an event, "
-            "give the nominal voltage."
+            "The record has no clean pre-event cycle, so 1 pu is the voltage after the first event; give the nominal "
+            "voltage if the supply had not recovered by then."
         )
     if found.noise > _HUM_NOISE * found.scale or (found.recording.unit == "V" and found.scale < _HUM_VOLTS):
         remarks.warnings.append(
@@ -213,6 +257,8 @@ def _remark_on_supply(
     index = float(ellipse.unbalance_ratio(unbalance))
     if unbalance > _UNBALANCE_LIMIT or index < threshold:
         beyond = ", already below the threshold, so only a further change counts as an event" * (index < threshold)
+        if beyond and not found.rated:
+            beyond += "; if the record lies inside a shallow fault, give the nominal voltage"
         remarks.warnings.append(
             f"The supply has a standing unbalance of {unbalance:.1%} (shape index {index:.3f}){beyond}."
         )

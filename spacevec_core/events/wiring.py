@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray
 from spacevec_core.errors import AnalysisError
 from spacevec_core.events import rule
-from spacevec_core.events.cycles import Cycles
+from spacevec_core.events.cycles import Cycles, measure
 from spacevec_core.events.results import Repairs, triple
 from spacevec_core.events.wording import Remarks, listed
+from spacevec_core.reading.choice import DERIVED_MARK
 from spacevec_core.recording import Recording
 
 LINE_TO_PHASE = np.array([[1, 0, -1], [-1, 1, 0], [0, -1, 1]]) / 3
@@ -16,6 +17,8 @@ DEAD = 0.05
 """A channel whose fundamental never reaches this share of the largest is dead."""
 _BALANCED = 0.15
 """(|Vn| + |V0|)/|Vp| below which a wiring makes sense. One inverted channel gives 4."""
+_FAULT_CURRENT = 3.0
+"""Times the current of the other phases, which is more than an uneven load gives."""
 _FLAT_TOP = 1 / 16
 """The share of a cycle at one extreme value that marks clipping. Rounding to 8 bits gives less."""
 
@@ -36,13 +39,27 @@ def find_repairs(recording: Recording, cycles: Cycles, remarks: Remarks) -> Repa
     names = recording.voltage_names
     size = np.abs(cycles.phasors)
     dead = size.max(axis=1) < DEAD * cycles.highest()
-    if dead.sum() > 1:
-        raise AnalysisError(
-            f"Channels {listed([n for n, d in zip(names, dead, strict=True) if d])} are dead, and three phases are "
-            "needed; choose other voltage channels."
+    energised = cycles[size.max(axis=0) > 0.2 * cycles.highest()]
+    live, lost = energised.phasors, [name for name, is_dead in zip(names, dead, strict=False) if is_dead]
+    if remarks.collapsed:
+        # What a three-phase fault leaves of the voltages says nothing about their wiring.
+        matrix = np.diag(size.any(axis=1).astype(float))
+        return Repairs(tuple(map(triple, LINE_TO_PHASE @ matrix if recording.connection == "line" else matrix)))
+    if not lost:
+        matrix = _signs(live, names, remarks)
+    elif _carry_fault_current(recording, energised, dead):
+        remarks.warnings.append(
+            f"There is no voltage on {listed(lost)} throughout. The current is highest there, so this is taken as a "
+            "fault that began before the record."
         )
-    live = cycles.phasors[:, size.max(axis=0) > 0.2 * cycles.highest()]
-    matrix = _rebuild(live, int(dead.argmax()), names, remarks) if dead.any() else _signs(live, names, remarks)
+        matrix = np.diag(1.0 - dead)
+    elif len(lost) == 1:
+        matrix = _rebuild(live, int(dead.argmax()), names, remarks)
+    else:
+        raise AnalysisError(
+            f"Channels {listed(lost)} are dead, and three phases are needed; choose other voltage channels, or, if "
+            "this is a bolted fault, export the cycles before it too."
+        )
     forward, backward, zero = np.abs(rule.sequences(matrix @ live))
     if np.all(forward + backward < 0.1 * zero):
         raise AnalysisError(
@@ -61,6 +78,20 @@ def find_repairs(recording: Recording, cycles: Cycles, remarks: Remarks) -> Repa
     return Repairs(tuple(triple(row) for row in matrix), reversed_rotation=reverse)
 
 
+def _carry_fault_current(recording: Recording, energised: Cycles, dead: BoolArray) -> bool:
+    """Return whether the phases without voltage carry far more current than the rest, as a blown fuse cannot cause."""
+    if recording.currents is None or recording.connection == "line" or dead.all():
+        return False
+    if recording.currents.shape != recording.samples.shape:
+        return False
+    currents = measure(recording.currents, energised.centre, float(energised.period[0]))
+    size = np.abs(currents.phasors)
+    clean = (currents.distortion[dead] < size[dead] ** 2).all(axis=0)
+    return bool(
+        np.sum(clean & (size[dead].min(axis=0) > _FAULT_CURRENT * size[~dead].max(axis=0))) > len(energised) / 2
+    )
+
+
 def _balanced_cycles(phasors: ComplexArray) -> int:
     vp, vn, v0 = np.abs(rule.sequences(phasors))
     return int(np.sum(np.minimum(vp, vn) + v0 < _BALANCED * np.maximum(vp, vn)))
@@ -75,7 +106,23 @@ def _signs(live: ComplexArray, names: tuple[str, ...], remarks: Remarks) -> Floa
             channel = int(np.argmax(counts))
             remarks.warnings.append(f"Channel {names[channel]} is inverted; its sign was changed.")
             return flips[channel]
+        for computed in (n for n, name in enumerate(names) if name.startswith(DERIVED_MARK)):
+            return _sign_of_pair(live, computed, names, remarks)
     return np.eye(3)
+
+
+def _sign_of_pair(live: ComplexArray, computed: int, names: tuple[str, ...], remarks: Remarks) -> FloatArray:
+    """Likewise for two line voltages. Two that stand 60° apart in the order a, b, c are a fault, and are left."""
+    channel = (computed + 2) % 3
+    matrix = np.diag(1.0 - 2 * np.eye(3)[channel])
+    matrix[computed] = 0
+    matrix[computed] = -matrix.sum(axis=0)
+    if not _balanced_cycles(matrix @ live) or rule.turns_backward(matrix @ live).mean() > 0.5:
+        return np.eye(3)
+    remarks.warnings.append(
+        f"Channel {names[channel]} is inverted against the other line voltage; its sign was changed."
+    )
+    return matrix
 
 
 def _rebuild(live: ComplexArray, channel: int, names: tuple[str, ...], remarks: Remarks) -> FloatArray:
@@ -91,8 +138,10 @@ def _rebuild(live: ComplexArray, channel: int, names: tuple[str, ...], remarks: 
         remarks.blind_spot = f"channel {names[channel]} is dead"
         return matrix
     remarks.warnings.append(
-        f"Channel {names[channel]} is dead throughout. It is taken as a fault on that phase, but check the wiring."
+        f"Channel {names[channel]} is dead throughout. It is taken as a fault on that phase, but an open-delta or "
+        "corner-earthed connection looks the same; check the wiring."
     )
+    remarks.silent = names[channel]
     return np.diag(1.0 - np.eye(3)[channel])
 
 

@@ -4,7 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from spacevec_core.events.results import ClosestCall, Event
+from spacevec_core.events.results import ClosestCall, Event, Stage
+
+_TOLD_STAGES = 4
+_LIVE = 0.8
+"""Per unit: above what a neighbouring circuit induces in a dead one."""
+_DEEPER = 0.05
+"""Per unit: by this much a later stage must undercut the first before the verdict gives both depths."""
 
 
 @dataclass
@@ -16,6 +22,10 @@ class Remarks:
     clipped: list[str] = field(default_factory=list)
     rebuilt: str | None = None
     """The name of a dead channel that was made from the other two."""
+    silent: str | None = None
+    """The name of a dead channel that was taken as a fault, with nothing to confirm it."""
+    collapsed: bool = False
+    """Whether only the currents show the fundamental."""
     blind_spot: str = ""
     """A clause on why an event could have gone unseen."""
 
@@ -43,6 +53,33 @@ def chance(probability: float) -> str:
     return f"{probability:.1%}" if probability < 0.01 else "over 99%" if probability > 0.99 else f"{probability:.0%}"
 
 
+def stage_story(stages: Sequence[Stage]) -> tuple[str, ...]:
+    """Return a sentence on how an event evolved, if it did."""
+    if len(stages) < 2:
+        return ()
+    told = [
+        f"{stage.type} at {(max if stage.kind == 'swell' else min)(stage.phase_rms_pu):.0%} "
+        f"for {duration(stage.duration_s)}"
+        for stage in stages[:_TOLD_STAGES]
+    ]
+    rest = ", and so on" * (len(stages) > _TOLD_STAGES)
+    return (f"It runs in {len(stages)} stages, and the type is that of the first: {', then '.join(told)}{rest}.",)
+
+
+def _is_live_fault(stage: Stage) -> bool:
+    """Return whether a stage is an unbalanced fault on a live supply, as when a breaker closes onto one."""
+    return stage.type != "T" and max(stage.phase_rms_pu) > _LIVE and min(stage.phase_rms_pu) < _LIVE
+
+
+def _deepest_other(event: Event) -> Stage | None:
+    """Return the deepest stage, if it is clearly deeper than the first and of another type."""
+    if not event.stages:
+        return None
+    deepest = min(event.stages, key=lambda stage: min(stage.phase_rms_pu))
+    deeper = min(event.stages[0].phase_rms_pu) - min(deepest.phase_rms_pu) > _DEEPER
+    return deepest if deeper and deepest.type != event.type else None
+
+
 def event_verdict(event: Event, main_doubt: str) -> str:
     """Return one sentence: what happened, when, and how sure that is."""
     where = f"on {phases(event.type)} ({event.type})"
@@ -53,13 +90,22 @@ def event_verdict(event: Event, main_doubt: str) -> str:
         "interruption": f"Interruption {where}",
     }[event.kind]
     opening = event.stages[0].kind if event.stages else event.kind
+    worse = _deepest_other(event)
     if event.kind == "swell" and event.bollen_type:
         what = f"Swell to {event.residual_pu:.0%} from a fault {where}"
     elif event.kind == "interruption" and opening != "interruption":
         cause = "Fault" if opening == "swell" and event.bollen_type else opening.capitalize()
-        what = f"{cause} {where} that became an interruption"
+        depth = f" to {min(event.stages[0].phase_rms_pu):.0%}" * (opening == "sag")
+        what = f"{cause} {where}{depth} that became an interruption"
+    elif event.kind == "interruption" and (fault := next(filter(_is_live_fault, event.stages), None)):
+        what += f" with a fault on {phases(fault.type)} ({fault.type}) at {fault.start_s:.3f} s"
     elif event.kind == "sag" and not event.bollen_type:
         what = f"Rise {where} with a sag to {event.residual_pu:.0%}"
+    elif event.kind == "sag" and worse:
+        depth = f" to {min(event.stages[0].phase_rms_pu):.0%}" * (opening == "sag")
+        what = (
+            f"{'Sag' if depth else 'Fault'} {where}{depth} that became {worse.type} and fell to {event.residual_pu:.0%}"
+        )
     if event.start_s is not None and event.duration_s is not None:
         at_least = "at least " * (event.cut_at_start or event.cut_at_end)
         what += f", lasting {at_least}{duration(event.duration_s)} from {event.start_s:.3f} s"

@@ -1,6 +1,7 @@
 """The accuracy that docs/classification.md states. Run with `-s` to see the figures."""
 
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -109,3 +110,29 @@ def test_public_recordings(recordings):
     missed = [row["file"] for row in rows if not outcome_is_expected(recordings / row["file"], row["expect"])]
     print(f"\n{len(rows) - len(missed)} of {len(rows)} as expected; missed: {missed}")
     assert len(missed) <= 0.02 * len(rows), missed
+
+
+def first_event(recording, **options):
+    try:
+        return next(iter(classify(recording, **options).events), None)
+    except SpacevecError:
+        return None
+
+
+def test_public_recordings_without_their_pre_event_part(recordings):
+    with (recordings / "expected.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["expect"] in SAG_TYPES]
+    right = np.zeros(2, dtype=int)
+    for row in rows:
+        whole = read(recordings / row["file"])
+        report = classify(whole)
+        kept = np.s_[:, int((report.events[0].start_s + 0.1 / report.f0_hz) * whole.fs) :]
+        cut = replace(
+            whole, samples=whole.samples[kept], currents=None if whole.currents is None else whole.currents[kept]
+        )
+        nominal = report.reference * (np.sqrt(3) if whole.connection == "line" else 1)
+        events = first_event(cut), first_event(cut, nominal=nominal)
+        right += [bool(event) and event.type == row["expect"] for event in events]
+        assert all(event.type == row["expect"] or event.confidence == "low" for event in events if event), row["file"]
+    print(f"\nof {len(rows)} cut records, {right[0]} right with no option and {right[1]} with a nominal voltage")
+    assert right[1] >= 0.9 * len(rows)

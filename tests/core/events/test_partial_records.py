@@ -1,0 +1,125 @@
+"""Records that show little of the healthy supply, and faults that do not stay as they began."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from spacevec_core.errors import AnalysisError
+from spacevec_core.events import classify
+from spacevec_core.reading import read
+from spacevec_core.recording import Recording
+
+
+@pytest.mark.parametrize("lead", [0.6, 0.75, 0.9])
+@pytest.mark.parametrize("level", [0.0, 0.35, 1.25])
+def test_an_onset_inside_the_first_cycle_is_found(signals, lead, level):
+    for seed in range(4):
+        (event,) = classify(signals.record((lead / 50, 0.08, signals.sag("T", level)), seed=seed)).events
+        assert (event.type, event.kind == "swell", event.cut_at_start) == ("T", level > 1, False)
+        assert event.start_s == pytest.approx(lead / 50, abs=0.002)
+
+
+def test_a_swell_that_fills_most_of_the_record_is_not_two_sags(signals):
+    (event,) = classify(signals.record((0.024, 0.14, signals.sag("T", 1.2)), seconds=0.165)).events
+    assert (event.kind, event.residual_pu) == ("swell", pytest.approx(1.2, abs=0.01))
+
+
+def test_a_balanced_step_names_its_other_reading_until_the_base_is_known(signals):
+    recording = signals.record((0, 0.1, signals.sag("T", 1.2)))
+    (event,) = classify(recording).events
+    assert (event.confidence, "begin in a swell" in event.verdict) == ("medium", True)
+    per_unit = replace(recording, samples=recording.samples / 325, unit="pu")
+    for report in (classify(recording, nominal=230), classify(per_unit)):
+        assert [(event.kind, event.cut_at_start) for event in report.events] == [("swell", True)]
+
+
+def test_a_per_unit_record_inside_a_balanced_sag(signals):
+    recording = signals.record((0, 1, signals.sag("T", 0.3)))
+    (event,) = classify(replace(recording, samples=recording.samples / 325, unit="pu")).events
+    assert (event.type, event.residual_pu) == ("T", pytest.approx(0.3, abs=0.01))
+
+
+@pytest.mark.parametrize("sag_type", ["Sa", "Dbc"])
+def test_currents_tell_a_bolted_fault_from_dead_channels(signals, sag_type):
+    recording = signals.record((0, 1, signals.sag(sag_type, 0)))
+    currents = signals.record((0, 1, signals.sag(sag_type, 8, -70))).samples
+    assert [event.type for event in classify(replace(recording, currents=currents)).events] == [sag_type]
+
+
+def test_load_current_does_not_make_a_fault_of_a_dead_channel(signals):
+    report = classify(signals.record((0, 1, signals.sag("Sa", 0)), currents=signals.record().samples))
+    assert (report.events, "channel a is dead" in report.verdict) == ((), True)
+
+
+def test_a_record_inside_a_short_circuit_asks_for_the_nominal_voltage(signals):
+    third_harmonic = signals.record(f=150, healthy=np.full(3, 0.25)).samples
+    voltages = signals.record((0, 1, signals.sag("T", 0.02))).samples + third_harmonic
+    recording = Recording(voltages, 6400, currents=signals.record().samples)
+    with pytest.raises(AnalysisError, match=r"three-phase fault.*nominal"):
+        classify(recording)
+    report = classify(recording, nominal=230)
+    assert [(event.type, event.confidence) for event in report.events] == [("T", "low")]
+    assert report.f0_hz == pytest.approx(50, abs=0.01)
+
+
+def test_a_right_nominal_voltage_is_not_questioned_inside_a_fault(signals):
+    assert classify(signals.record((0, 1, signals.sag("Dbc", 0.5))), nominal=230).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("then", "words"),
+    [
+        (("T", 0), "Sag on phase a (Sa) to 60% that became an interruption"),
+        (("Dab", 0.2), "Sag on phase a (Sa) to 60% that became Dab and fell to 20%"),
+    ],
+)
+def test_the_verdict_gives_the_depth_of_the_fault_itself(signals, then, words):
+    (event,) = classify(signals.record((0.1, 0.2, signals.sag("Sa", 0.6)), (0.2, 0.4, signals.sag(*then)))).events
+    assert event.verdict.startswith(words)
+    assert any("2 stages" in reason and "Sa at 60%" in reason for reason in event.reasons)
+
+
+def test_closing_onto_a_fault_is_named(signals):
+    (event,) = classify(signals.record((0.1, 1, signals.sag("T", 0)), (0.3, 0.4, signals.sag("Sb", 0.2)))).events
+    assert "with a fault on phase b (Sb)" in event.verdict
+
+
+def test_a_ringing_first_stage_of_about_a_cycle_decides_the_type(signals):
+    rng = np.random.default_rng(0)
+    types = []
+    for seed in range(30):
+        feeder, start = signals.feeder(line=(2 + 4j) * rng.uniform(0.05, 1)), rng.uniform(0.1, 0.12)
+        recording = feeder.record((start, "ag", 0.5), (start + 0.023, "abc", 0.5), (0.3, "", 1), seed=seed)
+        types.append(classify(recording).events[0].type)
+    assert types.count("Sa") >= 26
+
+
+def test_a_spike_is_no_confident_fault(signals):
+    recording = signals.record()
+    recording.samples[0, 1000] = 3000
+    (event,) = classify(recording).events
+    assert (event.confidence, "spike" in event.verdict) == ("low", True)
+
+
+def test_an_open_delta_is_no_confident_earth_fault(signals):
+    recording = signals.record()
+    (event,) = classify(replace(recording, samples=recording.samples - recording.samples[1])).events
+    assert event.confidence == "low"
+
+
+def test_one_of_two_line_voltages_is_inverted(signals, tmp_path):
+    a, b, c = signals.record((0.1, 0.2, signals.sag("Sc", 0.4))).samples
+    table = np.column_stack([np.arange(len(a)) / 6400, a - b, c - b])
+    np.savetxt(tmp_path / "lines.csv", table, delimiter=",", header="t,Vab,Vbc")
+    report = classify(read(tmp_path / "lines.csv"))
+    assert [event.type for event in report.events] == ["Sc"]
+    assert "inverted" in report.warnings[0]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_simulated_voltage_may_decay_to_nothing(signals):
+    recording = signals.record(noise=0)
+    with np.errstate(under="ignore"):
+        decay = np.exp(-np.maximum(np.arange(recording.samples.shape[1]) - 700, 0) / 0.36)
+    assert classify(replace(recording, samples=recording.samples * decay)).events[0].kind == "interruption"
