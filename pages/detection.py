@@ -21,7 +21,7 @@ from spacevec_app.kit.layout import registration
 
 # fmt: off
 SOLVE = Choice("solve", "Solve for", "threshold",
-               {"threshold": "Threshold", "depth": "Shallowest sag", "snr": "SNR needed", "samples": "Sampling needed"})
+               {"threshold": "Threshold", "depth": "Shallowest sag", "snr": "SNR", "samples": "Sample rate"})
 RULE = Choice("rule", "Threshold", "budget", {"budget": "From the budget", "fixed": "Fixed"},
               when=SOLVE.is_("depth", "snr", "samples"),
               help="The most sensitive threshold that the false-alarm budget allows, or one that you give.")

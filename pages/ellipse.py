@@ -12,7 +12,7 @@ from dash.development.base_component import Component
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.common_controls import CURVE, CYCLES, SAMPLES, SEED, THRESHOLD, TRIALS, WINDOW, sampling
-from spacevec_app.experiments import EllipseExperiment, sector_shares
+from spacevec_app.experiments import FAST_BATCH, EllipseExperiment, sector_shares
 from spacevec_app.figures import base, ellipse_laws, laws, moments, plane, waves
 from spacevec_app.kit import Choice, Group, Number, Numbers, OptionalNumber, Page, Panel, Scene, Slot, Tab, parts
 from spacevec_app.kit.layout import registration
@@ -240,7 +240,7 @@ class EllipseScene(Scene):
             curves = [(ellipse_laws.NAMES[axis], self.clean, axis) for axis in ("semi_major", "semi_minor")]
         elif quantity == "shape_index" and s[FAMILY]:
             curves = [(f"SI {index:g}", self.with_index(index), quantity) for index in s[FAMILY]]
-        span, trials = (s[SNR_FROM], s[SNR_TO]), s[TRIALS] // len(curves)
+        span, trials = (s[SNR_FROM], s[SNR_TO]), min(s[TRIALS], FAST_BATCH // len(curves))
         sweeps = [(name, moments.SnrSweep(e, of, year, span, trials, s[SEED])) for name, e, of in curves]
         return moments.against_snr(sweeps, self.ellipse.snr_2020 if year == "2020" else self.ellipse.snr_2016)
 

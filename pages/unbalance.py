@@ -160,13 +160,11 @@ class UnbalanceScene(Scene):
         return charts.weak_coupling(self.model, self.state[TRIALS], self.state[SEED]) if self.varies else None
 
     def coupling_note(self) -> str:
-        mean, top = (
-            text.fixed(100 * e, 2, " %")
-            for e in charts.coupling_errors(self.model, self.state[TRIALS], self.state[SEED])
-        )
+        errors = charts.coupling_errors(self.model, self.state[TRIALS], self.state[SEED])
+        typical, worst, mean = (text.fixed(error, 2, "\u00a0%") for error in errors)
         return (
-            "The paper's β = |δp|/|Zt| against the fully solved |δp|/|Zt + δm|, on the same simulated deviations. As "
-            f"now set, it errs by {mean} in the mean and {top} in the 99 % value."
+            "The paper's β = |δp|/|Zt| against the fully solved |δp|/|Zt + δm|, on the same simulated deviations. "
+            f"As now set it errs by {typical} typically and {worst} at worst in a hundred, but by {mean} in the mean."
         )
 
 

@@ -21,8 +21,6 @@ from spacevec_app.kit.live import Tally
 from spacevec_app.kit.page import remembered
 from spacevec_app.uploads import source
 
-_LEGIBLE_CYCLES = 30
-
 # fmt: off
 F0 = OptionalNumber("f0", "Frequency", "", 1, 5000, unit="Hz", help="Measured from the waveform unless you give it.")
 NOMINAL = OptionalNumber("nominal", "Nominal", "", 1e-9, 1e9, unit="V",
@@ -86,8 +84,8 @@ class Classification(Scene):
         whole, least = self.report.duration_s or 0.0, 4 / (self.report.fs_hz or 1)
         start, end = self.state[FROM], self.state[TO]
         if start is None or end is None or not (start < end and start < whole and end > 0):
-            crowded = whole * (self.report.f0_hz or 0) > _LEGIBLE_CYCLES
-            return records.around(self.report, self.event if crowded else None)
+            crowded = whole * (self.report.f0_hz or 0) > records.LEGIBLE_CYCLES
+            return records.around(self.report, self.event if crowded else None, records.LEGIBLE_CYCLES / 2)
         start = min(max(start, 0.0), whole - least)
         return start, min(max(end, start + least), whole)
 

@@ -1,6 +1,7 @@
 """Runs the application under waitress, a production server that also works on Windows."""
 
 import logging
+import sys
 
 from dash import Dash
 from threadpoolctl import threadpool_limits
@@ -33,6 +34,8 @@ def serve(app: Dash, host: str = HOST, port: int = PORT) -> None:
         raise SpacevecError(f"Cannot listen on {host}:{port} ({error}). Choose another --host or --port.") from error
     shown = f"[{host}]" if ":" in host else host
     print(f"Spacevec is at http://{shown}:{getattr(server, 'effective_port', port)}{settings.url_prefix}", flush=True)
+    # NumPy hands the interpreter over at every call, and would wait 5 ms each time behind a long request.
+    sys.setswitchinterval(0.0005)
     # Requests already run side by side; BLAS threads on top of them would only spin.
     with threadpool_limits(1, "blas"):
         server.run()

@@ -3,15 +3,13 @@
 import logging
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
-from multiprocessing import get_context
 from typing import Any, TypeAlias
-
-from threadpoolctl import threadpool_limits
 
 import spacevec_core as sv
 from spacevec_app import text
+from spacevec_app.workers import KILLED, new_pool
 
 Outcome: TypeAlias = dict[str, Any]
 """`file`, `error` and the keys of `Report.to_dict`; after an error, only the first few of those."""
@@ -68,10 +66,6 @@ def outcome(source: sv.Source, options: Options, limits: sv.Limits) -> Outcome:
         return failure(source.name, f"Spacevec failed on this file, which is a fault of ours ({error!r}).")
 
 
-def _one_thread() -> None:
-    threadpool_limits(1, "blas")
-
-
 def outcomes(sources: Sequence[sv.Source], options: Options, limits: sv.Limits, jobs: int = 1) -> Iterator[Outcome]:
     """Yield the outcomes in order, working in `jobs` processes."""
     if min(jobs, len(sources)) <= 1:
@@ -81,7 +75,7 @@ def outcomes(sources: Sequence[sv.Source], options: Options, limits: sv.Limits, 
     while done < len(sources):
         # When a process is killed, the next file is tried on its own, so that only the guilty one is blamed.
         share = sources[done : done + 1] if alone else sources[done:]
-        pool = ProcessPoolExecutor(min(jobs, len(share)), get_context("spawn"), _one_thread)
+        pool = new_pool(min(jobs, len(share)))
         try:
             for result in pool.map(outcome, share, [options] * len(share), [limits] * len(share)):
                 done += 1
@@ -89,9 +83,7 @@ def outcomes(sources: Sequence[sv.Source], options: Options, limits: sv.Limits, 
             alone = False
         except BrokenExecutor:
             if alone:
-                yield failure(
-                    sources[done].name, "The process that read this file was killed, probably for lack of memory."
-                )
+                yield failure(sources[done].name, KILLED)
                 done += 1
             alone = not alone
         finally:

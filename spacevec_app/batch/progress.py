@@ -9,12 +9,30 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import spacevec_core as sv
-from spacevec_app.batch.outcomes import Options, Outcome, outcome
+from spacevec_app.batch.outcomes import Options, Outcome, failure, outcome
 from spacevec_app.cache import fingerprint
 from spacevec_app.uploads.store import Upload, write_json
+from spacevec_app.workers import KilledError, in_background
 
-_SLICE_S = 0.35
+_SLICE_S, _SLICE_FILES = 0.5, 200
 _RESULTS = "results.json"
+
+
+def _slice(sources: Sequence[sv.Source], options: Options, limits: sv.Limits, seconds: float) -> list[Outcome]:
+    results, deadline = [], time.monotonic() + seconds
+    for source in sources:
+        results.append(outcome(source, options, limits))
+        if time.monotonic() > deadline:
+            break
+    return results
+
+
+def _alone(source: sv.Source, options: Options, limits: sv.Limits) -> Outcome:
+    """After a worker was killed, the next file is tried on its own, so that only the guilty one is blamed."""
+    try:
+        return in_background(outcome, source, options, limits)
+    except KilledError as error:
+        return failure(source.name, str(error))
 
 
 def advance(upload: Upload, sources: Sequence[sv.Source], options: Options, limits: sv.Limits) -> list[Outcome]:
@@ -25,11 +43,11 @@ def advance(upload: Upload, sources: Sequence[sv.Source], options: Options, limi
         stored = json.loads(path.read_bytes())
         results = stored["results"] if stored["of"] == identity else []
     if len(results) < len(sources):
-        deadline = time.monotonic() + _SLICE_S
-        for source in sources[len(results) :]:
-            results.append(outcome(source, options, limits))
-            if time.monotonic() > deadline:
-                break
+        waiting = sources[len(results) :]
+        try:
+            results += in_background(_slice, waiting[:_SLICE_FILES], options, limits, _SLICE_S)
+        except KilledError:
+            results.append(_alone(waiting[0], options, limits))
         try:
             write_json(path, {"of": identity, "results": results})
         except OSError as error:

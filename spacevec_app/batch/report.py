@@ -31,10 +31,10 @@ def detail(recording: sv.Recording | sv.PhasorTable, report: sv.Report, index: i
     event = None if index is None else report.events[index]
     figures = []
     if isinstance(recording, sv.Recording):
-        span = records.around(report, event)
+        onset, span = records.around(report, event, records.LEGIBLE_CYCLES / 4), records.around(report, event)
         window = sv.measure_window(recording, report, records.judged_time(report, event))
         figures = [
-            records.waveforms(recording, report, span),
+            records.waveforms(recording, report, onset),
             records.rms(report, span),
             records.ellipse(report, window),
         ]

@@ -30,18 +30,22 @@ from spacevec_core.arrays import FloatArray
 
 Span: TypeAlias = tuple[float, float]
 
+LEGIBLE_CYCLES = 30
+"""About as many as can be told apart in one figure."""
+
 _TRACK_BUCKETS = 150
 _MOST_BANDS = 60
 _ROUND = 0.99  # Above this shape index the inclination means nothing, so it is not drawn.
 
 
-def around(report: sv.Report, event: sv.Event | None) -> Span:
-    """Return an event with a few cycles to either side, or the whole record."""
-    whole = report.duration_s or 0.0
+def around(report: sv.Report, event: sv.Event | None, cycles: float = math.inf) -> Span:
+    """Return an event, cut off some `cycles` after the one that was judged, with a margin; or the whole record."""
+    whole, period = report.duration_s or 0.0, 1 / (report.f0_hz or 50)
     if event is None or event.start_s is None or event.duration_s is None:
         return 0.0, whole
-    margin = max(0.3 * event.duration_s, 4 / (report.f0_hz or 50))
-    return max(event.start_s - margin, 0.0), min(event.start_s + event.duration_s + margin, whole)
+    end = min(event.start_s + event.duration_s, judged_time(report, event) + cycles * period)
+    margin = max(0.2 * (end - event.start_s), 4 * period)
+    return max(event.start_s - margin, 0.0), min(end + margin, whole)
 
 
 def judged_time(report: sv.Report, event: sv.Event | None) -> float:

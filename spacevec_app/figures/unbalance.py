@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from spacevec_app.cache import cached
-from spacevec_app.figures.base import INK, Trace, axis, dots, figure, from_zero, level, line, marked, paper, shades
+from spacevec_app.experiments import FAST_BATCH
+from spacevec_app.figures.base import INK, Trace, axis, dots, figure, from_zero, line, marked, paper, shades
 from spacevec_app.figures.laws import Approximation, Distribution
 from spacevec_app.figures.plane import plane
 from spacevec_app.kit.page import Figure
@@ -89,7 +90,9 @@ def against_ratio(model: RandomUnbalance, quantity: str, ratios: Sequence[float]
         exact, taylor = _family(reference, a)
         curves.append(line(_RATIOS, exact[row], f"σa/σc = {a:g}", colour))
         others += [paper(_RATIOS, taylor[row - 2], "Paper (Taylor)")] if row >= 2 else []
-        others.append(dots(_CHOSEN, _simulated(reference, a, trials // len(ratios), seed)[row], cliponaxis=False))
+        others.append(
+            dots(_CHOSEN, _simulated(reference, a, min(trials, FAST_BATCH // len(ratios)), seed)[row], cliponaxis=False)
+        )
         top = max(top, float(exact[row].max()))
     _, b_now, c_now = spread(model)
     now = [marked(b_now / c_now, value(model), "Now set")] if b_now <= 3 * c_now else []
@@ -98,44 +101,23 @@ def against_ratio(model: RandomUnbalance, quantity: str, ratios: Sequence[float]
 
 
 @cached
-def coupling_errors(model: RandomUnbalance, trials: int, seed: int) -> tuple[float, float]:
-    """Return by what share the weak-coupling step misses the mean and the 99 % value, on the very same draws."""
-    draws = model.simulate(trials, seed)
-    if not draws.beta.any():
-        return 0.0, 0.0
-    weak, full = np.quantile(draws.beta, 0.99), np.quantile(draws.beta_coupled, 0.99)
-    return float(draws.beta.mean() / draws.beta_coupled.mean() - 1), float(weak / full - 1)
+def coupling_errors(model: RandomUnbalance, trials: int, seed: int) -> FloatArray:
+    """Return the weak-coupling step's error in percent: of one installation (median, 99 % value), and of the mean."""
+    draws = model.simulate(max(trials // _DEVIATIONS.size, 100), seed)
+    single = np.quantile(np.abs(draws.beta / draws.beta_coupled - 1), [0.5, 0.99])
+    return np.array([*(100 * single), 100 * abs(draws.beta.mean() / draws.beta_coupled.mean() - 1)])
 
 
 def weak_coupling(model: RandomUnbalance, trials: int, seed: int) -> Figure:
-    largest = max(spread(model))
-    each = max(trials // _DEVIATIONS.size, 100)
-    errors = (
-        100
-        * np.array(
-            [
-                coupling_errors(
-                    replace(model, z_total=model.z_total / abs(model.z_total) * largest / share), each, seed
-                )
-                for share in _DEVIATIONS.tolist()
-            ]
-        ).T
-    )
+    now = max(spread(model)) / abs(model.z_total)
+    scaled = [replace(model, z_total=model.z_total * now / share) for share in _DEVIATIONS.tolist()]
+    errors = np.array([coupling_errors(each, trials, seed) for each in scaled]).T
+    names = ("A typical installation", "The worst in a hundred", "The mean over all")
     traces = [
         line(100 * _DEVIATIONS, values, name, colour, mode="lines+markers")
-        for values, name, colour in zip(errors, ("Mean", "99 % value"), shades(2), strict=True)
+        for values, name, colour in zip(errors, names, shades(3), strict=True)
     ]
-    now = largest / abs(model.z_total)
     if _DEVIATIONS[0] <= now <= _DEVIATIONS[-1]:
-        traces.append(marked(100 * now, 100 * coupling_errors(model, each, seed)[1], "Now set"))
+        traces.append(marked(100 * now, coupling_errors(model, trials, seed)[0], "Now set"))
     x = axis("Largest deviation over |Zt| (%)", (0.9, 55), log=True)
-    return figure(
-        traces,
-        x,
-        axis(
-            "Error in β (% of the true value)",
-            (min(1.1 * errors.min(), -1), max(1.1 * errors.max(), 1)),
-            hold=(None, None),
-        ),
-        [level(0)],
-    )
+    return figure(traces, x, from_zero("Error in β (% of its true value)", float(errors.max())))

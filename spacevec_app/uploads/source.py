@@ -3,9 +3,10 @@
 import json
 import threading
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from dash import html
 from dash.development.base_component import Component
@@ -18,8 +19,10 @@ from spacevec_app.kit.content import parse_query
 from spacevec_app.kit.page import remembered
 from spacevec_app.uploads import routes
 from spacevec_app.uploads.store import Upload
+from spacevec_app.workers import KilledError, in_background
 
 _OPEN_BYTES = 1_500_000_000  # Of parsed recordings that one process keeps at hand.
+_QUICK_BYTES = 2_000_000  # A larger file is read by a worker process; a workbook is some twenty times slower to read.
 NO_CHANNEL = "(none)"
 _MOST_OPTIONS = 300
 
@@ -40,37 +43,41 @@ RATE = OptionalNumber("fs", "Sample rate", "", 1, 1e10, unit="Hz", when=uploaded
 PICKER_NOTE = "If the voltages are here, pick them under Channels. Give the sample rate if no column is time."
 UNSEEN: list[Control[Any]] = [UPLOAD, FILE, EXAMPLE, SIMULATED]
 
+T = TypeVar("T", bound="Loaded | sv.Preview")
 Menus = dict[Control[Any], Mapping[str, Any]]
 Loaded = sv.Recording | sv.PhasorTable
-_open: BoundedStore[Loaded | sv.SpacevecError] = BoundedStore(_OPEN_BYTES)
-_reading = [threading.Lock() for _ in range(3)]  # At most this many large files are parsed at once, and each only once.
-_LARGE_BYTES = 5_000_000
+_open: BoundedStore[Loaded | sv.Preview | sv.SpacevecError] = BoundedStore(_OPEN_BYTES)
+_reading = [threading.Lock() for _ in range(16)]  # So that two requests for one slow file read it once.
 
 
-def _weight(loaded: Loaded | sv.SpacevecError) -> int:
-    if isinstance(loaded, sv.Recording):
-        return 2 * loaded.samples.nbytes + sum(channel.values.nbytes for channel in loaded.channels) + 100_000
-    return 100_000 + (10 * loaded.phasors.nbytes if isinstance(loaded, sv.PhasorTable) else 0)
+def _weight(found: object) -> int:
+    if isinstance(found, sv.Recording):
+        return 2 * found.samples.nbytes + sum(channel.values.nbytes for channel in found.channels) + 100_000
+    return 100_000 + (10 * found.phasors.nbytes if isinstance(found, sv.PhasorTable) else 0)
 
 
-def _kept(key: str, size: int, load: Callable[[], Loaded]) -> Loaded:
-    """Return a recording, or raise its error, reading it only if this process has not done so lately."""
+def _kept(reader: Callable[..., T], source: sv.Source, **options: object) -> T:
+    """Return what a reader makes of a file, or raise its error, reading only if this process has not done so lately."""
+    key = fingerprint(reader.__name__, source, sorted(options.items()))
+    slow = source.size > (_QUICK_BYTES // 20 if source.suffix == ".xlsx" else _QUICK_BYTES)
     found = _open.get(key)
     if found is None:
-        with _reading[int(key, 16) % len(_reading)] if size > _LARGE_BYTES else threading.Lock():
+        with _reading[int(key, 16) % len(_reading)] if slow else nullcontext():
             try:
-                found = _open.get(key) or load()
+                found = _open.get(key) or (
+                    in_background(reader, source, **options) if slow else reader(source, **options)
+                )
+            except KilledError:
+                raise  # Another user's file may have been the cause, so this is not remembered.
             except sv.SpacevecError as error:
                 found = type(error)(str(error))  # Without the traceback, which holds the file's data.
             _open.put(key, found, _weight(found))
     if isinstance(found, sv.SpacevecError):
         raise type(found)(str(found))
-    return found
+    return cast(T, found)
 
 
-@lru_cache(maxsize=16)
-def _example(name: str) -> sv.Recording:
-    return sv.example(name)
+_example = lru_cache(maxsize=16)(sv.example)
 
 
 @dataclass(frozen=True)
@@ -84,12 +91,9 @@ class Origin:
     fs: float | None = None
 
     def load(self) -> Loaded:
-        if source := self.source:
-            limits = routes.store().settings.limits
+        if self.source:
             return _kept(
-                fingerprint(self, limits),
-                source.size,
-                lambda: sv.read(source, channels=self.channels, fs=self.fs, limits=limits),
+                sv.read, self.source, channels=self.channels, fs=self.fs, limits=routes.store().settings.limits
             )
         if not self.simulated:
             return _example(self.example)
@@ -104,9 +108,6 @@ class Origin:
 @cached
 def _sources(upload: Upload, limits: sv.Limits) -> list[sv.Source]:
     return sv.find_sources(upload.files, limits=limits)
-
-
-_preview = cached(sv.preview)
 
 
 class Selection:
@@ -155,7 +156,7 @@ class Selection:
     @property
     def preview(self) -> sv.Preview | None:
         try:
-            return None if self.source is None else _preview(self.source, limits=self.limits)
+            return None if self.source is None else _kept(sv.preview, self.source, limits=self.limits)
         except sv.SpacevecError:
             return None
 

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import re
 import time
 import zipfile
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 
 import spacevec_core as sv
+from spacevec_app.workers import KilledError, in_background
 
 EVIL = "=1+1 <img src=x onerror=alert(1)>"
 
@@ -68,7 +70,7 @@ def test_limits_refuse_clearly_and_keep_nothing(new_user, fault_csv, tmp_path):
         ({f"{n}.csv": b"1" for n in range(4)}, "3 files"),
         ({"big.csv": b"1" * 400_000}, "over the limit of 300"),
         ({"bomb.zip": zipped({f"{n}.csv": b"0" * 10 for n in range(4)})}, "once unzipped"),
-        ({"a.csv": b"1" * 250_000}, "200 kB for uploads"),
+        ({"a.csv": b"1" * 250_000}, "for uploads cannot hold"),
     ):
         response = user.send(files)
         assert (response.status_code, words in response.json["error"]) == (413, True), response.text
@@ -212,3 +214,14 @@ def test_every_field_recording_draws_on_every_tab(user, recordings):
             assert reply["size"] < 100_000, (row["file"], view)
         report = user.http.get("/download/classify/report", query_string=query)
         assert report.status_code == 200 or row["expect"] in ("message", "no-voltage")
+
+
+def test_a_large_file_is_read_by_a_worker_that_is_replaced_if_it_dies(user):
+    with pytest.raises(KilledError):
+        in_background(os._exit, 1)
+    data = sv.to_csv(sv.example("long"))
+    assert len(data) > 2_000_000
+    assert "3 sags" in user.ask("classify", {"upload": user.upload({"long.csv": data})}).text("answer")
+    assert "numbers" in user.ask("classify", {"upload": user.upload({"prose.csv": b"many words\n" * 300_000})}).text(
+        "answer"
+    )

@@ -78,7 +78,7 @@ def test_detection_solves_and_says_when_it_cannot(visit):
     page = visit.open("/detection")
     visit.type("per_day", "0.01")
     visit.says("one false alarm every 100 days")
-    page.get_by_text("Sampling needed").click()
+    page.get_by_role("button", name="Sample rate").click()
     visit.says("samples per cycle")
     visit.type("unbalance", "3")
     visit.says("No setting meets this request")

@@ -1,0 +1,64 @@
+"""Worker processes for reading files.
+
+Parsing holds Python's global lock for long stretches, which would stall every other user's slider if it ran in the
+server's own threads. A worker that runs out of memory also takes nothing else with it.
+"""
+
+import multiprocessing
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from typing import ParamSpec, TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from spacevec_core import SpacevecError
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+KILLED = "The process that read this file was killed, probably for lack of memory; save a shorter stretch."
+_SERVER_WORKERS = 2
+
+
+class KilledError(SpacevecError):
+    """A worker ended without a result."""
+
+
+def _prepare(niceness: int) -> None:
+    threadpool_limits(1, "blas")
+    if niceness and hasattr(os, "nice"):
+        os.nice(niceness)
+
+    def end_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+def new_pool(size: int, niceness: int = 0) -> ProcessPoolExecutor:
+    """Return a pool whose processes start when first needed, and end when this one does, however it ends."""
+    return ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _prepare, (niceness,))
+
+
+class _Background:
+    def __init__(self) -> None:
+        self._pool: ProcessPoolExecutor | None = None
+        self._lock = threading.Lock()
+
+    def __call__(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """Return `function`'s result from a worker of low priority."""
+        with self._lock:
+            pool = self._pool = self._pool or new_pool(_SERVER_WORKERS, niceness=5)
+        try:
+            return pool.submit(function, *args, **kwargs).result()
+        except BrokenExecutor as error:
+            with self._lock:
+                self._pool = None if self._pool is pool else self._pool
+            raise KilledError(KILLED) from error
+
+
+in_background = _Background()
