@@ -2,7 +2,9 @@
 
 import io
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import accumulate, chain, islice
 from typing import IO, NamedTuple
 
@@ -19,14 +21,17 @@ from spacevec_core.reading.reshape import needs_reshaping, reshaped
 from spacevec_core.reading.text import decode_lines
 
 _HEAD_BYTES = 1 << 17
-_BLOCK_BYTES = 1 << 19
-_PARSER_FAULTS = (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError)
+_BLOCK_BYTES = 1 << 22
+_THREADS = 2
+_PARTS = 8  # that a block with a bad row is split into
 _CHUNK_CELLS = 500_000
 _FREE_CELLS = 1_000_000
 _MOST_LABELS = 100_000
 _CELL_LINES = 12  # enough for a heading row with a line break in every cell
 _CLOSING_QUOTE = re.compile(rb'^[^"]*[^",;\t]"\s*([,;\t]|$)')
 _NUMBERS_ONLY = re.compile(rb"(?=.{0,200}\d)[-+\d\s.,;:/|eE\"]{8,}")
+_FIRST_LINE = re.compile(rb"(?<![^\r\n])[ \t]*\S[^\r\n]*")
+_SHORT_ROWS = "Most rows of the table are far shorter than its first ones; export it again."
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
 
@@ -82,23 +87,54 @@ def read_text(stream: IO[bytes]) -> RawFile:
     if needs_reshaping(head.rows):
         return read_rows(_split_lines(stream, head.offsets[0], head.separator), name, size, log)
     layout = find_layout(head.rows, head.separator, log)
-    try:
-        stream.seek(head.offsets[layout.start])
-        return _collect(_parsed_chunks(stream, head.separator, layout), layout, name, size, log)
-    except _PARSER_FAULTS:
-        stream.seek(head.offsets[layout.start])
-        return _collect(_mended_chunks(stream, head.separator, layout, log), layout, name, size, log)
+    stream.seek(head.offsets[layout.start])
+    return _collect(_body_chunks(stream, head.separator, layout, log), layout, name, size, log)
 
 
-def _mended_chunks(stream: IO[bytes], separator: str, layout: Layout, log: Log) -> Iterator[pd.DataFrame]:
-    """Parse block by block, so that only the blocks that hold a bad row take the slow road."""
+def _body_chunks(stream: IO[bytes], separator: str, layout: Layout, log: Log) -> Iterator[pd.DataFrame]:
+    """Parse a few blocks at once, as pandas does with a whole file, while the caller takes the one before."""
     overlong: list[int] = []
-    while block := stream.read(_BLOCK_BYTES) + stream.readline():
-        try:
-            yield from list(_parsed_chunks(io.BytesIO(block), separator, layout))
-        except _PARSER_FAULTS:
-            yield from _padded_chunks(_split_lines(io.BytesIO(block), 0, separator), layout, overlong)
+    waiting: deque[Future[list[pd.DataFrame]]] = deque()
+    with ThreadPoolExecutor(_THREADS) as pool:
+        for block in _blocks(stream, _BLOCK_BYTES):
+            waiting.append(pool.submit(_block_chunks, block, separator, layout, overlong))
+            if len(waiting) > _THREADS:
+                yield from waiting.popleft().result()
+        while waiting:
+            yield from waiting.popleft().result()
     _report_overlong(overlong, log)
+
+
+def _blocks(stream: IO[bytes], size: int) -> Iterator[bytes]:
+    """Whole rows, about `size` bytes at a time."""
+    while block := stream.read(size) + stream.readline():
+        quotes = block.count(b'"') if b'"' in block else 0
+        for _ in range(_CELL_LINES):
+            if quotes % 2:  # a quoted cell goes on in the next line
+                line = stream.readline()
+                block, quotes = block + line, quotes + line.count(b'"')
+        yield block
+
+
+def _block_chunks(block: bytes, separator: str, layout: Layout, overlong: list[int]) -> list[pd.DataFrame]:
+    """Only the part of a block that holds a bad row takes the slow road."""
+    try:
+        return _bounded(_parsed_chunks(block, separator, layout), len(block))
+    except (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError):
+        parts = list(_blocks(io.BytesIO(block), max(len(block) // _PARTS, _HEAD_BYTES)))
+    if len(parts) == 1:
+        return _bounded(_padded_chunks(_split_lines(io.BytesIO(block), 0, separator), layout, overlong), len(block))
+    return _bounded((chunk for part in parts for chunk in _block_chunks(part, separator, layout, overlong)), len(block))
+
+
+def _bounded(chunks: Iterable[pd.DataFrame], size: int) -> list[pd.DataFrame]:
+    """Short rows are padded to the full width, so they could take far more memory than their `size` in bytes."""
+    kept, room = [], 2 * size + _FREE_CELLS
+    for chunk in chunks:
+        kept.append(chunk)
+        if (room := room - chunk.size) < 0:
+            raise LimitError(_SHORT_ROWS)
+    return kept
 
 
 def _split_lines(stream: IO[bytes], offset: int, separator: str) -> Iterator[Row]:
@@ -116,14 +152,13 @@ def read_rows(rows: Iterator[Row], name: str, size: int, log: Log) -> RawFile:
     return _collect(_row_chunks(chain(head[layout.start :], rows), layout, log), layout, name, size, log)
 
 
-def _parsed_chunks(stream: IO[bytes], separator: str, layout: Layout) -> Iterator[pd.DataFrame]:
-    width, start = len(layout.contents), stream.tell()
-    first = stream.read(_HEAD_BYTES).lstrip(b"\r\n").splitlines()[:1]
+def _parsed_chunks(block: bytes, separator: str, layout: Layout) -> Iterator[pd.DataFrame]:
+    width = len(layout.contents)
+    first = _FIRST_LINE.search(block)
     if first and len(split(first[0].decode("latin-1"), separator)) > width:
         raise pd.errors.ParserError  # pandas would take the surplus cells for an index, and shift every column
-    stream.seek(start)
     with pd.read_csv(
-        stream,
+        io.BytesIO(block),
         sep=r"\s+" if separator == " " else separator,
         decimal="." if separator == "," else layout.decimal,
         header=None,
@@ -176,7 +211,7 @@ def _collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: in
     for chunk in chunks:
         start, rows = rows, rows + len(chunk)
         if rows > most_rows:
-            raise LimitError("Most rows of the table are far shorter than its first ones; export it again.")
+            raise LimitError(_SHORT_ROWS)
         for n, array in arrays.items():
             if rows > len(array):
                 # Room for the whole file at once: joining chunks afterwards costs a fifth of the time.

@@ -153,6 +153,13 @@ def test_a_surplus_field_spoils_its_own_row_only(wave, save, spoilt):
     assert np.sum(np.abs(errors) < 1e-3) == 3 * (len(t) - 1)
 
 
+def test_rows_keep_their_order_and_their_quoted_line_breaks_across_blocks(wave, save, monkeypatch):
+    monkeypatch.setattr("spacevec_core.reading.table._BLOCK_BYTES", 1000)
+    recording = read(save(wave.text("t,Va,Vb,Vc,remark", [wave.t, *wave.v, ['"all\nwell"'] * len(wave.t)])))
+    assert recording.warnings == ()
+    np.testing.assert_allclose(recording.samples, wave.v, atol=1e-6)
+
+
 def test_holes_in_uneven_samples_stay_holes(wave, save):
     rng = np.random.default_rng(0)
     t = (np.arange(2000) + rng.uniform(-0.15, 0.15, 2000)) / 6400
