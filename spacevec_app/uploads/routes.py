@@ -95,7 +95,7 @@ def _save_files(folder: Path, limits: Limits) -> list[str]:
             limits.check_batch(len(names), 0)
             return current.enter_context((folder / str(len(names) - 1)).open("w+b"))
 
-        request.max_content_length = largest_body(limits)
+        request.max_content_length = (request.content_length or 0) + 1  # No more than the room that was reserved.
         parser = FormDataParser(new_file, 500_000, silent=False, max_form_parts=limits.batch_files + 10)  # type: ignore[arg-type]
         try:
             parser.parse(request.stream, request.mimetype, request.content_length, request.mimetype_params)
