@@ -172,7 +172,21 @@ def _channel(column: Column, kind: str | None) -> Channel:
     )
 
 
+def _neighbours(rows: list[FloatArray]) -> FloatArray | None:
+    """Three rows as one array without a copy, if they follow one another in the table that they were read into."""
+    table = rows[0].base
+    if not isinstance(table, np.ndarray) or table.ndim != 2:
+        return None
+    first = (rows[0].ctypes.data - table.ctypes.data) // table.strides[0]
+    view = table[first : first + 3, : len(rows[0])]
+    return view if [row.__array_interface__ for row in view] == [row.__array_interface__ for row in rows] else None
+
+
 def _stacked(each: PhaseSet) -> FloatArray:
+    if len(each.present) == 3 and min(each.signs) == 1:
+        view = _neighbours([column.values for column in each.present])
+        if view is not None:
+            return view
     rows = np.zeros((3, len(each.present[0].values)))
     for row, column, sign in zip(rows, each.columns, each.signs, strict=True):
         if column:

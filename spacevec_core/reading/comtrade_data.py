@@ -126,7 +126,7 @@ def _ascii_columns(data: bytes, separator: str, needed: int, log: Log) -> list[F
             decimal="," if separator == ";" else ".",
             header=None,
             usecols=range(needed),
-            skipinitialspace=True,
+            skipinitialspace=b" " in data,
             quoting=csv.QUOTE_MINIMAL if data.startswith(b'"') else csv.QUOTE_NONE,
             encoding_errors="surrogateescape",
             chunksize=max(_CHUNK_CELLS // needed, 1),

@@ -164,7 +164,7 @@ def _parsed_chunks(block: bytes, separator: str, layout: Layout) -> Iterator[pd.
         header=None,
         names=range(width),
         dtype={n: object for n in range(width) if _needs_text(layout, n, separator)},
-        skipinitialspace=separator != "\t",
+        skipinitialspace=separator != "\t" and b" " in block,  # It slows the parser by half.
         encoding_errors="surrogateescape",
         chunksize=max(_CHUNK_CELLS // width, 1),
         low_memory=False,
@@ -203,21 +203,24 @@ def _report_overlong(counts: list[int], log: Log) -> None:
 
 
 def _collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int, log: Log) -> RawFile:
-    arrays = {n: np.empty(0) for n, kind in enumerate(layout.contents) if kind != "text"}
+    numeric = [n for n, kind in enumerate(layout.contents) if kind != "text"]
+    table = np.empty((len(numeric), 0))
     label_column = next((n for n, kind in enumerate(layout.contents) if kind == "text"), None)
-    most_rows = (2 * size + _FREE_CELLS) // len(arrays)
+    most_rows = (2 * size + _FREE_CELLS) // len(numeric)
     labels: list[str] = []
     unreadable, example, rows = 0, "", 0
     for chunk in chunks:
         start, rows = rows, rows + len(chunk)
         if rows > most_rows:
             raise LimitError(_SHORT_ROWS)
-        for n, array in arrays.items():
-            if rows > len(array):
-                # Room for the whole file at once: joining chunks afterwards costs a fifth of the time.
-                arrays[n] = np.empty(min(max(2 * rows, int(1.2 * size / layout.row_bytes) * (not start)), most_rows))
-                arrays[n][:start] = array[:start]
-            arrays[n][start:rows], others = _values(chunk[n], layout, n)
+        if rows > table.shape[1]:
+            # Room for the whole file at once: joining chunks afterwards costs a fifth of the time.
+            room = min(max(2 * rows, int(1.2 * size / layout.row_bytes) * (not start)), most_rows)
+            filled, table = table[:, :start], np.empty((len(numeric), room))
+            table[:, :start] = filled
+            del filled
+        for n, array in zip(numeric, table, strict=True):
+            array[start:rows], others = _values(chunk[n], layout, n)
             others = [cell for cell in others if cell.strip() not in layout.headings[n].name]
             unreadable, example = unreadable + len(others), example or "".join(others[:1])
         if label_column is not None and rows <= _MOST_LABELS:
@@ -226,7 +229,7 @@ def _collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: in
         log.warnings.append(f"The table has {counted(unreadable, 'cell')} like {quoted(example)}, taken as missing.")
     if layout.decimal == ",":
         log.notes.append("Commas are read as decimal marks.")
-    columns = [column for n, array in arrays.items() if (column := _column(array[:rows], layout, n))]
+    columns = [column for n, array in zip(numeric, table, strict=True) if (column := _column(array[:rows], layout, n))]
     fs, f0 = stated_rates(layout.preamble)
     return RawFile(name, columns, log, stated_fs=fs, stated_f0=f0, row_labels=tuple(labels) * (len(labels) == rows))
 
@@ -242,7 +245,7 @@ def _values(series: "pd.Series[str]", layout: Layout, n: int) -> tuple[FloatArra
 
 def _column(values: FloatArray, layout: Layout, n: int) -> Column | None:
     blank_absurd(values)
-    if np.isnan(values).all():
+    if np.isnan(values[:1]).all() and np.isnan(values).all():
         return None
     name, label, unit, context, _ = layout.headings[n]
     return Column(n + 1, name, label, unit, values, context=context, is_clock=layout.contents[n] == "clock")
