@@ -3,6 +3,7 @@
 import os
 import random
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
@@ -64,7 +65,7 @@ def _server() -> Iterator[str]:
                 assert process.stdout
                 yield process.stdout.readline().split()[-1].rstrip("/")
             finally:
-                process.kill()
+                process.send_signal(signal.SIGINT)
 
 
 def _ask(session: requests.Session, url: str, page: str, values: dict[str, str]) -> tuple[float, int]:

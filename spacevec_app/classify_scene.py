@@ -20,6 +20,9 @@ from spacevec_app.kit import Control, Count, Download, OptionalNumber, Scene
 from spacevec_app.kit.live import Tally
 from spacevec_app.kit.page import remembered
 from spacevec_app.uploads import source
+from spacevec_app.workers import in_background
+
+_QUICK_SAMPLES = 1_000_000
 
 # fmt: off
 F0 = OptionalNumber("f0", "Frequency", "", 1, 5000, unit="Hz", help="Measured from the waveform unless you give it.")
@@ -38,7 +41,11 @@ TO = OptionalNumber("to", "Zoom to", "", -1e7, 1e7)
 
 @cached
 def _classify(origin: source.Origin, options: Options) -> sv.Report:
-    return options.classify(origin.load())
+    recording = origin.load()
+    if isinstance(recording, sv.Recording) and recording.samples.size > _QUICK_SAMPLES:
+        # Thousands of events take seconds, which other users should not feel. The worker needs no spare channels.
+        return in_background(options.classify, replace(recording, channels=()))
+    return options.classify(recording)
 
 
 class Classification(Scene):

@@ -1,4 +1,4 @@
-"""Worker processes for reading files.
+"""Worker processes for reading and classifying large files.
 
 Parsing holds Python's global lock for long stretches, which would stall every other user's slider if it ran in the
 server's own threads. A worker that runs out of memory also takes nothing else with it.
