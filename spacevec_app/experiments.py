@@ -18,12 +18,15 @@ _PILOT = 200  # Trials that find out where a chain that departs from the law lan
 
 
 def _around(law: Law, also: FloatArray | None = None) -> Histogram:
-    low, high = law.interval(1 - 2 * _TAIL)
+    # Rough quantiles will do, and one look at the CDF is much quicker than solving for them.
+    grid = law.mean() + law.std() * np.linspace(-8, 8, 81)
+    first, last = np.searchsorted(law.cdf(grid), [_TAIL, 1 - _TAIL])
+    low, high = float(grid[max(first - 1, 0)]), float(grid[min(last, grid.size - 1)])
     if also is not None:
         low, high = min(low, float(np.quantile(also, 0.005))), max(high, float(np.quantile(also, 0.995)))
     least, most = law.support()
-    margin = 0.08 * (high - low)
-    return Histogram.empty(max(low - margin, least), min(high + margin, most)) if margin else Histogram.empty(0, 0.01)
+    margin = 0.06 * (high - low)
+    return Histogram.empty(max(low - margin, least), min(high + margin, most))
 
 
 def share(tally: Tally, name: str) -> float:

@@ -44,8 +44,10 @@ def advance(upload: Upload, sources: Sequence[sv.Source], options: Options, limi
         results = stored["results"] if stored["of"] == identity else []
     if len(results) < len(sources):
         waiting = sources[len(results) :]
+        # Storing and showing the results costs more as they grow, so the slices lengthen with them.
+        seconds = _SLICE_S * min(1 + len(results) / _SLICE_FILES, 8)
         try:
-            results += in_background(_slice, waiting[:_SLICE_FILES], options, limits, _SLICE_S)
+            results += in_background(_slice, waiting[:_SLICE_FILES], options, limits, seconds)
         except KilledError:
             results.append(_alone(waiting[0], options, limits))
         try:

@@ -116,7 +116,7 @@ def _best_threshold_snr(vp: float, vn: float, unbalance: float, probability: flo
     guess = min(-math.log(abs(min(vn, vp) / max(vn, vp) - unbalance)), high - 3)
     for start, end in ((guess, guess + 3), (low, high)):
         if margin(start) < 0 < margin(end):
-            return math.exp(brentq(margin, start, end, xtol=1e-10) + 1e-9)
+            return math.exp(brentq(margin, start, end, xtol=1e-7) + 2e-7)
     return _SNR_RANGE[0] if margin(low) >= 0 else math.inf
 
 

@@ -4,14 +4,16 @@ from abc import abstractmethod
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.polynomial import polynomial
 
 from spacevec_core.arrays import FloatArray, IntArray
 from spacevec_core.noise.law import Law, gauss_legendre
 
 _ORDER = 12
 _NODES, _WEIGHTS = gauss_legendre(_ORDER)
-_FIT = np.linalg.inv(legendre.legvander(2 * _NODES - 1, _ORDER - 1))
+# From a panel's values to a polynomial on [−1, 1], and from that to its integrals from either end.
+_FIT = np.linalg.inv(polynomial.polyvander(2 * _NODES - 1, _ORDER - 1))
+_FROM_LEFT, _FROM_RIGHT = (polynomial.polyint(np.eye(_ORDER), lbnd=end) for end in (-1, 1))
 
 
 class _Table:
@@ -22,8 +24,8 @@ class _Table:
         density = density / (width * (density @ _WEIGHTS).sum())
         self.mass = width * density * _WEIGHTS
         self._series = _FIT @ density.T
-        self._rising = legendre.legint(self._series, lbnd=-1, scl=width / 2)
-        self._falling = legendre.legint(self._series, lbnd=1, scl=-width / 2)
+        self._rising = width / 2 * _FROM_LEFT @ self._series
+        self._falling = -width / 2 * _FROM_RIGHT @ self._series
         panels = self.mass.sum(axis=1)
         self._rising[0, 1:] += np.cumsum(panels)[:-1]
         self._falling[0, :-1] += np.cumsum(panels[::-1])[::-1][1:]
@@ -42,7 +44,7 @@ class _Table:
         position = (t - self._low) / self._width
         inside = np.clip(position, 0, count)
         panel: IntArray = np.minimum(inside.astype(np.int64), count - 1)
-        values = np.maximum(legendre.legval(2 * (inside - panel) - 1, series[:, panel], tensor=False), 0)
+        values = np.maximum(polynomial.polyval(2 * (inside - panel) - 1, series[:, panel], tensor=False), 0)
         return np.where(position < -1e-6, before, np.where(position > count + 1e-6, after, values))
 
 

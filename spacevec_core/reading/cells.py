@@ -22,6 +22,7 @@ _CLOCK = re.compile(
 )
 _PROSE = re.compile(r"[=;]|[a-z]{5}(?![a-z]*[ -]\d{1,4}[ ,])")  # a long word is a month if a day or year follows
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,2}\1\d{2,4}")
+_UNANIMOUS = 50  # cells that settle the decimal mark
 _LONGEST = 64  # characters in a number or a timestamp
 _UNIT_AFTER = re.compile(r"(?<=[\d.])\s*([kmuµμ]?(?:V|s|sec)|pu|°|deg|(?<=\s)[km]?A)$")
 _TIDY = (
@@ -74,6 +75,8 @@ def decimal_mark(cells: Iterable[str]) -> str:
         other = "," if last == "." else "."
         if cell.count(last) == 1 and _NUMBER.fullmatch(cell) and not re.fullmatch(_GROUPED[other], cell):
             votes[last] += 1
+            if votes[last] >= _UNANIMOUS and not votes[other]:
+                break
     return max(votes, key=votes.__getitem__) if any(votes.values()) else ""
 
 
