@@ -8,12 +8,12 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from importlib import metadata
 from pathlib import Path
 
 from tqdm import tqdm
 
 import spacevec_core as sv
+from spacevec_app import __version__
 from spacevec_app.batch import tables, terminal
 from spacevec_app.batch.outcomes import Options, Outcome, outcomes
 from spacevec_app.settings import HOST, PORT, Settings
@@ -36,7 +36,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="spacevec", description="Three-phase power quality by the space-vector method."
     )
-    parser.add_argument("--version", action="version", version=f"spacevec {metadata.version('spacevec')}")
+    parser.add_argument("--version", action="version", version=f"spacevec {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
     serve = commands.add_parser("serve", help="serve the dashboard (the default)")

@@ -9,6 +9,7 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, current_app, jsonify, request, send_file
 
+from spacevec_app import __version__
 from spacevec_app.kit import Page
 from spacevec_app.kit.live import Run
 from spacevec_app.kit.reply import encode, respond
@@ -29,7 +30,7 @@ def _harden(response: Response) -> Response:
 
 @routes.get("/healthz")
 def health() -> Response:
-    return jsonify(status="ok", version=metadata.version("spacevec"))
+    return jsonify(status="ok", version=__version__)
 
 
 def _page(name: str) -> Page[Any]:

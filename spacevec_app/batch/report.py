@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib import metadata
 
 from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
 import spacevec_core as sv
+from spacevec_app import __version__
 from spacevec_app.batch import tables
 from spacevec_app.batch.outcomes import Outcome, summary
 from spacevec_app.figures import batch, records
@@ -59,5 +59,5 @@ def render(results: Sequence[Outcome], detailed: Sequence[Detail] = (), overview
         detailed=detailed,
         tables=tables,
         palette=Markup((SITE / "assets" / "00-theme.css").read_text(encoding="utf-8")),
-        version=metadata.version("spacevec"),
+        version=__version__,
     )

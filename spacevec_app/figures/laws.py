@@ -69,7 +69,9 @@ def distributions(
         exact = each.law.cdf(x) if cumulative else each.law.pdf(x) / scale
         top = max(top, float(exact.max()))
         simulated = _simulated(each.histogram, cumulative, scale)
-        back.append(simulated | {"opacity": 0.55} if len(shown) > 1 else simulated)
+        # Several filled histograms would merge into one, so each is only outlined.
+        outline = {"fill": "none", "line": {"color": SIMULATED, "width": 6}}
+        back.append(simulated | outline if len(shown) > 1 else simulated)
         middle.append(line(scale * x, exact, each.name, colour))
         front += [
             paper(scale * x, a.cdf(x) if cumulative else a.pdf(x) / scale, a.name, a.dash) for a in each.approximations
