@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import spacevec_core as sv
-from benchmarks.measure import Result, best, peak_memory
+from benchmarks.measure import Result, best, peak_memory, race
 from spacevec_core.arrays import FloatArray
 
 _ELLIPSE = sv.NoisyEllipse(86.55, 3j, 1)
@@ -104,9 +104,9 @@ def _pqopen_dips(recording: sv.Recording) -> int:
 def classification() -> Iterator[Result]:
     recording = three_sags(60)
     counts = len(sv.classify(recording).events), _pqopen_dips(recording)
-    ours, theirs = best(lambda: sv.classify(recording)), best(lambda: _pqopen_dips(recording), 3)
+    ours, theirs = race(lambda: sv.classify(recording), lambda: _pqopen_dips(recording))
     measured = (
-        f"{theirs / ours:.0f}× ({1e3 * ours:.0f} ms against {theirs:.2f} s; {counts[0]} and {counts[1]} dips found)"
+        f"{theirs / ours:.1f}× ({1e3 * ours:.0f} ms against {theirs:.2f} s; {counts[0]} and {counts[1]} dips found)"
     )
     yield Result("`classify`, 60 s at 12.8 kHz", "10× pqopen-lib", measured, theirs / ours >= 10 and counts == (3, 3))
 
@@ -125,7 +125,7 @@ def reading() -> Iterator[Result]:
             path = Path(folder) / "long.csv"
             write_csv(path, megabytes)
             size = path.stat().st_size
-            ours, plain = best(partial(sv.read, path)), best(partial(pd.read_csv, path))
+            ours, plain = race(partial(sv.read, path), partial(pd.read_csv, path))
             before, after = peak_memory(f"sv.read({str(path)!r})")
             measured = f"{ours / plain:.2f}× ({ours:.2f} s); memory grows by {(after - before) / size:.1f}× the file"
             met = ours / plain <= 1.5 and after < 4 * size

@@ -21,6 +21,12 @@ def best(work: Callable[[], object], repeats: int = 5) -> float:
     return min(timeit.repeat(work, number=1, repeat=repeats))
 
 
+def race(ours: Callable[[], object], theirs: Callable[[], object], rounds: int = 7) -> tuple[float, float]:
+    """Return the shortest run of each. They take turns, so that a slow spell of the machine falls on both."""
+    first, second = zip(*((best(ours, 2), best(theirs, 2)) for _ in range(rounds)), strict=True)
+    return min(first), min(second)
+
+
 def peak_memory(code: str) -> tuple[float, float]:
     """Return the peak resident bytes of a fresh process after importing the library, and after running `code`."""
     # Linux only. getrusage would not do, since a child inherits its parent's peak.

@@ -17,6 +17,8 @@ _BLOCK_S, _BLOCKS = 0.6, 5
 _MIN_SHARE = 0.25
 """Of the power, that must lie near the fundamental."""
 _HINT_TOLERANCE = 0.1
+_SETTLED = 1e-5
+"""After a correction this small, the next would be far below the noise."""
 
 
 def measure_frequency(samples: ArrayLike, fs: float, hint: float | None = None) -> float:
@@ -42,7 +44,10 @@ def measure_frequency(samples: ArrayLike, fs: float, hint: float | None = None) 
     for _ in range(3):
         if fs / frequency < cycles.MIN_PERIOD:
             raise too_slow(fs)
-        frequency *= 1 + _offset(blocks, fs / frequency)
+        offset = _offset(blocks, fs / frequency)
+        frequency *= 1 + offset
+        if abs(offset) < _SETTLED:
+            break
     if round(fs / frequency) > values.shape[1]:
         raise too_short(values.shape[1], fs)
     if not LOWEST_HZ / _MARGIN <= frequency <= HIGHEST_HZ * _MARGIN:
@@ -82,7 +87,7 @@ def _live_blocks(values: FloatArray, fs: float) -> list[FloatArray]:
     starts = np.linspace(0, length - size, -(-length // size)).astype(int)
     # Golden-ratio spacing cannot fall in step with the waveform.
     probe = (np.arange(256) * 0.6180339887 % 1 * size).astype(int)
-    power = _centred(values[:, starts[:, None] + probe]).var(axis=-1).sum(axis=0)
+    power = _centred(np.array([row[starts[:, None] + probe] for row in values])).var(axis=-1).sum(axis=0)
     live = starts[power >= 0.1 * power.max()]
     chosen = live[np.unique(np.linspace(0, len(live) - 1, _BLOCKS).astype(int))]
     blocks = [values[:, start : start + size] for start in chosen]
@@ -93,6 +98,8 @@ def _live_blocks(values: FloatArray, fs: float) -> list[FloatArray]:
 def _centred(values: FloatArray) -> FloatArray:
     """Return the values less their mean along the last axis, with zero for each missing one."""
     present = np.isfinite(values)
+    if present.all():
+        return np.asarray(values - values.mean(axis=-1, keepdims=True))
     known = np.where(present, values, 0)
     mean = known.sum(axis=-1, keepdims=True) / np.maximum(present.sum(axis=-1, keepdims=True), 1)
     return np.asarray((known - mean) * present)
