@@ -1,4 +1,4 @@
-"""Names for the array types in the library's signatures."""
+"""Names for the array types in the library's signatures, and the runs in an array of flags."""
 
 from typing import TypeAlias
 
@@ -9,3 +9,8 @@ FloatArray: TypeAlias = NDArray[np.float64]
 ComplexArray: TypeAlias = NDArray[np.complex128]
 IntArray: TypeAlias = NDArray[np.int64]
 BoolArray: TypeAlias = NDArray[np.bool_]
+
+
+def runs(flags: BoolArray) -> IntArray:
+    """Return the first index and the stop index of each run of true values, one run a row."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

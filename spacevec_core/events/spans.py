@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from spacevec_core.arrays import ComplexArray, FloatArray, IntArray, runs
 from spacevec_core.events import rule
 from spacevec_core.events.cycles import advance, mix
 from spacevec_core.events.survey import Survey
@@ -57,11 +57,6 @@ class Span:
     end: float
     before: Anchor | None
     after: Anchor | None
-
-
-def runs(flags: BoolArray) -> IntArray:
-    """Return the first index and the stop index of each run of true values, one run a row."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 def find_spans(survey: Survey, threshold: float, sigma: float, remarks: Remarks) -> list[Span]:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, runs
 from spacevec_core.events import rule
 from spacevec_core.events.cycles import MIN_PERIOD, Cycles, advance, half_cycles, harmonic_basis, measure
 from spacevec_core.events.results import Stage, triple
-from spacevec_core.events.spans import Anchor, Span, runs
+from spacevec_core.events.spans import Anchor, Span
 from spacevec_core.events.survey import Survey
 from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.components import fortescue

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from spacevec_core.arrays import BoolArray, FloatArray
+from spacevec_core.arrays import BoolArray, FloatArray, runs
 from spacevec_core.errors import ReadError
 from spacevec_core.reading import cells
 from spacevec_core.reading.comtrade_config import Analog, Config
@@ -152,7 +152,7 @@ def _marked(counts: FloatArray, marker: int, analog: Analog) -> BoolArray:
     others = counts[~hits & ~np.isnan(counts)] if hits.any() else counts[:0]
     if not len(others) or not (analog.low - 1 <= marker <= analog.high or others.min() < marker < others.max()):
         return hits
-    starts, stops = np.flatnonzero(np.diff(hits, prepend=False, append=False)).reshape(-1, 2).T
+    starts, stops = runs(hits).T
     distance = np.abs(np.pad(counts, 1, constant_values=np.nan) - marker)
     usual = np.abs(np.diff(others)).max(initial=0) if len(others) < 3 else np.quantile(np.abs(np.diff(others)), 0.99)
     hits[hits] = np.repeat(np.fmax(distance[starts], distance[stops + 1]) > 1.5 * usual, stops - starts)
@@ -163,7 +163,7 @@ def _blank_1991_markers(counts: list[FloatArray]) -> None:
     """The 1991 marker, 0xFFFF, is also the count −1: believe it where every channel leaps there at once."""
     hits = np.logical_and.reduce([each == -1 for each in counts])
     if len(counts) >= 3 and hits.any():
-        starts, stops = np.flatnonzero(np.diff(hits, prepend=False, append=False)).reshape(-1, 2).T
+        starts, stops = runs(hits).T
         size = np.pad(np.max(np.abs(counts), axis=0), 1)
         hits[hits] = np.repeat(np.minimum(size[starts], size[stops + 1]) > 0.1 * np.nanmax(size), stops - starts)
         for each in counts:

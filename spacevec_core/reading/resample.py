@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import median_filter
 
-from spacevec_core.arrays import BoolArray, FloatArray, IntArray
+from spacevec_core.arrays import BoolArray, FloatArray, IntArray, runs
 from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading import probe
 from spacevec_core.reading.raw import Column, Log, counted
@@ -61,7 +61,8 @@ def _period(times: FloatArray, local: FloatArray, guides: list[Column]) -> float
     """The fundamental's period, roughly, from the longest stretch sampled at the usual rate or faster."""
     step = float(np.quantile(local, 0.25))
     for reach in (1.5, 50):  # the second for a solver whose step never settles
-        start, stop = max(_runs(np.diff(times) <= reach * step), key=lambda run: run[1] - run[0], default=(0, 0))
+        stretches = runs(np.diff(times) <= reach * step).tolist()
+        start, stop = max(stretches, key=lambda run: run[1] - run[0], default=(0, 0))
         span = slice(start, stop + 1)
         even = np.linspace(times[start], times[stop], stop - start + 1)
         frequency = probe.fundamental([np.interp(even, times[span], guide.values[span]) for guide in guides])
@@ -102,12 +103,6 @@ def _grid_size(last: float, room: float, times: FloatArray) -> int:
     return int(last + _ON_NODE) + 1
 
 
-def _runs(flags: BoolArray) -> list[tuple[int, int]]:
-    """Start and stop of each run of true steps, which are also its first and last sample."""
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
 def _interpolate(
     places: FloatArray, usable: BoolArray, changes: IntArray, cycle: float, size: int, columns: list[Column]
 ) -> None:
@@ -119,7 +114,7 @@ def _interpolate(
         cuts = np.unique(np.searchsorted(ends, changes))
         result = np.full(size, np.nan)
         # One spline runs through short holes, which are then blanked: a spline for each piece is slow.
-        for first, last in _runs(whole | (np.diff(at) < _FINE * cycle)):
+        for first, last in runs(whole | (np.diff(at) < _FINE * cycle)).tolist():
             inner = cuts[np.searchsorted(cuts, first, "right") : np.searchsorted(cuts, last)]
             for start, stop in pairwise([first, *inner, last]):
                 _fill(result, at[start : stop + 1], values[start : stop + 1], cycle)
