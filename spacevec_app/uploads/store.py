@@ -41,10 +41,6 @@ class Upload:
     def files(self) -> list[tuple[str, Path]]:
         return [(name, self.folder / str(index)) for index, name in enumerate(self.names)]
 
-    @property
-    def expires(self) -> float:
-        return _expiry(self.id)
-
 
 def _expiry(upload_id: str) -> float:
     return int(upload_id.partition("-")[0], 16)
