@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
 from urllib.parse import urlencode
 
 import dash
@@ -18,6 +17,7 @@ from spacevec_app.figures.detection import Design
 from spacevec_app.kit import Choice, Count, Group, Number, Numbers, Page, Panel, Scene, Slot, State, Tab, Text, parts
 from spacevec_app.kit.content import parse_query
 from spacevec_app.kit.layout import registration
+from spacevec_app.kit.page import remembered
 
 # fmt: off
 SOLVE = Choice("solve", "Solve for", "threshold",
@@ -69,7 +69,7 @@ solve_snr = cached(sv.solve_snr)
 
 
 class DetectionScene(Scene):
-    @cached_property
+    @remembered
     def monitor(self) -> sv.Monitor:
         s = self.state
         sampling = sv.Sampling(s[SAMPLES], s[CYCLES], s[WINDOW])
@@ -79,7 +79,7 @@ class DetectionScene(Scene):
     def budget(self) -> dict[str, float]:
         return {"per_day": self.state[PER_DAY]} if self.state[PER] == "day" else {"per_window": self.state[PER_WINDOW]}
 
-    @cached_property
+    @remembered
     def needed_snr(self) -> float:
         s = self.state
         threshold = s[THRESHOLD] if fixed(s) else None
@@ -95,7 +95,7 @@ class DetectionScene(Scene):
             return replace(m, sampling=replace(m.sampling, samples_per_cycle=sv.solve_samples(m, self.needed_snr)))
         return m
 
-    @cached_property
+    @remembered
     def solution(self) -> tuple[Design, str | None]:
         """The design that meets the request or, with the reason that none does, the monitor as it stands."""
         s, monitor, problem = self.state, self.monitor, None

@@ -3,7 +3,6 @@
 import cmath
 import math
 from dataclasses import replace
-from functools import cached_property
 from operator import methodcaller
 
 import dash
@@ -17,7 +16,7 @@ from spacevec_app.figures import base, ellipse_laws, laws, moments, plane, waves
 from spacevec_app.kit import Choice, Group, Number, Numbers, OptionalNumber, Page, Panel, Scene, Slot, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.live import Tally, snapshot
-from spacevec_app.kit.page import Figure
+from spacevec_app.kit.page import Figure, remembered
 from spacevec_core.arrays import FloatArray
 
 # fmt: off
@@ -73,7 +72,7 @@ INDICES = Numbers("indices", "Shape indices", "0.5,0.6,0.7,0.8", 0, 0.9999, when
 
 
 class EllipseScene(Scene):
-    @cached_property
+    @remembered
     def clean(self) -> sv.Ellipse:
         s = self.state
         if s[BY] == "phasors":
@@ -94,7 +93,7 @@ class EllipseScene(Scene):
     def is_circle(self) -> bool:
         return abs(self.clean.vn) <= 1e-12 * self.radius
 
-    @cached_property
+    @remembered
     def ellipse(self) -> sv.NoisyEllipse:
         s, form = self.state, self.state[NOISE_AS]
         unit = sv.NoisyEllipse(self.clean.vp, self.clean.vn, self.radius)
@@ -124,7 +123,7 @@ class EllipseScene(Scene):
             frequency_error=s[OFFSET] / 100,
         )
 
-    @cached_property
+    @remembered
     def tally(self) -> Tally:
         engine = self.chain(self.ellipse) if CHAIN(self.state) else self.ellipse
         return self.run.tally(EllipseExperiment(engine, self.state[THRESHOLD]), self.state[TRIALS], self.state[SEED])
@@ -201,7 +200,7 @@ class EllipseScene(Scene):
             {"Exact": self.ellipse.sector_probabilities(), "Simulated": sector_shares(self.tally)}
         )
 
-    @cached_property
+    @remembered
     def recorded(self) -> FloatArray:
         return self.chain(self.ellipse).waveforms(self.state[SEED])[1]
 
@@ -227,7 +226,7 @@ class EllipseScene(Scene):
     def with_index(self, index: float) -> sv.Ellipse:
         return sv.Ellipse.from_shape(index, self.clean.inclination, self.radius)
 
-    @cached_property
+    @remembered
     def sweeps(self) -> tuple[Figure, Figure]:
         s, quantity = self.state, self.state[MOMENTS_OF]
         if not self.clean.semi_major:
@@ -244,7 +243,7 @@ class EllipseScene(Scene):
         sweeps = [(name, moments.SnrSweep(e, of, year, span, trials, s[SEED])) for name, e, of in curves]
         return moments.against_snr(sweeps, self.ellipse.snr_2020 if year == "2020" else self.ellipse.snr_2016)
 
-    @cached_property
+    @remembered
     def compared(self) -> list[tuple[str, sv.NoisyEllipse, Tally]]:
         s = self.state
         if self.is_circle:

@@ -5,7 +5,6 @@ import io
 import math
 import zipfile
 from contextlib import suppress
-from functools import cached_property
 from operator import methodcaller
 from urllib.parse import urlencode
 
@@ -24,7 +23,7 @@ from spacevec_app.figures import faults as charts
 from spacevec_app.kit import Choice, Download, Drawing, Group, Page, Panel, Scene, Slot, State, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.live import Tally
-from spacevec_app.kit.page import Figure
+from spacevec_app.kit.page import Figure, remembered
 
 ALSO = Choice("also", "Also draw", "none", {"none": "No other fault"} | {kind: kind for kind in sv.FAULTS}, menu=True)
 
@@ -36,7 +35,7 @@ map_rules = cached(sv.map_rules)
 
 
 class FaultScene(Scene):
-    @cached_property
+    @remembered
     def fault(self) -> sv.Fault:
         return case.fault(self.state)
 
@@ -45,7 +44,7 @@ class FaultScene(Scene):
         """Of the healthy circle, which is the line voltage."""
         return case.system(self.state).v_ll
 
-    @cached_property
+    @remembered
     def verdict(self) -> sv.PhasorVerdict:
         return sv.classify_phasors(self.fault.pcc_voltages, self.fault.source_voltages, threshold=self.state[THRESHOLD])
 
@@ -131,7 +130,7 @@ class FaultScene(Scene):
             samples / 1000, recording.fs, signal, [base.band(1000 / recorder.f0, 4000 / recorder.f0)]
         )
 
-    @cached_property
+    @remembered
     def rules(self) -> sv.RuleMap:
         s = self.state
         impedances = MAP_RESISTANCES + 1j * s[case.REACTANCE]
@@ -141,14 +140,14 @@ class FaultScene(Scene):
         now = self.state[case.LOCATION], self.state[case.RESISTANCE]
         return charts.outcome_map(getattr(self.rules, rule), MAP_LOCATIONS, MAP_RESISTANCES, now)
 
-    @cached_property
+    @remembered
     def noisy(self) -> sv.NoisyEllipse:
         if not self.state[case.NOISE]:
             raise sv.ParameterError("Without noise every measurement is the same. Raise the noise to see its law.")
         sigma = sv.Sampling(self.state[case.SAMPLES]).sigma(case.noise_volts(self.state))
         return sv.NoisyEllipse(self.fault.ellipse.vp, self.fault.ellipse.vn, sigma)
 
-    @cached_property
+    @remembered
     def tally(self) -> Tally:
         experiment = EllipseExperiment(self.noisy, self.state[THRESHOLD], ("shape_index", "inclination"))
         return self.run.tally(experiment, self.state[TRIALS], self.state[SEED])

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import dash
 import numpy as np
@@ -80,7 +79,7 @@ def analyse(
 
 
 class HarmonicScene(Scene):
-    @cached_property
+    @remembered
     def listed(self) -> dict[int, sv.Harmonic]:
         s = self.state
         return {
@@ -89,7 +88,7 @@ class HarmonicScene(Scene):
             if (order := s[row.order])
         }
 
-    @cached_property
+    @remembered
     def locus(self) -> sv.Locus:
         return sv.Locus(tuple(self.listed.values()), math.radians(self.state[PHASE]))
 
@@ -178,7 +177,7 @@ class HarmonicScene(Scene):
             [shown], f"Measured size of line k = {order}", "%", scale=100, cumulative=self.state[CURVE] == "cdf"
         )
 
-    @cached_property
+    @remembered
     def selection(self) -> source.Selection:
         return source.Selection(self.state, "rectifier")
 

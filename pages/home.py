@@ -1,7 +1,6 @@
 """The idea in ten seconds, and three ways in."""
 
 import math
-from functools import cached_property
 
 import dash
 import numpy as np
@@ -13,6 +12,7 @@ from spacevec_app import text
 from spacevec_app.figures.harmonics import animation
 from spacevec_app.kit import Drawing, Group, Number, Page, Panel, Scene, Tab, parts
 from spacevec_app.kit.layout import registration
+from spacevec_app.kit.page import remembered
 from spacevec_core.arrays import ComplexArray
 
 PHASES = [Number(p, f"Phase {p}", 60 if p == "a" else 100, 0, 120, unit="%", step=1) for p in "abc"]
@@ -22,7 +22,7 @@ START = np.exp(-1j * math.pi / 3)
 
 
 class HomeScene(Scene):
-    @cached_property
+    @remembered
     def phasors(self) -> ComplexArray:
         return np.asarray(HEALTHY * [self.state[phase] / 100 for phase in PHASES])
 

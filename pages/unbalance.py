@@ -1,7 +1,6 @@
 """The negative-sequence current that random impedance tolerances cause."""
 
 import math
-from functools import cached_property
 from operator import methodcaller
 
 import dash
@@ -16,7 +15,7 @@ from spacevec_app.figures import unbalance as charts
 from spacevec_app.kit import Choice, Group, Impedance, Number, Numbers, Page, Panel, Scene, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.live import Tally, snapshot
-from spacevec_app.kit.page import Figure
+from spacevec_app.kit.page import Figure, remembered
 
 # fmt: off
 PART = Choice("part", "What deviates", "r", {"r": "Resistance", "x": "Reactance", "both": "Both"})
@@ -38,7 +37,7 @@ B_RATIOS = Numbers("b_ratios", "Curves for σb/σc", "0.5,1,2", 0, 100)
 
 
 class UnbalanceScene(Scene):
-    @cached_property
+    @remembered
     def model(self) -> sv.RandomUnbalance:
         s = self.state
         r, x = (
@@ -59,7 +58,7 @@ class UnbalanceScene(Scene):
     def exact(self) -> str:
         return "Exact (Hoyt)" if self.state[LAW] == "gaussian" else "Hoyt"
 
-    @cached_property
+    @remembered
     def tally(self) -> Tally:
         return self.run.tally(UnbalanceExperiment(self.model, self.limit), self.state[TRIALS], self.state[SEED])
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -49,7 +48,7 @@ def _classify(origin: source.Origin, options: Options) -> sv.Report:
 
 
 class Classification(Scene):
-    @cached_property
+    @remembered
     def selection(self) -> source.Selection:
         return source.Selection(self.state, "earth-fault")
 
@@ -107,7 +106,7 @@ class Classification(Scene):
             raise sv.AnalysisError("A table of phasors has no waveform.")
         return sv.measure_window(self.recording, self.report, self.time)
 
-    @cached_property
+    @remembered
     def tally(self) -> Tally:
         experiment = EllipseExperiment(self.window.ellipse, self.report.threshold, ("shape_index", "inclination"))
         return self.run.tally(experiment, self.state[common.TRIALS], self.state[common.SEED])
@@ -123,7 +122,7 @@ class Classification(Scene):
             return [self.outcome]
         return advance(self.selection.upload, self.selection.sources, self.options, self.selection.limits)
 
-    @cached_property
+    @remembered
     def listed(self) -> list[Outcome]:
         """What the tab on show lists and exports."""
         return self.results if self.tab == "batch" else [self.outcome]

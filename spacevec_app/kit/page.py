@@ -68,7 +68,10 @@ T = TypeVar("T")
 
 
 class remembered(Generic[T]):  # noqa: N801 - a decorator, named like `cached_property`
-    """A cached property that also remembers a `SpacevecError`, so that each panel does not repeat a slow failure."""
+    """A scene's cached property. It also remembers a `SpacevecError`, so that no panel repeats a slow failure.
+
+    On Python 3.11 `cached_property` holds one lock for all instances, which would make users wait for each other.
+    """
 
     def __init__(self, compute: Callable[[Any], T]) -> None:
         self._compute, self._key = compute, f"_{compute.__name__}"
