@@ -27,7 +27,7 @@ _QUICK_SAMPLES = 1_000_000
 F0 = OptionalNumber("f0", "Frequency", "", 1, 5000, unit="Hz", help="Measured from the waveform unless you give it.")
 NOMINAL = OptionalNumber("nominal", "Nominal", "", 1e-9, 1e9, unit="V",
                          help="The RMS voltage that counts as 100 %, in the recording's unit. Without it, the voltage "
-                              "before each event does.")
+                              "of the steady part does.")
 NOISE = OptionalNumber("noise", "Noise", "", 0, 1e9, unit="V",
                        help="The standard deviation of one sample. Estimated from the steady part unless you give it.")
 AT = OptionalNumber("at", "Cycle at", "", 0, 1e7, unit="s", step=0.001, slide=(0, 1),
