@@ -1,4 +1,4 @@
-"""Names for the array types in the library's signatures, and the runs in an array of flags."""
+"""Names for the array types in the library's signatures, and two helpers on arrays."""
 
 from typing import TypeAlias
 
@@ -9,6 +9,13 @@ FloatArray: TypeAlias = NDArray[np.float64]
 ComplexArray: TypeAlias = NDArray[np.complex128]
 IntArray: TypeAlias = NDArray[np.int64]
 BoolArray: TypeAlias = NDArray[np.bool_]
+Triple: TypeAlias = tuple[float, float, float]
+
+
+def triple(values: FloatArray) -> Triple:
+    """Return an array of three numbers as plain floats."""
+    a, b, c = values
+    return float(a), float(b), float(c)
 
 
 def runs(flags: BoolArray) -> IntArray:

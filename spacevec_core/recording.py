@@ -10,6 +10,9 @@ from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.errors import ParameterError
 
+DERIVED_MARK = "−("
+"""Starts the name of a line voltage that was computed from the other two."""
+
 
 @dataclass(frozen=True, eq=False)
 class Channel:

@@ -1,11 +1,13 @@
 """Find the sags, swells, interruptions and unbalance events of a recording, name their type and say how sure it is."""
 
-from spacevec_core.events.analysis import classify
-from spacevec_core.events.curves import ITIC, SEMI_F47, ToleranceCurve
-from spacevec_core.events.frequency import measure_frequency
-from spacevec_core.events.results import ClosestCall, Event, Report, Stage, Track
-from spacevec_core.events.rule import METHODS, PhasorVerdict, classify_phasors
+from spacevec_core.events.phasors import PhasorVerdict, classify_phasors
+from spacevec_core.events.pipeline import classify
+from spacevec_core.events.rating.curves import ITIC, SEMI_F47, ToleranceCurve
+from spacevec_core.events.results import ClosestCall, Event, Report, Track
+from spacevec_core.events.sag_type.rule import METHODS
+from spacevec_core.events.segmentation.stages import Stage
 from spacevec_core.events.window import WindowMeasurement, measure_window
+from spacevec_core.measurement.frequency import measure_frequency
 
 __all__ = [
     "ITIC",

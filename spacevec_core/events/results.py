@@ -2,28 +2,15 @@
 
 import math
 from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
-from spacevec_core.arrays import FloatArray
-
-Kind: TypeAlias = Literal["sag", "swell", "interruption", "unbalance"]
-Confidence: TypeAlias = Literal["high", "medium", "low"]
-Triple: TypeAlias = tuple[float, float, float]
+from spacevec_core.arrays import FloatArray, Triple
+from spacevec_core.events.sag_type.assessment import Confidence
+from spacevec_core.events.segmentation.kinds import Kind
+from spacevec_core.events.segmentation.stages import Stage
+from spacevec_core.measurement.wiring import Repairs
 
 _NOT_IN_JSON = {"json": False}
-
-
-@dataclass(frozen=True)
-class Stage:
-    """A stretch of an event in which the fault holds still."""
-
-    start_s: float
-    duration_s: float
-    kind: Kind
-    type: str
-    phase_rms_pu: Triple
-    shape_index: float
-    inclination_deg: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,15 +111,6 @@ class Track:
     """The frequency that each window was measured at, which follows a drifting supply in small steps."""
 
 
-@dataclass(frozen=True)
-class Repairs:
-    """How the recorded channels become phase voltages: `matrix @ samples - offsets`."""
-
-    matrix: tuple[Triple, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
-    offsets: Triple = (0.0, 0.0, 0.0)
-    reversed_rotation: bool = False
-
-
 @dataclass(frozen=True, kw_only=True)
 class Report:
     """The events of one recording or phasor table, and what they were measured against."""
@@ -167,12 +145,6 @@ class Report:
     def to_dict(self) -> dict[str, Any]:
         """Return every field but `track` and `repairs` as strict JSON values."""
         return _fields(self)
-
-
-def triple(values: FloatArray) -> Triple:
-    """Return an array of three numbers as plain floats."""
-    a, b, c = values
-    return float(a), float(b), float(c)
 
 
 def _fields(result: Any) -> dict[str, Any]:

@@ -7,8 +7,10 @@ import numpy as np
 from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray
 from spacevec_core.errors import AnalysisError
-from spacevec_core.events import cycles, supply, uncertainty
 from spacevec_core.events.results import Report
+from spacevec_core.events.sag_type.assessment import MAX_SNR
+from spacevec_core.measurement.half_cycle_rms import measure_windows, mix, window_starts
+from spacevec_core.measurement.sample_noise import noise_gain
 from spacevec_core.noise import NoisyEllipse
 from spacevec_core.recording import Recording
 from spacevec_core.transforms.components import fortescue, space_vector
@@ -41,9 +43,29 @@ class WindowMeasurement:
 
 
 def measure_window(recording: Recording, report: Report, time_s: float) -> WindowMeasurement:
-    """Measure the cycle centred on `time_s`, or the nearest within the record, with the repairs of `report`.
+    """Measure one cycle of a classified recording.
 
-    At an event's `window_s` this is the cycle that was judged. Raises AnalysisError in a gap.
+    Parameters
+    ----------
+    recording : Recording
+        The recording that was classified.
+    report : Report
+        What `classify` made of it, which gives the frequency, the noise and the repairs to the wiring.
+    time_s : float
+        The centre of the cycle, from the first sample; the nearest whole cycle is taken. At an event's `window_s`
+        this is the cycle that its type was read from. [s]
+
+    Returns
+    -------
+    WindowMeasurement
+        The cycle's phasors, sequences and space vector, in the recording's unit, and its noise laws.
+
+    Raises
+    ------
+    AnalysisError
+        If samples are missing there, or the report is that of a table of phasors.
+    ParameterError
+        If `time_s` is not a finite number.
     """
     if report.track is None or report.f0_hz is None:
         raise AnalysisError("A table of phasors has no waveform to take a window from.")
@@ -52,14 +74,14 @@ def measure_window(recording: Recording, report: Report, time_s: float) -> Windo
     nearest = min(int(np.searchsorted(report.track.time_s, time_s)), len(report.track.time_s) - 1)
     period = float(fs / np.nan_to_num(report.track.frequency_hz[nearest], nan=report.f0_hz))
     matrix = np.array(report.repairs.matrix)
-    window = cycles.measure(recording.samples, np.array([time_s * fs]), period, matrix)
+    window = measure_windows(recording.samples, np.array([time_s * fs]), period, matrix)
     if not len(window):
         raise AnalysisError(f"Samples are missing around {time_s:.3f} s; choose a time outside the gap.")
-    first = int(cycles.window_starts(window.centre, period, length)[0])
+    first = int(window_starts(window.centre, period, length)[0])
     stop = first + round(period)
-    phases = cycles.mix(matrix, recording.samples[:, first:stop]) - np.array(report.repairs.offsets)[:, None]
+    phases = mix(matrix, recording.samples[:, first:stop]) - np.array(report.repairs.offsets)[:, None]
     phasors = window.phasors[:, 0]
-    sigma = report.noise * supply.noise_gain(matrix) / np.sqrt(period)
+    sigma = report.noise * noise_gain(matrix) / np.sqrt(period)
     vp, vn, v0 = (complex(value) for value in fortescue(phasors))
     return WindowMeasurement(
         float(window.centre[0] / fs),
@@ -69,6 +91,6 @@ def measure_window(recording: Recording, report: Report, time_s: float) -> Windo
         vp,
         vn,
         v0,
-        float(max(sigma, np.sqrt(3) * report.reference / uncertainty.MAX_SNR)),
+        float(max(sigma, np.sqrt(3) * report.reference / MAX_SNR)),
         space_vector(np.where(np.isfinite(phases), phases, np.nan)),
     )

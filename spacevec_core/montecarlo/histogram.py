@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from spacevec_core import checks
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ParameterError
-from spacevec_core.noise import Law
+from spacevec_core.noise.law import Z95, Law
 
 
 @dataclass(frozen=True)
@@ -87,6 +87,6 @@ class Histogram:
 
 def wilson_interval(share: ArrayLike, trials: int) -> tuple[FloatArray, FloatArray]:
     """Return Wilson's 95 % interval on a probability that came out as `share` in `trials` trials."""
-    p, weight = np.asarray(share, dtype=float), 1.959964**2 / trials
+    p, weight = np.asarray(share, dtype=float), Z95**2 / trials
     half = np.sqrt(weight * p * (1 - p) + weight**2 / 4)
     return np.maximum(p + weight / 2 - half, 0) / (1 + weight), np.minimum((p + weight / 2 + half) / (1 + weight), 1)

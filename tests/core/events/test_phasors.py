@@ -3,7 +3,7 @@ import pytest
 
 from spacevec_core.errors import ParameterError
 from spacevec_core.events import ITIC, SEMI_F47, classify, classify_phasors
-from spacevec_core.events.curves import category
+from spacevec_core.events.rating.severity import category
 from spacevec_core.reading import PhasorTable
 from spacevec_core.transforms.sags import SAG_TYPES
 

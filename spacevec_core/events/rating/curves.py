@@ -1,4 +1,4 @@
-"""Magnitude and duration: the ITIC and SEMI F47 tolerance curves, and the categories of IEEE 1159.
+"""The ITIC and SEMI F47 tolerance curves.
 
 The figures come from secondary sources, so lying within a curve here is no certified conformance.
 """
@@ -45,16 +45,3 @@ ITIC = ToleranceCurve(
     "ITIC", ((0.02, 0.0), (0.5, 0.7), (10.0, 0.8), (math.inf, 0.9)), ((0.003, 1.4), (0.5, 1.2), (math.inf, 1.1))
 )
 SEMI_F47 = ToleranceCurve("SEMI F47", ((0.2, 0.5), (0.5, 0.7), (math.inf, 0.8)))
-
-
-def category(kind: str, duration_s: float, f0: float) -> str:
-    """Return the IEEE 1159 name of an event."""
-    if kind == "unbalance":
-        return "voltage unbalance"
-    if duration_s > 60:
-        return {"sag": "undervoltage", "swell": "overvoltage", "interruption": "sustained interruption"}[kind]
-    if duration_s > 3:
-        return f"temporary {kind}"
-    if duration_s > 30 / f0 or kind == "interruption":
-        return f"momentary {kind}"
-    return f"instantaneous {kind}"

@@ -1,19 +1,20 @@
 """Faults of the measurement rather than the supply: dead, inverted and clipped channels, and reversed rotation."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, Triple, triple
 from spacevec_core.errors import AnalysisError
-from spacevec_core.events import rule
-from spacevec_core.events.cycles import Cycles, measure
-from spacevec_core.events.results import Repairs, triple
-from spacevec_core.events.wording import Remarks, listed
-from spacevec_core.reading.choice import DERIVED_MARK
-from spacevec_core.recording import Recording
+from spacevec_core.measurement.findings import Findings
+from spacevec_core.measurement.half_cycle_rms import LIVE, HalfCycleSeries, measure_windows
+from spacevec_core.measurement.sequences import is_reversed, sequences
+from spacevec_core.recording import DERIVED_MARK, Recording
+from spacevec_core.wording import series
 
 LINE_TO_PHASE = np.array([[1, 0, -1], [-1, 1, 0], [0, -1, 1]]) / 3
 """From (ab, bc, ca) to the phase voltages that have no zero sequence."""
-DEAD = 0.05
+_DEAD = 0.05
 """A channel whose fundamental never reaches this share of the largest is dead."""
 _BALANCED = 0.15
 """(|Vn| + |V0|)/|Vp| below which a wiring makes sense. One inverted channel gives 4."""
@@ -21,55 +22,74 @@ _FAULT_CURRENT = 3.0
 """Times the current of the other phases, which is more than an uneven load gives."""
 _FLAT_TOP = 1 / 16
 """The share of a cycle at one extreme value that marks clipping. Rounding to 8 bits gives less."""
+_IN_PHASE = 0.1
+"""(|Vp| + |Vn|)/|V0| below which the channels are one voltage. An earth fault on an isolated network gives 1."""
+_ROUNDNESS = 5
+"""An odd power on each cycle's lean towards a sequence, so that the roundest cycles decide the rotation."""
+_CLEAR_LEAN = 0.2
+"""(|Vn| − |Vp|)/(|Vn| + |Vp|) that some cycle must reach for the rotation to be a, c, b. No fault does."""
+_TINY = 1e-9
+"""Of the largest phasor: a floor that keeps a dead cycle from dividing by zero."""
+_REBUILT_SHARE = 0.25
+"""Of the live cycles, that a rebuilt channel must balance. The rest may be a fault."""
 
 
-def recorded_phases(recording: Recording, remarks: Remarks) -> FloatArray:
+@dataclass(frozen=True)
+class Repairs:
+    """How the recorded channels become phase voltages: `matrix @ samples - offsets`."""
+
+    matrix: tuple[Triple, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+    offsets: Triple = (0.0, 0.0, 0.0)
+    reversed_rotation: bool = False
+
+
+def recorded_phases(recording: Recording, findings: Findings) -> FloatArray:
     """Return the matrix that stands in for channels which hold no sample at all, so that the rest can be measured."""
     present = np.array([np.isfinite(row[0]) or np.isfinite(row).any() for row in recording.samples])
     if recording.connection == "line":
-        remarks.notes.append(
+        findings.notes.append(
             "The channels are line-to-line voltages. They were converted to phase voltages, which lack the zero "
             "sequence, so an earth fault looks shallower than it is and Bollen's types B and E cannot show."
         )
     return np.diag(present.astype(float))
 
 
-def find_repairs(recording: Recording, cycles: Cycles, remarks: Remarks) -> Repairs:
+def find_repairs(recording: Recording, windows: HalfCycleSeries, findings: Findings) -> Repairs:
     """Return how to turn the channels into phase voltages. The offsets are left for the caller to measure."""
     names = recording.voltage_names
-    size = np.abs(cycles.phasors)
-    dead = size.max(axis=1) < DEAD * cycles.highest()
-    energised = cycles[size.max(axis=0) > 0.2 * cycles.highest()]
+    size = np.abs(windows.phasors)
+    dead = size.max(axis=1) < _DEAD * windows.highest()
+    energised = windows[size.max(axis=0) > LIVE * windows.highest()]
     live, lost = energised.phasors, [name for name, is_dead in zip(names, dead, strict=False) if is_dead]
-    if remarks.collapsed:
+    if findings.collapsed:
         # What a three-phase fault leaves of the voltages says nothing about their wiring.
         matrix = np.diag(size.any(axis=1).astype(float))
         return Repairs(tuple(map(triple, LINE_TO_PHASE @ matrix if recording.connection == "line" else matrix)))
     if not lost:
-        matrix = _signs(live, names, remarks)
+        matrix = _signs(live, names, findings)
     elif _carry_fault_current(recording, energised, dead):
-        remarks.warnings.append(
-            f"There is no voltage on {listed(lost)} throughout. The current is highest there, so this is taken as a "
+        findings.warnings.append(
+            f"There is no voltage on {series(lost)} throughout. The current is highest there, so this is taken as a "
             "fault that began before the record."
         )
         matrix = np.diag(1.0 - dead)
     elif len(lost) == 1:
-        matrix = _rebuild(live, int(dead.argmax()), names, remarks)
+        matrix = _rebuild(live, int(dead.argmax()), names, findings)
     else:
         raise AnalysisError(
-            f"Channels {listed(lost)} are dead, and three phases are needed; choose other voltage channels, or, if "
+            f"Channels {series(lost)} are dead, and three phases are needed; choose other voltage channels, or, if "
             "this is a bolted fault, export the cycles before it too."
         )
-    forward, backward, zero = np.abs(rule.sequences(matrix @ live))
-    if np.all(forward + backward < 0.1 * zero):
+    forward, backward, zero = np.abs(sequences(matrix @ live))
+    if np.all(forward + backward < _IN_PHASE * zero):
         raise AnalysisError(
             "The three channels are in phase, so they are not a three-phase set; choose other channels."
         )
-    # The roundest cycles decide, since a deep fault leaves the two sequences nearly equal.
-    lean = (backward - forward) / np.maximum(backward + forward, 1e-9 * size.max())
-    reverse = bool(np.sum(lean**5) > 0 and lean.max() > 0.2)
+    # A deep fault leaves the two sequences nearly equal, so it says little of the rotation.
+    lean = (backward - forward) / np.maximum(backward + forward, _TINY * size.max())
+    reverse = bool(np.sum(lean**_ROUNDNESS) > 0 and lean.max() > _CLEAR_LEAN)
     if reverse:
-        remarks.warnings.append(
+        findings.warnings.append(
             "The phases rotate in the order a, c, b. Types keep the channels' own names; if two leads were swapped "
             "by mistake, swap their letters."
         )
@@ -78,13 +98,13 @@ def find_repairs(recording: Recording, cycles: Cycles, remarks: Remarks) -> Repa
     return Repairs(tuple(triple(row) for row in matrix), reversed_rotation=reverse)
 
 
-def _carry_fault_current(recording: Recording, energised: Cycles, dead: BoolArray) -> bool:
+def _carry_fault_current(recording: Recording, energised: HalfCycleSeries, dead: BoolArray) -> bool:
     """Return whether the phases without voltage carry far more current than the rest, as a blown fuse cannot cause."""
     if recording.currents is None or recording.connection == "line" or dead.all():
         return False
     if recording.currents.shape != recording.samples.shape:
         return False
-    currents = measure(recording.currents, energised.centre, float(energised.period[0]))
+    currents = measure_windows(recording.currents, energised.centre, float(energised.period[0]))
     size = np.abs(currents.phasors)
     clean = (currents.distortion[dead] < size[dead] ** 2).all(axis=0)
     return bool(
@@ -93,73 +113,73 @@ def _carry_fault_current(recording: Recording, energised: Cycles, dead: BoolArra
 
 
 def _balanced_cycles(phasors: ComplexArray) -> int:
-    vp, vn, v0 = np.abs(rule.sequences(phasors))
+    vp, vn, v0 = np.abs(sequences(phasors))
     return int(np.sum(np.minimum(vp, vn) + v0 < _BALANCED * np.maximum(vp, vn)))
 
 
-def _signs(live: ComplexArray, names: tuple[str, ...], remarks: Remarks) -> FloatArray:
+def _signs(live: ComplexArray, names: tuple[str, ...], findings: Findings) -> FloatArray:
     """Invert the one channel, if any, that makes a balanced set of an unbalanced one."""
     if not _balanced_cycles(live):
         flips = [np.diag(1.0 - 2 * row) for row in np.eye(3)]
         counts = [_balanced_cycles(flip @ live) for flip in flips]
         if max(counts):
             channel = int(np.argmax(counts))
-            remarks.warnings.append(f"Channel {names[channel]} is inverted; its sign was changed.")
+            findings.warnings.append(f"Channel {names[channel]} is inverted; its sign was changed.")
             return flips[channel]
         for computed in (n for n, name in enumerate(names) if name.startswith(DERIVED_MARK)):
-            return _sign_of_pair(live, computed, names, remarks)
+            return _sign_of_pair(live, computed, names, findings)
     return np.eye(3)
 
 
-def _sign_of_pair(live: ComplexArray, computed: int, names: tuple[str, ...], remarks: Remarks) -> FloatArray:
+def _sign_of_pair(live: ComplexArray, computed: int, names: tuple[str, ...], findings: Findings) -> FloatArray:
     """Likewise for two line voltages. Two that stand 60° apart in the order a, b, c are a fault, and are left."""
     channel = (computed + 2) % 3
     matrix = np.diag(1.0 - 2 * np.eye(3)[channel])
     matrix[computed] = 0
     matrix[computed] = -matrix.sum(axis=0)
-    if not _balanced_cycles(matrix @ live) or rule.turns_backward(matrix @ live).mean() > 0.5:
+    if not _balanced_cycles(matrix @ live) or is_reversed(matrix @ live).mean() > 0.5:
         return np.eye(3)
-    remarks.warnings.append(
+    findings.warnings.append(
         f"Channel {names[channel]} is inverted against the other line voltage; its sign was changed."
     )
     return matrix
 
 
-def _rebuild(live: ComplexArray, channel: int, names: tuple[str, ...], remarks: Remarks) -> FloatArray:
+def _rebuild(live: ComplexArray, channel: int, names: tuple[str, ...], findings: Findings) -> FloatArray:
     """Replace a dead channel by minus the sum of the others, if those two stand 120° apart."""
     matrix = np.eye(3)
     matrix[channel] -= 1
-    if _balanced_cycles(matrix @ live) > live.shape[1] / 4:
-        remarks.warnings.append(
+    if _balanced_cycles(matrix @ live) > _REBUILT_SHARE * live.shape[1]:
+        findings.warnings.append(
             f"Channel {names[channel]} is dead throughout, from a blown fuse, a loose lead or a lasting fault. It was "
             "rebuilt from the other two, which holds only while there is no zero sequence."
         )
-        remarks.rebuilt = names[channel]
-        remarks.blind_spot = f"channel {names[channel]} is dead"
+        findings.rebuilt = names[channel]
+        findings.blind_spot = f"channel {names[channel]} is dead"
         return matrix
-    remarks.warnings.append(
+    findings.warnings.append(
         f"Channel {names[channel]} is dead throughout. It is taken as a fault on that phase, but an open-delta or "
         "corner-earthed connection looks the same; check the wiring."
     )
-    remarks.silent = names[channel]
+    findings.unconfirmed_dead = names[channel]
     return np.diag(1.0 - np.eye(3)[channel])
 
 
-def check_clipping(recording: Recording, cycles: Cycles, remarks: Remarks) -> None:
+def check_clipping(recording: Recording, windows: HalfCycleSeries, findings: Findings) -> None:
     """Warn of channels that stay at their extreme value for longer than a sine wave can."""
-    period = float(np.median(cycles.period))
+    period = float(np.median(windows.period))
     run = max(2, int(np.ceil(_FLAT_TOP * period)))
-    size = np.abs(cycles.phasors).max(axis=1)
+    size = np.abs(windows.phasors).max(axis=1)
     for name, row, live in zip(
-        recording.voltage_names, recording.samples, size > DEAD * cycles.highest(), strict=False
+        recording.voltage_names, recording.samples, size > _DEAD * windows.highest(), strict=False
     ):
         for extreme in (np.fmax.reduce(row), np.fmin.reduce(row)) if live else ():
             at = np.flatnonzero(row == extreme)
             if np.any(at[run:] - at[: max(len(at) - run, 0)] == run):
-                remarks.clipped.append(name)
+                findings.clipped.append(name)
                 break
-    if remarks.clipped:
-        remarks.warnings.append(
-            f"Clipping on {listed(remarks.clipped)}: the peaks are cut off, so voltages read too low there and a swell "
-            "may be missed."
+    if findings.clipped:
+        findings.warnings.append(
+            f"Clipping on {series(findings.clipped)}: the peaks are cut off, so voltages read too low there and a "
+            "swell may be missed."
         )

@@ -7,25 +7,81 @@ from scipy import fft
 from spacevec_core import checks
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import AnalysisError, ParameterError
-from spacevec_core.events import cycles
+from spacevec_core.measurement.half_cycle_rms import (
+    MIN_PERIOD,
+    frequency_offsets,
+    harmonic_basis,
+    measure_windows,
+    window_centres,
+)
 
 LOWEST_HZ, HIGHEST_HZ = 10.0, 500.0
+"""From a slow drive to an aircraft's supply."""
+_MAINS_HZ = (50 / 3, 50, 60, 400)
+"""Railways, public supplies, and aircraft and ships."""
 _MARGIN = 1.1
 """The search reaches this factor beyond the range, so that a supply at its very edge is found."""
+_NEAR = 0.1
+"""The share of a frequency within which another counts as the same line. The mains frequencies differ by twice this."""
 _BLOCK_S, _BLOCKS = 0.6, 5
 """A long record is sampled in a few blocks, each of several cycles at the lowest frequency."""
+_PROBE = np.arange(256) * 0.6180339887 % 1
+"""Places in a block, as shares of it, that show its power. Golden-ratio steps cannot fall in step with a waveform."""
+_LIVE_POWER = 0.1
+"""Of the strongest block's power. A weaker block lies in an outage."""
+_CONSTANT = 1e-12
+"""Variation, as a share of the values, that is only rounding."""
+_USUAL_PEAK, _WILD = 0.995, 2
+"""The quantile of the samples that stands for the crest, and the factor on it that no swell reaches."""
+_FEWEST_LINES = 4096
+"""Of the padded spectrum, so that a short record's peak is still placed finely."""
 _MIN_SHARE = 0.25
-"""Of the power, that must lie near the fundamental."""
-_HINT_TOLERANCE = 0.1
+"""Of the power, that must lie near the fundamental. Noise or a trend puts far less there."""
+_HINTED_POWER = 0.25
+"""Of the strongest line's power. A line at the hint wins from half that line's amplitude."""
+SHORTEST_CYCLE_S = 1 / 60
+"""A record shorter than this holds no cycle of a public supply."""
+_SHARP_CYCLES = 3
+"""Fewer cycles give no sharp spectral peak, so a sinusoid is fitted instead."""
+_FIT_SAMPLES, _FIT_TRIALS, _FIT_SPANS = 512, 25, (3.0, 1.1, 1.01, 1.001)
+"""That fit thins the samples, and tries frequencies within ever smaller factors, each about a step of the last."""
+_REFINEMENTS = 3
+"""Corrections from the turning of the phasors. Each is about the square of the last."""
 _SETTLED = 1e-5
-"""After a correction this small, the next would be far below the noise."""
+"""A share of the frequency. After a correction this small, the next would be far below the noise."""
+_ERROR_FLOOR = 0.003
+"""A share of the voltage, added to each window's error so that no very still one takes all the weight."""
+_AGREEING = 0.01
+"""The share of the frequency within which a window agrees with the median. A phase jump gives more."""
+_LEAST_WEIGHT = 0.05
+"""Of the best window's weight. Windows below this are disturbed, and are left out of the mean."""
+_LARGEST_CORRECTION = 0.2
+"""A share of the frequency. The spectral peak is never further off."""
 
 
 def measure_frequency(samples: ArrayLike, fs: float, hint: float | None = None) -> float:
-    """Return the fundamental frequency in hertz of three voltages or currents of shape (3, n).
+    """Measure the fundamental frequency of three voltages or currents.
 
-    The fundamental is the strongest line from 10 to 500 Hz, or the line near `hint` if that is at least half as large.
-    Raises AnalysisError if the channels are dead, hold no such line or last less than one cycle.
+    Parameters
+    ----------
+    samples : array_like of shape (3, n)
+        One row a phase, in any unit. NaN marks a missing sample.
+    fs : float
+        The sample rate. [Hz]
+    hint : float, optional
+        The expected frequency. A line within 10 % of it is taken if it is at least half as large as the strongest. [Hz]
+
+    Returns
+    -------
+    float
+        The frequency of the strongest line from 10 to 500 Hz, or of the one near `hint`. [Hz]
+
+    Raises
+    ------
+    AnalysisError
+        If the channels are dead, hold no such line, last less than a cycle or have under four samples a cycle.
+    ParameterError
+        If `samples` has another shape, or `fs` or `hint` is not above zero.
     """
     fs = checks.positive("The sample rate", fs)
     values = np.asarray(samples, dtype=float)
@@ -33,16 +89,16 @@ def measure_frequency(samples: ArrayLike, fs: float, hint: float | None = None) 
         raise ParameterError(f"samples must have the shape (3, n), one row a phase, not {values.shape}.")
     if hint is not None:
         checks.positive("The frequency", hint)
-    if values.shape[1] < cycles.MIN_PERIOD:
+    if values.shape[1] < MIN_PERIOD:
         raise too_short(values.shape[1], fs)
-    if fs < cycles.MIN_PERIOD * LOWEST_HZ:
+    if fs < MIN_PERIOD * LOWEST_HZ:
         raise too_slow(fs)
     blocks = _live_blocks(values, fs)
     frequency = _spectral_peak(blocks, fs, hint)
-    if blocks[0].shape[1] < 3 * fs / frequency:
+    if blocks[0].shape[1] < _SHARP_CYCLES * fs / frequency:
         frequency = _best_fit(blocks[0], fs, frequency)
-    for _ in range(3):
-        if fs / frequency < cycles.MIN_PERIOD:
+    for _ in range(_REFINEMENTS):
+        if fs / frequency < MIN_PERIOD:
             raise too_slow(fs)
         offset = _offset(blocks, fs / frequency)
         frequency *= 1 + offset
@@ -56,7 +112,7 @@ def measure_frequency(samples: ArrayLike, fs: float, hint: float | None = None) 
 
 
 def is_mains(frequency: float) -> bool:
-    return any(abs(frequency / mains - 1) <= _HINT_TOLERANCE for mains in (50 / 3, 50, 60, 400))
+    return any(abs(frequency / mains - 1) <= _NEAR for mains in _MAINS_HZ)
 
 
 def too_short(count: int, fs: float) -> AnalysisError:
@@ -85,10 +141,9 @@ def _live_blocks(values: FloatArray, fs: float) -> list[FloatArray]:
     length = values.shape[1]
     size = length if length < 2 * _BLOCK_S * fs else round(_BLOCK_S * fs)
     starts = np.linspace(0, length - size, -(-length // size)).astype(int)
-    # Golden-ratio spacing cannot fall in step with the waveform.
-    probe = (np.arange(256) * 0.6180339887 % 1 * size).astype(int)
+    probe = (_PROBE * size).astype(int)
     power = _centred(np.array([row[starts[:, None] + probe] for row in values])).var(axis=-1).sum(axis=0)
-    live = starts[power >= 0.1 * power.max()]
+    live = starts[power >= _LIVE_POWER * power.max()]
     chosen = live[np.unique(np.linspace(0, len(live) - 1, _BLOCKS).astype(int))]
     blocks = [values[:, start : start + size] for start in chosen]
     # A channel that is missing throughout must not blank every window.
@@ -107,40 +162,40 @@ def _centred(values: FloatArray) -> FloatArray:
 
 def _spectral_peak(blocks: list[FloatArray], fs: float, hint: float | None) -> float:
     centred = _centred(np.array(blocks))
-    if np.abs(centred).max() <= 1e-12 * np.abs(np.nan_to_num(blocks[0], posinf=0, neginf=0)).max():
+    if np.abs(centred).max() <= _CONSTANT * np.abs(np.nan_to_num(blocks[0], posinf=0, neginf=0)).max():
         raise AnalysisError("The channels are dead: they hold constant or missing values; choose live channels.")
-    if (usual := np.quantile(np.abs(centred), 0.995)) > 0:
+    if (usual := np.quantile(np.abs(centred), _USUAL_PEAK)) > 0:
         # One wild sample can outweigh the whole waveform.
-        centred = _centred(centred.clip(-2 * usual, 2 * usual))
+        centred = _centred(centred.clip(-_WILD * usual, _WILD * usual))
     size = centred.shape[-1]
-    padded = fft.next_fast_len(max(2 * size, 4096), real=True)
+    padded = fft.next_fast_len(max(2 * size, _FEWEST_LINES), real=True)
     power = (np.abs(fft.rfft(centred / np.abs(centred).max(), padded)) ** 2).sum(axis=(0, 1))
     lines = fft.rfftfreq(padded, 1 / fs)
     band = np.where((lines >= LOWEST_HZ / _MARGIN) & (lines <= HIGHEST_HZ * _MARGIN), power, 0)
     if not band.any():
         raise too_short(size, fs)
     peak = int(band.argmax())
-    near = np.abs(lines - lines[peak]) <= 0.1 * lines[peak] + fs / size
+    near = np.abs(lines - lines[peak]) <= _NEAR * lines[peak] + fs / size
     if power[near].sum() < _MIN_SHARE * power.sum() or power[near].max() > power[peak]:
-        raise too_short(size, fs) if size < fs / 60 else _no_waveform()
+        raise too_short(size, fs) if size < fs * SHORTEST_CYCLE_S else _no_waveform()
     if hint is not None:
-        hinted = np.where(np.abs(lines / hint - 1) < _HINT_TOLERANCE, band, 0)
-        if hinted.max() > band[peak] / 4 and not near[hinted.argmax()]:
+        hinted = np.where(np.abs(lines / hint - 1) < _NEAR, band, 0)
+        if hinted.max() > _HINTED_POWER * band[peak] and not near[hinted.argmax()]:
             peak = int(hinted.argmax())
     return float(lines[peak])
 
 
 def _best_fit(block: FloatArray, fs: float, guess: float) -> float:
     """Return the frequency whose sinusoid fits best, for a record too short to give a sharp spectral peak."""
-    stride = max(1, block.shape[1] // 512)
+    stride = max(1, block.shape[1] // _FIT_SAMPLES)
     values = _centred(block[:, ::stride]).T
 
     def misfit(frequency: float) -> float:
-        basis = cycles.harmonic_basis(len(values), fs / stride / frequency, 1)
+        basis = harmonic_basis(len(values), fs / stride / frequency, 1)
         return float(np.linalg.norm(values - basis @ np.linalg.lstsq(basis, values)[0]))
 
-    for span in (3.0, 1.1, 1.01, 1.001):
-        trials = guess * np.geomspace(1 / span, span, 25)
+    for span in _FIT_SPANS:
+        trials = guess * np.geomspace(1 / span, span, _FIT_TRIALS)
         guess = float(min(trials[trials <= max(guess, fs / 2)], key=misfit))
     return guess
 
@@ -149,15 +204,21 @@ def _offset(blocks: list[FloatArray], period: float) -> float:
     """Return the share by which the frequency is off: the mean over the steady, large cycles near the median."""
     offsets, weights = [], []
     for block in blocks:
-        centres = cycles.half_cycles(0, block.shape[1], period)
+        centres = window_centres(0, block.shape[1], period)
         if len(centres) > 1:
-            windows = cycles.measure(block, centres, period)
-            offset, error = cycles.advance(windows, period)
+            windows = measure_windows(block, centres, period)
+            offset, error = frequency_offsets(windows, period)
             offsets.append(offset)
-            weights.append(np.linalg.norm(windows.phasors[:, 1:], axis=0) / (error + 0.003) ** 2)
+            weights.append(np.linalg.norm(windows.phasors[:, 1:], axis=0) / (error + _ERROR_FLOOR) ** 2)
     if not any(weight.any() for weight in weights):
         return 0.0
     offset, weight = np.concatenate(offsets), np.concatenate(weights)
     median = np.quantile(offset, 0.5, weights=weight, method="inverted_cdf")
-    near = np.abs(offset - median) < 0.01
-    return float(np.clip(offset[near & (weight >= 0.05 * weight[near].max())].mean(), -0.2, 0.2))
+    near = np.abs(offset - median) < _AGREEING
+    return float(
+        np.clip(
+            offset[near & (weight >= _LEAST_WEIGHT * weight[near].max())].mean(),
+            -_LARGEST_CORRECTION,
+            _LARGEST_CORRECTION,
+        )
+    )

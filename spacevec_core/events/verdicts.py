@@ -2,55 +2,34 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
-from spacevec_core.events.results import ClosestCall, Event, Stage
+from spacevec_core.events.results import ClosestCall, Event
+from spacevec_core.events.segmentation.stages import Stage
+from spacevec_core.wording import named_phases, series
 
 _TOLD_STAGES = 4
+"""More make the sentence too long to read."""
+_LONGEST_IN_MS = 0.9995
+"""Seconds. More would round to 1e+03 ms."""
+_RARE, _UNLIKELY = 0.001, 0.01
+"""Probabilities below which a percentage with one decimal, and with none, would read as zero."""
 _LIVE = 0.8
 """Per unit: above what a neighbouring circuit induces in a dead one."""
 _DEEPER = 0.05
 """Per unit: by this much a later stage must undercut the first before the verdict gives both depths."""
 
 
-@dataclass
-class Remarks:
-    """What was guessed, repaired or found wrong, gathered on the way through a recording."""
-
-    warnings: list[str]
-    notes: list[str]
-    clipped: list[str] = field(default_factory=list)
-    rebuilt: str | None = None
-    """The name of a dead channel that was made from the other two."""
-    silent: str | None = None
-    """The name of a dead channel that was taken as a fault, with nothing to confirm it."""
-    collapsed: bool = False
-    """Whether only the currents show the fundamental."""
-    blind_spot: str = ""
-    """A clause on why an event could have gone unseen."""
-
-
-def listed(words: Sequence[str]) -> str:
-    """Return "a", "a and b" or "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
-def phases(sag_type: str) -> str:
-    """Return the phases that a type names."""
-    if sag_type == "T":
-        return "all three phases"
-    return f"phase{'s' * (len(sag_type) > 2)} {listed(sag_type[1:])}"
-
-
 def duration(seconds: float) -> str:
-    return f"{1e3 * seconds:.3g} ms" if seconds < 0.9995 else f"{seconds:.4g} s"
+    return f"{1e3 * seconds:.3g} ms" if seconds < _LONGEST_IN_MS else f"{seconds:.4g} s"
 
 
 def chance(probability: float) -> str:
     """Return a probability without rounding it to certainty."""
-    if probability < 0.001:
+    if probability < _RARE:
         return "under 0.1%"
-    return f"{probability:.1%}" if probability < 0.01 else "over 99%" if probability > 0.99 else f"{probability:.0%}"
+    if probability > 1 - _UNLIKELY:
+        return "over 99%"
+    return f"{probability:.1%}" if probability < _UNLIKELY else f"{probability:.0%}"
 
 
 def stage_story(stages: Sequence[Stage]) -> tuple[str, ...]:
@@ -82,7 +61,7 @@ def _deepest_other(event: Event) -> Stage | None:
 
 def event_verdict(event: Event, main_doubt: str) -> str:
     """Return one sentence: what happened, when, and how sure that is."""
-    where = f"on {phases(event.type)} ({event.type})"
+    where = f"on {named_phases(event.type)} ({event.type})"
     what = {
         "sag": f"Sag {where} to {event.residual_pu:.0%}",
         "swell": f"Swell {where} to {event.residual_pu:.0%}",
@@ -98,7 +77,7 @@ def event_verdict(event: Event, main_doubt: str) -> str:
         depth = f" to {min(event.stages[0].phase_rms_pu):.0%}" * (opening == "sag")
         what = f"{cause} {where}{depth} that became an interruption"
     elif event.kind == "interruption" and (fault := next(filter(_is_live_fault, event.stages), None)):
-        what += f" with a fault on {phases(fault.type)} ({fault.type}) at {fault.start_s:.3f} s"
+        what += f" with a fault on {named_phases(fault.type)} ({fault.type}) at {fault.start_s:.3f} s"
     elif event.kind == "sag" and not event.bollen_type:
         what = f"Rise {where} with a sag to {event.residual_pu:.0%}"
     elif event.kind == "sag" and worse:
@@ -126,6 +105,6 @@ def report_verdict(events: Sequence[Event], closest: ClosestCall | None, thresho
     if len(events) == 1:
         return events[0].verdict
     counts = Counter("unbalance event" if event.kind == "unbalance" else event.kind for event in events)
-    tally = listed([f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts.items()])
+    tally = series([f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts.items()])
     first = events[0].verdict
     return f"{tally}; the first is {'an' if first[0] in 'IU' else 'a'} {first[0].lower()}{first[1:]}"

@@ -1,0 +1,94 @@
+"""From the type and the rating of one disturbance to an `Event`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spacevec_core.arrays import ComplexArray, triple
+from spacevec_core.events import verdicts
+from spacevec_core.events.rating.severity import Rating
+from spacevec_core.events.results import ClosestCall, Event
+from spacevec_core.events.sag_type import intervals, rule
+from spacevec_core.events.sag_type.assessment import TypeAssessment, noisy_ellipse
+from spacevec_core.events.sag_type.evidence import Evidence
+from spacevec_core.events.sag_type.methods import SIGNIFICANT
+from spacevec_core.events.segmentation.stages import Segmentation
+from spacevec_core.measurement.rms_thresholds import HYSTERESIS
+from spacevec_core.transforms.ellipse import Ellipse
+
+
+def describe_event(
+    assessment: TypeAssessment,
+    rating: Rating,
+    threshold: float,
+    segmentation: Segmentation | None = None,
+    label: str = "",
+) -> Event:
+    """A row of a phasor table has a `label` and no `segmentation`."""
+    evidence, decision, law, doubts = assessment.evidence, assessment.decision, assessment.law, assessment.doubts
+    stages = segmentation.stages if segmentation else ()
+    shape, compared = law.noise_free, evidence.before is not None
+    angle, reach = float(np.degrees(shape.inclination)), intervals.inclination_reach(law)
+    by_shape = float(law.detection_probability(threshold))
+    lows, highs = rating.lowest_pu, rating.highest_pu
+    by_rms = intervals.rms_detection(np.where(1 - lows > highs - 1, lows, highs), law.sigma)
+    jumps, jump = _phase_jumps(evidence)
+    event = Event(
+        kind=rating.kind,
+        type=decision.name,
+        sector_type=assessment.sector_type,
+        bollen_type=decision.bollen.item(),
+        confidence=assessment.confidence,
+        verdict="",
+        reasons=(*assessment.grounds, *verdicts.stage_story(stages), *(doubt.sentence for doubt in doubts)),
+        method=rule.METHODS[int(decision.method)],
+        start_s=rating.start_s,
+        duration_s=rating.duration_s,
+        window_s=segmentation.window_s if segmentation else None,
+        cut_at_start=rating.cut_at_start,
+        cut_at_end=rating.cut_at_end,
+        category=rating.category,
+        within_itic=rating.within_itic,
+        within_semi_f47=rating.within_semi_f47,
+        residual_pu=rating.residual_pu,
+        phase_residuals_pu=triple(lows),
+        phase_peaks_pu=triple(highs),
+        phase_jump_deg=jump,
+        phase_jumps_deg=jumps,
+        zero_sequence_pu=float(abs(evidence.during.mean())) if evidence.has_zero_sequence else None,
+        shape_index=shape.shape_index,
+        shape_index_interval=intervals.shape_interval(law),
+        inclination_deg=angle,
+        inclination_interval_deg=(angle - reach, angle + reach),
+        change_inclination_deg=float(np.degrees(decision.change.angle)) if compared else None,
+        change_ratio=float(decision.change.ratio) if compared else None,
+        detection_probability=max(by_shape, by_rms),
+        shape_detection_probability=by_shape,
+        type_probabilities=assessment.probabilities,
+        sector_probabilities={key: float(value) for key, value in law.sector_probabilities().items()},
+        stages=stages,
+        label=label,
+    )
+    return replace(event, verdict=verdicts.event_verdict(event, doubts[0].clause if doubts else ""))
+
+
+def describe_closest_call(
+    phasors: ComplexArray, lowest_pu: float, sigma: float, threshold: float, time_s: float | None, label: str = ""
+) -> ClosestCall:
+    """Describe the per-unit phasors that came nearest to being an event."""
+    shape = Ellipse.from_phases(phasors)
+    probability = float(noisy_ellipse(phasors, sigma).detection_probability(threshold))
+    angle = float(np.degrees(shape.inclination))
+    return ClosestCall(time_s, shape.shape_index, angle, shape.sector, lowest_pu, probability, label)
+
+
+def _phase_jumps(evidence: Evidence) -> tuple[tuple[float | None, ...], float | None]:
+    """Return each phase's jump in degrees, and that of the lowest phase."""
+    during, before = evidence.during, evidence.before
+    if before is None:
+        return (None, None, None), None
+    angles = np.degrees(np.angle(during * before.conj()))
+    readable = np.abs(during) > max(rule.NO_VOLTAGE, SIGNIFICANT * evidence.noise.deciding)
+    jumps = tuple(float(angle) if known else None for angle, known in zip(angles, readable, strict=True))
+    moved = np.abs(during) - np.abs(before)
+    return jumps, jumps[int(moved.argmin() if moved.min() < -HYSTERESIS else moved.argmax())]

@@ -1,0 +1,137 @@
+"""From a measurement and its events to a `Report`."""
+
+import numpy as np
+
+from spacevec_core.arrays import FloatArray, triple
+from spacevec_core.events import verdicts
+from spacevec_core.events.describe_event import describe_closest_call
+from spacevec_core.events.results import ClosestCall, Event, Report, Track
+from spacevec_core.events.segmentation.detector import Detection
+from spacevec_core.events.segmentation.edges import Disturbance
+from spacevec_core.measurement.half_cycle_rms import ADJACENT
+from spacevec_core.measurement.measure import Measurement
+from spacevec_core.measurement.sequences import complex_unbalance
+from spacevec_core.transforms import ellipse
+from spacevec_core.transforms.components import fortescue
+
+_UNBALANCE_LIMIT = 0.02
+"""|Vn|/|Vp| that supply standards commonly allow."""
+_UNEVEN_PHASES = 0.08
+"""The spread of the healthy phase voltages, as a share, that deserves a warning: nearly that of a sag."""
+_HUM_NOISE, _HUM_VOLTS = 0.2, 0.5
+"""More noise than this share, or fewer volts than this, is unlike any supply or transformer output."""
+_FEW_SAMPLES = 8
+"""A cycle. With fewer, the fifth and seventh harmonics can alias onto the fundamental."""
+
+
+def describe_recording(
+    measurement: Measurement, detection: Detection, events: tuple[Event, ...], threshold: float, noise: float | None
+) -> Report:
+    """`noise` is the user's figure, if there is one."""
+    recording, findings = measurement.recording, measurement.findings
+    deviation = measurement.noise if noise is None else noise
+    closest = None if events else _closest(measurement, measurement.sigma_pu(deviation), threshold)
+    source = _reference_source(measurement, detection.disturbances)
+    return Report(
+        verdict=verdicts.report_verdict(events, closest, threshold, findings.blind_spot),
+        events=events,
+        closest_call=closest,
+        warnings=(*findings.warnings, *detection.warnings, *_supply_warnings(measurement, source, threshold)),
+        notes=tuple(findings.notes),
+        name=recording.name,
+        channels=recording.voltage_names,
+        unit=recording.unit,
+        f0_hz=measurement.f0,
+        fs_hz=recording.fs,
+        duration_s=recording.duration_s,
+        reference=measurement.reference,
+        phase_references=triple(measurement.references),
+        reference_source=source,
+        noise=deviation,
+        noise_source="estimated" if noise is None else "given",
+        standing_unbalance=None if measurement.standing is None else abs(measurement.standing_unbalance),
+        threshold=threshold,
+        track=_track(measurement),
+        repairs=measurement.repairs,
+    )
+
+
+def _track(measurement: Measurement) -> Track:
+    """Return the series to plot, with a NaN in each gap so that lines break there."""
+    windows, fs = measurement.windows, measurement.recording.fs
+    vp, vn, _ = fortescue(windows.phasors)
+    gaps = np.flatnonzero(np.diff(windows.centre) > ADJACENT * measurement.period) + 1
+
+    def broken(values: FloatArray) -> FloatArray:
+        return np.insert(values, gaps, np.nan, axis=-1)
+
+    return Track(
+        np.insert(windows.centre, gaps, (windows.centre[gaps - 1] + windows.centre[gaps]) / 2) / fs,
+        broken(measurement.rms_pu(windows)),
+        broken(ellipse.shape_index(vp, vn)),
+        broken(np.degrees(ellipse.inclination(vp, vn))),
+        broken(fs / windows.period),
+    )
+
+
+def _closest(measurement: Measurement, sigma: float, threshold: float) -> ClosestCall:
+    windows = measurement.windows
+    index = int(np.abs(complex_unbalance(windows.phasors, measurement.reverse)).argmax())
+    time_s = float(windows.centre[index] / measurement.recording.fs)
+    return describe_closest_call(
+        windows.phasors[:, index] / measurement.reference,
+        float(measurement.rms_pu(windows).min()),
+        sigma,
+        threshold,
+        time_s,
+    )
+
+
+def _reference_source(measurement: Measurement, disturbances: list[Disturbance]) -> str:
+    if measurement.has_nominal:
+        return "nominal"
+    if not measurement.steady.healthy:
+        return "estimated"
+    if not disturbances:
+        return "steady state"
+    return "pre-event" if measurement.steady.windows.start < disturbances[0].windows.start else "post-event"
+
+
+def _supply_warnings(measurement: Measurement, source: str, threshold: float) -> list[str]:
+    warnings = []
+    if source == "estimated":
+        warnings.append(
+            "The record never shows a healthy supply, so 1 pu was estimated from the disturbed one; give the nominal "
+            "voltage, and check that the channels are the three phases of one supply."
+        )
+    if source == "post-event":
+        warnings.append(
+            "The record has no clean pre-event cycle, so 1 pu is the voltage after the first event; give the nominal "
+            "voltage if the supply had not recovered by then."
+        )
+    if measurement.noise > _HUM_NOISE * measurement.reference or (
+        measurement.recording.unit == "V" and measurement.reference < _HUM_VOLTS
+    ):
+        warnings.append(
+            f"The channels stand at only {measurement.reference:.3g} with a noise of {measurement.noise:.2g}, so "
+            "they may be dead and picking up hum; check that they are the live voltages."
+        )
+    if measurement.period < _FEW_SAMPLES - 0.5:
+        warnings.append(
+            f"There are only {measurement.period:.3g} samples a cycle, so harmonics can pass for unbalance or noise."
+        )
+    if measurement.standing is None:
+        return warnings
+    unbalance, sizes = abs(measurement.standing_unbalance), np.abs(measurement.standing)
+    index = float(ellipse.unbalance_ratio(unbalance))
+    if unbalance > _UNBALANCE_LIMIT or index < threshold:
+        beyond = ", already below the threshold, so only a further change counts as an event" * (index < threshold)
+        if beyond and not measurement.has_nominal:
+            beyond += "; if the record lies inside a shallow fault, give the nominal voltage"
+        warnings.append(f"The supply has a standing unbalance of {unbalance:.1%} (shape index {index:.3f}){beyond}.")
+    elif np.ptp(sizes) > _UNEVEN_PHASES * sizes.mean():
+        warnings.append(
+            f"The healthy phase voltages differ by {np.ptp(sizes) / sizes.mean():.0%}: "
+            "a standing unbalance of the neutral."
+        )
+    return warnings

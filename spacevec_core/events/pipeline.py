@@ -1,0 +1,92 @@
+"""`classify`: measure, detect, split into stages, type, rate, describe."""
+
+from spacevec_core import checks
+from spacevec_core.errors import ParameterError
+from spacevec_core.events.describe_event import describe_event
+from spacevec_core.events.describe_recording import describe_recording
+from spacevec_core.events.phasors import classify_table
+from spacevec_core.events.rating.severity import rate
+from spacevec_core.events.record_evidence import gather_evidence
+from spacevec_core.events.results import Report
+from spacevec_core.events.sag_type.assessment import assess_type
+from spacevec_core.events.sag_type.evidence import PhasorNoise
+from spacevec_core.events.segmentation.detector import detect
+from spacevec_core.events.segmentation.stages import split_into_stages
+from spacevec_core.measurement.measure import measure
+from spacevec_core.recording import PhasorTable, Recording
+from spacevec_core.transforms.ellipse import THRESHOLD
+
+
+def classify(
+    recording: Recording | PhasorTable,
+    *,
+    f0: float | None = None,
+    nominal: float | None = None,
+    threshold: float = THRESHOLD,
+    noise: float | None = None,
+) -> Report:
+    """Find every sag, swell, interruption and unbalance event, name its type and say how sure that is.
+
+    Parameters
+    ----------
+    recording : Recording or PhasorTable
+        From `read(path)`, `example(name)` or `Recording(samples, fs)`. Each row of a table is a case of its own.
+    f0 : float, optional
+        The fundamental frequency. By default it is measured. [Hz]
+    nominal : float, optional
+        The RMS voltage that counts as 1 pu, for the channels as recorded: line-to-line only if they are. By default
+        it is each phase's pre-event voltage. [the recording's unit]
+    threshold : float, default 0.933
+        A shape index below this is an event even where every RMS value is in bounds. Between 0 and 1.
+    noise : float, optional
+        The standard deviation of one sample or, in a table, of each part of a phasor. By default it is estimated.
+        [the recording's unit]
+
+    Returns
+    -------
+    Report
+        Its `verdict` is one sentence, `events` holds each `Event` in order of time, and `warnings` what could change
+        them. `to_dict()` gives all of it as JSON values.
+
+    Raises
+    ------
+    AnalysisError
+        If there are no live three-phase voltage waveforms of at least one cycle.
+    ParameterError
+        If an argument is of the wrong type or out of range.
+
+    Examples
+    --------
+    >>> import spacevec_core as sv
+    >>> event = sv.classify(sv.example("earth-fault")).events[0]
+    >>> event.kind, event.type, round(event.duration_s, 2)
+    ('sag', 'Sa', 0.12)
+    """
+    threshold = checks.fraction("The threshold", threshold)
+    f0 = None if f0 is None else checks.positive("The frequency", f0)
+    nominal = None if nominal is None else checks.positive("The nominal voltage", nominal)
+    noise = None if noise is None else checks.within("The noise", noise, 0)
+    if isinstance(recording, PhasorTable):
+        return classify_table(recording, nominal, threshold, noise)
+    if not isinstance(recording, Recording):
+        raise ParameterError(
+            f"classify takes a Recording or a PhasorTable, not a {type(recording).__name__}; "
+            "use read(path) or Recording(samples, fs)."
+        )
+    return _classify_waveforms(recording, f0, nominal, threshold, noise)
+
+
+def _classify_waveforms(
+    recording: Recording, f0: float | None, nominal: float | None, threshold: float, noise: float | None
+) -> Report:
+    measurement = measure(recording, f0, nominal)
+    stated = measurement.sigma_pu(measurement.noise if noise is None else noise)
+    sigma = PhasorNoise(stated, min(stated, measurement.sigma_pu(measurement.noise)))
+    detection = detect(measurement, threshold, sigma.deciding)
+    events = []
+    for disturbance in detection.disturbances:
+        segmentation = split_into_stages(measurement, disturbance, sigma.deciding)
+        assessment = assess_type(gather_evidence(measurement, segmentation, sigma), threshold)
+        rating = rate(measurement, segmentation)
+        events.append(describe_event(assessment, rating, threshold, segmentation))
+    return describe_recording(measurement, detection, tuple(events), threshold, noise)

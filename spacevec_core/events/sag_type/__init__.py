@@ -1,0 +1,1 @@
+"""The type of a sag: the rules on phasors, the reasons for their answer, and its probability."""

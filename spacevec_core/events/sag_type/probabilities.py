@@ -1,0 +1,55 @@
+"""The probability of each type, which allows for noise, for the network and for each doubt."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.events.sag_type import rule
+from spacevec_core.events.sag_type.evidence import Doubt, Evidence
+from spacevec_core.transforms.components import fortescue, inverse_fortescue
+from spacevec_core.transforms.sags import SAG_TYPES
+
+_DRAWS = 1000
+"""Trials of the rule, which give a share to about 1 % in a millisecond."""
+_SPREAD_DEG = 5.0
+"""The deviation of the change's inclination that noise does not explain: loads, coupling and transients."""
+_SECTOR_RULE_SPREAD_DEG = 14.0
+"""Likewise for the ellipse's own inclination, which a phase-angle jump tilts as well."""
+_SIZE_SPREAD = 0.2
+"""Of ln|ΔVn|: a machine's negative-sequence impedance differs from its positive one by about this."""
+_CHANGE_NOISE = 1.2
+"""Times one window's noise. The healthy phasors average a few cycles, so they add about half the variance again."""
+_UNFORESEEN = 0.01
+"""The probability kept back from every verdict, for what no rule foresees."""
+
+
+def type_probabilities(evidence: Evidence, method: int, sigma: float, doubts: Sequence[Doubt]) -> dict[str, float]:
+    spread_deg = _SECTOR_RULE_SPREAD_DEG if method in (rule.SECTOR, rule.SYMMETRY) else _SPREAD_DEG
+    shares = _perturbed_shares(evidence, sigma, spread_deg)
+    for weight, rival in [(_UNFORESEEN, None), *((doubt.weight, doubt.rival) for doubt in doubts)]:
+        others = np.array([rival in (None, name) for name in SAG_TYPES])
+        shares = (1 - weight) * shares + weight * others / others.sum()
+    return dict(zip(SAG_TYPES, shares.tolist(), strict=True))
+
+
+@cache
+def _normals() -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    """Return fixed draws for the three sequences' noise and for the network, so that a verdict never changes."""
+    *noise, negative, other = np.random.default_rng(0).standard_normal((3 + 2, 2 * _DRAWS)).view(complex)
+    return np.array(noise), negative, other
+
+
+def _perturbed_shares(evidence: Evidence, sigma: float, spread_deg: float) -> FloatArray:
+    """Return how often the rule gives each of `SAG_TYPES` when the measurement and the network are both perturbed."""
+    (noise, negative, other), before = _normals(), evidence.before
+    old = np.zeros(3) if before is None else fortescue(before)
+    change = np.repeat((fortescue(evidence.during) - old)[:, None], _DRAWS, axis=1)
+    spread = 2 * np.radians(spread_deg)
+    change[int(not evidence.reverse)] *= np.exp(_SIZE_SPREAD * negative.real + 1j * spread * negative.imag)
+    change[2] *= np.exp(1j * spread * other.real)
+    trials = inverse_fortescue(old[:, None] + change + _CHANGE_NOISE * sigma * noise)
+    healthy = None if before is None else before[:, None] * np.exp(1j * evidence.extrapolation * sigma * other.imag)
+    types = rule.decide(trials, healthy, sigma, evidence.reverse).type
+    return np.bincount(types, minlength=len(SAG_TYPES)) / _DRAWS

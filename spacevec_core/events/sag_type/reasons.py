@@ -1,0 +1,98 @@
+"""The sentences that say why a type was named, and the doubts that the rule itself raises."""
+
+import numpy as np
+
+from spacevec_core.events.sag_type import methods, rule
+from spacevec_core.events.sag_type.evidence import Doubt, Evidence
+from spacevec_core.events.sag_type.rule import Decision
+from spacevec_core.transforms import ellipse
+from spacevec_core.transforms.sags import SAG_TYPES
+from spacevec_core.wording import named_phases
+
+_SECTOR_DEG = 30
+"""The width of a sector."""
+_EDGE_DEG = 5.0
+"""An angle nearer than this to a sector's edge could be moved across it by the network."""
+_DISSENT = 0.08
+"""The probability given to the sector rule's type where it differs."""
+_NEAR_DISSENT = _DISSENT / 2
+"""And to its neighbour where it nearly does."""
+_NEAR_LIMIT = 0.35
+"""The share of the three-phase limit within which a machine's unequal impedances could move a change across it."""
+_TURNED_NEUTRAL = ((55, 0.35), (35, 0.15))
+"""Degrees between the neutral's shift and its phase, and the probability of the neighbour, which wins at 60°."""
+
+
+def grounds(evidence: Evidence, decision: Decision, sector: str | None) -> list[str]:
+    """Return the sentences that say why. `sector` is the type by the papers' rule."""
+    name, shape = decision.name, ellipse.Ellipse.from_phases(evidence.window)
+    angle, ratio = float(np.degrees(decision.angle)), float(decision.change.ratio)
+    a, b, c = np.abs(evidence.during)
+    why = {
+        rule.CHANGE: f"The change from the healthy supply points to {round(angle) % 180}°, in the {name} sector.",
+        rule.BALANCED: f"All three phases change alike: the negative sequence moves {ratio:.2f} times as far as the "
+        f"positive, and under {methods.THREE_PHASE_RATIO:g} counts as three-phase.",
+        rule.ZERO: f"The space vector hardly changes, but the neutral shifts by {abs(evidence.during.mean()):.0%} "
+        f"against {named_phases(name)}: an earth fault where the neutral is not solidly earthed.",
+        rule.SYMMETRY: "The angle between the zero and negative sequences marks an earth fault on "
+        f"{named_phases(name)}.",
+        rule.SECTOR: f"The short axis of the ellipse lies as in the {name} sector."
+        if not decision.risen
+        else f"The long axis of the ellipse shows a rise on {named_phases(name)}.",
+    }[int(decision.method)]
+    sentences = [f"Phases a, b and c stand at {a:.0%}, {b:.0%} and {c:.0%}.", why]
+    measured = f"shape index {shape.shape_index:.3f}, inclination {np.degrees(shape.inclination):.1f}°"
+    if sector is None:
+        sentences.append(f"The papers' sector rule sees no event ({measured}).")
+    elif sector == name and decision.method != rule.SECTOR:
+        sentences.append(f"The papers' sector rule agrees ({measured}).")
+    elif sector == name:
+        sentences.append(f"This is the papers' sector rule ({measured}).")
+    elif decision.risen:
+        sentences.append(f"The papers' sector rule is made for sags, and reads this swell as {sector} ({measured}).")
+    return sentences
+
+
+def rule_doubts(evidence: Evidence, decision: Decision, sector: str | None) -> list[Doubt]:
+    name, method = decision.name, int(decision.method)
+    doubts = []
+    if sector not in (None, name) and not decision.risen:
+        cause = (
+            "in a deep sag a small unbalance reads as a flat ellipse"
+            if name == "T"
+            else "a phase-angle jump or standing unbalance moves the ellipse but not its change"
+        )
+        sentence = f"The two rules disagree: the papers' sector rule gives {sector}; {cause}."
+        doubts.append(Doubt(f"the sector rule gives {sector}", sentence, _DISSENT, sector))
+    if method == rule.SECTOR and evidence.before is not None:
+        sentence = "The change has no clear direction, so the type rests on the sector rule alone."
+        doubts.append(Doubt("only the sector rule applies", sentence))
+    if method in (rule.CHANGE, rule.SECTOR):
+        doubts += _near_edge(float(decision.angle), name, "")
+    if method == rule.CHANGE and sector == name and not doubts:
+        doubts += _near_edge(ellipse.Ellipse.from_phases(evidence.window).inclination, name, "ellipse's own ")
+    near_limit = abs(decision.change.ratio / methods.THREE_PHASE_RATIO - 1) < _NEAR_LIMIT
+    if method in (rule.CHANGE, rule.BALANCED) and near_limit:
+        sentence = "The change is close to the limit between a three-phase and an unbalanced event."
+        doubts.append(Doubt("it is close to the three-phase limit", sentence))
+    return doubts + (_turned_neutral(decision, evidence.reverse) if method == rule.ZERO else [])
+
+
+def _turned_neutral(decision: Decision, reverse: bool) -> list[Doubt]:
+    turn = float(np.degrees(methods.earthed_phase(decision.change)[1]))
+    rival = SAG_TYPES[(int(decision.type) + (1 if (turn < 0) != reverse else -1)) % 3]
+    sentence = (
+        f"The neutral's shift is turned {abs(turn):.0f}° from that phase, as by a high fault resistance; "
+        f"with other earthing the same shift could mean {rival}."
+    )
+    weights = [weight for beyond, weight in _TURNED_NEUTRAL if abs(turn) > beyond]
+    return [Doubt(f"it could be {rival}", sentence, weight, rival) for weight in weights[:1]]
+
+
+def _near_edge(angle: float, name: str, whose: str) -> list[Doubt]:
+    off_centre = (np.degrees(angle) + _SECTOR_DEG / 2) % _SECTOR_DEG - _SECTOR_DEG / 2
+    if (room := _SECTOR_DEG / 2 - abs(off_centre)) >= _EDGE_DEG:
+        return []
+    rival = ellipse.sector(angle + np.sign(off_centre) * ellipse.SECTOR_WIDTH / 2)
+    sentence = f"The {whose}angle is {room:.1f}° from the edge between the {name} and {rival} sectors."
+    return [Doubt(f"the angle is near the {rival} sector", sentence, _NEAR_DISSENT if whose else 0.0, rival)]

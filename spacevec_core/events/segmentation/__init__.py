@@ -1,0 +1,1 @@
+"""Where events and their stages begin and end."""

@@ -1,0 +1,167 @@
+"""The first step of `classify`: a recording, measured every half cycle against its reference voltage."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from spacevec_core.arrays import ComplexArray, FloatArray, triple
+from spacevec_core.errors import AnalysisError
+from spacevec_core.measurement import frequency, reference_voltage, sample_noise, wiring
+from spacevec_core.measurement.findings import Findings
+from spacevec_core.measurement.frequency_tracking import choose_frequency, track_frequency
+from spacevec_core.measurement.half_cycle_rms import (
+    MIN_PERIOD,
+    HalfCycleSeries,
+    frequency_offsets,
+    measure_windows,
+    window_centres,
+)
+from spacevec_core.measurement.reference_voltage import SteadyInterval
+from spacevec_core.measurement.sequences import complex_unbalance, sequences
+from spacevec_core.measurement.wiring import Repairs
+from spacevec_core.recording import Recording
+from spacevec_core.wording import series
+
+_UNMEASURED_END = 1 / 8
+"""Cycles. If the half-cycle grid leaves more than this at the record's end, one more window covers it."""
+_FREQUENCY_WINDOWS = 4
+"""More steady windows than this give a better frequency than the record as a whole does."""
+_OFFSET_WINDOWS = 5
+"""More steady windows than this give the DC offsets; fewer may hold a fault's decaying one."""
+_NOTABLE_OFFSET = 0.02
+"""A DC offset, as a share of the RMS, that deserves a warning: more than a sound input has."""
+_MOST_NOISE = 0.6
+"""As a share of the fundamental. Hum on an open input comes with at least this much."""
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """A recording, measured every half cycle. Voltages are those of the phases, in the recording's unit."""
+
+    recording: Recording
+    f0: float
+    windows: HalfCycleSeries
+    repairs: Repairs
+    steady: SteadyInterval
+    references: FloatArray
+    """The reference voltage of each phase."""
+    has_nominal: bool
+    """Whether the references are a nominal voltage that was given."""
+    standing: ComplexArray | None
+    """The phasors of the healthy supply."""
+    noise: float
+    """The deviation of one sample."""
+    findings: Findings
+
+    @property
+    def period(self) -> float:
+        """Samples a cycle."""
+        return self.recording.fs / self.f0
+
+    @property
+    def reference(self) -> float:
+        """The voltage of 1 pu."""
+        return float(self.references.mean())
+
+    @property
+    def matrix(self) -> FloatArray:
+        return np.array(self.repairs.matrix)
+
+    @property
+    def reverse(self) -> bool:
+        return self.repairs.reversed_rotation
+
+    @property
+    def standing_unbalance(self) -> complex:
+        return 0j if self.standing is None else complex(complex_unbalance(self.standing, self.reverse))
+
+    def sigma_pu(self, noise: float) -> float:
+        """Return the deviation of each part of a one-cycle phasor for a given noise on the samples."""
+        return float(noise * sample_noise.noise_gain(self.matrix) / np.sqrt(self.period) / self.reference)
+
+    def rms_pu(self, windows: HalfCycleSeries) -> FloatArray:
+        return windows.rms(np.array(self.repairs.offsets)) / self.references[:, None]
+
+
+def measure(recording: Recording, f0: float | None, nominal: float | None) -> Measurement:
+    """Measure a recording. Raises AnalysisError unless it holds live three-phase voltages of at least a cycle."""
+    if not recording.has_voltages:
+        raise AnalysisError(
+            "The recording holds no voltages, and sags cannot be classified from currents only; "
+            "export the three voltages too, or name their channels."
+        )
+    findings = Findings(list(recording.warnings), list(recording.notes))
+    frequency_hz = choose_frequency(recording, f0, findings)
+    if findings.collapsed and nominal is None:
+        raise AnalysisError(
+            "The currents show a waveform but the voltages hardly do, so the voltage channels are dead or the record "
+            "lies inside a three-phase fault; choose live channels, or give the nominal voltage."
+        )
+    windows, repairs = _phase_voltages(recording, recording.fs / frequency_hz, findings)
+    reverse = repairs.reversed_rotation
+    nominal, interval = reference_voltage.find_reference(recording, windows, reverse, nominal, findings)
+    steady = windows[interval.windows]
+    if f0 is None and len(steady) > _FREQUENCY_WINDOWS and not findings.collapsed:
+        frequency_hz *= 1 + float(frequency_offsets(steady, recording.fs / frequency_hz)[0].mean())
+    offsets = np.median((steady if len(steady) > _OFFSET_WINDOWS else windows).mean, axis=1)
+    references = reference_voltage.phase_references(steady, interval.healthy, offsets, nominal)
+    _warn_of_offsets(np.abs(offsets / references), findings)
+    noise = sample_noise.estimate_noise(recording.samples, steady, np.array(repairs.matrix))
+    if noise > _MOST_NOISE * np.abs(steady.phasors).max() and not findings.collapsed:
+        raise AnalysisError("The voltage channels are dead: they hold little but noise; choose live channels.")
+    aligned = steady.phasors * np.exp(-1j * np.angle(sequences(steady.phasors, reverse)[0]))
+    return Measurement(
+        recording,
+        frequency_hz,
+        windows,
+        replace(repairs, offsets=triple(offsets)),
+        interval,
+        references,
+        nominal is not None,
+        aligned.mean(axis=1) if interval.healthy else None,
+        noise,
+        findings,
+    )
+
+
+def _phase_voltages(recording: Recording, period: float, findings: Findings) -> tuple[HalfCycleSeries, Repairs]:
+    """Return the windows of the phase voltages, with the wiring repaired and the frequency followed."""
+    present = wiring.recorded_phases(recording, findings)
+    windows = _every_half_cycle(recording, period, present, findings)
+    repairs = wiring.find_repairs(recording, windows, findings)
+    wiring.check_clipping(recording, windows, findings)
+    matrix = np.array(repairs.matrix)
+    if not np.array_equal(matrix, present):
+        windows = measure_windows(recording.samples, windows.centre, period, matrix)
+    return track_frequency(recording, windows, matrix, findings), repairs
+
+
+def _warn_of_offsets(shares: FloatArray, findings: Findings) -> None:
+    if shifted := [phase for phase, share in zip("abc", shares, strict=True) if share > _NOTABLE_OFFSET]:
+        findings.warnings.append(
+            f"A DC offset of up to {shares.max():.0%} of the RMS was removed from phase {series(shifted)}."
+        )
+
+
+def _every_half_cycle(recording: Recording, period: float, matrix: FloatArray, findings: Findings) -> HalfCycleSeries:
+    length = recording.samples.shape[1]
+    if period < MIN_PERIOD:
+        raise frequency.too_slow(recording.fs)
+    centres = window_centres(0, length, period)
+    last = length - (round(period) + 1) / 2
+    if last - centres[-1] > _UNMEASURED_END * period:
+        centres = np.append(centres, last)
+    windows = measure_windows(recording.samples, centres, period, matrix)
+    if not len(windows):
+        raise AnalysisError("Gaps leave no whole cycle of all three voltages; export the record without gaps.")
+    if not windows.phasors.any():
+        raise AnalysisError("The voltage channels are dead; choose live channels.")
+    if lost := len(centres) - len(windows):
+        findings.blind_spot = "the record has gaps"
+        findings.warnings.append(
+            f"Missing samples leave {lost * period / 2 / recording.fs:.3g} s of the record unmeasured; "
+            "an event inside a gap cannot be seen."
+        )
+    elif any(not np.isfinite(recording.samples[row]).all() for row in np.flatnonzero(matrix.any(axis=0))):
+        findings.warnings.append("A few samples are missing; each cycle was fitted to the samples that it has.")
+    return windows

@@ -1,0 +1,30 @@
+"""Symmetrical components in phase volts, for either direction of rotation. Phases lie along the first axis."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from spacevec_core.arrays import BoolArray, ComplexArray
+from spacevec_core.transforms.components import fortescue
+
+_UNDERFLOW = 1e-150
+"""Volts. A simulated voltage can decay so far that dividing by it overflows."""
+_REVERSED = 1.5
+"""|Vn|/|Vp| above which the rotation is a, c, b. A fault brings |Vn| up to |Vp| but hardly beyond."""
+
+
+def sequences(phasors: ComplexArray, reverse: ArrayLike = False) -> ComplexArray:
+    """Return the sequences that turn with and against the supply, and the zero sequence."""
+    vp, vn, v0 = fortescue(phasors) / np.sqrt(3)
+    return np.array([np.where(reverse, vn, vp), np.where(reverse, vp, vn), v0])
+
+
+def complex_unbalance(phasors: ComplexArray, reverse: ArrayLike = False) -> ComplexArray:
+    """Return the complex unbalance factor Vn/Vp, which a common rotation of the phasors leaves alone."""
+    forward, backward, _ = sequences(phasors, reverse)
+    return np.asarray(np.divide(backward, forward, out=np.zeros_like(backward), where=np.abs(forward) > _UNDERFLOW))
+
+
+def is_reversed(phasors: ComplexArray) -> BoolArray:
+    """Return whether the phases peak in the order a, c, b."""
+    vp, vn, _ = np.abs(fortescue(phasors))
+    return np.asarray(vn > _REVERSED * vp)
