@@ -10,6 +10,7 @@ from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.errors import ParameterError
 
+SECONDS_PER_DAY = 86_400.0
 DERIVED_MARK = "−("
 """Starts the name of a line voltage that was computed from the other two."""
 

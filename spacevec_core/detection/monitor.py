@@ -12,8 +12,8 @@ from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.errors import ParameterError
 from spacevec_core.noise import NoisyEllipse, Sampling
 from spacevec_core.noise.shape_index import probability_below
+from spacevec_core.recording import SECONDS_PER_DAY
 
-SECONDS_PER_DAY = 86_400
 SAG_OF = {1: "Sa", 2: "Dbc"}
 """The sag type that stands for all sags on one phase, and for all on two."""
 

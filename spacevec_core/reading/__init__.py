@@ -3,7 +3,7 @@
 from spacevec_core.reading.errors import AmbiguousChannelsError, MissingRateError
 from spacevec_core.reading.limits import Limits
 from spacevec_core.reading.reader import Preview, preview, read
-from spacevec_core.reading.sources import Source, find_sources
+from spacevec_core.reading.sources.listing import Source, find_sources
 from spacevec_core.reading.writers import to_comtrade, to_csv
 from spacevec_core.recording import PhasorTable
 

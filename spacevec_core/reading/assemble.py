@@ -1,7 +1,6 @@
 """From a parsed file to a `Recording` or a `PhasorTable`."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 
@@ -9,18 +8,22 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ReadError
-from spacevec_core.reading import choice, clock, probe
-from spacevec_core.reading.errors import ask_for_rate
-from spacevec_core.reading.grid import Grid, to_grid
-from spacevec_core.reading.names import converted, mark_twins, quantity, role
-from spacevec_core.reading.phase_sets import PhaseSet, find_sets
-from spacevec_core.reading.phasors import check_not_sequences, magnitudes, mark_angles, phasor_table, second_parts
-from spacevec_core.reading.raw import Column, Log, RawFile, blank_markers, counted, listed, quoted
-from spacevec_core.recording import Channel, PhasorTable, Recording
+from spacevec_core.reading.channels import choice, probe
+from spacevec_core.reading.channels.names import converted, mark_twins, quantity, role
+from spacevec_core.reading.channels.phase_sets import PhaseSet, find_sets
+from spacevec_core.reading.channels.phasor_columns import (
+    check_not_sequences,
+    magnitudes,
+    mark_angles,
+    phasor_table,
+    second_parts,
+)
+from spacevec_core.reading.columns import Column, Log, RawFile, blank_markers, listed, quoted
+from spacevec_core.reading.timing import time_column
+from spacevec_core.reading.timing.grid import Grid
+from spacevec_core.reading.timing.sample_times import put_on_grid
+from spacevec_core.recording import DERIVED_MARK, Channel, PhasorTable, Recording
 
-_EPOCH_S = 1e8  # a time beyond three years is a date, not a time since the trigger
-_RATES_HZ = (30, 1e12)  # below three samples a cycle of 10 Hz there is no waveform
-_SAME_RATE = 0.01
 _COMPARED = 10_000  # samples
 _SKEW_S = 50e-6  # about a degree at mains frequency
 
@@ -29,10 +32,9 @@ def assemble(
     raw: RawFile, name: str, channels: Sequence[str | int] | None, fs: float | None
 ) -> Recording | PhasorTable:
     everything = list(raw.columns)
-    is_comtrade = raw.format.startswith("COMTRADE")
-    time = None if is_comtrade else clock.take_time_column(raw)
+    time = None if raw.is_declared else time_column.take_time_column(raw)
     mark_twins(raw.columns)
-    if not is_comtrade:
+    if not raw.is_declared:
         blank_markers([column for column in raw.columns if quantity(column) != "other"], raw.log)
     sets = find_sets(raw.columns)
     mark_angles(sets)
@@ -59,7 +61,7 @@ def assemble(
     guides = voltages or currents
     if guides is None:
         raise ReadError("The file has neither voltage nor current waveforms; export the three voltages.")
-    grid = _grid(raw, time, guides.present, fs)
+    grid = put_on_grid(raw, time, guides.present, fs)
     return _recording(raw, name, grid, voltages, currents, voltage_sets)
 
 
@@ -68,56 +70,6 @@ def _trend_error(each: PhaseSet) -> ReadError:
         f"{listed(each.present)} look like an RMS trend, not waveforms: without phase angles a sag has no type, "
         "so export the waveform capture, or add an angle column for each phase."
     )
-
-
-def _grid(raw: RawFile, time: Column | None, guides: list[Column], fs: float | None) -> Grid:
-    time = _drop_untimed_rows(raw, time, guides)
-    if len(guides[0].values) < 2:
-        raise ReadError("The file holds fewer than two samples; export at least a full cycle.")
-    if fs is None:
-        return _own_grid(raw, time, guides)
-    if time is None:
-        raw.log.notes.append(f"The sample rate is {fs:g} Hz, as given.")
-        return Grid(fs)
-    # Where the file's times agree with the rate given, they still have their gaps to show.
-    trial = replace(raw, columns=[replace(column) for column in raw.columns], log=Log())
-    with suppress(ReadError):
-        grid = _own_grid(trial, time, [trial.columns[raw.columns.index(guide)] for guide in guides])
-        if abs(grid.fs / fs - 1) < _SAME_RATE:
-            for column, gridded in zip(raw.columns, trial.columns, strict=True):
-                column.values = gridded.values
-            raw.log.notes += trial.log.notes
-            raw.log.warnings += trial.log.warnings
-            return replace(grid, fs=fs)
-        raw.log.warnings.append(f"The file's own times give {grid.fs:g} Hz, not the {fs:g} Hz given.")
-    raw.log.notes.append(f"The file's times are ignored: rows are taken as evenly spaced at {fs:g} Hz, as given.")
-    return Grid(fs)
-
-
-def _drop_untimed_rows(raw: RawFile, time: Column | None, guides: list[Column]) -> Column | None:
-    """Return the time of the rows that remain, if the file gives any."""
-    if raw.times is not None:
-        time = Column(0, "the time stamps", "time", "s", raw.times)
-    if time is None or (known := np.isfinite(time.values)).sum() < 2:
-        clock.drop_blank_rows(raw.columns, guides, raw.log)
-        return None
-    if lost := int(np.isfinite(guides[0].values[~known]).sum()):
-        raw.log.warnings.append(f"Left out {counted(lost, 'row')} without a time.")
-    clock.drop_rows([time, *raw.columns], known)
-    return time
-
-
-def _own_grid(raw: RawFile, time: Column | None, guides: list[Column]) -> Grid:
-    if time is not None:
-        grid = to_grid(clock.seconds(time, guides, raw.stated_fs, raw.log), raw.columns, guides, raw.log)
-    elif raw.stated_fs:
-        raw.log.notes.append(f"There is no time column, so the {raw.stated_fs:g} Hz stated above the table is used.")
-        grid = Grid(raw.stated_fs)
-    else:
-        raise ask_for_rate("The file has no time column and states no sample rate")
-    if not _RATES_HZ[0] <= grid.fs <= _RATES_HZ[1]:
-        raise ask_for_rate(f"The file's times give {grid.fs:.4g} samples a second, which cannot be a mains waveform")
-    return replace(grid, start_s=0.0) if abs(grid.start_s) > _EPOCH_S else grid
 
 
 def _recording(
@@ -199,7 +151,7 @@ def _stacked(each: PhaseSet) -> FloatArray:
 
 
 def _three_names(each: PhaseSet) -> tuple[str, ...]:
-    derived = f"{choice.DERIVED_MARK}{' + '.join(each.names)})"
+    derived = f"{DERIVED_MARK}{' + '.join(each.names)})"
     return tuple(column.name if column else derived for column in each.columns)
 
 

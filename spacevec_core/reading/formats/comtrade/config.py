@@ -6,10 +6,10 @@ import re
 from dataclasses import dataclass
 
 from spacevec_core.errors import LimitError, ReadError
+from spacevec_core.reading.channels.units import parse_unit
+from spacevec_core.reading.columns import Log, quoted
 from spacevec_core.reading.limits import MAX_COLUMNS
-from spacevec_core.reading.raw import Log, quoted
 from spacevec_core.reading.text import decode_lines
-from spacevec_core.reading.units import parse_unit
 
 MAX_BYTES = 4_000_000  # thousands of channels fit many times over
 _COUNTS = re.compile(r'\s*"?\d+\s*A?"?\s*,\s*"?(\d{1,9})\s*[AА]"?\s*(?:,\s*"?(\d{1,9})\s*D)?', re.I)

@@ -7,9 +7,10 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ReadError
+from spacevec_core.reading.columns import Column, Log
 from spacevec_core.reading.errors import ask_for_rate
-from spacevec_core.reading.raw import Column, Log, counted
-from spacevec_core.reading.resample import resample, roundest
+from spacevec_core.reading.timing.resample import resample, roundest
+from spacevec_core.wording import counted
 
 _JITTER = 0.02  # of a step: 0.1° at 64 samples a cycle, not worth resampling for
 _SAMPLED_STAMPS = 500

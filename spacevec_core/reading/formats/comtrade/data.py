@@ -9,10 +9,11 @@ import pandas as pd
 
 from spacevec_core.arrays import BoolArray, FloatArray, runs
 from spacevec_core.errors import ReadError
-from spacevec_core.reading import cells
-from spacevec_core.reading.comtrade_config import Analog, Config
-from spacevec_core.reading.raw import Log, blank_absurd, counted
+from spacevec_core.reading.columns import Log, blank_absurd
+from spacevec_core.reading.formats.comtrade.config import Analog, Config
+from spacevec_core.reading.formats.tables import cells
 from spacevec_core.reading.text import is_binary, narrowed
+from spacevec_core.wording import counted
 
 _TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 _MARKERS = {"ASCII": (99999, 999999), "BINARY": (-(2**15),), "BINARY32": (-(2**31),), "FLOAT32": ()}

@@ -1,12 +1,10 @@
-"""Bytes on disk or inside a zip. A member is addressed by its position, so its name never chooses a path."""
+"""Opening zips, which are both batches and workbooks, without trusting what they claim."""
 
 import io
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from pathlib import Path
 from typing import IO
 
 from spacevec_core.errors import LimitError, ReadError, SpacevecError
@@ -17,30 +15,6 @@ ZIP_MARK = b"PK\x03\x04"
 _ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OverflowError)
 _DIRECTORY_BYTES_PER_FILE = 2000  # a long name, its companions, its folders and macOS's shadows of them all
 _END_RECORD_REACH = 22 + 65535  # the zip end record and its longest comment
-
-
-@dataclass(frozen=True)
-class Stored:
-    path: Path
-    size: int
-    member: int | None = None
-
-    @contextmanager
-    def open(self) -> Iterator[IO[bytes]]:
-        """A seekable stream. A zip member is unpacked in memory, never beyond its declared size."""
-        with refusing_faults():
-            stream: IO[bytes] = self.path.open("rb") if self.member is None else io.BytesIO(self._unzip(self.member))
-        with stream:
-            yield stream
-
-    def _unzip(self, member: int) -> bytes:
-        with zipfile.ZipFile(self.path) as archive:
-            members = archive.infolist()
-            if member >= len(members):
-                raise ReadError("The zip has changed since it was listed; open it again.")
-            check_compression(members[member])
-            with archive.open(members[member]) as stream:
-                return stream.read(self.size + 1)
 
 
 def check_compression(member: zipfile.ZipInfo) -> None:

@@ -6,12 +6,12 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ReadError
-from spacevec_core.reading import probe
-from spacevec_core.reading.comtrade_config import MAX_BYTES, Config, parse_config
-from spacevec_core.reading.comtrade_data import Samples, parse_data
-from spacevec_core.reading.names import quantity
-from spacevec_core.reading.raw import Column, Log, RawFile, blank_absurd, unique_names
-from spacevec_core.reading.units import split_units
+from spacevec_core.reading.channels import probe
+from spacevec_core.reading.channels.names import quantity
+from spacevec_core.reading.channels.units import split_units
+from spacevec_core.reading.columns import Column, Log, RawFile, blank_absurd, unique_names
+from spacevec_core.reading.formats.comtrade.config import MAX_BYTES, Config, parse_config
+from spacevec_core.reading.formats.comtrade.data import Samples, parse_data
 
 _SECTION = re.compile(
     rb"-{2,3} {0,9}file type[: ]{0,9}(CFG|INF|HDR|DAT)[ :A-Z\d]{0,40}-{2,3} {0,9}(?:\r\n|\n|\r)?",
@@ -52,7 +52,8 @@ def read_pair(cfg: bytes, dat: bytes, container: str = "") -> RawFile:
         (log.notes if abs(count - config_count) == 1 else log.warnings).append(sentence)
     columns = _scaled(config, samples, log)
     name = f"COMTRADE {config.revision} {samples.encoding}{container}"
-    return RawFile(name, columns, log, times=_times(config, samples, columns, log), stated_f0=config.f0)
+    times = _times(config, samples, columns, log)
+    return RawFile(name, columns, log, times=times, stated_f0=config.f0, is_declared=True)
 
 
 def _scaled(config: Config, samples: Samples, log: Log) -> list[Column]:

@@ -7,16 +7,17 @@ import numpy as np
 
 from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.errors import ReadError
-from spacevec_core.reading import probe
-from spacevec_core.reading.choice import is_waveform
+from spacevec_core.reading.channels import probe
+from spacevec_core.reading.channels.choice import is_waveform
+from spacevec_core.reading.channels.names import converted, named_quantity, role, words
+from spacevec_core.reading.channels.phase_sets import PhaseSet
+from spacevec_core.reading.channels.units import parse_unit
+from spacevec_core.reading.columns import Column, Log, RawFile, listed, quoted
 from spacevec_core.reading.errors import ask_for_channels
-from spacevec_core.reading.names import converted, named_quantity, role, words
-from spacevec_core.reading.phase_sets import PhaseSet
-from spacevec_core.reading.raw import Column, Log, RawFile, counted, listed, quoted
 from spacevec_core.reading.text import decode_lines
-from spacevec_core.reading.units import parse_unit
 from spacevec_core.recording import PhasorTable
 from spacevec_core.transforms.components import fortescue
+from spacevec_core.wording import counted
 
 _PHASE_WORD = re.compile(r"\b(ph|pha|phase|fase)\b")
 _SUMMARY = re.compile(r"(grand )?totals?|sum|summe|average|mean|итого|合计")

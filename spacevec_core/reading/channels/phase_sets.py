@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
 
-from spacevec_core.reading import probe
-from spacevec_core.reading.names import MATCHED_LENGTH, Quantity, latin, named_quantity, quantity, role
-from spacevec_core.reading.raw import Column
-from spacevec_core.reading.units import parse_unit
+from spacevec_core.reading.channels import probe
+from spacevec_core.reading.channels.names import MATCHED_LENGTH, Quantity, latin, named_quantity, quantity, role
+from spacevec_core.reading.channels.units import parse_unit
+from spacevec_core.reading.columns import Column
 
 _LETTERS = ("abc", "rst", "uvw", "ryb", "rwb", "xyz")
 _SCHEMES = (*_LETTERS, "123")

@@ -8,8 +8,9 @@ from scipy.ndimage import median_filter
 
 from spacevec_core.arrays import BoolArray, FloatArray, IntArray, runs
 from spacevec_core.errors import LimitError, ReadError
-from spacevec_core.reading import probe
-from spacevec_core.reading.raw import Column, Log, counted
+from spacevec_core.reading.channels import probe
+from spacevec_core.reading.columns import Column, Log
+from spacevec_core.wording import counted
 
 _DEFAULT_PERIOD = 1 / 50
 _SLOWEST = 1 / 3.7  # of a cycle: four samples a cycle, with room for an error in the period

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from spacevec_core.arrays import FloatArray
+from spacevec_core.wording import counted
 
 _LISTED_NAMES = 6  # more than this makes a message hard to read
 _QUOTED_LENGTH = 60
@@ -57,6 +58,8 @@ class RawFile:
     """Seconds, one for each row, where the format itself defines them."""
     stated_fs: float | None = None
     stated_f0: float | None = None
+    is_declared: bool = False
+    """Whether the format itself declares the time and the missing values, so that no column is searched for them."""
     row_labels: tuple[str, ...] = ()
     """The first column of text, with bytes that are not UTF-8 still escaped."""
 
@@ -91,10 +94,6 @@ def listed(columns: Iterable[Column]) -> str:
     names = [quoted(column.name) for column in columns]
     rest = len(names) - _LISTED_NAMES
     return ", ".join(names[:_LISTED_NAMES]) + (f" and {rest} more" if rest > 0 else "")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def unique_names(names: Iterable[str]) -> list[str]:

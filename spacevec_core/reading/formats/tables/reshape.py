@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from spacevec_core.errors import ReadError
-from spacevec_core.reading.layout import Row, content, find_separator, split
-from spacevec_core.reading.raw import Log
+from spacevec_core.reading.columns import Log
+from spacevec_core.reading.formats.tables.layout import Row, content, find_separator, split
 
 _MOST_CHANNEL_ROWS = 40  # in a table that has a row for each channel
 _POLAR = re.compile(r"([\d.,eE+-]{1,30}) ?(?:V|pu)? ?[∠<@] ?([\d.,eE+−-]{1,30}) ?(?:°|deg)?")

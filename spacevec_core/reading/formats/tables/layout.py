@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from spacevec_core.errors import LimitError, ReadError
-from spacevec_core.reading import cells
-from spacevec_core.reading.headings import Heading, read_headings
+from spacevec_core.reading.columns import Log
+from spacevec_core.reading.formats.tables import cells
+from spacevec_core.reading.formats.tables.headings import Heading, read_headings
 from spacevec_core.reading.limits import MAX_COLUMNS
-from spacevec_core.reading.raw import Log
 
 Row: TypeAlias = list[str]
 Content: TypeAlias = Literal["number", "clock", "text", "empty"]

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from spacevec_core.errors import ParameterError, ReadError
-from spacevec_core.reading import probe
+from spacevec_core.reading.channels import probe
+from spacevec_core.reading.channels.names import converted, latin, quantity, role, words
+from spacevec_core.reading.channels.phase_sets import PhaseSet, find_sets
+from spacevec_core.reading.columns import Column, Log, listed, quoted
 from spacevec_core.reading.errors import ask_for_channels
-from spacevec_core.reading.names import converted, latin, quantity, role, words
-from spacevec_core.reading.phase_sets import PhaseSet, find_sets
-from spacevec_core.reading.raw import Column, Log, counted, listed, quoted
+from spacevec_core.recording import DERIVED_MARK
+from spacevec_core.wording import counted
 
-DERIVED_MARK = "−("  # starts the name of a line voltage computed from the other two
 _HUM = 0.03  # of the strongest set, on the secondary side: below this a channel only picks up its neighbours
 _CYCLES = 2.5  # fewer could be the slow turning of a phasor
 _RIVALS = 3

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
-from spacevec_core.reading.raw import Column
-from spacevec_core.reading.units import parse_unit
+from spacevec_core.reading.channels.units import parse_unit
+from spacevec_core.reading.columns import Column
 
 Quantity: TypeAlias = Literal["voltage", "current", "other", "unknown"]
 Role: TypeAlias = Literal["wave", "magnitude", "angle", "real", "imaginary"]

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from spacevec_core.reading import cells
-from spacevec_core.reading.names import named_quantity, names_time, words
-from spacevec_core.reading.raw import unique_names
-from spacevec_core.reading.units import parse_unit, split_units
+from spacevec_core.reading.channels.names import named_quantity, names_time, words
+from spacevec_core.reading.channels.units import parse_unit, split_units
+from spacevec_core.reading.columns import unique_names
+from spacevec_core.reading.formats.tables import cells
 
 _HEADING_ROWS = 25  # oscilloscopes put a block of settings between the names and the data
 _NAME_LENGTH = 200

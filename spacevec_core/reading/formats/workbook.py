@@ -7,18 +7,20 @@ from itertools import islice
 from typing import IO
 
 from spacevec_core.errors import LimitError, ReadError, SpacevecError
-from spacevec_core.reading.layout import HEAD_ROWS, Row, content
+from spacevec_core.reading.columns import Log, RawFile
+from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
+from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Row, content
+from spacevec_core.reading.formats.tables.reshape import reshaped
+from spacevec_core.reading.formats.tables.rows import read_rows, top_rows
 from spacevec_core.reading.limits import MAX_COLUMNS, Limits
-from spacevec_core.reading.raw import Log
-from spacevec_core.reading.reshape import reshaped
-from spacevec_core.reading.stored import check_compression, open_zip, refusing_faults
+from spacevec_core.reading.zips import ZIP_MARK, check_compression, open_zip, refusing_faults
 
 _MOST_SHEETS = 50
 _EXCEL_ROWS = 1 << 20
 _FREE_CELLS = 5_000_000  # a sheet can place one cell far away at no cost in bytes
 
 
-def unzipped_size(stream: IO[bytes], limits: Limits) -> int:
+def _unzipped_size(stream: IO[bytes], limits: Limits) -> int:
     with refusing_faults():
         members = open_zip(stream, limits).infolist()
     if not any(member.filename.startswith("xl/") for member in members):
@@ -32,7 +34,7 @@ def unzipped_size(stream: IO[bytes], limits: Limits) -> int:
     return size
 
 
-def sheet_rows(stream: IO[bytes], size: int, log: Log) -> Iterator[Row]:
+def _sheet_rows(stream: IO[bytes], size: int, log: Log) -> Iterator[Row]:
     """The rows of the sheet that has the most numbers at its top."""
     from openpyxl import load_workbook  # slow to import, and most files do not need it
 
@@ -73,3 +75,18 @@ def _text(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.16e}"  # which no reader can take for a number with a thousands mark
     return "" if value is None else str(value).strip()
+
+
+def _parse(file: OpenFile) -> RawFile:
+    size, log = _unzipped_size(file.stream, file.limits), Log()
+    return read_rows(_sheet_rows(file.stream, size, log), "Excel workbook", size, log)
+
+
+def _top_rows(file: OpenFile) -> TopRows | None:
+    rows = _sheet_rows(file.stream, _unzipped_size(file.stream, file.limits), Log())
+    return top_rows(list(islice(rows, HEAD_ROWS)), "\t")
+
+
+FORMAT = Format(
+    recognises=lambda file: file.start.startswith(ZIP_MARK), parse=_parse, top_rows=_top_rows, suffixes=(".xlsx",)
+)

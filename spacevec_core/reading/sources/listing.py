@@ -1,7 +1,6 @@
 """From files, folders, zips and uploads to one `Source` a recording."""
 
 import os
-import re
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -11,19 +10,14 @@ from typing import TypeAlias
 
 from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.limits import DEFAULT_LIMITS, Limits
-from spacevec_core.reading.stored import ZIP_MARK, Stored, open_zip, refusing_faults
+from spacevec_core.reading.sources import file_names
+from spacevec_core.reading.sources.file_names import split_name
+from spacevec_core.reading.sources.stored import Stored
 from spacevec_core.reading.text import decode_lines
+from spacevec_core.reading.zips import ZIP_MARK, open_zip, refusing_faults
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-_PARTNERS = {".cfg": ".dat", ".dat": ".cfg"}
-_COMPANIONS = {".hdr", ".inf", ".rio", ".xrio", ".dmf", ".dg4", ".infx"}
-_LITTER = re.compile(r"(^|/)(__macosx/|\._|~\$|\.~lock|(\.ds_store|thumbs\.db|desktop\.ini)$)", re.I)
-_PAPERWORK = re.compile(
-    r"(^|/)(\.[^./]|(readme|licen[cs]e|copying)[^/]*$)|\.(md|pdf|docx?|pptx?|rtf|html?|png|jpe?g|gif|bmp|svg|py|m"
-    r"|ipynb|json|xml|ini|ya?ml|toml)$",
-    re.I,
-)
 _UTF8_NAME_FLAG = 0x800
 
 
@@ -35,7 +29,7 @@ class Source:
     """For display: only ever text, never a path that is opened."""
     file: Stored | None = None
     data: Stored | None = None
-    """The .dat, where `file` is a .cfg."""
+    """The second file of a pair, such as the .dat of a .cfg."""
     problem: str = ""
     """Why it cannot be read, if that is already known."""
 
@@ -45,7 +39,7 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        return _split(self.name)[1]
+        return split_name(self.name)[1]
 
 
 def find_sources(
@@ -63,14 +57,14 @@ def find_sources(
     for item in [items] if isinstance(items, str | os.PathLike) else items:
         entries = _file(item[0], Path(item[1]), limits) if isinstance(item, tuple) else _path(Path(item), limits)
         for entry in entries:
-            if entry not in found and not _LITTER.search(entry.name):
+            if entry not in found and not file_names.is_litter(entry.name):
                 found[entry] = None
-                if isinstance(item, tuple) and _PAPERWORK.search(item[0].replace("\\", "/")):
+                if isinstance(item, tuple) and file_names.is_paperwork(item[0].replace("\\", "/")):
                     paperwork.add(entry)
                 # An oversize file is never read, so it must not sink the batch.
                 size += entry.size if entry.size <= limits.file_bytes else 0
                 limits.check_batch(len(found), size)
-    recordings = [entry for entry in found if entry.suffix not in _COMPANIONS or entry.problem]
+    recordings = [entry for entry in found if not file_names.is_companion(entry.name) or entry.problem]
     # Paperwork that is uploaded alone is read, so that the user is told what is wrong with it.
     recordings = [entry for entry in recordings if entry not in paperwork] or recordings
     alone = "This file only accompanies a recording; open the .cfg with its .dat."
@@ -84,11 +78,6 @@ def one_source(path: PathLike | Source, limits: Limits) -> Source:
     if len(sources) != 1:
         raise ReadError(f"This path holds {len(sources)} recordings; name one file, or read them as a batch.")
     return sources[0]
-
-
-def _split(name: str) -> tuple[str, str]:
-    stem, dot, suffix = name.casefold().rpartition(".")
-    return (stem, dot + suffix) if dot else (suffix, "")
 
 
 def _shown(path: Path) -> str:
@@ -105,10 +94,11 @@ def _path(path: Path, limits: Limits) -> Iterator[Source]:
 
 
 def _partner(path: Path) -> list[Path]:
-    stem, suffix = _split(path.name)
+    stem, suffix = split_name(path.name)
+    partners = file_names.pairs() | {second: first for first, second in file_names.pairs().items()}
     with suppress(OSError, ValueError):
-        if suffix in _PARTNERS and path.exists():
-            wanted = stem + _PARTNERS[suffix]
+        if suffix in partners and path.exists():
+            wanted = stem + partners[suffix]
             matches = [other for other in path.parent.iterdir() if other.name.casefold() == wanted]
             return sorted(matches, key=lambda other: other.stem != path.stem)[:1]
     return []
@@ -119,14 +109,10 @@ def _folder(path: Path, limits: Limits) -> Iterator[Source]:
     for parent, folders, names in os.walk(path, onerror=faults.append):
         folders[:] = sorted(folder for folder in folders if not folder.startswith("."))
         for name in sorted(names):
-            if _may_be_recording(name):
+            if file_names.may_be_recording(name):
                 yield from _file(_shown(Path(parent, name)), Path(parent, name), limits)
     for fault in faults:
         yield Source(_shown(Path(fault.filename)), problem="The folder cannot be opened; check its permissions.")
-
-
-def _may_be_recording(name: str) -> bool:
-    return not (_PAPERWORK.search(name) or _LITTER.search(name) or _split(name)[1] in _COMPANIONS)
 
 
 def _or_empty(name: str, entries: Iterable[Source]) -> Iterator[Source]:
@@ -145,7 +131,9 @@ def _file(name: str, path: Path, limits: Limits) -> Iterable[Source]:
                 raise FileNotFoundError
             whole = Source(name, Stored(path, path.stat().st_size))
             with path.open("rb") as stream:
-                if whole.suffix != ".zip" and (stream.read(len(ZIP_MARK)) != ZIP_MARK or whole.suffix == ".xlsx"):
+                if whole.suffix != ".zip" and (
+                    stream.read(len(ZIP_MARK)) != ZIP_MARK or file_names.is_of_a_format(name)
+                ):
                     return [whole]
                 members = open_zip(stream, limits).infolist()
     except LimitError:
@@ -163,20 +151,23 @@ def _members(name: str, path: Path, members: list[zipfile.ZipInfo]) -> Iterator[
         if not member.flag_bits & _UTF8_NAME_FLAG:
             inner = decode_lines([inner.encode("cp437", "replace")])[0]
         inner = inner.replace("\\", "/")
-        if not inner.endswith("/") and _may_be_recording(inner):
+        if not inner.endswith("/") and file_names.may_be_recording(inner):
             yield Source(f"{name}/{inner}", Stored(path, member.file_size, index))
 
 
 def _paired(entries: list[Source]) -> list[Source]:
-    """Give each .cfg the .dat of the same name, in order where names repeat."""
-    spare: dict[str, list[Source]] = {}
+    """Give the first file of each pair the second of the same name, in order where names repeat."""
+    pairs = file_names.pairs()
+    spare: dict[tuple[str, str], list[Source]] = {}
     for entry in entries:
-        if entry.suffix == ".dat" and entry.file:
-            spare.setdefault(_split(entry.name)[0], []).append(entry)
+        if entry.suffix in pairs.values() and entry.file:
+            spare.setdefault(split_name(entry.name), []).append(entry)
     partners: dict[Source, Source] = {}
     for entry in entries:
-        if entry.suffix == ".cfg" and entry.file and (waiting := spare.get(_split(entry.name)[0])):
-            partners[entry] = min(waiting, key=lambda dat: dat.name[:-4] != entry.name[:-4])
+        stem, suffix = split_name(entry.name)
+        if suffix in pairs and entry.file and (waiting := spare.get((stem, pairs[suffix]))):
+            spelling = entry.name.rpartition(".")[0]
+            partners[entry] = min(waiting, key=lambda other: other.name.rpartition(".")[0] != spelling)
             waiting.remove(partners[entry])
     taken = set(partners.values())
     return [replace(e, data=partners[e].file) if e in partners else e for e in entries if e not in taken]

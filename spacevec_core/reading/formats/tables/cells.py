@@ -9,9 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from spacevec_core.arrays import FloatArray
-from spacevec_core.reading.units import Unit, parse_unit
+from spacevec_core.reading.channels.units import Unit, parse_unit
 
-DAY_S = 86400.0
 _MISSING = re.compile(r"|[-–—?*.]+|[-+]?(nan|inf|infinity)|n/?a|null|none|#[\w/!?]+", re.I)
 _SPACES = "[ \u00a0\u202f\u2009'’\ufffd\udca0]"  # the last two: a no-break space in a legacy code page
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*(?<!,)|[.,]\d+)([eEdD][-+]?\d+)?")

@@ -6,16 +6,17 @@ from itertools import pairwise
 import numpy as np
 
 from spacevec_core.arrays import BoolArray, FloatArray
-from spacevec_core.reading import probe
-from spacevec_core.reading.cells import DAY_S
+from spacevec_core.reading.channels import probe
+from spacevec_core.reading.channels.names import named_quantity, names_time, role, words
+from spacevec_core.reading.channels.units import parse_unit
+from spacevec_core.reading.columns import Column, Log, RawFile, quoted
 from spacevec_core.reading.errors import ask_for_rate
-from spacevec_core.reading.names import named_quantity, names_time, role, words
-from spacevec_core.reading.raw import Column, Log, RawFile, counted, quoted
-from spacevec_core.reading.units import parse_unit
+from spacevec_core.recording import SECONDS_PER_DAY
+from spacevec_core.wording import counted
 
 _FUNDAMENTAL_HZ = (8, 600)  # 10 to 500 Hz with a margin: narrow enough that only one unit of time can fit
 _MAINS_HZ = (45, 66)
-_SCALES = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds", DAY_S: "days"}
+_SCALES = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds", SECONDS_PER_DAY: "days"}
 _MINUTE_S = 60.0
 _SLOWEST_STEP_S = 0.01
 _SAMPLED_ROWS = 5000
@@ -96,7 +97,7 @@ def seconds(column: Column, guides: list[Column], stated_fs: float | None, log: 
     values = column.values
     if column.is_clock:
         log.notes.append(f"Time comes from the timestamps in {quoted(column.name)}, counted from the first.")
-        wrap = DAY_S if values.max() > 3600 else 3600.0  # minutes and seconds alone wrap each hour
+        wrap = SECONDS_PER_DAY if values.max() > 3600 else 3600.0  # minutes and seconds alone wrap each hour
         return np.asarray(np.round(np.unwrap(values, period=wrap) - values[0], 9))
     scale = _seconds_per_unit(column) or _guessed_scale(column, guides, stated_fs, log)
     if scale == 1 and 0 < values[0] < _MINUTE_S and _wraps_each_minute(values):

@@ -1,0 +1,44 @@
+"""COMTRADE (IEEE C37.111): a .cfg with its .dat, or one .cff."""
+
+import re
+
+from spacevec_core.errors import ReadError
+from spacevec_core.reading.columns import RawFile
+from spacevec_core.reading.formats.comtrade.config import MAX_BYTES, is_config
+from spacevec_core.reading.formats.comtrade.record import is_combined, read_combined, read_pair
+from spacevec_core.reading.formats.interface import Format, OpenFile
+from spacevec_core.reading.text import is_binary, narrowed
+
+_DATA_ROW = re.compile(rb"\s*[01]\s*,[-+\d\s.]*(,[-+\d\s.eE]*)+")
+
+
+def _is_cfg(file: OpenFile) -> bool:
+    return file.suffix == ".cfg" or is_config(file.text)
+
+
+def _is_dat(file: OpenFile) -> bool:
+    """Other programs save plain tables as .dat too."""
+    if file.suffix != ".dat":
+        return False
+    first, second, *_ = [*filter(bytes.strip, file.text.splitlines()), b"", b""]
+    is_numbered = bool(_DATA_ROW.fullmatch(first)) and second.partition(b",")[0].strip().isdigit()
+    return is_binary(file.text) or is_numbered
+
+
+def _parse(file: OpenFile) -> RawFile:
+    if is_combined(file.text):
+        return read_combined(narrowed(file.stream).read())
+    if not _is_cfg(file):
+        raise ReadError("A COMTRADE .dat cannot be read without its .cfg; add the .cfg of the same name.")
+    if file.open_partner is None:
+        raise ReadError("A COMTRADE .cfg holds no samples; add the .dat of the same name.")
+    with file.open_partner() as data:
+        return read_pair(narrowed(file.stream).read(MAX_BYTES + 1), data.read())
+
+
+FORMAT = Format(
+    recognises=lambda file: is_combined(file.text) or _is_cfg(file) or _is_dat(file),
+    parse=_parse,
+    pair=(".cfg", ".dat"),
+    companions=(".hdr", ".inf", ".rio", ".xrio", ".dmf", ".dg4", ".infx"),
+)

@@ -1,0 +1,111 @@
+"""Rows of cells to numeric columns."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+import numpy as np
+import pandas as pd
+
+from spacevec_core.arrays import FloatArray
+from spacevec_core.errors import LimitError
+from spacevec_core.reading.columns import Column, Log, RawFile, blank_absurd, quoted
+from spacevec_core.reading.formats.interface import TopRows
+from spacevec_core.reading.formats.tables import cells
+from spacevec_core.reading.formats.tables.headings import stated_rates
+from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Layout, Row, find_layout
+from spacevec_core.reading.formats.tables.reshape import needs_reshaping, reshaped
+from spacevec_core.wording import counted
+
+CHUNK_CELLS = 500_000
+FREE_CELLS = 1_000_000
+_MOST_LABELS = 100_000
+SHORT_ROWS = "Most rows of the table are far shorter than its first ones; export it again."
+
+
+def top_rows(head: list[Row], separator: str) -> TopRows | None:
+    """Return the names and the data among a table's first rows, unless it must be rearranged to have any."""
+    if not head or needs_reshaping(head):
+        return None
+    layout = find_layout(head, separator, Log())
+    names = [heading.name for heading in layout.headings]
+    return TopRows(names, [(row + [""] * len(names))[: len(names)] for row in head[layout.start :] if any(row)])
+
+
+def read_rows(rows: Iterator[Row], name: str, size: int, log: Log) -> RawFile:
+    """Read a table that is already split into cells."""
+    head = list(islice(rows, HEAD_ROWS))
+    rows = reshaped(head, chain(head, rows), log)
+    head = list(islice(rows, HEAD_ROWS))
+    layout = find_layout(head, "\t", log)
+    return collect(_row_chunks(chain(head[layout.start :], rows), layout, log), layout, name, size, log)
+
+
+def _row_chunks(rows: Iterable[Row], layout: Layout, log: Log) -> Iterator[pd.DataFrame]:
+    overlong: list[int] = []
+    yield from padded_chunks(rows, layout, overlong)
+    report_overlong(overlong, log)
+
+
+def padded_chunks(rows: Iterable[Row], layout: Layout, overlong: list[int]) -> Iterator[pd.DataFrame]:
+    """Rows with surplus numbers are blanked, and each chunk's count of them is added to `overlong`."""
+    width = len(layout.contents)
+    rows = (row for row in rows if any(row))
+    while block := list(islice(rows, max(CHUNK_CELLS // width, 1))):
+        spoilt = [any(map(cells.is_number, row[width:])) for row in block]
+        overlong.append(sum(spoilt))
+        padded = [([] if bad else row[:width]) for row, bad in zip(block, spoilt, strict=True)]
+        yield pd.DataFrame([row + [""] * (width - len(row)) for row in padded], dtype=object)
+
+
+def report_overlong(counts: list[int], log: Log) -> None:
+    if overlong := sum(counts):
+        log.warnings.append(f"The table has {counted(overlong, 'row')} with too many fields, taken as missing.")
+
+
+def collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int, log: Log) -> RawFile:
+    numeric = [n for n, kind in enumerate(layout.contents) if kind != "text"]
+    table = np.empty((len(numeric), 0))
+    label_column = next((n for n, kind in enumerate(layout.contents) if kind == "text"), None)
+    most_rows = (2 * size + FREE_CELLS) // len(numeric)
+    labels: list[str] = []
+    unreadable, example, rows = 0, "", 0
+    for chunk in chunks:
+        start, rows = rows, rows + len(chunk)
+        if rows > most_rows:
+            raise LimitError(SHORT_ROWS)
+        if rows > table.shape[1]:
+            # Room for the whole file at once: joining chunks afterwards costs a fifth of the time.
+            room = min(max(2 * rows, int(1.2 * size / layout.row_bytes) * (not start)), most_rows)
+            filled, table = table[:, :start], np.empty((len(numeric), room))
+            table[:, :start] = filled
+            del filled
+        for n, array in zip(numeric, table, strict=True):
+            array[start:rows], others = _values(chunk[n], layout, n)
+            others = [cell for cell in others if cell.strip() not in layout.headings[n].name]
+            unreadable, example = unreadable + len(others), example or "".join(others[:1])
+        if label_column is not None and rows <= _MOST_LABELS:
+            labels += chunk[label_column].fillna("").tolist()
+    if unreadable:
+        log.warnings.append(f"The table has {counted(unreadable, 'cell')} like {quoted(example)}, taken as missing.")
+    if layout.decimal == ",":
+        log.notes.append("Commas are read as decimal marks.")
+    columns = [column for n, array in zip(numeric, table, strict=True) if (column := _column(array[:rows], layout, n))]
+    fs, f0 = stated_rates(layout.preamble)
+    return RawFile(name, columns, log, stated_fs=fs, stated_f0=f0, row_labels=tuple(labels) * (len(labels) == rows))
+
+
+def _values(series: "pd.Series[str]", layout: Layout, n: int) -> tuple[FloatArray, list[str]]:
+    if layout.contents[n] == "clock":
+        return cells.to_seconds(series), []
+    if series.dtype.kind in "fiub":
+        return series.to_numpy(float), []
+    values, others = cells.to_numbers(series, layout.decimals[n])
+    return values, others * (layout.contents[n] == "number")
+
+
+def _column(values: FloatArray, layout: Layout, n: int) -> Column | None:
+    blank_absurd(values)
+    if np.isnan(values[:1]).all() and np.isnan(values).all():
+        return None
+    name, label, unit, context, _ = layout.headings[n]
+    return Column(n + 1, name, label, unit, values, context=context, is_clock=layout.contents[n] == "clock")

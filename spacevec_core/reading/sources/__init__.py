@@ -1,0 +1,1 @@
+"""Files, folders, zips and uploads, as one `Source` a recording."""

@@ -1,0 +1,42 @@
+"""What a file's name says: a recording, half of one, its companion, paperwork or litter."""
+
+import re
+
+from spacevec_core.reading import formats
+
+_LITTER = re.compile(r"(^|/)(__macosx/|\._|~\$|\.~lock|(\.ds_store|thumbs\.db|desktop\.ini)$)", re.I)
+_PAPERWORK_NAME = re.compile(r"(^|/)(\.[^./]|(readme|licen[cs]e|copying)[^/]*$)", re.I)
+_PAPERWORK_SUFFIX = re.compile(
+    r"\.(md|pdf|docx?|pptx?|rtf|html?|png|jpe?g|gif|bmp|svg|py|m|ipynb|json|xml|ini|ya?ml|toml)$", re.I
+)
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """Return the stem and the suffix, in lower case."""
+    stem, dot, suffix = name.casefold().rpartition(".")
+    return (stem, dot + suffix) if dot else (suffix, "")
+
+
+def pairs() -> dict[str, str]:
+    """Return the second suffix of each pair of files, by the first."""
+    return dict(form.pair for form in formats.FORMATS if form.pair)
+
+
+def is_of_a_format(name: str) -> bool:
+    return any(split_name(name)[1] in form.suffixes for form in formats.FORMATS)
+
+
+def is_companion(name: str) -> bool:
+    return any(split_name(name)[1] in form.companions for form in formats.FORMATS)
+
+
+def is_litter(name: str) -> bool:
+    return bool(_LITTER.search(name))
+
+
+def is_paperwork(name: str) -> bool:
+    return bool(_PAPERWORK_NAME.search(name) or (_PAPERWORK_SUFFIX.search(name) and not is_of_a_format(name)))
+
+
+def may_be_recording(name: str) -> bool:
+    return not (is_paperwork(name) or is_litter(name) or is_companion(name))

@@ -1,0 +1,1 @@
+"""When the samples were taken: time columns, the uniform grid and resampling."""
