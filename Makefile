@@ -9,10 +9,11 @@ run: .venv/run-ready
 test: .venv/dev-ready
 	$(BIN)/pytest $(ARGS)
 
-check: .venv/dev-ready
+check: .venv/dev-ready .venv/eslint-ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/node node_modules/eslint/bin/eslint.js --max-warnings 0 assets
 
 bench: .venv/dev-ready
 	$(BIN)/pip install --quiet -c requirements.txt -e ".[bench]"
@@ -33,3 +34,8 @@ $(BIN)/pip:
 .venv/dev-ready: pyproject.toml requirements-dev.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet -r requirements-dev.txt -e .
 	touch $@ .venv/run-ready
+
+# Node.js comes as a wheel, so that Python is all that a developer needs.
+.venv/eslint-ready: package.json package-lock.json .venv/dev-ready
+	$(BIN)/npm ci --ignore-scripts --no-audit --no-fund --loglevel=error
+	touch $@

@@ -10,15 +10,15 @@ from dash import html
 from dash.development.base_component import Component
 
 import spacevec_core as sv
-from spacevec_app import event_table, text
-from spacevec_app.batch import tables
-from spacevec_app.classify_scene import AT, EVENT, F0, FROM, NOISE, NOMINAL, TO, Classification
-from spacevec_app.common_controls import CURVE, SEED, THRESHOLD, TRIALS
-from spacevec_app.figures import batch, ellipse_laws, laws, records
+from spacevec_app import text
+from spacevec_app.figures import ellipse_laws, laws, records
 from spacevec_app.kit import Control, Group, Page, Panel, Slot, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.page import Figure
-from spacevec_app.uploads import source
+from spacevec_app.reports import event_fields, overview
+from spacevec_app.scenes import event_table, source
+from spacevec_app.scenes.classification import AT, EVENT, F0, FROM, NOISE, NOMINAL, TO, Classification
+from spacevec_app.scenes.common_controls import CURVE, SEED, THRESHOLD, TRIALS
 
 PER_RECORDING: list[Control[Any]] = [*source.CHANNELS, EVENT, AT, FROM, TO]
 MOST_LISTED = 100
@@ -44,7 +44,7 @@ def tiles(scene: Classification) -> Component | None:
         "bollen": "Bollen type",
         "sector": "Sector rule",
     }
-    return parts.readout({name: tables.COLUMNS[key].shown(event) for key, name in names.items()}, "tiles")
+    return parts.readout({name: event_fields.COLUMNS[key].shown(event) for key, name in names.items()}, "tiles")
 
 
 def exports(scene: Classification) -> Component | None:
@@ -102,7 +102,7 @@ def open_event(scene: Classification, label: str, file: int, number: int, style:
 
 
 def how_read(scene: Classification) -> Component | None:
-    return None if scene.tab == "batch" else parts.readout(tables.reading(scene.heading))
+    return None if scene.tab == "batch" else parts.readout(event_fields.reading(scene.heading))
 
 
 def guesses(scene: Classification) -> Component:
@@ -150,10 +150,11 @@ def wheel_note(scene: Classification) -> str:
 
 
 def law(scene: Classification, quantity: str) -> Figure | None:
-    if scene.recording is None:
-        return None
-    shown = ellipse_laws.distribution(scene.window.ellipse, quantity, scene.tally[quantity])
-    return ellipse_laws.law_figure([shown], quantity, scene.report.threshold, scene.state[CURVE] == "cdf")
+    return scene.law(quantity) if scene.recording else None
+
+
+def measurements(scene: Classification) -> Component | None:
+    return parts.readout(event_fields.details(scene.event.to_dict()), "readout columns") if scene.event else None
 
 
 def events(scene: Classification) -> Component | None:
@@ -166,7 +167,7 @@ def tolerance(scene: Classification) -> Figure | None:
     in_batch = scene.tab == "batch"
     cleared = {c.key: c.default_text for c in [source.FILE, *(PER_RECORDING if in_batch else [EVENT, AT, FROM, TO])]}
     query = scene.state.query(**cleared, view="verdict")
-    return batch.magnitude_duration(scene.listed, query, 1 if in_batch else scene.state[source.FILE])
+    return overview.magnitude_duration(scene.listed, query, 1 if in_batch else scene.state[source.FILE])
 
 
 def without_events(scene: Classification) -> Component | None:
@@ -193,7 +194,7 @@ WHY = Card("why", "Why", lambda s: parts.bullets(s.event.reasons) if s.event els
 OVERVIEW = [
     Card("tolerance", "Magnitude and duration", tolerance,
          "Equipment should ride through events inside the ITIC curve, or above SEMI F47.", width=8),
-    Card("counts", "Events by type", lambda s: batch.counts(s.listed), width=4),
+    Card("counts", "Events by type", lambda s: overview.counts(s.listed), width=4),
     Card("events", "Events", events, "Click a heading to sort, or an event to open it. ⚠ marks a warning.", width=12),
 ]
 
@@ -228,9 +229,7 @@ PAGE = Page(
                  height="short"),
             Card("angle-track", "Inclination", partial(over_time, records.inclination),
                  "Drawn only where the path is an ellipse.", height="short"),
-            Card("details", "Measurements",
-                 lambda s: parts.readout(tables.details(s.event.to_dict()), "readout columns") if s.event else None,
-                 width=12),
+            Card("details", "Measurements", measurements, width=12),
         ]),
         Tab("sure", "How sure", [
             Card("shape-index", "Shape index in noisy repeats", partial(law, quantity="shape_index"),

@@ -8,16 +8,16 @@ import dash
 from dash.development.base_component import Component
 
 import spacevec_core as sv
-from spacevec_app import common_controls as common
 from spacevec_app import text
-from spacevec_app.cache import cached
-from spacevec_app.common_controls import CYCLES, SEED, WINDOW
 from spacevec_app.figures import detection as charts
 from spacevec_app.figures.detection import Design
 from spacevec_app.kit import Choice, Count, Group, Number, Numbers, Page, Panel, Scene, Slot, State, Tab, Text, parts
 from spacevec_app.kit.content import parse_query
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.page import remembered
+from spacevec_app.runtime.cache import cached
+from spacevec_app.scenes import common_controls as common
+from spacevec_app.scenes.common_controls import CYCLES, SEED, WINDOW
 
 # fmt: off
 SOLVE = Choice("solve", "Solve for", "threshold",

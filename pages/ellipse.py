@@ -10,13 +10,15 @@ from dash.development.base_component import Component
 
 import spacevec_core as sv
 from spacevec_app import text
-from spacevec_app.common_controls import CURVE, CYCLES, SAMPLES, SEED, THRESHOLD, TRIALS, WINDOW, sampling
-from spacevec_app.experiments import FAST_BATCH, EllipseExperiment, sector_shares
+from spacevec_app.experiments import EllipseExperiment, sector_shares
 from spacevec_app.figures import base, ellipse_laws, laws, moments, plane, waves
 from spacevec_app.kit import Choice, Group, Number, Numbers, OptionalNumber, Page, Panel, Scene, Slot, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.live import Tally, snapshot
 from spacevec_app.kit.page import Figure, remembered
+from spacevec_app.runtime.settings import MOST_TRIALS
+from spacevec_app.scenes.common_controls import CURVE, CYCLES, SAMPLES, SEED, THRESHOLD, TRIALS, WINDOW, sampling
+from spacevec_app.scenes.moments_table import moments_table
 from spacevec_core.arrays import FloatArray
 
 # fmt: off
@@ -193,7 +195,7 @@ class EllipseScene(Scene):
 
     def table(self, *quantities: str) -> Component:
         threshold = self.state[THRESHOLD] if "shape_index" in quantities else None
-        return moments.moments_table(self.ellipse, self.tally, quantities, threshold)
+        return moments_table(self.ellipse, self.tally, quantities, threshold)
 
     def types(self) -> Figure:
         return laws.type_probabilities(
@@ -239,7 +241,7 @@ class EllipseScene(Scene):
             curves = [(ellipse_laws.NAMES[axis], self.clean, axis) for axis in ("semi_major", "semi_minor")]
         elif quantity == "shape_index" and s[FAMILY]:
             curves = [(f"SI {index:g}", self.with_index(index), quantity) for index in s[FAMILY]]
-        span, trials = (s[SNR_FROM], s[SNR_TO]), min(s[TRIALS], FAST_BATCH // len(curves))
+        span, trials = (s[SNR_FROM], s[SNR_TO]), min(s[TRIALS], MOST_TRIALS // len(curves))
         sweeps = [(name, moments.SnrSweep(e, of, year, span, trials, s[SEED])) for name, e, of in curves]
         return moments.against_snr(sweeps, self.ellipse.snr_2020 if year == "2020" else self.ellipse.snr_2016)
 

@@ -13,17 +13,16 @@ import numpy as np
 from dash.development.base_component import Component
 
 import spacevec_core as sv
-from spacevec_app import fault_case as case
 from spacevec_app import text
-from spacevec_app.cache import cached
-from spacevec_app.common_controls import CURVE, SEED, THRESHOLD, TRIALS
-from spacevec_app.experiments import EllipseExperiment
-from spacevec_app.figures import base, circuits, ellipse_laws, plane, waves
+from spacevec_app.figures import base, circuits, plane, waves
 from spacevec_app.figures import faults as charts
-from spacevec_app.kit import Choice, Download, Drawing, Group, Page, Panel, Scene, Slot, State, Tab, parts
+from spacevec_app.kit import Choice, Download, Drawing, Group, Page, Panel, Slot, State, Tab, parts
 from spacevec_app.kit.layout import registration
-from spacevec_app.kit.live import Tally
 from spacevec_app.kit.page import Figure, remembered
+from spacevec_app.runtime.cache import cached
+from spacevec_app.scenes import fault_case as case
+from spacevec_app.scenes.common_controls import CURVE, SEED, THRESHOLD, TRIALS
+from spacevec_app.scenes.noisy_repeats import NoisyRepeats
 
 ALSO = Choice("also", "Also draw", "none", {"none": "No other fault"} | {kind: kind for kind in sv.FAULTS}, menu=True)
 
@@ -34,7 +33,7 @@ MAP_RESISTANCES = np.geomspace(0.1, 1000, 61)
 map_rules = cached(sv.map_rules)
 
 
-class FaultScene(Scene):
+class FaultScene(NoisyRepeats):
     @remembered
     def fault(self) -> sv.Fault:
         return case.fault(self.state)
@@ -74,7 +73,7 @@ class FaultScene(Scene):
         bollen = f", Bollen type {v.bollen_type}" if v.bollen_type else ""
         shape = (
             f"shape index {f['si']} at {f['angle']}"
-            if v.shape_index < 0.9995 and self.fault.ellipse.semi_major > 1e-9 * self.radius
+            if v.shape_index < plane.CIRCULAR and self.fault.ellipse.semi_major > 1e-9 * self.radius
             else "a circle"
         )
         rule = (
@@ -140,21 +139,12 @@ class FaultScene(Scene):
         now = self.state[case.LOCATION], self.state[case.RESISTANCE]
         return charts.outcome_map(getattr(self.rules, rule), MAP_LOCATIONS, MAP_RESISTANCES, now)
 
-    @remembered
+    @property
     def noisy(self) -> sv.NoisyEllipse:
         if not self.state[case.NOISE]:
             raise sv.ParameterError("Without noise every measurement is the same. Raise the noise to see its law.")
         sigma = sv.Sampling(self.state[case.SAMPLES]).sigma(case.noise_volts(self.state))
         return sv.NoisyEllipse(self.fault.ellipse.vp, self.fault.ellipse.vn, sigma)
-
-    @remembered
-    def tally(self) -> Tally:
-        experiment = EllipseExperiment(self.noisy, self.state[THRESHOLD], ("shape_index", "inclination"))
-        return self.run.tally(experiment, self.state[TRIALS], self.state[SEED])
-
-    def law(self, quantity: str) -> Figure:
-        shown = ellipse_laws.distribution(self.noisy, quantity, self.tally[quantity])
-        return ellipse_laws.law_figure([shown], quantity, self.state[THRESHOLD], self.state[CURVE] == "cdf")
 
     def named(self) -> str:
         share = self.noisy.sector_probabilities().get(self.expected)

@@ -8,16 +8,16 @@ import numpy as np
 from dash.development.base_component import Component
 
 import spacevec_core as sv
-from spacevec_app import locus_words, text
-from spacevec_app.cache import cached
-from spacevec_app.common_controls import CURVE, SEED, TRIALS
+from spacevec_app import text
 from spacevec_app.experiments import LineExperiment
 from spacevec_app.figures import harmonics as charts
 from spacevec_app.figures import laws, waves
 from spacevec_app.kit import Choice, Count, Group, Number, OptionalNumber, Page, Panel, Scene, Slot, State, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.page import Figure, remembered
-from spacevec_app.uploads import source
+from spacevec_app.runtime.cache import cached
+from spacevec_app.scenes import locus_words, source
+from spacevec_app.scenes.common_controls import CURVE, SEED, TRIALS
 from spacevec_core.harmonics.locus import MAX_ORDER
 from spacevec_core.montecarlo.draws import generator, noisy_phasors
 

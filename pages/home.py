@@ -10,10 +10,12 @@ from dash.development.base_component import Component
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.figures.harmonics import animation
+from spacevec_app.figures.plane import CIRCULAR
 from spacevec_app.kit import Drawing, Group, Number, Page, Panel, Scene, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.page import remembered
 from spacevec_core.arrays import ComplexArray
+from spacevec_core.wording import named_phases
 
 PHASES = [Number(p, f"Phase {p}", 60 if p == "a" else 100, 0, 120, unit="%", step=1) for p in "abc"]
 HEALTHY = sv.sag_phasors("T", 0)
@@ -28,7 +30,7 @@ class HomeScene(Scene):
 
     def answer(self) -> str:
         verdict, e = sv.classify_phasors(self.phasors, HEALTHY), sv.Ellipse.from_phases(self.phasors)
-        if e.shape_index > 0.9995:
+        if e.shape_index > CIRCULAR:
             size = (
                 f"a circle of {text.percent(self.state[PHASES[0]] / 100)} of the healthy size"
                 if verdict.type
@@ -45,9 +47,7 @@ class HomeScene(Scene):
         if not verdict.type:
             return f"{shape}: still too round to count as a sag. Drag further."
         change = "rise" if verdict.kind == "swell" else "drop"
-        return (
-            f"{shape}. Its shape detects the {change}, and its direction tells where: {text.SAG_WORDS[verdict.type]}."
-        )
+        return f"{shape}. Its shape detects the {change}, and its direction tells where: {named_phases(verdict.type)}."
 
     def animation(self) -> Drawing:
         e = sv.Ellipse.from_phases(self.phasors * START / math.sqrt(3))

@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 
 import spacevec_core as sv
 from spacevec_app import text
-from spacevec_app.common_controls import CURVE, SEED, TRIALS
 from spacevec_app.experiments import UnbalanceExperiment, share
 from spacevec_app.figures import base, laws
 from spacevec_app.figures import unbalance as charts
@@ -16,6 +15,7 @@ from spacevec_app.kit import Choice, Group, Impedance, Number, Numbers, Page, Pa
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.live import Tally, snapshot
 from spacevec_app.kit.page import Figure, remembered
+from spacevec_app.scenes.common_controls import CURVE, SEED, TRIALS
 
 # fmt: off
 PART = Choice("part", "What deviates", "r", {"r": "Resistance", "x": "Reactance", "both": "Both"})

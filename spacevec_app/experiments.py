@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacevec_app.kit.live import Tally
+from spacevec_app.runtime.settings import MOST_TRIALS
 from spacevec_core import SECTORS, Histogram, Law, MeasurementChain, NoisyEllipse, RandomUnbalance, Rice, simulate
 from spacevec_core.arrays import FloatArray
 from spacevec_core.montecarlo.draws import generator, noisy_phasors
 from spacevec_core.transforms.ellipse import sector_index
 
-FAST_BATCH = 100_000
 _CHAIN_SAMPLES = 6_000_000  # In one request: about as long as a batch of the fast engine.
 _TAIL = 1e-4  # Of the law, left off each end of a histogram.
 _PILOT = 200  # Trials that find out where a chain that departs from the law lands.
@@ -51,7 +51,7 @@ class EllipseExperiment:
     @property
     def batch_limit(self) -> int:
         if not isinstance(self.engine, MeasurementChain):
-            return FAST_BATCH
+            return MOST_TRIALS
         # Beside its samples, a trial costs about as much as a hundred more.
         return max(1, _CHAIN_SAMPLES // (3 * self.engine.sampling.size + 100))
 
@@ -80,7 +80,7 @@ class EllipseExperiment:
 class UnbalanceExperiment:
     model: RandomUnbalance
     limit: float
-    batch_limit = FAST_BATCH
+    batch_limit = MOST_TRIALS
 
     def laws(self) -> Mapping[str, Law]:
         return {"beta": self.model.beta}
@@ -101,7 +101,7 @@ class LineExperiment:
 
     size: float
     sigma: float
-    batch_limit = FAST_BATCH
+    batch_limit = MOST_TRIALS
 
     def laws(self) -> Mapping[str, Law]:
         return {"size": Rice(self.size, self.sigma)}

@@ -1,15 +1,9 @@
 """Numbers as people read them."""
 
 import math
-from collections.abc import Sequence
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 MISSING = "—"
-
-SAG_WORDS = {
-    "Sa": "phase a", "Sb": "phase b", "Sc": "phase c",
-    "Dab": "phases a and b", "Dbc": "phases b and c", "Dca": "phases c and a", "T": "all three phases",
-}  # fmt: skip
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -80,14 +74,5 @@ def impedance(value: complex) -> str:
     return f"{number(value.real)} {'−' if value.imag < 0 else '+'} j{number(abs(value.imag))} Ω"
 
 
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def ordinal(count: int) -> str:
     return f"{count}{'th' if count // 10 % 10 == 1 else {1: 'st', 2: 'nd', 3: 'rd'}.get(count % 10, 'th')}"
-
-
-def series(items: Sequence[str]) -> str:
-    """Return "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -27,33 +27,59 @@ class Channel:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Three voltages of shape (3, n), sampled at `fs` hertz. NaN marks a missing sample."""
+    """Three voltages on a uniform time grid. NaN marks a missing sample.
+
+    Parameters
+    ----------
+    samples : array_like of shape (3, n)
+        Phases a, b, c, or ab, bc, ca if `connection` is "line". Of shape (0, n) if the file holds no voltages. [`unit`]
+    fs : float
+        The sample rate. [Hz]
+    currents : array_like of shape (3, n), optional
+        Phases a, b and c. [A]
+    name, format : str, optional
+        What it is called, and the format that it was read from.
+    voltage_names, current_names : tuple of str, optional
+        The names of those channels.
+    unit : str, default "V"
+        "V" (kilovolts are converted), "pu", or "" if the file does not say.
+    connection : {"phase", "line"}, default "phase"
+        Whether the voltages are phase to neutral or line to line.
+    start_s : float, default 0
+        The time of the first sample on the file's own axis. [s]
+    stated_f0 : float, optional
+        The mains frequency that the file states, which the waveform may contradict. [Hz]
+    channels : tuple of Channel, optional
+        Every channel of the file.
+    voltage_sets : tuple of tuple of str, optional
+        The names of each voltage set found, any of which `read` takes as `channels`.
+    notes : tuple of str, optional
+        How the file was read: harmless guesses and conversions, a sentence each.
+    warnings : tuple of str, optional
+        Damage, repairs and guesses that could change a verdict, a sentence each.
+
+    Raises
+    ------
+    ParameterError
+        If the samples are not three rows of real numbers, or `fs` is not above zero.
+    """
 
     samples: FloatArray
-    """Phases a, b, c, or ab, bc, ca if `connection` is "line". Of shape (0, n) if the file holds no voltages."""
     fs: float
     _: KW_ONLY
     currents: FloatArray | None = None
-    """Phases a, b, c, of shape (3, n)."""
     name: str = ""
     format: str = ""
     voltage_names: tuple[str, ...] = ("a", "b", "c")
     current_names: tuple[str, ...] = ()
     unit: str = "V"
-    """Of `samples`: "V" (kilovolts are converted), "pu", or "" if the file does not say."""
     connection: Literal["phase", "line"] = "phase"
     start_s: float = 0.0
-    """The time of the first sample on the file's own axis."""
     stated_f0: float | None = None
-    """The mains frequency that the file states, which the waveform may contradict."""
     channels: tuple[Channel, ...] = ()
-    """Every channel of the file."""
     voltage_sets: tuple[tuple[str, ...], ...] = ()
-    """The names of each voltage set found, any of which `read` takes as `channels`."""
     notes: tuple[str, ...] = ()
-    """How the file was read: harmless guesses and conversions, a sentence each."""
     warnings: tuple[str, ...] = ()
-    """Damage, repairs and guesses that could change a verdict, a sentence each."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "samples", _phases("samples", self.samples, (0, 3)))
@@ -72,13 +98,26 @@ class Recording:
 
 @dataclass(frozen=True, eq=False)
 class PhasorTable:
-    """Three-phase voltage phasors, one event a row of the file."""
+    """Three-phase voltage phasors, one event a row of the file.
+
+    Parameters
+    ----------
+    phasors : array_like of complex, shape (3, rows)
+        RMS, of phases a, b and c. [`unit`]
+    labels : tuple of str, optional
+        One for each row. By default "row 1", "row 2" and so on.
+    unit, name, format, voltage_names, notes, warnings : optional
+        As in `Recording`.
+
+    Raises
+    ------
+    ParameterError
+        If the phasors are not finite or have another shape, or the labels do not match the rows.
+    """
 
     phasors: ComplexArray
-    """Complex RMS values of phases a, b, c, of shape (3, rows)."""
     _: KW_ONLY
     labels: tuple[str, ...] = ()
-    """One for each row; "row 1", "row 2" and so on unless given."""
     unit: str = "V"
     name: str = ""
     format: str = ""

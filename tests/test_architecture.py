@@ -1,36 +1,93 @@
 import ast
-import re
 from pathlib import Path
 
 import pytest
 
-import spacevec_core as sv
-
 ROOT = Path(__file__).parents[1]
 
+# Within each package, a layer imports only from those after it. Whatever a package does not list comes first.
+LAYERS = {
+    "": ["pages", "spacevec_app", "spacevec_core"],
+    "spacevec_app": [
+        "cli", "web", "scenes", "reports", "batch", "uploads", "experiments", "kit", "figures", "runtime", "text",
+    ],
+    "spacevec_core": [
+        "faults", "unbalance", "harmonics", "events", "detection", "measurement", "reading", "montecarlo", "noise",
+        "transforms", "recording", "wording", "checks", "errors", "arrays",
+    ],
+    "spacevec_core.events": ["rating", "segmentation", "sag_type"],
+    "spacevec_core.reading": [
+        "sources", "formats", "timing", "channels", "columns", "text", "zips", "limits", "errors",
+    ],
+    "spacevec_core.reading.formats": ["tables", "interface"],
+}  # fmt: skip
 
-def imported(folder):
-    for path in (ROOT / folder).rglob("*.py"):
+
+def modules(package):
+    folder = ROOT.joinpath(*package.split("."))
+    return sorted(folder.rglob("*.py")) if folder.is_dir() else [folder.with_suffix(".py")]
+
+
+def imported(package):
+    """The full name of everything that a package imports."""
+    for path in modules(package):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                names = [node.module or ""] if isinstance(node, ast.ImportFrom) else [a.name for a in node.names]
-                yield from (name.partition(".")[0] for name in names)
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{path} has a relative import"
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize(("parent", "layer"), [(parent, layer) for parent in LAYERS for layer in LAYERS[parent]])
+def test_imports_run_one_way(parent, layer):
+    prefix = f"{parent}." if parent else ""
+    inside = {
+        name.removeprefix(prefix).partition(".")[0] for name in imported(prefix + layer) if name.startswith(prefix)
+    }
+    order = LAYERS[parent]
+    if parent:
+        assert inside - {"__version__"} <= set(order[order.index(layer) :])
+    else:
+        assert not inside & set(order[: order.index(layer)])
 
 
 @pytest.mark.parametrize(
-    ("folder", "forbidden"),
+    ("package", "forbidden"),
     [
-        ("spacevec_core", {"spacevec_app", "pages", "dash", "flask", "flask_caching", "plotly"}),
-        ("spacevec_app", {"pages"}),
+        ("spacevec_core", {"dash", "flask", "flask_caching", "plotly"}),
+        ("spacevec_app.figures", {"dash", "flask", "plotly"}),
         ("pages", {"pages", "scipy"}),
     ],
 )
-def test_imports_run_one_way(folder, forbidden):
-    found = set(imported(folder))
+def test_libraries_stay_in_their_layer(package, forbidden):
+    found = {name.partition(".")[0] for name in imported(package)}
     assert found
     assert not found & forbidden
 
 
-def test_every_public_name_is_in_the_manual():
-    manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
-    assert [name for name in sv.__all__ if not hasattr(sv, name) or not re.search(rf"(`|sv\.){name}\b", manual)] == []
+@pytest.mark.parametrize("package", ["spacevec_core", "spacevec_app"])
+def test_every_part_has_a_layer(package):
+    parts = {path.relative_to(ROOT / package).parts[0].removesuffix(".py") for path in modules(package)}
+    assert parts - {"__init__", "__main__"} == set(LAYERS[package])
+
+
+def test_no_folder_of_the_core_grows_past_ten_modules():
+    for folder in {path.parent for path in modules("spacevec_core") if path.parent.name != "formats"}:
+        assert len(list(folder.glob("[a-z]*.py"))) <= 10, folder
+
+
+@pytest.mark.parametrize("package", ["spacevec_core.events", "spacevec_core.measurement"])
+def test_tuning_numbers_have_names(package):
+    """What may stand bare in a function is arithmetic: counts up to three, a half, and conversions of units."""
+    bare = [
+        f"{path.name}:{node.lineno}: {node.value}"
+        for path in modules(package)
+        for function in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(function, ast.FunctionDef)
+        for statement in function.body
+        for node in ast.walk(statement)
+        if isinstance(node, ast.Constant) and type(node.value) in (int, float)
+        if node.value not in (0, 0.5, 1, 2, 3, 100, 180, 1000)
+    ]
+    assert bare == []

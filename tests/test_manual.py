@@ -5,9 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+import spacevec_core as sv
 from spacevec_app.cli import main
+from spacevec_core.reading import formats
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -37,12 +40,26 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
+def test_the_format_of_the_architecture_guide_needs_only_its_line_in_the_table(tmp_path, monkeypatch):
+    source, _ = blocks(ROOT / "docs" / "architecture.md", "py")
+    exec(source, module := {})
+    monkeypatch.setattr(formats, "FORMATS", (module["FORMAT"], *formats.FORMATS))
+    samples = sv.example("two-phase").samples
+    np.savez(tmp_path / "event", Vb=samples[1], time=np.arange(samples.shape[1]) / 6400, Va=samples[0], Vc=samples[2])
+    (found,) = sv.find_sources(tmp_path)
+    assert sv.preview(found).columns == ("Vb", "time", "Va", "Vc")
+    recording = sv.read(found)
+    assert recording.fs == 6400
+    assert np.array_equal(recording.samples, samples)
+
+
 def test_the_page_of_the_architecture_guide_works(tmp_path):
-    (source,) = blocks(ROOT / "docs" / "architecture.md", "py")
+    _, source = blocks(ROOT / "docs" / "architecture.md", "py")
     (tmp_path / "rice.toml").write_text('title = "Rice"\nintro = "A phasor in noise."')
     # In a process of its own, since Dash's registry of pages is global.
     script = [
-        "from pathlib import Path\nfrom spacevec_app.factory import create_app\nfrom spacevec_app.kit import content",
+        "from pathlib import Path\nfrom spacevec_app.web.factory import create_app",
+        "from spacevec_app.kit import content",
         "app = create_app()\ncontent.load_toml('terms'), content.paper_figures()\ncontent._FOLDER = Path.cwd()",
         "__name__ = 'rice'",
         source,

@@ -1,1 +1,1 @@
-"""Classifying recordings by the batch, and writing the results out. The page and the command line share it."""
+"""Classifying recordings by the batch. The page and the command line share it."""

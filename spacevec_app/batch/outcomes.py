@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import spacevec_core as sv
-from spacevec_app import text
-from spacevec_app.workers import KILLED, new_pool
+from spacevec_app.runtime.workers import KILLED, new_pool
+from spacevec_core.wording import counted
 
 Outcome: TypeAlias = dict[str, Any]
 """`file`, `error` and the keys of `Report.to_dict`; after an error, only the first few of those."""
@@ -101,7 +101,7 @@ def summary(results: Sequence[Outcome]) -> str:
     quiet = sum(not result["error"] and not result["events"] for result in results)
     kinds = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
     parts = [
-        f"{text.plural(sum(counts.values()), 'event')} in {text.plural(len(results), 'recording')}"
+        f"{counted(sum(counts.values()), 'event')} in {counted(len(results), 'recording')}"
         + (f" ({kinds})" if kinds else "")
     ]
     parts += [f"{quiet} had no event"] if quiet else []

@@ -10,9 +10,9 @@ from contextlib import suppress
 
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Options, Outcome, failure, outcome
-from spacevec_app.cache import fingerprint
+from spacevec_app.runtime.cache import fingerprint
+from spacevec_app.runtime.workers import KilledError, in_background
 from spacevec_app.uploads.store import Upload, write_json
-from spacevec_app.workers import KilledError, in_background
 
 _SLICE_S, _SLICE_FILES = 0.5, 200
 _RESULTS = "results.json"

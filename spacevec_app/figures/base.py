@@ -5,15 +5,17 @@ Colours are the stylesheet's variables, which the browser resolves for the theme
 
 import html
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from spacevec_app import text
-from spacevec_app.kit.page import Figure
 
+Figure: TypeAlias = dict[str, Any]
+"""A Plotly figure as a plain dict."""
 Trace: TypeAlias = dict[str, Any]
 Axis: TypeAlias = dict[str, Any]
 Shape: TypeAlias = dict[str, Any]
@@ -22,6 +24,16 @@ PHASES = {"a": "var(--phase-a)", "b": "var(--phase-b)", "c": "var(--phase-c)"}
 EXACT, PAPER = "var(--exact)", "var(--paper)"
 SIMULATED, SIMULATED_INK = "var(--simulated)", "var(--simulated-ink)"
 INK, MUTED, EDGE, RULE, SHADE = "var(--ink)", "var(--muted)", "var(--edge)", "var(--line)", "var(--shade)"
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """An SVG that we wrote ourselves, or the data of an animation that the browser draws."""
+
+    svg: str | None = None
+    narrow_svg: str | None = None
+    """For a phone, where `svg` would have to scroll."""
+    animation: Mapping[str, Any] | None = None
 
 
 def shades(count: int) -> list[str]:

@@ -6,8 +6,7 @@ from functools import partial
 from html import escape
 
 from spacevec_app import text
-from spacevec_app.figures.base import EXACT, INK, MUTED
-from spacevec_app.kit.page import Drawing
+from spacevec_app.figures.base import EXACT, INK, MUTED, Drawing
 from spacevec_core import RadialSystem
 from spacevec_core.faults.radial import family
 

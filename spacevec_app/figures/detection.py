@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacevec_app.cache import cached
 from spacevec_app.figures.base import (
     EXACT,
     SIMULATED_INK,
+    Figure,
     Trace,
     axis,
     compact,
@@ -21,10 +21,10 @@ from spacevec_app.figures.base import (
     paper,
     shades,
 )
-from spacevec_app.kit.page import Figure
+from spacevec_app.runtime.cache import cached
 from spacevec_core import Bellan2020, Ellipse, Monitor, NoisyEllipse, simulate
 from spacevec_core.arrays import FloatArray
-from spacevec_core.detection.monitor import SAG_OF
+from spacevec_core.detection.monitor import SAG_OF, cancelling_depth
 from spacevec_core.montecarlo.histogram import wilson_interval
 from spacevec_core.noise.shape_index import probability_below
 
@@ -139,9 +139,7 @@ def _wrong_types(monitor: Monitor, depths: FloatArray, phases: int) -> FloatArra
 def wrong_type(design: Design) -> Figure:
     m, phases = design.monitor, design.phases
     # Nearly all of the fall happens within a few noise deviations of the depth at which the sag outgrows the unbalance.
-    fall = 3 * m.unbalance / (1 + phases * m.unbalance) + 3 / m.snr * np.array(
-        [-3, -1.5, -0.5, 0, 0.5, 1, 1.5, 2, 3, 4, 5, 7]
-    )
+    fall = cancelling_depth(m.unbalance, phases) + 3 / m.snr * np.array([-3, -1.5, -0.5, 0, 0.5, 1, 1.5, 2, 3, 4, 5, 7])
     depths = np.unique(np.clip([*np.linspace(0, design.deepest, 7), *fall, design.depth], 0, design.deepest))
     wrong = _wrong_types(m, depths, phases)
     ours = float(np.interp(design.depth, depths, wrong))

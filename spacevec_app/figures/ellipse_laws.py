@@ -3,9 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from spacevec_app.figures.base import INK, upright
+from spacevec_app.figures.base import INK, Figure, upright
 from spacevec_app.figures.laws import Approximation, Distribution, distributions
-from spacevec_app.kit.page import Figure
 from spacevec_core import Bellan2020, Histogram, NoisyEllipse
 
 NAMES = {

@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from spacevec_app.figures import plane
-from spacevec_app.figures.base import SIMULATED, axis, dots, figure, joined, marked, path
-from spacevec_app.kit.page import Figure
+from spacevec_app.figures.base import SIMULATED, Figure, axis, dots, figure, joined, marked, path
 from spacevec_core import OUTCOMES, Ellipse
 from spacevec_core.arrays import FloatArray, IntArray
 

@@ -11,6 +11,8 @@ from spacevec_app.figures import plane
 from spacevec_app.figures.base import (
     EXACT,
     SIMULATED_INK,
+    Drawing,
+    Figure,
     axis,
     bars,
     dots,
@@ -21,7 +23,6 @@ from spacevec_app.figures.base import (
     path,
     shades,
 )
-from spacevec_app.kit.page import Drawing, Figure
 from spacevec_core.arrays import ComplexArray, FloatArray
 
 

@@ -5,8 +5,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from spacevec_app.figures.base import EXACT, SIMULATED, Shape, Trace, axis, bars, figure, from_zero, line, paper, shades
-from spacevec_app.kit.page import Figure
+from spacevec_app.figures.base import (
+    EXACT,
+    SIMULATED,
+    Figure,
+    Shape,
+    Trace,
+    axis,
+    bars,
+    figure,
+    from_zero,
+    line,
+    paper,
+    shades,
+)
 from spacevec_core import Histogram, Law
 from spacevec_core.arrays import FloatArray
 

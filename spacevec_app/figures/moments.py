@@ -1,20 +1,14 @@
-"""The mean and deviation of the ellipse's quantities: exact, by the papers, and simulated; alone or against SNR."""
+"""The mean and deviation of the ellipse's quantities: exact, by the papers, and simulated, against SNR."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from dash.development.base_component import Component
 
-from spacevec_app import text
-from spacevec_app.cache import cached
-from spacevec_app.experiments import share
-from spacevec_app.figures.base import Trace, axis, dots, figure, line, paper, shades, upright
-from spacevec_app.figures.ellipse_laws import DEGREES, NAMES
-from spacevec_app.kit import parts
-from spacevec_app.kit.live import Tally
-from spacevec_app.kit.page import Figure
+from spacevec_app.figures.base import Figure, Trace, axis, dots, figure, line, paper, shades, upright
+from spacevec_app.figures.ellipse_laws import DEGREES
+from spacevec_app.runtime.cache import cached
 from spacevec_core import Bellan2016, Bellan2020, Ellipse, NoisyEllipse, simulate
 from spacevec_core.arrays import FloatArray
 
@@ -29,32 +23,6 @@ def paper_moments(ellipse: NoisyEllipse, quantity: str) -> dict[str, tuple[float
         year: getattr(p, f"{quantity}_moments", None) for year, p in {**papers, "2016": Bellan2016(ellipse)}.items()
     }
     return {year: method() for year, method in methods.items() if method}
-
-
-def moments_table(ellipse: NoisyEllipse, tally: Tally, quantities: Sequence[str], threshold: float | None) -> Component:
-    rows = []
-    if threshold is not None:
-        exact = ellipse.detection_probability(threshold)
-        by_paper = Bellan2020(ellipse).detection_probability(threshold) if ellipse.vp else math.nan
-        values = [text.fixed(100 * p, 2, " %") for p in (exact, by_paper, by_paper - exact, share(tally, "detected"))]
-        rows.append(["Detected (2020)", *values])
-    for quantity in quantities:
-        law, histogram = getattr(ellipse, quantity), tally[quantity]
-        scale, unit = {"shape_index": (1, ""), "inclination": (DEGREES, "°")}.get(quantity, (1, " V"))
-        decimals = 1 + text.decimals_for(scale * law.std())
-        papers = paper_moments(ellipse, quantity) or {text.MISSING: (math.nan, math.nan)}
-        for index, (word, exact, simulated) in enumerate(
-            [("mean", law.mean(), histogram.mean()), ("deviation", law.std(), histogram.std())]
-        ):
-            # The two papers agree on the mean inclination, so one row does for both.
-            for year, moments in list(papers.items())[: 1 + index]:
-                numbers = (exact, moments[index], moments[index] - exact, simulated)
-                rows.append(
-                    [f"{NAMES[quantity]}, {word} ({year})", *(text.fixed(scale * n, decimals, unit) for n in numbers)]
-                )
-    return parts.table(
-        ["Quantity (paper)", "Exact", "Paper", "Its error", "Simulated"], rows, "Exact, paper and simulated values"
-    )
 
 
 @dataclass(frozen=True)

@@ -15,18 +15,21 @@ from spacevec_app.figures.base import (
     RULE,
     SHADE,
     SIMULATED,
+    Figure,
     Trace,
     axis,
     figure,
     joined,
     path,
 )
-from spacevec_app.kit.page import Figure
 from spacevec_core import SECTORS, Draws, Ellipse
 from spacevec_core.arrays import ComplexArray
 
 _REACHES = (1.2, 1.5, 2, 3, 5, 8, 15, 30, 100)
 _LABELS_AT = 1.14  # Sector names stand this far out, as a multiple of the wheel's radius.
+
+CIRCULAR = 0.9995
+"""A shape index above this prints as 1.000, and its ellipse has no axis worth showing."""
 
 
 def reach_for(size: float) -> float:
@@ -53,7 +56,7 @@ def major_axis(ellipse: Ellipse) -> ComplexArray:
 
 def ellipse_trace(ellipse: Ellipse, scale: float, name: str) -> Trace:
     """Return an ellipse over `scale`, with its major axis unless it is a circle."""
-    pieces = [ellipse.trace(91), *([major_axis(ellipse)] if ellipse.shape_index < 0.9995 else [])]
+    pieces = [ellipse.trace(91), *([major_axis(ellipse)] if ellipse.shape_index < CIRCULAR else [])]
     return path(joined(pieces) / scale, name)
 
 

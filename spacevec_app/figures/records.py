@@ -14,6 +14,7 @@ from spacevec_app.figures.base import (
     PHASES,
     SIMULATED_INK,
     Axis,
+    Figure,
     Shape,
     Trace,
     axis,
@@ -25,7 +26,6 @@ from spacevec_app.figures.base import (
     plain,
     upright,
 )
-from spacevec_app.kit.page import Figure
 from spacevec_core.arrays import FloatArray
 
 Span: TypeAlias = tuple[float, float]
@@ -39,16 +39,16 @@ _ROUND = 0.99  # Above this shape index the inclination means nothing, so it is 
 
 
 def around(report: sv.Report, event: sv.Event | None, cycles: float = math.inf) -> Span:
-    """Return an event, cut off some `cycles` after the one that was judged, with a margin; or the whole record."""
+    """Return an event, cut off some `cycles` after the one behind its verdict, with a margin; or the whole record."""
     whole, period = report.duration_s or 0.0, 1 / (report.f0_hz or 50)
     if event is None or event.start_s is None or event.duration_s is None:
         return 0.0, whole
-    end = min(event.start_s + event.duration_s, judged_time(report, event) + cycles * period)
+    end = min(event.start_s + event.duration_s, verdict_time(report, event) + cycles * period)
     margin = max(0.2 * (end - event.start_s), 4 * period)
     return max(event.start_s - margin, 0.0), min(end + margin, whole)
 
 
-def judged_time(report: sv.Report, event: sv.Event | None) -> float:
+def verdict_time(report: sv.Report, event: sv.Event | None) -> float:
     """Return the centre of the cycle behind an event's verdict or, without one, of the closest call."""
     return (event.window_s if event else report.closest_call and report.closest_call.time_s) or 0.0
 

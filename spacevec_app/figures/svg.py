@@ -13,8 +13,7 @@ from markupsafe import Markup
 from numpy.typing import ArrayLike
 
 from spacevec_app import text
-from spacevec_app.figures.base import INK, MUTED, Axis, Shape, Trace
-from spacevec_app.kit.page import Figure
+from spacevec_app.figures.base import INK, MUTED, Axis, Figure, Shape, Trace
 from spacevec_core.arrays import FloatArray
 
 _WIDTH, _HEIGHT = 480, 330

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from spacevec_app.cache import cached
-from spacevec_app.experiments import FAST_BATCH
-from spacevec_app.figures.base import INK, Trace, axis, dots, figure, from_zero, line, marked, paper, shades
+from spacevec_app.figures.base import INK, Figure, Trace, axis, dots, figure, from_zero, line, marked, paper, shades
 from spacevec_app.figures.laws import Approximation, Distribution
 from spacevec_app.figures.plane import plane
-from spacevec_app.kit.page import Figure
+from spacevec_app.runtime.cache import cached
+from spacevec_app.runtime.settings import MOST_TRIALS
 from spacevec_core import Histogram, RandomUnbalance
 from spacevec_core.arrays import FloatArray
 
@@ -91,7 +90,9 @@ def against_ratio(model: RandomUnbalance, quantity: str, ratios: Sequence[float]
         curves.append(line(_RATIOS, exact[row], f"σa/σc = {a:g}", colour))
         others += [paper(_RATIOS, taylor[row - 2], "Paper (Taylor)")] if row >= 2 else []
         others.append(
-            dots(_CHOSEN, _simulated(reference, a, min(trials, FAST_BATCH // len(ratios)), seed)[row], cliponaxis=False)
+            dots(
+                _CHOSEN, _simulated(reference, a, min(trials, MOST_TRIALS // len(ratios)), seed)[row], cliponaxis=False
+            )
         )
         top = max(top, float(exact[row].max()))
     _, b_now, c_now = spread(model)

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from spacevec_app.figures.base import PHASES, Axis, Shape, Trace, axis, figure, line
-from spacevec_app.kit.page import Figure
+from spacevec_app.figures.base import PHASES, Axis, Figure, Shape, Trace, axis, figure, line
 from spacevec_core.arrays import FloatArray
 
 _BUCKETS = 350  # Two points each: about one a pixel in a half-width panel.

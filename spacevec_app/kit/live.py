@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any, Protocol, TypeAlias
 
 from spacevec_app import text
-from spacevec_app.cache import cached, fingerprint
+from spacevec_app.runtime.cache import cached, fingerprint
 from spacevec_core import Histogram, Law
 from spacevec_core.arrays import FloatArray
 

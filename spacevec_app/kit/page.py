@@ -4,27 +4,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import Any, Generic, Literal, TypeAlias, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from dash.development.base_component import Component
 
+from spacevec_app.figures.base import Drawing as Drawing
+from spacevec_app.figures.base import Figure as Figure
 from spacevec_app.kit.content import Content, load_content
 from spacevec_app.kit.controls import Choice, Condition, Control, Count, State, Text
 from spacevec_app.kit.live import Run
 from spacevec_core import SpacevecError
-
-Figure: TypeAlias = dict[str, Any]
-"""A Plotly figure as a plain dict."""
-
-
-@dataclass(frozen=True)
-class Drawing:
-    """An SVG that we wrote ourselves, or the data of an animation that the browser draws."""
-
-    svg: str | None = None
-    narrow_svg: str | None = None
-    """For a phone, where `svg` would have to scroll."""
-    animation: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from spacevec_app import text
-from spacevec_app.settings import Settings
+from spacevec_app.runtime.settings import Settings
 from spacevec_core import LimitError, SpacevecError
 
 _ID = re.compile(r"([0-9a-f]{8,12})-[0-9a-f]{32}")  # The time of expiry, then 128 random bits.

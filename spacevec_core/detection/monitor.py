@@ -18,22 +18,43 @@ SAG_OF = {1: "Sa", 2: "Dbc"}
 """The sag type that stands for all sags on one phase, and for all on two."""
 
 
+def cancelling_depth(unbalance: float, phases: int) -> float:
+    """Return the depth of the sag whose own |Vn|/|Vp| equals an opposing `unbalance`."""
+    return 3 * unbalance / (1 + phases * unbalance)
+
+
 @dataclass(frozen=True)
 class Monitor:
-    """Raises an alarm for each window whose shape index is below a threshold.
+    """A supply with white noise, watched by a meter that alarms in each window whose shape index is below a threshold.
 
     Sags are ideal (see `sag_phasors`) and fill the window. A depth is the share by which the sagged phases drop.
+
+    Parameters
+    ----------
+    voltage : float
+        RMS, phase to neutral. [any unit]
+    noise : float
+        The standard deviation of each sample. [the same unit]
+    sampling : Sampling, optional
+        The DFT. By default one rectangular cycle of 256 samples.
+    unbalance : float, default 0
+        The standing |Vn|/|Vp|, up to 0.3.
+    unbalance_angle : float, default π
+        From the sag's negative sequence to the standing one. π is the worst case: it masks the sag. [rad]
+    f0 : float, default 50
+        The mains frequency. [Hz]
+
+    Raises
+    ------
+    ParameterError
+        If an argument is out of range.
     """
 
     voltage: float
-    """RMS, phase to neutral."""
     noise: float
-    """The deviation of the white noise on each sample, in the unit of `voltage`."""
     sampling: Sampling = field(default_factory=Sampling)
     unbalance: float = 0.0
-    """The standing |Vn|/|Vp|."""
     unbalance_angle: float = math.pi
-    """From the sag's negative sequence to the standing one. The default, π, is the worst case: it masks the sag."""
     f0: float = 50.0
 
     def __post_init__(self) -> None:

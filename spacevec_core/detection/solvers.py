@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from spacevec_core import checks
-from spacevec_core.detection.monitor import Monitor
+from spacevec_core.detection.monitor import Monitor, cancelling_depth
 from spacevec_core.errors import ParameterError, SpacevecError
 from spacevec_core.noise import Sampling
 from spacevec_core.noise.shape_index import ShapeIndex, probability_below
@@ -44,13 +44,59 @@ def _budget(monitor: Monitor, per_window: float | None, per_day: float | None) -
 
 
 def solve_threshold(monitor: Monitor, *, per_window: float | None = None, per_day: float | None = None) -> float:
-    """Return the highest, and so most sensitive, threshold that keeps false alarms within the budget."""
+    """Find the highest, and so most sensitive, threshold that keeps false alarms from white noise within a budget.
+
+    Parameters
+    ----------
+    monitor : Monitor
+        The supply and the instrument.
+    per_window : float, optional
+        The budget as the probability of a false alarm in one window.
+    per_day : float, optional
+        The budget as false alarms a day. Give one of the two.
+
+    Returns
+    -------
+    float
+        The threshold on the shape index.
+
+    Raises
+    ------
+    InfeasibleError
+        If the budget is more than a day's windows.
+    ParameterError
+        If there is no budget, or two, or it is out of range.
+    """
     law = ShapeIndex(monitor.snr, monitor.snr * monitor.unbalance)
     return float(law.ppf(_budget(monitor, per_window, per_day)))
 
 
 def solve_depth(monitor: Monitor, threshold: float, probability: float, phases: int = 1) -> float:
-    """Return the shallowest depth from which every deeper sag is caught, in one window, with `probability`."""
+    """Find the shallowest sag from which every deeper one is caught.
+
+    Parameters
+    ----------
+    monitor : Monitor
+        The supply and the instrument.
+    threshold : float
+        On the shape index, from 0 to 1.
+    probability : float
+        Of an alarm in one window of the sag, between 0 and 1.
+    phases : {1, 2}, default 1
+        How many phases drop.
+
+    Returns
+    -------
+    float
+        The share by which they drop.
+
+    Raises
+    ------
+    InfeasibleError
+        If even their total loss is not caught that surely.
+    ParameterError
+        If an argument is out of range.
+    """
     checks.fraction("The detection probability", probability)
     best = float(monitor.detection_probability(threshold, 1.0, phases))
     if best < probability:
@@ -61,7 +107,7 @@ def solve_depth(monitor: Monitor, threshold: float, probability: float, phases: 
         )
     # A standing unbalance that opposes the sag's is cancelled at one depth: the blind spot, which the search must see.
     opposed = max(-monitor.unbalance * math.cos(monitor.unbalance_angle), 0)
-    blind = 3 * opposed / (1 + phases * opposed)
+    blind = cancelling_depth(opposed, phases)
     start = blind if monitor.detection_probability(threshold, blind, phases) < probability else 0.0
     return _first_true(lambda depth: monitor.detection_probability(threshold, depth, phases) >= probability, start, 1)
 
@@ -76,9 +122,34 @@ def solve_snr(
     per_day: float | None = None,
     threshold: float | None = None,
 ) -> float:
-    """Return the least |Vp|/σ from which a sag is caught with `probability` within the false-alarm budget.
+    """Find the least signal-to-noise ratio from which a sag is caught within a false-alarm budget.
 
-    The threshold is the best one for each SNR, unless one is given. The monitor's own noise plays no part.
+    Parameters
+    ----------
+    monitor : Monitor
+        The supply and the instrument. Its own noise plays no part.
+    depth : float
+        The share by which the sagged phases drop.
+    probability : float
+        Of an alarm in one window of the sag, between 0 and 1.
+    phases : {1, 2}, default 1
+        How many phases drop.
+    per_window, per_day : float, optional
+        The budget, as in `solve_threshold`. Give one of the two.
+    threshold : float, optional
+        On the shape index. By default it is the best one for each ratio.
+
+    Returns
+    -------
+    float
+        |Vp|/σ, to compare with `Monitor.snr`.
+
+    Raises
+    ------
+    InfeasibleError
+        If no noise level is low enough.
+    ParameterError
+        If an argument is out of range.
     """
     checks.fraction("The detection probability", probability)
     budget = _budget(monitor, per_window, per_day)
@@ -134,7 +205,27 @@ def _check_separable(healthy: float, sagged: float, threshold: float | None) -> 
 
 
 def solve_samples(monitor: Monitor, snr: float) -> int:
-    """Return the fewest samples per cycle (at least 4) from which the monitor has the |Vp|/σ that `solve_snr` asks."""
+    """Find the slowest sampling that gives a monitor a signal-to-noise ratio.
+
+    Parameters
+    ----------
+    monitor : Monitor
+        The supply and the instrument, whose window and noise are kept.
+    snr : float
+        |Vp|/σ, as from `solve_snr`.
+
+    Returns
+    -------
+    int
+        Samples a cycle, at least 4.
+
+    Raises
+    ------
+    InfeasibleError
+        If a window would need over a million samples.
+    ParameterError
+        If `snr` is not above zero.
+    """
     cycles, window = monitor.sampling.cycles, monitor.sampling.window
     fine = replace(monitor, sampling=Sampling(64, cycles, window))
     needed = 64 * (checks.positive("The SNR", snr) / fine.snr) ** 2

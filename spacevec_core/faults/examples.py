@@ -79,6 +79,22 @@ EXAMPLES = {key: title for key, (title, _) in _EXAMPLES.items()}
 
 
 def example(name: str) -> Recording:
-    """Return one of `EXAMPLES`."""
+    """Make one of the built-in recordings, all of which come from our own simulator.
+
+    Parameters
+    ----------
+    name : str
+        A key of `EXAMPLES`.
+
+    Returns
+    -------
+    Recording
+        The same samples every time. [V and A]
+
+    Raises
+    ------
+    ParameterError
+        If the name is unknown.
+    """
     title, build = _EXAMPLES[checks.one_of("The example", name, EXAMPLES)]
     return replace(build(), name=f"{title} (simulated)")

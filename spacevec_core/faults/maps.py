@@ -31,7 +31,33 @@ def map_rules(
     transformer: str = "none",
     threshold: float = THRESHOLD,
 ) -> RuleMap:
-    """Try the papers' sector rule and the rule of `classify` on a grid of noise-free faults."""
+    """Try the papers' sector rule and the rule of `classify` on a grid of noise-free faults.
+
+    Parameters
+    ----------
+    system : RadialSystem
+        The source and the line.
+    kind : str
+        A key of `FAULTS`.
+    x : array_like of float, shape (columns,)
+        The fault's locations, as shares of the line's length.
+    z_f : array_like of complex, shape (rows,)
+        The fault's impedances. [Ω]
+    transformer : str, default "none"
+        The key of `TRANSFORMERS` that the voltages are seen through.
+    threshold : float, default 0.933
+        On the shape index.
+
+    Returns
+    -------
+    RuleMap
+        Where each rule is right, wrong or blind.
+
+    Raises
+    ------
+    ParameterError
+        If a name is unknown, or a fault loop has no impedance.
+    """
     during, _ = system.sweep(kind, np.asarray(x)[None, :], np.asarray(z_f)[:, None])
     before = through(transformer, system.source_voltages)
     verdict = classify_phasors(through(transformer, during), before, threshold=threshold)

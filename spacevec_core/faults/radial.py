@@ -44,7 +44,25 @@ def through(transformer: str, voltages: ComplexArray) -> ComplexArray:
 
 
 def expected_type(kind: str, transformer: str = "none") -> str:
-    """Return the sag type of a fault. A Dy transformer turns the ellipse by one sector."""
+    """Name the sag type that a fault should give.
+
+    Parameters
+    ----------
+    kind : str
+        A key of `FAULTS`.
+    transformer : str, default "none"
+        The key of `TRANSFORMERS` that it is seen through. A Dy transformer turns the ellipse by one sector.
+
+    Returns
+    -------
+    str
+        One of `SAG_TYPES`.
+
+    Raises
+    ------
+    ParameterError
+        If a name is unknown.
+    """
     name, names = FAULTS[checks.one_of("The fault", kind, FAULTS)], list(SECTORS)
     steps = TRANSFORMERS[checks.one_of("The transformer", transformer, TRANSFORMERS)]
     return name if name == "T" else names[(names.index(name) + steps) % len(names)]
@@ -80,14 +98,29 @@ class Fault:
 
 @dataclass(frozen=True)
 class RadialSystem:
-    """A source behind `z_eq`, the PCC, and a line. Volts and ohms; the defaults are the paper's, with 5 km of line."""
+    """A source, the point of common coupling, and a line. The defaults are the paper's, with 5 km of line.
+
+    Parameters
+    ----------
+    v_ll : float, default 33 000
+        The RMS line-to-line voltage. [V]
+    z_eq : complex, default 1.23 + 18.3j
+        The impedance of the source. [Ω]
+    z_line : complex, default 7.175 + 15.51j
+        The impedance of the whole line. [Ω]
+    z_g : complex, default 0
+        From the source's neutral to ground; `math.inf` for a floating neutral. [Ω]
+
+    Raises
+    ------
+    ParameterError
+        If the voltage is not above zero, or a resistance is negative.
+    """
 
     v_ll: float = 33e3
     z_eq: complex = 1.23 + 18.3j
     z_line: complex = 7.175 + 15.51j
-    """Of the whole line."""
     z_g: complex = 0
-    """From the source's neutral to ground; `math.inf` for a floating neutral."""
 
     def __post_init__(self) -> None:
         checks.positive("The line voltage", self.v_ll)
@@ -101,10 +134,27 @@ class RadialSystem:
         return np.asarray(self.v_ll / math.sqrt(3) * np.array([1, A.conjugate(), A]))
 
     def fault(self, kind: str, x: float = 0.5, z_f: complex = 0) -> Fault:
-        """Solve one of `FAULTS` at the share `x` of the line's length.
+        """Solve the steady state of a fault.
 
-        `z_f` lies between the phase and ground (ag), between the two phases (ab), between the two joined phases and
-        ground (abg), or from each phase to a floating star (abc).
+        Parameters
+        ----------
+        kind : str
+            A key of `FAULTS`.
+        x : float, default 0.5
+            Its location, as a share of the line's length.
+        z_f : complex, default 0
+            Between the phase and ground (ag), between the two phases (ab), between the two joined phases and ground
+            (abg), or from each phase to a floating star (abc). [Ω]
+
+        Returns
+        -------
+        Fault
+            The RMS phasors at the point of common coupling. [V and A]
+
+        Raises
+        ------
+        ParameterError
+            If an argument is out of range, or the fault loop has no impedance.
         """
         checks.within("The fault's location", x, 0, 1)
         return Fault(kind, self.source_voltages, *self.sweep(kind, x, _passive("The fault impedance", z_f)))

@@ -20,7 +20,17 @@ from spacevec_core.transforms.components import waveforms
 
 @dataclass(frozen=True, eq=False)
 class SteadyState:
-    """RMS phasors (a, b, c) that hold for a time."""
+    """Phasors that hold for a time.
+
+    Parameters
+    ----------
+    duration_s : float
+        How long they hold. [s]
+    voltages : ndarray of complex, shape (3,)
+        RMS, of phases a, b and c. [V]
+    currents : ndarray of complex, shape (3,), optional
+        Likewise. [A]
+    """
 
     duration_s: float
     voltages: ComplexArray
@@ -29,12 +39,31 @@ class SteadyState:
 
 @dataclass(frozen=True)
 class Recorder:
+    """Samples simulated supplies and faults, without switching transients.
+
+    Parameters
+    ----------
+    fs : float, default 6400
+        The sample rate, at least three times `f0`. [Hz]
+    f0 : float, default 50
+        The mains frequency. [Hz]
+    noise : float, default 0
+        The standard deviation of the Gaussian noise on each voltage sample. [V]
+    harmonics : tuple of Harmonic, optional
+        Of the voltages, relative to the first state's.
+    seed : int, sequence of int or None, default 0
+        Of the noise. None draws a fresh one.
+
+    Raises
+    ------
+    ParameterError
+        If an argument is out of range.
+    """
+
     fs: float = 6400.0
     f0: float = 50.0
     noise: float = 0.0
-    """The deviation of the Gaussian noise on each voltage sample, in volts."""
     harmonics: tuple[Harmonic, ...] = ()
-    """Of the voltages, relative to the first state's."""
     seed: Seed = 0
 
     def __post_init__(self) -> None:

@@ -56,9 +56,34 @@ def analyse_harmonics(
     cycles: int = 10,
     f0: float | None = None,
 ) -> HarmonicAnalysis:
-    """Fit the harmonics of up to `cycles` cycles from `start_s`, or else of the record's steadiest stretch.
+    """Fit the harmonics of a recording by order and sequence.
 
     A least-squares fit at the measured frequency needs no whole number of samples per cycle, as a DFT would.
+
+    Parameters
+    ----------
+    recording : Recording
+        As from `read`.
+    signal : {"voltage", "current"}, default "voltage"
+        Which three channels to analyse.
+    start_s : float, optional
+        The start of the window, from the first sample. By default the steadiest stretch is taken. [s]
+    cycles : int, default 10
+        The most cycles in the window, up to 50.
+    f0 : float, optional
+        The fundamental frequency. By default it is measured. [Hz]
+
+    Returns
+    -------
+    HarmonicAnalysis
+        The harmonics that stand clear of the noise, relative to the fundamental, and each phase's THD.
+
+    Raises
+    ------
+    AnalysisError
+        If the signal is absent, too short or too slowly sampled, or samples are missing in the window.
+    ParameterError
+        If an argument is out of range.
     """
     checks.whole("The number of cycles", cycles, 1, 50)
     values = _signal(recording, signal)

@@ -24,14 +24,29 @@ _NIL = 1e-12
 
 @dataclass(frozen=True)
 class Harmonic:
-    """Adds size·cos(order·ωt + phase) to phase a, and the same in `sequence` to phases b and c."""
+    """Adds size·cos(order·ωt + phase) to phase a, and the same in `sequence` to phases b and c.
+
+    Parameters
+    ----------
+    order : int
+        From 2 to 50.
+    size : float
+        As a share of the fundamental.
+    phase : float, default 0
+        Its angle at t = 0. [rad]
+    sequence : {"natural", "positive", "negative", "zero"}, default "natural"
+        "natural" becomes the one that three equal waveforms a third of a cycle apart have.
+
+    Raises
+    ------
+    ParameterError
+        If an argument is out of range.
+    """
 
     order: int
     size: float
     phase: float = 0.0
-    """In radians."""
     sequence: str = "natural"
-    """One of `SEQUENCES`. "natural" becomes the one that three equal waveforms a third of a cycle apart have."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "order", checks.whole("A harmonic's order", self.order, 2, MAX_ORDER))
@@ -64,11 +79,18 @@ class Harmonic:
 
 @dataclass(frozen=True)
 class Locus:
-    """A balanced fundamental with harmonics. The methods take the angle ωt in radians."""
+    """A balanced fundamental of size 1 with harmonics. The methods take the angle ωt in radians.
+
+    Parameters
+    ----------
+    harmonics : tuple of Harmonic, optional
+        With none, the locus is a circle.
+    phase : float, default 0
+        The fundamental's angle at t = 0. [rad]
+    """
 
     harmonics: tuple[Harmonic, ...] = ()
     phase: float = 0.0
-    """Of the fundamental, in radians."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "harmonics", tuple(self.harmonics))
@@ -131,7 +153,25 @@ class Locus:
 
 
 def rectifier(pulses: int, highest: int = 25) -> Locus:
-    """Return the line current of an ideal 6-, 12-, … pulse rectifier: orders n·pulses ± 1, each of size 1/order."""
+    """Make the line current of an ideal rectifier.
+
+    Parameters
+    ----------
+    pulses : int
+        A multiple of 6.
+    highest : int, default 25
+        The highest order to include, up to 50.
+
+    Returns
+    -------
+    Locus
+        The orders n·pulses ± 1, each of size 1/order.
+
+    Raises
+    ------
+    ParameterError
+        If an argument is out of range.
+    """
     if checks.whole("The pulse number", pulses, 6) % 6:
         raise ParameterError(f"The pulse number must be a multiple of 6, not {pulses}.")
     orders = [h for h in range(2, checks.whole("The highest order", highest, 2) + 1) if h % pulses in (1, pulses - 1)]

@@ -24,23 +24,39 @@ _SINGLE_PRECISION_SNR = 1e4  # Up to here, rounding to single precision is lost 
 
 @dataclass(frozen=True)
 class MeasurementChain:
-    """Measures `ellipse` from sampled waveforms, whose noise is set to give the DFT lines the ellipse's σ.
+    """Measures an ellipse from sampled waveforms, whose noise is set to give the DFT lines the ellipse's σ.
 
     With the defaults it realises the model of the exact laws; the other settings depart from it. The recorder is not
     locked to the mains, so each trial starts at a random point on the wave.
+
+    Parameters
+    ----------
+    ellipse : NoisyEllipse
+        The noise-free phasors and their noise.
+    sampling : Sampling, optional
+        The DFT. By default one rectangular cycle of 256 samples.
+    noise_kind : {"gaussian", "uniform", "impulsive"}, default "gaussian"
+        All have the same variance.
+    adc_bits : int, optional
+        The resolution of a converter whose full scale is 1.25 times the largest crest. By default nothing is rounded.
+    harmonics : tuple of (int, float), optional
+        Orders, with sizes relative to the positive sequence, each a balanced set of its natural sequence.
+    frequency_error : float, default 0
+        The share by which the mains frequency exceeds the one that the DFT assumes.
+
+    Raises
+    ------
+    ParameterError
+        If an argument is out of range.
     """
 
     ellipse: NoisyEllipse
     sampling: Sampling = field(default_factory=Sampling)
     _: KW_ONLY
     noise_kind: str = "gaussian"
-    """"gaussian", "uniform" or "impulsive", all of the same variance."""
     adc_bits: int | None = None
-    """The resolution of a converter whose full scale is 1.25 times the largest crest; None for no rounding."""
     harmonics: tuple[tuple[int, float], ...] = ()
-    """Pairs of order and size relative to the positive sequence, each a balanced set of its natural sequence."""
     frequency_error: float = 0.0
-    """The share by which the mains frequency exceeds the one that the DFT assumes."""
 
     def __post_init__(self) -> None:
         checks.one_of("The kind of noise", self.noise_kind, NOISES)

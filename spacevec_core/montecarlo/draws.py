@@ -61,7 +61,27 @@ class Draws:
 
 
 def simulate(ellipse: NoisyEllipse, trials: int = 100_000, seed: Seed = 0) -> Draws:
-    """Draw from the very model whose exact laws `ellipse` gives. The same seed gives the same draws."""
+    """Draw from the very model whose exact laws an ellipse gives.
+
+    Parameters
+    ----------
+    ellipse : NoisyEllipse
+        The noise-free phasors and their noise.
+    trials : int, default 100 000
+        How many to draw. Each takes 64 bytes.
+    seed : int, sequence of int or None, default 0
+        The same seed gives the same draws; None gives fresh ones.
+
+    Returns
+    -------
+    Draws
+        The phasors, shape index, inclination [rad] and axes of each trial.
+
+    Raises
+    ------
+    ParameterError
+        If `trials` or the seed is not a whole number in range.
+    """
     rng = generator(seed)
     vp = noisy_phasors(ellipse.vp, ellipse.sigma, trials, rng)
     vn = noisy_phasors(ellipse.vn, ellipse.sigma, trials, rng)

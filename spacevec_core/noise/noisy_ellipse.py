@@ -19,9 +19,20 @@ _FINEST = 1e-11
 class NoisyEllipse:
     """The exact laws of an ellipse whose sequence phasors come from a noisy DFT.
 
-    `vp` and `vn` are the noise-free positive- and negative-sequence phasors (`vn` is not conjugated). The real and the
-    imaginary part of each carry independent Gaussian noise of deviation `sigma`, which `Sampling.sigma` gives for a
-    waveform's noise. The model leaves out leakage and correlation between the two DFT lines: see `Sampling.caveat`.
+    The model leaves out leakage and correlation between the two DFT lines: see `Sampling.caveat`.
+
+    Parameters
+    ----------
+    vp, vn : complex
+        The noise-free positive- and negative-sequence phasors; `vn` is not conjugated. [any unit]
+    sigma : float
+        The deviation of the independent Gaussian noise on the real and on the imaginary part of each. `Sampling.sigma`
+        gives it for a waveform's noise. [the same unit]
+
+    Raises
+    ------
+    ParameterError
+        If a phasor is not finite, or `sigma` is not above zero.
     """
 
     vp: complex

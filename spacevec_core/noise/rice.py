@@ -82,7 +82,20 @@ def phase_reach(size: float) -> float:
 
 
 class Rice(Law):
-    """The law of the size of a phasor of size `amplitude`, with Gaussian noise of deviation `sigma` on each part."""
+    """The law of the size of a phasor in Gaussian noise.
+
+    Parameters
+    ----------
+    amplitude : float
+        Its size without noise. [any unit]
+    sigma : float
+        The deviation of the noise on each part. [the same unit]
+
+    Raises
+    ------
+    ParameterError
+        If `amplitude` is negative, or `sigma` is not above zero.
+    """
 
     def __init__(self, amplitude: float, sigma: float) -> None:
         self._sigma = checks.positive("sigma", sigma)

@@ -14,7 +14,22 @@ _NEGLIGIBLE_LEAKAGE = 1e-4  # Against the 0.035 of unbalance at the usual thresh
 
 @dataclass(frozen=True)
 class Sampling:
-    """A DFT over whole cycles. `samples_per_cycle` may be fractional; the window takes the nearest whole count."""
+    """A DFT over whole cycles.
+
+    Parameters
+    ----------
+    samples_per_cycle : float, default 256
+        At least 3. It may be fractional; the window takes the nearest whole count.
+    cycles : int, default 1
+        In the window.
+    window : str, default "rectangular"
+        One of `WINDOWS`.
+
+    Raises
+    ------
+    ParameterError
+        If an argument is out of range.
+    """
 
     samples_per_cycle: float = 256
     cycles: int = 1

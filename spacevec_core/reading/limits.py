@@ -10,7 +10,22 @@ MAX_COLUMNS = 5000  # several times the widest recorder; it bounds the work that
 
 @dataclass(frozen=True)
 class Limits:
-    """Sizes count once unzipped."""
+    """How much the readers accept. Sizes count once unzipped.
+
+    Parameters
+    ----------
+    file_bytes : int, default 250 000 000
+        Of one file. [bytes]
+    batch_bytes : int, default 1 000 000 000
+        Of all the files of a batch. [bytes]
+    batch_files : int, default 2000
+        In a batch.
+
+    Raises
+    ------
+    ParameterError
+        If one is not a whole number above zero.
+    """
 
     file_bytes: int = 250_000_000
     batch_bytes: int = 1_000_000_000

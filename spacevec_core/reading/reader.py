@@ -39,11 +39,35 @@ def read(
     fs: float | None = None,
     limits: Limits = DEFAULT_LIMITS,
 ) -> Recording | PhasorTable:
-    """Read a table (CSV, TSV, TXT, XLSX) or a COMTRADE record (.cfg, .dat, .cff), alone in a zip or not.
+    """Read one recording or table of phasors. The format is told by the content.
 
-    `channels` names three voltages, or two line-to-line ones, or gives their column numbers from 1. `fs` is the sample
-    rate in hertz, and overrides the file's times. A table of magnitudes and angles gives a `PhasorTable`.
-    Raises `ReadError`, or its subclasses `AmbiguousChannelsError`, `MissingRateError` and `LimitError`.
+    Parameters
+    ----------
+    path : path or Source
+        A text table (CSV, TSV, TXT), an Excel workbook or a COMTRADE record (.cfg, .dat, .cff), alone in a zip or not.
+    channels : sequence of str or int, optional
+        Three voltages, or two line-to-line ones, by name or by column number from 1. By default they are found.
+    fs : float, optional
+        The sample rate, which overrides the file's times. [Hz]
+    limits : Limits, optional
+        The largest file to accept.
+
+    Returns
+    -------
+    Recording or PhasorTable
+        Evenly spaced samples, in volts and amperes where the file names its units; or, for magnitudes and angles, a
+        table. Its `notes` and `warnings` say what was guessed or repaired.
+
+    Raises
+    ------
+    AmbiguousChannelsError
+        If the voltages cannot be told from the other columns; give `channels`.
+    MissingRateError
+        If the file does not show how fast it was sampled; give `fs`.
+    LimitError
+        If it is beyond `limits`.
+    ReadError
+        The base of those three, and for a file that is missing, damaged or of another format.
     """
     fs = None if fs is None else checks.positive("The sample rate", fs)
     source = one_source(path, limits)
@@ -52,7 +76,25 @@ def read(
 
 
 def preview(path: PathLike | Source, *, limits: Limits = DEFAULT_LIMITS) -> Preview:
-    """Column names and first rows, also of a file that `read` refuses as ambiguous."""
+    """Read the column names and first rows of a file, also of one that `read` refuses as ambiguous.
+
+    Parameters
+    ----------
+    path : path or Source
+        As for `read`.
+    limits : Limits, optional
+        The largest file to accept.
+
+    Returns
+    -------
+    Preview
+        Names that `read` takes as `channels`, and up to eight rows of text.
+
+    Raises
+    ------
+    ReadError
+        If the file is missing, damaged, too large or of another format.
+    """
     source = one_source(path, limits)
     with _opened(source, limits) as (form, file):
         names, rows = (form.top_rows and form.top_rows(file)) or _parsed_top(form, file)

@@ -24,7 +24,23 @@ class _Trace(NamedTuple):
 
 
 def to_csv(recording: Recording) -> bytes:
-    """Time, voltages and any currents under standard names, to nine digits. A missing sample is an empty cell."""
+    """Write a recording as CSV, under standard names.
+
+    Parameters
+    ----------
+    recording : Recording
+        Its three voltages and any currents are written; its other channels are not.
+
+    Returns
+    -------
+    bytes
+        UTF-8 text with the time in seconds, and values to nine digits. A missing sample is an empty cell.
+
+    Raises
+    ------
+    ParameterError
+        If it has neither voltages nor currents.
+    """
     traces = _traces(recording)
     times = recording.start_s + np.arange(recording.samples.shape[1]) / recording.fs
     text = io.StringIO()
@@ -36,7 +52,23 @@ def to_csv(recording: Recording) -> bytes:
 
 
 def to_comtrade(recording: Recording) -> tuple[bytes, bytes]:
-    """The .cfg and .dat of a binary C37.111-1999 record in primary values, each channel scaled to 16 bits."""
+    """Write a recording as a binary COMTRADE record (IEEE C37.111-1999).
+
+    Parameters
+    ----------
+    recording : Recording
+        Its three voltages and any currents are written; its other channels are not.
+
+    Returns
+    -------
+    tuple of bytes
+        The .cfg and the .dat, in primary values, each channel scaled to 16 bits.
+
+    Raises
+    ------
+    ParameterError
+        If it has neither voltages nor currents.
+    """
     traces = _traces(recording)
     count = recording.samples.shape[1]
     multiplier = max(1, int(np.ceil(recording.duration_s * 1e6 / _LARGEST_STAMP)))

@@ -27,27 +27,108 @@ def _apply(matrix: NDArray[Any], values: ArrayLike) -> NDArray[Any]:
 
 
 def clarke(abc: ArrayLike) -> NDArray[Any]:
-    """Return (α, β, 0) of phase samples or phasors."""
+    """Apply the power-invariant Clarke transform: Bellan (2020), eq. (1).
+
+    Parameters
+    ----------
+    abc : array_like of shape (3, ...)
+        Samples or phasors of phases a, b and c. [any unit]
+
+    Returns
+    -------
+    ndarray of shape (3, ...)
+        The components α, β and 0. [the same unit]
+
+    Raises
+    ------
+    ParameterError
+        If the first axis does not hold three phases.
+    """
     return _apply(CLARKE, abc)
 
 
 def inverse_clarke(alpha_beta_zero: ArrayLike) -> NDArray[Any]:
-    """Return (a, b, c) of Clarke components."""
+    """Undo `clarke`.
+
+    Parameters
+    ----------
+    alpha_beta_zero : array_like of shape (3, ...)
+        The components α, β and 0, as samples or phasors. [any unit]
+
+    Returns
+    -------
+    ndarray of shape (3, ...)
+        Phases a, b and c. [the same unit]
+
+    Raises
+    ------
+    ParameterError
+        If the first axis does not hold three components.
+    """
     return _apply(CLARKE.T, alpha_beta_zero)
 
 
 def fortescue(abc: ArrayLike) -> ComplexArray:
-    """Return the positive-, negative- and zero-sequence phasors (Vp, Vn, V0) of phase phasors."""
+    """Find the power-invariant symmetrical components.
+
+    Parameters
+    ----------
+    abc : array_like of complex, shape (3, ...)
+        The RMS phasors of phases a, b and c. [any unit]
+
+    Returns
+    -------
+    ndarray of complex, shape (3, ...)
+        The positive, negative and zero sequences (Vp, Vn, V0). A balanced set of RMS value V has |Vp| = √3·V. [the same
+        unit]
+
+    Raises
+    ------
+    ParameterError
+        If the first axis does not hold three phases.
+    """
     return _apply(FORTESCUE, abc)
 
 
 def inverse_fortescue(sequences: ArrayLike) -> ComplexArray:
-    """Return the phase phasors (Va, Vb, Vc) of (Vp, Vn, V0)."""
+    """Undo `fortescue`.
+
+    Parameters
+    ----------
+    sequences : array_like of complex, shape (3, ...)
+        (Vp, Vn, V0), scaled as `fortescue` gives them. [any unit]
+
+    Returns
+    -------
+    ndarray of complex, shape (3, ...)
+        The RMS phasors of phases a, b and c. [the same unit]
+
+    Raises
+    ------
+    ParameterError
+        If the first axis does not hold three sequences.
+    """
     return _apply(FORTESCUE.conj().T, sequences)
 
 
 def space_vector(abc: ArrayLike) -> ComplexArray:
-    """Return α + jβ of real phase samples. The zero sequence does not reach it."""
+    """Find the space vector α + jβ, which the zero sequence does not reach.
+
+    Parameters
+    ----------
+    abc : array_like of float, shape (3, ...)
+        Samples of phases a, b and c. [any unit]
+
+    Returns
+    -------
+    ndarray of complex
+        One value a sample. A balanced set of RMS value V draws a circle of radius √3·V. [the same unit]
+
+    Raises
+    ------
+    ParameterError
+        If the samples are complex, or the first axis does not hold three phases.
+    """
     if np.iscomplexobj(abc):
         raise ParameterError("The space vector is made from real samples; for phasors, use fortescue.")
     alpha, beta = _apply(CLARKE[:2], abc)
@@ -55,5 +136,18 @@ def space_vector(abc: ArrayLike) -> ComplexArray:
 
 
 def waveforms(phasors: ArrayLike, angle: ArrayLike) -> FloatArray:
-    """Return √2·Re(V·e^{jθ}) for each RMS phasor V (rows) at each angle θ = ωt (columns)."""
+    """Sample the sine waves √2·Re(V·e^{jθ}) of some phasors.
+
+    Parameters
+    ----------
+    phasors : array_like of complex
+        RMS phasors V. [any unit]
+    angle : array_like of float
+        The angles θ = ωt to sample at. [rad]
+
+    Returns
+    -------
+    ndarray of float
+        A row for each phasor and a column for each angle. [the same unit]
+    """
     return np.asarray(np.sqrt(2) * np.multiply.outer(np.asarray(phasors), np.exp(1j * np.asarray(angle))).real)

@@ -31,13 +31,35 @@ def axes(vp: ArrayLike, vn: ArrayLike) -> tuple[FloatArray, FloatArray]:
 
 
 def shape_index(vp: ArrayLike, vn: ArrayLike) -> FloatArray:
-    """Return minor over major axis: 1 for a circle, 0 for a line. A point counts as a circle."""
+    """Find the ellipse's minor over its major axis.
+
+    Parameters
+    ----------
+    vp, vn : array_like of complex
+        The positive- and negative-sequence phasors, which broadcast. [any one unit]
+
+    Returns
+    -------
+    float or ndarray
+        1 for a circle and 0 for a line. A point counts as a circle.
+    """
     major, minor = axes(vp, vn)
     return np.asarray(np.divide(minor, major, out=np.ones(np.shape(major)), where=major != 0))[()]
 
 
 def inclination(vp: ArrayLike, vn: ArrayLike) -> FloatArray:
-    """Return the angle of the major axis in radians, in [0, π)."""
+    """Find the angle of the ellipse's major axis.
+
+    Parameters
+    ----------
+    vp, vn : array_like of complex
+        The positive- and negative-sequence phasors, not conjugated. They broadcast. [any one unit]
+
+    Returns
+    -------
+    float or ndarray
+        From the α axis, in [0, π). [rad]
+    """
     # A tiny negative angle wraps to π itself; the second modulo brings that to 0.
     return np.asarray((np.angle(np.asarray(vp)) - np.angle(np.asarray(vn))) / 2 % np.pi % np.pi)[()]
 
@@ -48,19 +70,57 @@ def sector_index(angle: ArrayLike) -> IntArray:
 
 
 def sector(angle: float) -> str:
-    """Return the sag type that the papers' rule gives to an inclination in radians."""
+    """Name a sag type by the papers' sector rule.
+
+    Parameters
+    ----------
+    angle : float
+        The inclination of the ellipse. [rad]
+
+    Returns
+    -------
+    str
+        The key of `SECTORS` whose sector holds it.
+
+    Raises
+    ------
+    ParameterError
+        If the angle is not a finite number.
+    """
     return list(SECTORS)[int(sector_index(checks.within("The inclination", angle)))]
 
 
 def unbalance_ratio(index: ArrayLike) -> FloatArray:
-    """Return |Vn|/|Vp| for a shape index. The map is its own inverse: Bellan (2020), eqs. (28) and (30)."""
+    """Convert a shape index to an unbalance, or back: Bellan (2020), eqs. (28) and (30).
+
+    Parameters
+    ----------
+    index : array_like of float
+        The shape index, from 0 to 1. The map is its own inverse, so this may be |Vn|/|Vp| instead.
+
+    Returns
+    -------
+    float or ndarray
+        |Vn|/|Vp|, as a share.
+    """
     z = np.asarray(index, dtype=float)
     return np.asarray((1 - z) / (1 + z))[()]
 
 
 @dataclass(frozen=True)
 class Ellipse:
-    """The path Vp·e^{jωt} + Vn*·e^{−jωt} of a space vector."""
+    """The path Vp·e^{jωt} + Vn*·e^{−jωt} of a space vector.
+
+    Parameters
+    ----------
+    vp, vn : complex
+        The positive- and negative-sequence phasors, as `fortescue` gives them. [any one unit]
+
+    Raises
+    ------
+    ParameterError
+        If either is not a finite number.
+    """
 
     vp: complex
     vn: complex

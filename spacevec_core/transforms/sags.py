@@ -11,7 +11,27 @@ SAG_TYPES = ("Sa", "Sb", "Sc", "Dab", "Dbc", "Dca", "T")
 
 
 def sag_phasors(sag_type: str, depth: float, voltage: float = 1.0) -> ComplexArray:
-    """Return the RMS phasors (Va, Vb, Vc) of a supply of `voltage` whose named phases drop by the share `depth`."""
+    """Make an ideal sag, with no phase-angle jump.
+
+    Parameters
+    ----------
+    sag_type : str
+        One of `SAG_TYPES`, which names the phases that drop.
+    depth : float
+        The share by which they drop, from 0 to 1.
+    voltage : float, default 1
+        The healthy RMS phase voltage. [any unit]
+
+    Returns
+    -------
+    ndarray of complex, shape (3,)
+        The RMS phasors of phases a, b and c, with a at 0°. [the same unit]
+
+    Raises
+    ------
+    ParameterError
+        If the type is unknown or the depth out of range.
+    """
     checks.one_of("The sag type", sag_type, SAG_TYPES)
     checks.within("The sag depth", depth, 0, 1)
     dropped = np.array([sag_type == "T" or phase in sag_type[1:] for phase in "abc"])

@@ -22,7 +22,20 @@ WINDOWS = tuple(_COSINE_SUMS)
 
 @dataclass(frozen=True)
 class Window:
-    """One of `WINDOWS`, `size` samples long."""
+    """A periodic window for a DFT.
+
+    Parameters
+    ----------
+    name : str
+        One of `WINDOWS`.
+    size : int
+        Its length, at least 3. [samples]
+
+    Raises
+    ------
+    ParameterError
+        If the name is unknown or the size too small.
+    """
 
     name: str
     size: int
@@ -81,7 +94,27 @@ class Spectrum:
 
 
 def bilateral_dft(vector: ArrayLike, cycles: int = 1, window: str = "rectangular") -> Spectrum:
-    """Return the spectrum of space-vector samples that span `cycles` whole cycles."""
+    """Find the spectrum of a space vector at positive and negative frequencies.
+
+    Parameters
+    ----------
+    vector : array_like of complex, shape (n,)
+        Evenly spaced samples, as from `space_vector`. [any unit]
+    cycles : int, default 1
+        The whole cycles of the fundamental that they span.
+    window : str, default "rectangular"
+        One of `WINDOWS`. The lines are corrected for its gain.
+
+    Returns
+    -------
+    Spectrum
+        The line of order +1 is Vp, and that of order −1 the conjugate of Vn. [the same unit]
+
+    Raises
+    ------
+    ParameterError
+        If `vector` is not one row of at least three samples, or an option is out of range.
+    """
     samples = np.asarray(vector, dtype=complex)
     if samples.ndim != 1:
         raise ParameterError(f"A space vector is one row of samples, but the shape is {samples.shape}.")

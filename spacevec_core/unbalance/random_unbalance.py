@@ -38,16 +38,30 @@ class UnbalanceDraws:
 
 @dataclass(frozen=True)
 class RandomUnbalance:
-    """β = |In/Ip| for independent zero-mean deviations of the phase impedances, all in the unit of `z_total`."""
+    """β = |In/Ip| for independent zero-mean deviations of the phase impedances.
+
+    Parameters
+    ----------
+    sigmas : sequence of three floats
+        The standard deviations of the resistances of phases a, b and c. [any unit of impedance]
+    z_total : complex
+        The balanced impedance of the whole circuit. [the same unit]
+    reactive_sigmas : sequence of three floats, default zeros
+        Likewise of the reactances. [the same unit]
+    distribution : {"gaussian", "uniform"}, default "gaussian"
+        For uniform deviations only the covariance is exact: the laws are those of Gaussian ones.
+
+    Raises
+    ------
+    ParameterError
+        If a deviation is negative, or `z_total` is zero.
+    """
 
     sigmas: Sequence[float]
-    """The standard deviations of the resistances of phases a, b and c."""
     z_total: complex
-    """The balanced impedance of the whole circuit."""
     _: KW_ONLY
     reactive_sigmas: Sequence[float] = (0.0, 0.0, 0.0)
     distribution: str = "gaussian"
-    """Or "uniform", for which only the covariance is exact: the laws are then those of Gaussian deviations."""
 
     def __post_init__(self) -> None:
         for name in ("sigmas", "reactive_sigmas"):

@@ -2,9 +2,9 @@ import io
 
 import pytest
 
-from spacevec_app.factory import create_app
 from spacevec_app.kit.content import parse_query
-from spacevec_app.settings import Settings
+from spacevec_app.runtime.settings import Settings
+from spacevec_app.web.factory import create_app
 
 
 def words(node):

@@ -32,11 +32,11 @@ def installed(tmp_path_factory):
 
 def test_an_installed_copy_serves_every_page_and_asset(installed, start_server):
     assert not {"pages", "assets", "app.py", "tests"} & {path.name for path in installed.iterdir()}
-    where = [sys.executable, "-c", "from spacevec_app.site import SITE; print(SITE)"]
+    where = [sys.executable, "-c", "from spacevec_app.runtime.site import SITE; print(SITE)"]
     assert subprocess.check_output(where, cwd=installed, text=True).startswith(str(installed))
     url = start_server(cwd=installed).url
     references = re.findall(r'(?:src|href|data-plotly)="([^"#]+)"', requests.get(url).text)
-    assert sum("/assets/" in reference for reference in references) >= len(list((ROOT / "assets").iterdir()))
+    assert sum("/assets/" in reference for reference in references) >= len(list((ROOT / "assets").rglob("*.*")))
     for reference in references:
         assert reference.startswith("/")
         assert requests.get(url + reference).ok

@@ -14,7 +14,15 @@ Steps: TypeAlias = tuple[tuple[float, float], ...]
 
 @dataclass(frozen=True)
 class ToleranceCurve:
-    """Limits that equipment should ride through, as steps of (longest duration in seconds, voltage per unit)."""
+    """Limits that equipment should ride through.
+
+    Parameters
+    ----------
+    name : str
+        As a chart shows it.
+    lower, upper : tuple of (float, float)
+        Steps of the longest duration [s] and the voltage that is tolerated for it [pu]. `upper` may be left out.
+    """
 
     name: str
     lower: Steps

@@ -45,11 +45,27 @@ class Source:
 def find_sources(
     items: PathLike | Iterable[PathLike | tuple[str, PathLike]], *, limits: Limits = DEFAULT_LIMITS
 ) -> list[Source]:
-    """List the recordings among paths (files, folders, zips) and (display name, path on disk) pairs.
+    """List the recordings among files, folders, zips and uploads.
 
-    A path to a .cfg or .dat finds its partner in the same folder; a pair finds it only among the other pairs.
-    Paperwork is passed over in folders, in zips and among pairs, unless it is all that was uploaded.
-    A bad file gives a `Source` that raises when read. Only a batch beyond `limits` raises here, a `LimitError`.
+    A path to a .cfg or .dat finds its partner in the same folder; a pair finds it only among the other pairs. Paperwork
+    is passed over in folders, in zips and among pairs, unless it is all that was uploaded.
+
+    Parameters
+    ----------
+    items : path, or iterable of paths and of (str, path)
+        A pair is a display name and the file's place on disk.
+    limits : Limits, optional
+        The largest batch to accept.
+
+    Returns
+    -------
+    list of Source
+        One for each recording, to give to `read`. A bad file has one too, which raises when it is read.
+
+    Raises
+    ------
+    LimitError
+        If the batch is beyond `limits`.
     """
     found: dict[Source, None] = {}
     paperwork: set[Source] = set()

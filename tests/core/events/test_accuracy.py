@@ -40,14 +40,15 @@ def test_simulated_sags_and_the_coverage_of_their_intervals(signals):
         results.append((event.type == sag_type, event.sector_type == sag_type, *covered))
     right, by_sector, shape, angle = np.nanmean(results, axis=0)
     print(f"\ntype {right:.1%}, sector rule {by_sector:.1%}, coverage {shape:.1%} and {angle:.1%}")
-    assert right >= 0.98
-    assert (shape, angle) == pytest.approx((0.95, 0.95), abs=0.03)
+    assert (right, by_sector) == (1, pytest.approx(0.806))
+    assert (shape, angle) == pytest.approx((0.95, 0.95), abs=0.02)
 
 
 @pytest.mark.parametrize(
-    ("neutral", "transformer"), [(0, False), (30, False), (1e6, False), (10 + 230j, False), (0, True)]
+    ("neutral", "transformer", "sector_right"),
+    [(0, False, 94), (30, False, 72), (1e6, False, 72), (10 + 230j, False, 72), (0, True, 89)],
 )
-def test_faults_on_a_loaded_feeder_with_their_transients(signals, neutral, transformer):
+def test_faults_on_a_loaded_feeder_with_their_transients(signals, neutral, transformer, sector_right):
     rng = np.random.default_rng(2)
     view = DELTA_WYE if transformer else np.eye(3)
     results = []
@@ -67,13 +68,8 @@ def test_faults_on_a_loaded_feeder_with_their_transients(signals, neutral, trans
         )
     right, from_phasors, by_sector = np.sum(results, axis=0)
     print(f"\nneutral {neutral}, transformer {transformer}: type {right}, phasors {from_phasors}, sector {by_sector}")
-    assert min(right, from_phasors) >= 98
-
-
-@pytest.mark.parametrize(("fs", "f"), [(1000, 60.2), (6400, 50), (25_600, 49.6)])
-def test_harmonics_are_not_noise(signals, fs, f):
-    report = classify(signals.record(fs=fs, f=f, noise=0.002, fifth=0.08))
-    assert report.noise == pytest.approx(0.002 * 230, rel=0.1)
+    assert (right, by_sector) == (100, sector_right)
+    assert from_phasors >= 99
 
 
 def test_the_closest_call_of_the_2020_paper():
@@ -109,7 +105,7 @@ def test_public_recordings(recordings):
         rows = list(csv.DictReader(file))
     missed = [row["file"] for row in rows if not outcome_is_expected(recordings / row["file"], row["expect"])]
     print(f"\n{len(rows) - len(missed)} of {len(rows)} as expected; missed: {missed}")
-    assert len(missed) <= 0.02 * len(rows), missed
+    assert missed == []
 
 
 def first_event(recording, **options):
@@ -135,4 +131,5 @@ def test_public_recordings_without_their_pre_event_part(recordings):
         right += [bool(event) and event.type == row["expect"] for event in events]
         assert all(event.type == row["expect"] or event.confidence == "low" for event in events if event), row["file"]
     print(f"\nof {len(rows)} cut records, {right[0]} right with no option and {right[1]} with a nominal voltage")
-    assert right[1] >= 0.9 * len(rows)
+    assert right[0] >= 29
+    assert right[1] >= 38

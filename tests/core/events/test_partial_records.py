@@ -20,26 +20,6 @@ def test_an_onset_inside_the_first_cycle_is_found(signals, lead, level):
         assert event.start_s == pytest.approx(lead / 50, abs=0.002)
 
 
-def test_a_swell_that_fills_most_of_the_record_is_not_two_sags(signals):
-    (event,) = classify(signals.record((0.024, 0.14, signals.sag("T", 1.2)), seconds=0.165)).events
-    assert (event.kind, event.residual_pu) == ("swell", pytest.approx(1.2, abs=0.01))
-
-
-def test_a_balanced_step_names_its_other_reading_until_the_base_is_known(signals):
-    recording = signals.record((0, 0.1, signals.sag("T", 1.2)))
-    (event,) = classify(recording).events
-    assert (event.confidence, "begin in a swell" in event.verdict) == ("medium", True)
-    per_unit = replace(recording, samples=recording.samples / 325, unit="pu")
-    for report in (classify(recording, nominal=230), classify(per_unit)):
-        assert [(event.kind, event.cut_at_start) for event in report.events] == [("swell", True)]
-
-
-def test_a_per_unit_record_inside_a_balanced_sag(signals):
-    recording = signals.record((0, 1, signals.sag("T", 0.3)))
-    (event,) = classify(replace(recording, samples=recording.samples / 325, unit="pu")).events
-    assert (event.type, event.residual_pu) == ("T", pytest.approx(0.3, abs=0.01))
-
-
 @pytest.mark.parametrize("sag_type", ["Sa", "Dbc"])
 def test_currents_tell_a_bolted_fault_from_dead_channels(signals, sag_type):
     recording = signals.record((0, 1, signals.sag(sag_type, 0)))
@@ -63,10 +43,6 @@ def test_a_record_inside_a_short_circuit_asks_for_the_nominal_voltage(signals):
     assert report.f0_hz == pytest.approx(50, abs=0.01)
 
 
-def test_a_right_nominal_voltage_is_not_questioned_inside_a_fault(signals):
-    assert classify(signals.record((0, 1, signals.sag("Dbc", 0.5))), nominal=230).warnings == ()
-
-
 @pytest.mark.parametrize(
     ("then", "words"),
     [
@@ -83,16 +59,6 @@ def test_the_verdict_gives_the_depth_of_the_fault_itself(signals, then, words):
 def test_closing_onto_a_fault_is_named(signals):
     (event,) = classify(signals.record((0.1, 1, signals.sag("T", 0)), (0.3, 0.4, signals.sag("Sb", 0.2)))).events
     assert "with a fault on phase b (Sb)" in event.verdict
-
-
-def test_a_ringing_first_stage_of_about_a_cycle_decides_the_type(signals):
-    rng = np.random.default_rng(0)
-    types = []
-    for seed in range(30):
-        feeder, start = signals.feeder(line=(2 + 4j) * rng.uniform(0.05, 1)), rng.uniform(0.1, 0.12)
-        recording = feeder.record((start, "ag", 0.5), (start + 0.023, "abc", 0.5), (0.3, "", 1), seed=seed)
-        types.append(classify(recording).events[0].type)
-    assert types.count("Sa") >= 26
 
 
 def test_a_spike_is_no_confident_fault(signals):

@@ -2,8 +2,12 @@ import csv
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
-from spacevec_core.reading import read
+from spacevec_core.reading import AmbiguousChannelsError, read
+
+# The factor to volts and amperes. The last is a relay's secondary and primary unit, as the other reader decodes it.
+PREFIXED = {"kV": 1e3, "kA": 1e3, "mV": 1e-3, "mA": 1e-3, "В/кВ".encode("cp1251").decode("latin-1"): 1e3}
 
 
 def test_every_recording_opens_with_the_expected_voltages(recordings):
@@ -22,7 +26,10 @@ def test_values_agree_with_an_independent_reader(recordings):
     comtrade = pytest.importorskip("comtrade")
     compared = 0
     for path in sorted(recordings.glob("*/*.[cC][fF][gG]")):
-        ours = read(path)
+        try:
+            ours = read(path)
+        except AmbiguousChannelsError:
+            ours = read(path, channels=[1, 2, 3])
         if any("interpolated" in note for note in ours.notes) or ours.warnings:
             continue
         try:
@@ -32,8 +39,9 @@ def test_values_agree_with_an_independent_reader(recordings):
         compared += 1
         for channel, values, line in zip(ours.channels, theirs.analog, theirs.cfg.analog_channels, strict=True):
             ratio = line.primary / line.secondary if line.pors.strip().upper() == "S" and line.secondary else 1
-            expected = np.array(values) * (ratio or 1)
+            scale = PREFIXED.get(line.uu.strip(), 1)
+            expected = np.array(values) * (ratio or 1) * scale
             mine = channel.values[: len(expected)]
             known = np.isfinite(expected)
-            assert any(np.allclose(mine[known], expected[known] * k, rtol=1e-6) for k in (1, 1e3, 1e-3)), channel.name
-    assert compared >= 10
+            assert_allclose(mine[known], expected[known], rtol=1e-6, atol=1e-9, err_msg=f"{path.name}: {channel.name}")
+    assert compared >= 20

@@ -1,0 +1,29 @@
+/* The two functions that Dash calls: when a page appears, and when a widget changes. */
+"use strict";
+{
+  let equations;
+
+  function mount(spec) {
+    if (!document.getElementById("page")) {
+      requestAnimationFrame(() => mount(spec));
+      return;
+    }
+    equations = spec.equations;
+    for (const part of ["controls", "widgets", "panels", "upload"]) spacevec[part].mount(spec);
+    spacevec.requests.start(spec.page);
+  }
+
+  // MathJax is large, so it loads only when the equations are opened.
+  spacevec.on("toggle", "#equations", () => spacevec.reply.fill("equations-body", equations), true);
+
+  window.dash_clientside = {
+    ...window.dash_clientside,
+    spacevec: {
+      mount(spec) {
+        mount(spec);
+        return window.dash_clientside.no_update;
+      },
+      widgetsChanged: () => spacevec.widgets.changed(),
+    },
+  };
+}

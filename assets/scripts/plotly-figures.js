@@ -1,0 +1,90 @@
+/* Draws Plotly figures in the page's theme, and holds their axes still under a moving slider. */
+"use strict";
+{
+  const { root, resolveColours, rem } = spacevec;
+  const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: "autosize", showTips: false };
+  let loading;
+
+  function load() {
+    return (loading ??= new Promise((resolve, reject) => {
+      document.head.append(Object.assign(document.createElement("script"), { src: root.dataset.plotly, onload: resolve, onerror: reject }));
+    }));
+  }
+
+  function template() {
+    const size = rem();
+    const axis = {
+      gridcolor: "var(--grid)", linecolor: "var(--line)", zerolinecolor: "var(--line)", automargin: true,
+      exponentformat: "power", minexponent: 5, ticklabelstandoff: 3, title: { standoff: 0.5 * size, font: { size: 0.9 * size } },
+    };
+    return {
+      layout: {
+        font: { family: getComputedStyle(root).fontFamily, size: 0.85 * size, color: "var(--ink)" },
+        paper_bgcolor: "var(--card)", plot_bgcolor: "var(--card)",
+        // Room for the usual labels, so that automatic margins seldom shift the axes or cost a second pass.
+        margin: { l: 4.3 * size, r: 0.9 * size, t: 0.6 * size, b: 3.1 * size },
+        hoverlabel: { bgcolor: "var(--card)", font: { color: "var(--ink)" } },
+        xaxis: axis, yaxis: axis,
+      },
+    };
+  }
+
+  /** Return the figure as SVG text, with a legend of Plotly's own beside it. */
+  async function svg(canvas) {
+    const layout = { ...canvas.layout, showlegend: true, legend: { tracegroupgap: 0 } };
+    const size = { width: Math.max(canvas.clientWidth, 36 * rem()) + 11 * rem(), height: Math.max(canvas.clientHeight, 26 * rem()) };
+    const url = await Plotly.toImage({ data: canvas.data, layout }, { format: "svg", ...size });
+    return decodeURIComponent(url.slice(url.indexOf(",") + 1));
+  }
+
+  /** Keep the range on show while the one needed fits well inside it; otherwise leave it room to grow. */
+  function hold(shown, [low, high], [least, most]) {
+    if (!shown || high - low < (shown[1] - shown[0]) / 7) return [low, high];
+    if (low >= shown[0] && high <= shown[1]) return shown;
+    const room = 0.5 * (high - low);
+    const from = low < shown[0] ? Math.max(low - room, least ?? -Infinity) : shown[0];
+    const to = high > shown[1] ? Math.min(high + room, most ?? Infinity) : shown[1];
+    return to - from > 7 * (high - low) ? [low, high] : [from, to];
+  }
+
+  /** A figure's `meta` can tie a zoom or a click to controls, so that the server sends the detail on show. */
+  function listen(canvas) {
+    const round = (value) => String(Number(value.toPrecision(9)));
+    let pending;
+    canvas.on("plotly_relayout", (event) => {
+      const keys = canvas.layout.meta?.zoom;
+      const range = event["xaxis.autorange"] ? canvas.layout.meta?.whole : [event["xaxis.range[0]"], event["xaxis.range[1]"]];
+      if (!keys || range.includes(undefined)) return;
+      spacevec.controls.change(Object.fromEntries(keys.map((key, i) => [key, round(range[i])])));
+    });
+    canvas.on("plotly_click", ({ points: [point], event }) => {
+      const key = canvas.layout.meta?.click;
+      clearTimeout(pending);
+      if (event.detail > 1) return;
+      // The first click of a double-click arrives too, so wait to see whether a second follows.
+      if (key) pending = setTimeout(spacevec.controls.change, 300, { [key]: String(Number(point.x.toFixed(4))) });
+      else if (point.customdata) spacevec.controls.load(canvas.layout.meta.open + point.customdata, { navigate: true });
+    });
+  }
+
+  async function draw(canvas, figure, refit) {
+    await load();
+    const themed = { data: figure.data, layout: { ...figure.layout, template: template() } };
+    const { data, layout } = JSON.parse(resolveColours(JSON.stringify(themed)));
+    if (refit) canvas.held = {};
+    for (const [axis, limits] of Object.entries(layout.meta?.hold ?? {})) {
+      canvas.held ??= {};
+      canvas.held[axis] = hold(canvas.held[axis], layout[axis].range, limits);
+      layout[axis].range = [...canvas.held[axis]];
+    }
+    if (root.dataset.present === "on") {
+      for (const trace of data) if (trace.line?.width) trace.line.width *= 1.5;
+    }
+    const fresh = !canvas.on;
+    spacevec.legends.show(canvas, data);
+    await Plotly.react(canvas, data, { ...layout, showlegend: false, width: canvas.clientWidth, height: canvas.clientHeight }, CONFIG);
+    if (fresh) listen(canvas);
+  }
+
+  spacevec.figures = { load, draw, svg };
+}

@@ -1,0 +1,38 @@
+/* Puts the server's reply on the page. */
+"use strict";
+{
+  const shown = {};
+  let replies = 0;
+
+  /** Hand children to Dash only when they differ from what it shows. */
+  function fill(id, children) {
+    const text = JSON.stringify(children ?? null);
+    if (text === (shown[id] ?? "null")) return;
+    shown[id] = text;
+    spacevec.setProps(id, { children: children ?? null });
+  }
+
+  function showFrame(reply) {
+    for (const part of document.querySelectorAll(".group, .control")) part.hidden = reply.hidden.includes(part.id);
+    for (const tab of document.querySelectorAll(".view-tab")) {
+      const key = tab.id.replace("tab-", "");
+      tab.hidden = !reply.tabs.includes(key);
+      tab.ariaCurrent = key === reply.tab ? "true" : null;
+    }
+    for (const panel of document.querySelectorAll(".panel")) panel.classList.toggle("featured", panel.id === `panel-${reply.featured}`);
+    spacevec.widgets.showErrors(reply.errors);
+    spacevec.widgets.adjust(reply.adjustments);
+    spacevec.run.show(reply.run);
+    for (const [key, children] of Object.entries(reply.slots)) fill(`slot-${key}`, children);
+  }
+
+  async function show(reply, jumped) {
+    // Reading aloud every batch of a run would drown everything else.
+    document.getElementById("slot-answer").ariaLive = spacevec.run.on ? "off" : null;
+    showFrame(reply);
+    await spacevec.panels.show(reply.panels, jumped);
+    document.getElementById("page").dataset.replies = ++replies;
+  }
+
+  spacevec.reply = { show, fill };
+}

@@ -1,0 +1,72 @@
+/* Asks the server for the scene: at most one request in flight, always ending on the controls' last values.
+ *
+ * It is a plain request rather than a Dash callback, whose scheduling costs a slider step more than the computing does.
+ */
+"use strict";
+{
+  const TICK_MS = 90; // Between batches of a run, so that the eye can follow the pile.
+  const RETRY_MS = 2000;
+  let page, timer;
+  let inFlight = false;
+  let stale = false;
+  let refit = true;
+  const element = (id) => document.getElementById(id);
+
+  /** Return the server's reply to the controls as they stand, or nothing if it cannot be had. */
+  async function ask() {
+    const body = JSON.stringify({ values: spacevec.controls.texts, ...spacevec.run.wish() });
+    try {
+      const options = { method: "POST", headers: { "Content-Type": "application/json" }, body };
+      const response = await fetch(`${spacevec.root.dataset.root}scene/${page}`, options);
+      return response.ok ? await response.json() : null;
+    } catch {
+      return null;
+    }
+  }
+
+  async function send() {
+    clearTimeout(timer);
+    if (inFlight) return;
+    const [sent, jumped] = [performance.now(), refit];
+    inFlight = true;
+    stale = refit = false;
+    const asked = ask();
+    spacevec.address.write("replaceState");
+    const reply = await asked;
+    element("offline").hidden = Boolean(reply);
+    try {
+      if (reply) await spacevec.reply.show(reply, jumped);
+    } finally {
+      inFlight = false;
+      if (!reply) timer = setTimeout(send, RETRY_MS);
+      else if (stale) send();
+      else {
+        element("page").ariaBusy = "false";
+        if (spacevec.run.on || reply.unfinished) timer = setTimeout(tick, TICK_MS - (performance.now() - sent));
+      }
+    }
+  }
+
+  function changed(jump) {
+    stale = true;
+    refit ||= jump;
+    element("page").ariaBusy = "true";
+    send();
+  }
+
+  function tick() {
+    if (document.hidden && spacevec.run.on) document.addEventListener("visibilitychange", tick, { once: true });
+    else send();
+  }
+
+  function pause() {
+    if (!inFlight) clearTimeout(timer);
+  }
+
+  function start(name) {
+    page = name;
+    changed(true);
+  }
+
+  spacevec.requests = { start, changed, pause };
+}

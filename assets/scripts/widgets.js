@@ -1,0 +1,112 @@
+/* Keeps the boxes, sliders, menus and buttons in step with the controls' texts, in both directions. */
+"use strict";
+{
+  const { on, setProps } = spacevec;
+  const { texts, declared: controls } = spacevec.controls;
+  // The last value that each widget is known to hold, to tell a user's change from the echo of our own.
+  const held = {};
+  const owners = {};
+  const adjusted = {};
+  let touched;
+
+  function setWidget(id, value) {
+    if (held[id] === value) return;
+    held[id] = value;
+    setProps(id, { value });
+  }
+
+  function showSlider(key) {
+    const { id, slider, log, unit } = controls[key];
+    const value = texts[key] === "" ? adjusted[key]?.value : Number(texts[key].replace("−", "-"));
+    if (!slider || !Number.isFinite(value)) return;
+    const { min, max } = { ...slider, ...adjusted[key] };
+    setWidget(`${id}-slider`, Math.min(Math.max(log ? Math.log10(Math.max(value, 1e-300)) : value, min), max));
+    thumb(key)?.setAttribute("aria-valuetext", `${value} ${unit}`);
+  }
+
+  function showOptions(key) {
+    const options = [...document.querySelectorAll(`#control-${key} .option`)];
+    const chosen = options.some(({ value }) => value === texts[key]) ? texts[key] : controls[key].default;
+    for (const option of options) option.setAttribute("aria-pressed", option.value === chosen);
+  }
+
+  const thumb = (key) => document.querySelector(`#control-${key} [role=slider]`);
+
+  function show(key) {
+    if (controls[key].id) setWidget(controls[key].id, texts[key]);
+    showSlider(key);
+    showOptions(key);
+  }
+
+  function changed() {
+    for (const { id, value } of window.dash_clientside.callback_context.inputs_list) {
+      const key = owners[id];
+      if (key === undefined || held[id] === value) continue;
+      held[id] = value;
+      // A menu empties itself while its options are on their way; `adjust` puts the value back.
+      if (value === null || value === undefined) continue;
+      const control = controls[key];
+      if (id === control.id) {
+        spacevec.controls.change({ [key]: value.trim() }, { jump: true });
+        continue;
+      }
+      // A slider also reports when a new range pushes it along, which is not the user's doing.
+      if (touched !== `control-${key}`) continue;
+      const number = Number(control.log ? (10 ** value).toPrecision(3) : value.toPrecision(10));
+      texts[key] = String(control.whole ? Math.round(number) : number);
+      spacevec.requests.changed(false);
+      setWidget(control.id, texts[key]);
+      thumb(key)?.setAttribute("aria-valuetext", `${texts[key]} ${control.unit}`);
+    }
+  }
+
+  /** Dash's widgets take no label of their own, and some of them load late. */
+  function labelWidgets() {
+    const fields = ".control :is(input[type=text], [role=slider], .dash-dropdown, .dash-dropdown-focus-target):not([data-labelled])";
+    for (const field of document.querySelectorAll(fields)) {
+      const key = field.closest(".control").id.replace("control-", "");
+      const chosen = field.querySelector(".dash-dropdown-value")?.id ?? "";
+      field.setAttribute("aria-labelledby", `label-${key} ${chosen}`.trim());
+      field.setAttribute("aria-describedby", `error-${key}`);
+      field.dataset.labelled = "";
+      if (field.role === "slider" && texts[key]) field.setAttribute("aria-valuetext", `${texts[key]} ${controls[key].unit}`);
+    }
+  }
+
+  function showErrors(errors) {
+    for (const key of Object.keys(controls)) {
+      const message = document.getElementById(`error-${key}`);
+      if (!message || message.textContent === (errors[key] ?? "")) continue;
+      message.textContent = errors[key] ?? "";
+      message.parentElement.classList.toggle("invalid", key in errors);
+      message.parentElement.querySelector("input[type=text]")?.setAttribute("aria-invalid", key in errors);
+      if (key in errors) message.closest("details")?.setAttribute("open", "");
+    }
+  }
+
+  function adjust(adjustments) {
+    for (const [key, props] of Object.entries(adjustments)) {
+      const { id, slider } = controls[key];
+      const { value, ...rest } = props;
+      if (JSON.stringify({ ...adjusted[key], value }) !== JSON.stringify({ ...rest, value })) setProps(slider ? `${id}-slider` : id, rest);
+      adjusted[key] = props;
+      if (!slider) setWidget(id, texts[key]);
+      else showSlider(key);
+    }
+  }
+
+  function mount(spec) {
+    for (const [key, { id }] of Object.entries(controls)) {
+      if (id) owners[id] = owners[`${id}-slider`] = key;
+    }
+    Object.assign(held, spec.widgets);
+    labelWidgets();
+    for (const holder of document.querySelectorAll(".control")) {
+      new MutationObserver(labelWidgets).observe(holder, { childList: true, subtree: true });
+    }
+  }
+
+  for (const type of ["pointerdown", "keydown"]) on(type, "*", (element) => (touched = element.closest(".control")?.id), true);
+
+  spacevec.widgets = { mount, show, changed, adjust, showErrors };
+}

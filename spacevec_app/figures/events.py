@@ -1,0 +1,78 @@
+"""Figures of many events at once."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+import spacevec_core as sv
+from spacevec_app.figures.base import (
+    EXACT,
+    INK,
+    PAPER,
+    SIMULATED_INK,
+    Figure,
+    axis,
+    bars,
+    dots,
+    figure,
+    joined,
+    line,
+    plain,
+)
+
+_MOST_LABELLED = 400  # Beyond this many events, points lose their label and link, which would swell the reply.
+
+
+class EventPoint(NamedTuple):
+    duration_s: float
+    residual_pu: float
+    within_itic: bool
+    label: str
+    link: str
+    """Added to the figure's query when the point is clicked."""
+
+
+def magnitude_duration(points: Sequence[EventPoint], query: str = "") -> Figure:
+    """Return each event's residual voltage against its duration, with the tolerance curves."""
+    longest = 10.0 ** math.ceil(math.log10(max([10, *(1.1 * point.duration_s for point in points)])))
+    traces = []
+    for curve, colour, dash in ((sv.ITIC, INK, "solid"), (sv.SEMI_F47, PAPER, "dash")):
+        limits = (curve.outline(0.004, longest, upper) for upper in (False, True))
+        corners = joined(np.array(durations) + 100j * np.array(levels) for durations, levels in limits)
+        traces.append(line(corners.real, corners.imag, curve.name, colour, 2, dash, hoverinfo="name"))
+    for name, within, colour, symbol in (
+        ("Within ITIC", True, SIMULATED_INK, "circle"),
+        ("Outside ITIC", False, EXACT, "diamond"),
+    ):
+        chosen = [point for point in points if point.within_itic == within]
+        x = [float(f"{point.duration_s:.3g}") for point in chosen]
+        y = [round(100 * point.residual_pu, 1) for point in chosen]
+        trace = dots(x, y, name, colour, 9, symbol, cliponaxis=False)
+        if len(points) <= _MOST_LABELLED:
+            trace["text"] = [plain(point.label) for point in chosen]
+            trace["customdata"] = [point.link for point in chosen]
+        traces.append(trace)
+    top = max([130, *(105 * point.residual_pu for point in points)])
+    return figure(
+        traces,
+        axis("Duration (s)", (0.004, longest), log=True),
+        axis("Residual voltage (%)", (0, top)),
+        meta={"open": query},
+    )
+
+
+def counts(found: Mapping[str, int]) -> Figure:
+    """Return a bar for the number of events of each type."""
+    places, top = list(range(len(found))), max(*found.values(), 5)
+    x = axis(
+        "Type",
+        (-0.6, len(found) - 0.4),
+        tickvals=places,
+        ticktext=list(found),
+        tickangle=0,
+        zeroline=False,
+        showgrid=False,
+    )
+    return figure([bars(places, list(found.values()), "Events", EXACT)], x, axis("Events", (0, 1.1 * top)))

@@ -1,0 +1,64 @@
+"""A printable HTML report that needs no script and no other file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from jinja2 import Environment, PackageLoader
+from markupsafe import Markup
+
+import spacevec_core as sv
+from spacevec_app import __version__
+from spacevec_app.batch.outcomes import Outcome, summary
+from spacevec_app.figures import records
+from spacevec_app.figures.svg import to_svg
+from spacevec_app.reports import event_fields
+from spacevec_app.reports.overview import counts, magnitude_duration
+from spacevec_app.runtime.site import SITE
+
+MOST_DETAILED = 20
+"""Events of one recording that get their own section."""
+
+
+@dataclass(frozen=True)
+class Detail:
+    """One event, or the lack of any, with its figures."""
+
+    number: int | None
+    event: event_fields.EventFields | None
+    figures: Sequence[Markup]
+
+
+def detail(recording: sv.Recording | sv.PhasorTable, report: sv.Report, index: int | None) -> Detail:
+    event = None if index is None else report.events[index]
+    figures = []
+    if isinstance(recording, sv.Recording):
+        onset, span = records.around(report, event, records.LEGIBLE_CYCLES / 4), records.around(report, event)
+        window = sv.measure_window(recording, report, records.verdict_time(report, event))
+        figures = [
+            records.waveforms(recording, report, onset),
+            records.rms(report, span),
+            records.ellipse(report, window),
+        ]
+    return Detail(
+        None if index is None else index + 1, event.to_dict() if event else None, [to_svg(figure) for figure in figures]
+    )
+
+
+def details(recording: sv.Recording | sv.PhasorTable, report: sv.Report) -> list[Detail]:
+    indices: Sequence[int | None] = range(min(len(report.events), MOST_DETAILED)) or [None]
+    return [detail(recording, report, index) for index in indices]
+
+
+def render(results: Sequence[Outcome], detailed: Sequence[Detail] = (), overview: bool = True) -> str:
+    """Return the report. The overview has the counts, the magnitude–duration chart and the table of all events."""
+    template = Environment(loader=PackageLoader("spacevec_app.reports"), autoescape=True).get_template("report.html")
+    overview = overview and any(result["events"] for result in results)
+    return template.render(
+        results=results,
+        headline=summary(results) if len(results) != 1 else None,
+        charts=[to_svg(chart(results)) for chart in (magnitude_duration, counts)] if overview else [],
+        detailed=detailed,
+        fields=event_fields,
+        palette=Markup((SITE / "assets" / "00-theme.css").read_text(encoding="utf-8")),
+        version=__version__,
+    )

@@ -1,0 +1,27 @@
+"""One measured or computed ellipse in noisy repeats, as the fault simulator and the classifier both show it."""
+
+from abc import abstractmethod
+
+import spacevec_core as sv
+from spacevec_app.experiments import EllipseExperiment
+from spacevec_app.figures import ellipse_laws
+from spacevec_app.figures.base import Figure
+from spacevec_app.kit import Scene
+from spacevec_app.kit.live import Tally
+from spacevec_app.kit.page import remembered
+from spacevec_app.scenes.common_controls import CURVE, SEED, THRESHOLD, TRIALS
+
+
+class NoisyRepeats(Scene):
+    @property
+    @abstractmethod
+    def noisy(self) -> sv.NoisyEllipse: ...
+
+    @remembered
+    def tally(self) -> Tally:
+        experiment = EllipseExperiment(self.noisy, self.state[THRESHOLD], ("shape_index", "inclination"))
+        return self.run.tally(experiment, self.state[TRIALS], self.state[SEED])
+
+    def law(self, quantity: str) -> Figure:
+        shown = ellipse_laws.distribution(self.noisy, quantity, self.tally[quantity])
+        return ellipse_laws.law_figure([shown], quantity, self.state[THRESHOLD], self.state[CURVE] == "cdf")

@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+from spacevec_core.events import classify
+
+
+def only_event(recording, **options):
+    (event,) = classify(recording, **options).events
+    return event
+
+
+def test_an_evolving_fault_is_one_event_typed_by_its_first_stage(signals):
+    steps = [(0.1, 0.16, signals.sag("Sa", 0.5)), (0.16, 0.3, signals.sag("Dab", 0.4)), (0.3, 9, signals.sag("T", 0))]
+    event = only_event(signals.record(*steps, f=50.4))
+    assert (event.kind, event.type) == ("interruption", "Sa")
+    assert [(s.kind, s.type) for s in event.stages] == [("sag", "Sa"), ("sag", "Dab"), ("interruption", "T")]
+    assert [s.start_s for s in event.stages] == pytest.approx([0.1, 0.16, 0.3], abs=0.01)
+
+
+def test_a_slow_slide_keeps_its_type(signals):
+    steps = [(0.2 + k / 100, 9, signals.sag("Sb", 1 - k / 500)) for k in range(100)]
+    event = only_event(signals.record(*steps, seconds=1.4))
+    assert (event.type, event.start_s) == ("Sb", pytest.approx(0.7, abs=0.03))
+
+
+def test_a_ringing_first_stage_of_about_a_cycle_decides_the_type(signals):
+    rng = np.random.default_rng(0)
+    types = []
+    for seed in range(30):
+        feeder, start = signals.feeder(line=(2 + 4j) * rng.uniform(0.05, 1)), rng.uniform(0.1, 0.12)
+        recording = feeder.record((start, "ag", 0.5), (start + 0.023, "abc", 0.5), (0.3, "", 1), seed=seed)
+        types.append(classify(recording).events[0].type)
+    assert types.count("Sa") >= 26
