@@ -17,12 +17,23 @@ from spacevec_app.kit.layout import registration
 from spacevec_app.kit.page import Figure
 from spacevec_app.reports import event_fields, overview
 from spacevec_app.scenes import event_table, source
-from spacevec_app.scenes.classification import AT, EVENT, F0, FROM, NOISE, NOMINAL, TO, Classification
-from spacevec_app.scenes.common_controls import CURVE, SEED, THRESHOLD, TRIALS
+from spacevec_app.scenes.classification import AT, EVENT, F0, FROM, NOISE, TO, Classification
+from spacevec_app.scenes.common_controls import CONFIRM, CURVE, NOMINAL, SEED, SLIDING, THRESHOLD, TRIALS
 
 PER_RECORDING: list[Control[Any]] = [*source.CHANNELS, EVENT, AT, FROM, TO]
 MOST_LISTED = 100
 ZOOM = "Drag to zoom, double-click to see all, click to pick a cycle."
+
+
+def own_detector(scene: Classification) -> Component | None:
+    """A detector that is not the usual one stays for the next upload, so it must be in plain sight."""
+    controls: list[Control[Any]] = [THRESHOLD, CONFIRM, SLIDING]
+    detector = sv.Detector(*(scene.state[control] for control in controls))
+    if detector == sv.Detector():
+        return None
+    remove = parts.setter("Remove", {control.key: control.default_text for control in controls}, "step")
+    words: list[parts.Cell] = [html.Strong("Your own detector is in use"), f", also for the next files: {detector}."]
+    return html.Div([html.P(words), remove], className="notice row")
 
 
 def tiles(scene: Classification) -> Component | None:
@@ -55,32 +66,15 @@ def exports(scene: Classification) -> Component | None:
         parts.download(label, "classify", name, query)
         for name, label in (("report", "Report"), ("csv", "CSV"), ("json", "JSON"))
     ]
+    same = {"example": "earth-fault"} | source.carried(scene.state)
+    site = same | source.carried(scene.state, NOMINAL) | {"back": scene.state.query()}
     if scene.tab == "batch":
-        return parts.actions(*links)
+        return parts.actions(*links, parts.link("Tune the threshold", "/detection", urlencode(site)))
     report, count = scene.report, len(scene.report.events)
-    if report.fs_hz and report.f0_hz:
-        measured = {
-            "voltage": report.reference,
-            "noise": max(report.noise, 1e-6 * report.reference),
-            "f0": report.f0_hz,
-        }
-        measured |= {
-            "samples": report.fs_hz / report.f0_hz,
-            "unbalance": round(100 * (report.standing_unbalance or 0), 3),
-        }
-        design = {key: f"{value:.5g}" for key, value in measured.items()} | {
-            "unit": report.unit,
-            "back": scene.state.query() or "view=verdict",
-        }
-        same = {
-            control.key: scene.state.texts[control.key]
-            for control in [*source.UNSEEN, *source.CHANNELS, source.RATE]
-            if scene.state[control]
-        }
-        links.append(parts.link("Tune the threshold", "/detection", urlencode(design)))
-        links.append(
-            parts.link("Harmonics", "/harmonics", urlencode({"example": "earth-fault"} | same | {"view": "recording"}))
-        )
+    if report.track:
+        only = {"only": str(scene.state[source.FILE])} if scene.is_batch else {}
+        links.append(parts.link("Tune the threshold", "/detection", urlencode(site | only)))
+        links.append(parts.link("Harmonics", "/harmonics", urlencode(same | {"view": "recording"})))
     steps = [
         (label, n)
         for label, n in (("‹ Previous event", scene.event_number - 1), ("Next event ›", scene.event_number + 1))
@@ -203,7 +197,7 @@ PAGE = Page(
     scene=Classification,
     unseen=[*source.UNSEEN, EVENT, FROM, TO, event_table.SORT, event_table.PAGE],
     downloads={"report": Classification.as_report, "csv": Classification.as_csv, "json": Classification.as_json},
-    above=[html.Button("Choose files", id="choose-files", type="button", className="button primary phone-only")],
+    above=[source.PHONE_BUTTON, Slot("detector", own_detector)],
     below=[Slot("tiles", tiles), Slot("exports", exports)],
     groups=[
         Group("Recording", [
@@ -214,7 +208,8 @@ PAGE = Page(
         Group("Simulated examples", [source.example_links("/classify")], folded=True),
         Group("Channels", [*source.CHANNELS, source.RATE], when=source.uploaded,
               tabs=["verdict", "sure", "events", "file"]),
-        Group("Overrides", [F0, NOMINAL, NOISE, THRESHOLD]),
+        Group("Overrides", [F0, NOMINAL, NOISE]),
+        Group("Detector", [THRESHOLD, CONFIRM, SLIDING]),
         Group("Monte Carlo", [CURVE, TRIALS, SEED], folded=True, tabs=["sure"]),
     ],
     tabs=[

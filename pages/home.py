@@ -72,8 +72,9 @@ WAYS_IN = [
     ),
     way_in(
         "Tune a threshold",
-        "From your voltage, noise and sampling to the sags you will catch and the false alarms a day.",
-        parts.link("Design a threshold", "/detection", style="button primary"),
+        "From your site's recordings to a threshold that keeps your budget of false alarms, and the sags it catches.",
+        parts.link("Tune a threshold", "/detection", style="button primary"),
+        parts.link("Try a simulated site", "/detection", "example=site"),
     ),
     way_in(
         "Classify a file",

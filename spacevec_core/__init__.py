@@ -1,6 +1,14 @@
 """Three-phase power quality by the space-vector method. The names in `__all__` are the public interface."""
 
-from spacevec_core.detection import InfeasibleError, Monitor, solve_depth, solve_samples, solve_snr, solve_threshold
+from spacevec_core.detection import (
+    Detector,
+    InfeasibleError,
+    Monitor,
+    solve_depth,
+    solve_samples,
+    solve_snr,
+    solve_threshold,
+)
 from spacevec_core.errors import AnalysisError, LimitError, ParameterError, ReadError, SpacevecError
 from spacevec_core.events import (
     ITIC,
@@ -69,6 +77,7 @@ from spacevec_core.transforms.ellipse import (
 )
 from spacevec_core.transforms.sags import SAG_TYPES, sag_phasors
 from spacevec_core.transforms.spectrum import WINDOWS, Spectrum, Window, bilateral_dft
+from spacevec_core.tuning import SetAside, Setting, Tuning, tune
 from spacevec_core.unbalance import RandomUnbalance, UnbalanceDraws
 
 __all__ = [
@@ -89,6 +98,7 @@ __all__ = [
     "Bellan2020",
     "Channel",
     "ClosestCall",
+    "Detector",
     "Draws",
     "Ellipse",
     "Event",
@@ -118,6 +128,8 @@ __all__ = [
     "Rice",
     "RuleMap",
     "Sampling",
+    "SetAside",
+    "Setting",
     "Source",
     "SpacevecError",
     "Spectrum",
@@ -125,6 +137,7 @@ __all__ = [
     "SteadyState",
     "ToleranceCurve",
     "Track",
+    "Tuning",
     "UnbalanceDraws",
     "Window",
     "WindowMeasurement",
@@ -157,6 +170,7 @@ __all__ = [
     "space_vector",
     "to_comtrade",
     "to_csv",
+    "tune",
     "unbalance_ratio",
     "waveforms",
 ]

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+_TIME_UNITS = ((365.25 * 86_400, "years"), (86_400, "days"), (3600, "hours"), (60, "minutes"))
+
 
 def series(words: Sequence[str]) -> str:
     """Return "a", "a and b" or "a, b and c"."""
@@ -19,3 +21,15 @@ def named_phases(sag_type: str) -> str:
         return "all three phases"
     phases = sag_type[1:]
     return f"phase{'s' * (len(phases) > 1)} {series(phases)}"
+
+
+def rough(value: float) -> str:
+    """Return a number to two digits, such as 0.0027, 3.5 or 52,000."""
+    rounded = float(f"{value:.2g}")
+    return f"{rounded:,.0f}" if rounded >= 10 else f"{rounded:g}"
+
+
+def period(seconds: float) -> str:
+    """Return a length of time in the unit that suits it."""
+    size, unit = next((pair for pair in _TIME_UNITS if seconds >= 1.95 * pair[0]), (1, "s"))
+    return f"{rough(seconds / size)} {unit}"

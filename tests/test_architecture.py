@@ -12,8 +12,8 @@ LAYERS = {
         "cli", "web", "scenes", "reports", "batch", "uploads", "experiments", "kit", "figures", "runtime", "text",
     ],
     "spacevec_core": [
-        "faults", "unbalance", "harmonics", "events", "detection", "measurement", "reading", "montecarlo", "noise",
-        "transforms", "recording", "wording", "checks", "errors", "arrays",
+        "tuning", "faults", "unbalance", "harmonics", "events", "detection", "measurement", "reading", "montecarlo",
+        "noise", "transforms", "recording", "wording", "json_values", "checks", "errors", "arrays",
     ],
     "spacevec_core.events": ["rating", "segmentation", "sag_type"],
     "spacevec_core.reading": [

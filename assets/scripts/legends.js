@@ -2,7 +2,7 @@
 "use strict";
 {
   function swatch({ type, mode, fill, line, marker }) {
-    if (type === "bar" || fill === "tozeroy" || marker?.symbol === "square") return `<rect x="3" y="1" width="14" height="10" fill="${(marker ?? line).color}"/>`;
+    if (type === "bar" || (fill && fill !== "none") || marker?.symbol === "square") return `<rect x="3" y="1" width="14" height="10" fill="${(marker ?? line).color}"/>`;
     if (marker?.symbol === "diamond") return `<path d="M10 0l6 6-6 6-6-6z" fill="${marker.color}"/>`;
     if (mode === "markers") return `<circle cx="10" cy="6" r="3.5" fill="${marker.color}"/>`;
     const dashes = { dash: "7 4", dot: "2 3" }[line.dash] ?? "none";

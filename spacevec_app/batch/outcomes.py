@@ -27,12 +27,15 @@ class Options:
     nominal: float | None = None
     threshold: float = sv.THRESHOLD
     noise: float | None = None
+    confirm: int = 1
+    sliding: float | None = None
 
     def read(self, source: sv.Source, limits: sv.Limits) -> sv.Recording | sv.PhasorTable:
         return sv.read(source, channels=self.channels, fs=self.fs, limits=limits)
 
     def classify(self, recording: sv.Recording | sv.PhasorTable) -> sv.Report:
-        return sv.classify(recording, f0=self.f0, nominal=self.nominal, threshold=self.threshold, noise=self.noise)
+        detector = sv.Detector(self.threshold, self.confirm, self.sliding)
+        return sv.classify(recording, f0=self.f0, nominal=self.nominal, noise=self.noise, detector=detector)
 
 
 def success(name: str, report: sv.Report) -> Outcome:
@@ -57,13 +60,18 @@ def outcome(source: sv.Source, options: Options, limits: sv.Limits) -> Outcome:
         recording = options.read(source, limits)
         warnings = recording.warnings
         return success(source.name, options.classify(recording))
-    except sv.SpacevecError as error:
-        return failure(source.name, str(error), warnings)
-    except MemoryError:
-        return failure(source.name, "There is not enough memory for this file; save a shorter stretch.")
     except Exception as error:
-        _log.debug("%r failed", source.name, exc_info=True)
-        return failure(source.name, f"Spacevec failed on this file, which is a fault of ours ({error!r}).")
+        return failure(source.name, explained(error, source), warnings)
+
+
+def explained(error: Exception, source: sv.Source) -> str:
+    """Return the sentence for whatever went wrong with one file, which must not stop the others."""
+    if isinstance(error, sv.SpacevecError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this file; save a shorter stretch."
+    _log.debug("%r failed", source.name, exc_info=error)
+    return f"Spacevec failed on this file, which is a fault of ours ({error!r})."
 
 
 def outcomes(sources: Sequence[sv.Source], options: Options, limits: sv.Limits, jobs: int = 1) -> Iterator[Outcome]:

@@ -6,13 +6,14 @@ import sys
 from collections.abc import Sequence
 
 from spacevec_app import __version__
-from spacevec_app.cli import classify, serve
+from spacevec_app.cli import classify, serve, tune
 from spacevec_app.runtime.settings import Settings
 from spacevec_core import SpacevecError
 
 _COMMANDS = {
     "serve": (serve, "serve the dashboard (the default)"),
     "classify": (classify, "find and name the events in recordings"),
+    "tune": (tune, "find the threshold that keeps a budget of false alarms at a site"),
 }
 
 
@@ -30,7 +31,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Return 0, or 1 if any recording failed, or 2 for a wrong command."""
+    """Return 0, or 1 if any recording failed, or 2 for a wrong command or one that has no answer."""
     words = list(sys.argv[1:] if argv is None else argv)
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         words.insert(0, "serve")

@@ -1,8 +1,11 @@
-"""Kinds of argument that the commands share."""
+"""The arguments that the commands share."""
 
 import argparse
 import math
 from contextlib import suppress
+
+from spacevec_app.batch.outcomes import Options
+from spacevec_core.tuning.study import USUAL_SLIDING_S
 
 
 def positive(text: str) -> float:
@@ -16,3 +19,25 @@ def count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above zero")
     return int(text)
+
+
+def declare_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--channels", metavar="A,B,C", help="the voltage channels, by name or column number")
+    parser.add_argument("--fs", type=positive, metavar="HZ", help="the sample rate, instead of the file's")
+    parser.add_argument("--f0", type=positive, metavar="HZ", help="the mains frequency, instead of the measured one")
+    parser.add_argument("--nominal", type=positive, metavar="V", help="the RMS voltage that counts as 100 %%")
+
+
+def reading_options(arguments: argparse.Namespace) -> Options:
+    channels = tuple(name.strip() for name in arguments.channels.split(",")) if arguments.channels else None
+    return Options(channels, arguments.fs, arguments.f0, arguments.nominal)
+
+
+def declare_remedies(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--confirm", type=count, default=1, metavar="N", help="windows in a row that an alarm needs")
+    parser.add_argument(
+        "--sliding",
+        type=positive,
+        metavar="SECONDS",
+        help=f"test the change from a sliding reference with this time constant, such as {USUAL_SLIDING_S:g}",
+    )

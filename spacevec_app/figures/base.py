@@ -23,6 +23,7 @@ Shape: TypeAlias = dict[str, Any]
 PHASES = {"a": "var(--phase-a)", "b": "var(--phase-b)", "c": "var(--phase-c)"}
 EXACT, PAPER = "var(--exact)", "var(--paper)"
 SIMULATED, SIMULATED_INK = "var(--simulated)", "var(--simulated-ink)"
+ALARM = "var(--wrong)"
 INK, MUTED, EDGE, RULE, SHADE = "var(--ink)", "var(--muted)", "var(--edge)", "var(--line)", "var(--shade)"
 
 

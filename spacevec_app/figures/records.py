@@ -118,9 +118,13 @@ def rms(report: sv.Report, span: Span, at: float | None = None) -> Figure:
 
 
 def shape_index(report: sv.Report, span: Span, at: float | None = None) -> Figure:
-    values = _track(report).shape_index
+    track = _track(report)
+    values = track.shape_index if track.change_shape_index is None else track.change_shape_index
     lowest = float(np.nanmin(values, initial=report.threshold))
-    y = axis("Shape index", (lowest - 0.1 * (1 - lowest), 1 + 0.05 * (1 - lowest)))
+    y = axis(
+        "Shape index" if values is track.shape_index else "SI of the change",
+        (lowest - 0.1 * (1 - lowest), 1 + 0.05 * (1 - lowest)),
+    )
     return _over_time(
         [line(*_thinned(report, values, span), "Measured", EXACT, 2)], report, span, y, at, [level(report.threshold)]
     )
@@ -129,7 +133,7 @@ def shape_index(report: sv.Report, span: Span, at: float | None = None) -> Figur
 def inclination(report: sv.Report, span: Span, at: float | None = None) -> Figure:
     track = _track(report)
     inside = (track.time_s >= span[0]) & (track.time_s <= span[1])
-    (shown,) = np.nonzero(inside & (track.shape_index < max(_ROUND, report.threshold)))
+    (shown,) = np.nonzero(inside & (track.shape_index < max(_ROUND, report.detector.papers_threshold)))
     shown = shown[:: 1 + shown.size // (3 * _TRACK_BUCKETS)]
     points = dots(
         waves.rounded(track.time_s[shown]),
@@ -160,5 +164,7 @@ def ellipse(report: sv.Report, window: sv.WindowMeasurement) -> Figure:
         plane.unit_circle(),
     ]
     return plane.wheel(
-        traces, fitted.semi_major / radius, fitted.sector if fitted.shape_index < report.threshold else None
+        traces,
+        fitted.semi_major / radius,
+        fitted.sector if fitted.shape_index < report.detector.papers_threshold else None,
     )

@@ -1,6 +1,6 @@
 """Draws our figure dicts as static SVG for reports, which must print without a script or a browser on the server.
 
-It knows only what the reports' figures use: lines, markers, text, bars, shapes, and a logarithmic x axis.
+It knows only what the reports' figures use: lines, markers, text, bars, shapes, and logarithmic axes.
 """
 
 import html
@@ -37,9 +37,9 @@ class _Scale:
             return
         rough = (self.high - self.low) / 6
         power = 10.0 ** math.floor(math.log10(rough))
-        step = 1 if self.log else next(m * power for m in (1, 2, 5, 10) if m * power >= rough)
+        step = math.ceil(rough) if self.log else next(m * power for m in (1, 2, 5, 10) if m * power >= rough)
         for index in range(math.ceil(self.low / step), math.floor(self.high / step) + 1):
-            value = 10.0**index if self.log else index * step
+            value = 10.0 ** (index * step) if self.log else index * step
             yield float(self(value)), text.number(value, 7)
 
 
@@ -49,13 +49,13 @@ def _label(x: float, y: float, words: str, anchor: str = "middle", colour: str =
     return f'<text x="{x:.1f}" y="{y + 4:.1f}" text-anchor="{anchor}" style="fill:{colour}" {more}>{safe}</text>'
 
 
-def _stroke(x: FloatArray, y: FloatArray, style: Trace) -> str:
+def _stroke(x: FloatArray, y: FloatArray, style: Trace, fill: str = "none") -> str:
     known = np.isfinite(x) & np.isfinite(y)
     pens = np.where(np.concatenate([[False], known[:-1]]), "L", "M")
     path = "".join(f"{pen}{a:.1f} {b:.1f}" for pen, a, b in zip(pens[known], x[known], y[known], strict=True))
     dashes = _DASHES.get(style.get("dash", ""), "none")
     return (
-        f'<path d="{path}" style="fill:none;stroke:{style["color"]}" stroke-width="{0.7 * style["width"]}" '
+        f'<path d="{path}" style="fill:{fill};stroke:{style["color"]}" stroke-width="{0.7 * style["width"]}" '
         f'stroke-dasharray="{dashes}"/>'
     )
 
@@ -77,7 +77,7 @@ def _trace(trace: Trace, sx: _Scale, sy: _Scale) -> Iterator[str]:
     elif trace["mode"] == "text":
         yield from (_label(a, b, words, colour=MUTED) for a, b, words in zip(x, y, trace["text"], strict=True))
     else:
-        yield _stroke(x, y, trace["line"])
+        yield _stroke(x, y, trace["line"], trace.get("fillcolor", "none"))
 
 
 def _shape(shape: Shape, sx: _Scale, sy: _Scale) -> str:
@@ -99,7 +99,11 @@ def _legend(traces: list[Trace]) -> Iterator[str]:
         width = 30 + 6.8 * len(name)
         x, y = (4.0, y + 16) if x + width > _WIDTH else (x, y)
         dashes = {"dash": trace.get("line", {}).get("dash", "")}
-        yield _stroke(np.array([x, x + 16]), np.array([y, y]), {"color": colour, "width": 4} | dashes)
+        if trace.get("mode") == "markers":
+            yield f'<circle cx="{x + 8:.1f}" cy="{y:.1f}" r="3" style="fill:{colour}"/>'
+        else:
+            thick = 12 if "fillcolor" in trace else 4
+            yield _stroke(np.array([x, x + 16]), np.array([y, y]), {"color": colour, "width": thick} | dashes)
         yield _label(x + 20, y, html.escape(name), "start")
         x += width
 

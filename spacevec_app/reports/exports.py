@@ -1,10 +1,11 @@
-"""Outcomes as JSON and as CSV. Programs read both, so a new column goes last."""
+"""Results as JSON and as CSV. Programs read both, so a new column goes last."""
 
 import csv
 import io
 import json
 from collections.abc import Iterator, Sequence
 
+import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome
 
 _EVENT_KEYS = (
@@ -21,6 +22,10 @@ _SPREAD = {
 
 def as_json(results: Sequence[Outcome]) -> str:
     return json.dumps(list(results), indent=2, allow_nan=False)
+
+
+def tuning_as_json(tuning: sv.Tuning) -> str:
+    return json.dumps(tuning.to_dict(), indent=2, allow_nan=False)
 
 
 def _cell(value: object) -> object:

@@ -1,4 +1,4 @@
-"""A printable HTML report that needs no script and no other file."""
+"""Printable HTML pages that need no script and no other file."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,10 +10,12 @@ import spacevec_core as sv
 from spacevec_app import __version__
 from spacevec_app.batch.outcomes import Outcome, summary
 from spacevec_app.figures import records
+from spacevec_app.figures import tuning as charts
 from spacevec_app.figures.svg import to_svg
-from spacevec_app.reports import event_fields
+from spacevec_app.reports import event_fields, tuning_fields
 from spacevec_app.reports.overview import counts, magnitude_duration
 from spacevec_app.runtime.site import SITE
+from spacevec_core.tuning.study import Study
 
 MOST_DETAILED = 20
 """Events of one recording that get their own section."""
@@ -51,14 +53,24 @@ def details(recording: sv.Recording | sv.PhasorTable, report: sv.Report) -> list
 
 def render(results: Sequence[Outcome], detailed: Sequence[Detail] = (), overview: bool = True) -> str:
     """Return the report. The overview has the counts, the magnitude–duration chart and the table of all events."""
-    template = Environment(loader=PackageLoader("spacevec_app.reports"), autoescape=True).get_template("report.html")
     overview = overview and any(result["events"] for result in results)
-    return template.render(
+    return _page(
+        "report.html",
         results=results,
         headline=summary(results) if len(results) != 1 else None,
         charts=[to_svg(chart(results)) for chart in (magnitude_duration, counts)] if overview else [],
         detailed=detailed,
         fields=event_fields,
-        palette=Markup((SITE / "assets" / "00-theme.css").read_text(encoding="utf-8")),
-        version=__version__,
     )
+
+
+def settings_sheet(study: Study, tuning: sv.Tuning) -> str:
+    figures = [charts.against_threshold(study, tuning), charts.over_time(study, tuning)]
+    figures += [charts.against_depth(study, tuning, phases) for phases in (1, 2)]
+    return _page("settings.html", tuning=tuning, fields=tuning_fields, figures=[to_svg(each) for each in figures])
+
+
+def _page(template: str, **content: object) -> str:
+    templates = Environment(loader=PackageLoader("spacevec_app.reports"), autoescape=True)
+    palette = Markup((SITE / "assets" / "00-theme.css").read_text(encoding="utf-8"))
+    return templates.get_template(template).render(palette=palette, version=__version__, **content)

@@ -1,9 +1,11 @@
-"""Outcomes as plain text for a terminal."""
+"""Results as plain text for a terminal."""
 
 from collections.abc import Iterator, Sequence
 
+import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome, summary
-from spacevec_app.reports import event_fields
+from spacevec_app.reports import event_fields, tuning_fields
+from spacevec_core.tuning.study import USUAL_SLIDING_S
 
 
 def _lines(result: Outcome) -> Iterator[str]:
@@ -21,8 +23,7 @@ def _lines(result: Outcome) -> Iterator[str]:
     for number, event in enumerate(result["events"], 1):
         shown = (column.shown(event) for column in event_fields.COLUMNS.values())
         rows.append([str(number), *shown, f"{event['shape_index']:.3f}", f"{event['inclination_deg']:.1f}°"])
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    yield from ("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    yield from _aligned(rows[0], rows[1:])
     yield from (
         f"  Why, for event 1: {reason}" if i == 0 else f"    {reason}"
         for i, reason in enumerate(result["events"][0]["reasons"])
@@ -30,7 +31,30 @@ def _lines(result: Outcome) -> Iterator[str]:
 
 
 def as_text(results: Sequence[Outcome]) -> str:
-    """Return a block a recording. A control character in a name shows as "?", so that it cannot drive the terminal."""
+    """Return a block a recording."""
     lines = [line for result in results for line in (*_lines(result), "")]
     lines += [summary(results)] if len(results) > 1 else []
+    return _printable(lines)
+
+
+def tuning_as_text(tuning: sv.Tuning) -> str:
+    caught, missed = tuning_fields.coverage(tuning)
+    lines = [tuning.verdict, *(f"  Warning: {warning}" for warning in tuning.warnings), ""]
+    for fields in (tuning_fields.data(tuning), tuning_fields.alarms(tuning)):
+        lines.append("  " + "; ".join(f"{name}: {value}" for name, value in fields.items()))
+    lines += [f"  Caught: {caught}", f"  {missed}", "", *_aligned(*tuning_fields.comparison(tuning)), ""]
+    flag = f" Tune it with --sliding {USUAL_SLIDING_S:g}." * (tuning.recommended == "sliding" != tuning.name)
+    lines += [f"  {tuning.recommendation}{flag}", f"  {tuning_fields.white_noise_gap(tuning)}"]
+    if tuning.events:
+        lines += ["", "  Set aside:", *_aligned(*tuning_fields.events(tuning))]
+    return _printable(lines)
+
+
+def _aligned(header: list[str], rows: list[list[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows)]
+
+
+def _printable(lines: list[str]) -> str:
+    """A control character in a name shows as "?", so that it cannot drive the terminal."""
     return "\n".join("".join(c if c.isprintable() else " " if c.isspace() else "?" for c in line) for line in lines)

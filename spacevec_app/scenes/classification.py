@@ -24,9 +24,6 @@ _QUICK_SAMPLES = 1_000_000
 
 # fmt: off
 F0 = OptionalNumber("f0", "Frequency", "", 1, 5000, unit="Hz", help="Measured from the waveform unless you give it.")
-NOMINAL = OptionalNumber("nominal", "Nominal", "", 1e-9, 1e9, unit="V",
-                         help="The RMS voltage that counts as 100 %, in the recording's unit. Without it, the voltage "
-                              "of the steady part does.")
 NOISE = OptionalNumber("noise", "Noise", "", 0, 1e9, unit="V",
                        help="The standard deviation of one sample. Estimated from the steady part unless you give it.")
 AT = OptionalNumber("at", "Cycle at", "", 0, 1e7, unit="s", step=0.001, slide=(0, 1),
@@ -54,7 +51,16 @@ class Classification(NoisyRepeats):
     @property
     def options(self) -> Options:
         s = self.state
-        return Options(None, s[source.RATE], s[F0], s[NOMINAL], s[common.THRESHOLD], s[NOISE])
+        return Options(
+            None,
+            s[source.RATE],
+            s[F0],
+            s[common.NOMINAL],
+            s[common.THRESHOLD],
+            s[NOISE],
+            s[common.CONFIRM],
+            s[common.SLIDING],
+        )
 
     @remembered
     def report(self) -> sv.Report:
@@ -110,6 +116,11 @@ class Classification(NoisyRepeats):
         return self.window.ellipse
 
     @property
+    def threshold(self) -> float:
+        """On the ellipse itself, which is what the repeats show."""
+        return self.report.detector.papers_threshold
+
+    @property
     def is_batch(self) -> bool:
         return len(self.selection.sources) > 1
 
@@ -144,7 +155,7 @@ class Classification(NoisyRepeats):
         seen, event = self.window.ellipse, self.event
         return {
             "si": text.fixed(seen.noise_free.shape_index, 4),
-            "detected": text.chance(seen.detection_probability(self.report.threshold)),
+            "detected": text.chance(seen.detection_probability(self.threshold)),
             "type": event.type if event else "no event",
             "sector": (event and event.sector_type) or "nothing",
             "confidence": event_fields.sureness(event.to_dict()) if event else text.MISSING,

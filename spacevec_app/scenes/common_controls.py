@@ -1,12 +1,31 @@
 """Controls that mean the same on several pages, and so have the same key, range and help on each."""
 
 import spacevec_core as sv
-from spacevec_app.kit import Choice, Count, Number, State
+from spacevec_app.kit import Choice, Count, Number, OptionalNumber, State
+from spacevec_core.detection.detector import MOST_CONFIRMED, SLIDING_RANGE_S
 
 THRESHOLD = Number(
     "threshold", "Threshold", sv.THRESHOLD, 0.001, 0.999999999, step=0.001, slide=(0.8, 0.999),
     help="A shape index below this counts as a sag. The papers' 0.933 is a 10 % drop on one phase.",
 )  # fmt: skip
+CONFIRM = Count(
+    "confirm", "Windows in a row", 1, 1, MOST_CONFIRMED,
+    help="How many must be below the threshold for an alarm. Each beyond the first adds half a cycle of delay.",
+)  # fmt: skip
+SLIDING = OptionalNumber(
+    "sliding", "Sliding reference", "", *SLIDING_RANGE_S, unit="s", blank="none",
+    help="With a time constant here, the threshold is on the change from the supply's recent unbalance.",
+)  # fmt: skip
+NOMINAL = OptionalNumber(
+    "nominal",
+    "Nominal",
+    "",
+    1e-9,
+    1e9,
+    unit="V",
+    help="The RMS voltage that counts as 100 %, in the recording's unit. Without it, the voltage "
+    "of the steady part does.",
+)
 SAMPLES = Number(
     "samples",
     "Samples per cycle",

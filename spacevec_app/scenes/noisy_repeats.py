@@ -17,11 +17,15 @@ class NoisyRepeats(Scene):
     @abstractmethod
     def noisy(self) -> sv.NoisyEllipse: ...
 
+    @property
+    def threshold(self) -> float:
+        return self.state[THRESHOLD]
+
     @remembered
     def tally(self) -> Tally:
-        experiment = EllipseExperiment(self.noisy, self.state[THRESHOLD], ("shape_index", "inclination"))
+        experiment = EllipseExperiment(self.noisy, self.threshold, ("shape_index", "inclination"))
         return self.run.tally(experiment, self.state[TRIALS], self.state[SEED])
 
     def law(self, quantity: str) -> Figure:
         shown = ellipse_laws.distribution(self.noisy, quantity, self.tally[quantity])
-        return ellipse_laws.law_figure([shown], quantity, self.state[THRESHOLD], self.state[CURVE] == "cdf")
+        return ellipse_laws.law_figure([shown], quantity, self.threshold, self.state[CURVE] == "cdf")

@@ -37,6 +37,7 @@ CHANNELS = [Text(f"v{phase}", f"Phase {phase}", "", when=uploaded) for phase in 
 RATE = OptionalNumber("fs", "Sample rate", "", 1, 1e10, unit="Hz", when=uploaded,
                       help="Needed for a file without a time column; it overrides the file's own times.")
 # fmt: on
+PHONE_BUTTON = html.Button("Choose files", id="choose-files", type="button", className="button primary phone-only")
 PICKER_NOTE = "If the voltages are here, pick them under Channels. Give the sample rate if no column is time."
 UNSEEN: list[Control[Any]] = [UPLOAD, FILE, EXAMPLE, SIMULATED]
 
@@ -172,6 +173,13 @@ class Selection:
             ],
             className="note",
         )
+
+
+def carried(state: State, *more: Control[Any]) -> dict[str, str]:
+    """Return the texts with which another page opens the same recording."""
+    return {
+        c.key: state.texts[c.key] for c in [*UNSEEN, *CHANNELS, RATE, *more] if state[c] and c.key not in state.errors
+    }
 
 
 def drop_zone(reset: Iterable[Control[Any]], view: str) -> Component:

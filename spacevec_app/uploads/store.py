@@ -50,11 +50,15 @@ def _digest(owner: str) -> str:
     return hashlib.sha256(owner.encode()).hexdigest()
 
 
-def write_json(path: Path, value: Any) -> None:
+def write_whole(path: Path, data: bytes) -> None:
     """Replace a file in one step, so that no other process reads half of it."""
     draft = path.with_name(f"draft-{secrets.token_hex(8)}")
-    draft.write_text(json.dumps(value), encoding="utf-8")
+    draft.write_bytes(data)
     draft.replace(path)
+
+
+def write_json(path: Path, value: Any) -> None:
+    write_whole(path, json.dumps(value).encode())
 
 
 class UploadStore:

@@ -1,6 +1,7 @@
-"""Detection and false-alarm probabilities of a shape-index threshold, and the settings that meet a requirement."""
+"""A detector's settings, and what white noise makes of them: the best case, for design before any data exists."""
 
+from spacevec_core.detection.detector import Detector
 from spacevec_core.detection.monitor import Monitor
 from spacevec_core.detection.solvers import InfeasibleError, solve_depth, solve_samples, solve_snr, solve_threshold
 
-__all__ = ["InfeasibleError", "Monitor", "solve_depth", "solve_samples", "solve_snr", "solve_threshold"]
+__all__ = ["Detector", "InfeasibleError", "Monitor", "solve_depth", "solve_samples", "solve_snr", "solve_threshold"]

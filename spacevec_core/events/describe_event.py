@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from spacevec_core.arrays import ComplexArray, triple
+from spacevec_core.detection import Detector
 from spacevec_core.events import verdicts
 from spacevec_core.events.rating.severity import Rating
 from spacevec_core.events.results import ClosestCall, Event
@@ -14,13 +15,14 @@ from spacevec_core.events.sag_type.evidence import Evidence
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.events.segmentation.stages import Segmentation
 from spacevec_core.measurement.rms_thresholds import HYSTERESIS
+from spacevec_core.measurement.sequences import complex_unbalance, less_unbalance
 from spacevec_core.transforms.ellipse import Ellipse
 
 
 def describe_event(
     assessment: TypeAssessment,
     rating: Rating,
-    threshold: float,
+    detector: Detector,
     segmentation: Segmentation | None = None,
     label: str = "",
 ) -> Event:
@@ -29,7 +31,7 @@ def describe_event(
     stages = segmentation.stages if segmentation else ()
     shape, compared = law.noise_free, evidence.before is not None
     angle, reach = float(np.degrees(shape.inclination)), intervals.inclination_reach(law)
-    by_shape = float(law.detection_probability(threshold))
+    by_shape = _shape_detection(assessment, detector)
     lows, highs = rating.lowest_pu, rating.highest_pu
     by_rms = intervals.rms_detection(np.where(1 - lows > highs - 1, lows, highs), law.sigma)
     jumps, jump = _phase_jumps(evidence)
@@ -80,6 +82,14 @@ def describe_closest_call(
     probability = float(noisy_ellipse(phasors, sigma).detection_probability(threshold))
     angle = float(np.degrees(shape.inclination))
     return ClosestCall(time_s, shape.shape_index, angle, shape.sector, lowest_pu, probability, label)
+
+
+def _shape_detection(assessment: TypeAssessment, detector: Detector) -> float:
+    evidence, law = assessment.evidence, assessment.law
+    if detector.sliding and evidence.before is not None:
+        recent = complex(complex_unbalance(evidence.before, evidence.reverse))
+        law = noisy_ellipse(less_unbalance(evidence.window, recent, evidence.reverse), law.sigma)
+    return float(law.detection_probability(detector.threshold))
 
 
 def _phase_jumps(evidence: Evidence) -> tuple[tuple[float | None, ...], float | None]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray, triple
+from spacevec_core.arrays import ComplexArray, FloatArray, triple
 from spacevec_core.events import verdicts
 from spacevec_core.events.describe_event import describe_closest_call
 from spacevec_core.events.results import ClosestCall, Event, Report, Track
@@ -10,7 +10,7 @@ from spacevec_core.events.segmentation.detector import Detection
 from spacevec_core.events.segmentation.edges import Disturbance
 from spacevec_core.measurement.half_cycle_rms import ADJACENT
 from spacevec_core.measurement.measure import Measurement
-from spacevec_core.measurement.sequences import complex_unbalance
+from spacevec_core.measurement.sequences import complex_unbalance, less_unbalance
 from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.components import fortescue
 
@@ -25,19 +25,24 @@ _FEW_SAMPLES = 8
 
 
 def describe_recording(
-    measurement: Measurement, detection: Detection, events: tuple[Event, ...], threshold: float, noise: float | None
+    measurement: Measurement, detection: Detection, events: tuple[Event, ...], noise: float | None
 ) -> Report:
     """`noise` is the user's figure, if there is one."""
-    recording, findings = measurement.recording, measurement.findings
+    recording, findings, detector = measurement.recording, measurement.findings, detection.detector
+    chosen = [] if detector.is_plain else [f"The detector has the {detector}."]
     deviation = measurement.noise if noise is None else noise
-    closest = None if events else _closest(measurement, measurement.sigma_pu(deviation), threshold)
+    closest = None if events else _closest(measurement, detection, measurement.sigma_pu(deviation))
     source = _reference_source(measurement, detection.disturbances)
     return Report(
-        verdict=verdicts.report_verdict(events, closest, threshold, findings.blind_spot),
+        verdict=verdicts.report_verdict(events, closest, detector, findings.blind_spot),
         events=events,
         closest_call=closest,
-        warnings=(*findings.warnings, *detection.warnings, *_supply_warnings(measurement, source, threshold)),
-        notes=tuple(findings.notes),
+        warnings=(
+            *findings.warnings,
+            *detection.warnings,
+            *_supply_warnings(measurement, source, detector.papers_threshold),
+        ),
+        notes=(*findings.notes, *chosen),
         name=recording.name,
         channels=recording.voltage_names,
         unit=recording.unit,
@@ -50,13 +55,14 @@ def describe_recording(
         noise=deviation,
         noise_source="estimated" if noise is None else "given",
         standing_unbalance=None if measurement.standing is None else abs(measurement.standing_unbalance),
-        threshold=threshold,
-        track=_track(measurement),
+        threshold=detector.threshold,
+        detector=detector,
+        track=_track(measurement, detection),
         repairs=measurement.repairs,
     )
 
 
-def _track(measurement: Measurement) -> Track:
+def _track(measurement: Measurement, detection: Detection) -> Track:
     """Return the series to plot, with a NaN in each gap so that lines break there."""
     windows, fs = measurement.windows, measurement.recording.fs
     vp, vn, _ = fortescue(windows.phasors)
@@ -71,20 +77,21 @@ def _track(measurement: Measurement) -> Track:
         broken(ellipse.shape_index(vp, vn)),
         broken(np.degrees(ellipse.inclination(vp, vn))),
         broken(fs / windows.period),
+        broken(ellipse.shape_index(1.0, _change(measurement, detection))) if detection.detector.sliding else None,
     )
 
 
-def _closest(measurement: Measurement, sigma: float, threshold: float) -> ClosestCall:
+def _change(measurement: Measurement, detection: Detection) -> ComplexArray:
+    """Return each window's complex unbalance, less the detector's reference."""
+    return np.asarray(complex_unbalance(measurement.windows.phasors, measurement.reverse) - detection.reference)
+
+
+def _closest(measurement: Measurement, detection: Detection, sigma: float) -> ClosestCall:
     windows = measurement.windows
-    index = int(np.abs(complex_unbalance(windows.phasors, measurement.reverse)).argmax())
-    time_s = float(windows.centre[index] / measurement.recording.fs)
-    return describe_closest_call(
-        windows.phasors[:, index] / measurement.reference,
-        float(measurement.rms_pu(windows).min()),
-        sigma,
-        threshold,
-        time_s,
-    )
+    index = int(np.abs(_change(measurement, detection)).argmax())
+    tested = less_unbalance(windows.phasors[:, index], complex(detection.reference[index]), measurement.reverse)
+    lowest, time_s = float(measurement.rms_pu(windows).min()), float(windows.centre[index] / measurement.recording.fs)
+    return describe_closest_call(tested / measurement.reference, lowest, sigma, detection.detector.threshold, time_s)
 
 
 def _reference_source(measurement: Measurement, disturbances: list[Disturbance]) -> str:

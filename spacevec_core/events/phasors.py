@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.detection import Detector
 from spacevec_core.errors import AnalysisError, ParameterError
 from spacevec_core.events import verdicts
 from spacevec_core.events.describe_event import describe_closest_call, describe_event
@@ -80,7 +81,7 @@ def classify_table(table: PhasorTable, nominal: float | None, threshold: float, 
     row, lowest = int(np.abs(unbalance).argmax()), float(np.abs(rows).min())
     closest = None if events else describe_closest_call(rows[:, row], lowest, sigma, threshold, None, table.labels[row])
     return Report(
-        verdict=verdicts.report_verdict(events, closest, threshold),
+        verdict=verdicts.report_verdict(events, closest, Detector(threshold)),
         events=events,
         closest_call=closest,
         warnings=tuple(findings.warnings),
@@ -95,6 +96,7 @@ def classify_table(table: PhasorTable, nominal: float | None, threshold: float, 
         noise_source="unknown" if noise is None else "given",
         standing_unbalance=None,
         threshold=threshold,
+        detector=Detector(threshold),
     )
 
 
@@ -104,7 +106,7 @@ def _row_event(phasors: ComplexArray, sigma: float, reverse: bool, threshold: fl
         window=phasors, during=phasors, before=None, noise=noise, reverse=reverse, doubts=(_NO_HISTORY,)
     )
     return describe_event(
-        assess_type(evidence, threshold), rate_depth(np.abs(phasors)[:, None]), threshold, label=label
+        assess_type(evidence, threshold), rate_depth(np.abs(phasors)[:, None]), Detector(threshold), label=label
     )
 
 

@@ -1,6 +1,7 @@
 """`classify`: measure, detect, split into stages, type, rate, describe."""
 
 from spacevec_core import checks
+from spacevec_core.detection import Detector
 from spacevec_core.errors import ParameterError
 from spacevec_core.events.describe_event import describe_event
 from spacevec_core.events.describe_recording import describe_recording
@@ -24,6 +25,9 @@ def classify(
     nominal: float | None = None,
     threshold: float = THRESHOLD,
     noise: float | None = None,
+    confirm: int = 1,
+    sliding: float | None = None,
+    detector: Detector | None = None,
 ) -> Report:
     """Find every sag, swell, interruption and unbalance event, name its type and say how sure that is.
 
@@ -41,6 +45,12 @@ def classify(
     noise : float, optional
         The standard deviation of one sample or, in a table, of each part of a phasor. By default it is estimated.
         [the recording's unit]
+    confirm : int, default 1
+        How many windows in a row must be below the threshold.
+    sliding : float, optional
+        The time constant of a sliding reference. The threshold is then on the change from it. [s]
+    detector : Detector, optional
+        `threshold`, `confirm` and `sliding` in one, as `tune` gives them.
 
     Returns
     -------
@@ -62,31 +72,45 @@ def classify(
     >>> event.kind, event.type, round(event.duration_s, 2)
     ('sag', 'Sa', 0.12)
     """
-    threshold = checks.fraction("The threshold", threshold)
+    detector = _detector(Detector(threshold, confirm, sliding), detector)
     f0 = None if f0 is None else checks.positive("The frequency", f0)
     nominal = None if nominal is None else checks.positive("The nominal voltage", nominal)
     noise = None if noise is None else checks.within("The noise", noise, 0)
     if isinstance(recording, PhasorTable):
-        return classify_table(recording, nominal, threshold, noise)
+        if not detector.is_plain:
+            raise ParameterError(
+                "A table of phasors has no time axis to confirm or to slide over; give a plain threshold."
+            )
+        return classify_table(recording, nominal, detector.threshold, noise)
     if not isinstance(recording, Recording):
         raise ParameterError(
             f"classify takes a Recording or a PhasorTable, not a {type(recording).__name__}; "
             "use read(path) or Recording(samples, fs)."
         )
-    return _classify_waveforms(recording, f0, nominal, threshold, noise)
+    return _classify_waveforms(recording, f0, nominal, detector, noise)
+
+
+def _detector(by_keywords: Detector, whole: Detector | None) -> Detector:
+    if whole is not None and not (isinstance(whole, Detector) and by_keywords == Detector()):
+        raise ParameterError(
+            "Give either a Detector, such as a Tuning's `detector`, or threshold, confirm and sliding."
+        )
+    return whole or by_keywords
 
 
 def _classify_waveforms(
-    recording: Recording, f0: float | None, nominal: float | None, threshold: float, noise: float | None
+    recording: Recording, f0: float | None, nominal: float | None, detector: Detector, noise: float | None
 ) -> Report:
     measurement = measure(recording, f0, nominal)
+    if detector != Detector():
+        measurement = measurement.refined()
     stated = measurement.sigma_pu(measurement.noise if noise is None else noise)
     sigma = PhasorNoise(stated, min(stated, measurement.sigma_pu(measurement.noise)))
-    detection = detect(measurement, threshold, sigma.deciding)
+    detection = detect(measurement, detector, sigma.deciding)
     events = []
     for disturbance in detection.disturbances:
         segmentation = split_into_stages(measurement, disturbance, sigma.deciding)
-        assessment = assess_type(gather_evidence(measurement, segmentation, sigma), threshold)
+        assessment = assess_type(gather_evidence(measurement, segmentation, sigma), detector.papers_threshold)
         rating = rate(measurement, segmentation)
-        events.append(describe_event(assessment, rating, threshold, segmentation))
-    return describe_recording(measurement, detection, tuple(events), threshold, noise)
+        events.append(describe_event(assessment, rating, detector, segmentation))
+    return describe_recording(measurement, detection, tuple(events), noise)

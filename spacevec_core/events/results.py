@@ -1,16 +1,15 @@
 """What `classify` returns. Per-unit values are shares of the report's reference; times count from the first sample."""
 
-import math
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from spacevec_core.arrays import FloatArray, Triple
+from spacevec_core.detection import Detector
 from spacevec_core.events.sag_type.assessment import Confidence
 from spacevec_core.events.segmentation.kinds import Kind
 from spacevec_core.events.segmentation.stages import Stage
+from spacevec_core.json_values import NOT_IN_JSON, json_fields
 from spacevec_core.measurement.wiring import Repairs
-
-_NOT_IN_JSON = {"json": False}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +77,7 @@ class Event:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as strict JSON values."""
-        return _fields(self)
+        return json_fields(self)
 
 
 @dataclass(frozen=True)
@@ -109,6 +108,8 @@ class Track:
     inclination_deg: FloatArray
     frequency_hz: FloatArray
     """The frequency that each window was measured at, which follows a drifting supply in small steps."""
+    change_shape_index: FloatArray | None = None
+    """What a detector with a sliding reference tested; None for any other."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,25 +140,10 @@ class Report:
     standing_unbalance: float | None
     """|Vn|/|Vp| of the healthy supply, or None if the record never shows it."""
     threshold: float
-    track: Track | None = field(default=None, repr=False, compare=False, metadata=_NOT_IN_JSON)
-    repairs: Repairs = field(default=Repairs(), repr=False, metadata=_NOT_IN_JSON)
+    track: Track | None = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
+    repairs: Repairs = field(default=Repairs(), repr=False, metadata=NOT_IN_JSON)
+    detector: Detector = field(default=Detector(), repr=False, metadata=NOT_IN_JSON)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return every field but `track` and `repairs` as strict JSON values."""
-        return _fields(self)
-
-
-def _fields(result: Any) -> dict[str, Any]:
-    return {f.name: _plain(getattr(result, f.name)) for f in fields(result) if f.metadata.get("json", True)}
-
-
-def _plain(value: Any) -> Any:
-    if is_dataclass(value):
-        return _fields(value)
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return value
+        """Return every field but `track`, `repairs` and `detector` as strict JSON values."""
+        return json_fields(self)

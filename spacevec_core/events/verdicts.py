@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from spacevec_core.detection import Detector
 from spacevec_core.events.results import ClosestCall, Event
 from spacevec_core.events.segmentation.stages import Stage
 from spacevec_core.wording import named_phases, series
@@ -92,12 +93,19 @@ def event_verdict(event: Event, main_doubt: str) -> str:
     return f"{what}; {event.confidence} confidence ({event.type_probabilities[event.type]:.0%}){but}."
 
 
-def report_verdict(events: Sequence[Event], closest: ClosestCall | None, threshold: float, blind_spot: str = "") -> str:
+def report_verdict(
+    events: Sequence[Event], closest: ClosestCall | None, detector: Detector, blind_spot: str = ""
+) -> str:
     """Return one sentence on a whole recording or table."""
     if closest is not None:
         where = f"in {closest.label}" if closest.time_s is None else f"at {closest.time_s:.3f} s"
         none = f"No event seen, though {blind_spot}" if blind_spot else "No event"
-        lowest = f"{none}: the lowest shape index is {closest.shape_index:.4f} {where}"
+        threshold, tested = detector.threshold, "shape index" + " of the change" * bool(detector.sliding)
+        lowest = f"{none}: the lowest {tested} is {closest.shape_index:.4f} {where}"
+        if closest.shape_index < threshold and detector.confirm > 1:
+            return (
+                f"{lowest}, below the threshold of {threshold:g} but not as a change over {detector.confirm} windows."
+            )
         if closest.shape_index < threshold:
             return f"{lowest}, below the threshold of {threshold:g} only through standing unbalance, noise or a jump."
         odds = chance(closest.detection_probability)

@@ -10,6 +10,7 @@ import numpy as np
 from spacevec_core import checks
 from spacevec_core.faults.radial import RadialSystem
 from spacevec_core.faults.recorder import Recorder, SteadyState
+from spacevec_core.faults.site import simulated_site
 from spacevec_core.harmonics.locus import Harmonic, rectifier
 from spacevec_core.recording import Recording
 from spacevec_core.transforms.components import inverse_fortescue
@@ -72,6 +73,7 @@ _EXAMPLES: dict[str, tuple[str, Callable[[], Recording]]] = {
     "long": ("Twenty seconds with three sags", _long),
     "near-miss": ("Stand-in for the 2020 paper's near miss", _near_miss),
     "rectifier": ("Six-pulse rectifier load", _rectifier),
+    "site": ("Ten minutes of a site, with two sags", simulated_site),
 }
 
 EXAMPLES = {key: title for key, (title, _) in _EXAMPLES.items()}

@@ -1,6 +1,7 @@
 """The frequency that a recording is measured at: given, stated or measured, and followed where it drifts."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from scipy import ndimage
@@ -14,6 +15,7 @@ from spacevec_core.measurement.half_cycle_rms import (
     MIN_PERIOD,
     HalfCycleSeries,
     frequency_offsets,
+    leakage_slope,
     measure_windows,
 )
 from spacevec_core.measurement.rms_thresholds import INTERRUPTION
@@ -102,14 +104,7 @@ def track_frequency(
 ) -> HalfCycleSeries:
     """Measure again, at their own frequency, the windows where the supply has drifted from the record's."""
     period = float(windows.period[0])
-    offset, error = frequency_offsets(windows, period)
-    size = np.abs(windows.phasors).max(axis=0)
-    adjacent = np.diff(windows.centre) < ADJACENT * period
-    usable = np.flatnonzero(adjacent & (error < _TURNING_ONLY) & (size[1:] > INTERRUPTION * windows.highest()))
-    if len(usable) < _DRIFT_WINDOWS // 2:
-        return windows
-    smooth = ndimage.median_filter(offset[usable], _DRIFT_WINDOWS, mode="mirror")
-    local = np.clip(np.interp(np.arange(len(windows)) - 0.5, usable, smooth), -_MAX_DRIFT, _MAX_DRIFT)
+    local = _local_offsets(windows, period)
     steps = np.rint(local / _DRIFT_STEP)
     if not steps.any():
         return windows
@@ -121,3 +116,27 @@ def track_frequency(
         own = max(period / (1 + step * _DRIFT_STEP), MIN_PERIOD)
         parts.append(measure_windows(recording.samples, windows.centre[steps == step], own, matrix))
     return HalfCycleSeries.merge(parts)
+
+
+def without_leakage(windows: HalfCycleSeries, period: float) -> HalfCycleSeries:
+    """Undo the false unbalance that is left between two steps of frequency.
+
+    It is nothing beside the papers' threshold, but more than the margin of one that was tuned to a quiet site.
+    """
+    offsets = (1 + _local_offsets(windows, period)) * windows.period / period - 1
+    periods, which = np.unique(windows.period, return_inverse=True)
+    slopes = np.array([leakage_slope(each) for each in periods.tolist()])[which]
+    leaks = slopes * offsets.clip(-_DRIFT_STEP, _DRIFT_STEP)
+    return replace(windows, phasors=windows.phasors - leaks * windows.phasors.conj())
+
+
+def _local_offsets(windows: HalfCycleSeries, period: float) -> FloatArray:
+    """Return the frequency at each window as a share above that of `period`; zero if too few windows show it."""
+    offset, error = frequency_offsets(windows, period)
+    size = np.abs(windows.phasors).max(axis=0)
+    adjacent = np.diff(windows.centre) < ADJACENT * period
+    usable = np.flatnonzero(adjacent & (error < _TURNING_ONLY) & (size[1:] > INTERRUPTION * windows.highest()))
+    if len(usable) < _DRIFT_WINDOWS // 2:
+        return np.zeros(len(windows))
+    smooth = ndimage.median_filter(offset[usable], _DRIFT_WINDOWS, mode="mirror")
+    return np.asarray(np.clip(np.interp(np.arange(len(windows)) - 0.5, usable, smooth), -_MAX_DRIFT, _MAX_DRIFT))

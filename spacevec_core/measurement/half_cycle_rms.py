@@ -32,6 +32,8 @@ _FITTED = 3
 """Coefficients kept of each fit: the offset, and the two parts of the fundamental."""
 _LONG_WINDOW = 1000
 """Samples. Beyond this, rounding the window leaks too little of a harmonic to be worth fitting."""
+_SMALL_OFFSET = 1e-4
+"""A share of the frequency over which leakage is linear."""
 _CHUNK = 30_000
 """Samples of each channel in hand at once, few enough to stay in the processor's cache."""
 
@@ -90,6 +92,14 @@ def _kernel(period: float) -> tuple[FloatArray, FloatArray]:
     size = round(period)
     basis = harmonic_basis(size, period, 1 if size > _LONG_WINDOW else min(_FITTED_ORDERS, max(size // 2 - 1, 1)))
     return basis[:, :_FITTED].copy(), np.array(np.linalg.solve(basis.T @ basis, basis.T)[:_FITTED].T, dtype=float)
+
+
+def leakage_slope(period: float) -> float:
+    """Return how much of a phasor's conjugate leaks into it, for each share by which the frequency is off."""
+    _, weights = _kernel(period)
+    off_frequency = harmonic_basis(len(weights), period / (1 + _SMALL_OFFSET), 1)
+    real, imaginary = np.diagonal(off_frequency.T @ weights)[1:]
+    return float((real - imaginary) / 2 / _SMALL_OFFSET)
 
 
 def window_centres(first: float, stop: float, period: float) -> FloatArray:

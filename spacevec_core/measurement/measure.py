@@ -1,6 +1,7 @@
-"""The first step of `classify`: a recording, measured every half cycle against its reference voltage."""
+"""The first step of `classify` and `tune`: a recording, measured every half cycle against its reference voltage."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from spacevec_core.arrays import ComplexArray, FloatArray, triple
 from spacevec_core.errors import AnalysisError
 from spacevec_core.measurement import frequency, reference_voltage, sample_noise, wiring
 from spacevec_core.measurement.findings import Findings
-from spacevec_core.measurement.frequency_tracking import choose_frequency, track_frequency
+from spacevec_core.measurement.frequency_tracking import choose_frequency, track_frequency, without_leakage
 from spacevec_core.measurement.half_cycle_rms import (
     MIN_PERIOD,
     HalfCycleSeries,
@@ -81,6 +82,10 @@ class Measurement:
 
     def rms_pu(self, windows: HalfCycleSeries) -> FloatArray:
         return windows.rms(np.array(self.repairs.offsets)) / self.references[:, None]
+
+    def refined(self) -> Self:
+        """Return the measurement with an unbalance that is exact enough for a tuned threshold."""
+        return replace(self, windows=without_leakage(self.windows, self.period))
 
 
 def measure(recording: Recording, f0: float | None, nominal: float | None) -> Measurement:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spacevec_core.arrays import BoolArray, ComplexArray
-from spacevec_core.transforms.components import fortescue
+from spacevec_core.transforms.components import fortescue, inverse_fortescue
 
 _UNDERFLOW = 1e-150
 """Volts. A simulated voltage can decay so far that dividing by it overflows."""
@@ -22,6 +22,13 @@ def complex_unbalance(phasors: ComplexArray, reverse: ArrayLike = False) -> Comp
     """Return the complex unbalance factor Vn/Vp, which a common rotation of the phasors leaves alone."""
     forward, backward, _ = sequences(phasors, reverse)
     return np.asarray(np.divide(backward, forward, out=np.zeros_like(backward), where=np.abs(forward) > _UNDERFLOW))
+
+
+def less_unbalance(phasors: ComplexArray, unbalance: complex, reverse: bool) -> ComplexArray:
+    """Return the phasors of three phases with a complex unbalance taken away."""
+    parts = fortescue(phasors)
+    parts[int(not reverse)] -= unbalance * parts[int(reverse)]
+    return inverse_fortescue(parts) if unbalance else phasors
 
 
 def is_reversed(phasors: ComplexArray) -> BoolArray:

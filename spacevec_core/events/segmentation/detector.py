@@ -1,17 +1,19 @@
 """The detector: the RMS and shape-index tests on every half cycle, each with its hysteresis."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
-from spacevec_core.arrays import runs
+from spacevec_core.arrays import BoolArray, ComplexArray, runs
+from spacevec_core.detection import Detector
 from spacevec_core.events.sag_type.methods import SIGNIFICANT, THREE_PHASE_RATIO
 from spacevec_core.events.segmentation.edges import SHORTEST_PAUSE, Disturbance, place_edges
 from spacevec_core.events.segmentation.kinds import is_unbalanced
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.rms_thresholds import HYSTERESIS, SAG
 from spacevec_core.measurement.sequences import complex_unbalance, sequences
-from spacevec_core.transforms import ellipse
 
 _FALSE_EVENTS = 1e-3
 """The chance that noise alone may make an event in a record."""
@@ -29,41 +31,84 @@ _STEP_WINDOWS = 2
 
 @dataclass(frozen=True, eq=False)
 class Detection:
+    detector: Detector
     disturbances: list[Disturbance]
     """In order of time."""
+    reference: ComplexArray
+    """The unbalance that each window was compared with: zero, or the sliding reference."""
     warnings: list[str]
 
 
-def detect(measurement: Measurement, threshold: float, sigma: float) -> Detection:
+class _Test(NamedTuple):
+    begins: BoolArray
+    """The windows that fail it."""
+    lasts: BoolArray
+    """Those that do not yet pass it with a margin."""
+
+
+def detect(measurement: Measurement, detector: Detector, sigma: float) -> Detection:
     """Find the disturbances. `sigma` is the per-unit noise of a phasor."""
     reach = sigma * np.sqrt(2 * np.log(len(measurement.windows) / _FALSE_EVENTS))
+    # A remedy is chosen with the noise in view, so only the plain threshold is kept clear of it.
+    floor = reach / np.sqrt(3) * detector.is_plain
     warnings = []
-    if reach / np.sqrt(3) > ellipse.unbalance_ratio(threshold) or reach > 1 - SAG:
+    if floor > detector.level or reach > 1 - SAG:
         warnings.append(
             "Noise alone could cross the threshold in this record, so only changes that stand clear of the noise count "
-            f"as events: an unbalance of {reach / np.sqrt(3):.1%} or an RMS change of {max(1 - SAG, reach):.0%}."
+            f"as events: an unbalance of {floor or detector.level:.1%} or an RMS change of {max(1 - SAG, reach):.0%}."
         )
-    found = _flagged(measurement, threshold, sigma, reach)
+    by_rms = _rms_test(measurement, sigma, reach)
+    unbalance = complex_unbalance(measurement.windows.phasors, measurement.reverse)
+    reference = _reference(unbalance, detector, by_rms.lasts, 0.5 / measurement.f0)
+    if detector.sliding:
+        change = np.abs(unbalance - reference)
+        by_shape = _Test(change > detector.level, change > _UNBALANCE_HYSTERESIS * detector.level)
+    else:
+        by_shape = _shape_test(unbalance, measurement.standing_unbalance, detector, sigma, floor)
+    found = _flagged(measurement, by_rms, by_shape._replace(begins=_confirmed(by_shape.begins, detector.confirm)))
     limits = [0, *np.ravel(found).tolist(), len(measurement.windows)]
     rooms = (slice(start, stop) for start, stop in zip(limits[::2], limits[3::2], strict=False))
-    return Detection([place_edges(measurement, slice(*run), next(rooms), sigma) for run in found], warnings)
+    disturbances = [place_edges(measurement, slice(*run), next(rooms), sigma) for run in found]
+    return Detection(detector, disturbances, reference, warnings)
 
 
-def _flagged(measurement: Measurement, threshold: float, sigma: float, reach: float) -> list[tuple[int, int]]:
-    """Return the runs of windows that fail a test, each until it passes again with a margin.
-
-    `reach` is the largest change that noise alone may make in this record, per unit.
-    """
-    windows = measurement.windows
-    deviation = np.abs(measurement.rms_pu(windows) - 1).max(axis=0)
-    unbalance, standing = complex_unbalance(windows.phasors, measurement.reverse), measurement.standing_unbalance
-    limit, ratio = max(1 - SAG, reach), float(ellipse.unbalance_ratio(threshold))
-    by_rms = deviation > limit + _ROUNDING
-    begins = by_rms | is_unbalanced(unbalance, standing, threshold, reach / np.sqrt(3))
+def _rms_test(measurement: Measurement, sigma: float, reach: float) -> _Test:
+    """`reach` is the largest change that noise alone may make in this record, per unit."""
+    deviation = np.abs(measurement.rms_pu(measurement.windows) - 1).max(axis=0)
+    limit = max(1 - SAG, reach)
     margin = min(max(HYSTERESIS, SIGNIFICANT * sigma), _LARGEST_HYSTERESIS * limit)
-    moved = np.abs(unbalance - standing) > max(_RETURNED * ratio, _RETURNED_NOISE * sigma)
-    lasts = begins | (deviation > limit - margin) | ((np.abs(unbalance) > _UNBALANCE_HYSTERESIS * ratio) & moved)
+    return _Test(deviation > limit + _ROUNDING, deviation > limit - margin)
 
+
+def _shape_test(unbalance: ComplexArray, standing: complex, detector: Detector, sigma: float, floor: float) -> _Test:
+    moved = np.abs(unbalance - standing) > max(_RETURNED * detector.level, _RETURNED_NOISE * sigma)
+    return _Test(
+        is_unbalanced(unbalance, standing, detector.threshold, floor),
+        (np.abs(unbalance) > _UNBALANCE_HYSTERESIS * detector.level) & moved,
+    )
+
+
+def _reference(unbalance: ComplexArray, detector: Detector, in_event: BoolArray, step_s: float) -> ComplexArray:
+    """Return the detector's reference. It is held during an event, and for up to its time constant in an alarm."""
+    # The windows that straddle an event's edges hold part of it too.
+    held = ndimage.binary_dilation(in_event, iterations=_STEP_WINDOWS)
+    reference = detector.reference(unbalance, held, step_s)
+    if detector.sliding is None:
+        return reference
+    for first, stop in runs(np.abs(unbalance - reference) > detector.level).tolist():
+        held[first : min(stop, first + round(detector.sliding / step_s))] = True
+    return detector.reference(unbalance, held, step_s)
+
+
+def _confirmed(flags: BoolArray, count: int) -> BoolArray:
+    """Return the flags that stand in runs of at least `count`."""
+    return ndimage.binary_opening(flags, np.ones(count, dtype=bool)) if count > 1 else flags
+
+
+def _flagged(measurement: Measurement, by_rms: _Test, by_shape: _Test) -> list[tuple[int, int]]:
+    """Return the runs of windows that fail a test, each until it passes again with a margin."""
+    begins = by_rms.begins | by_shape.begins
+    lasts = begins | by_rms.lasts | by_shape.lasts
     found: list[tuple[int, int]] = []
     for first, stop in runs(lasts).tolist():
         if not begins[first:stop].any():
@@ -72,7 +117,7 @@ def _flagged(measurement: Measurement, threshold: float, sigma: float, reach: fl
         if found and first - found[-1][1] < SHORTEST_PAUSE:
             first = found.pop()[0]
         found.append((first, stop))
-    return [run for run in found if by_rms[slice(*run)].any() or not _is_balanced_step(measurement, *run)]
+    return [run for run in found if by_rms.begins[slice(*run)].any() or not _is_balanced_step(measurement, *run)]
 
 
 def _is_balanced_step(measurement: Measurement, first: int, stop: int) -> bool:

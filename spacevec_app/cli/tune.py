@@ -1,0 +1,42 @@
+"""`spacevec tune`."""
+
+import argparse
+from pathlib import Path
+
+import spacevec_core as sv
+from spacevec_app.batch import backgrounds
+from spacevec_app.cli.arguments import declare_reading, declare_remedies, reading_options
+from spacevec_app.cli.output import check_report_name, print_result, with_progress, write_report
+from spacevec_app.reports import exports, terminal
+from spacevec_app.runtime.settings import Settings
+from spacevec_core.tuning.study import Question
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="recordings of one site: files, zips or folders")
+    aim = parser.add_mutually_exclusive_group(required=True)
+    aim.add_argument("--per-day", type=float, metavar="N", help="the budget of false alarms a day")
+    aim.add_argument("--threshold", type=float, metavar="SI", help="a shape index to back-test instead")
+    parser.add_argument("--json", action="store_true", help="print one object")
+    parser.add_argument("--report", type=Path, metavar="FILE", help="also write a printable HTML settings sheet")
+    parser.add_argument(
+        "--probability", type=float, default=0.95, metavar="P", help="of catching the shallowest sag (default: 0.95)"
+    )
+    declare_remedies(parser)
+    declare_reading(parser)
+
+
+def run(arguments: argparse.Namespace, settings: Settings) -> int:
+    question = Question(arguments.per_day, arguments.threshold, arguments.probability)
+    detector = sv.Detector(confirm=arguments.confirm, sliding=arguments.sliding)
+    check_report_name(arguments.report)
+    sources, options = sv.find_sources(arguments.paths, limits=settings.limits), reading_options(arguments)
+    measured = (backgrounds.background(source, options, settings.limits) for source in sources)
+    study = backgrounds.study(with_progress(measured, len(sources)), detector)
+    tuning = study.answer(question)
+    print_result(exports.tuning_as_json(tuning) if arguments.json else terminal.tuning_as_text(tuning))
+    if arguments.report:
+        from spacevec_app.reports.html import settings_sheet  # With its figures, it is slow to import.
+
+        write_report(arguments.report, settings_sheet(study, tuning))
+    return int(len(tuning.recordings) < len(sources))

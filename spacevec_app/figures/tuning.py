@@ -1,0 +1,126 @@
+"""A threshold back-tested on a site's recordings: its alarms, their rate, and the sags that it catches."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+import spacevec_core as sv
+from spacevec_app.figures import waves
+from spacevec_app.figures.base import (
+    ALARM,
+    EXACT,
+    INK,
+    MUTED,
+    PAPER,
+    SHADE,
+    SIMULATED_INK,
+    Figure,
+    Trace,
+    axis,
+    dots,
+    figure,
+    level,
+    line,
+    marked,
+    shades,
+)
+from spacevec_core.arrays import FloatArray
+from spacevec_core.tuning.sensitivity import rms_sensitivity, shape_sensitivity
+from spacevec_core.tuning.study import Study
+
+_MOST_RATE = 3e5
+"""A day. Alarms are a second apart at least, so no count reaches this."""
+_BAND = (0.05, 0.95)
+_MOST_MARKS = 400
+_TIME_UNITS = ((86_400, "days"), (3600, "hours"), (60, "minutes"))
+_DEPTHS = (0.12, 0.15, 0.2, 0.3, 0.5, 1.0)
+
+
+def _tested(tuning: sv.Tuning) -> str:
+    return "Shape index of the change" if tuning.sliding else "Shape index"
+
+
+def _thinned(values: FloatArray) -> FloatArray:
+    return values[:: 1 + len(values) // _MOST_MARKS]
+
+
+def over_time(study: Study, tuning: sv.Tuning) -> Figure:
+    """Return the healthy supply's shape index, with each alarm and each event that was set aside."""
+    backtest, threshold = study.backtest, tuning.threshold
+    size, unit = next((pair for pair in _TIME_UNITS if backtest.span_s >= 3 * pair[0]), (1, "s"))
+    indices = sv.unbalance_ratio(backtest.extremes)
+    low, high = min(float(np.nanmin(indices)), threshold), max(float(np.nanmax(indices)), threshold)
+    room = 0.1 * (high - low)
+    times = waves.rounded(np.repeat(backtest.bucket_s, 2) / size)
+    traces = [
+        line(times, np.round(indices.T.ravel(), 7), "Healthy supply", SIMULATED_INK, 1),
+        line([0, backtest.span_s / size], [threshold] * 2, "Threshold", INK, 1.5, "dot"),
+    ]
+    alarms = _thinned(backtest.crossings.times(tuning.detector.level))
+    if len(alarms):
+        traces.append(dots(alarms / size, np.full(len(alarms), threshold), "Alarm", ALARM, 9))
+    if len(starts := _thinned(np.array(study.site.event_starts_s))):
+        traces.append(dots(starts / size, np.full(len(starts), low - room), "Event, set aside", EXACT, 9, "diamond"))
+    title = f"Time{', the recordings end to end' * (len(tuning.recordings) > 1)} ({unit})"
+    return figure(
+        traces,
+        axis(title, (0, backtest.span_s / size), zeroline=False),
+        axis(_tested(tuning), (low - 2 * room, min(high + room, 1 + room / 2)), hold=(0, None)),
+    )
+
+
+def _rates(levels: FloatArray, rates: FloatArray, name: str, *style: Any) -> Trace:
+    """A logarithmic axis has no place for none."""
+    shown = np.where(rates > 1e-30, rates, np.nan)
+    return line(np.round(sv.unbalance_ratio(levels), 8), shown, name, *style)
+
+
+def against_threshold(study: Study, tuning: sv.Tuning) -> Figure:
+    """Return the alarms a day as counted, as extrapolated, and as white noise alone would give them."""
+    backtest, own = study.backtest, tuning.detector.level
+    tail, aim = backtest.tail, tuning.per_day or 1.0
+    floor = 10.0 ** math.floor(math.log10(min(aim, 1 / backtest.days) / 30))
+    furthest = max(own, backtest.level_for(aim), float(backtest.ranked[-1]))
+    nearest = min(own, backtest.level_beyond(0.9))
+    levels = np.linspace(nearest, min(furthest + 0.2 * (furthest - nearest), 1), 161)
+    beyond = np.linspace(tail.base, max(levels[-1], tail.base), 41)
+    expected = tail.expected(beyond) / backtest.days
+    low, high = (np.maximum(tail.quantile(beyond, share) / backtest.days, floor / 10) for share in _BAND)
+    # Where little was seen, a few bad futures lift the mean above nearly all the others.
+    outline = np.append(low, np.maximum(high, expected)[::-1])
+    band = _rates(np.append(beyond, beyond[::-1]), outline, "Its 90 % band", SHADE, 0)
+    traces = [
+        _rates(beyond, expected, "Extrapolated", EXACT),
+        band | {"fill": "toself", "fillcolor": SHADE, "hoverinfo": "skip"},
+        _rates(levels, backtest.counted(levels), "Counted", SIMULATED_INK),
+    ]
+    if tuning.confirm == 1:
+        white = study.white_noise(study.chosen).false_alarms_per_day(sv.unbalance_ratio(levels))
+        traces.append(_rates(levels, np.maximum(white, floor / 1e6), "White-noise law", PAPER, 1.7, "dash"))
+    name = "Your setting" if tuning.alarms_per_day >= floor else "Your setting (further down)"
+    traces.append(marked(tuning.threshold, max(tuning.alarms_per_day, floor), name))
+    span = sv.unbalance_ratio(levels[[-1, 0]]).tolist()
+    return figure(
+        traces,
+        axis("Threshold", span, hold=(0, 1), nticks=6),
+        axis("False alarms a day", (floor, _MOST_RATE), log=True, nticks=7, minexponent=1),
+        [level(1 / backtest.days)],
+    )
+
+
+def against_depth(study: Study, tuning: sv.Tuning, phases: int) -> Figure:
+    """Return the share of the added sags that are caught, beside that of the RMS trigger."""
+    by_shape = shape_sensitivity(study.backtest, tuning.detector.level, phases)
+    own = by_shape.shallowest(tuning.probability)
+    deepest = next((depth for depth in _DEPTHS if depth >= 1.2 * (own or 1)), 1.0)
+    depths = np.unique(np.clip([*np.linspace(0, deepest, 161), *(own or 0) * np.linspace(0.8, 1.1, 31)], 0, 1))
+    caught = 100 * by_shape.caught(depths)
+    by_rms = 100 * rms_sensitivity(study.site.rms_pu, phases).caught(depths).min(axis=0)
+    traces = [
+        line(100 * depths, caught.min(axis=0), "At the worst angle"),
+        line(100 * depths, caught.max(axis=0), "At the best", shades(2)[0], 2, "dot"),
+        line(100 * depths, by_rms, "90 % RMS trigger", MUTED, 2, "dash"),
+        *([marked(100 * own, 100 * tuning.probability, "Your setting")] if own is not None else []),
+    ]
+    return figure(traces, axis("Sag depth (%)", (0, 100 * deepest)), axis("Sags caught (%)", (-2, 102)))

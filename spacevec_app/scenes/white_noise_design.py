@@ -1,0 +1,151 @@
+"""A threshold designed for white noise: the best case, for teaching and for before any data exists."""
+
+import math
+from dataclasses import replace
+
+from dash.development.base_component import Component
+
+import spacevec_core as sv
+from spacevec_app import text
+from spacevec_app.figures.detection import Design
+from spacevec_app.kit import Scene, parts
+from spacevec_app.kit.page import remembered
+from spacevec_app.runtime.cache import cached
+from spacevec_app.scenes.common_controls import CYCLES, WINDOW
+from spacevec_app.scenes.detection_controls import (
+    DEPTH,
+    F0,
+    LEAN,
+    NOISE,
+    PER,
+    PER_DAY,
+    PER_WINDOW,
+    PHASES,
+    PROBABILITY,
+    SAMPLES,
+    SOLVE,
+    THRESHOLD,
+    UNBALANCE,
+    UNIT,
+    VOLTAGE,
+    fixed,
+)
+
+_BEST_CASE = (
+    "This is a best case, for white noise alone. A real supply gives many times these alarms: tune on its recordings."
+)
+
+solve_snr = cached(sv.solve_snr)
+
+
+class WhiteNoiseDesign(Scene):
+    @remembered
+    def monitor(self) -> sv.Monitor:
+        s = self.state
+        sampling = sv.Sampling(s[SAMPLES], s[CYCLES], s[WINDOW])
+        return sv.Monitor(s[VOLTAGE], s[NOISE], sampling, s[UNBALANCE] / 100, math.radians(int(s[LEAN])), s[F0])
+
+    @property
+    def budget(self) -> dict[str, float]:
+        return {"per_day": self.state[PER_DAY]} if self.state[PER] == "day" else {"per_window": self.state[PER_WINDOW]}
+
+    @remembered
+    def needed_snr(self) -> float:
+        s = self.state
+        threshold = s[THRESHOLD] if fixed(s) else None
+        return solve_snr(
+            self.monitor, s[DEPTH] / 100, s[PROBABILITY] / 100, int(s[PHASES]), threshold=threshold, **self.budget
+        )
+
+    def solved_monitor(self) -> sv.Monitor:
+        m = self.monitor
+        if self.state[SOLVE] == "snr":
+            return replace(m, noise=m.noise * m.snr / self.needed_snr)
+        if self.state[SOLVE] == "samples":
+            return replace(m, sampling=replace(m.sampling, samples_per_cycle=sv.solve_samples(m, self.needed_snr)))
+        return m
+
+    @remembered
+    def solution(self) -> tuple[Design, str | None]:
+        """The design that meets the request or, with the reason that none does, the monitor as it stands."""
+        s, monitor, problem = self.state, self.monitor, None
+        try:
+            monitor = self.solved_monitor()
+        except sv.InfeasibleError as error:
+            problem = str(error)
+        threshold = s[THRESHOLD] if fixed(s) else sv.solve_threshold(monitor, **self.budget)
+        depth = s[DEPTH] / 100
+        if s[SOLVE] in ("threshold", "depth"):
+            try:
+                depth = sv.solve_depth(monitor, threshold, s[PROBABILITY] / 100, int(s[PHASES]))
+            except sv.InfeasibleError as error:
+                depth, problem = 1.0, str(error)
+        return Design(monitor, threshold, depth, int(s[PHASES])), problem
+
+    @property
+    def design(self) -> Design:
+        return self.solution[0]
+
+    @property
+    def safe_threshold(self) -> str:
+        """The threshold to as many digits as matter, rounded down so that it keeps within the budget."""
+        if fixed(self.state):
+            return self.state.texts[THRESHOLD.key] if THRESHOLD.key not in self.state.errors else THRESHOLD.default_text
+        decimals = 1 + text.decimals_for(1 / self.design.monitor.snr, 3)
+        return f"{math.floor(self.design.threshold * 10**decimals) / 10**decimals:.{decimals}f}"
+
+    def facts(self) -> dict[str, str]:
+        d, unit = self.design, self.state[UNIT]
+        daily = d.false_alarm * d.monitor.windows_per_day
+        rarely = (
+            f"one false alarm every {text.number(1 / daily, 2)} days" if daily > 1e-9 else "practically no false alarms"
+        )
+        return {
+            "threshold": self.safe_threshold,
+            "alarms": rarely
+            if daily < 0.5
+            else f"{text.number(daily)} false alarm{'' if round(daily, 2) == 1 else 's'} a day",
+            "per_window": text.number(d.false_alarm, 2) if d.false_alarm > 1e-300 else "under 10⁻³⁰⁰",
+            "sag": f"{'one' if d.phases == 1 else 'two'}-phase sag of {text.percent(d.depth)}",
+            "residual": text.quantity(d.monitor.voltage * (1 - d.depth), unit, 4),
+            "detected": text.chance(d.detected),
+            "snr": text.number(d.monitor.snr, 4),
+            "noise": text.quantity(d.monitor.noise, unit),
+            "samples": text.number(d.monitor.sampling.samples_per_cycle, 6),
+            "rate": text.quantity(d.monitor.sampling.samples_per_cycle * d.monitor.f0, "Hz"),
+        }
+
+    def answer(self) -> str:
+        solve, (design, problem), f = self.state[SOLVE], self.solution, self.facts()
+        if problem and solve != "threshold":
+            raise sv.InfeasibleError(f"No setting meets this request. {problem}")
+        caught = f"a {f['sag']} (down to {f['residual']}) in {f['detected']} of windows"
+        if solve == "threshold":
+            return (
+                f"Set the threshold to {f['threshold']}: that gives {f['alarms']} ({f['per_window']} a window), and "
+                f"catches {caught}."
+            )
+        at = f"threshold {f['threshold']}, {f['alarms']}"
+        if solve == "depth" and not design.depth:
+            return (
+                f"The healthy supply itself trips this threshold in {f['detected']} of windows, so it tells no sag "
+                f"apart ({at})."
+            )
+        if solve == "depth":
+            return f"The shallowest that is caught is {caught} ({at})."
+        if solve == "snr":
+            enough = "which you have" if self.monitor.snr >= design.monitor.snr else "which you lack"
+            return (
+                f"To catch {caught} takes an SNR |Vp|/σ of {f['snr']}, {enough}: noise of at most {f['noise']} a "
+                f"sample ({at})."
+            )
+        return f"To catch {caught} takes {f['samples']} samples per cycle, or {f['rate']} ({at})."
+
+    def warnings(self) -> list[str]:
+        return [words for words in (self.solution[1], self.design.monitor.sampling.caveat, _BEST_CASE) if words]
+
+    def measures(self) -> Component:
+        m = self.monitor
+        return parts.readout(
+            {"SNR, |Vp|/σ": text.number(m.snr, 4), "Noise over voltage": text.percent(m.noise / m.voltage)}
+        )

@@ -1,0 +1,25 @@
+"""Results as strict JSON values."""
+
+import math
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+NOT_IN_JSON = {"json": False}
+"""The metadata of a dataclass field that is left out."""
+
+
+def json_fields(result: Any) -> dict[str, Any]:
+    """Return the fields of a dataclass, with None for a number that is not finite."""
+    return {f.name: _plain(getattr(result, f.name)) for f in fields(result) if f.metadata.get("json", True)}
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return json_fields(value)
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value

@@ -1,0 +1,106 @@
+"""`tune`: measure each background, back-test, answer."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeAlias
+
+from spacevec_core import checks
+from spacevec_core.detection import Detector
+from spacevec_core.errors import ParameterError, SpacevecError
+from spacevec_core.reading import Source, find_sources, read
+from spacevec_core.recording import PhasorTable, Recording
+from spacevec_core.tuning.background import Background, measure_background
+from spacevec_core.tuning.results import Tuning
+from spacevec_core.tuning.study import Question, study_site
+
+Input: TypeAlias = Recording | PhasorTable | Source | str | os.PathLike[str]
+
+
+def tune(
+    recordings: Input | Iterable[Input],
+    *,
+    per_day: float | None = None,
+    threshold: float | None = None,
+    probability: float = 0.95,
+    confirm: int = 1,
+    sliding: float | None = None,
+    f0: float | None = None,
+    nominal: float | None = None,
+    channels: Sequence[str | int] | None = None,
+    fs: float | None = None,
+) -> Tuning:
+    """Find the threshold that keeps a budget of false alarms at one site, or back-test a given one.
+
+    Real events in the recordings are set aside, and alarms are counted on the rest: one-cycle windows that follow the
+    frequency, every half cycle, with crossings under a second apart counting once.
+
+    Parameters
+    ----------
+    recordings : Recording, path, or an iterable of them
+        Of one site and one recorder: ten minutes or more if you can, and at least a second. A path may be a folder
+        or a zip. They are measured one at a time, so a generator need not hold them all.
+    per_day : float, optional
+        The budget of false alarms a day.
+    threshold : float, optional
+        A shape index to back-test instead. Give this or `per_day`.
+    probability : float, default 0.95
+        With which a sag must be caught to count as caught.
+    confirm : int, default 1
+        How many windows in a row must be below the threshold.
+    sliding : float, optional
+        The time constant of a sliding reference, for which 5 is usual. The threshold is then on the change. [s]
+    f0, nominal : float, optional
+        As for `classify`. [Hz, and the recording's unit]
+    channels, fs : optional
+        As for `read`, for the recordings that are given as paths.
+
+    Returns
+    -------
+    Tuning
+        Its `threshold`, the `alarms` counted in `observed_s`, the `alarms_per_day` to expect with their bound
+        `alarms_per_day_upper`, the `shallowest_sag` that is caught, and `warnings`. Its `detector` is for `classify`.
+
+    Raises
+    ------
+    AnalysisError
+        If a recording cannot be measured, they differ in rate, frequency or voltage, or under a second is healthy.
+    InfeasibleError
+        If no useful threshold meets the budget.
+    ParameterError
+        If there is neither a budget nor a threshold, or both, or an argument is out of range.
+    ReadError
+        If a path cannot be read.
+
+    Examples
+    --------
+    >>> import spacevec_core as sv
+    >>> tuning = sv.tune(sv.example("site"), per_day=24)
+    >>> round(tuning.threshold, 2), tuning.alarms, len(tuning.events), tuning.recommended
+    (0.98, 0, 2, 'sliding')
+    """
+    question, detector = Question(per_day, threshold, probability), Detector(confirm=confirm, sliding=sliding)
+    f0 = None if f0 is None else checks.positive("The frequency", f0)
+    nominal = None if nominal is None else checks.positive("The nominal voltage", nominal)
+    backgrounds: list[Background] = []
+    for item in _each(recordings):
+        try:
+            recording = read(item, channels=channels, fs=fs) if isinstance(item, Source) else item
+            backgrounds.append(measure_background(recording, f0, nominal))
+        except SpacevecError as error:
+            raise type(error)(f"{item.name or f'Recording {len(backgrounds) + 1}'}: {error}") from error
+    return study_site(backgrounds, detector).answer(question)
+
+
+def _each(given: Input | Iterable[Input]) -> Iterator[Recording | PhasorTable | Source]:
+    """Yield each recording once, though both halves of a pair or a file and its folder are named."""
+    paths = []
+    for item in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+        if isinstance(item, Recording | PhasorTable | Source):
+            yield item
+        elif isinstance(item, str | os.PathLike):
+            paths.append(item)
+        else:
+            raise ParameterError(
+                f"tune takes recordings or paths, not a {type(item).__name__}; use Recording(samples, fs) for an array."
+            )
+    yield from find_sources(paths)
