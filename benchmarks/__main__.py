@@ -10,6 +10,7 @@ BENCHMARKS = {
     "monte-carlo": library.monte_carlo,
     "laws": library.laws,
     "classify": library.classification,
+    "tune": library.tuning,
     "read": library.reading,
     "steps": dashboard.slider_steps,
     "paint": dashboard.painting,

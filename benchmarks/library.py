@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import spacevec_core as sv
-from benchmarks.measure import Result, best, peak_memory, race
+from benchmarks.measure import Result, best, median, peak_memory, race
 from spacevec_core.arrays import FloatArray
 
 _ELLIPSE = sv.NoisyEllipse(86.55, 3j, 1)
@@ -68,11 +68,11 @@ def laws() -> Iterator[Result]:
     yield Result("Any exact law on 400 points, SNR 0 to 10⁶", "10 ms", measured, max(times) <= 0.01)
 
 
-def three_sags(seconds: float) -> sv.Recording:
+def three_sags(seconds: float, fs: float = 12_800) -> sv.Recording:
     system = sv.RadialSystem(v_ll=400)
     healthy = sv.SteadyState((seconds - 0.6) / 4, system.source_voltages)
     sags = [sv.SteadyState(0.2, system.fault(kind, 0.8).pcc_voltages) for kind in ("ag", "bc", "abc")]
-    return sv.Recorder(fs=12_800, noise=1).record([healthy, *(state for sag in sags for state in (sag, healthy))])
+    return sv.Recorder(fs=fs, noise=1).record([healthy, *(state for sag in sags for state in (sag, healthy))])
 
 
 def _pqopen_dips(recording: sv.Recording) -> int:
@@ -109,6 +109,14 @@ def classification() -> Iterator[Result]:
         f"{theirs / ours:.1f}× ({1e3 * ours:.0f} ms against {theirs:.2f} s; {counts[0]} and {counts[1]} dips found)"
     )
     yield Result("`classify`, 60 s at 12.8 kHz", "10× pqopen-lib", measured, theirs / ours >= 10 and counts == (3, 3))
+
+
+def tuning() -> Iterator[Result]:
+    recording = three_sags(3600, fs=6400)
+    events = len(sv.tune(recording, per_day=1).events)
+    seconds = median(lambda: sv.tune(recording, per_day=1))
+    measured = f"{seconds:.1f} s; {events} events set aside"
+    yield Result("`tune`, an hour at 6.4 kHz, already read", "5 s", measured, seconds <= 5 and events == 3)
 
 
 def write_csv(path: Path, megabytes: float) -> None:

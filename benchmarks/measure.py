@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import statistics
 import subprocess
 import sys
 import timeit
@@ -19,6 +20,11 @@ class Result:
 def best(work: Callable[[], object], repeats: int = 5) -> float:
     """Return the shortest of several runs, in seconds."""
     return min(timeit.repeat(work, number=1, repeat=repeats))
+
+
+def median(work: Callable[[], object], repeats: int = 5) -> float:
+    """Return the median of several runs, in seconds."""
+    return statistics.median(timeit.repeat(work, number=1, repeat=repeats))
 
 
 def race(ours: Callable[[], object], theirs: Callable[[], object], rounds: int = 7) -> tuple[float, float]:

@@ -85,3 +85,10 @@ def fault_csv():
         return sv.to_csv(sv.Recorder(fs=3200, noise=100).record_fault(sv.RadialSystem().fault(kind, 0.7, z_f)))
 
     return make
+
+
+@pytest.fixture(scope="session")
+def site_csv():
+    """A stretch of the simulated site as the bytes of a CSV file. Its deep sag comes at 187.3 s."""
+    samples = sv.example("site").samples
+    return lambda start, end: sv.to_csv(sv.Recording(samples[:, 800 * start : 800 * end], 800))

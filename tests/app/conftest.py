@@ -1,4 +1,5 @@
 import io
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -20,6 +21,12 @@ class Reply(dict):
 
     def body(self, panel):
         return words(self["panels"][panel].get("body"))
+
+    def link(self, slot, label):
+        """The page and the query of the link that begins with a label."""
+        links = [child["props"] for child in self["slots"][slot]["props"]["children"]]
+        (url,) = [urlsplit(link["href"]) for link in links if link["children"].startswith(label)]
+        return url.path.lstrip("/"), parse_query(url.query)
 
     def traces(self, panel, name):
         return [trace for trace in self["panels"][panel]["figure"]["data"] if trace["name"].startswith(name)]

@@ -52,7 +52,15 @@ def test_the_answer_and_main_figure_fit_the_screen_and_equations_render(visit, p
 
 
 @pytest.mark.parametrize(
-    "path", [*PATHS, "/gallery", "/ellipse?step=2&shown=1", "/classify?example=long&view=events", "/nowhere"]
+    "path",
+    [
+        *PATHS,
+        "/gallery",
+        "/ellipse?step=2&shown=1",
+        "/classify?example=long&view=events",
+        "/nowhere",
+        "/detection?example=site",
+    ],
 )
 @pytest.mark.parametrize(("width", "theme"), [(1024, "light"), (390, "dark")])
 def test_nothing_overflows_and_axe_finds_nothing_serious(new_visit, path, width, theme):

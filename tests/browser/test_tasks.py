@@ -116,7 +116,7 @@ def test_unbalance_answers_the_planner(visit):
     visit.says("under 2.93\u00a0% in 95 %")
 
 
-def test_an_upload_gets_its_verdict_survives_a_reload_and_tunes_a_threshold(visit, new_visit, fault_csv):
+def test_an_upload_gets_its_verdict_and_survives_a_reload(visit, new_visit):
     page = visit.open("/classify")
     visit.upload({"empty.csv": b""})
     visit.says("empty")
@@ -128,10 +128,27 @@ def test_an_upload_gets_its_verdict_survives_a_reload_and_tunes_a_threshold(visi
     stranger = new_visit()
     stranger.open(page.url.removeprefix(visit.url))
     stranger.says("another browser")
-    page.get_by_role("link", name="Tune the threshold").click()
-    page.get_by_role("link", name="Classify the recording with threshold").click()
-    visit.says("(Dbc)")
-    assert 0.99 < float(visit.box("threshold").input_value()) < 1
+
+
+def test_a_site_is_tuned_on_and_its_detector_stays_in_sight_until_it_is_removed(visit, site_csv, fault_csv):
+    page = visit.open("/detection")
+    visit.upload({"one.csv": site_csv(140, 170), "two.csv": site_csv(170, 200)})
+    visit.says("none in 59 s of healthy supply")
+    assert "White-noise law" in visit.figure("rates", "f.data.map(trace => trace.name)")
+    expect(page.locator("#panel-rates .canvas")).to_be_in_viewport(ratio=1)
+    page.get_by_role("button", name="Use the sliding reference").click()
+    visit.says("sliding reference of 5 s")
+    with page.expect_download() as saved:
+        page.get_by_role("link", name="Settings sheet").click()
+    assert "First order, 5 s" in saved.value.path().read_text(encoding="utf-8")
+    page.get_by_role("link", name="Classify with this detector").click()
+    visit.says("1 event in 2 recordings (1 Sb)")
+    visit.upload({"next.csv": fault_csv("cg")})
+    visit.says("(Sc)")
+    expect(page.locator(".notice")).to_contain_text("sliding reference of 5 s")
+    page.get_by_role("button", name="Remove", exact=True).click()
+    expect(page.locator(".notice")).to_be_hidden()
+    expect(visit.box("threshold")).to_have_value("0.933")
 
 
 def test_a_dropped_file_is_read_and_its_channels_can_be_changed(visit, fault_csv):

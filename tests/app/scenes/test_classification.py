@@ -2,22 +2,11 @@ import csv
 import io
 import json
 import re
-from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
 import pytest
 
 import spacevec_core as sv
-
-
-def link(reply, slot, label):
-    """The path and query of the link that begins with a label."""
-    (href,) = [
-        a["props"]["href"]
-        for a in reply["slots"][slot]["props"]["children"]
-        if a["props"]["children"].startswith(label)
-    ]
-    return urlsplit(href).path.lstrip("/"), dict(parse_qsl(urlsplit(href).query, keep_blank_values=True))
 
 
 def test_the_user_can_pick_columns_and_a_rate_from_a_preview(user):
@@ -49,26 +38,12 @@ def test_zooming_shows_the_true_samples_and_thinning_keeps_the_peaks(user):
     assert zoomed["y"][:320] == pytest.approx(samples[64_000:64_320] / 1000, abs=0.002)
 
 
-def test_a_threshold_goes_to_the_design_page_and_back(user, fault_csv):
-    upload = user.upload({"event.csv": fault_csv()})
-    page, query = link(user.ask("classify", {"upload": upload}), "exports", "Tune")
-    assert [float(query[key]) for key in ("voltage", "noise", "samples")] == pytest.approx([19_053, 100, 64], rel=0.06)
-    design = user.ask(page, query)
-    assert not design["errors"]
-    page, query = link(design, "back", "Classify")
-    assert (page, query["upload"]) == ("classify", upload)
-    assert f"Set the threshold to {query['threshold']}" in design.text("answer")
-    assert user.http.get("/download/classify/json", query_string=query).json[0]["threshold"] == float(
-        query["threshold"]
-    )
-
-
 @pytest.mark.parametrize("form", ["csv", "comtrade"])
 def test_a_simulated_fault_comes_back_with_its_type(user, form):
     saved = user.http.get(f"/download/faults/{form}?fault=cag&rf=5")
     name = saved.headers["Content-Disposition"].split("=")[1]
     assert "(Dca)" in user.ask("classify", {"upload": user.upload({name: saved.data})}).text("answer")
-    assert "(Dca)" in user.ask(*link(user.ask("faults", "fault=cag&rf=5"), "exports", "Send")).text("answer")
+    assert "(Dca)" in user.ask(*user.ask("faults", "fault=cag&rf=5").link("exports", "Send")).text("answer")
     assert user.http.get(f"/download/faults/{form}?rf=lots").status_code == 400
 
 

@@ -105,3 +105,8 @@ def test_wrong_type_probability_matches_simulation():
 def test_impossible_requests_say_why(call, words):
     with pytest.raises(sv.InfeasibleError, match=words):
         call()
+
+
+def test_a_monitor_measures_the_sequences_of_its_sag():
+    seen = sv.Monitor(230, 1).ellipse(0.3)
+    assert (abs(seen.vp), abs(seen.vn)) == pytest.approx((0.9 * 398.37, 0.1 * 398.37), rel=1e-4)

@@ -28,3 +28,8 @@ def test_a_table_is_classified_row_by_row(signals):
     assert (report.reference, report.reference_source) == (pytest.approx(230), "estimated")
     assert all(event.confidence != "high" for event in report.events)
     assert "row 1" in classify(PhasorTable(signals.healthy[:, None])).verdict
+
+
+def test_a_bolted_fault_takes_the_rotation_of_the_other_rows(signals):
+    rows = np.column_stack([signals.healthy, signals.healthy, [1, -0.5, -0.5]])[[0, 2, 1]]
+    assert "in 3 of 3 rows" in classify(PhasorTable(rows, unit="pu")).warnings[0]

@@ -67,3 +67,20 @@ def test_the_recorder_samples_the_phasors():
     for rows, phasors in ((recording.samples, fault.pcc_voltages), (recording.currents, fault.currents)):
         assert np.fft.fft(rows[:, 64:128])[:, 1] * math.sqrt(2) / 64 == pytest.approx(phasors, abs=1e-6)
     assert recording.duration_s == pytest.approx(0.08)
+
+
+@pytest.mark.parametrize(("transformer", "degrees"), [("Dy11", 30), ("Dy1", -30)])
+def test_a_transformer_turns_a_healthy_supply_and_keeps_its_size(transformer, degrees):
+    fault = sv.RadialSystem().fault("ag")
+    turned = fault.behind(transformer).source_voltages / fault.source_voltages
+    assert turned == pytest.approx([np.exp(1j * np.radians(degrees))] * 3)
+
+
+def test_a_recorder_names_its_channels_and_scales_its_harmonics():
+    state = sv.SteadyState(0.2, np.array([100, 200j, -300]), np.array([1, 2j, -3]))
+    recording = sv.Recorder(harmonics=(sv.Harmonic(5, 0.1),)).record([state])
+    lines = {c.name: np.abs(np.fft.rfft(c.values))[[10, 50]] * math.sqrt(2) / len(c.values) for c in recording.channels}
+    assert np.array([lines[f"V{phase}"] for phase in "abc"]) == pytest.approx(
+        np.array([[100, 20], [200, 20], [300, 20]])
+    )
+    assert [lines[f"I{phase}"][0] for phase in "abc"] == pytest.approx([1, 2, 3])

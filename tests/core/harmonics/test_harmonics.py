@@ -91,3 +91,12 @@ def test_analysis_says_what_is_missing():
         sv.analyse_harmonics(sv.Recording(mixture(6400, 50), 6400), "current")
     with pytest.raises(sv.AnalysisError, match="cycle"):
         sv.analyse_harmonics(sv.Recording(mixture(6400, 50, 0.01), 6400))
+
+
+def test_reversed_rotation_is_analysed_as_the_same_supply():
+    recording = sv.example("rectifier")
+    usual = sv.analyse_harmonics(recording, "current")
+    swapped = sv.analyse_harmonics(sv.Recording(recording.currents[[0, 2, 1]], recording.fs))
+    assert usual.fundamental == pytest.approx(100)
+    assert swapped.samples == pytest.approx(usual.samples)
+    assert swapped.locus.lines == pytest.approx(usual.locus.lines)

@@ -5,6 +5,7 @@ import pytest
 
 from spacevec_core.errors import AnalysisError
 from spacevec_core.events import classify
+from spacevec_core.recording import Recording
 
 
 @pytest.mark.parametrize(("fs", "f"), [(1000, 60.2), (6400, 50), (25_600, 49.6)])
@@ -51,3 +52,14 @@ def test_a_per_unit_record_inside_a_balanced_sag(signals):
 
 def test_a_right_nominal_voltage_is_not_questioned_inside_a_fault(signals):
     assert classify(signals.record((0, 1, signals.sag("Dbc", 0.5))), nominal=230).warnings == ()
+
+
+def test_line_voltages_are_quoted_and_rated_as_recorded(signals):
+    phases = signals.record().samples
+    lines = phases - phases[[1, 2, 0]]
+    (warning,) = classify(Recording(lines, 6400, connection="line"), nominal=230).warnings
+    assert "stand at 398." in warning
+    # In per unit, 1 is the line voltage, so a record that opens at 0.8 opens in a sag.
+    lines[:, :2600] *= 0.8
+    (event,) = classify(Recording(lines / 398.4, 6400, connection="line", unit="pu")).events
+    assert (event.kind, event.start_s, event.residual_pu) == ("sag", 0, pytest.approx(0.8, abs=0.01))

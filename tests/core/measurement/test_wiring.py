@@ -139,3 +139,9 @@ def test_any_signal_gives_a_sound_report_or_our_own_error(signals):
             assert sum(event.type_probabilities.values()) == pytest.approx(1), seed
             assert 0 <= event.start_s < event.start_s + event.duration_s <= recording.duration_s + 1e-9, seed
     assert reports > 150
+
+
+@pytest.mark.parametrize("phase", range(3))
+def test_an_offset_is_named_on_its_own_phase(sag, phase):
+    sag[phase] += 30
+    check(sag, f"removed from phase {'abc'[phase]}.")

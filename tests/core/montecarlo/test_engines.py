@@ -114,3 +114,8 @@ def test_histogram_piles_up_like_numpy_s():
 
 def test_wilson_interval_matches_scipy():
     assert wilson_interval(0.03, 200) == pytest.approx(tuple(stats.binomtest(6, 200).proportion_ci(method="wilson")))
+
+
+def test_the_chain_gives_back_the_angles_of_its_phasors():
+    draws = sv.MeasurementChain(sv.NoisyEllipse(80j, 3 - 4j, 0.5), sv.Sampling(16)).simulate(4000)
+    assert (draws.vp.mean(), draws.vn.mean()) == pytest.approx((80j, 3 - 4j), abs=0.05)

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -56,3 +58,18 @@ def test_the_threshold_is_obeyed(signals):
     recording = signals.record((0.2, 0.3, signals.sag("Sa", 0.94)))
     assert not classify(recording, threshold=0.955).events
     assert only_event(recording, threshold=0.965).kind == "unbalance"
+
+
+@pytest.mark.parametrize(("noise", "warned"), [(0.11, False), (0.13, True)])
+def test_the_noise_floor_is_that_of_the_unbalance(signals, noise, warned):
+    """Noise moves Vn/Vp by noise/√(3·64) on each axis, and in one record of 1,000 by 4.69 times that."""
+    report = classify(signals.record(noise=noise, fs=3200), threshold=0.922)
+    floors = [float(re.search(r"unbalance of ([\d.]+)%", words)[1]) for words in report.warnings if "alone" in words]
+    assert floors == pytest.approx([100 * 4.69 * noise / 192**0.5] * warned, rel=0.05)
+
+
+@pytest.mark.parametrize(("unbalance", "count"), [(0.002, 0), (0.0095, 1)])
+def test_a_change_counts_once_it_stands_clear_of_the_noise(signals, unbalance, count):
+    step = 0.2, 0.4, signals.healthy + unbalance * signals.healthy.conj()
+    found = [len(classify(signals.record(step, noise=0.028, seed=seed), threshold=0.999).events) for seed in range(9)]
+    assert np.median(found) == count

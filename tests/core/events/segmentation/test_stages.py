@@ -31,3 +31,8 @@ def test_a_ringing_first_stage_of_about_a_cycle_decides_the_type(signals):
         recording = feeder.record((start, "ag", 0.5), (start + 0.023, "abc", 0.5), (0.3, "", 1), seed=seed)
         types.append(classify(recording).events[0].type)
     assert types.count("Sa") >= 26
+
+
+def test_an_event_shorter_than_a_cycle_keeps_its_phase_jump_at_the_records_end(signals):
+    (event,) = classify(signals.record((0.586, 0.6, signals.sag("Sa", 0.4, -30)), noise=0.0005)).events
+    assert event.phase_jump_deg == pytest.approx(-30, abs=1)

@@ -209,3 +209,8 @@ def test_line_phasors_become_phase_phasors(save):
     assert_allclose(table.phasors[:, 0], 400 / np.sqrt(3) * np.exp(-2j * np.pi / 3 * np.arange(3)), atol=1e-9)
     assert table.labels == ("id 7",)
     assert "Left out 1 row" in table.warnings[-1]
+
+
+def test_peak_phasors_become_rms(save):
+    table = read(save("event,Va peak,Va ang,Vb peak,Vb ang,Vc peak,Vc ang\nF1,325.27,0,325.27,-120,162.63,120"))
+    assert_allclose(np.abs(table.phasors[:, 0]), [230, 230, 115], atol=0.01)
