@@ -17,10 +17,10 @@ from spacevec_app.kit.layout import registration
 from spacevec_app.kit.page import Figure
 from spacevec_app.reports import event_fields, overview
 from spacevec_app.scenes import event_table, source
-from spacevec_app.scenes.classification import AT, EVENT, F0, FROM, NOISE, TO, Classification
+from spacevec_app.scenes.classification import AT, EVENT, F0, FROM, NOISE, REFERENCE, TO, Classification
 from spacevec_app.scenes.common_controls import CONFIRM, CURVE, NOMINAL, SEED, SLIDING, THRESHOLD, TRIALS
 
-PER_RECORDING: list[Control[Any]] = [*source.CHANNELS, EVENT, AT, FROM, TO]
+PER_RECORDING: list[Control[Any]] = [*source.CHANNELS, source.SHEET, EVENT, AT, FROM, TO]
 MOST_LISTED = 100
 ZOOM = "Drag to zoom, double-click to see all, click to pick a cycle."
 
@@ -44,18 +44,7 @@ def tiles(scene: Classification) -> Component | None:
             if done < total
             else None
         )
-    if scene.event is None:
-        return None
-    event = scene.event.to_dict()
-    names = {
-        "type": "Type",
-        "confidence": "Confidence",
-        "residual": "Residual",
-        "duration": "Duration",
-        "bollen": "Bollen type",
-        "sector": "Sector rule",
-    }
-    return parts.readout({name: event_fields.COLUMNS[key].shown(event) for key, name in names.items()}, "tiles")
+    return parts.readout(event_fields.headline(scene.event.to_dict()), "tiles") if scene.event else None
 
 
 def exports(scene: Classification) -> Component | None:
@@ -134,7 +123,10 @@ def waveforms(scene: Classification, currents: bool = False) -> Figure | None:
     recording = scene.recording
     if recording is None or (currents and recording.currents is None):
         return None
-    return records.waveforms(recording, scene.report, scene.span, scene.time, currents)
+    figure = records.waveforms(recording, scene.report, scene.span, scene.time, currents)
+    # The figure is thinned, so its CSV comes from the server.
+    figure["layout"]["meta"]["csv"] = parts.download_path("classify", "samples", scene.state.query())
+    return figure
 
 
 def wheel_note(scene: Classification) -> str:
@@ -148,7 +140,10 @@ def law(scene: Classification, quantity: str) -> Figure | None:
 
 
 def measurements(scene: Classification) -> Component | None:
-    return parts.readout(event_fields.details(scene.event.to_dict()), "readout columns") if scene.event else None
+    if scene.event is None:
+        return None
+    is_line = bool(scene.report.repairs.line_matrix)
+    return parts.readout(event_fields.details(scene.event.to_dict(), is_line), "readout columns")
 
 
 def events(scene: Classification) -> Component | None:
@@ -196,7 +191,8 @@ PAGE = Page(
     name="classify",
     scene=Classification,
     unseen=[*source.UNSEEN, EVENT, FROM, TO, event_table.SORT, event_table.PAGE],
-    downloads={"report": Classification.as_report, "csv": Classification.as_csv, "json": Classification.as_json},
+    downloads={"report": Classification.as_report, "csv": Classification.as_csv, "json": Classification.as_json,
+               "samples": Classification.as_samples},
     above=[source.PHONE_BUTTON, Slot("detector", own_detector)],
     below=[Slot("tiles", tiles), Slot("exports", exports)],
     groups=[
@@ -206,9 +202,9 @@ PAGE = Page(
             Slot("reading", how_read),
         ]),
         Group("Simulated examples", [source.example_links("/classify")], folded=True),
-        Group("Channels", [*source.CHANNELS, source.RATE], when=source.uploaded,
+        Group("Channels", [source.SHEETS, *source.CHANNELS, source.RATE], when=source.uploaded,
               tabs=["verdict", "sure", "events", "file"]),
-        Group("Overrides", [F0, NOMINAL, NOISE]),
+        Group("Overrides", [F0, NOMINAL, REFERENCE, NOISE]),
         Group("Detector", [THRESHOLD, CONFIRM, SLIDING]),
         Group("Monte Carlo", [CURVE, TRIALS, SEED], folded=True, tabs=["sure"]),
     ],

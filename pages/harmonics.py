@@ -238,7 +238,7 @@ PAGE = Page(
         Group("Recording", [source.drop_zone([SIGNAL, START, F0], "recording"),
                             Slot("status", lambda s: s.selection.status() if s.tab == "recording" else None),
                             SIGNAL, START, CYCLES, F0], tabs=["recording"]),
-        Group("Channels", [*source.CHANNELS, source.RATE], when=source.uploaded, tabs=["recording"]),
+        Group("Channels", [source.SHEETS, *source.CHANNELS, source.RATE], when=source.uploaded, tabs=["recording"]),
         Group("Simulated examples", [source.example_links("/harmonics", "&view=recording")], folded=True,
               tabs=["recording"]),
     ],

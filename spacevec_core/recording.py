@@ -57,6 +57,8 @@ class Recording:
         How the file was read: harmless guesses and conversions, a sentence each.
     warnings : tuple of str, optional
         Damage, repairs and guesses that could change a verdict, a sentence each.
+    rated_voltage : float, optional
+        The RMS phase voltage that the voltage transformers are rated for. It helps where no cycle is healthy. [`unit`]
 
     Raises
     ------
@@ -80,6 +82,7 @@ class Recording:
     voltage_sets: tuple[tuple[str, ...], ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    rated_voltage: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "samples", _phases("samples", self.samples, (0, 3)))

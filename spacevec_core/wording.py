@@ -1,5 +1,6 @@
 """Pieces of sentences that the library and the dashboard share."""
 
+import math
 from collections.abc import Sequence
 
 _TIME_UNITS = ((365.25 * 86_400, "years"), (86_400, "days"), (3600, "hours"), (60, "minutes"))
@@ -27,6 +28,12 @@ def rough(value: float) -> str:
     """Return a number to two digits, such as 0.0027, 3.5 or 52,000."""
     rounded = float(f"{value:.2g}")
     return f"{rounded:,.0f}" if rounded >= 10 else f"{rounded:g}"
+
+
+def supported(value: float, reach: float, most: int) -> str:
+    """Return a value to the first digit of its uncertainty ±`reach`, and to no more than `most` decimals."""
+    decimals = min(max(-math.floor(math.log10(reach)), 0), most) if reach > 0 else most
+    return f"{value:.{decimals}f}"
 
 
 def period(seconds: float) -> str:

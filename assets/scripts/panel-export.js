@@ -59,7 +59,12 @@
     const kind = button.dataset.export;
     const name = `${panel.id.replace("panel", "spacevec")}.${kind}`;
     await spacevec.panels.draw(panel, true);
-    if (kind === "csv") {
+    const everySample = spacevec.panels.content(panel).figure?.layout.meta?.csv;
+    if (kind === "csv" && everySample) {
+      const response = await fetch(everySample);
+      if (response.ok) save(name, await response.blob());
+      else alert(await response.text());
+    } else if (kind === "csv") {
       const lines = rowsOf(panel).map((row) => `${row.map(cell).join(",")}\r\n`);
       save(name, new Blob(["\ufeff", ...lines], { type: "text/csv" }));
     } else {

@@ -29,13 +29,22 @@ class Options:
     noise: float | None = None
     confirm: int = 1
     sliding: float | None = None
+    sliding_rms: bool = False
+    sheet: str | None = None
 
     def read(self, source: sv.Source, limits: sv.Limits) -> sv.Recording | sv.PhasorTable:
-        return sv.read(source, channels=self.channels, fs=self.fs, limits=limits)
+        return sv.read(source, channels=self.channels, fs=self.fs, limits=limits, sheet=self.sheet)
 
     def classify(self, recording: sv.Recording | sv.PhasorTable) -> sv.Report:
         detector = sv.Detector(self.threshold, self.confirm, self.sliding)
-        return sv.classify(recording, f0=self.f0, nominal=self.nominal, noise=self.noise, detector=detector)
+        return sv.classify(
+            recording,
+            f0=self.f0,
+            nominal=self.nominal,
+            noise=self.noise,
+            detector=detector,
+            sliding_rms=self.sliding_rms,
+        )
 
 
 def success(name: str, report: sv.Report) -> Outcome:
@@ -99,7 +108,8 @@ def outcomes(sources: Sequence[sv.Source], options: Options, limits: sv.Limits, 
 
 
 def type_counts(results: Sequence[Outcome]) -> dict[str, int]:
-    counts = Counter(event["type"] for result in results for event in result["events"])
+    """An interruption within a sag is counted with that sag."""
+    counts = Counter(event["type"] for result in results for event in result["events"] if not event["within_sag"])
     return {name: counts[name] for name in sv.SAG_TYPES}
 
 

@@ -23,6 +23,7 @@ def count(text: str) -> int:
 
 def declare_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--channels", metavar="A,B,C", help="the voltage channels, by name or column number")
+    parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook, by name or number")
     parser.add_argument("--fs", type=positive, metavar="HZ", help="the sample rate, instead of the file's")
     parser.add_argument("--f0", type=positive, metavar="HZ", help="the mains frequency, instead of the measured one")
     parser.add_argument("--nominal", type=positive, metavar="V", help="the RMS voltage that counts as 100 %%")
@@ -30,7 +31,7 @@ def declare_reading(parser: argparse.ArgumentParser) -> None:
 
 def reading_options(arguments: argparse.Namespace) -> Options:
     channels = tuple(name.strip() for name in arguments.channels.split(",")) if arguments.channels else None
-    return Options(channels, arguments.fs, arguments.f0, arguments.nominal)
+    return Options(channels, arguments.fs, arguments.f0, arguments.nominal, sheet=arguments.sheet)
 
 
 def declare_remedies(parser: argparse.ArgumentParser) -> None:

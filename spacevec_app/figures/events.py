@@ -28,7 +28,7 @@ _MOST_LABELLED = 400  # Beyond this many events, points lose their label and lin
 class EventPoint(NamedTuple):
     duration_s: float
     residual_pu: float
-    within_itic: bool
+    within_itic: bool | None
     label: str
     link: str
     """Added to the figure's query when the point is clicked."""
@@ -45,8 +45,11 @@ def magnitude_duration(points: Sequence[EventPoint], query: str = "") -> Figure:
     for name, within, colour, symbol in (
         ("Within ITIC", True, SIMULATED_INK, "circle"),
         ("Outside ITIC", False, EXACT, "diamond"),
+        ("Undecided", None, INK, "circle-open"),
     ):
         chosen = [point for point in points if point.within_itic == within]
+        if within is None and not chosen:
+            continue
         x = [float(f"{point.duration_s:.3g}") for point in chosen]
         y = [round(100 * point.residual_pu, 1) for point in chosen]
         trace = dots(x, y, name, colour, 9, symbol, cliponaxis=False)

@@ -57,7 +57,7 @@ def _over_time(
     traces: Iterable[Trace], report: sv.Report, span: Span, y: Axis, at: float | None, more: Iterable[Shape] = ()
 ) -> Figure:
     bands: list[list[float]] = []
-    for event in report.events:
+    for event in (event for event in report.events if not event.within_sag):
         start, end = event.start_s or 0, (event.start_s or 0) + (event.duration_s or 0)
         if end < span[0] or start > span[1]:
             continue
@@ -109,9 +109,10 @@ def _track(report: sv.Report) -> sv.Track:
 
 def rms(report: sv.Report, span: Span, at: float | None = None) -> Figure:
     rows = _track(report).rms_pu
+    names = ("Line ab", "Line bc", "Line ca") if report.repairs.line_matrix else [f"Phase {p}" for p in PHASES]
     traces = [
-        line(*_thinned(report, 100 * row, span), f"Phase {p}", colour, 2)
-        for row, (p, colour) in zip(rows, PHASES.items(), strict=True)
+        line(*_thinned(report, 100 * row, span), name, colour, 2)
+        for row, name, colour in zip(rows, names, PHASES.values(), strict=True)
     ]
     top = 105 * float(np.nanmax(rows, initial=1.15))
     return _over_time(traces, report, span, axis("RMS (%)", (0, top)), at, [level(90), level(110)])

@@ -49,10 +49,12 @@ def link(label: Any, path: str, query: str = "", style: str = "button") -> html.
     return html.A(label, href=get_relative_path(path) + (f"?{query}" if query else ""), className=style)
 
 
+def download_path(page: str, name: str, query: str) -> str:
+    return f"{get_relative_path(f'/download/{page}/{name}')}?{query}"
+
+
 def download(label: str, page: str, name: str, query: str) -> html.A:
-    return html.A(
-        label, href=f"{get_relative_path(f'/download/{page}/{name}')}?{query}", download="", className="button"
-    )
+    return html.A(label, href=download_path(page, name, query), download="", className="button")
 
 
 def setter(label: Any, changes: Mapping[str, object], style: str = "button", **more: Any) -> html.Button:

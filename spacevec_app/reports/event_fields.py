@@ -1,17 +1,25 @@
 """An event's and a recording's fields as people read them, alike on the page, in a report and in a terminal."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any, TypeAlias
 
 from spacevec_app import text
 from spacevec_app.batch.outcomes import Outcome
+from spacevec_core.events import verdicts
+from spacevec_core.events.segmentation.stages import OPEN
+from spacevec_core.wording import supported
 
 EventFields: TypeAlias = Mapping[str, Any]
 
 
 def duration(event: EventFields) -> str:
-    return ("≥ " if event["cut_at_start"] or event["cut_at_end"] else "") + text.duration(event["duration_s"])
+    return ("≥ " if event["cut_at_start"] or event["cut_at_end"] else "") + _span(event["duration_s"])
+
+
+def level(per_unit: float | None) -> str:
+    return "unknown" if per_unit is None else f"{per_unit:.0%}"
 
 
 def sureness(event: EventFields) -> str:
@@ -30,47 +38,84 @@ COLUMNS = {
     "kind": Column("Kind", lambda e: e["kind"], lambda e: e["kind"]),
     "type": Column("Type", lambda e: e["type"], lambda e: e["type"]),
     "confidence": Column("Confidence", sureness, lambda e: e["type_probabilities"][e["type"]]),
-    "residual": Column("Residual", lambda e: f"{e['residual_pu']:.0%}", lambda e: e["residual_pu"]),
+    "residual": Column("Residual", lambda e: level(e["residual_pu"]), lambda e: e["residual_pu"] or 0),
     "duration": Column("Duration", duration, lambda e: e["duration_s"] or 0),
     "sector": Column("Sector rule", lambda e: e["sector_type"] or "blind", lambda e: e["sector_type"] or ""),
     "bollen": Column("Bollen", lambda e: e["bollen_type"] or text.MISSING, lambda e: e["bollen_type"] or ""),
 }
 
 
-def details(event: EventFields) -> dict[str, str]:
-    """Return everything that was measured of an event, by name."""
+def headline(event: EventFields) -> dict[str, str]:
+    """Return the few fields for a first look. A fault that ends in a trip has its own depth and duration."""
+    names = {"type": "Type", "confidence": "Confidence", "residual": "Residual", "duration": "Duration"}
+    shown = {name: COLUMNS[key].shown(event) for key, name in names.items()}
+    fault = list(takewhile(lambda stage: stage["condition"] not in (*OPEN, "open pole"), event["stages"]))
+    if fault and len(fault) < len(event["stages"]) and event["residual_pu"] is not None:
+        depth, length = min(min(s["phase_rms_pu"]) for s in fault), sum(s["duration_s"] for s in fault)
+        del shown["Residual"], shown["Duration"]
+        shown["Fault"] = f"{level(depth)}, {'≥ ' * event['cut_at_start']}{_span(length)}"
+        rest = f"{'≥ ' * event['cut_at_end']}{_span(event['duration_s'] - length)}"
+        shown["After the trip"] = f"{level(event['residual_pu'])}, {rest}"
+    return shown | {"Bollen type": COLUMNS["bollen"].shown(event), "Sector rule": COLUMNS["sector"].shown(event)}
 
-    def within(verdict: bool | None) -> str:
-        return text.MISSING if verdict is None else "within" if verdict else "outside"
 
-    def interval(key: str, ends: str, least: int, unit: str = "") -> str:
-        low, high = event[ends]
-        decimals = min(text.decimals_for(high - low, least), least + 2)
-        return f"{text.fixed(event[key], decimals, unit)} ({text.fixed(low, decimals)} to {text.fixed(high, decimals)})"
+def shape_index(event: EventFields) -> str:
+    return _supported(event["shape_index"], event["shape_index_interval"], 4)
 
+
+def inclination(event: EventFields) -> str:
+    return _supported(event["inclination_deg"], event["inclination_interval_deg"], 1) + "°"
+
+
+def _supported(value: float, interval: Sequence[float], most: int) -> str:
+    return supported(value, (interval[1] - interval[0]) / 2, most).replace("-", "−")
+
+
+def _ends(interval: Sequence[float], most: int) -> str:
+    return " to ".join(_supported(end, interval, most) for end in interval)
+
+
+def _span(seconds: float | None) -> str:
+    return text.MISSING if seconds is None else verdicts.duration(seconds).replace(" ", "\u00a0")
+
+
+def _stage(stage: EventFields) -> str:
+    name = stage["type"] if stage["condition"] == "connected" else stage["condition"]
+    return f"{name} for {_span(stage['duration_s'])}"
+
+
+def _tolerance(event: EventFields, key: str) -> str:
+    if event[key] is not None or event["duration_s"] is None:
+        return text.MISSING if event[key] is None else "within" if event[key] else "outside"
+    is_covered = key == "within_itic" or event["kind"] in ("sag", "interruption")
+    return "undecided" if is_covered and (event["cut_at_start"] or event["cut_at_end"]) else "not covered"
+
+
+def details(event: EventFields, is_line: bool = False) -> dict[str, str]:
+    """Return everything that was measured of an event, by name. `is_line` is for line-to-line channels."""
+    channels = "ab, bc, ca" if is_line else "a, b, c"
     zero = event["zero_sequence_pu"]
     return {
         "IEEE 1159 category": event["category"] or text.MISSING,
         "Start": COLUMNS["start"].shown(event),
         "Duration": duration(event),
-        "Lowest RMS of a, b, c": ", ".join(f"{value:.0%}" for value in event["phase_residuals_pu"]),
-        "Highest RMS of a, b, c": ", ".join(f"{value:.0%}" for value in event["phase_peaks_pu"]),
-        "Phase jump": text.fixed(event["phase_jump_deg"], 1, "°"),
+        f"Lowest RMS of {channels}": ", ".join(map(level, event["phase_residuals_pu"])),
+        f"Highest RMS of {channels}": ", ".join(map(level, event["phase_peaks_pu"])),
+        "Phase jump": text.fixed(event["phase_jump_deg"], 0, "°"),
         "Zero sequence": "not measured" if zero is None else f"{zero:.1%}",
-        "Shape index (95 %)": interval("shape_index", "shape_index_interval", 3),
-        "Inclination (95 %)": interval("inclination_deg", "inclination_interval_deg", 1, "°"),
+        "Shape index (95 %)": f"{shape_index(event)} ({_ends(event['shape_index_interval'], 4)})",
+        "Inclination (95 %)": f"{inclination(event)} ({_ends(event['inclination_interval_deg'], 1)})",
         "Detected in noisy repeats": text.chance(event["detection_probability"]),
         "By the sector rule": COLUMNS["sector"].shown(event),
         "Bollen type": COLUMNS["bollen"].shown(event),
-        "Stages": " → ".join(f"{s['type']} for {text.duration(s['duration_s'])}" for s in event["stages"][:12])
-        or text.MISSING,
-        "ITIC, SEMI F47": f"{within(event['within_itic'])}, {within(event['within_semi_f47'])}",
+        "Stages": " → ".join(map(_stage, event["stages"][:12])) or text.MISSING,
+        "ITIC, SEMI F47": f"{_tolerance(event, 'within_itic')}, {_tolerance(event, 'within_semi_f47')}",
     }
 
 
 def reading(result: Outcome) -> dict[str, str]:
     """Return what a recording's events were measured against, by name."""
-    unit, fs, f0 = result["unit"], result["fs_hz"], result["f0_hz"]
+    unit, fs, f0, source = result["unit"], result["fs_hz"], result["f0_hz"], result["reference_source"]
     timing = (
         {
             "Sampling": text.quantity(fs, "Hz", 5),
@@ -83,7 +128,7 @@ def reading(result: Outcome) -> dict[str, str]:
     return {
         "Channels": ", ".join(result["channels"]),
         **timing,
-        "Reference": f"{text.quantity(result['reference'], unit, 4)}, {result['reference_source']}",
+        "Reference": "unknown" if source == "unknown" else f"{text.quantity(result['reference'], unit, 4)}, {source}",
         "Noise": f"{text.quantity(result['noise'], unit, 2)}, {result['noise_source']}",
         "Unbalance": text.percent(
             None if result["standing_unbalance"] is None else round(result["standing_unbalance"], 5), 2

@@ -44,6 +44,9 @@ def _csv_rows(result: Outcome) -> Iterator[dict[str, object]]:
         yield row | {
             "type_probability": event["type_probabilities"][event["type"]],
             "stages": " ".join(s["type"] for s in event["stages"]),
+            "within_sag": event["within_sag"],
+            "stage_conditions": " | ".join(s["condition"] for s in event["stages"]),
+            "first_stage_s": next((s["duration_s"] for s in event["stages"]), None),
         }
 
 
@@ -63,6 +66,9 @@ def as_csv(results: Sequence[Outcome]) -> str:
         "channels",
         "verdict",
         "warnings",
+        "within_sag",
+        "stage_conditions",
+        "first_stage_s",
     ]
     output = io.StringIO()
     writer = csv.DictWriter(output, header, lineterminator="\n")

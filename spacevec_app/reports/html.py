@@ -28,6 +28,7 @@ class Detail:
     number: int | None
     event: event_fields.EventFields | None
     figures: Sequence[Markup]
+    is_line: bool = False
 
 
 def detail(recording: sv.Recording | sv.PhasorTable, report: sv.Report, index: int | None) -> Detail:
@@ -41,9 +42,8 @@ def detail(recording: sv.Recording | sv.PhasorTable, report: sv.Report, index: i
             records.rms(report, span),
             records.ellipse(report, window),
         ]
-    return Detail(
-        None if index is None else index + 1, event.to_dict() if event else None, [to_svg(figure) for figure in figures]
-    )
+    number, fields = None if index is None else index + 1, event.to_dict() if event else None
+    return Detail(number, fields, [to_svg(figure) for figure in figures], bool(report.repairs.line_matrix))
 
 
 def details(recording: sv.Recording | sv.PhasorTable, report: sv.Report) -> list[Detail]:

@@ -15,13 +15,13 @@ def magnitude_duration(results: Sequence[Outcome], query: str = "", first: int =
         events.EventPoint(
             event["duration_s"],
             event["residual_pu"],
-            bool(event["within_itic"]),
+            event["within_itic"],
             f"{event['type']}, {result['file'][-_LABEL_LENGTH:]}",
             f"&file={file}&event={number}",
         )
         for file, result in enumerate(results, first)
         for number, event in enumerate(result["events"], 1)
-        if event["duration_s"]
+        if event["duration_s"] and event["residual_pu"] is not None
     ]
     return events.magnitude_duration(points, query)
 

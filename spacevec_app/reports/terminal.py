@@ -22,7 +22,7 @@ def _lines(result: Outcome) -> Iterator[str]:
     rows = [["#", *(column.title for column in event_fields.COLUMNS.values()), "Shape index", "Inclination"]]
     for number, event in enumerate(result["events"], 1):
         shown = (column.shown(event) for column in event_fields.COLUMNS.values())
-        rows.append([str(number), *shown, f"{event['shape_index']:.3f}", f"{event['inclination_deg']:.1f}°"])
+        rows.append([str(number), *shown, event_fields.shape_index(event), event_fields.inclination(event)])
     yield from _aligned(rows[0], rows[1:])
     yield from (
         f"  Why, for event 1: {reason}" if i == 0 else f"    {reason}"

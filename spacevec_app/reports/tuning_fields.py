@@ -74,9 +74,7 @@ def comparison(tuning: sv.Tuning) -> Table:
         for each in tuning.alternatives
     ]
     trigger = tuning.rms_trigger
-    fired = (
-        f"{rough(trigger.trips_per_day)}, on {counted(trigger.trips, 'real event')}" if trigger.trips else "none seen"
-    )
+    fired = f"{rough(trigger.trips_per_day)} ({counted(trigger.trips, 'event')})" if trigger.trips else "none seen"
     depths = map(depth, trigger.shallowest_sag.values())
     rows.append(["Usual RMS trigger", "90 % RMS", fired, *depths, text.duration(1 / tuning.f0_hz)])
     return Table(["Detector", "Threshold", "Alarms a day", "One phase from", "Two phases from", "Delay"], rows)

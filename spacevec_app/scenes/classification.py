@@ -1,5 +1,6 @@
 """What the classify page knows: one recording's report and chosen window, or a batch's results so far."""
 
+import codecs
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -10,7 +11,7 @@ from spacevec_app import text
 from spacevec_app.batch.outcomes import Options, Outcome, success, summary
 from spacevec_app.batch.progress import advance
 from spacevec_app.figures import records
-from spacevec_app.kit import Control, Count, Download, OptionalNumber
+from spacevec_app.kit import Choice, Control, Count, Download, OptionalNumber
 from spacevec_app.kit.page import remembered
 from spacevec_app.reports import event_fields, exports
 from spacevec_app.reports import html as html_report
@@ -26,6 +27,8 @@ _QUICK_SAMPLES = 1_000_000
 F0 = OptionalNumber("f0", "Frequency", "", 1, 5000, unit="Hz", help="Measured from the waveform unless you give it.")
 NOISE = OptionalNumber("noise", "Noise", "", 0, 1e9, unit="V",
                        help="The standard deviation of one sample. Estimated from the steady part unless you give it.")
+REFERENCE = Choice("reference", "100 % is", "fixed", {"fixed": "Fixed", "sliding": "Sliding"},
+                   help="Sliding follows the last minute, as in IEC 61000-4-30, so that a slow drift is no event.")
 AT = OptionalNumber("at", "Cycle at", "", 0, 1e7, unit="s", step=0.001, slide=(0, 1),
                     help="The cycle behind the verdict, until you move this or click on a curve.")
 EVENT = Count("event", "Event", 1, 1, 1_000_000)
@@ -60,6 +63,8 @@ class Classification(NoisyRepeats):
             s[NOISE],
             s[common.CONFIRM],
             s[common.SLIDING],
+            s[REFERENCE] == "sliding",
+            s[source.SHEET] or None,
         )
 
     @remembered
@@ -189,6 +194,11 @@ class Classification(NoisyRepeats):
 
     def as_json(self) -> Download:
         return Download(self._name("events.json"), "application/json", exports.as_json(self._exported()).encode())
+
+    def as_samples(self) -> Download:
+        if self.recording is None:
+            raise sv.AnalysisError("A table of phasors has no waveform.")
+        return Download(self._name("samples.csv"), "text/csv", codecs.BOM_UTF8 + sv.to_csv(self.recording))
 
     def as_report(self) -> Download:
         """The batch, all of a recording's events, or the chosen one, as the tab on show suggests."""

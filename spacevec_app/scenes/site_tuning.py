@@ -58,7 +58,8 @@ class SiteTuning(Scene):
             raise sv.ReadError(
                 f"This upload holds only {counted(len(selection.sources), 'recording')}; check the link."
             )
-        options = Options(selection.origin.channels, self.state[source.RATE], nominal=self.state[common.NOMINAL])
+        origin = selection.origin
+        options = Options(origin.channels, origin.fs, nominal=self.state[common.NOMINAL], sheet=origin.sheet)
         return StoredBackgrounds(selection.upload, numbered, options, selection.limits)
 
     @remembered

@@ -10,7 +10,7 @@ from dash import html
 from dash.development.base_component import Component
 
 import spacevec_core as sv
-from spacevec_app.kit import Choice, Control, Count, OptionalNumber, State, Text, parts
+from spacevec_app.kit import Choice, Control, Count, OptionalNumber, Slot, State, Text, parts
 from spacevec_app.kit.content import parse_query
 from spacevec_app.kit.page import remembered
 from spacevec_app.runtime.cache import cached
@@ -21,7 +21,7 @@ from spacevec_app.uploads.store import Upload
 from spacevec_core.wording import counted
 
 NO_CHANNEL = "(none)"
-_MOST_OPTIONS = 300
+_MOST_OPTIONS, _MOST_SHEETS = 300, 20
 
 
 def uploaded(state: State) -> bool:
@@ -33,13 +33,15 @@ UPLOAD = Text("upload", "Upload", "")
 FILE = Count("file", "Recording in the upload", 1, 1, 1_000_000)
 EXAMPLE = Choice("example", "Example", "", {"": "The page's own", **sv.EXAMPLES})
 SIMULATED = Text("simulated", "Simulated fault", "")
+SHEET = Text("sheet", "Sheet", "")
 CHANNELS = [Text(f"v{phase}", f"Phase {phase}", "", when=uploaded) for phase in "abc"]
 RATE = OptionalNumber("fs", "Sample rate", "", 1, 1e10, unit="Hz", when=uploaded,
                       help="Needed for a file without a time column; it overrides the file's own times.")
 # fmt: on
+SHEETS: Slot[Any] = Slot("sheets", lambda scene: scene.selection.sheets())
 PHONE_BUTTON = html.Button("Choose files", id="choose-files", type="button", className="button primary phone-only")
 PICKER_NOTE = "If the voltages are here, pick them under Channels. Give the sample rate if no column is time."
-UNSEEN: list[Control[Any]] = [UPLOAD, FILE, EXAMPLE, SIMULATED]
+UNSEEN: list[Control[Any]] = [UPLOAD, FILE, EXAMPLE, SIMULATED, SHEET]
 
 Menus = dict[Control[Any], Mapping[str, Any]]
 
@@ -56,12 +58,12 @@ class Origin:
     source: sv.Source | None = None
     channels: tuple[str, ...] | None = None
     fs: float | None = None
+    sheet: str | None = None
 
     def load(self) -> Loaded:
         if self.source:
-            return read_once(
-                sv.read, self.source, channels=self.channels, fs=self.fs, limits=routes.store().settings.limits
-            )
+            limits = routes.store().settings.limits
+            return read_once(sv.read, self.source, channels=self.channels, fs=self.fs, limits=limits, sheet=self.sheet)
         if not self.simulated:
             return _example(self.example)
         state = State(fault_case.CONTROLS, parse_query(self.simulated))
@@ -81,7 +83,7 @@ class Selection:
     """Reads the source controls of one request. An upload is checked against the asking browser every time."""
 
     def __init__(self, state: State, example: str) -> None:
-        self._state, self._example = state, state[EXAMPLE] or example
+        self._state, self._example, self._sheet = state, state[EXAMPLE] or example, state[SHEET] or None
 
     @property
     def limits(self) -> sv.Limits:
@@ -111,10 +113,10 @@ class Selection:
         picked = [self._state[control] for control in CHANNELS]
         if any(picked) and not all(picked):
             # The channels that the user has left alone stay as they are found.
-            found = Origin(source=self.source, fs=self._state[RATE]).load().voltage_names
+            found = Origin(source=self.source, fs=self._state[RATE], sheet=self._sheet).load().voltage_names
             picked = [own or other for own, other in zip(picked, [*found, "", "", ""], strict=False)]
         channels = tuple(name for name in picked if name and name != NO_CHANNEL) or None
-        return Origin(source=self.source, channels=channels, fs=self._state[RATE])
+        return Origin(source=self.source, channels=channels, fs=self._state[RATE], sheet=self._sheet)
 
     @remembered
     def recording(self) -> Loaded:
@@ -122,8 +124,11 @@ class Selection:
 
     @property
     def preview(self) -> sv.Preview | None:
+        return self._preview(self._sheet)
+
+    def _preview(self, sheet: str | None) -> sv.Preview | None:
         try:
-            return None if self.source is None else read_once(sv.preview, self.source, limits=self.limits)
+            return read_once(sv.preview, self.source, limits=self.limits, sheet=sheet) if self.source else None
         except sv.SpacevecError:
             return None
 
@@ -140,6 +145,22 @@ class Selection:
             labels = {"": "Automatic", NO_CHANNEL: "None: two line voltages"}
             menus[control] = {"options": [{"label": labels.get(value, value), "value": value} for value in values]}
         return menus
+
+    def sheets(self) -> Component | None:
+        """Return a button for each sheet of a workbook that has several."""
+        titles = found.sheets[:_MOST_SHEETS] if (found := self._preview(None)) else ()
+        if len(titles) < 2 and not self._sheet:
+            return None
+        cleared = {control.key: "" for control in CHANNELS}
+        buttons = [
+            parts.setter(
+                title[:40] or "Automatic",
+                cleared | {SHEET.key: title},
+                "button primary" if title == (self._sheet or "") else "button",
+            )
+            for title in ("", *titles)
+        ]
+        return html.Div([html.P("Sheet", className="note"), parts.actions(*buttons)])
 
     def preview_table(self) -> Component | None:
         shown = self.preview

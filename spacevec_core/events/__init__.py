@@ -7,7 +7,7 @@ from spacevec_core.events.results import ClosestCall, Event, Report, Track
 from spacevec_core.events.sag_type.rule import METHODS
 from spacevec_core.events.segmentation.stages import Stage
 from spacevec_core.events.window import WindowMeasurement, measure_window
-from spacevec_core.measurement.frequency import measure_frequency
+from spacevec_core.measurement.frequency.estimate import measure_frequency
 
 __all__ = [
     "ITIC",

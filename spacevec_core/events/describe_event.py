@@ -30,10 +30,10 @@ def describe_event(
     evidence, decision, law, doubts = assessment.evidence, assessment.decision, assessment.law, assessment.doubts
     stages = segmentation.stages if segmentation else ()
     shape, compared = law.noise_free, evidence.before is not None
-    angle, reach = float(np.degrees(shape.inclination)), intervals.inclination_reach(law)
+    angle, reach = float(np.degrees(shape.inclination)), intervals.inclination_reach(assessment.spread)
     by_shape = _shape_detection(assessment, detector)
     lows, highs = rating.lowest_pu, rating.highest_pu
-    by_rms = intervals.rms_detection(np.where(1 - lows > highs - 1, lows, highs), law.sigma)
+    by_rms = intervals.rms_detection(np.nan_to_num(np.where(1 - lows > highs - 1, lows, highs)), law.sigma)
     jumps, jump = _phase_jumps(evidence)
     event = Event(
         kind=rating.kind,
@@ -59,7 +59,7 @@ def describe_event(
         phase_jumps_deg=jumps,
         zero_sequence_pu=float(abs(evidence.during.mean())) if evidence.has_zero_sequence else None,
         shape_index=shape.shape_index,
-        shape_index_interval=intervals.shape_interval(law),
+        shape_index_interval=intervals.shape_interval(assessment.spread),
         inclination_deg=angle,
         inclination_interval_deg=(angle - reach, angle + reach),
         change_inclination_deg=float(np.degrees(decision.change.angle)) if compared else None,
@@ -70,8 +70,11 @@ def describe_event(
         sector_probabilities={key: float(value) for key, value in law.sector_probabilities().items()},
         stages=stages,
         label=label,
+        within_sag=bool(segmentation and segmentation.within_sag),
     )
-    return replace(event, verdict=verdicts.event_verdict(event, doubts[0].clause if doubts else ""))
+    return replace(
+        event, verdict=verdicts.event_verdict(event, doubts[0].clause if doubts and event.confidence != "high" else "")
+    )
 
 
 def describe_closest_call(

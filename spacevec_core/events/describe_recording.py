@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, triple
+from spacevec_core.arrays import FloatArray, triple
 from spacevec_core.events import verdicts
 from spacevec_core.events.describe_event import describe_closest_call
 from spacevec_core.events.results import ClosestCall, Event, Report, Track
@@ -73,30 +73,28 @@ def _track(measurement: Measurement, detection: Detection) -> Track:
 
     return Track(
         np.insert(windows.centre, gaps, (windows.centre[gaps - 1] + windows.centre[gaps]) / 2) / fs,
-        broken(measurement.rms_pu(windows)),
+        broken(measurement.rms_pu),
         broken(ellipse.shape_index(vp, vn)),
         broken(np.degrees(ellipse.inclination(vp, vn))),
         broken(fs / windows.period),
-        broken(ellipse.shape_index(1.0, _change(measurement, detection))) if detection.detector.sliding else None,
+        broken(ellipse.shape_index(1.0, detection.tested)) if detection.detector.sliding else None,
     )
-
-
-def _change(measurement: Measurement, detection: Detection) -> ComplexArray:
-    """Return each window's complex unbalance, less the detector's reference."""
-    return np.asarray(complex_unbalance(measurement.windows.phasors, measurement.reverse) - detection.reference)
 
 
 def _closest(measurement: Measurement, detection: Detection, sigma: float) -> ClosestCall:
     windows = measurement.windows
-    index = int(np.abs(_change(measurement, detection)).argmax())
-    tested = less_unbalance(windows.phasors[:, index], complex(detection.reference[index]), measurement.reverse)
-    lowest, time_s = float(measurement.rms_pu(windows).min()), float(windows.centre[index] / measurement.recording.fs)
+    index = int(np.abs(detection.tested).argmax())
+    phasors, reverse = windows.phasors[:, index], measurement.reverse
+    tested = less_unbalance(phasors, complex(complex_unbalance(phasors, reverse) - detection.tested[index]), reverse)
+    lowest, time_s = float(measurement.rms_pu.min()), float(windows.centre[index] / measurement.recording.fs)
     return describe_closest_call(tested / measurement.reference, lowest, sigma, detection.detector.threshold, time_s)
 
 
 def _reference_source(measurement: Measurement, disturbances: list[Disturbance]) -> str:
     if measurement.has_nominal:
         return "nominal"
+    if measurement.findings.collapsed:
+        return "unknown" if measurement.findings.unknown_depth else "rating"
     if not measurement.steady.healthy:
         return "estimated"
     if not disturbances:

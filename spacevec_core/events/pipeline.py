@@ -8,10 +8,11 @@ from spacevec_core.events.describe_recording import describe_recording
 from spacevec_core.events.phasors import classify_table
 from spacevec_core.events.rating.severity import rate
 from spacevec_core.events.record_evidence import gather_evidence
-from spacevec_core.events.results import Report
+from spacevec_core.events.results import Event, Report
 from spacevec_core.events.sag_type.assessment import assess_type
 from spacevec_core.events.sag_type.evidence import PhasorNoise
 from spacevec_core.events.segmentation.detector import detect
+from spacevec_core.events.segmentation.interruptions import with_interruptions
 from spacevec_core.events.segmentation.stages import split_into_stages
 from spacevec_core.measurement.measure import measure
 from spacevec_core.recording import PhasorTable, Recording
@@ -28,6 +29,7 @@ def classify(
     confirm: int = 1,
     sliding: float | None = None,
     detector: Detector | None = None,
+    sliding_rms: bool = False,
 ) -> Report:
     """Find every sag, swell, interruption and unbalance event, name its type and say how sure that is.
 
@@ -51,6 +53,9 @@ def classify(
         The time constant of a sliding reference. The threshold is then on the change from it. [s]
     detector : Detector, optional
         `threshold`, `confirm` and `sliding` in one, as `tune` gives them.
+    sliding_rms : bool, default False
+        Whether 1 pu follows the supply, as the sliding reference of IEC 61000-4-30 does, so that a slow drift is no
+        event.
 
     Returns
     -------
@@ -87,7 +92,7 @@ def classify(
             f"classify takes a Recording or a PhasorTable, not a {type(recording).__name__}; "
             "use read(path) or Recording(samples, fs)."
         )
-    return _classify_waveforms(recording, f0, nominal, detector, noise)
+    return _classify_waveforms(recording, f0, nominal, detector, noise, sliding_rms)
 
 
 def _detector(by_keywords: Detector, whole: Detector | None) -> Detector:
@@ -99,18 +104,30 @@ def _detector(by_keywords: Detector, whole: Detector | None) -> Detector:
 
 
 def _classify_waveforms(
-    recording: Recording, f0: float | None, nominal: float | None, detector: Detector, noise: float | None
+    recording: Recording,
+    f0: float | None,
+    nominal: float | None,
+    detector: Detector,
+    noise: float | None,
+    sliding_rms: bool,
 ) -> Report:
     measurement = measure(recording, f0, nominal)
-    if detector != Detector():
-        measurement = measurement.refined()
+    if sliding_rms:
+        measurement = measurement.with_sliding_reference()
     stated = measurement.sigma_pu(measurement.noise if noise is None else noise)
     sigma = PhasorNoise(stated, min(stated, measurement.sigma_pu(measurement.noise)))
     detection = detect(measurement, detector, sigma.deciding)
     events = []
     for disturbance in detection.disturbances:
-        segmentation = split_into_stages(measurement, disturbance, sigma.deciding)
-        assessment = assess_type(gather_evidence(measurement, segmentation, sigma), detector.papers_threshold)
-        rating = rate(measurement, segmentation)
-        events.append(describe_event(assessment, rating, detector, segmentation))
-    return describe_recording(measurement, detection, tuple(events), noise)
+        whole = split_into_stages(measurement, disturbance, sigma.deciding)
+        for part in with_interruptions(measurement, whole, sigma.deciding):
+            assessment = assess_type(gather_evidence(measurement, part, sigma), detector.papers_threshold)
+            events.append(describe_event(assessment, rate(measurement, part), detector, part))
+    kept = tuple(event for event in events if not _is_only_a_jump(event, detector))
+    return describe_recording(measurement, detection, kept, noise)
+
+
+def _is_only_a_jump(event: Event, detector: Detector) -> bool:
+    """Return whether the windows that straddle a balanced change were all that looked unbalanced."""
+    is_balanced = all(stage.type == "T" and stage.shape_index >= detector.threshold for stage in event.stages)
+    return event.kind == "unbalance" and is_balanced and not detector.sliding

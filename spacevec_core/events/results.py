@@ -43,12 +43,13 @@ class Event:
     """By IEEE 1159, such as "instantaneous sag"."""
     within_itic: bool | None = None
     within_semi_f47: bool | None = None
+    """None where the curve does not cover the event, or the record ends before that is decided."""
     residual_pu: float
-    """The lowest one-cycle RMS of any phase; for a swell, the highest."""
+    """The lowest one-cycle RMS of any channel as measured; for a swell, the highest. NaN if 1 pu is unknown."""
     phase_residuals_pu: Triple
-    """The lowest RMS of phases a, b and c."""
+    """The lowest RMS of phases a, b and c, or of ab, bc and ca if those were measured."""
     phase_peaks_pu: Triple
-    """The highest RMS of phases a, b and c."""
+    """The highest, likewise."""
     phase_jump_deg: float | None
     """Of the phase that dropped most, or else rose most; negative for a lag. None with no reference or no voltage."""
     phase_jumps_deg: tuple[float | None, ...]
@@ -56,10 +57,10 @@ class Event:
     """None if the channels cannot show it."""
     shape_index: float
     shape_index_interval: tuple[float, float]
-    """95 %, from noise alone."""
+    """95 %, from noise or from how much the recording moves from cycle to cycle, whichever is more."""
     inclination_deg: float
     inclination_interval_deg: tuple[float, float]
-    """95 %, from noise alone. It is centred on `inclination_deg`, so it may reach below 0° or above 180°."""
+    """Likewise. It is centred on `inclination_deg`, so it may reach below 0° or above 180°."""
     change_inclination_deg: float | None
     """The inclination of the ellipse of the change plus 90°, to be read on the same six sectors."""
     change_ratio: float | None
@@ -74,6 +75,8 @@ class Event:
     """That the inclination falls in each sector, from noise alone."""
     stages: tuple[Stage, ...] = ()
     label: str = ""
+    within_sag: bool = False
+    """True for an interruption that lies in the sag listed before it, whose verdict tells of both."""
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as strict JSON values."""
@@ -132,7 +135,7 @@ class Report:
     """The RMS phase-to-neutral voltage that counts as 1 pu, in `unit`: the mean of `phase_references`."""
     phase_references: Triple
     reference_source: str
-    """One of "nominal", "pre-event", "post-event", "steady state" and "estimated"."""
+    """One of "nominal", "pre-event", "post-event", "steady state", "rating", "estimated" and "unknown"."""
     noise: float
     """The standard deviation of one sample of one channel, in `unit`."""
     noise_source: str

@@ -1,27 +1,29 @@
 """The sentences of a report."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
 
 from spacevec_core.detection import Detector
 from spacevec_core.events.results import ClosestCall, Event
-from spacevec_core.events.segmentation.stages import Stage
-from spacevec_core.wording import named_phases, series
+from spacevec_core.events.segmentation.stages import OPEN, Stage
+from spacevec_core.measurement.rms_thresholds import SAG
+from spacevec_core.wording import named_phases, series, supported
 
 _TOLD_STAGES = 4
 """More make the sentence too long to read."""
 _LONGEST_IN_MS = 0.9995
-"""Seconds. More would round to 1e+03 ms."""
+"""Seconds. More would round to 1000 ms."""
 _RARE, _UNLIKELY = 0.001, 0.01
 """Probabilities below which a percentage with one decimal, and with none, would read as zero."""
-_LIVE = 0.8
-"""Per unit: above what a neighbouring circuit induces in a dead one."""
 _DEEPER = 0.05
 """Per unit: by this much a later stage must undercut the first before the verdict gives both depths."""
 
 
 def duration(seconds: float) -> str:
-    return f"{1e3 * seconds:.3g} ms" if seconds < _LONGEST_IN_MS else f"{seconds:.4g} s"
+    """An edge is placed to about a millisecond."""
+    return f"{1e3 * seconds:.0f} ms" if seconds < _LONGEST_IN_MS else f"{seconds:.4g} s"
 
 
 def chance(probability: float) -> str:
@@ -37,60 +39,87 @@ def stage_story(stages: Sequence[Stage]) -> tuple[str, ...]:
     """Return a sentence on how an event evolved, if it did."""
     if len(stages) < 2:
         return ()
-    told = [
-        f"{stage.type} at {(max if stage.kind == 'swell' else min)(stage.phase_rms_pu):.0%} "
-        f"for {duration(stage.duration_s)}"
-        for stage in stages[:_TOLD_STAGES]
-    ]
+    told = map(_told, stages[:_TOLD_STAGES])
     rest = ", and so on" * (len(stages) > _TOLD_STAGES)
     return (f"It runs in {len(stages)} stages, and the type is that of the first: {', then '.join(told)}{rest}.",)
 
 
-def _is_live_fault(stage: Stage) -> bool:
-    """Return whether a stage is an unbalanced fault on a live supply, as when a breaker closes onto one."""
-    return stage.type != "T" and max(stage.phase_rms_pu) > _LIVE and min(stage.phase_rms_pu) < _LIVE
+def _level(stage: Stage) -> float:
+    return (max if stage.kind == "swell" else min)(stage.phase_rms_pu)
 
 
-def _deepest_other(event: Event) -> Stage | None:
-    """Return the deepest stage, if it is clearly deeper than the first and of another type."""
-    if not event.stages:
-        return None
-    deepest = min(event.stages, key=lambda stage: min(stage.phase_rms_pu))
-    deeper = min(event.stages[0].phase_rms_pu) - min(deepest.phase_rms_pu) > _DEEPER
-    return deepest if deeper and deepest.type != event.type else None
+def _told(stage: Stage) -> str:
+    what = stage.condition if stage.condition in OPEN else f"{stage.type} at {_level(stage):.0%}"
+    aside = f" ({stage.condition})" * (stage.condition not in (*OPEN, "connected"))
+    return f"{what}{aside} for {duration(stage.duration_s)}"
 
 
 def event_verdict(event: Event, main_doubt: str) -> str:
     """Return one sentence: what happened, when, and how sure that is."""
-    where = f"on {named_phases(event.type)} ({event.type})"
-    what = {
-        "sag": f"Sag {where} to {event.residual_pu:.0%}",
-        "swell": f"Swell {where} to {event.residual_pu:.0%}",
-        "unbalance": f"Unbalance {where} with a shape index of {event.shape_index:.3f}",
-        "interruption": f"Interruption {where}",
-    }[event.kind]
-    opening = event.stages[0].kind if event.stages else event.kind
-    worse = _deepest_other(event)
-    if event.kind == "swell" and event.bollen_type:
-        what = f"Swell to {event.residual_pu:.0%} from a fault {where}"
-    elif event.kind == "interruption" and opening != "interruption":
-        cause = "Fault" if opening == "swell" and event.bollen_type else opening.capitalize()
-        depth = f" to {min(event.stages[0].phase_rms_pu):.0%}" * (opening == "sag")
-        what = f"{cause} {where}{depth} that became an interruption"
-    elif event.kind == "interruption" and (fault := next(filter(_is_live_fault, event.stages), None)):
-        what += f" with a fault on {named_phases(fault.type)} ({fault.type}) at {fault.start_s:.3f} s"
-    elif event.kind == "sag" and not event.bollen_type:
-        what = f"Rise {where} with a sag to {event.residual_pu:.0%}"
-    elif event.kind == "sag" and worse:
-        depth = f" to {min(event.stages[0].phase_rms_pu):.0%}" * (opening == "sag")
-        what = (
-            f"{'Sag' if depth else 'Fault'} {where}{depth} that became {worse.type} and fell to {event.residual_pu:.0%}"
-        )
-    if event.start_s is not None and event.duration_s is not None:
-        at_least = "at least " * (event.cut_at_start or event.cut_at_end)
-        what += f", lasting {at_least}{duration(event.duration_s)} from {event.start_s:.3f} s"
+    groups = [list(stages) for _, stages in groupby(event.stages, _breaker)]
+    fault = groups[0] if groups else []
+    parts = [_opening(event, fault, is_whole=len(groups) < 2)]
+    if fault and event.start_s is not None:
+        is_cut = event.cut_at_start or (event.cut_at_end and len(groups) == 1)
+        parts.append(f"lasting {_length(fault, is_cut)} from {event.start_s:.3f} s")
+    parts += [f"then {_sequel(event, stages, stages is groups[-1])}" for stages in groups[1:_TOLD_STAGES]]
+    parts += ["and so on"] * (len(groups) > _TOLD_STAGES)
     but = f", but {main_doubt}" if main_doubt else ""
-    return f"{what}; {event.confidence} confidence ({event.type_probabilities[event.type]:.0%}){but}."
+    return f"{', '.join(parts)}; {event.confidence} confidence ({event.type_probabilities[event.type]:.0%}){but}."
+
+
+def _breaker(stage: Stage) -> str:
+    return "open" if stage.condition in OPEN else "pole" if stage.condition == "open pole" else "closed"
+
+
+def _length(stages: Sequence[Stage], is_cut: bool) -> str:
+    return "at least " * is_cut + duration(sum(stage.duration_s for stage in stages))
+
+
+def _opening(event: Event, fault: Sequence[Stage], is_whole: bool) -> str:
+    """Return what an event is, up to the breaker's first operation. Unless that is all, its depth is its stages'."""
+    where = f"on {named_phases(event.type)} ({event.type})"
+    first, level = fault[0] if fault else None, f"to {event.residual_pu:.0%}"
+    if math.isnan(event.residual_pu):
+        return f"Fault {where} of unknown depth"
+    if event.kind == "unbalance":
+        low, high = event.shape_index_interval
+        return f"Unbalance {where} with a shape index of {supported(event.shape_index, (high - low) / 2, 3)}"
+    if event.kind == "interruption":
+        return f"Interruption {where}"
+    if event.kind == "swell":
+        return f"Swell {level} from a fault {where}" if event.bollen_type else f"Swell {where} {level}"
+    if first is None:
+        return f"Sag {where} {level}" if event.bollen_type else f"Rise {where} with a sag {level}"
+    if first.condition in OPEN:
+        return f"Outage {where}, down {level}"
+    return _sag(event, fault, where, is_whole)
+
+
+def _sag(event: Event, fault: Sequence[Stage], where: str, is_whole: bool) -> str:
+    first, deepest = fault[0], min(fault, key=lambda stage: min(stage.phase_rms_pu))
+    depth = event.residual_pu if is_whole else min(deepest.phase_rms_pu)
+    is_low = first.kind in ("sag", "interruption")
+    noun = "Closing on to a fault" if first.condition == "closed on to a fault" else "Sag" if is_low else "Fault"
+    if min(first.phase_rms_pu) - min(deepest.phase_rms_pu) > _DEEPER and deepest.type != event.type:
+        own = f" to {min(first.phase_rms_pu):.0%}" * is_low
+        return f"{noun} {where}{own} that became {deepest.type} and fell to {depth:.0%}"
+    if depth >= SAG:
+        return f"{noun} {where} at {_level(first):.0%}"
+    if not event.bollen_type:
+        return f"Rise {where} with a sag to {depth:.0%}"
+    return f"{'Sag' if noun == 'Fault' else noun} {where} to {depth:.0%}"
+
+
+def _sequel(event: Event, stages: Sequence[Stage], is_last: bool) -> str:
+    first, is_cut = stages[0], is_last and event.cut_at_end
+    length, is_over = _length(stages, is_cut), is_last and not is_cut
+    if first.condition == "open pole":
+        return f"its pole open for {length}{' until it recloses' * is_over}"
+    if first.condition in OPEN:
+        return f"an outage of {length} down to {event.residual_pu:.0%}{' until the supply returns' * is_over}"
+    what = "a reclosing on to a fault" if first.condition == "closed on to a fault" else "a return"
+    return f"{what} ({first.type} at {_level(first):.0%}) for {length}"
 
 
 def report_verdict(
@@ -110,9 +139,10 @@ def report_verdict(
             return f"{lowest}, below the threshold of {threshold:g} only through standing unbalance, noise or a jump."
         odds = chance(closest.detection_probability)
         return f"{lowest}, which would cross the threshold of {threshold:g} in {odds} of noisy repeats."
+    events = [event for event in events if not event.within_sag]
     if len(events) == 1:
         return events[0].verdict
     counts = Counter("unbalance event" if event.kind == "unbalance" else event.kind for event in events)
     tally = series([f"{count} {kind}{'s' * (count > 1)}" for kind, count in counts.items()])
     first = events[0].verdict
-    return f"{tally}; the first is {'an' if first[0] in 'IU' else 'a'} {first[0].lower()}{first[1:]}"
+    return f"{tally}; the first is {'an' if first[0] in 'IOU' else 'a'} {first[0].lower()}{first[1:]}"

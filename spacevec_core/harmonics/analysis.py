@@ -10,7 +10,7 @@ from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.errors import AnalysisError
 from spacevec_core.harmonics.locus import MAX_ORDER, SEQUENCES, Harmonic, Locus
-from spacevec_core.measurement.frequency import measure_frequency
+from spacevec_core.measurement.frequency.estimate import measure_frequency
 from spacevec_core.recording import Recording
 from spacevec_core.transforms.components import fortescue
 

@@ -15,5 +15,9 @@ class Findings:
     """The name of a dead channel that was taken as a fault, with nothing to confirm it."""
     collapsed: bool = False
     """Whether only the currents show the fundamental."""
+    short_circuit: bool = False
+    """Whether the currents show that a three-phase fault is the cause."""
+    unknown_depth: bool = False
+    """Whether nothing shows the voltage that a short circuit fell from, so that 1 pu is only a placeholder."""
     blind_spot: str = ""
     """A clause on why an event could have gone unseen."""

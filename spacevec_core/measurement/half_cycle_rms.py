@@ -152,6 +152,13 @@ def measure_windows(
     return series[np.flatnonzero(np.isfinite(energy).all(axis=0))]
 
 
+def measure_again(samples: FloatArray, windows: HalfCycleSeries, matrix: FloatArray | None = None) -> HalfCycleSeries:
+    """Measure the same windows, each at its own frequency, on other channels."""
+    periods = np.unique(windows.period).tolist()
+    parts = [measure_windows(samples, windows.centre[windows.period == each], each, matrix) for each in periods]
+    return parts[0] if len(parts) == 1 else HalfCycleSeries.merge(parts)
+
+
 def _fill_missing(windows: FloatArray, basis: FloatArray) -> None:
     """Replace a few missing samples by the sinusoid through the others, and blank a window that misses too many."""
     present = np.isfinite(windows)

@@ -7,9 +7,12 @@ import numpy as np
 
 from spacevec_core.arrays import ComplexArray, FloatArray, triple
 from spacevec_core.errors import AnalysisError
-from spacevec_core.measurement import frequency, reference_voltage, sample_noise, wiring
+from spacevec_core.measurement import reference_voltage, sample_noise, stuck_samples, wiring
+from spacevec_core.measurement.channel_rms import ChannelRms, sliding_reference
 from spacevec_core.measurement.findings import Findings
-from spacevec_core.measurement.frequency_tracking import choose_frequency, track_frequency, without_leakage
+from spacevec_core.measurement.frequency.choice import choose_frequency
+from spacevec_core.measurement.frequency.estimate import too_slow
+from spacevec_core.measurement.frequency.tracking import track_frequency, without_leakage
 from spacevec_core.measurement.half_cycle_rms import (
     MIN_PERIOD,
     HalfCycleSeries,
@@ -53,6 +56,11 @@ class Measurement:
     noise: float
     """The deviation of one sample."""
     findings: Findings
+    channels: ChannelRms
+    rms_pu: FloatArray
+    """Of the channels as measured, of shape (3, windows)."""
+    drift: FloatArray | None = None
+    """The sliding reference over the fixed one, likewise; None if it is not in use."""
 
     @property
     def period(self) -> float:
@@ -80,12 +88,35 @@ class Measurement:
         """Return the deviation of each part of a one-cycle phasor for a given noise on the samples."""
         return float(noise * sample_noise.noise_gain(self.matrix) / np.sqrt(self.period) / self.reference)
 
-    def rms_pu(self, windows: HalfCycleSeries) -> FloatArray:
-        return windows.rms(np.array(self.repairs.offsets)) / self.references[:, None]
+    @property
+    def background_distortion(self) -> float:
+        """The mean square of the supply's harmonics and noise, per unit and over the three phases together."""
+        return float(np.median(self.windows.distortion[:, self.steady.windows].sum(axis=0))) / self.reference**2
 
-    def refined(self) -> Self:
-        """Return the measurement with an unbalance that is exact enough for a tuned threshold."""
-        return replace(self, windows=without_leakage(self.windows, self.period))
+    @property
+    def movement(self) -> float:
+        """The deviation of each part of the healthy supply's negative sequence, per unit; zero if none is seen."""
+        steady = self.windows.phasors[:, self.steady.windows]
+        if not self.steady.healthy or steady.shape[1] <= _OFFSET_WINDOWS:
+            return 0.0
+        return float(np.sqrt(3 / 2) * complex_unbalance(steady, self.reverse).std(ddof=1))
+
+    def exact_unbalance(self) -> ComplexArray:
+        """Return each window's Vn/Vp, exact enough for a tuned threshold."""
+        return complex_unbalance(without_leakage(self.windows, self.period).phasors, self.reverse)
+
+    def with_sliding_reference(self) -> Self:
+        drift = sliding_reference(self.rms_pu, self.f0)
+        return replace(self, rms_pu=self.rms_pu / drift, drift=drift)
+
+    def at(self, window: int) -> Self:
+        """Return the measurement with the reference voltage that holds at a window."""
+        if self.drift is None:
+            return self
+        factors = self.drift[:, window]
+        mean, channels = float(factors.mean()), self.channels.scaled(factors)
+        standing = None if self.standing is None else mean * self.standing
+        return replace(self, references=mean * self.references, standing=standing, channels=channels)
 
 
 def measure(recording: Recording, f0: float | None, nominal: float | None) -> Measurement:
@@ -97,13 +128,17 @@ def measure(recording: Recording, f0: float | None, nominal: float | None) -> Me
         )
     findings = Findings(list(recording.warnings), list(recording.notes))
     frequency_hz = choose_frequency(recording, f0, findings)
-    if findings.collapsed and nominal is None:
+    if wiring.opens_in_short_circuit(recording, recording.fs / frequency_hz, findings.collapsed):
+        findings.collapsed = findings.short_circuit = True
+    elif findings.collapsed and nominal is None:
         raise AnalysisError(
             "The currents show a waveform but the voltages hardly do, so the voltage channels are dead or the record "
             "lies inside a three-phase fault; choose live channels, or give the nominal voltage."
         )
+    recording = stuck_samples.without_frozen(recording, recording.fs / frequency_hz, findings)
     windows, repairs = _phase_voltages(recording, recording.fs / frequency_hz, findings)
     reverse = repairs.reversed_rotation
+    is_given = nominal is not None
     nominal, interval = reference_voltage.find_reference(recording, windows, reverse, nominal, findings)
     steady = windows[interval.windows]
     if f0 is None and len(steady) > _FREQUENCY_WINDOWS and not findings.collapsed:
@@ -115,6 +150,10 @@ def measure(recording: Recording, f0: float | None, nominal: float | None) -> Me
     if noise > _MOST_NOISE * np.abs(steady.phasors).max() and not findings.collapsed:
         raise AnalysisError("The voltage channels are dead: they hold little but noise; choose live channels.")
     aligned = steady.phasors * np.exp(-1j * np.angle(sequences(steady.phasors, reverse)[0]))
+    channels = ChannelRms(recording.samples, None, offsets, references)
+    if repairs.line_matrix:
+        common = None if interval.healthy and nominal is None else float(references.mean())
+        channels = ChannelRms.of_lines(recording.samples, np.array(repairs.line_matrix), steady, common)
     return Measurement(
         recording,
         frequency_hz,
@@ -122,10 +161,12 @@ def measure(recording: Recording, f0: float | None, nominal: float | None) -> Me
         replace(repairs, offsets=triple(offsets)),
         interval,
         references,
-        nominal is not None,
+        is_given or (nominal is not None and not findings.collapsed),
         aligned.mean(axis=1) if interval.healthy else None,
         noise,
         findings,
+        channels,
+        channels.per_unit(windows),
     )
 
 
@@ -134,7 +175,7 @@ def _phase_voltages(recording: Recording, period: float, findings: Findings) -> 
     present = wiring.recorded_phases(recording, findings)
     windows = _every_half_cycle(recording, period, present, findings)
     repairs = wiring.find_repairs(recording, windows, findings)
-    wiring.check_clipping(recording, windows, findings)
+    stuck_samples.check_clipping(recording, windows, findings)
     matrix = np.array(repairs.matrix)
     if not np.array_equal(matrix, present):
         windows = measure_windows(recording.samples, windows.centre, period, matrix)
@@ -151,7 +192,7 @@ def _warn_of_offsets(shares: FloatArray, findings: Findings) -> None:
 def _every_half_cycle(recording: Recording, period: float, matrix: FloatArray, findings: Findings) -> HalfCycleSeries:
     length = recording.samples.shape[1]
     if period < MIN_PERIOD:
-        raise frequency.too_slow(recording.fs)
+        raise too_slow(recording.fs)
     centres = window_centres(0, length, period)
     last = length - (round(period) + 1) / 2
     if last - centres[-1] > _UNMEASURED_END * period:

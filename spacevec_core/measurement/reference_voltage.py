@@ -51,6 +51,8 @@ _TYPICAL = 0.9
 """The quantile of the recorded levels that stands for the supply, since sags lie below it."""
 _MET_SHARE, _MET_WINDOWS = 0.05, 3
 """A nominal voltage is met if this share of the windows, or this many, lie near it. One could be a passing edge."""
+_PLACEHOLDER = 4
+"""Times the highest RMS of a record of unknown depth, so that all of it is a deep sag."""
 _WRONG_UNIT = 3
 """Recorded over nominal voltage. No swell gives this, so the nominal one is in another unit."""
 
@@ -69,12 +71,16 @@ def find_reference(
     """Return the declared phase voltage, if there is one, and the windows that show the supply."""
     line = recording.connection == "line"
     bases = _PER_UNIT_BASES / np.sqrt(3 if line else 1) if recording.unit == "pu" else np.empty(0)
-    if nominal is not None:
+    if recording.rated_voltage:
+        bases = np.array([recording.rated_voltage])
+    if nominal is None and findings.collapsed:
+        nominal = _stand_in(recording, windows, findings)
+    elif nominal is not None:
         levels = np.abs(sequences(windows.phasors)[:2]).sum(axis=0)
         # Two phases to earth shrink the ellipse, but leave the third phase at its nominal voltage.
         levels = np.append(levels, likely_reference(windows.phasors))
         nominal = phase_nominal(nominal, line, levels, recording.unit, findings)
-    elif len(bases) and windows.highest() < _LOWEST_BASE * bases[0]:
+    elif recording.unit == "pu" and windows.highest() < _LOWEST_BASE * bases[0]:
         nominal = float(bases[0])
         findings.warnings.append(
             "The per-unit voltages stay far below 1, so a peak of 1 pu was taken as normal; give the nominal voltage "
@@ -83,6 +89,20 @@ def find_reference(
     if findings.collapsed:
         return nominal, SteadyInterval(slice(0, len(windows)), healthy=False)
     return nominal, _steady_interval(windows, reverse, nominal, bases)
+
+
+def _stand_in(recording: Recording, windows: HalfCycleSeries, findings: Findings) -> float:
+    """Return 1 pu for a record that lies inside a three-phase short circuit."""
+    if recording.rated_voltage:
+        findings.warnings.append(
+            f"No cycle is healthy, so 1 pu is the voltage transformers' rating of {recording.rated_voltage:.4g} V."
+        )
+        return recording.rated_voltage
+    findings.unknown_depth = True
+    findings.warnings.append(
+        "No cycle shows the voltage that the fault fell from; give the nominal voltage for its depth."
+    )
+    return _PLACEHOLDER * float(windows.rms(np.zeros(3)).max())
 
 
 def phase_references(steady: HalfCycleSeries, healthy: bool, offsets: FloatArray, nominal: float | None) -> FloatArray:
@@ -113,7 +133,7 @@ def _steady_interval(
 ) -> SteadyInterval:
     """Return the first steady, balanced interval, unless the record goes on to show that it began in an event.
 
-    `bases` are the voltages at which the file's unit suggests that a healthy supply stands.
+    `bases` are the voltages at which the file's unit or ratings suggest that a healthy supply stands.
     """
     forward, backward, zero = np.abs(sequences(windows.phasors, reverse))
     size = np.abs(windows.phasors)

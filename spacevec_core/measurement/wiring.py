@@ -1,4 +1,4 @@
-"""Faults of the measurement rather than the supply: dead, inverted and clipped channels, and reversed rotation."""
+"""Faults of the measurement rather than the supply: dead and inverted channels, and reversed rotation."""
 
 from dataclasses import dataclass
 
@@ -7,21 +7,23 @@ import numpy as np
 from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, Triple, triple
 from spacevec_core.errors import AnalysisError
 from spacevec_core.measurement.findings import Findings
-from spacevec_core.measurement.half_cycle_rms import LIVE, HalfCycleSeries, measure_windows
+from spacevec_core.measurement.half_cycle_rms import LIVE, HalfCycleSeries, measure_windows, window_centres
 from spacevec_core.measurement.sequences import is_reversed, sequences
 from spacevec_core.recording import DERIVED_MARK, Recording
 from spacevec_core.wording import series
 
 LINE_TO_PHASE = np.array([[1, 0, -1], [-1, 1, 0], [0, -1, 1]]) / 3
 """From (ab, bc, ca) to the phase voltages that have no zero sequence."""
-_DEAD = 0.05
+DEAD = 0.05
 """A channel whose fundamental never reaches this share of the largest is dead."""
 _BALANCED = 0.15
 """(|Vn| + |V0|)/|Vp| below which a wiring makes sense. One inverted channel gives 4."""
 _FAULT_CURRENT = 3.0
 """Times the current of the other phases, which is more than an uneven load gives."""
-_FLAT_TOP = 1 / 16
-"""The share of a cycle at one extreme value that marks clipping. Rounding to 8 bits gives less."""
+_DECREMENT = 1.5
+"""The factor by which a short-circuit current falls within a few cycles, as a machine's does or as it is cleared."""
+_RAGGED = 0.06
+"""Distortion over the fundamental, in mean squares. A THD of 25 % is an arc's voltage and no supply's."""
 _IN_PHASE = 0.1
 """(|Vp| + |Vn|)/|V0| below which the channels are one voltage. An earth fault on an isolated network gives 1."""
 _ROUNDNESS = 5
@@ -41,6 +43,8 @@ class Repairs:
     matrix: tuple[Triple, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
     offsets: Triple = (0.0, 0.0, 0.0)
     reversed_rotation: bool = False
+    line_matrix: tuple[Triple, ...] | None = None
+    """For line-to-line channels: how they become the three line voltages."""
 
 
 def recorded_phases(recording: Recording, findings: Findings) -> FloatArray:
@@ -58,13 +62,13 @@ def find_repairs(recording: Recording, windows: HalfCycleSeries, findings: Findi
     """Return how to turn the channels into phase voltages. The offsets are left for the caller to measure."""
     names = recording.voltage_names
     size = np.abs(windows.phasors)
-    dead = size.max(axis=1) < _DEAD * windows.highest()
+    dead = size.max(axis=1) < DEAD * windows.highest()
     energised = windows[size.max(axis=0) > LIVE * windows.highest()]
     live, lost = energised.phasors, [name for name, is_dead in zip(names, dead, strict=False) if is_dead]
     if findings.collapsed:
         # What a three-phase fault leaves of the voltages says nothing about their wiring.
         matrix = np.diag(size.any(axis=1).astype(float))
-        return Repairs(tuple(map(triple, LINE_TO_PHASE @ matrix if recording.connection == "line" else matrix)))
+        return _repairs(recording, matrix, reverse=False)
     if not lost:
         matrix = _signs(live, names, findings)
     elif _carry_fault_current(recording, energised, dead):
@@ -93,9 +97,14 @@ def find_repairs(recording: Recording, windows: HalfCycleSeries, findings: Findi
             "The phases rotate in the order a, c, b. Types keep the channels' own names; if two leads were swapped "
             "by mistake, swap their letters."
         )
-    if recording.connection == "line":
-        matrix = LINE_TO_PHASE @ matrix
-    return Repairs(tuple(triple(row) for row in matrix), reversed_rotation=reverse)
+    return _repairs(recording, matrix, reverse)
+
+
+def _repairs(recording: Recording, matrix: FloatArray, reverse: bool) -> Repairs:
+    rows = tuple(map(triple, matrix))
+    if recording.connection == "phase":
+        return Repairs(rows, reversed_rotation=reverse)
+    return Repairs(tuple(map(triple, LINE_TO_PHASE @ matrix)), reversed_rotation=reverse, line_matrix=rows)
 
 
 def _carry_fault_current(recording: Recording, energised: HalfCycleSeries, dead: BoolArray) -> bool:
@@ -109,6 +118,26 @@ def _carry_fault_current(recording: Recording, energised: HalfCycleSeries, dead:
     clean = (currents.distortion[dead] < size[dead] ** 2).all(axis=0)
     return bool(
         np.sum(clean & (size[dead].min(axis=0) > _FAULT_CURRENT * size[~dead].max(axis=0))) > len(energised) / 2
+    )
+
+
+def opens_in_short_circuit(recording: Recording, period: float, collapsed: bool) -> bool:
+    """Return whether all three currents start high and then fall, while no cycle of the voltages is a sine wave.
+
+    Dead voltage channels beside a load show steady currents instead.
+    """
+    currents, centres = recording.currents, window_centres(0, recording.samples.shape[1], period)
+    if currents is None or currents.shape != recording.samples.shape or len(centres) < 2:
+        return False
+    opening = measure_windows(recording.samples, centres[:1], period)
+    if not collapsed and not np.all(opening.distortion > _RAGGED * np.abs(opening.phasors) ** 2):
+        return False
+    size = np.abs(measure_windows(currents, centres, period).phasors)
+    if not size.size or size[:, 0].min() < max(_DECREMENT * size.max(axis=0).min(), size[:, 0].max() / _FAULT_CURRENT):
+        return False
+    voltages = measure_windows(recording.samples, centres, period)
+    return collapsed or bool(
+        np.all(voltages.distortion.sum(axis=0) > _RAGGED * (np.abs(voltages.phasors) ** 2).sum(axis=0))
     )
 
 
@@ -163,23 +192,3 @@ def _rebuild(live: ComplexArray, channel: int, names: tuple[str, ...], findings:
     )
     findings.unconfirmed_dead = names[channel]
     return np.diag(1.0 - np.eye(3)[channel])
-
-
-def check_clipping(recording: Recording, windows: HalfCycleSeries, findings: Findings) -> None:
-    """Warn of channels that stay at their extreme value for longer than a sine wave can."""
-    period = float(np.median(windows.period))
-    run = max(2, int(np.ceil(_FLAT_TOP * period)))
-    size = np.abs(windows.phasors).max(axis=1)
-    for name, row, live in zip(
-        recording.voltage_names, recording.samples, size > _DEAD * windows.highest(), strict=False
-    ):
-        for extreme in (np.fmax.reduce(row), np.fmin.reduce(row)) if live else ():
-            at = np.flatnonzero(row == extreme)
-            if np.any(at[run:] - at[: max(len(at) - run, 0)] == run):
-                findings.clipped.append(name)
-                break
-    if findings.clipped:
-        findings.warnings.append(
-            f"Clipping on {series(findings.clipped)}: the peaks are cut off, so voltages read too low there and a "
-            "swell may be missed."
-        )

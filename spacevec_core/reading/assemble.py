@@ -22,10 +22,10 @@ from spacevec_core.reading.columns import Column, Log, RawFile, blank_markers, l
 from spacevec_core.reading.timing import time_column
 from spacevec_core.reading.timing.grid import Grid
 from spacevec_core.reading.timing.sample_times import put_on_grid
+from spacevec_core.reading.timing.skew import correct_skew
 from spacevec_core.recording import DERIVED_MARK, Channel, PhasorTable, Recording
 
 _COMPARED = 10_000  # samples
-_SKEW_S = 50e-6  # about a degree at mains frequency
 
 
 def assemble(
@@ -62,6 +62,7 @@ def assemble(
     if guides is None:
         raise ReadError("The file has neither voltage nor current waveforms; export the three voltages.")
     grid = put_on_grid(raw, time, guides.present, fs)
+    correct_skew(raw.columns, guides.present, grid.fs, raw.log)
     return _recording(raw, name, grid, voltages, currents, voltage_sets)
 
 
@@ -99,6 +100,7 @@ def _recording(
         voltage_sets=tuple(each.names for each in sets or filter(None, [voltages])),
         notes=tuple(log.notes),
         warnings=tuple(log.warnings),
+        rated_voltage=voltages.present[0].rated_v if voltages and "V" in units else None,
     )
 
 
@@ -169,5 +171,3 @@ def _report(voltages: PhaseSet, log: Log) -> None:
     for one, other in combinations(present, 2):
         if np.ptp(start := one.values[:_COMPARED]) > 0 and np.array_equal(start, other.values[:_COMPARED]):
             log.warnings.append(f"{listed([one, other])} hold the same samples; check that one is not a copy.")
-    if (skew := np.ptp([column.skew_s for column in present])) > _SKEW_S:
-        log.warnings.append(f"The voltages were sampled up to {skew * 1e6:.0f} µs apart, which is not corrected.")

@@ -11,7 +11,7 @@ from spacevec_core.wording import counted
 
 _LISTED_NAMES = 6  # more than this makes a message hard to read
 _QUOTED_LENGTH = 60
-_ABSURD = 1e30
+ABSURD = 1e30
 _FEWEST_MARKED = 20  # samples; among fewer, a large value may simply be the largest
 _MARKERS = {999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999, 32767, 32768, 65535}
 
@@ -35,10 +35,14 @@ class Column:
     ratio: float = 1.0
     """Of the instrument transformer, primary over secondary."""
     skew_s: float = 0.0
+    rated_v: float | None = None
+    """The primary phase voltage that its transformer is rated for, if it is a voltage transformer."""
     by_twin: Literal["voltage", "current"] | None = None
     """What it measures, where another channel's name differs only in having I for V or U, or the reverse."""
     is_clock: bool = False
     """Whether `values` are seconds since midnight, read from timestamps."""
+    skew_rows: float = 0.0
+    """How much later it was sampled, in time steps, where each channel has a time column of its own."""
 
 
 @dataclass
@@ -66,8 +70,8 @@ class RawFile:
 
 def blank_absurd(values: FloatArray) -> None:
     """Instruments write 9.9e37, or the largest number they have, for "no reading"."""
-    if not -_ABSURD < values.min(initial=0) <= values.max(initial=0) < _ABSURD:
-        values[~(np.abs(values) < _ABSURD)] = np.nan
+    if not -ABSURD < values.min(initial=0) <= values.max(initial=0) < ABSURD:
+        values[~(np.abs(values) < ABSURD)] = np.nan
 
 
 def blank_markers(columns: Iterable[Column], log: Log) -> None:

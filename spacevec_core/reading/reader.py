@@ -30,6 +30,8 @@ class Preview:
     columns: tuple[str, ...]
     """Names that `read` takes as `channels`, in file order."""
     rows: tuple[tuple[str, ...], ...]
+    sheets: tuple[str, ...] = ()
+    """The visible sheets of a workbook."""
 
 
 def read(
@@ -38,6 +40,7 @@ def read(
     channels: Sequence[str | int] | None = None,
     fs: float | None = None,
     limits: Limits = DEFAULT_LIMITS,
+    sheet: str | int | None = None,
 ) -> Recording | PhasorTable:
     """Read one recording or table of phasors. The format is told by the content.
 
@@ -51,6 +54,8 @@ def read(
         The sample rate, which overrides the file's times. [Hz]
     limits : Limits, optional
         The largest file to accept.
+    sheet : str or int, optional
+        Of a workbook, by name or by number from 1. By default it is the visible one that holds voltage waveforms.
 
     Returns
     -------
@@ -71,11 +76,11 @@ def read(
     """
     fs = None if fs is None else checks.positive("The sample rate", fs)
     source = one_source(path, limits)
-    with _opened(source, limits) as (form, file):
+    with _opened(source, limits, sheet) as (form, file):
         return assemble(form.parse(file), source.name, channels, fs)
 
 
-def preview(path: PathLike | Source, *, limits: Limits = DEFAULT_LIMITS) -> Preview:
+def preview(path: PathLike | Source, *, limits: Limits = DEFAULT_LIMITS, sheet: str | int | None = None) -> Preview:
     """Read the column names and first rows of a file, also of one that `read` refuses as ambiguous.
 
     Parameters
@@ -84,6 +89,8 @@ def preview(path: PathLike | Source, *, limits: Limits = DEFAULT_LIMITS) -> Prev
         As for `read`.
     limits : Limits, optional
         The largest file to accept.
+    sheet : str or int, optional
+        Of a workbook, by name or by number from 1. By default it is the visible one that holds voltage waveforms.
 
     Returns
     -------
@@ -96,9 +103,9 @@ def preview(path: PathLike | Source, *, limits: Limits = DEFAULT_LIMITS) -> Prev
         If the file is missing, damaged, too large or of another format.
     """
     source = one_source(path, limits)
-    with _opened(source, limits) as (form, file):
-        names, rows = (form.top_rows and form.top_rows(file)) or _parsed_top(form, file)
-    return Preview(source.name, tuple(names), tuple(map(tuple, rows[:_PREVIEW_ROWS])))
+    with _opened(source, limits, sheet) as (form, file):
+        names, rows, sheets = (form.top_rows and form.top_rows(file)) or _parsed_top(form, file)
+    return Preview(source.name, tuple(names), tuple(map(tuple, rows[:_PREVIEW_ROWS])), sheets)
 
 
 def _parsed_top(form: Format, file: OpenFile) -> TopRows:
@@ -109,7 +116,7 @@ def _parsed_top(form: Format, file: OpenFile) -> TopRows:
 
 
 @contextmanager
-def _opened(source: Source, limits: Limits) -> Iterator[tuple[Format, OpenFile]]:
+def _opened(source: Source, limits: Limits, sheet: str | int | None) -> Iterator[tuple[Format, OpenFile]]:
     if source.problem or source.file is None:
         raise ReadError(source.problem or "The source names no file; get sources from find_sources.")
     for part in filter(None, (source.file, source.data)):
@@ -121,5 +128,5 @@ def _opened(source: Source, limits: Limits) -> Iterator[tuple[Format, OpenFile]]
         if not text.strip() and len(start) < _SNIFF_BYTES:
             raise ReadError("The file is empty; export or copy it again.")
         stream.seek(0)
-        file = OpenFile(source.suffix, start, text, stream, source.data.open if source.data else None, limits)
+        file = OpenFile(source.suffix, start, text, stream, source.data.open if source.data else None, limits, sheet)
         yield next(form for form in formats.FORMATS if form.recognises(file)), file

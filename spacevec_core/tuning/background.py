@@ -11,9 +11,9 @@ from spacevec_core.errors import AnalysisError
 from spacevec_core.events.rating.severity import rate
 from spacevec_core.events.segmentation.detector import detect
 from spacevec_core.events.segmentation.edges import SHORTEST_PAUSE
+from spacevec_core.events.segmentation.interruptions import with_interruptions
 from spacevec_core.events.segmentation.stages import split_into_stages
 from spacevec_core.measurement.measure import Measurement, measure
-from spacevec_core.measurement.sequences import complex_unbalance
 from spacevec_core.recording import PhasorTable, Recording
 from spacevec_core.transforms.sags import SAG_TYPES
 
@@ -80,9 +80,9 @@ def measure_background(recording: Recording | PhasorTable, f0: float | None, nom
     """Raises AnalysisError for what `classify` would refuse, and for a table of phasors."""
     if isinstance(recording, PhasorTable):
         raise AnalysisError("A table of phasors has no time axis to count alarms on; give the recorder's waveforms.")
-    measurement = measure(recording, f0, nominal).refined()
+    measurement = measure(recording, f0, nominal)
     windows, warnings = measurement.windows, list(measurement.findings.warnings)
-    times, rms = windows.centre / recording.fs, measurement.rms_pu(windows)
+    times, rms = windows.centre / recording.fs, measurement.rms_pu
     events = _events(measurement)
     shallow = _shallow_changes(measurement, rms, _touched(times, events, measurement.f0))
     if len(shallow) > max(_ROUTINE_COUNT, recording.duration_s / _ROUTINE_S):
@@ -98,7 +98,7 @@ def measure_background(recording: Recording | PhasorTable, f0: float | None, nom
         int
     )
     unbalance = np.full(places[-1] + 1, np.nan, np.complex64)
-    unbalance[places[healthy]] = complex_unbalance(windows.phasors, measurement.reverse)[healthy]
+    unbalance[places[healthy]] = measurement.exact_unbalance()[healthy]
     return Background(
         name=recording.name,
         fs=recording.fs,
@@ -124,7 +124,7 @@ def _events(measurement: Measurement) -> list[SetAside]:
     """Return what `classify` finds with no option, without the probabilities."""
     sigma, events = measurement.sigma_pu(measurement.noise), []
     for disturbance in detect(measurement, Detector(), sigma).disturbances:
-        segmentation = split_into_stages(measurement, disturbance, sigma)
+        segmentation, *_ = with_interruptions(measurement, split_into_stages(measurement, disturbance, sigma), sigma)
         rating, fs = rate(measurement, segmentation), measurement.recording.fs
         times = disturbance.start / fs, (disturbance.end - disturbance.start) / fs
         name = measurement.recording.name

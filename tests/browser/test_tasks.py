@@ -130,6 +130,13 @@ def test_an_upload_gets_its_verdict_and_survives_a_reload(visit, new_visit):
     stranger.says("another browser")
 
 
+def test_the_csv_of_the_voltages_holds_every_sample(visit):
+    page = visit.open("/classify?example=site")
+    with page.expect_download() as saved:
+        page.click("#panel-voltages [data-export=csv]")
+    assert saved.value.path().read_bytes().count(b"\n") == 1 + sv.example("site").samples.shape[1]
+
+
 def test_a_site_is_tuned_on_and_its_detector_stays_in_sight_until_it_is_removed(visit, site_csv, fault_csv):
     page = visit.open("/detection")
     visit.upload({"one.csv": site_csv(140, 170), "two.csv": site_csv(170, 200)})

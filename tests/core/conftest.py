@@ -1,97 +1,11 @@
-"""Signals with a known answer, made without the library's own transforms or fault solver."""
-
-import numpy as np
 import pytest
 
-from spacevec_core.recording import Recording
-
-HEALTHY = np.exp(-2j * np.pi / 3 * np.arange(3))
-
-
-def dropped(sag_type, level, jump_deg=0.0):
-    """Per-unit phasors whose named phases stand at `level`."""
-    named = np.array([sag_type == "T" or phase in sag_type[1:] for phase in "abc"])
-    return HEALTHY * np.where(named, level * np.exp(1j * np.radians(jump_deg)), 1)
-
-
-def synthesize(*steps, fs=6400, f=50.0, seconds=0.6, noise=0.002, fifth=0.0, healthy=HEALTHY, seed=0, drift=0.0, **kw):
-    """A 230 V recording that takes other phasors during each (start, end, phasors). `drift` is in Hz a second."""
-    rng = np.random.default_rng(seed)
-    t = np.arange(round(seconds * fs)) / fs
-    angle = 2 * np.pi * (f * t + drift * t**2 / 2) + rng.uniform(0, 2 * np.pi)
-    phasors = np.repeat(np.asarray(healthy, dtype=complex)[:, None], len(t), axis=1)
-    for start, end, values in steps:
-        phasors[:, (t >= start) & (t < end)] = np.asarray(values)[:, None]
-    waves = phasors * np.exp(1j * angle) + fifth * HEALTHY[:, None] ** 5 * np.exp(5j * angle)
-    return Recording(230 * (np.sqrt(2) * waves.real + rng.normal(0, noise, waves.shape)), fs, **kw)
-
-
-class Feeder:
-    """A loaded three-wire feeder in the time domain: source, busbar, coupled line, faulted bus and load.
-
-    Between switchings the circuit is linear, so each stretch is its steady state plus its natural modes, which give the
-    DC offsets and the ringing. Impedances are in ohms at the mains frequency.
-    """
-
-    def __init__(self, source=0.5 + 5j, line=2 + 4j, neutral=0.0, load=120 + 50j, charging=1500.0, f=50.0):
-        self.source, self.line, self.neutral = complex(source), complex(line), complex(neutral)
-        self.load, self.charging, self.omega = complex(load), charging, 2 * np.pi * f
-
-    def _system(self, fault, resistance):
-        eye, ones, zero = np.eye(3), np.ones((3, 3)), np.zeros((3, 3))
-        source, line = self.source * eye + self.neutral * ones, self.line * (eye + 0.6 * ones)
-        delta = eye - ones / 3
-        on = np.array([phase in fault for phase in "abc"], dtype=float)
-        earth = 1 / resistance if "g" in fault else 0.0
-        joint = on / (0.01 if "g" in fault else resistance / 2)
-        shunt = np.diag(joint) - np.outer(joint, joint) / (joint.sum() + earth) if fault else zero
-        leak, damping = eye / (30 * self.charging), delta / (10 * abs(self.load))
-        load_r, load_x = self.load.real * eye, self.load.imag * eye
-        # States: source currents, busbar voltages, line currents, far voltages, load currents.
-        coupling = np.block(
-            [
-                [-source.real, -eye, zero, zero, zero],
-                [eye, -leak - damping, -eye, zero, zero],
-                [zero, eye, -line.real, -eye, zero],
-                [zero, zero, eye, -shunt - leak - damping, -delta],
-                [zero, zero, zero, delta, -load_r],
-            ]
-        )
-        storage = np.zeros((15, 15))
-        for k, block in enumerate([source.imag, eye / self.charging, line.imag, eye / self.charging, load_x]):
-            storage[3 * k : 3 * k + 3, 3 * k : 3 * k + 3] = block / self.omega
-        drive = np.append(np.sqrt(2) * HEALTHY, np.zeros(12))
-        return np.linalg.solve(storage, coupling), np.linalg.solve(1j * self.omega * storage - coupling, drive)
-
-    def phasors(self, fault="", resistance=1.0):
-        """The steady RMS busbar voltages for a source of 1 V."""
-        return self._system(fault, resistance)[1][3:6] / np.sqrt(2)
-
-    def record(self, *switchings, fs=6400, seconds=0.5, noise=0.002, seed=0):
-        """Busbar voltages of an 11 kV feeder. A switching is (time, fault, resistance); the fault "" clears."""
-        t = np.arange(round(seconds * fs)) / fs
-        samples = np.empty((3, len(t)))
-        plan = [(0.0, "", 1.0), *switchings]
-        state = self._system("", 1.0)[1].real
-        for (start, fault, resistance), end in zip(plan, [*(s[0] for s in switchings), seconds], strict=True):
-            matrix, steady = self._system(fault, resistance)
-            rates, modes = np.linalg.eig(matrix)
-            inside = (t >= start) & (t < end)
-            times = np.append(t[inside], end)
-            free = np.linalg.solve(modes, state - (steady * np.exp(1j * self.omega * start)).real)[:, None]
-            free = free * np.exp(
-                np.maximum(rates.real[:, None] * (times - start), -200) + 1j * rates.imag[:, None] * (times - start)
-            )
-            forced = steady[:, None] * np.exp(1j * self.omega * times)
-            passed = 1 / np.sqrt(1 + (np.abs(rates.imag) / (0.8 * np.pi * fs)) ** 8)  # the recorder's anti-alias filter
-            samples[:, inside] = (forced + modes @ (free * passed[:, None])).real[3:6, :-1]
-            state = (forced + modes @ free).real[:, -1]
-        return Recording(6350 * (samples + np.random.default_rng(seed).normal(0, noise, samples.shape)), fs)
+from tests.simulation.signals import HEALTHY, Feeder, dropped, synthesize
 
 
 @pytest.fixture(scope="session")
 def signals():
-    """The makers above, which `--import-mode=importlib` keeps test modules from importing."""
+    """The makers of signals with a known answer."""
 
     class Signals:
         healthy = HEALTHY

@@ -5,9 +5,14 @@ The figures come from secondary sources, so lying within a curve here is no cert
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TypeAlias
 
+import numpy as np
+
 from spacevec_core import checks
+from spacevec_core.arrays import FloatArray
+from spacevec_core.measurement.rms_thresholds import SAG
 
 Steps: TypeAlias = tuple[tuple[float, float], ...]
 
@@ -22,14 +27,42 @@ class ToleranceCurve:
         As a chart shows it.
     lower, upper : tuple of (float, float)
         Steps of the longest duration [s] and the voltage that is tolerated for it [pu]. `upper` may be left out.
+    longest_s : float, optional
+        Beyond this duration the curve says nothing. [s]
     """
 
     name: str
     lower: Steps
     upper: Steps = ()
+    longest_s: float = math.inf
+
+    def rate(self, rms_pu: FloatArray, duration_s: float, is_cut: bool = False) -> bool | None:
+        """Judge an event on the time that it spends beyond each of the curve's levels.
+
+        Parameters
+        ----------
+        rms_pu : array_like of shape (channels, windows)
+            RMS values, evenly spaced over the event. [pu]
+        duration_s : float
+            Of the event. [s]
+        is_cut : bool, default False
+            Whether it runs past an end of the record.
+
+        Returns
+        -------
+        bool or None
+            Whether it lies within the curve. None if the curve does not cover it, or the record does not decide it.
+        """
+        lowest, highest = np.min(rms_pu, axis=0), np.max(rms_pu, axis=0)
+        for steps, values, side in ((self.lower, lowest, -1), (self.upper, highest, 1)):
+            for (allowed, _), (_, level) in pairwise(((0.0, 0.0), *steps)):
+                if duration_s * np.mean(side * (values - level) > 0) > allowed:
+                    return False
+        covered = duration_s <= self.longest_s and (bool(self.upper) or lowest.min() < SAG)
+        return True if covered and not is_cut else None
 
     def contains(self, duration_s: float, lowest_pu: float, highest_pu: float = 1.0) -> bool:
-        """Return whether an event of that duration and those extremes lies within the curve."""
+        """Return whether a rectangular event crosses none of the steps. `rate` also knows what is not covered."""
         checks.within("The duration", duration_s, 0)
         low = next(level for until, level in self.lower if duration_s <= until)
         high = next((level for until, level in self.upper if duration_s <= until), math.inf)
@@ -52,4 +85,4 @@ class ToleranceCurve:
 ITIC = ToleranceCurve(
     "ITIC", ((0.02, 0.0), (0.5, 0.7), (10.0, 0.8), (math.inf, 0.9)), ((0.003, 1.4), (0.5, 1.2), (math.inf, 1.1))
 )
-SEMI_F47 = ToleranceCurve("SEMI F47", ((0.2, 0.5), (0.5, 0.7), (math.inf, 0.8)))
+SEMI_F47 = ToleranceCurve("SEMI F47", ((0.2, 0.5), (0.5, 0.7), (math.inf, 0.8)), longest_s=10.0)

@@ -1,6 +1,8 @@
 """The kind, depth and duration of an event, and what the standards make of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.events.rating.curves import ITIC, SEMI_F47
@@ -34,22 +36,20 @@ class Rating:
 
 
 def rate(measurement: Measurement, segmentation: Segmentation) -> Rating:
-    disturbance, fs = segmentation.disturbance, measurement.recording.fs
-    depth = rate_depth(segmentation.rms_pu)
-    duration = (disturbance.end - disturbance.start) / fs
-    extremes = duration, float(depth.lowest_pu.min()), float(depth.highest_pu.max())
-    return Rating(
-        depth.kind,
-        depth.lowest_pu,
-        depth.highest_pu,
-        start_s=disturbance.start / fs,
-        duration_s=duration,
-        cut_at_start=disturbance.start == 0,
-        cut_at_end=disturbance.windows.stop == len(measurement.windows),
-        category=category(depth.kind, duration, measurement.f0),
-        within_itic=ITIC.contains(*extremes),
-        within_semi_f47=SEMI_F47.contains(*extremes),
-    )
+    disturbance, recording = segmentation.disturbance, measurement.recording
+    depth = rate_depth(segmentation.extremes_pu)
+    kind: Kind = "sag" if depth.kind == "interruption" else depth.kind
+    kind = "interruption" if segmentation.is_interruption else kind if disturbance.by_rms else "unbalance"
+    duration = (disturbance.end - disturbance.start) / recording.fs
+    at_start, at_end = disturbance.start == 0, disturbance.end == recording.samples.shape[1]
+    rating = Rating(
+        kind, depth.lowest_pu, depth.highest_pu, disturbance.start / recording.fs, duration, at_start, at_end,
+        category(kind, duration, measurement.f0, at_start or at_end),
+    )  # fmt: skip
+    if measurement.findings.unknown_depth:
+        return replace(rating, lowest_pu=np.full(3, np.nan), highest_pu=np.full(3, np.nan))
+    itic, semi_f47 = (curve.rate(segmentation.rms_pu, duration, at_start or at_end) for curve in (ITIC, SEMI_F47))
+    return replace(rating, within_itic=itic, within_semi_f47=semi_f47 if kind in ("sag", "interruption") else None)
 
 
 def rate_depth(rms_pu: FloatArray) -> Rating:
@@ -58,12 +58,14 @@ def rate_depth(rms_pu: FloatArray) -> Rating:
     return Rating(next(kind for kind in KINDS if kind in seen), rms_pu.min(axis=1), rms_pu.max(axis=1))
 
 
-def category(kind: str, duration_s: float, f0: float) -> str:
+def category(kind: str, duration_s: float, f0: float, is_cut: bool = False) -> str:
     """Return the IEEE 1159 name of an event."""
     if kind == "unbalance":
         return "voltage unbalance"
     if duration_s > _TEMPORARY_S:
         return {"sag": "undervoltage", "swell": "overvoltage", "interruption": "sustained interruption"}[kind]
+    if is_cut:
+        return f"{kind} of unknown duration"
     if duration_s > _MOMENTARY_S:
         return f"temporary {kind}"
     if duration_s > _INSTANTANEOUS_CYCLES / f0 or kind == "interruption":

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from spacevec_core.arrays import ComplexArray
 
+_BEYOND_NOISE = 1.5
+"""Times the noise. A deviation that is measured over a few cycles seldom comes out higher by chance."""
+
 
 @dataclass(frozen=True)
 class Doubt:
@@ -38,7 +41,22 @@ class Evidence:
     before: ComplexArray | None
     noise: PhasorNoise
     reverse: bool
+    error: float = 0.0
+    """The deviation of each part of `during`, where that was fitted on a piece; else zero."""
+    movement: float = 0.0
+    """The deviation of each part of the negative sequence from cycle to cycle, in the event or in the supply."""
     has_zero_sequence: bool = True
+    is_outage: bool = False
+    """Whether the supply is cut off, so that the phasors are only what is left on the line."""
     extrapolation: float = 0.0
     """How far `before` was carried forward, in multiples of the time that its frequency was measured over."""
     doubts: tuple[Doubt, ...] = ()
+
+    @property
+    def deciding_sigma(self) -> float:
+        return max(self.noise.deciding, self.error)
+
+    @property
+    def moving_sigma(self) -> float:
+        """The noise, or the movement if that is more than noise explains."""
+        return self.movement if self.movement > _BEYOND_NOISE * self.noise.stated else self.noise.stated

@@ -1,4 +1,4 @@
-"""What noise alone does to a measured event: its 95 % intervals, and the chance that it is detected."""
+"""What noise and movement do to a measured event: its 95 % intervals, and the chance that it is detected."""
 
 import numpy as np
 from scipy import special

@@ -13,7 +13,14 @@ from spacevec_core.transforms.sags import SAG_TYPES
 THREE_PHASE, FIRST_TWO_PHASE = SAG_TYPES.index("T"), SAG_TYPES.index("Dab")
 _TYPE_OF_SECTOR = np.array([SAG_TYPES.index(name) for name in ellipse.SECTORS])
 _SINGLE_PHASE_ANGLES = np.radians([ellipse.SECTORS[f"S{phase}"] for phase in "abc"])
+NAMED_PHASES = np.array([[name == "T" or phase in name[1:] for phase in "abc"] for name in SAG_TYPES])
+_BITS = 2 ** np.arange(3)
+_TYPE_OF_PHASES = np.append(THREE_PHASE, np.argsort(NAMED_PHASES @ _BITS))
 
+_PLAINLY_LOWER = 0.15
+"""Per unit. A type is wrong if a phase that it does not name lies this far below all that it does."""
+_COLLAPSED = 0.6
+"""Per unit. No phase-angle jump takes a phase this low."""
 THREE_PHASE_RATIO = 0.2
 """|ΔVn|/|ΔVp| below which a change is balanced. Two phases to earth give Z0/(Z0 + Z2), seldom under 0.3."""
 SIGNIFICANT = 4.0
@@ -95,6 +102,20 @@ def symmetry_phase(change: Change) -> Reading:
 def sector_rule(change: Change) -> Reading:
     """The sector of the ellipse itself, as in the papers. It always applies."""
     return Reading(np.ones_like(change.ratio, dtype=bool), type_at(sector_angle(change)))
+
+
+def phase_magnitudes(change: Change, types: IntArray) -> Reading:
+    """The phases that drop most, where the magnitudes plainly contradict the `types` that the angles give."""
+    size = np.abs(change.during) / np.maximum(np.abs(change.healthy), TINY)
+    lowest, middle, highest = np.sort(size, axis=0)
+    named = np.moveaxis(NAMED_PHASES[types], -1, 0)
+    passed_over = np.where(named, size, np.inf).min(axis=0) - lowest > _PLAINLY_LOWER
+    # Only an earth fault on the third phase lifts two.
+    lifted = (middle > SWELL) & (lowest < _COLLAPSED) & (named.sum(axis=0) > 1)
+    spared = (types == THREE_PHASE) & (highest > SAG) & (lowest < _COLLAPSED * highest)
+    dropped = (1 - size) > (1 - lowest) / 2
+    by_size = _TYPE_OF_PHASES[np.tensordot(_BITS, dropped, axes=1)]
+    return Reading((lowest < SAG) & (passed_over | lifted | spared) & (by_size != types), by_size)
 
 
 def sector_angle(change: Change) -> FloatArray:

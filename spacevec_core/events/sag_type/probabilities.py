@@ -13,21 +13,25 @@ from spacevec_core.transforms.sags import SAG_TYPES
 
 _DRAWS = 1000
 """Trials of the rule, which give a share to about 1 % in a millisecond."""
-_SPREAD_DEG = 5.0
+_SPREAD_DEG = 4.0
 """The deviation of the change's inclination that noise does not explain: loads, coupling and transients."""
-_SECTOR_RULE_SPREAD_DEG = 14.0
+_SECTOR_RULE_SPREAD_DEG = 5.0
 """Likewise for the ellipse's own inclination, which a phase-angle jump tilts as well."""
 _SIZE_SPREAD = 0.2
 """Of ln|ΔVn|: a machine's negative-sequence impedance differs from its positive one by about this."""
 _CHANGE_NOISE = 1.2
 """Times one window's noise. The healthy phasors average a few cycles, so they add about half the variance again."""
+_FIT_NOISE = 0.15
+"""Times the standard error of a phasor that was fitted on less than a steady cycle. That takes its misfit
+for noise, though most of it is ringing, which averages out."""
 _UNFORESEEN = 0.01
 """The probability kept back from every verdict, for what no rule foresees."""
 
 
 def type_probabilities(evidence: Evidence, method: int, sigma: float, doubts: Sequence[Doubt]) -> dict[str, float]:
     spread_deg = _SECTOR_RULE_SPREAD_DEG if method in (rule.SECTOR, rule.SYMMETRY) else _SPREAD_DEG
-    shares = _perturbed_shares(evidence, sigma, spread_deg)
+    three_phase = np.array(SAG_TYPES) == "T"
+    shares = 1.0 * three_phase if evidence.is_outage else _perturbed_shares(evidence, sigma, spread_deg)
     for weight, rival in [(_UNFORESEEN, None), *((doubt.weight, doubt.rival) for doubt in doubts)]:
         others = np.array([rival in (None, name) for name in SAG_TYPES])
         shares = (1 - weight) * shares + weight * others / others.sum()
@@ -49,7 +53,7 @@ def _perturbed_shares(evidence: Evidence, sigma: float, spread_deg: float) -> Fl
     spread = 2 * np.radians(spread_deg)
     change[int(not evidence.reverse)] *= np.exp(_SIZE_SPREAD * negative.real + 1j * spread * negative.imag)
     change[2] *= np.exp(1j * spread * other.real)
-    trials = inverse_fortescue(old[:, None] + change + _CHANGE_NOISE * sigma * noise)
+    trials = inverse_fortescue(old[:, None] + change + max(_CHANGE_NOISE * sigma, _FIT_NOISE * evidence.error) * noise)
     healthy = None if before is None else before[:, None] * np.exp(1j * evidence.extrapolation * sigma * other.imag)
-    types = rule.decide(trials, healthy, sigma, evidence.reverse).type
+    types = rule.decide(trials, healthy, max(sigma, evidence.error), evidence.reverse).type
     return np.bincount(types, minlength=len(SAG_TYPES)) / _DRAWS

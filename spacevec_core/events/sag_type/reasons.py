@@ -2,20 +2,21 @@
 
 import numpy as np
 
-from spacevec_core.events.sag_type import methods, rule
+from spacevec_core.events.sag_type import intervals, methods, rule
 from spacevec_core.events.sag_type.evidence import Doubt, Evidence
 from spacevec_core.events.sag_type.rule import Decision
+from spacevec_core.noise import NoisyEllipse
 from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.sags import SAG_TYPES
-from spacevec_core.wording import named_phases
+from spacevec_core.wording import named_phases, supported
 
 _SECTOR_DEG = 30
 """The width of a sector."""
 _EDGE_DEG = 5.0
 """An angle nearer than this to a sector's edge could be moved across it by the network."""
-_DISSENT = 0.08
+_DISSENT = 0.052
 """The probability given to the sector rule's type where it differs."""
-_NEAR_DISSENT = _DISSENT / 2
+_NEAR_DISSENT = _DISSENT / 5
 """And to its neighbour where it nearly does."""
 _NEAR_LIMIT = 0.35
 """The share of the three-phase limit within which a machine's unequal impedances could move a change across it."""
@@ -23,9 +24,9 @@ _TURNED_NEUTRAL = ((55, 0.35), (35, 0.15))
 """Degrees between the neutral's shift and its phase, and the probability of the neighbour, which wins at 60°."""
 
 
-def grounds(evidence: Evidence, decision: Decision, sector: str | None) -> list[str]:
+def grounds(evidence: Evidence, decision: Decision, sector: str | None, spread: NoisyEllipse) -> list[str]:
     """Return the sentences that say why. `sector` is the type by the papers' rule."""
-    name, shape = decision.name, ellipse.Ellipse.from_phases(evidence.window)
+    name, shape = decision.name, spread.noise_free
     angle, ratio = float(np.degrees(decision.angle)), float(decision.change.ratio)
     a, b, c = np.abs(evidence.during)
     why = {
@@ -36,12 +37,17 @@ def grounds(evidence: Evidence, decision: Decision, sector: str | None) -> list[
         f"against {named_phases(name)}: an earth fault where the neutral is not solidly earthed.",
         rule.SYMMETRY: "The angle between the zero and negative sequences marks an earth fault on "
         f"{named_phases(name)}.",
+        rule.MAGNITUDES: f"The angles point elsewhere, but it is plainly {named_phases(name)} that dropped.",
         rule.SECTOR: f"The short axis of the ellipse lies as in the {name} sector."
         if not decision.risen
         else f"The long axis of the ellipse shows a rise on {named_phases(name)}.",
     }[int(decision.method)]
+    if evidence.is_outage:
+        return ["The supply is cut off on all three phases, and what is left on the line has no type of its own."]
     sentences = [f"Phases a, b and c stand at {a:.0%}, {b:.0%} and {c:.0%}.", why]
-    measured = f"shape index {shape.shape_index:.3f}, inclination {np.degrees(shape.inclination):.1f}°"
+    index = supported(shape.shape_index, float(np.ptp(intervals.shape_interval(spread))) / 2, 3)
+    inclination = supported(np.degrees(shape.inclination), intervals.inclination_reach(spread), 1)
+    measured = f"shape index {index}, inclination {inclination}°"
     if sector is None:
         sentences.append(f"The papers' sector rule sees no event ({measured}).")
     elif sector == name and decision.method != rule.SECTOR:
@@ -55,6 +61,8 @@ def grounds(evidence: Evidence, decision: Decision, sector: str | None) -> list[
 
 def rule_doubts(evidence: Evidence, decision: Decision, sector: str | None) -> list[Doubt]:
     name, method = decision.name, int(decision.method)
+    if evidence.is_outage:
+        return []
     doubts = []
     if sector not in (None, name) and not decision.risen:
         cause = (
@@ -94,5 +102,5 @@ def _near_edge(angle: float, name: str, whose: str) -> list[Doubt]:
     if (room := _SECTOR_DEG / 2 - abs(off_centre)) >= _EDGE_DEG:
         return []
     rival = ellipse.sector(angle + np.sign(off_centre) * ellipse.SECTOR_WIDTH / 2)
-    sentence = f"The {whose}angle is {room:.1f}° from the edge between the {name} and {rival} sectors."
+    sentence = f"The {whose}angle is within {np.ceil(room):.0f}° of the edge between the {name} and {rival} sectors."
     return [Doubt(f"the angle is near the {rival} sector", sentence, _NEAR_DISSENT if whose else 0.0, rival)]

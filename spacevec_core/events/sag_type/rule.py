@@ -12,12 +12,11 @@ from spacevec_core.events.sag_type.methods import THREE_PHASE
 from spacevec_core.measurement.rms_thresholds import SAG, SWELL
 from spacevec_core.transforms.sags import SAG_TYPES
 
-METHODS = ("change ellipse", "balanced change", "zero sequence", "symmetry phase", "sector rule")
+METHODS = ("change ellipse", "balanced change", "zero sequence", "symmetry phase", "sector rule", "phase magnitudes")
 """What can decide an event's type."""
-CHANGE, BALANCED, ZERO, SYMMETRY, SECTOR = range(len(METHODS))
+CHANGE, BALANCED, ZERO, SYMMETRY, SECTOR, MAGNITUDES = range(len(METHODS))
 NO_TYPE = len(SAG_TYPES)
 TYPE_NAMES = np.array([*SAG_TYPES, None], dtype=object)
-_NAMED_PHASES = np.array([[name == "T" or phase in name[1:] for phase in "abc"] for name in SAG_TYPES])
 
 NO_VOLTAGE = 0.02
 """Per unit. What is left below this has no angle worth the name."""
@@ -50,7 +49,7 @@ class Decision:
     def risen(self) -> NDArray[np.bool_]:
         """Whether the named phases rise rather than drop."""
         growth = np.abs(self.change.during) - np.abs(self.change.healthy)
-        named = np.moveaxis(_NAMED_PHASES[self.type], -1, 0)
+        named = np.moveaxis(methods.NAMED_PHASES[self.type], -1, 0)
         return np.asarray(((growth * named).sum(axis=0) > 0) & (self.change.drop < 0) & (self.method != ZERO))
 
     @property
@@ -76,7 +75,11 @@ def decide(
         SECTOR: methods.sector_rule(change),
     }
     applies, types = zip(*readings.values(), strict=True)
-    return Decision(np.select(applies, types), np.select(applies, list(readings)), change)
+    by_angles, method = np.select(applies, types), np.select(applies, list(readings))
+    contradicted, by_size = methods.phase_magnitudes(change, by_angles)
+    # A resistive earth fault on an isolated network lowers a healthy phase more than its own.
+    contradicted = contradicted & (method != ZERO)
+    return Decision(np.where(contradicted, by_size, by_angles), np.where(contradicted, MAGNITUDES, method), change)
 
 
 def papers_type(change: Change, threshold: float) -> IntArray:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacevec_core.events.segmentation.adjacent_supply import SEARCH, AdjacentSupply, nearest_supply, supply_in_window
+from spacevec_core.events.segmentation.outages import Outage
 from spacevec_core.measurement.measure import Measurement
 
 SHORTEST_PAUSE = 3
@@ -15,6 +16,8 @@ _SHORTEST = 0.25
 """Cycles. Edges closer than this have found a spike or noise, and the windows' centres are used instead."""
 _OUTWARD_REACH = 1.25
 """Cycles from the outermost flagged window to search for an edge. A shallow event is flagged only once it fills one."""
+_PRECURSOR, _PRECURSOR_REACH = 0.06, 2.25
+"""A change of this much, per unit, that begins up to this many cycles earlier is the first stage of a deeper event."""
 _DISTORTION_MARGIN, _LEVEL_SHARE = 1.5, 0.2
 """A quiet sample's squared residual is below this factor on the distortion plus this share of the event's."""
 
@@ -28,6 +31,10 @@ class Disturbance:
     end: float
     before: AdjacentSupply | None
     after: AdjacentSupply | None
+    by_rms: bool = True
+    """Whether it crosses an RMS limit, or only the shape index's."""
+    outages: tuple[Outage, ...] = ()
+    """Those that overlap it."""
 
 
 def place_edges(measurement: Measurement, flagged: slice, room: slice, sigma: float) -> Disturbance:
@@ -39,13 +46,30 @@ def place_edges(measurement: Measurement, flagged: slice, room: slice, sigma: fl
     began_inside = first < SHORTEST_PAUSE and measurement.steady.windows.start > 0
     before = None if began_inside else nearest_supply(measurement, earlier, sigma)
     after = nearest_supply(measurement, later, sigma) if len(later) > 1 else None
-    start = _early_edge(measurement, after) if first == 0 else _edge(measurement, first, before, -1)
+    start = _early_edge(measurement, after) if first == 0 else _onset(measurement, first, before)
     recovered = after and supply_in_window(measurement, int(later[:SHORTEST_PAUSE][-1]), (before or after).period)
     length = measurement.recording.samples.shape[1]
     end = float(length) if stop == len(windows) else _edge(measurement, stop - 1, recovered, 1)
     if end - start < _SHORTEST * measurement.period:
         start, end = windows.centre[[first, stop - 1]] + np.array([-1, 1]) * _SHORTEST * measurement.period
     return Disturbance(flagged, float(start), float(end), before, after)
+
+
+def _onset(measurement: Measurement, index: int, before: AdjacentSupply | None) -> float:
+    """A brief, shallow first stage moves no one-cycle RMS far enough, and shows only in the samples before the edge."""
+    edge, period = _edge(measurement, index, before, -1), measurement.period
+    if before is None:
+        return edge
+    first = max(round(measurement.windows.centre[index] - _PRECURSOR_REACH * period), round(before.centre), 0)
+    squares = np.nan_to_num(before.residual(measurement, first, max(round(edge), first + 1)) ** 2, posinf=0).sum(axis=0)
+    limit = _DISTORTION_MARGIN * before.distortion + (_PRECURSOR * measurement.reference) ** 2
+    quiet = int(np.argmax(np.append(0, np.cumsum(limit - squares))))
+    # Only a step is an onset. A slide has none, and its edge is where it crosses the limit.
+    is_step = (
+        quiet > period / 2 / 2
+        and squares[:quiet].mean() < _DISTORTION_MARGIN * before.distortion + _LEVEL_SHARE * limit
+    )
+    return float(first + quiet) if is_step and edge - first - quiet > _SHORTEST * period else edge
 
 
 def _early_edge(measurement: Measurement, after: AdjacentSupply | None) -> float:

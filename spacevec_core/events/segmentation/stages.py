@@ -1,269 +1,186 @@
-"""Inside one disturbance: its steady stages, and the cycle that its type is read from."""
+"""Inside one disturbance: what the fault did, and what the breaker did."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, Triple, runs, triple
+from spacevec_core.arrays import ComplexArray, FloatArray, Triple, triple
 from spacevec_core.events.sag_type import rule
-from spacevec_core.events.sag_type.methods import SIGNIFICANT
-from spacevec_core.events.segmentation.adjacent_supply import AdjacentSupply
+from spacevec_core.events.sag_type.methods import NAMED_PHASES, THREE_PHASE
+from spacevec_core.events.segmentation.currents import measure_currents
 from spacevec_core.events.segmentation.edges import Disturbance
+from spacevec_core.events.segmentation.fault_states import State, Stretch, find_states, measure_stretch
 from spacevec_core.events.segmentation.kinds import Kind, window_kinds
-from spacevec_core.measurement.half_cycle_rms import (
-    MIN_PERIOD,
-    HalfCycleSeries,
-    frequency_offsets,
-    harmonic_basis,
-    measure_windows,
-    window_centres,
-)
 from spacevec_core.measurement.measure import Measurement
-from spacevec_core.measurement.rms_thresholds import INTERRUPTION
-from spacevec_core.measurement.sequences import sequences
 from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.components import fortescue
 
-WHOLE_CYCLE = 0.9
-"""Cycles. A shorter event leaves so much of the supply in any window that it is fitted on its own samples."""
-_STEADY, _SETTLING = 0.15, 0.35
-"""The change in half a cycle of a steady and of a settling fault, as shares of the fault's own size."""
-_HALVES = 0.25
-"""Likewise between the two halves of a single cycle."""
-_LARGEST_STEP = 0.04
-"""Per unit: the most that a steady stage changes in half a cycle, however deep it is."""
-_LARGEST_TURN = 0.1
-"""Radians in half a cycle that may still be frequency drift."""
-_STEP_NOISE = 1.5 * SIGNIFICANT
-"""Times a phasor's noise: what a step between two windows, on three phases, may owe to it."""
-_NEW_LEVEL = 0.1
-"""Per unit: the change of a phase that makes a new stage of the same type."""
-_NEW_TYPE_LEVEL = _NEW_LEVEL / 2
-"""Likewise for a stage of another type, so that an angle on the edge of a sector makes none."""
-_ONSET_WINDOWS = 3
-"""The first two cycles, which show whether the event began with a step."""
-_SLID = 0.5
-"""An event that lies nearer than this to the cycles beside it, as a share of its size, began in those cycles."""
-_STAGE_LEAD = 0.75
-"""Cycles before the centre of its first steady window: the middle of the half cycle in which a stage must begin."""
+Condition: TypeAlias = Literal["connected", "closed on to a fault", "open pole", "ring-down", "dead time"]
+OPEN = ("ring-down", "dead time")
+"""The conditions in which all three poles are open."""
+
+_SHORTEST_FAULT, _SHORTEST_AFTER_CLOSING = 0.5, 1.5
+"""Cycles. Less before a trip is its own edge, and less after a closing is the poles' spread and their transient."""
+_OPEN_POLE_CYCLES = 5
+"""A pole that is opened to clear a fault stays open for far longer than this."""
+_OPEN_POLE_VOLTAGE = 0.5
+"""Per unit: more than the other two phases induce in an open one."""
+_INRUSH = 0.7
+"""Per unit. After a closing, a balanced sag that is no deeper may be the load starting, and no fault."""
+_HOLDS_ITS_SHAPE = 0.05
+"""The spread of the phases, per unit, below which a stage that is within its limits is balanced."""
 
 
 @dataclass(frozen=True)
 class Stage:
-    """A stretch of an event in which the fault holds still."""
+    """A stretch of an event in which the fault holds still, or the breaker is open."""
 
     start_s: float
     duration_s: float
-    kind: Kind
+    kind: Kind | Literal["ring-down"]
     type: str
     phase_rms_pu: Triple
     shape_index: float
     inclination_deg: float
+    condition: Condition = "connected"
 
 
 @dataclass(frozen=True, eq=False)
 class Segmentation:
-    """How a disturbance ran. Phasors are per unit and belong to the cycle that stands for it."""
-
     disturbance: Disturbance
     stages: tuple[Stage, ...]
-    centre: float
+    first: State
+    """What the event is typed on: its first stage."""
     window_s: float
-    """The centre of that cycle, in samples and in seconds."""
     window: ComplexArray
-    during: ComplexArray
-    before: ComplexArray | None
+    """The centre and the per-unit phasors of the cycle that stands for it."""
     extrapolation: float
-    """These four are as in `Evidence`."""
-    settled: bool
-    opening_type: str | None
-    """The type of the very first cycle, if that was too unsteady to be a stage and reads differently."""
-    aligned_rms_pu: FloatArray
-    """Of the windows that start with the event, which may catch a short one better than the fixed grid."""
+    """As in `Evidence`."""
     rms_pu: FloatArray
-    """Of those and of the fixed grid's."""
+    """Of the channels as measured, in the windows that lie wholly in it."""
+    extremes_pu: FloatArray
+    """Likewise in all that touch it, some of which may catch a short event better."""
+    is_interruption: bool = False
+    within_sag: bool = False
+    """Whether it is an interruption that another event holds."""
 
 
 def split_into_stages(measurement: Measurement, disturbance: Disturbance, sigma: float) -> Segmentation:
-    """Measure a disturbance in half-cycle steps from its onset, and divide it into stages."""
+    """Divide a disturbance at each opening and closing, and each connected stretch into the states of its fault."""
+    measurement, period = measurement.at(disturbance.windows.start), measurement.period
+    disturbance = _from_closing(disturbance, period)
     supply = disturbance.before or disturbance.after
-    period = supply.period if supply else float(np.median(measurement.windows.period[disturbance.windows]))
-    windows = _windows(measurement, disturbance, max(period, MIN_PERIOD))
-    during = windows.phasors / measurement.reference
-    healthy = None if supply is None else _healthy(measurement, supply, windows) / measurement.reference
-    size = np.linalg.norm(np.abs(during) - 1 if healthy is None else during - healthy, axis=0)
-
-    step, turn = _steps(windows, during, period)
-    slack = _STEP_NOISE * sigma
-    steady = (step < np.minimum(_STEADY * size[1:], _LARGEST_STEP) + slack) & (np.abs(turn) < _LARGEST_TURN + slack)
-    if healthy is not None:
-        healthy = healthy * np.exp(1j * _drift(np.where(steady, turn, 0), bool(disturbance.before)))
-    types = rule.decide(during, healthy, sigma, measurement.reverse).type
-
-    rms = measurement.rms_pu(windows)
-    settling = (step < _SETTLING * size[1:] + slack) & (types[1:] == types[:-1])
-    opening = _opening(windows, disturbance, size * measurement.reference, steady, settling, rms)
-    if opening and disturbance.before and healthy is not None and types[0] != types[opening]:
-        opening = (
-            0 if _first_cycle_holds(measurement, disturbance, disturbance.before, healthy[:, 0], sigma) else opening
+    parts: list[tuple[State, Condition]] = []
+    stretches: list[Stretch] = []
+    for start, end, condition in _timeline(disturbance, period):
+        # The supply's angle is lost over an outage.
+        beside = disturbance.before if start == disturbance.start else None
+        beside = beside or (disturbance.after if end == disturbance.end else None)
+        is_open = condition in OPEN
+        stretch = measure_stretch(
+            measurement, start, end, beside if condition == "connected" or is_open else None, sigma
         )
-    marks = _marks(opening or 0, steady, types, rms, slack)
-    typed = marks[0][1]
-    fault, before, centre = (
-        during[:, typed],
-        None if healthy is None else healthy[:, typed],
-        float(windows.centre[typed]),
-    )
-    if supply and before is not None and disturbance.end - disturbance.start < WHOLE_CYCLE * period:
-        fault = before + _change(measurement, disturbance.start, disturbance.end, supply, centre)
-        types[typed] = rule.decide(fault, before, sigma, measurement.reverse).type
+        stretches.append(stretch)
+        if is_open:
+            typical = len(stretch.types) // 2 if condition == "dead time" else 0
+            parts.append((replace(stretch.in_window(typical, start), type=THREE_PHASE), condition))
+        else:
+            states = find_states(stretch)
+            is_fault = states[0].type != THREE_PHASE or states[0].rms_pu.min() < _INRUSH
+            parts += [(state, condition if state is states[0] and is_fault else "connected") for state in states]
+    parts = _with_open_pole(measurement, disturbance, parts, stretches[0])
+    first = parts[0][0]
+    index = int(np.abs(stretches[0].windows.centre - first.centre).argmin())
+    aligned = np.hstack([each.rms for each in stretches])
+    # One window stands for a lone brief state, but would mix it with the next.
+    is_mixed = len(parts) > 1 and first.error > 0
+    if len(parts) == 1:
+        parts = [(replace(first, rms_pu=aligned[:, index]), parts[0][1])]
+    extremes = np.hstack([measurement.rms_pu[:, disturbance.windows], aligned])
     return Segmentation(
         disturbance=disturbance,
-        stages=_stages(measurement, disturbance, windows, marks, types, rms),
-        centre=centre,
-        window_s=centre / measurement.recording.fs,
-        window=during[:, typed],
-        during=fault,
-        before=before,
-        extrapolation=abs(centre - supply.centre) / supply.baseline if disturbance.before and supply else 1.0,
-        settled=opening is not None,
-        opening_type=rule.TYPE_NAMES[types[0] if typed > 1 and types[0] != types[typed] else rule.NO_TYPE],
-        aligned_rms_pu=rms,
-        rms_pu=np.hstack([measurement.rms_pu(measurement.windows[disturbance.windows]), rms]),
+        stages=_stages(measurement, disturbance, parts),
+        first=first,
+        window_s=(first.centre if is_mixed else float(stretches[0].windows.centre[index])) / measurement.recording.fs,
+        window=first.during if is_mixed else stretches[0].during[:, index],
+        extrapolation=abs(first.centre - supply.centre) / supply.baseline if disturbance.before and supply else 1.0,
+        rms_pu=aligned,
+        extremes_pu=extremes,
     )
 
 
-def _steps(windows: HalfCycleSeries, during: ComplexArray, period: float) -> tuple[FloatArray, FloatArray]:
-    """Return the per-unit change from each window to the next, and their common turn in radians."""
-    offset, error = frequency_offsets(windows, period)
-    level = np.linalg.norm(during, axis=0)
-    return error * (level[1:] + level[:-1]) / 2, np.pi * offset * (level[1:] > INTERRUPTION)
+def _from_closing(disturbance: Disturbance, period: float) -> Disturbance:
+    """Where a record opens on a dead line that is closed on to a fault, the event is that fault."""
+    for outage in disturbance.outages[:1]:
+        is_fault = disturbance.end - outage.closing > _SHORTEST_AFTER_CLOSING * period
+        if disturbance.start == 0 and outage.opening < _SHORTEST_FAULT * period and is_fault:
+            return replace(disturbance, start=outage.closing, before=None)
+    return disturbance
 
 
-def _drift(turns: FloatArray, from_onset: bool) -> FloatArray:
-    """Return the angle of each window that is drift of the frequency: turning while all else holds still."""
-    drift = np.append(0, np.cumsum(turns))
-    onset = drift[:_ONSET_WINDOWS][-1]
-    return np.where(np.arange(len(drift)) >= _ONSET_WINDOWS, drift - onset, 0) if from_onset else drift - drift[-1]
+def _timeline(disturbance: Disturbance, period: float) -> list[tuple[float, float, Condition]]:
+    """Return the start, the end and the condition of each stretch between the breaker's operations."""
+    changes: list[tuple[float, Condition]] = [(disturbance.start, "connected")]
+    for outage in disturbance.outages:
+        changes += [(outage.opening, "ring-down"), (outage.dead, "dead time"), (outage.closing, "closed on to a fault")]
+    starts = np.clip([start for start, _ in changes], disturbance.start, disturbance.end)
+    kept: list[tuple[float, Condition]] = []
+    for start, end, (_, condition) in zip(starts, [*starts[1:], disturbance.end], changes, strict=True):
+        shortest = _SHORTEST_AFTER_CLOSING if condition == "closed on to a fault" else _SHORTEST_FAULT
+        if end - start >= shortest * period and not (kept and kept[-1][1] == condition):
+            kept.append((float(start) if kept else disturbance.start, condition))
+    kept = kept or changes[:1]
+    ends = [*(start for start, _ in kept[1:]), disturbance.end]
+    return [(start, end, condition) for (start, condition), end in zip(kept, ends, strict=True)]
 
 
-def _windows(measurement: Measurement, disturbance: Disturbance, period: float) -> HalfCycleSeries:
-    centres = window_centres(disturbance.start, disturbance.end, period)
-    if not len(centres):
-        centres = np.array([(disturbance.start + disturbance.end - 1) / 2])
-    fits = round(period) <= measurement.recording.samples.shape[1]
-    windows = measure_windows(
-        measurement.recording.samples, centres, period if fits else measurement.period, measurement.matrix
-    )
-    return windows if len(windows) else measurement.windows[disturbance.windows]
-
-
-def _healthy(measurement: Measurement, supply: AdjacentSupply, windows: HalfCycleSeries) -> ComplexArray:
-    """Return what the supply would have been in each window.
-
-    A slow slide is already under way in the cycles next to the event, so there the record's healthy state stands in.
-    """
-    extrapolated = supply.at(windows.centre)
-    if measurement.standing is None:
-        return extrapolated
-    standing = measurement.standing[:, None] * np.exp(1j * np.angle(sequences(extrapolated, measurement.reverse)[0]))
-    early, *supplies = (phasors[:, :_ONSET_WINDOWS] for phasors in (windows.phasors, extrapolated, standing))
-    from_adjacent, from_standing = (np.linalg.norm(early - each) for each in supplies)
-    return np.asarray(standing) if from_adjacent < _SLID * from_standing else extrapolated
-
-
-def _opening(
-    windows: HalfCycleSeries,
-    disturbance: Disturbance,
-    size: FloatArray,
-    steady: BoolArray,
-    settling: BoolArray,
-    rms: FloatArray,
-) -> int | None:
-    """Return the window to type: one in the first stretch where the fault holds, or None if it never does."""
-    held = (steady & settling) | np.append(settling[1:] & settling[:-1], False)[: len(steady)]
-    first = int(held.argmax()) if held.any() else None
-    if first == 0:
-        return 1
-    # A fault of a single cycle is a stage too, if that cycle is a clean sine wave or the breaker opens after it.
-    supply, has_onset = disturbance.before or disturbance.after, disturbance.start > 0
-    excess = windows.distortion[:, 0].sum() - (supply.distortion if supply else 0)
-    opened = has_onset and first is not None and first > 1 and rms[:, first].max() < INTERRUPTION
-    if opened or excess < (_STEADY * size[0]) ** 2:
-        return 0
-    return None if first is None else first + 1
-
-
-def _first_cycle_holds(
-    measurement: Measurement, disturbance: Disturbance, supply: AdjacentSupply, healthy: ComplexArray, sigma: float
-) -> bool:
-    """Return whether both halves of the first cycle show the same fault, however much it rings."""
-    half = supply.period / 2
-    middle = disturbance.start + half
-    changes = np.column_stack(
-        [_change(measurement, start, start + half, supply, middle) for start in (disturbance.start, middle)]
-    )
-    before = np.column_stack([healthy, healthy])
-    early, late = rule.decide(before + changes, before, sigma, measurement.reverse).type
-    return bool(early == late and np.linalg.norm(np.diff(changes)) < _HALVES * np.linalg.norm(changes.mean(axis=1)))
-
-
-def _marks(typed: int, steady: BoolArray, types: IntArray, rms: FloatArray, slack: float) -> list[tuple[int, int]]:
-    """Return, for each stage, the window where it is first steady and the window that stands for it."""
-    marks = [(0, typed)]
-    last = typed
-    for first, stop in runs(steady & (types[1:] == types[:-1])).tolist():
-        if stop <= typed:
-            continue
-        typical = first + 1
-        moved = np.abs(rms[:, typical] - rms[:, last]).max() - slack
-        retyped = types[typical] != types[marks[-1][1]]
-        since = np.abs(rms[:, typical] - rms[:, marks[-1][1]]).max() - slack
-        if typical > typed and (moved > _NEW_LEVEL or (retyped and since > _NEW_TYPE_LEVEL)):
-            marks.append((first, typical))
-        last = stop
-    return marks
+def _with_open_pole(
+    measurement: Measurement, disturbance: Disturbance, parts: list[tuple[State, Condition]], stretch: Stretch
+) -> list[tuple[State, Condition]]:
+    """Where one phase's fault current stops and its voltage stays away, its pole has opened."""
+    (first, condition), period, windows = parts[0], measurement.period, disturbance.windows
+    phase = NAMED_PHASES[first.type]
+    if condition != "connected" or phase.sum() > 1 or stretch.end - stretch.start < _OPEN_POLE_CYCLES * period:
+        return parts
+    late = stretch.windows.centre > stretch.end - _OPEN_POLE_CYCLES * period
+    if not late.any() or np.median(np.abs(stretch.during[phase][:, late])) > _OPEN_POLE_VOLTAGE:
+        return parts
+    currents = measure_currents(measurement)
+    opening = currents and currents.pole_opening(windows.start, windows.stop, phase, measurement.windows.centre)
+    if not opening or not first.centre < opening < stretch.end - _OPEN_POLE_CYCLES * period:
+        return parts
+    typical = int(np.searchsorted(stretch.windows.centre, (opening + stretch.end) / 2))
+    opened = replace(stretch.in_window(typical, opening), type=first.type)
+    earlier = [part for part in parts if part[0].start < opening - period / 2]
+    later = [part for part in parts if part[0].start >= stretch.end]
+    return [*earlier, (opened, "open pole"), *later]
 
 
 def _stages(
-    measurement: Measurement,
-    disturbance: Disturbance,
-    windows: HalfCycleSeries,
-    marks: list[tuple[int, int]],
-    types: IntArray,
-    rms: FloatArray,
+    measurement: Measurement, disturbance: Disturbance, parts: list[tuple[State, Condition]]
 ) -> tuple[Stage, ...]:
-    later = [
-        max(windows.centre[first] - _STAGE_LEAD * windows.period[first], disturbance.start) for first, _ in marks[1:]
-    ]
-    edges = np.array([disturbance.start, *later, disturbance.end]) / measurement.recording.fs
-    typical = [index for _, index in marks]
-    vp, vn, _ = fortescue(windows.phasors[:, typical])
-    shapes, angles = ellipse.shape_index(vp, vn), np.degrees(ellipse.inclination(vp, vn))
-    return tuple(
-        Stage(
-            float(edges[n]),
-            float(edges[n + 1] - edges[n]),
-            window_kinds(rms[:, index]).item(),
-            rule.TYPE_NAMES[types[index]],
-            triple(rms[:, index]),
-            float(shapes[n]),
-            float(angles[n]),
+    edges = np.array([*(state.start for state, _ in parts), disturbance.end]) / measurement.recording.fs
+    stages = []
+    for (state, condition), start, duration in zip(parts, edges.tolist(), np.diff(edges).tolist(), strict=False):
+        vp, vn, _ = fortescue(state.during)
+        shape = float(ellipse.shape_index(vp, vn)), float(np.degrees(ellipse.inclination(vp, vn)))
+        kind = _kind(state, condition, disturbance)
+        stages.append(
+            Stage(start, duration, kind, rule.TYPE_NAMES[state.type], triple(state.rms_pu), *shape, condition)
         )
-        for n, index in enumerate(typical)
-    )
+    return tuple(stages)
 
 
-def _change(measurement: Measurement, start: float, end: float, supply: AdjacentSupply, centre: float) -> ComplexArray:
-    """Return the per-unit change of the phasors, fitted on the samples from `start` to `end`.
-
-    A window that is part healthy mixes the two sequences, and would turn a three-phase sag into an ellipse.
-    """
-    first = max(round(start), 0)
-    stop = min(max(round(end), first + 2), measurement.recording.samples.shape[1])
-    departure = supply.residual(measurement, first, stop)
-    present = np.isfinite(departure).all(axis=0)
-    basis = harmonic_basis(stop - first, supply.period, 1)[present, 1:]
-    real, imaginary = np.linalg.lstsq(basis, departure[:, present].T)[0]
-    turn = np.exp(2j * np.pi * (centre - (first + stop - 1) / 2) / supply.period)
-    return np.asarray((real + 1j * imaginary) * turn / measurement.reference)
+def _kind(state: State, condition: Condition, disturbance: Disturbance) -> Kind | Literal["ring-down"]:
+    if condition in OPEN:
+        return "ring-down" if condition == "ring-down" else "interruption"
+    kind: Kind = window_kinds(state.rms_pu).item()
+    if (
+        kind == "unbalance"
+        and disturbance.by_rms
+        and (state.type == THREE_PHASE or np.ptp(state.rms_pu) < _HOLDS_ITS_SHAPE)
+    ):
+        # A balanced stage within the limits is one that the hysteresis has not let go.
+        return "sag" if state.rms_pu.mean() < 1 else "swell"
+    return kind

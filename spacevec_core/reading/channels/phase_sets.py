@@ -14,6 +14,7 @@ _LETTERS = ("abc", "rst", "uvw", "ryb", "rwb", "xyz")
 _SCHEMES = (*_LETTERS, "123")
 _COLOURS = {"red": "r", "yellow": "y", "white": "y", "blue": "b"}
 _COUNTER = re.compile(r"^(?:[a-z]{0,3} ?\d+ )(?=.*[a-z])")  # "2-VGERA", "F5-VA", "CH1 Va"
+_OWN_NUMBER = re.compile(r"(.+?)(?: ch| no)? ?(?<!\d)\d+")
 _PHASE_FIELD = re.compile(r"(?:ph(?:ase)?|[vuil])?([abcrstuvwy123])[nge相]?")
 # "Va-Vb", "Phase A to Phase B" and "A to B" all become the stem and "ab".
 _DIFFERENCE = re.compile(r"\b([^\W\d]+ ?|)([abcrstuvwy123]) (?:to \1?|\1)(?!\2)([abcrstuvwy123])\b")
@@ -52,7 +53,7 @@ class PhaseSet:
 def find_sets(columns: Sequence[Column]) -> list[PhaseSet]:
     """Every three-phase set, in file order. A channel belongs to one set at most."""
     free = {column: _key(column) for column in columns}
-    finders = (_lines_by_field, _lettered, _renumbered, _lines, _by_phase_field, _numbered, _neighbours, _line_pairs)
+    finders = (_lines_by_field, _lettered, _renumbered, _lines, _by_phase_field, _numbered, _own_numbers, _neighbours)
     found: list[PhaseSet] = []
     doubtful: list[PhaseSet] = []
 
@@ -61,7 +62,7 @@ def find_sets(columns: Sequence[Column]) -> list[PhaseSet]:
         for column in each.present:
             del free[column]
 
-    for finder in (*finders, _last_currents):
+    for finder in (*finders, _line_pairs, _last_currents):
         for each in sorted(finder(free), key=_spread):
             if all(column in free for column in each.present) and _is_one_kind(each):
                 # The same phase of buses A, B and C makes a set by name, so it waits for a better reading.
@@ -127,6 +128,13 @@ def _renumbered(keys: dict[Column, str]) -> Iterator[PhaseSet]:
 def _numbered(keys: dict[Column, str]) -> Iterator[PhaseSet]:
     yield from _triples(keys, ["123"])
     yield from _triples(_uncounted(keys), ["123"])
+
+
+def _own_numbers(keys: dict[Column, str]) -> Iterator[PhaseSet]:
+    """Names that each end in a number of their own, as "V L1E 5", "V L2E 6" and "V L3E 7" do."""
+    bare = {column: match[1] for column, key in keys.items() if (match := _OWN_NUMBER.fullmatch(key))}
+    yield from _line_sets(bare, 3)
+    yield from _triples(bare, _SCHEMES)
 
 
 def _by_phase_field(keys: dict[Column, str]) -> Iterator[PhaseSet]:

@@ -33,7 +33,7 @@ _THREADS = 2
 _PARTS = 8  # that a block with a bad row is split into
 _CELL_LINES = 12  # enough for a heading row with a line break in every cell
 _CLOSING_QUOTE = re.compile(rb'^[^"]*[^",;\t]"\s*([,;\t]|$)')
-_NUMBERS_ONLY = re.compile(rb"(?=.{0,200}\d)[-+\d\s.,;:/|eE\"]{8,}")
+_DATA_LINE = re.compile(rb"(?=.{0,200}\d)[-+\d\s.,;:/|eE\"]{8,}|.{0,40}?([-+]?\d+[.,]\d[\deE+-]*[,;\t] ?){3}.*\s*")
 _FIRST_LINE = re.compile(rb"(?<![^\r\n])[ \t]*\S[^\r\n]*")
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
@@ -51,7 +51,7 @@ def _read_head(stream: IO[bytes]) -> Head:
     lines = _lines(data)
     if len(data) == _HEAD_BYTES and len(lines) > 1:
         lines.pop()
-    first = next((n for n, line in enumerate(lines) if _NUMBERS_ONLY.fullmatch(line)), 0)
+    first = next((n for n, line in enumerate(lines) if _DATA_LINE.fullmatch(line)), 0)
     skipped = max(first - HEAD_ROWS // 2, 0)  # of a very long preamble
     texts = decode_lines(lines[skipped : skipped + HEAD_ROWS])
     separator = find_separator(texts)

@@ -22,11 +22,14 @@ class OpenFile:
     open_partner: Callable[[], AbstractContextManager[IO[bytes]]] | None
     """Opens the second file of a pair, if there is one."""
     limits: Limits
+    sheet: str | int | None = None
+    """The user's choice, for a format that has sheets."""
 
 
 class TopRows(NamedTuple):
     names: list[str]
     rows: list[list[str]]
+    sheets: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

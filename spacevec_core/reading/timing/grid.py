@@ -40,7 +40,10 @@ def to_grid(times: FloatArray, columns: list[Column], guides: list[Column], log:
     if last.mean() < 0.5:
         raise ask_for_rate("Most rows repeat the time of the row before, and not evenly")
     if not last.all():
-        log.notes.append(f"Left out {counted(int((~last).sum()), 'row')} with the same time as the next.")
+        log.warnings.append(
+            f"Left out {counted(int((~last).sum()), 'row')} with the same time as the next, "
+            f"the first at {times[last.argmin()]:g} s."
+        )
         times = times[last]
         for column in columns:
             column.values = column.values[last]

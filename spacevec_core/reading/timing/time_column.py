@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from spacevec_core.arrays import BoolArray, FloatArray
+from spacevec_core.errors import ReadError
 from spacevec_core.reading.channels import probe
 from spacevec_core.reading.channels.names import named_quantity, names_time, role, words
 from spacevec_core.reading.channels.units import parse_unit
@@ -19,6 +20,7 @@ _MAINS_HZ = (45, 66)
 _SCALES = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds", SECONDS_PER_DAY: "days"}
 _MINUTE_S = 60.0
 _SLOWEST_STEP_S = 0.01
+_PERIOD_ERROR = 0.03  # of the rough fundamental
 _SAMPLED_ROWS = 5000
 
 
@@ -28,18 +30,45 @@ def take_time_column(raw: RawFile) -> Column | None:
     leading = [c for c in raw.columns[:2] if c not in named and _could_be_time(c)]
     if leading and leading[0] is not raw.columns[0] and raw.columns[0] not in named:
         leading = []
-    raw.columns = [column for column in raw.columns if column not in named + leading]
+    ramps = [c for c in raw.columns if c not in named + leading and any(_runs_with(c, t) for t in named + leading)]
+    _mark_own_times(raw.columns, named + leading + ramps)
+    raw.columns = [column for column in raw.columns if column not in named + leading + ramps]
     candidates = named + [column for column in leading if not _is_counter(column.values)]
     return _joined(named) or max(
         candidates, key=lambda c: (_is_monotonic(c.values), _advance(c.values), c in named), default=None
     )
 
 
+def _runs_with(column: Column, time: Column) -> bool:
+    """Whether a column is a further time axis, such as an oscilloscope writes for each channel."""
+    own, other = (each.values[:_SAMPLED_ROWS] for each in (column, time))
+    rise = other[-1] - other[0]
+    return bool(rise > 0 and abs(own[-1] - own[0] - rise) < rise / 2 and _mostly_rises(own) and _is_monotonic(own))
+
+
+def _mark_own_times(columns: list[Column], times: list[Column]) -> None:
+    """Where times and channels alternate, note how much later each channel was sampled than the first."""
+    pairs = [(time, channel) for time, channel in pairwise(columns) if time in times and channel not in times]
+    first = _sampled(pairs[0][0].values) if len(pairs) > 2 else np.empty(0)
+    if len(first) < 2 or not (step := float(np.nanmedian(np.diff(pairs[0][0].values[:_SAMPLED_ROWS])))) > 0:
+        return
+    for time, channel in pairs[1:]:
+        lag = _sampled((time.values - pairs[0][0].values) / step)
+        if len(lag) and np.ptp(lag) > 2:
+            raise ReadError(
+                f"{quoted(time.name)} and {quoted(pairs[0][0].name)} run at different rates; "
+                "export the channels on one time axis."
+            )
+        channel.skew_rows = float(lag.mean()) if len(lag) else 0.0
+
+
 def _is_named_time(column: Column) -> bool:
     if column.is_clock:
         return True
     if unit := parse_unit(column.unit):
-        return unit.symbol == "s" or (unit.symbol == "other" and names_time(column.label))
+        # "Output (S)" over 0 and 1 is a label.
+        runs_on = _mostly_rises(column.values) or _mostly_rises(-column.values)
+        return unit.symbol in ("s", "other") if names_time(column.label) else unit.symbol == "s" and runs_on
     if not names_time(column.label):
         return False
     if len(column.label) <= 2:  # phases S and T, and Us, must not pass for time
@@ -144,7 +173,7 @@ def drop_rows(columns: list[Column], kept: BoolArray) -> None:
 
 
 def drop_blank_rows(columns: list[Column], guides: list[Column], log: Log) -> None:
-    """With no time to go by, a blank row is a lost sample only if the waveform leaps across it."""
+    """Without times, blank rows are lost samples if the waveform leaps across them, or they are whole cycles."""
     blank = np.logical_and.reduce([np.isnan(guide.values) for guide in guides])
     if not blank.any():
         return
@@ -152,8 +181,14 @@ def drop_blank_rows(columns: list[Column], guides: list[Column], log: Log) -> No
     leaps = np.sqrt(np.nansum([np.diff(guide.values[filled]) ** 2 for guide in guides], axis=0))
     around = np.pad(leaps, 1, mode="reflect") if len(leaps) > 1 else np.zeros(len(leaps) + 2)
     kept = ~blank
-    for place in np.flatnonzero((np.diff(filled) > 1) & (leaps > 0.75 * (around[:-2] + around[2:]))):
+    frequency, lost = probe.fundamental([guide.values[filled] for guide in guides]) or 0.0, np.diff(filled) - 1
+    cycles = lost * frequency
+    is_whole = (cycles > 0.5) & (np.abs(cycles - np.round(cycles)) < frequency + _PERIOD_ERROR * cycles)
+    for place in np.flatnonzero((lost > 0) & (is_whole | (leaps > 0.75 * (around[:-2] + around[2:])))):
         kept[filled[place] : filled[place + 1]] = True
     if not kept.all():
-        log.notes.append(f"Left out {counted(int((~kept).sum()), 'row')} without samples.")
+        is_inside = len(filled) and not kept[: filled[-1]].all()
+        (log.warnings if is_inside else log.notes).append(
+            f"Left out {counted(int((~kept).sum()), 'row')} without samples."
+        )
     drop_rows(columns, kept)

@@ -12,9 +12,8 @@ from spacevec_core.reading import read
 from spacevec_core.recording import Recording
 from spacevec_core.transforms.ellipse import Ellipse
 from spacevec_core.transforms.sags import SAG_TYPES
+from tests.simulation.families import FAULTS
 
-FAULTS = {"ag": "Sa", "bg": "Sb", "cg": "Sc", "ab": "Dab", "bc": "Dbc", "ca": "Dca", "abc": "T"}
-FAULTS |= {"abg": "Dab", "bcg": "Dbc", "cag": "Dca"}
 DELTA_WYE = np.array([[0, 1, -1], [-1, 0, 1], [1, -1, 0]]) / np.sqrt(3)
 BEHIND = {"Sa": "Dbc", "Sb": "Dca", "Sc": "Dab", "Dbc": "Sa", "Dca": "Sb", "Dab": "Sc", "T": "T"}
 
@@ -108,6 +107,24 @@ def test_public_recordings(recordings):
     assert missed == []
 
 
+def test_public_relay_records_have_the_faults_own_start_and_length(recordings):
+    with (recordings / "expected_2.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["format"] in ("comtrade", "csv", "xlsx")]
+    assert rows
+    for row in rows:
+        assert outcome_is_expected(recordings / row["file"], row["expect"]), row["file"]
+        if row["expect"] in SAG_TYPES:
+            report = classify(read(recordings / row["file"]))
+            event, slack = report.events[0], 1.5 / report.f0_hz
+            found = {
+                "onset_s": event.start_s,
+                "first_stage_s": event.stages[0].duration_s,
+                "duration_s": event.duration_s,
+            }
+            for key in (key for key in found if row[key]):
+                assert found[key] == pytest.approx(float(row[key]), abs=slack), (row["file"], key)
+
+
 def first_event(recording, **options):
     try:
         return next(iter(classify(recording, **options).events), None)
@@ -131,5 +148,5 @@ def test_public_recordings_without_their_pre_event_part(recordings):
         right += [bool(event) and event.type == row["expect"] for event in events]
         assert all(event.type == row["expect"] or event.confidence == "low" for event in events if event), row["file"]
     print(f"\nof {len(rows)} cut records, {right[0]} right with no option and {right[1]} with a nominal voltage")
-    assert right[0] >= 29
+    assert right[0] >= 37
     assert right[1] >= 38

@@ -46,19 +46,19 @@ def test_a_record_inside_a_short_circuit_asks_for_the_nominal_voltage(signals):
 @pytest.mark.parametrize(
     ("then", "words"),
     [
-        (("T", 0), "Sag on phase a (Sa) to 60% that became an interruption"),
+        (("T", 0), "Sag on phase a (Sa) to 60%, lasting 100 ms from 0.100 s, then an outage of 200 ms down to 0%"),
         (("Dab", 0.2), "Sag on phase a (Sa) to 60% that became Dab and fell to 20%"),
     ],
 )
 def test_the_verdict_gives_the_depth_of_the_fault_itself(signals, then, words):
-    (event,) = classify(signals.record((0.1, 0.2, signals.sag("Sa", 0.6)), (0.2, 0.4, signals.sag(*then)))).events
+    event = classify(signals.record((0.1, 0.2, signals.sag("Sa", 0.6)), (0.2, 0.4, signals.sag(*then)))).events[0]
     assert event.verdict.startswith(words)
     assert any("2 stages" in reason and "Sa at 60%" in reason for reason in event.reasons)
 
 
 def test_closing_onto_a_fault_is_named(signals):
-    (event,) = classify(signals.record((0.1, 1, signals.sag("T", 0)), (0.3, 0.4, signals.sag("Sb", 0.2)))).events
-    assert "with a fault on phase b (Sb)" in event.verdict
+    event = classify(signals.record((0.1, 1, signals.sag("T", 0)), (0.3, 0.4, signals.sag("Sb", 0.2)))).events[0]
+    assert "then a reclosing on to a fault (Sb at 20%)" in event.verdict
 
 
 def test_a_spike_is_no_confident_fault(signals):

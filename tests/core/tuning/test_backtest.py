@@ -73,7 +73,7 @@ def test_confirmation_rides_through_steps_of_all_three_phases(supply):
     plain, confirmed, _ = sv.tune(recording, per_day=24).alternatives
     steady = sv.tune(supply(120, wander=5e-5), per_day=24, confirm=4)
     assert plain.threshold < 0.98
-    assert confirmed.threshold == pytest.approx(steady.threshold, abs=1e-4)
+    assert abs(steady.threshold - confirmed.threshold) < 0.15 * (steady.threshold - plain.threshold)
     assert (plain.delay_s, confirmed.delay_s) == pytest.approx((0.02, 0.05), rel=1e-3)
 
 

@@ -15,6 +15,7 @@ MAX_BYTES = 4_000_000  # thousands of channels fit many times over
 _COUNTS = re.compile(r'\s*"?\d+\s*A?"?\s*,\s*"?(\d{1,9})\s*[AА]"?\s*(?:,\s*"?(\d{1,9})\s*D)?', re.I)
 _FORMAT = re.compile(r"ASCII|BINARY(?:16|32)?|FLOAT32")
 _DATE = re.compile(r"\d+[/.-]\w+[/.-]\d+|\d:\d")
+_SECONDARY_V = [line / math.sqrt(3) for line in (100, 110, 115, 120)]
 _ANALOG_FIELDS = 7  # up to the offset; a status line has five at most
 
 
@@ -31,6 +32,7 @@ class Analog:
     ratio: float
     """Primary over secondary."""
     is_secondary: bool
+    rated_v: float | None
 
 
 @dataclass(frozen=True)
@@ -136,7 +138,15 @@ def _analog(row: list[str]) -> Analog:
         high=_number(high, math.inf),
         ratio=ratio if 0 < ratio < math.inf else 1.0,
         is_secondary=is_secondary,
+        rated_v=_rated_voltage(ratio, _number(secondary, 0)),
     )
+
+
+def _rated_voltage(ratio: float, secondary: float) -> float | None:
+    """Return the primary phase voltage, where the secondary rating, in volts or kilovolts, is a standard one."""
+    volts = secondary * (1e3 if secondary < 1 else 1)
+    phase = next((each for each in _SECONDARY_V if min(abs(volts / each - k) for k in (1, math.sqrt(3))) < 0.02), None)
+    return phase * ratio if phase and 1 < ratio < math.inf else None
 
 
 def _with_timing(revision: str, analogs: list[Analog], statuses: int, rows: list[list[str]]) -> Config:
@@ -147,7 +157,7 @@ def _with_timing(revision: str, analogs: list[Analog], statuses: int, rows: list
     numbers = [[_number(field) for field in row] for row in rows[:kind]]
     rates = [(max(row[0], 0), int(row[1])) for row in numbers[1:] if len(row) == 2 and not math.isnan(sum(row))]
     f0 = numbers[0][0] if [len(row) for row in numbers[:2]] == [1, 1] else 0  # the frequency line may be blank
-    is_nanoseconds = any(_DATE.search(text) and re.search(r"\.\d{9}$", text) for text in texts[:kind])
+    is_nanoseconds = any(_DATE.search(text) and re.search(r"\.\d{9,}$", text) for text in texts[:kind])
     multiplier = _number(rows[kind + 1][0], 1) if kind + 1 < len(rows) else 1
     stamp_s = (multiplier if multiplier > 0 else 1) * (1e-9 if is_nanoseconds else 1e-6)
     encoding = texts[kind].replace(" ", "").removesuffix("16")

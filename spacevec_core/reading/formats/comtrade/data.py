@@ -2,12 +2,13 @@
 
 import csv
 import io
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from spacevec_core.arrays import BoolArray, FloatArray, runs
+from spacevec_core.arrays import BoolArray, FloatArray, IntArray, runs
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.columns import Log, blank_absurd
 from spacevec_core.reading.formats.comtrade.config import Analog, Config
@@ -18,6 +19,7 @@ from spacevec_core.wording import counted
 _TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 _MARKERS = {"ASCII": (99999, 999999), "BINARY": (-(2**15),), "BINARY32": (-(2**31),), "FLOAT32": ()}
 _NO_STAMP = 0xFFFFFFFF
+_RESTING, _CLEAR_COUNTS = 4, 8  # samples at −1, between neighbours this far from it: more than noise gives
 _CHECKED_ROWS = 200
 _CHUNK_CELLS = 1_000_000
 _MISMATCH = "The .dat does not have the channels that its .cfg lists; check that the two belong together."
@@ -42,7 +44,7 @@ def parse_data(data: bytes, config: Config, log: Log) -> Samples:
     for counts, analog in zip(samples.counts, config.analogs, strict=True):
         blank_absurd(counts)
         for marker in _MARKERS[samples.encoding]:
-            counts[_marked(counts, marker, analog)] = np.nan
+            counts[_marked(counts, marker, analog, _half_cycle(config))] = np.nan
     if samples.encoding == "BINARY" and config.revision == "1991":
         _blank_1991_markers(samples.counts)
     return samples
@@ -70,8 +72,7 @@ def _binary(data: bytes, config: Config, log: Log) -> Samples:
         log.notes.append("Padding at the end of the .dat is left out.")
         rows = rows[: filled[-1] + 1]
     stamps = np.where(rows["stamp"] == _NO_STAMP, np.nan, rows["stamp"].astype("<i4"))
-    if not np.isnan(stamps).any():
-        stamps = np.unwrap(stamps, period=2.0**32)
+    stamps[~np.isnan(stamps)] = np.unwrap(stamps[~np.isnan(stamps)], period=2.0**32)
     values = rows["values"].reshape(len(rows), -1)
     if encoding == "BINARY":
         # Some 1991 recorders write unsigned counts, which shows in a range beyond the signed one.
@@ -147,7 +148,12 @@ def _ascii_columns(data: bytes, separator: str, needed: int, log: Log) -> list[F
     return [np.concatenate([block[:, n] for block in blocks]) for n in range(needed)]
 
 
-def _marked(counts: FloatArray, marker: int, analog: Analog) -> BoolArray:
+def _half_cycle(config: Config) -> float:
+    """Return the most samples for which a sine wave can be clipped."""
+    return max((rate for rate, _ in config.rates), default=0) / (config.f0 or 50) / 2 or np.inf
+
+
+def _marked(counts: FloatArray, marker: int, analog: Analog, half_cycle: float) -> BoolArray:
     """Where `marker` means "missing". Within the channel's range, a waveform that runs up to it is only clipped."""
     hits: BoolArray = counts == marker
     others = counts[~hits & ~np.isnan(counts)] if hits.any() else counts[:0]
@@ -156,16 +162,34 @@ def _marked(counts: FloatArray, marker: int, analog: Analog) -> BoolArray:
     starts, stops = runs(hits).T
     distance = np.abs(np.pad(counts, 1, constant_values=np.nan) - marker)
     usual = np.abs(np.diff(others)).max(initial=0) if len(others) < 3 else np.quantile(np.abs(np.diff(others)), 0.99)
-    hits[hits] = np.repeat(np.fmax(distance[starts], distance[stops + 1]) > 1.5 * usual, stops - starts)
+    leaps = np.fmax(distance[starts], distance[stops + 1]) > 1.5 * usual
+    hits[hits] = np.repeat(leaps | (stops - starts > half_cycle), stops - starts)
     return hits
 
 
 def _blank_1991_markers(counts: list[FloatArray]) -> None:
-    """The 1991 marker, 0xFFFF, is also the count −1: believe it where every channel leaps there at once."""
-    hits = np.logical_and.reduce([each == -1 for each in counts])
-    if len(counts) >= 3 and hits.any():
-        starts, stops = runs(hits).T
-        size = np.pad(np.max(np.abs(counts), axis=0), 1)
-        hits[hits] = np.repeat(np.minimum(size[starts], size[stops + 1]) > 0.1 * np.nanmax(size), stops - starts)
-        for each in counts:
-            each[hits] = np.nan
+    """The 1991 marker, 0xFFFF, is also the count −1, which a waveform passes through and a dead one hovers about."""
+    everywhere = np.logical_and.reduce([each == -1 for each in counts]) & (len(counts) >= 3)
+    size = np.max(np.abs(counts), axis=0)
+    at_once = _runs_between(everywhere, size, lambda _, nearer: nearer > 0.1 * np.nanmax(size))
+    for each in counts:
+        each[at_once | _is_1991_marker(each)] = np.nan
+
+
+def _is_1991_marker(counts: FloatArray) -> BoolArray:
+    """Where one channel leaps to −1 and back, or rests there between values that are well clear of it."""
+    hits: BoolArray = counts == -1
+    steps = np.abs(np.diff(counts[~hits & ~np.isnan(counts)]))
+    if not hits.any() or not len(steps):
+        return np.zeros_like(hits)
+    leap = max(1.5 * float(np.quantile(steps, 0.99)), _CLEAR_COUNTS)
+    size = np.abs(counts + 1)
+    return _runs_between(hits, size, lambda length, nearer: nearer > np.where(length < _RESTING, leap, _CLEAR_COUNTS))
+
+
+def _runs_between(hits: BoolArray, size: FloatArray, test: Callable[[IntArray, FloatArray], BoolArray]) -> BoolArray:
+    """Return the runs of `hits` that pass a test of their length and of the smaller `size` on either side."""
+    starts, stops = runs(hits).T
+    padded, passed = np.pad(size, 1, constant_values=np.nan), np.zeros_like(hits)
+    passed[hits] = np.repeat(test(stops - starts, np.fmin(padded[starts], padded[stops + 1])), stops - starts)
+    return passed

@@ -33,7 +33,17 @@ def read_combined(data: bytes) -> RawFile:
             break
     if len(marks) < 2 or marks[0][1].upper() != b"CFG" or marks[-1][1].upper() != b"DAT":
         raise ReadError("The .cff lacks its CFG or its DAT section; export the record again.")
-    return read_pair(data[marks[0].end() : marks[1].start()], data[marks[-1].end() :], " CFF")
+    cfg = data[marks[0].end() : marks[1].start()]
+    return read_pair(cfg, _data_section(data[marks[-1].end() :], marks[-1][0], cfg), " CFF")
+
+
+def _data_section(rest: bytes, mark: bytes, cfg: bytes) -> bytes:
+    """Binary data have the length that their `mark` states, unless that is too short to hold the samples."""
+    if b"ASCII" in mark.upper():
+        return rest[: later.start()] if (later := _SECTION.search(rest)) else rest
+    config, stated = parse_config(cfg, Log()), re.search(rb":\s*(\d+)\s*-", mark)
+    least = (config.rates[-1][1] if config.rates else 1) * (8 + 2 * len(config.analogs))
+    return rest[: int(stated[1])] if stated and int(stated[1]) >= max(least, 1) else rest
 
 
 def read_pair(cfg: bytes, dat: bytes, container: str = "") -> RawFile:
@@ -67,7 +77,18 @@ def _scaled(config: Config, samples: Samples, log: Log) -> list[Column]:
         values += analog.offset * ratio
         blank_absurd(values)
         columns.append(
-            Column(number, name, label, analog.unit or unit, values, analog.phase, "", analog.ratio, analog.skew_s)
+            Column(
+                number,
+                name,
+                label,
+                analog.unit or unit,
+                values,
+                analog.phase,
+                "",
+                analog.ratio,
+                analog.skew_s,
+                analog.rated_v,
+            )
         )
     if any(analog.is_secondary and analog.ratio != 1 for analog in config.analogs):
         log.notes.append("Secondary values were converted to primary ones with the ratios in the .cfg.")

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from spacevec_core.arrays import FloatArray
 from spacevec_core.reading.channels.units import Unit, parse_unit
 
-_MISSING = re.compile(r"|[-–—?*.]+|[-+]?(nan|inf|infinity)|n/?a|null|none|#[\w/!?]+", re.I)
+_MISSING = re.compile(r"|[-–—?*.]+|[-+]?(nan|inf|infinity|∞)|n/?a|null|none|#[\w/!?]+", re.I)
+_OVER_RANGE = re.compile(r"[-+−]?(∞|ol|ovl|over|over ?(load|range|flow)|1\.#inf0*)|[-+]{4,}|[<>].{0,12}", re.I)
 _SPACES = "[ \u00a0\u202f\u2009'’\ufffd\udca0]"  # the last two: a no-break space in a legacy code page
 _NUMBER = re.compile(r"[-+]?(\d[\d.,]*(?<!,)|[.,]\d+)([eEdD][-+]?\d+)?")
 _GROUPED = {".": r"[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?", ",": r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"}
@@ -98,7 +99,9 @@ def to_numbers(cells: "pd.Series[str]", decimal: str) -> tuple[FloatArray, list[
             is_plain = _NUMBER.fullmatch(plain) and group_mark not in plain and plain.count(decimal) < 2
             values[row] = float(re.sub("[dD]", "e", plain).replace(decimal, ".")) if is_plain else np.nan
             values[row] *= _unit_after(text).scale
-            if not is_plain and not is_missing(text):
+            if _OVER_RANGE.fullmatch(text.strip()):
+                values[row] = np.inf
+            elif not is_plain and not is_missing(text):
                 unreadable.append(text)
     return values, unreadable
 

@@ -15,7 +15,7 @@ _RATE = re.compile(
     r"^(fs|rate)\b|sampl\w* ?(rate|freq)|samples (per )?s(ec|econd)?$|abtast(rate|freq)|采样[率频]|дискретиз"
 )
 _INTERVAL = re.compile(
-    r"^(dt|delta [xt]|x? ?increment|h ?resolution|time ?step|interval)\b|sampl\w* ?(interval|period)"
+    r"^(dt|delta [xt]|x? ?increment|h ?resolution|time ?step|interval|[tx] ?incr?)\b|sampl\w* ?(interval|period)"
 )
 _PER_CYCLE = re.compile(r"^sam cyc a$|(samples|points) (per )?cycle")
 _MAINS = re.compile(r"^((nominal|line|system|mains|grid|power|rated) )?(freq|frequency|f0)( hz)?$")
@@ -140,6 +140,7 @@ def _settings(above: Sequence[list[str]]) -> Iterator[tuple[str, float, str]]:
     """Numbers with their keys, from "key: 5", "key,5" or a key above its value."""
     for row, below in zip(above, [*above[1:], []], strict=False):
         pairs = [(cell, " ".join(row[n + 1 : n + 3])) for n, cell in enumerate(row[:40])]
+        pairs += [(key, value) for key, _, value in (cell.partition("=") for cell in row[:40])]
         pairs += zip(row[:40], below, strict=False)
         pairs += re.findall(r"([^\d:=,;]+)[:=]?\s*(\d[\d.,eE+-]*\s?[^\s\d,;]*)", " ".join(row)[: 2 * _NAME_LENGTH])
         for key, text in pairs:

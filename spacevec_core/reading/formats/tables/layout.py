@@ -19,6 +19,7 @@ Content: TypeAlias = Literal["number", "clock", "text", "empty"]
 HEAD_ROWS = 600  # room for a long preamble and a fair sample of data
 _SAMPLED_CELLS = 2000
 _LOOK_AHEAD = 5  # rows that must bear out the first row of data
+_SETTING_ROWS = 30  # that an oscilloscope writes beside the samples
 _NO_NUMBERS = "The file holds no table of numbers; save the waveforms as CSV, Excel or COMTRADE."
 
 
@@ -35,6 +36,8 @@ class Layout:
     """Every row above the data."""
     row_bytes: float
     """The usual length of a row."""
+    beside: list[Row]
+    """The cells of settings that stand beside the first rows of data, in columns that are otherwise empty."""
 
 
 def split(line: str, separator: str) -> Row:
@@ -80,7 +83,7 @@ def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
     kinds = [[content(cell) for cell in row] for row in rows]
     contents = _usual_contents(kinds)
     is_data = [_is_data(row, contents) for row in kinds]
-    start = _first_data_row(rows, is_data, contents)
+    start = _with_early_rows(rows, kinds, _first_data_row(rows, is_data, contents))
     body = [row for row, flag in zip(rows[start:], is_data[start:], strict=True) if flag]
     is_numbered = [row[0] for row in body[:3]] in (["0", "1", "2"], ["1", "2", "3"])
     headings = read_headings(rows[:start], len(contents), separator, is_numbered and contents[-1] != "empty")
@@ -95,9 +98,13 @@ def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
     marks = [cells.decimal_mark(column) for column in columns]
     decimal = _usual_mark(marks, columns, separator, log)
     row_bytes = sum(len(cell) + 1 for row in sample for cell in row) / len(sample)
-    return Layout(
-        start, headings, contents, decimal, [mark or decimal for mark in marks], list(rows[:start]), row_bytes
-    )
+    spare = [
+        [cell for cell, kind in zip(row, contents, strict=False) if kind in ("empty", "text")] + row[len(contents) :]
+        for row in rows[start : start + _SETTING_ROWS]
+    ]
+    beside = [row for row in spare if any(content(cell) == "text" for cell in row) and re.search(r"\d", "".join(row))]
+    decimals = [mark or decimal for mark in marks]
+    return Layout(start, headings, contents, decimal, decimals, list(rows[:start]), row_bytes, beside)
 
 
 def _usual_contents(kinds: list[list[Content]]) -> list[Content]:
@@ -116,7 +123,7 @@ def _usual_contents(kinds: list[list[Content]]) -> list[Content]:
 
 
 def _is_data(row: list[Content], contents: list[Content]) -> bool:
-    if row[:1] == ["text"] and contents[0] == "empty":
+    if row[:1] == ["text"] and contents[0] == "empty" and contents[1:2] != ["empty"]:
         return False  # a setting with a value for each channel, above an empty time column
     found = [kind for kind, usual in zip(row, contents, strict=False) if usual in ("number", "clock")]
     expected = contents.count("number") + contents.count("clock")
@@ -138,6 +145,22 @@ def _first_data_row(rows: Sequence[Row], is_data: list[bool], contents: list[Con
             return filled[place - _is_mistyped(rows[filled[place - 1]], contents)]
         return n
     raise ReadError(_NO_NUMBERS)
+
+
+def _with_early_rows(rows: Sequence[Row], kinds: list[list[Content]], start: int) -> int:
+    """Return the start of the data, with the rows before it in which a column says "not ready" or the like."""
+
+    def texts(n: int) -> list[str]:
+        return [cell * (kind == "text") for cell, kind in zip(rows[n], kinds[n], strict=True)]
+
+    while 0 < start < len(rows) and len(rows[start - 1]) == len(rows[start]):
+        n, own = start - 1, kinds[start - 1]
+        repeats = texts(n) == texts(start) or (n > 0 and texts(n) == texts(n - 1))
+        is_mostly_numbers = own[0] in ("number", "clock") and own.count("number") > max(2, own.count("text"))
+        if "text" not in own or not {"number", "clock"} & set(own) or not (repeats or is_mostly_numbers):
+            break
+        start = n
+    return start
 
 
 def _is_mistyped(row: Row, contents: list[Content]) -> bool:

@@ -8,11 +8,12 @@ import pandas as pd
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import LimitError
-from spacevec_core.reading.columns import Column, Log, RawFile, blank_absurd, quoted
+from spacevec_core.reading.columns import Column, Log, RawFile, quoted
 from spacevec_core.reading.formats.interface import TopRows
 from spacevec_core.reading.formats.tables import cells
 from spacevec_core.reading.formats.tables.headings import stated_rates
-from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Layout, Row, find_layout
+from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Layout, Row, content, find_layout
+from spacevec_core.reading.formats.tables.over_range import hold_over_range
 from spacevec_core.reading.formats.tables.reshape import needs_reshaping, reshaped
 from spacevec_core.wording import counted
 
@@ -79,6 +80,7 @@ def collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int
             filled, table = table[:, :start], np.empty((len(numeric), room))
             table[:, :start] = filled
             del filled
+        chunk = _without_headers(chunk, layout)
         for n, array in zip(numeric, table, strict=True):
             array[start:rows], others = _values(chunk[n], layout, n)
             others = [cell for cell in others if cell.strip() not in layout.headings[n].name]
@@ -89,9 +91,22 @@ def collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int
         log.warnings.append(f"The table has {counted(unreadable, 'cell')} like {quoted(example)}, taken as missing.")
     if layout.decimal == ",":
         log.notes.append("Commas are read as decimal marks.")
-    columns = [column for n, array in zip(numeric, table, strict=True) if (column := _column(array[:rows], layout, n))]
+    found = (_column(array[:rows], layout, n, log) for n, array in zip(numeric, table, strict=True))
+    columns = [column for column in found if column]
     fs, f0 = stated_rates(layout.preamble)
+    fs = fs or stated_rates(layout.beside)[0]
     return RawFile(name, columns, log, stated_fs=fs, stated_f0=f0, row_labels=tuple(labels) * (len(labels) == rows))
+
+
+def _without_headers(chunk: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+    """Blank the rows that repeat the preamble, as LabVIEW does above each segment. Their settings are no samples."""
+    if chunk[0].dtype.kind != "O" or not layout.preamble:
+        return chunk
+    keys = {row[0] for row in layout.preamble if row and content(row[0]) == "text"}
+    repeated = chunk[0].isin(keys)
+    # In a column of labels, one that is also the title is no header.
+    is_header = repeated.any() and chunk[0][repeated].nunique() > (layout.contents[0] == "text")
+    return chunk.mask(repeated, axis=0) if is_header else chunk
 
 
 def _values(series: "pd.Series[str]", layout: Layout, n: int) -> tuple[FloatArray, list[str]]:
@@ -103,9 +118,10 @@ def _values(series: "pd.Series[str]", layout: Layout, n: int) -> tuple[FloatArra
     return values, others * (layout.contents[n] == "number")
 
 
-def _column(values: FloatArray, layout: Layout, n: int) -> Column | None:
-    blank_absurd(values)
-    if np.isnan(values[:1]).all() and np.isnan(values).all():
+def _column(values: FloatArray, layout: Layout, n: int, log: Log) -> Column | None:
+    hold_over_range(values, layout.headings[n].name, log)
+    is_setting = layout.contents[n] == "empty" and layout.beside and np.isnan(values[HEAD_ROWS // 2 :]).all()
+    if is_setting or (np.isnan(values[:1]).all() and np.isnan(values).all()):
         return None
     name, label, unit, context, _ = layout.headings[n]
     return Column(n + 1, name, label, unit, values, context=context, is_clock=layout.contents[n] == "clock")

@@ -11,8 +11,9 @@ def only_event(recording, **options):
 
 def test_an_evolving_fault_is_one_event_typed_by_its_first_stage(signals):
     steps = [(0.1, 0.16, signals.sag("Sa", 0.5)), (0.16, 0.3, signals.sag("Dab", 0.4)), (0.3, 9, signals.sag("T", 0))]
-    event = only_event(signals.record(*steps, f=50.4))
-    assert (event.kind, event.type) == ("interruption", "Sa")
+    event, interruption = classify(signals.record(*steps, f=50.4)).events
+    assert (event.kind, event.type, interruption.kind, interruption.within_sag) == ("sag", "Sa", "interruption", True)
+    assert interruption.start_s == pytest.approx(0.3, abs=0.003)
     assert [(s.kind, s.type) for s in event.stages] == [("sag", "Sa"), ("sag", "Dab"), ("interruption", "T")]
     assert [s.start_s for s in event.stages] == pytest.approx([0.1, 0.16, 0.3], abs=0.01)
 

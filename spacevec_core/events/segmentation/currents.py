@@ -1,0 +1,75 @@
+"""What the currents say about a fault: whether it is being fed, and when that stops."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spacevec_core.arrays import BoolArray, FloatArray
+from spacevec_core.measurement.half_cycle_rms import measure_windows
+from spacevec_core.measurement.measure import Measurement
+
+_GONE_OF_FAULT, _GONE_OF_LOAD = 0.03, 0.1
+"""A current below this share of the fault's, or of the load's before it, is only noise or what a reactor carries."""
+_FAULT_OVER_LOAD = 2
+"""Times the load current, from which a current is a fault's."""
+_CLEAN = 1.0
+"""Distortion over the fundamental, in mean squares, beyond which the largest current is only noise."""
+_STILL_FLOWING = 0.15
+"""Of a current's largest change over a quarter of a cycle. The tail that a transformer leaves changes far less."""
+
+
+@dataclass(frozen=True, eq=False)
+class Currents:
+    """The RMS fundamentals in every window of the measurement; zero where they are missing."""
+
+    samples: FloatArray
+    size: FloatArray
+    is_clean: BoolArray
+    period: float
+
+    def load(self, first: int) -> float | None:
+        """Return the current before an event's first window, or None if the record does not show it."""
+        return float(self.size[:, first - 2].max()) if first >= 2 else None
+
+    def gone(self, first: int, stop: int) -> BoolArray | None:
+        """Return where each phase has no current, from window `first` on. None if none flowed before `stop` either."""
+        during = slice(max(first - 2, 0), stop)
+        if not self.is_clean[during].any():
+            return None
+        limit = max(_GONE_OF_FAULT * self.size[:, during].max(), _GONE_OF_LOAD * (self.load(first) or 0))
+        load = self.load(first)
+        # A heavy fault must not make an ordinary load look like nothing, unless the load was next to nothing itself.
+        if load and load > _GONE_OF_LOAD * limit and self.is_clean[first - 2]:
+            limit = min(limit, load / _FAULT_OVER_LOAD)
+        return np.asarray(self.size[:, first:] < limit)
+
+    def is_fault(self, first: int, stop: int) -> BoolArray:
+        """Return where, in those windows, some phase carries much more than the load did."""
+        size = self.size[:, first:stop].max(axis=0)
+        return np.asarray((size > _FAULT_OVER_LOAD * (self.load(first) or 0)) & self.is_clean[first:stop])
+
+    def pole_opening(self, first: int, stop: int, phase: BoolArray, centres: FloatArray) -> float | None:
+        """Return the sample at which one phase's fault current stops while the other two go on, if it does."""
+        own, others = self.size[phase, first:stop][0], self.size[~phase, first:stop].min(axis=0)
+        peak, load = int(own.argmax()), self.load(first) or 0
+        open_ = (own < _GONE_OF_FAULT * own[peak]) & (others > _GONE_OF_LOAD * load) & (np.arange(len(own)) > peak)
+        if own[peak] < _FAULT_OVER_LOAD * load or not self.is_clean[first + peak] or not open_.any():
+            return None
+        return self.last_flow(centres[first + peak], centres[first + int(open_.argmax())], phase)
+
+    def last_flow(self, start: float, end: float, phases: BoolArray | slice = slice(None)) -> float:
+        """Return the sample between two times after which none of the phases carries a current."""
+        lag, first = max(round(self.period / 2 / 2), 1), max(round(start), 0)
+        values = np.nan_to_num(self.samples[phases, first : round(end) + lag])
+        change = np.abs(values[:, lag:] - values[:, :-lag]).max(axis=0)
+        return float(first + np.flatnonzero(change >= _STILL_FLOWING * change.max()).max() + 1) if change.size else end
+
+
+def measure_currents(measurement: Measurement) -> Currents | None:
+    samples, centres = measurement.recording.currents, measurement.windows.centre
+    if samples is None or samples.shape != measurement.recording.samples.shape:
+        return None
+    windows = measure_windows(np.nan_to_num(samples, posinf=0, neginf=0), centres, measurement.period)
+    size = np.abs(windows.phasors)
+    is_clean = windows.distortion.sum(axis=0) < _CLEAN * (size**2).sum(axis=0)
+    return Currents(samples, size, is_clean, measurement.period) if size.any() else None

@@ -1,0 +1,79 @@
+"""Windows that follow the frequency where it drifts."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from spacevec_core.arrays import FloatArray
+from spacevec_core.measurement.findings import Findings
+from spacevec_core.measurement.half_cycle_rms import (
+    ADJACENT,
+    MIN_PERIOD,
+    HalfCycleSeries,
+    frequency_offsets,
+    leakage_slope,
+    measure_windows,
+)
+from spacevec_core.measurement.rms_thresholds import INTERRUPTION
+from spacevec_core.recording import Recording
+
+_DRIFT_STEP = 0.004
+"""Windows follow the frequency in steps of this share, which keeps the false unbalance within 0.1 %."""
+_PLAINLY_OFF = 3
+"""Steps. Noise does not make a window that is this far off look as if it were on the record's frequency."""
+_DRIFT_WINDOWS = 21
+"""The span of the running median, long enough to ignore the phase jumps of an event."""
+_MAX_DRIFT = 0.25
+"""The share of the frequency beyond which a one-cycle window no longer measures it."""
+_NOTABLE_DRIFT = 0.02
+"""The share of the frequency that deserves a note: more than an interconnected grid moves."""
+_TURNING_ONLY = 0.1
+"""The change from window to window, as a share of the voltage, beyond which it is an event's edge and not drift."""
+
+
+def track_frequency(
+    recording: Recording, windows: HalfCycleSeries, matrix: FloatArray, findings: Findings
+) -> HalfCycleSeries:
+    """Measure again, at their own frequency, the windows where the supply has drifted from the record's."""
+    period = float(windows.period[0])
+    local = _local_offsets(windows, period)
+    steps = np.rint(local / _DRIFT_STEP)
+    if not steps.any():
+        return windows
+    # The running median would give a ring-down's frequency to the few cycles before it.
+    offset, error = frequency_offsets(windows, period)
+    on_time = (np.abs(offset) < _DRIFT_STEP) & (error < _TURNING_ONLY)
+    steps[(np.append(on_time, False) | np.append(False, on_time)) & (np.abs(steps) > _PLAINLY_OFF)] = 0
+    if np.ptp(local) > _NOTABLE_DRIFT:
+        low, high = recording.fs / period * (1 + np.array([local.min(), local.max()]))
+        findings.notes.append(f"The frequency moves between {low:.4g} and {high:.4g} Hz; the windows follow it.")
+    parts = [windows[steps == 0]]
+    for step in np.unique(steps[steps != 0]):
+        own = max(period / (1 + step * _DRIFT_STEP), MIN_PERIOD)
+        parts.append(measure_windows(recording.samples, windows.centre[steps == step], own, matrix))
+    return HalfCycleSeries.merge(parts)
+
+
+def without_leakage(windows: HalfCycleSeries, period: float) -> HalfCycleSeries:
+    """Undo the false unbalance that is left between two steps of frequency.
+
+    It is nothing beside the papers' threshold, but more than the margin of one that was tuned to a quiet site.
+    """
+    offsets = (1 + _local_offsets(windows, period)) * windows.period / period - 1
+    periods, which = np.unique(windows.period, return_inverse=True)
+    slopes = np.array([leakage_slope(each) for each in periods.tolist()])[which]
+    leaks = slopes * offsets.clip(-_DRIFT_STEP, _DRIFT_STEP)
+    return replace(windows, phasors=windows.phasors - leaks * windows.phasors.conj())
+
+
+def _local_offsets(windows: HalfCycleSeries, period: float) -> FloatArray:
+    """Return the frequency at each window as a share above that of `period`; zero if too few windows show it."""
+    offset, error = frequency_offsets(windows, period)
+    size = np.abs(windows.phasors).max(axis=0)
+    adjacent = np.diff(windows.centre) < ADJACENT * period
+    usable = np.flatnonzero(adjacent & (error < _TURNING_ONLY) & (size[1:] > INTERRUPTION * windows.highest()))
+    if len(usable) < _DRIFT_WINDOWS // 2:
+        return np.zeros(len(windows))
+    smooth = ndimage.median_filter(offset[usable], _DRIFT_WINDOWS, mode="mirror")
+    return np.asarray(np.clip(np.interp(np.arange(len(windows)) - 0.5, usable, smooth), -_MAX_DRIFT, _MAX_DRIFT))

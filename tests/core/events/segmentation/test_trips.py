@@ -1,0 +1,72 @@
+"""Faults that end in a trip, as a line's relay records them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from spacevec_core.events import classify
+from spacevec_core.transforms.sags import SAG_TYPES
+from tests.simulation.signals import HEALTHY, dropped, line_trip
+
+
+def trip(seed, then=None, has_currents=True):
+    rng = np.random.default_rng(seed)
+    sag_type, f, cycles = rng.choice(SAG_TYPES), rng.choice([50, 60]), rng.uniform(2.5, 5)
+    during = dropped(sag_type, rng.uniform(0.15, 0.7), rng.uniform(-15, 0))
+    ringing = {"ring": rng.uniform(0.6, 0.95), "level": rng.uniform(0.6, 1), "decay_s": rng.uniform(0.1, 2)}
+    then = {"fault": during, "supply": HEALTHY, None: None}[then]
+    recording, opened = line_trip(rng, during, cycles, f=f, dead_s=rng.uniform(0.5, 3), then=then, **ringing)
+    return classify(recording if has_currents else replace(recording, currents=None)), sag_type, f, opened
+
+
+@pytest.mark.parametrize("has_currents", [True, False])
+def test_the_first_stage_is_the_fault_and_the_ringing_is_no_sag(has_currents):
+    wrong = []
+    for seed in range(60):
+        report, sag_type, f, opened = trip(seed, has_currents=has_currents)
+        first, *later = report.events[0].stages
+        checks = (
+            report.f0_hz == pytest.approx(f, abs=0.1),
+            report.events[0].type == sag_type,
+            first.start_s + first.duration_s == pytest.approx(opened, abs=1 / f),
+            bool(later) and all(stage.condition in ("ring-down", "dead time") for stage in later),
+            "then an outage" in report.verdict,
+        )
+        wrong += [(seed, checks)] * (not all(checks))
+    assert wrong == []
+
+
+@pytest.mark.parametrize("has_currents", [True, False])
+@pytest.mark.parametrize(("then", "words"), [("fault", "reclosing on to a fault"), ("supply", "the supply returns")])
+def test_reclosing_is_recognised(then, words, has_currents):
+    for seed in range(100, 130):
+        report, sag_type, *_ = trip(seed, then, has_currents)
+        # Without currents, a deep three-phase fault looks like a voltage that a neighbouring circuit induces.
+        assert words in report.verdict or (sag_type, then, has_currents) == ("T", "fault", False), seed
+
+
+def test_a_60_hz_line_that_rings_at_50_hz_is_still_a_60_hz_line():
+    recording, _ = line_trip(np.random.default_rng(0), dropped("Sb", 0.4), 3, f=60, ring=50 / 60, decay_s=3)
+    report = classify(recording)
+    assert (report.f0_hz, report.events[0].type) == (pytest.approx(60, abs=0.1), "Sb")
+
+
+def test_a_dead_line_that_is_closed_on_to_a_fault_is_typed_by_the_fault():
+    recording, _ = line_trip(np.random.default_rng(0), dropped("Sa", 0.3), 3, decay_s=0.02, then=dropped("Sc", 0.2))
+    kept = np.s_[:, round(1.5 * recording.fs) :]
+    event = classify(replace(recording, samples=recording.samples[kept], currents=recording.currents[kept])).events[0]
+    assert (event.type, event.stages[0].condition) == ("Sc", "closed on to a fault")
+    assert event.start_s == pytest.approx(0.2, abs=0.005)
+
+
+def test_a_bolted_fault_that_is_being_fed_is_no_outage():
+    recording, opened = line_trip(np.random.default_rng(0), dropped("T", 0.01), 5, level=0)
+    first, second = classify(recording).events[0].stages
+    assert (first.condition, second.condition) == ("connected", "dead time")
+    assert second.start_s == pytest.approx(opened, abs=0.006)
+
+
+def test_a_fault_that_lasts_to_the_end_of_the_record_has_no_outage(signals):
+    (event,) = classify(signals.record((0.3, 9, dropped("Sb", 0.4)))).events
+    assert [stage.condition for stage in event.stages] == ["connected"]
