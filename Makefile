@@ -7,7 +7,7 @@ run: .venv/run-ready
 	$(BIN)/spacevec serve $(ARGS)
 
 test: .venv/dev-ready
-	$(BIN)/pytest $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 check: .venv/dev-ready .venv/eslint-ready
 	$(BIN)/ruff check .

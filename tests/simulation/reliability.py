@@ -39,7 +39,7 @@ def diagram(stated, right):
         parts += [
             f'<path d="M{x:.0f} {y_of(low):.0f}V{y_of(high):.0f}" stroke="#0b62a4" stroke-width="2"/>',
             f'<circle cx="{x:.0f}" cy="{y:.0f}" r="4" fill="#0b62a4"/>',
-            f'<text x="{x:.0f}" y="{330 - 16 * (row % 2)}" fill="#0b62a4">{chosen.sum():,}</text>',
+            f'<text x="{x + 16 * (low < 0.55):.0f}" y="{330 - 16 * (row % 2)}" fill="#0b62a4">{chosen.sum():,}</text>',
         ]
     style = 'font-family="sans-serif" font-size="13" text-anchor="middle"'
     return "\n".join([f'<svg xmlns="http://www.w3.org/2000/svg" width="500" height="400" {style}>', *parts, "</svg>\n"])

@@ -198,7 +198,20 @@ def _healthy(measurement: Measurement, supply: AdjacentSupply, windows: HalfCycl
 def find_states(stretch: Stretch) -> list[State]:
     """Return the states in order of time. The first starts with the stretch."""
     plateaus = _plateaus(stretch)
-    return _with_opening_state(stretch, _on_plateaus(stretch, plateaus) if plateaus else _without_plateau(stretch))
+    states = _with_opening_state(stretch, _on_plateaus(stretch, plateaus) if plateaus else _without_plateau(stretch))
+    return [replace(states[1], start=stretch.start), *states[2:]] if _only_leans(stretch, states) else states
+
+
+def _only_leans(stretch: Stretch, states: list[State]) -> bool:
+    """Return whether the first state of a brief three-phase dip moves all three, unevenly, through their offsets."""
+    first, period = states[0], stretch.period
+    if len(states) < 2 or states[1].type != THREE_PHASE or first.before is None:
+        return False
+    moved = np.abs(first.during - first.before)
+    is_brief = stretch.end - stretch.start < (_BRIEF_CYCLES + 1) * period
+    return bool(
+        is_brief and states[1].start - stretch.start < period / WHOLE_CYCLE and moved.min() > _UNLIKE * moved.max()
+    )
 
 
 def _with_opening_state(stretch: Stretch, states: list[State]) -> list[State]:

@@ -20,7 +20,7 @@ Condition: TypeAlias = Literal["connected", "closed on to a fault", "open pole",
 OPEN = ("ring-down", "dead time")
 """The conditions in which all three poles are open."""
 
-_SHORTEST_FAULT, _SHORTEST_AFTER_CLOSING = 0.5, 1.5
+_SHORTEST_FAULT, _SHORTEST_AFTER_CLOSING = 0.5, 1.9
 """Cycles. Less before a trip is its own edge, and less after a closing is the poles' spread and their transient."""
 _OPEN_POLE_CYCLES = 5
 """A pole that is opened to clear a fault stays open for far longer than this."""
