@@ -31,7 +31,8 @@ class ChannelRms:
         windows = measure_again(samples, steady, matrix)
         offsets = np.median(windows.mean, axis=1)
         if phase_reference is None:
-            return cls(samples, matrix, offsets, np.median(windows.rms(offsets), axis=1))
+            own = np.median(windows.rms(offsets), axis=1)
+            return cls(samples, matrix, offsets, np.where(own > 0, own, own.max() or 1.0))
         return cls(samples, matrix, offsets, np.full(3, np.sqrt(3) * phase_reference))
 
     def per_unit(self, phase_windows: HalfCycleSeries) -> FloatArray:

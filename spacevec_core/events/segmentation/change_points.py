@@ -47,6 +47,7 @@ class Piece:
 
 def _phases(measurement: Measurement, first: int, stop: int) -> FloatArray:
     samples = mix(measurement.matrix, measurement.recording.samples[:, first:stop])
+    samples = np.where(np.isfinite(samples), samples, np.nan)
     return np.asarray((samples - np.array(measurement.repairs.offsets)[:, None]) / measurement.reference)
 
 

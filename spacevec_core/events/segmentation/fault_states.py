@@ -220,6 +220,8 @@ def _with_opening_state(stretch: Stretch, states: list[State]) -> list[State]:
     if stretch.healthy is None or first.centre - stretch.period / 2 < lead - stretch.period / 2 / 2:
         return states
     piece = fit_piece(stretch.measurement, stretch.start, lead, stretch.period)
+    if stretch.apart(replace(first, centre=piece.centre, during=piece.phasors), first) < _NEW_TYPE_LEVEL:
+        return states
     opening = stretch.in_piece(piece)
     smaller = min(_size(opening), _size(first))
     is_own = _misfit(stretch, piece) < _CLEANLY_FITTED * smaller and stretch.apart(opening, first) > _OTHER * smaller

@@ -4,7 +4,7 @@ The grid holds a voltage at the mains frequency. Once it is cut off, a line with
 on by itself, slipping and fading, and a dead line keeps only what its neighbours induce.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -88,7 +88,7 @@ def find_outages(measurement: Measurement, events: list[slice], starts: list[flo
     suspects = [
         (event, start)
         for event, start in zip(events, starts, strict=True)
-        if highest[event].min() < _INDUCED or event.stop - event.start >= _FREE_AT_END or _rings_on(measurement, event)
+        if highest[event].min() < _INDUCED or _may_be_free(measurement, event) or _rings_on(measurement, event)
     ]
     if not suspects or len(highest) < 2 or measurement.findings.unknown_depth:
         return []
@@ -100,6 +100,15 @@ def find_outages(measurement: Measurement, events: list[slice], starts: list[flo
                 break
             outages.append(outage)
     return outages
+
+
+def _may_be_free(measurement: Measurement, event: slice) -> bool:
+    """Return whether an event slips or fades in more windows than its two edges explain."""
+    if event.stop - event.start < _FREE_AT_END:
+        return False
+    steps = _Steps.of(replace(measurement, windows=measurement.windows[event.start : event.stop + _FREE_AT_END]), 0)
+    leaving = (np.abs(steps.slip) > _LOCKED_SLIP) | (steps.fade > _LOCKED_DECAY / 2)
+    return bool(leaving.sum() >= _FREE_AT_END - 1)
 
 
 def _rings_on(measurement: Measurement, event: slice) -> bool:
