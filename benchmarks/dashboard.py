@@ -1,4 +1,4 @@
-"""The real server on loopback: one slider step, its paint in Chromium, and a class of thirty."""
+"""The real server on loopback: one slider step, its paint in Chromium, and a class of a hundred."""
 
 import os
 import random
@@ -41,7 +41,7 @@ _SLIDERS = [
     Slider("classify", "at", 0.1, 0.2, ("verdict", "sure")),
 ]
 _STEPS = 40
-_USERS, _SECONDS = 30, 60
+_USERS, _SECONDS = 100, 60
 
 # From a key press on the slider to the frame after the reply has been drawn.
 _PAINT = """async key => {

@@ -61,7 +61,7 @@ def start_server(tmp_path_factory):
 
     def start(*arguments, command=(sys.executable, "-m", "spacevec_app"), cwd=ROOT, **settings):
         folder = tmp_path_factory.mktemp("server")
-        settings = {"UPLOAD_DIR": folder / "uploads", **settings}
+        settings = {"UPLOAD_DIR": folder / "uploads", "WORKERS": 0, **settings}
         environment = os.environ | {f"SPACEVEC_{name}": str(value) for name, value in settings.items()}
         with (folder / "log").open("w") as log:
             words = [*command, "serve", "--port", "0", *arguments]

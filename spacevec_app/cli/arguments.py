@@ -1,10 +1,13 @@
 """The arguments that the commands share."""
 
 import argparse
+import glob
 import math
 from contextlib import suppress
+from pathlib import Path
 
 from spacevec_app.batch.outcomes import Options
+from spacevec_core import ReadError
 from spacevec_core.tuning.study import USUAL_SLIDING_S
 
 
@@ -19,6 +22,25 @@ def count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above zero")
     return int(text)
+
+
+def expanded(paths: list[str]) -> list[str]:
+    """Return the paths with each pattern replaced by its matches, which Windows' shell leaves to the program."""
+    found: list[str] = []
+    for path in paths:
+        # Brackets are common in names and rare in patterns, so they stand for themselves.
+        is_pattern = ("*" in path or "?" in path) and not _exists(path)
+        matches = sorted(glob.glob(path.replace("[", "[[]"), recursive=True)) if is_pattern else [path]  # noqa: PTH207
+        if not matches:
+            raise ReadError(f"No file matches {path}; check the folder and the pattern.")
+        found += matches
+    return found
+
+
+def _exists(path: str) -> bool:
+    with suppress(OSError):
+        return Path(path).exists()
+    return False
 
 
 def declare_reading(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Options, Outcome, outcomes
-from spacevec_app.cli.arguments import count, declare_reading, declare_remedies, positive, reading_options
+from spacevec_app.cli.arguments import count, declare_reading, declare_remedies, expanded, positive, reading_options
 from spacevec_app.cli.output import check_report_name, print_result, with_progress, write_report
 from spacevec_app.reports import exports, terminal
 from spacevec_app.runtime.settings import Settings
@@ -31,7 +31,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     limits = settings.limits
     detector = {name: getattr(arguments, name) for name in ("threshold", "confirm", "sliding", "sliding_rms")}
     options = replace(reading_options(arguments), noise=arguments.noise, **detector)
-    sources = sv.find_sources(arguments.paths, limits=limits)
+    sources = sv.find_sources(expanded(arguments.paths), limits=limits)
     if arguments.event and not (arguments.report and len(sources) == 1):
         raise sv.ParameterError("--event picks what --report shows, and needs a single recording.")
     check_report_name(arguments.report)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import spacevec_core as sv
 from spacevec_app.batch import backgrounds
-from spacevec_app.cli.arguments import declare_reading, declare_remedies, reading_options
+from spacevec_app.cli.arguments import declare_reading, declare_remedies, expanded, reading_options
 from spacevec_app.cli.output import check_report_name, print_result, with_progress, write_report
 from spacevec_app.reports import exports, terminal
 from spacevec_app.runtime.settings import Settings
@@ -30,7 +30,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     question = Question(arguments.per_day, arguments.threshold, arguments.probability)
     detector = sv.Detector(confirm=arguments.confirm, sliding=arguments.sliding)
     check_report_name(arguments.report)
-    sources, options = sv.find_sources(arguments.paths, limits=settings.limits), reading_options(arguments)
+    sources, options = sv.find_sources(expanded(arguments.paths), limits=settings.limits), reading_options(arguments)
     measured = (backgrounds.background(source, options, settings.limits) for source in sources)
     study = backgrounds.study(with_progress(measured, len(sources)), detector)
     tuning = study.answer(question)

@@ -6,7 +6,9 @@ import os
 import re
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+from ipaddress import ip_address, ip_network
 from pathlib import Path
 
 from spacevec_core import Limits, ParameterError
@@ -15,6 +17,13 @@ HOST, PORT = "127.0.0.1", 8050
 MOST_TRIALS = 100_000
 """Of the fast engine in one request, which keeps a slider step near 20 ms."""
 _MB = 1_000_000
+_MOST_WORKERS = 4
+"""Each takes some 150 MB, and serves about seventy users."""
+
+
+def _usual_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, _MOST_WORKERS) if cores > 1 else 0
 
 
 def _own_upload_folder() -> Path:
@@ -31,6 +40,26 @@ class Settings:
     cache_bytes: int = 128 * _MB
     redis_url: str | None = None
     url_prefix: str = "/"
+    upload_share_bytes: int | None = None
+    """Of the quota, for one browser; see `share_bytes`."""
+    recordings_bytes: int = 1500 * _MB
+    trusted_proxies: tuple[str, ...] = ()
+    """Addresses or networks whose X-Forwarded-Proto is believed."""
+    workers: int = field(default_factory=_usual_workers)
+    """Processes that compute pages when several users are at work."""
+
+    @property
+    def share_bytes(self) -> int:
+        """By default a quarter of the quota, or up to half where that is needed to hold the largest batch."""
+        quota = self.upload_quota_bytes
+        return self.upload_share_bytes or max(quota // 4, min(self.limits.batch_bytes, quota // 2))
+
+    def trusts(self, address: str | None) -> bool:
+        with suppress(ValueError):
+            found = ip_address(address or "")
+            found = getattr(found, "ipv4_mapped", None) or found
+            return any(found in ip_network(proxy, strict=False) for proxy in self.trusted_proxies)
+        return False
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[\w/.~-]*", self.url_prefix, re.ASCII):
@@ -38,6 +67,13 @@ class Settings:
         object.__setattr__(self, "url_prefix", re.sub("/+", "/", f"/{self.url_prefix}/"))
         if self.redis_url and not self.redis_url.startswith(("redis://", "rediss://", "unix://")):
             raise ParameterError("SPACEVEC_REDIS_URL must begin with redis://, rediss:// or unix://.")
+        for proxy in self.trusted_proxies:
+            try:
+                ip_network(proxy, strict=False)
+            except ValueError:
+                raise ParameterError(
+                    f"A trusted proxy must be an address or a network, such as 10.0.0.0/24, not {proxy!r}."
+                ) from None
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> "Settings":
@@ -52,6 +88,10 @@ class Settings:
             return round(value)
 
         usual = cls()
+        workers = environment.get("SPACEVEC_WORKERS") or str(usual.workers)
+        if not workers.isdecimal():
+            raise ParameterError(f"SPACEVEC_WORKERS must be a whole number, or 0 for none, not {workers!r}.")
+        has_share = bool(environment.get("SPACEVEC_UPLOAD_SHARE_MB"))
         return cls(
             limits=Limits(
                 amount("MAX_FILE_MB", _MB, usual.limits.file_bytes),
@@ -64,4 +104,8 @@ class Settings:
             cache_bytes=amount("CACHE_MB", _MB, usual.cache_bytes),
             redis_url=environment.get("SPACEVEC_REDIS_URL") or None,
             url_prefix=environment.get("SPACEVEC_URL_PREFIX", "/"),
+            upload_share_bytes=amount("UPLOAD_SHARE_MB", _MB, 1) if has_share else None,
+            recordings_bytes=amount("RECORDINGS_MB", _MB, usual.recordings_bytes),
+            trusted_proxies=tuple(environment.get("SPACEVEC_TRUSTED_PROXY", "").replace(",", " ").split()),
+            workers=int(workers),
         )

@@ -6,6 +6,8 @@ server's own threads. A worker that runs out of memory also takes nothing else w
 
 import multiprocessing
 import os
+import signal
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
@@ -19,14 +21,18 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 KILLED = "The process that read this file was killed, probably for lack of memory; save a shorter stretch."
+_STOPPING = "The server is stopping. Try again in a moment."
 _SERVER_WORKERS = 2
+_MOST_ON_WINDOWS = 61  # It can wait on no more processes at once.
+
+_stopping = threading.Event()
 
 
 class KilledError(SpacevecError):
     """A worker ended without a result."""
 
 
-def _prepare(niceness: int) -> None:
+def _prepare(niceness: int, start: Callable[[], None] | None) -> None:
     threadpool_limits(1, "blas")
     if niceness and hasattr(os, "nice"):
         os.nice(niceness)
@@ -37,11 +43,28 @@ def _prepare(niceness: int) -> None:
             os._exit(1)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
+    if start:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches idle workers too, and the server stops them.
+        start()
 
 
-def new_pool(size: int, niceness: int = 0) -> ProcessPoolExecutor:
+def new_pool(size: int, niceness: int = 0, start: Callable[[], None] | None = None) -> ProcessPoolExecutor:
     """Return a pool whose processes start when first needed, and end when this one does, however it ends."""
-    return ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _prepare, (niceness,))
+    if _stopping.is_set():
+        raise SpacevecError(_STOPPING)
+    size = min(size, _MOST_ON_WINDOWS) if sys.platform == "win32" else size
+    return ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _prepare, (niceness, start))
+
+
+def stop_all() -> None:
+    """End every worker in the middle of its work, and start no more, so that no file is blamed for it."""
+    _stopping.set()
+    kill_all()
+
+
+def kill_all() -> None:
+    for worker in multiprocessing.active_children():
+        worker.kill()
 
 
 class _Background:
@@ -58,7 +81,7 @@ class _Background:
         except BrokenExecutor as error:
             with self._lock:
                 self._pool = None if self._pool is pool else self._pool
-            raise KilledError(KILLED) from error
+            raise (SpacevecError(_STOPPING) if _stopping.is_set() else KilledError(KILLED)) from error
 
 
 in_background = _Background()

@@ -3,6 +3,7 @@
 import logging
 import re
 import secrets
+from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import IO, Any
@@ -12,6 +13,8 @@ from werkzeug.exceptions import RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 
 from spacevec_app import text
+from spacevec_app.runtime.cache import Scope, enter_scope, forget_scope
+from spacevec_app.uploads.loading import at_hand
 from spacevec_app.uploads.store import Upload, UploadError, UploadStore
 from spacevec_core import LimitError, Limits, ReadError, SpacevecError, find_sources
 
@@ -32,15 +35,28 @@ def store() -> UploadStore:
 
 def open_upload(upload_id: str) -> Upload:
     """Return an upload if it belongs to the browser that is asking."""
-    return store().open(upload_id, _owner())
+    upload = store().open(upload_id, owner_in(request.cookies))
+    enter_scope(Scope(upload.id, upload.expiry, upload.exists))
+    return upload
 
 
 def largest_body(limits: Limits) -> int:
     return limits.batch_bytes + limits.batch_files * _PART_OVERHEAD
 
 
-def _owner() -> str | None:
-    cookie = request.cookies.get(_COOKIE, "")
+def check_size(size: int, limits: Limits) -> None:
+    if size > largest_body(limits):
+        raise LimitError(f"The upload is over the limit of {text.size(limits.batch_bytes)}; split it up.")
+
+
+def _is_secure() -> bool:
+    """Of a list of schemes, only the last was written by the proxy that we trust."""
+    forwarded = request.headers.get("X-Forwarded-Proto", "").rpartition(",")[2].strip().lower()
+    return request.is_secure or (forwarded == "https" and store().settings.trusts(request.remote_addr))
+
+
+def owner_in(cookies: Mapping[str, str]) -> str | None:
+    cookie = cookies.get(_COOKIE, "")
     return cookie if re.fullmatch("[0-9a-f]{32}", cookie) else None
 
 
@@ -64,16 +80,15 @@ def _disk_failed(error: OSError) -> tuple[Response, int]:
 
 @routes.post("/upload")
 def receive() -> Response:
-    settings, owner = store().settings, _owner() or secrets.token_hex(16)
+    settings, owner = store().settings, owner_in(request.cookies) or secrets.token_hex(16)
     size = request.content_length or 0
-    if size > largest_body(settings.limits):
-        raise LimitError(f"The upload is over the limit of {text.size(settings.limits.batch_bytes)}; split it up.")
-    with store().reserve(size) as folder:
+    check_size(size, settings.limits)
+    with store().reserve(size, owner) as folder:
         upload = store().finish(folder, _save_files(folder, settings.limits), owner)
         find_sources(upload.files, limits=settings.limits)  # Refuses an oversize batch now, while nothing is kept.
     response = jsonify(id=upload.id)
     response.set_cookie(
-        _COOKIE, owner, _COOKIE_AGE_S, path=settings.url_prefix, secure=request.is_secure, httponly=True, samesite="Lax"
+        _COOKIE, owner, _COOKIE_AGE_S, path=settings.url_prefix, secure=_is_secure(), httponly=True, samesite="Lax"
     )
     return response
 
@@ -81,6 +96,8 @@ def receive() -> Response:
 @routes.delete("/upload/<upload_id>")
 def remove(upload_id: str) -> Response:
     store().remove(open_upload(upload_id))
+    forget_scope(upload_id)
+    at_hand().forget(upload_id)
     return jsonify(removed=upload_id)
 
 

@@ -11,11 +11,11 @@ import re
 import secrets
 import shutil
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from spacevec_app import text
 from spacevec_app.runtime.settings import Settings
@@ -23,8 +23,13 @@ from spacevec_core import LimitError, SpacevecError
 
 _ID = re.compile(r"([0-9a-f]{8,12})-[0-9a-f]{32}")  # The time of expiry, then 128 random bits.
 _MANIFEST = "manifest.json"
+_REMOVED = "removed"  # Marks a folder whose files may be open, which Windows then cannot delete yet.
+_PAUSES_S = (0.01, 0.03, 0.1, 0.3, 0.6)
+_LONE_SHARE = 0.8  # Of the quota, for a browser's only upload, so that a small quota still takes one large file.
 _FORMAT = 1
 _ABANDONED_S = 3600  # An upload that is still unfinished after this long was cut off by a crash.
+
+T = TypeVar("T")
 
 
 class UploadError(SpacevecError):
@@ -41,6 +46,13 @@ class Upload:
     def files(self) -> list[tuple[str, Path]]:
         return [(name, self.folder / str(index)) for index, name in enumerate(self.names)]
 
+    @property
+    def expiry(self) -> float:
+        return _expiry(self.id)
+
+    def exists(self) -> bool:
+        return (self.folder / _MANIFEST).exists() and not (self.folder / _REMOVED).exists()
+
 
 def _expiry(upload_id: str) -> float:
     return int(upload_id.partition("-")[0], 16)
@@ -50,11 +62,24 @@ def _digest(owner: str) -> str:
     return hashlib.sha256(owner.encode()).hexdigest()
 
 
+def _patiently(action: Callable[[], T]) -> T:
+    """Windows refuses to replace a file that is being read, and to read one that is being replaced."""
+    for pause in _PAUSES_S:
+        try:
+            return action()
+        except PermissionError:
+            time.sleep(pause)
+    return action()
+
+
 def write_whole(path: Path, data: bytes) -> None:
     """Replace a file in one step, so that no other process reads half of it."""
     draft = path.with_name(f"draft-{secrets.token_hex(8)}")
     draft.write_bytes(data)
-    draft.replace(path)
+    try:
+        _patiently(lambda: draft.replace(path))
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def write_json(path: Path, value: Any) -> None:
@@ -72,22 +97,19 @@ class UploadStore:
             raise SpacevecError(f"The upload folder {self._root} belongs to another user. Set SPACEVEC_UPLOAD_DIR.")
 
     @contextmanager
-    def reserve(self, size: int) -> Iterator[Path]:
+    def reserve(self, size: int, owner: str | None = None) -> Iterator[Path]:
         """Yield a new folder with room for `size` bytes, and remove it again if anything goes wrong."""
         self._prepare()
         folder = self._root / f"{round(time.time() + self.settings.upload_lifetime_s):08x}-{secrets.token_hex(16)}"
         folder.mkdir(mode=0o700)
         try:
             # The claim is written before the count, so that two uploads at once cannot both take the last room.
-            write_json(folder / _MANIFEST, {"format": _FORMAT, "size": size})
-            if self.sweep() > self.settings.upload_quota_bytes:
-                raise LimitError(
-                    f"The server's {text.size(self.settings.upload_quota_bytes)} for uploads cannot hold this one too. "
-                    "Remove an earlier upload, try later, or use the command line."
-                )
+            write_json(folder / _MANIFEST, {"format": _FORMAT, "size": size, "claimant": _digest(owner or "")})
+            self.sweep()
+            self.check_room(owner)
             yield folder
         except BaseException:
-            shutil.rmtree(folder, ignore_errors=True)
+            _delete(folder)
             raise
 
     def finish(self, folder: Path, names: Sequence[str], owner: str) -> Upload:
@@ -101,13 +123,16 @@ class UploadStore:
         if known and _expiry(upload_id) <= time.time():
             self.sweep()
             raise UploadError(f"This upload has expired: files are kept for {self.lifetime}. Drop the file in again.")
-        manifest = self._manifest(self._root / upload_id) if known else {}
+        folder = self._root / upload_id
+        manifest = _manifest(folder, patient=True) if known and not (folder / _REMOVED).exists() else {}
+        if manifest is None:
+            raise UploadError("The server could not read this upload just now. It is kept; try again in a moment.")
         if not owner or not secrets.compare_digest(manifest.get("owner", ""), _digest(owner)):
             raise UploadError(
                 "This upload was removed, or came from another browser, which alone can open it. Drop the file in "
                 "again."
             )
-        return Upload(upload_id, self._root / upload_id, tuple(manifest["names"]))
+        return Upload(upload_id, folder, tuple(manifest["names"]))
 
     @property
     def lifetime(self) -> str:
@@ -115,25 +140,71 @@ class UploadStore:
         return "an hour" if hours == 1 else f"{text.number(hours)} hours"
 
     def remove(self, upload: Upload) -> None:
-        shutil.rmtree(upload.folder, ignore_errors=True)
+        (upload.folder / _REMOVED).touch()
+        _delete(upload.folder)
 
-    def sweep(self) -> int:
-        """Delete what has expired, and return the bytes that the rest holds or has claimed."""
-        used = 0
-        for folder in self._root.glob("*-*"):
-            if not _ID.fullmatch(folder.name):
-                continue
-            manifest = self._manifest(folder)
-            with suppress(FileNotFoundError):
-                abandoned = "owner" not in manifest and time.time() - folder.stat().st_mtime > _ABANDONED_S
-                if abandoned or _expiry(folder.name) <= time.time():
-                    shutil.rmtree(folder, ignore_errors=True)
-                else:
-                    used += manifest.get("size", 0)
-        return used
+    def check_room(self, owner: str | None, more: int = 0, more_own: int = 0) -> None:
+        """Raise LimitError unless all uploads and `more` bytes fit the quota, and the owner's fit their share."""
+        held = [_holding(folder) for folder in self._folders()]
+        quota, share = self.settings.upload_quota_bytes, self.settings.share_bytes
+        if more + sum(size for size, _ in held) > quota:
+            raise LimitError(
+                f"The server's {text.size(quota)} for uploads cannot hold this one too. "
+                "Remove an earlier upload, try later, or use the command line."
+            )
+        own = [size for size, holder in held if owner and holder == _digest(owner)] + [more_own] * bool(more_own)
+        if len(own) == 1 and not self.settings.upload_share_bytes:
+            share = max(share, round(_LONE_SHARE * quota))
+        if sum(own) > share:
+            raise LimitError(
+                f"This browser's share of {text.size(share)} for uploads cannot hold this one too. "
+                "Remove an earlier upload, or use the command line."
+            )
 
-    def _manifest(self, folder: Path) -> dict[str, Any]:
-        try:
-            return dict(json.loads((folder / _MANIFEST).read_text(encoding="utf-8")))
-        except (OSError, ValueError):
-            return {}
+    def sweep(self) -> None:
+        """Delete what has expired, was removed, or was cut off by a crash."""
+        for folder in self._folders():
+            if _is_over(folder):
+                _delete(folder)
+
+    def _folders(self) -> list[Path]:
+        return [folder for folder in self._root.glob("*-*") if _ID.fullmatch(folder.name)]
+
+
+def _manifest(folder: Path, patient: bool = False) -> dict[str, Any] | None:
+    """Return it, empty if there is none, or None if it cannot be read."""
+    read = (folder / _MANIFEST).read_bytes
+    try:
+        return dict(json.loads(_patiently(read) if patient else read()))
+    except (FileNotFoundError, NotADirectoryError):
+        return None if (folder / "0").exists() else {}
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+def _is_over(folder: Path) -> bool:
+    """Only a manifest that was read can show that an upload was never finished."""
+    with suppress(OSError):
+        if _expiry(folder.name) <= time.time() or (folder / _REMOVED).exists():
+            return True
+        if time.time() - folder.stat().st_mtime > _ABANDONED_S:
+            return (manifest := _manifest(folder)) is not None and "owner" not in manifest
+    return False
+
+
+def _holding(folder: Path) -> tuple[int, str | None]:
+    """Return the bytes that a folder holds or has claimed, and the hash of whose they are."""
+    if _is_over(folder):
+        return 0, None
+    if (manifest := _manifest(folder)) is not None:
+        return manifest.get("size", 0), manifest.get("owner") or manifest.get("claimant")
+    with suppress(OSError):
+        return sum(path.stat().st_size for path in folder.iterdir()), None
+    return 0, None
+
+
+def _delete(folder: Path) -> None:
+    """What cannot be deleted now is marked, for the next sweep."""
+    shutil.rmtree(folder, ignore_errors=True)
+    with suppress(OSError):
+        (folder / _REMOVED).touch()

@@ -1,5 +1,6 @@
 """Builds the Dash application."""
 
+import mimetypes
 from collections.abc import Iterable
 from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
@@ -10,23 +11,30 @@ from flask import Flask, render_template
 
 from spacevec_app.kit import Page
 from spacevec_app.kit.widgets import widget_values
-from spacevec_app.runtime.cache import install_cache
+from spacevec_app.runtime.cache import BoundedStore, install_cache
 from spacevec_app.runtime.settings import Settings
 from spacevec_app.runtime.site import SITE
+from spacevec_app.uploads import loading
 from spacevec_app.uploads import routes as uploads
 from spacevec_app.uploads.store import UploadStore
 from spacevec_app.web import routes
+from spacevec_app.web.request_size import LARGEST_REQUEST, refuse_oversize
 
-_LARGEST_REQUEST = 256_000  # Bytes, for anything but an upload.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".json": "application/json"}
+"""Windows' registry may say otherwise, and a browser then refuses the file."""
 _NAVIGATION = ("ellipse", "detection", "harmonics", "faults", "unbalance", "classify", "gallery")
 
 
 def create_app(settings: Settings | None = None) -> Dash:
     settings = settings or Settings.from_environment()
+    for suffix, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     server = Flask("spacevec_app", static_folder=None, template_folder="web/templates")
-    server.config.update(MAX_CONTENT_LENGTH=_LARGEST_REQUEST, COMPRESS_ALGORITHM=["gzip"], COMPRESS_LEVEL=2)
+    server.config.update(MAX_CONTENT_LENGTH=LARGEST_REQUEST, COMPRESS_ALGORITHM=["gzip"], COMPRESS_LEVEL=2)
     server.extensions[uploads.EXTENSION] = UploadStore(settings)
     install_cache(server, settings.redis_url, settings.cache_bytes)
+    server.extensions[loading.EXTENSION] = BoundedStore(settings.recordings_bytes)
+    server.before_request(refuse_oversize)
     server.register_blueprint(uploads.routes)
     server.register_blueprint(routes.routes)
     server.wsgi_app = _under_prefix(server.wsgi_app, settings.url_prefix)  # type: ignore[method-assign,assignment]

@@ -4,15 +4,19 @@ import gzip
 import io
 import re
 from functools import cache
-from importlib import metadata, resources
+from importlib import metadata
 from typing import Any
 
 from flask import Blueprint, Response, abort, current_app, jsonify, request, send_file
+from plotly.offline import get_plotlyjs
 
 from spacevec_app import __version__
 from spacevec_app.kit import Page
 from spacevec_app.kit.live import Run
 from spacevec_app.kit.reply import encode, respond
+from spacevec_app.scenes.source import UPLOAD
+from spacevec_app.web.scene_workers import EXTENSION as WORKERS
+from spacevec_app.web.scene_workers import SceneWorkers
 from spacevec_core import SpacevecError
 
 PAGES = "spacevec.pages"
@@ -44,8 +48,14 @@ def scene(page: str) -> Response:
     body = request.get_json()
     if not isinstance(body, dict) or not isinstance(body.get("values"), dict):
         abort(400)
-    reply = respond(_page(page), body["values"], Run(body.get("action"), body.get("pile")))
-    return Response(encode(reply), mimetype="application/json")
+    _page(page)
+    workers: SceneWorkers | None = None if body["values"].get(UPLOAD.key) else current_app.extensions.get(WORKERS)
+    reply = workers.reply(_computed, page, body) if workers else _computed(page, body)
+    return Response(reply, mimetype="application/json")
+
+
+def _computed(page: str, body: dict[str, Any]) -> bytes:
+    return encode(respond(_page(page), body["values"], Run(body.get("action"), body.get("pile"))))
 
 
 @routes.get("/download/<page>/<name>")
@@ -68,7 +78,7 @@ def download(page: str, name: str) -> Response:
 
 @cache
 def _plotly(packed: bool) -> bytes:
-    script = (resources.files("plotly") / "package_data" / "plotly.min.js").read_bytes()
+    script = get_plotlyjs().encode()
     return gzip.compress(script, 6) if packed else script
 
 

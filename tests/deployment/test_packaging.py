@@ -64,3 +64,5 @@ def test_the_pins_satisfy_the_declared_dependencies():
         versions = [version for name, version in pins if name == canonicalize_name(wanted.name)]
         assert versions, wanted
         assert all(version in wanted.specifier for version in versions), wanted
+        assert f"{max(int(version.split('.')[0]) for version in versions) + 1}.0" not in wanted.specifier, wanted
+        assert wanted.name != "waitress" or "3.0.0" not in wanted.specifier

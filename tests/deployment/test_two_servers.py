@@ -23,6 +23,31 @@ def redis_server(tool, tmp_path):
         process.kill()
 
 
+def test_a_removed_upload_leaves_nothing_in_redis_and_a_damaged_entry_is_a_miss(redis_server, start_server, fault_csv):
+    server, browser, store = (
+        start_server(REDIS_URL=redis_server[1]),
+        requests.Session(),
+        redis.Redis.from_url(redis_server[1]),
+    )
+
+    def ask(upload, page="classify", view="sure"):
+        return browser.post(f"{server.url}/scene/{page}", json={"values": {"upload": upload, "view": view}}).json()
+
+    kept, removed = (
+        browser.post(f"{server.url}/upload", files={"files": ("a.csv", fault_csv())}).json()["id"] for _ in "12"
+    )
+    verdict, keys = ask(kept), set(store.keys())
+    ask(removed), ask(removed, "harmonics", "recording")
+    assert set(store.keys()) > keys > set()
+    browser.delete(f"{server.url}/upload/{removed}").raise_for_status()
+    assert set(store.keys()) == keys
+
+    for length in (1, 2, 30):
+        for key in keys:
+            store.set(key, store.get(key)[:length])
+        assert ask(kept) == verdict
+
+
 def test_two_servers_are_interchangeable_and_survive_losses(redis_server, start_server, fault_csv, tmp_path):
     process, url = redis_server
     first, second = (start_server(REDIS_URL=url, UPLOAD_DIR=tmp_path / "uploads") for _ in range(2))
