@@ -4,7 +4,6 @@ import cmath
 import io
 import math
 import zipfile
-from contextlib import suppress
 from operator import methodcaller
 from urllib.parse import urlencode
 
@@ -96,11 +95,7 @@ class FaultScene(NoisyRepeats):
     def family(self) -> Figure:
         s = self.state
         kinds = list(dict.fromkeys(kind for kind in (s[case.KIND], s[ALSO]) if kind in sv.FAULTS))
-        others = []
-        for kind in kinds:
-            for x in LOCATIONS.tolist():
-                with suppress(sv.ParameterError):  # A loop in series resonance at just this place.
-                    others.append(case.fault(s, kind, x).ellipse)
+        others = [each for kind in kinds for each in case.along_the_line(s, kind, tuple(LOCATIONS.tolist()))]
         chosen = {f"{kind} at x = {s[case.LOCATION]:g}": case.fault(s, kind).ellipse for kind in kinds}
         return charts.family(chosen, others, self.radius, self.verdict.sector_type)
 

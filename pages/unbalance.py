@@ -62,13 +62,17 @@ class UnbalanceScene(Scene):
     def tally(self) -> Tally:
         return self.run.tally(UnbalanceExperiment(self.model, self.limit), self.state[TRIALS], self.state[SEED])
 
+    @remembered
+    def quantiles(self) -> dict[int, float]:
+        return dict(zip((95, 99), self.model.beta.ppf([0.95, 0.99]).tolist(), strict=True))
+
     def facts(self) -> dict[str, str]:
         m, confidence = self.model, self.state[CONFIDENCE] / 100
         factor = m.tolerance_factor(self.limit, confidence)
         widths = [text.number(factor * sigma) for sigma in charts.spread(m)]
         return {
-            "q95": text.percent(m.beta.ppf(0.95)),
-            "q99": text.percent(m.beta.ppf(0.99)),
+            "q95": text.percent(self.quantiles[95]),
+            "q99": text.percent(self.quantiles[99]),
             "paper_q99": text.percent(m.rayleigh.ppf(0.99)),
             "exceeds": text.chance(m.beta.sf(self.limit)),
             "factor": text.number(factor),
@@ -114,7 +118,6 @@ class UnbalanceScene(Scene):
         if not self.varies:
             return None
         m, drawn = self.model, self.tally["fine"]
-        sources: list[sv.Law | sv.Histogram] = [m.beta, m.rayleigh, drawn]
         taylor = m.taylor_moments()
         rows = {
             "Mean": [m.beta.mean(), m.rayleigh.mean(), taylor[0], drawn.mean()],
@@ -126,9 +129,8 @@ class UnbalanceScene(Scene):
                 share(self.tally, "exceeded"),
             ],
         }
-        for level in (95, 99):
-            exact, paper, simulated = (source.ppf(level / 100) for source in sources)
-            rows[f"{level} % value"] = [exact, paper, math.nan, simulated]
+        for level, exact in self.quantiles.items():
+            rows[f"{level} % value"] = [exact, m.rayleigh.ppf(level / 100), math.nan, drawn.ppf(level / 100)]
         header = ["β", self.exact, "Paper (Rayleigh)", "Paper (Taylor)", "Simulated"]
         return parts.table(
             header, [[name, *map(text.percent, values)] for name, values in rows.items()], "Statistics of β"

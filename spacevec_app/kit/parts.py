@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, TypeAlias
 
 from dash import get_relative_path, html
@@ -31,6 +31,11 @@ def _meaning(term: str) -> str:
     return str(terms.get(term) or terms[term[0].lower() + term[1:]])
 
 
+@cache
+def _term(term: str) -> html.Span:
+    return html.Span(term, className="term", tabIndex=0, **attributes(data_tip=_meaning(term)))
+
+
 def explained(sentence: str) -> list[Cell]:
     """Return a text in which each term of the glossary explains itself where it first appears."""
     pieces: list[Cell] = []
@@ -38,7 +43,7 @@ def explained(sentence: str) -> list[Cell]:
     for index, piece in enumerate(_terms().split(sentence)):
         if index % 2 and piece not in seen:
             seen.add(piece)
-            pieces.append(html.Span(piece, className="term", tabIndex=0, **attributes(data_tip=_meaning(piece))))
+            pieces.append(_term(piece))
         elif piece:
             pieces.append(piece)
     return pieces
@@ -75,11 +80,14 @@ def table(header: Sequence[Cell], rows: Iterable[Sequence[Cell]], label: str, st
     return html.Div(whole, className="scroller", tabIndex=0, role="group", **attributes(aria_label=label))
 
 
+@lru_cache(maxsize=256)
+def _name(name: str) -> html.Dt:
+    return html.Dt(explained(name))
+
+
 def readout(pairs: Mapping[str, Cell], style: str = "readout") -> html.Dl:
     """Return named values."""
-    return html.Dl(
-        [html.Div([html.Dt(explained(name)), html.Dd(value)]) for name, value in pairs.items()], className=style
-    )
+    return html.Dl([html.Div([_name(name), html.Dd(value)]) for name, value in pairs.items()], className=style)
 
 
 def bullets(sentences: Iterable[str]) -> html.Ul:

@@ -83,7 +83,10 @@ def encode(reply: Mapping[str, Any]) -> bytes:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Component):
-        return value.to_plotly_json()
+        # As `to_plotly_json`, which asks for every possible property and so takes a tenth of a slider step.
+        own = vars(value)
+        props = {key: own[key] for key in own if not key.startswith(("_", "available_"))}
+        return {"props": props, "type": value._type, "namespace": value._namespace}
     if isinstance(value, np.ndarray):
         return value.tolist()
     raise TypeError(f"A {type(value).__name__} cannot be sent to the browser.")

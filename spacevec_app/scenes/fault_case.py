@@ -1,10 +1,12 @@
 """The controls that define a simulated fault. The fault page shows them, and a link carries them to Classify."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import spacevec_core as sv
 from spacevec_app.kit import Choice, Control, Impedance, Number, State
+from spacevec_app.runtime.cache import cached
 
 # fmt: off
 KIND = Choice("fault", "Fault", "ag", {kind: kind for kind in sv.FAULTS},
@@ -46,6 +48,22 @@ def fault(state: State, kind: str | None = None, x: float | None = None) -> sv.F
     """Return the fault as it is measured, or the same on other phases or at another place."""
     solved = system(state).fault(kind or state[KIND], state[LOCATION] if x is None else x, fault_impedance(state))
     return solved.behind(state[VIEW_FROM])
+
+
+def along_the_line(state: State, kind: str, places: tuple[float, ...]) -> list[sv.Ellipse]:
+    """Return the ellipses of the same fault at other places, which stay as they are while its own place is moved."""
+    return _along_the_line(system(state), kind, places, fault_impedance(state), state[VIEW_FROM])
+
+
+@cached
+def _along_the_line(
+    line: sv.RadialSystem, kind: str, places: tuple[float, ...], impedance: complex, view: str
+) -> list[sv.Ellipse]:
+    found = []
+    for x in places:
+        with suppress(sv.ParameterError):  # A loop in series resonance at just this place.
+            found.append(line.fault(kind, x, impedance).behind(view).ellipse)
+    return found
 
 
 def noise_volts(state: State) -> float:

@@ -3,6 +3,7 @@
 A page that shows no upload depends only on its request. One that does stays in the server, which holds the recording.
 """
 
+import gc
 import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor
@@ -25,6 +26,7 @@ _own: list[Flask] = []
 
 def _start(build: Callable[[], Flask]) -> None:
     _own.append(build())
+    gc.freeze()
 
 
 def _in_worker(compute: Compute, page: str, body: dict[str, Any]) -> bytes:

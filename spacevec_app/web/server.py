@@ -1,5 +1,6 @@
 """Runs the application under waitress, a production server that also works on Windows."""
 
+import gc
 import logging
 import socket
 import sys
@@ -81,6 +82,7 @@ def serve(app: Dash, host: str = HOST, port: int = PORT) -> None:
             workers = scene_workers.SceneWorkers(partial(_worker_app, settings), settings.workers)
             app.server.extensions[scene_workers.EXTENSION] = workers
             workers.wait_until_ready()
+        gc.freeze()  # Or each full collection stops every request while it walks all that was imported.
         shown = f"[{host}]" if ":" in host else host
         print(f"Spacevec is at http://{shown}:{sockets[0].getsockname()[1]}{settings.url_prefix}", flush=True)
         threading.Thread(target=_sweep, args=(store,), daemon=True).start()

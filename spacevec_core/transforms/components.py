@@ -23,7 +23,7 @@ def _apply(matrix: NDArray[Any], values: ArrayLike) -> NDArray[Any]:
     array = np.asarray(values)
     if array.shape[:1] != (3,):
         raise ParameterError(f"Three phases are needed along the first axis, but the shape is {array.shape}.")
-    return np.tensordot(matrix, array, axes=1)
+    return np.dot(matrix, array) if array.ndim <= 2 else np.tensordot(matrix, array, axes=1)
 
 
 def clarke(abc: ArrayLike) -> NDArray[Any]:

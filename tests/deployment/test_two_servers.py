@@ -37,7 +37,8 @@ def test_a_removed_upload_leaves_nothing_in_redis_and_a_damaged_entry_is_a_miss(
         browser.post(f"{server.url}/upload", files={"files": ("a.csv", fault_csv())}).json()["id"] for _ in "12"
     )
     verdict, keys = ask(kept), set(store.keys())
-    ask(removed), ask(removed, "harmonics", "recording")
+    ask(removed)
+    ask(removed, "harmonics", "recording")
     assert set(store.keys()) > keys > set()
     browser.delete(f"{server.url}/upload/{removed}").raise_for_status()
     assert set(store.keys()) == keys
