@@ -180,7 +180,7 @@ def _reference_doubts(measurement: Measurement, disturbance: Disturbance, segmen
         return []
     if first.type == "T" and not measurement.steady.healthy:
         return [Doubt("1 pu is a guess", f"No cycle shows the voltage that all three phases fell from{cure}", _GRAVE)]
-    if at_start and _is_brief_before_a_trip(measurement):
+    if at_start and first.kind == "swell" and _is_brief_before_a_trip(measurement):
         sentence = f"The voltage that is taken as 1 pu lasts only a few cycles before a trip, as a fault's does{cure}"
         return [Doubt("1 pu may be the fault's own voltage", sentence, _GRAVE)]
     if at_end and not at_start and disturbance.start < _SHORT_LEAD * measurement.period:

@@ -18,6 +18,8 @@ _OUTWARD_REACH = 1.25
 """Cycles from the outermost flagged window to search for an edge. A shallow event is flagged only once it fills one."""
 _PRECURSOR, _PRECURSOR_REACH = 0.06, 2.25
 """A change of this much, per unit, that begins up to this many cycles earlier is the first stage of a deeper event."""
+_CLEAR_STEP = 2
+"""Times the limit, in its first half cycle. An angle that only drifts from the supply's creeps over it."""
 _DISTORTION_MARGIN, _LEVEL_SHARE = 1.5, 0.2
 """A quiet sample's squared residual is below this factor on the distortion plus this share of the event's."""
 
@@ -69,6 +71,7 @@ def _onset(measurement: Measurement, index: int, before: AdjacentSupply | None) 
         quiet > period / 2 / 2
         and squares[:quiet].mean() < _DISTORTION_MARGIN * before.distortion + _LEVEL_SHARE * limit
     )
+    is_step = is_step and squares[quiet : quiet + round(period / 2)].sum() > _CLEAR_STEP * limit * period / 2
     return float(first + quiet) if is_step and edge - first - quiet > _SHORTEST * period else edge
 
 

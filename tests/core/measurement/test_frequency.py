@@ -10,15 +10,10 @@ def sag(signals):
     return signals.record((0.2, 0.3, signals.sag("Sb", 0.5))).samples.copy()
 
 
-def check(samples, warning, sag_type="Sb", **details):
-    report = classify(Recording(samples, 6400, **details))
-    assert [event.type for event in report.events] == [sag_type]
-    assert [text for text in report.warnings if warning in text] == list(report.warnings) != []
-    return report
-
-
 def test_a_stated_frequency_that_the_waveform_contradicts(sag):
-    assert check(sag, "states 60 Hz", stated_f0=60).f0_hz == pytest.approx(50, abs=0.01)
+    report = classify(Recording(sag, 6400, stated_f0=60))
+    (event,), (warning,) = report.events, report.warnings
+    assert (event.type, "states 60 Hz" in warning, report.f0_hz) == ("Sb", True, pytest.approx(50, abs=0.01))
 
 
 def test_a_given_frequency_that_the_waveform_contradicts(sag):

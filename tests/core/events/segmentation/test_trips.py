@@ -60,6 +60,14 @@ def test_a_dead_line_that_is_closed_on_to_a_fault_is_typed_by_the_fault():
     assert event.start_s == pytest.approx(0.2, abs=0.005)
 
 
+def test_an_angle_that_drifts_before_a_trip_is_no_first_stage(signals):
+    recording = signals.record((0.3, 9, 0 * HEALTHY), seconds=0.5)
+    t = np.arange(3200) / 6400
+    turn = np.exp(2j * np.pi * 50 * t + 0.06j * np.clip((t - 0.24) / 0.06, 0, 1))
+    recording.samples[:, :1920] = 325 * (HEALTHY[:, None] * turn[:1920]).real
+    assert classify(recording).events[0].start_s == pytest.approx(0.3, abs=0.003)
+
+
 def test_a_bolted_fault_that_is_being_fed_is_no_outage():
     recording, opened = line_trip(np.random.default_rng(0), dropped("T", 0.01), 5, level=0)
     first, second = classify(recording).events[0].stages
