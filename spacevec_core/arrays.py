@@ -21,3 +21,8 @@ def triple(values: FloatArray) -> Triple:
 def runs(flags: BoolArray) -> IntArray:
     """Return the first index and the stop index of each run of true values, one run a row."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+
+
+def zero_filled(values: FloatArray) -> FloatArray:
+    """Return the values with zero for each that is missing or infinite."""
+    return np.nan_to_num(values, posinf=0, neginf=0)

@@ -18,7 +18,7 @@ MOST_TRIALS = 100_000
 """Of the fast engine in one request, which keeps a slider step near 20 ms."""
 _MB = 1_000_000
 _MOST_WORKERS = 4
-"""Each takes some 150 MB, and serves about seventy users."""
+"""Each takes some 150 MB."""
 
 
 def _usual_workers() -> int:

@@ -1,6 +1,5 @@
 """Refuses a request by its declared length. Left alone, waitress stores any body whole before the application runs."""
 
-import threading
 from collections.abc import Callable
 from typing import Any
 from weakref import WeakSet
@@ -32,8 +31,10 @@ def refuse_oversize() -> tuple[Response, int] | None:
 
 
 class _Gate:
+    """Only waitress's one receiving thread calls it."""
+
     def __init__(self, store: UploadStore) -> None:
-        self._store, self._lock = store, threading.Lock()
+        self._store = store
         self._arriving: WeakSet[_Parser] = WeakSet()
 
     def refusal(self, parser: "_Parser", size: int) -> str | None:
@@ -42,15 +43,14 @@ class _Gate:
         if parser.command != "POST" or parser.path not in paths:
             return _TOO_LARGE if size > LARGEST_REQUEST else None
         parser.owner = uploads.owner_in(parse_cookie(parser.headers.get("COOKIE", "")))
-        with self._lock:
-            others = [each for each in self._arriving if each is not parser and each.is_arriving]
-            own = sum(each.content_length for each in others if parser.owner and each.owner == parser.owner)
-            try:
-                uploads.check_size(size, self._store.settings.limits)
-                self._store.check_room(parser.owner, size + sum(each.content_length for each in others), size + own)
-            except LimitError as error:
-                return str(error)
-            self._arriving.add(parser)
+        others = [each for each in self._arriving if each is not parser and each.is_arriving]
+        own = sum(each.content_length for each in others if parser.owner and each.owner == parser.owner)
+        try:
+            uploads.check_size(size, self._store.settings.limits)
+            self._store.check_room(parser.owner, size + sum(each.content_length for each in others), size + own)
+        except LimitError as error:
+            return str(error)
+        self._arriving.add(parser)
         return None
 
 

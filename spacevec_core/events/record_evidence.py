@@ -159,7 +159,7 @@ def _is_spike(measurement: Measurement, disturbance: Disturbance, segmentation: 
         for phasors in (segmentation.window, segmentation.first.during)
     )
     edges = max(round(disturbance.start), 0), round(disturbance.end)
-    squares = np.sort(np.nan_to_num(supply.residual(measurement, *edges) ** 2, posinf=0).sum(axis=0))
+    squares = np.sort(supply.squared_residual(measurement, *edges))
     # A fault's ringing adds as much, but not in so few samples.
     few = int(np.ceil(_SPIKE_WIDTH * measurement.period))
     return bool(added > _SPIKE * change**2 and squares[-few:].sum() > _SPIKE_SHARE * squares.sum())

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray, runs
+from spacevec_core.arrays import FloatArray, runs, zero_filled
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.half_cycle_rms import HalfCycleSeries
 from spacevec_core.measurement.wiring import DEAD
@@ -60,7 +60,7 @@ def _repeats(row: FloatArray, shortest: int) -> set[tuple[int, int]]:
 
 def _froze_together(samples: FloatArray, first: int, period: int) -> bool:
     """Poles open one by one, so a trapped charge does not start at one sample on all three."""
-    before = np.nan_to_num(samples[:, max(first - period, 0) : first + 1], posinf=0, neginf=0)
+    before = zero_filled(samples[:, max(first - period, 0) : first + 1])
     return bool(
         np.abs(samples[:, first]).max() > _AWAY_FROM_ZERO * np.abs(before).max() and np.ptp(before, axis=1).any()
     )
@@ -69,7 +69,7 @@ def _froze_together(samples: FloatArray, first: int, period: int) -> bool:
 def _froze_alone(row: FloatArray, first: int, stop: int, period: int) -> bool:
     if stop - first < _ONE_FROZEN * period or first < period or stop + period > len(row):
         return False
-    sides = np.nan_to_num([row[first - period : first], row[stop : stop + period]], posinf=0, neginf=0)
+    sides = zero_filled(np.array([row[first - period : first], row[stop : stop + period]]))
     before, after = np.ptp(sides, axis=1)
     return bool(abs(after - before) < _SAME_SWING * before and abs(row[first]) > _AWAY_FROM_ZERO * before / 2)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, IntArray, runs
+from spacevec_core.arrays import ComplexArray, FloatArray, IntArray, runs, zero_filled
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.measurement.half_cycle_rms import ADJACENT, frequency_offsets, mix
 from spacevec_core.measurement.measure import Measurement
@@ -36,6 +36,10 @@ class AdjacentSupply:
 
     def at(self, centres: FloatArray) -> ComplexArray:
         return np.asarray(self.phasors[:, None] * np.exp(2j * np.pi * (centres - self.centre) / self.period))
+
+    def squared_residual(self, measurement: Measurement, first: int, stop: int) -> FloatArray:
+        """Return each sample's residual, squared and summed over the phases. A missing one counts as none."""
+        return np.asarray(zero_filled(self.residual(measurement, first, stop) ** 2).sum(axis=0))
 
     def residual(self, measurement: Measurement, first: int, stop: int) -> FloatArray:
         """Return the samples less what this supply would have given."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, FloatArray
+from spacevec_core.arrays import BoolArray, FloatArray, zero_filled
 from spacevec_core.measurement.half_cycle_rms import measure_windows
 from spacevec_core.measurement.measure import Measurement
 
@@ -60,7 +60,7 @@ class Currents:
     def last_flow(self, start: float, end: float, phases: BoolArray | slice = slice(None)) -> float:
         """Return the sample between two times after which none of the phases carries a current."""
         lag, first = max(round(self.period / 2 / 2), 1), max(round(start), 0)
-        values = np.nan_to_num(self.samples[phases, first : round(end) + lag], posinf=0, neginf=0)
+        values = zero_filled(self.samples[phases, first : round(end) + lag])
         change = np.abs(values[:, lag:] - values[:, :-lag]).max(axis=0)
         return float(first + np.flatnonzero(change >= _STILL_FLOWING * change.max()).max() + 1) if change.size else end
 
@@ -69,7 +69,7 @@ def measure_currents(measurement: Measurement) -> Currents | None:
     samples, centres = measurement.recording.currents, measurement.windows.centre
     if samples is None or samples.shape != measurement.recording.samples.shape:
         return None
-    windows = measure_windows(np.nan_to_num(samples, posinf=0, neginf=0), centres, measurement.period)
+    windows = measure_windows(zero_filled(samples), centres, measurement.period)
     size = np.abs(windows.phasors)
     is_clean = windows.distortion.sum(axis=0) < _CLEAN * (size**2).sum(axis=0)
     return Currents(samples, size, is_clean, measurement.period) if size.any() else None

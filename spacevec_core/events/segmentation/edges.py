@@ -63,7 +63,7 @@ def _onset(measurement: Measurement, index: int, before: AdjacentSupply | None) 
     if before is None:
         return edge
     first = max(round(measurement.windows.centre[index] - _PRECURSOR_REACH * period), round(before.centre), 0)
-    squares = np.nan_to_num(before.residual(measurement, first, max(round(edge), first + 1)) ** 2, posinf=0).sum(axis=0)
+    squares = before.squared_residual(measurement, first, max(round(edge), first + 1))
     limit = _DISTORTION_MARGIN * before.distortion + (_PRECURSOR * measurement.reference) ** 2
     quiet = int(np.argmax(np.append(0, np.cumsum(limit - squares))))
     # Only a step is an onset. A slide has none, and its edge is where it crosses the limit.
@@ -91,7 +91,7 @@ def _edge(measurement: Measurement, index: int, outside: AdjacentSupply | None, 
         return centre
     reach = np.sort([centre - side * period / 2, centre + side * _OUTWARD_REACH * period])
     first, stop = np.clip(np.ceil(reach), 0, measurement.recording.samples.shape[1]).astype(int)
-    inward = np.nan_to_num(outside.residual(measurement, first, stop) ** 2, posinf=0).sum(axis=0)[::-side]
+    inward = outside.squared_residual(measurement, first, stop)[::-side]
     level = max(inward[-round(period) :].mean() - outside.distortion, 0)
     limit = _DISTORTION_MARGIN * outside.distortion + _LEVEL_SHARE * level
     quiet = int(np.argmax(np.append(0, np.cumsum(limit - inward))))

@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 
+from spacevec_core.arrays import zero_filled
 from spacevec_core.errors import AnalysisError
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.frequency import estimate
@@ -93,7 +94,7 @@ def _mains_in_currents(recording: Recording, hint: float | None) -> float | None
 def _starts_faster(recording: Recording, measured: float) -> bool:
     """Return whether the first cycles are plainly faster, by x[n − k] + x[n + k] = 2·cos(ωk)·x[n]."""
     lag = max(round(recording.fs / measured / 2 / 2), 1)
-    start = np.nan_to_num(recording.samples[:, : round(_END_CYCLES[0] * recording.fs / measured)], posinf=0, neginf=0)
+    start = zero_filled(recording.samples[:, : round(_END_CYCLES[0] * recording.fs / measured)])
     start = start / (np.abs(start).max() or 1)
     middle, sides = start[:, lag:-lag], start[:, 2 * lag :] + start[:, : -2 * lag]
     limit = np.cos(2 * np.pi * lag * _FASTER * measured / recording.fs)

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from spacevec_core import checks
-from spacevec_core.arrays import FloatArray
+from spacevec_core.arrays import FloatArray, zero_filled
 from spacevec_core.errors import AnalysisError, ParameterError
 from spacevec_core.measurement.half_cycle_rms import (
     MIN_PERIOD,
@@ -162,7 +162,7 @@ def _centred(values: FloatArray) -> FloatArray:
 
 def _spectral_peak(blocks: list[FloatArray], fs: float, hint: float | None) -> float:
     centred = _centred(np.array(blocks))
-    if np.abs(centred).max() <= _CONSTANT * np.abs(np.nan_to_num(blocks[0], posinf=0, neginf=0)).max():
+    if np.abs(centred).max() <= _CONSTANT * np.abs(zero_filled(blocks[0])).max():
         raise AnalysisError("The channels are dead: they hold constant or missing values; choose live channels.")
     if (usual := np.quantile(np.abs(centred), _USUAL_PEAK)) > 0:
         # One wild sample can outweigh the whole waveform.

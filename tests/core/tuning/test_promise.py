@@ -4,6 +4,7 @@ The method's constants were chosen on the sites from 1000 on.
 """
 
 import bisect
+import csv
 import os
 
 import numpy as np
@@ -60,7 +61,9 @@ def test_alarms_are_those_of_the_reference_counter(sites, seed, restless):
 
 
 def test_five_real_seconds_get_an_answer_that_they_never_cross(recordings):
-    recording = sv.read(recordings / "drewsilcock" / "real_1999_bin.cfg")
+    with (recordings / "expected.csv").open(encoding="utf-8") as file:
+        untyped = [sv.read(recordings / row["file"]) for row in csv.DictReader(file) if row["expect"] == "any"]
+    (recording,) = (each for each in untyped if round(each.duration_s) == 5 and not sv.classify(each).events)
     tuning = sv.tune(recording, per_day=1)
     assert 0.94 < tuning.threshold < sv.classify(recording).track.shape_index.min()
     assert (tuning.alarms, tuning.alarms_per_day_upper) == (0, pytest.approx(3 / 5 * 86_400, rel=0.01))
