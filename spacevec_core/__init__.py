@@ -11,11 +11,15 @@ from spacevec_core.detection import (
 )
 from spacevec_core.errors import AnalysisError, LimitError, ParameterError, ReadError, SpacevecError
 from spacevec_core.events import (
+    CAUSES,
     ITIC,
     METHODS,
     SEMI_F47,
     ClosestCall,
+    Diagnosis,
     Event,
+    Location,
+    MinorEvent,
     PhasorVerdict,
     Report,
     Stage,
@@ -57,7 +61,7 @@ from spacevec_core.reading import (
     to_comtrade,
     to_csv,
 )
-from spacevec_core.recording import Channel, Recording
+from spacevec_core.recording import Channel, Recording, Status
 from spacevec_core.transforms.components import (
     clarke,
     fortescue,
@@ -81,6 +85,7 @@ from spacevec_core.tuning import SetAside, Setting, Tuning, tune
 from spacevec_core.unbalance import RandomUnbalance, UnbalanceDraws
 
 __all__ = [
+    "CAUSES",
     "EXAMPLES",
     "FAULTS",
     "ITIC",
@@ -99,6 +104,7 @@ __all__ = [
     "Channel",
     "ClosestCall",
     "Detector",
+    "Diagnosis",
     "Draws",
     "Ellipse",
     "Event",
@@ -110,8 +116,10 @@ __all__ = [
     "Law",
     "LimitError",
     "Limits",
+    "Location",
     "Locus",
     "MeasurementChain",
+    "MinorEvent",
     "MissingRateError",
     "Monitor",
     "NoisyEllipse",
@@ -134,6 +142,7 @@ __all__ = [
     "SpacevecError",
     "Spectrum",
     "Stage",
+    "Status",
     "SteadyState",
     "ToleranceCurve",
     "Track",

@@ -1,7 +1,10 @@
 """A three-phase recording on a uniform time grid: what the readers return and the analyses take."""
 
-from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+import re
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from datetime import datetime
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +16,12 @@ from spacevec_core.errors import ParameterError
 SECONDS_PER_DAY = 86_400.0
 DERIVED_MARK = "−("
 """Starts the name of a line voltage that was computed from the other two."""
+NEGATED_MARK = "−"
+"""Starts the name of a current whose polarity the user has reversed."""
+CURRENT_SETS = "current sets;"
+"""Stands in the note that says which of them was taken."""
+_UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]$")
+_MOST_NAMED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +32,18 @@ class Channel:
     unit: str
     values: FloatArray
     kind: Literal["voltage", "current", "other"] = "other"
+    number: int = 0
+    """Its column in the file, from 1; 0 if it has none."""
+
+
+@dataclass(frozen=True)
+class Status:
+    """A channel that is either on or off, such as a relay's trip or a breaker's contact."""
+
+    name: str
+    starts_on: bool
+    changes_s: tuple[float, ...]
+    """When it changes over, from the first sample."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +80,14 @@ class Recording:
         Damage, repairs and guesses that could change a verdict, a sentence each.
     rated_voltage : float, optional
         The RMS phase voltage that the voltage transformers are rated for. It helps where no cycle is healthy. [`unit`]
+    current_sets : tuple of tuple of str, optional
+        The names of each current set found, any of which `classify` takes as `currents`.
+    statuses : tuple of Status, optional
+        The file's status channels.
+    recorded_at : datetime, optional
+        The recorder's clock at the first sample. It has a time zone only if the file counts Unix time.
+    trigger_s : float, optional
+        When the recorder triggered, from the first sample. [s]
 
     Raises
     ------
@@ -83,6 +112,10 @@ class Recording:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     rated_voltage: float | None = None
+    current_sets: tuple[tuple[str, ...], ...] = ()
+    statuses: tuple[Status, ...] = ()
+    recorded_at: datetime | None = None
+    trigger_s: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "samples", _phases("samples", self.samples, (0, 3)))
@@ -97,6 +130,47 @@ class Recording:
     @property
     def duration_s(self) -> float:
         return float(self.samples.shape[1] / self.fs)
+
+    @property
+    def current_unit(self) -> str:
+        """ "A", "pu", or whatever else the file says, which may be nothing."""
+        names = {name.removeprefix(NEGATED_MARK) for name in self.current_names}
+        return next((channel.unit for channel in self.channels if channel.name in names), "A")
+
+    def with_currents(self, names: Sequence[str | int]) -> Self:
+        """Return the recording with three other channels as its currents. A leading minus negates a channel."""
+        wanted = [str(name).strip() for name in (names.split(",") if isinstance(names, str) else names)]
+        if len(wanted) != 3:
+            raise ParameterError(f"Choose three current channels, one for each phase, not {len(wanted)}.")
+        channels, signs = zip(*map(self._signed_channel, wanted), strict=True)
+        if len(set(channels)) < 3:
+            raise ParameterError("The same current is chosen twice; choose a different one for each phase.")
+        if voltages := [channel.name for channel in channels if channel.name in self.voltage_names]:
+            raise ParameterError(f"“{voltages[0]}” is one of the voltages, so it cannot be a current too.")
+        pairs = list(zip(channels, signs, strict=True))
+        return replace(
+            self,
+            currents=np.array([sign * channel.values for channel, sign in pairs]),
+            current_names=tuple(NEGATED_MARK * (sign < 0) + channel.name for channel, sign in pairs),
+            notes=tuple(note for note in self.notes if CURRENT_SETS not in note),
+        )
+
+    def _signed_channel(self, name: str) -> tuple[Channel, int]:
+        for text, sign in [(name, 1), *[(name[1:].strip(), -1)] * name.startswith(("-", NEGATED_MARK))]:
+            for matches in (
+                [each for each in self.channels if each.name == text],
+                [
+                    each
+                    for each in self.channels
+                    if _plain(text) in (_plain(each.name), _plain(_UNIT.sub("", each.name)))
+                ],
+                [each for each in self.channels if each.number and str(each.number) == text],
+            ):
+                if len(matches) == 1:
+                    return matches[0], sign
+        known = [channel.name for channel in self.channels if channel.kind == "current"]
+        offer = f"; the currents found are {', '.join(known[:_MOST_NAMED])}" if known else ""
+        raise ParameterError(f"No single channel is called “{name}”{offer}.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +214,10 @@ class PhasorTable:
             raise ParameterError(f"There are {len(labels)} labels for {phasors.shape[1]} rows of phasors.")
         object.__setattr__(self, "phasors", phasors)
         object.__setattr__(self, "labels", labels)
+
+
+def _plain(name: str) -> str:
+    return "".join(name.casefold().split())
 
 
 def _phases(name: str, values: ArrayLike, rows: tuple[int, ...]) -> FloatArray:

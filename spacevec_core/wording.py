@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 _TIME_UNITS = ((365.25 * 86_400, "years"), (86_400, "days"), (3600, "hours"), (60, "minutes"))
+_LONGEST_IN_MS = 0.9995  # seconds; more would round to 1000 ms
 
 
 def series(words: Sequence[str]) -> str:
@@ -34,6 +35,11 @@ def supported(value: float, reach: float, most: int) -> str:
     """Return a value to the first digit of its uncertainty ±`reach`, and to no more than `most` decimals."""
     decimals = min(max(-math.floor(math.log10(reach)), 0), most) if reach > 0 else most
     return f"{value:.{decimals}f}"
+
+
+def duration(seconds: float) -> str:
+    """Return an event's length. An edge is placed to about a millisecond."""
+    return f"{1e3 * seconds:.0f} ms" if seconds < _LONGEST_IN_MS else f"{seconds:.4g} s"
 
 
 def period(seconds: float) -> str:

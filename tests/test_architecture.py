@@ -15,7 +15,7 @@ LAYERS = {
         "tuning", "faults", "unbalance", "harmonics", "events", "detection", "measurement", "reading", "montecarlo",
         "noise", "transforms", "recording", "wording", "json_values", "checks", "errors", "arrays",
     ],
-    "spacevec_core.events": ["rating", "segmentation", "sag_type"],
+    "spacevec_core.events": ["diagnosis", "rating", "segmentation", "sag_type"],
     "spacevec_core.reading": [
         "sources", "formats", "timing", "channels", "columns", "text", "zips", "limits", "errors",
     ],

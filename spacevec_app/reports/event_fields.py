@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from spacevec_app import text
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_core.events import verdicts
+from spacevec_core import wording
 from spacevec_core.events.segmentation.stages import OPEN
 from spacevec_core.wording import supported
 
@@ -76,7 +76,7 @@ def _ends(interval: Sequence[float], most: int) -> str:
 
 
 def _span(seconds: float | None) -> str:
-    return text.MISSING if seconds is None else verdicts.duration(seconds).replace(" ", "\u00a0")
+    return text.MISSING if seconds is None else wording.duration(seconds).replace(" ", "\u00a0")
 
 
 def _stage(stage: EventFields) -> str:

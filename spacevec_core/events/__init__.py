@@ -1,5 +1,6 @@
 """Find the sags, swells, interruptions and unbalance events of a recording, name their type and say how sure it is."""
 
+from spacevec_core.events.diagnosis.results import CAUSES, Diagnosis, Location, MinorEvent
 from spacevec_core.events.phasors import PhasorVerdict, classify_phasors
 from spacevec_core.events.pipeline import classify
 from spacevec_core.events.rating.curves import ITIC, SEMI_F47, ToleranceCurve
@@ -10,11 +11,15 @@ from spacevec_core.events.window import WindowMeasurement, measure_window
 from spacevec_core.measurement.frequency.estimate import measure_frequency
 
 __all__ = [
+    "CAUSES",
     "ITIC",
     "METHODS",
     "SEMI_F47",
     "ClosestCall",
+    "Diagnosis",
     "Event",
+    "Location",
+    "MinorEvent",
     "PhasorVerdict",
     "Report",
     "Stage",

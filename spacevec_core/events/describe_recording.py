@@ -5,6 +5,7 @@ import numpy as np
 from spacevec_core.arrays import FloatArray, triple
 from spacevec_core.events import verdicts
 from spacevec_core.events.describe_event import describe_closest_call
+from spacevec_core.events.diagnosis.diagnose import Diagnoses
 from spacevec_core.events.results import ClosestCall, Event, Report, Track
 from spacevec_core.events.segmentation.detector import Detection
 from spacevec_core.events.segmentation.edges import Disturbance
@@ -25,7 +26,7 @@ _FEW_SAMPLES = 8
 
 
 def describe_recording(
-    measurement: Measurement, detection: Detection, events: tuple[Event, ...], noise: float | None
+    measurement: Measurement, detection: Detection, events: tuple[Event, ...], diagnoses: Diagnoses, noise: float | None
 ) -> Report:
     """`noise` is the user's figure, if there is one."""
     recording, findings, detector = measurement.recording, measurement.findings, detection.detector
@@ -34,13 +35,14 @@ def describe_recording(
     closest = None if events else _closest(measurement, detection, measurement.sigma_pu(deviation))
     source = _reference_source(measurement, detection.disturbances)
     return Report(
-        verdict=verdicts.report_verdict(events, closest, detector, findings.blind_spot),
+        verdict=verdicts.report_verdict(events, closest, detector, findings.blind_spot, diagnoses.minor_events),
         events=events,
         closest_call=closest,
         warnings=(
             *findings.warnings,
             *detection.warnings,
             *_supply_warnings(measurement, source, detector.papers_threshold),
+            *diagnoses.warnings,
         ),
         notes=(*findings.notes, *chosen),
         name=recording.name,
@@ -56,6 +58,9 @@ def describe_recording(
         noise_source="estimated" if noise is None else "given",
         standing_unbalance=None if measurement.standing is None else abs(measurement.standing_unbalance),
         threshold=detector.threshold,
+        minor_events=tuple(diagnoses.minor_events),
+        currents=recording.current_names,
+        recorded_at=recording.recorded_at.isoformat() if recording.recorded_at else None,
         detector=detector,
         track=_track(measurement, detection),
         repairs=measurement.repairs,

@@ -1,10 +1,16 @@
-"""`classify`: measure, detect, split into stages, type, rate, describe."""
+"""`classify`: measure, detect, split into stages, type, rate, diagnose, describe."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
 
 from spacevec_core import checks
 from spacevec_core.detection import Detector
 from spacevec_core.errors import ParameterError
 from spacevec_core.events.describe_event import describe_event
 from spacevec_core.events.describe_recording import describe_recording
+from spacevec_core.events.diagnosis.diagnose import diagnose
+from spacevec_core.events.diagnosis.location import Line
 from spacevec_core.events.phasors import classify_table
 from spacevec_core.events.rating.severity import rate
 from spacevec_core.events.record_evidence import gather_evidence
@@ -14,8 +20,8 @@ from spacevec_core.events.sag_type.evidence import PhasorNoise
 from spacevec_core.events.segmentation.detector import detect
 from spacevec_core.events.segmentation.interruptions import with_interruptions
 from spacevec_core.events.segmentation.stages import split_into_stages
-from spacevec_core.measurement.measure import measure
-from spacevec_core.recording import PhasorTable, Recording
+from spacevec_core.measurement.measure import Measurement, measure
+from spacevec_core.recording import NEGATED_MARK, PhasorTable, Recording
 from spacevec_core.transforms.ellipse import THRESHOLD
 
 
@@ -30,8 +36,13 @@ def classify(
     sliding: float | None = None,
     detector: Detector | None = None,
     sliding_rms: bool = False,
+    currents: Sequence[str | int] | None = None,
+    polarity: Literal["normal", "reversed"] | None = None,
+    line_z1: complex | None = None,
+    line_z0: complex | None = None,
+    line_km: float | None = None,
 ) -> Report:
-    """Find every sag, swell, interruption and unbalance event, name its type and say how sure that is.
+    """Find every sag, swell, interruption and unbalance event, name its type and cause, and say how sure that is.
 
     Parameters
     ----------
@@ -56,6 +67,16 @@ def classify(
     sliding_rms : bool, default False
         Whether 1 pu follows the supply, as the sliding reference of IEC 61000-4-30 does, so that a slow drift is no
         event.
+    currents : sequence of str or int, optional
+        Three of the recording's channels, by name or by column number; a leading minus reverses one. By default they
+        are the recording's `currents`.
+    polarity : {"normal", "reversed"}, optional
+        Whether positive current flows downstream or upstream. By default it is taken as normal, but where power flows
+        backwards there is a warning, and no event is said to be upstream.
+    line_z1, line_z0 : complex, optional
+        The positive- and zero-sequence impedances of the whole monitored line. An earth fault needs both. [primary Ω]
+    line_km : float, optional
+        Its length. With `line_z1`, it gives each downstream fault a `location`. [km]
 
     Returns
     -------
@@ -81,6 +102,9 @@ def classify(
     f0 = None if f0 is None else checks.positive("The frequency", f0)
     nominal = None if nominal is None else checks.positive("The nominal voltage", nominal)
     noise = None if noise is None else checks.within("The noise", noise, 0)
+    line = _line(line_z1, line_z0, line_km)
+    if polarity is not None:
+        checks.one_of("The polarity", polarity, ("normal", "reversed"))
     if isinstance(recording, PhasorTable):
         if not detector.is_plain:
             raise ParameterError(
@@ -92,7 +116,28 @@ def classify(
             f"classify takes a Recording or a PhasorTable, not a {type(recording).__name__}; "
             "use read(path) or Recording(samples, fs)."
         )
-    return _classify_waveforms(recording, f0, nominal, detector, noise, sliding_rms)
+    recording = oriented(recording if currents is None else recording.with_currents(currents), polarity)
+    measurement = measure(recording, f0, nominal)
+    if sliding_rms:
+        measurement = measurement.with_sliding_reference()
+    return _classify_waveforms(measurement, detector, noise, line, polarity is not None)
+
+
+def oriented(recording: Recording, polarity: str | None) -> Recording:
+    """Return the recording with its currents positive downstream."""
+    if recording.currents is None or polarity != "reversed":
+        return recording
+    names = tuple(n[1:] if n.startswith(NEGATED_MARK) else NEGATED_MARK + n for n in recording.current_names)
+    return replace(recording, currents=-recording.currents, current_names=names)
+
+
+def _line(z1: complex | None, z0: complex | None, km: float | None) -> Line | None:
+    if z1 is None and z0 is None and km is None:
+        return None
+    if z1 is None or km is None:
+        missing = "positive-sequence impedance" if z1 is None else "length"
+        raise ParameterError(f"A distance needs the line's {missing} too.")
+    return Line(z1, z0, km)
 
 
 def _detector(by_keywords: Detector, whole: Detector | None) -> Detector:
@@ -104,27 +149,23 @@ def _detector(by_keywords: Detector, whole: Detector | None) -> Detector:
 
 
 def _classify_waveforms(
-    recording: Recording,
-    f0: float | None,
-    nominal: float | None,
-    detector: Detector,
-    noise: float | None,
-    sliding_rms: bool,
+    measurement: Measurement, detector: Detector, noise: float | None, line: Line | None, has_polarity: bool
 ) -> Report:
-    measurement = measure(recording, f0, nominal)
-    if sliding_rms:
-        measurement = measurement.with_sliding_reference()
     stated = measurement.sigma_pu(measurement.noise if noise is None else noise)
     sigma = PhasorNoise(stated, min(stated, measurement.sigma_pu(measurement.noise)))
     detection = detect(measurement, detector, sigma.deciding)
-    events = []
+    events, parts = [], []
     for disturbance in detection.disturbances:
         whole = split_into_stages(measurement, disturbance, sigma.deciding)
         for part in with_interruptions(measurement, whole, sigma.deciding):
             assessment = assess_type(gather_evidence(measurement, part, sigma), detector.papers_threshold)
-            events.append(describe_event(assessment, rate(measurement, part), detector, part))
-    kept = tuple(event for event in events if not _is_only_a_jump(event, detector))
-    return describe_recording(measurement, detection, kept, noise)
+            event = describe_event(assessment, rate(measurement, part), detector, part)
+            if not _is_only_a_jump(event, detector):
+                events.append(event)
+                parts.append((part, event.confidence == "low"))
+    found = diagnose(measurement, parts, sigma.deciding, line, has_polarity)
+    diagnosed = tuple(replace(event, **vars(each)) for event, each in zip(events, found.events, strict=True))
+    return describe_recording(measurement, detection, diagnosed, found, noise)
 
 
 def _is_only_a_jump(event: Event, detector: Detector) -> bool:

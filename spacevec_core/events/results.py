@@ -5,6 +5,7 @@ from typing import Any
 
 from spacevec_core.arrays import FloatArray, Triple
 from spacevec_core.detection import Detector
+from spacevec_core.events.diagnosis.results import Diagnosis, MinorEvent
 from spacevec_core.events.sag_type.assessment import Confidence
 from spacevec_core.events.segmentation.kinds import Kind
 from spacevec_core.events.segmentation.stages import Stage
@@ -13,9 +14,10 @@ from spacevec_core.measurement.wiring import Repairs
 
 
 @dataclass(frozen=True, kw_only=True)
-class Event:
+class Event(Diagnosis):
     """One disturbance. Its type, ellipse and angles are those of one cycle in its first steady stage.
 
+    Its cause, side and location are the fields of `Diagnosis`.
     A row of a phasor table has a `label`, and None wherever a time axis is needed.
     """
 
@@ -143,6 +145,12 @@ class Report:
     standing_unbalance: float | None
     """|Vn|/|Vp| of the healthy supply, or None if the record never shows it."""
     threshold: float
+    minor_events: tuple[MinorEvent, ...] = ()
+    """Transients and rapid voltage changes that cross no limit, in order of time."""
+    currents: tuple[str, ...] = ()
+    """The names of the current channels that the diagnosis used."""
+    recorded_at: str | None = None
+    """The recorder's date and time at the first sample, by ISO 8601."""
     track: Track | None = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
     repairs: Repairs = field(default=Repairs(), repr=False, metadata=NOT_IN_JSON)
     detector: Detector = field(default=Detector(), repr=False, metadata=NOT_IN_JSON)

@@ -3,27 +3,30 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import astuple
 from itertools import groupby
 
 from spacevec_core.detection import Detector
+from spacevec_core.events.diagnosis.results import Diagnosis, MinorEvent
 from spacevec_core.events.results import ClosestCall, Event
 from spacevec_core.events.segmentation.stages import OPEN, Stage
 from spacevec_core.measurement.rms_thresholds import SAG
-from spacevec_core.wording import named_phases, series, supported
+from spacevec_core.wording import counted, duration, named_phases, series, supported
 
 _TOLD_STAGES = 4
 """More make the sentence too long to read."""
-_LONGEST_IN_MS = 0.9995
-"""Seconds. More would round to 1000 ms."""
 _RARE, _UNLIKELY = 0.001, 0.01
 """Probabilities below which a percentage with one decimal, and with none, would read as zero."""
 _DEEPER = 0.05
 """Per unit: by this much a later stage must undercut the first before the verdict gives both depths."""
-
-
-def duration(seconds: float) -> str:
-    """An edge is placed to about a millisecond."""
-    return f"{1e3 * seconds:.0f} ms" if seconds < _LONGEST_IN_MS else f"{seconds:.4g} s"
+_CAUSES = {
+    "fault": "a fault",
+    "motor-start": "a motor starting",
+    "transformer-energising": "a transformer being energised",
+    "capacitor-switching": "a capacitor being switched in",
+    "load-switching": "a load being switched",
+    "interruption": "a loss of supply",
+}
 
 
 def chance(probability: float) -> str:
@@ -122,10 +125,42 @@ def _sequel(event: Event, stages: Sequence[Stage], is_last: bool) -> str:
     return f"{what} ({first.type} at {_level(first):.0%}) for {length}"
 
 
+def minor_words(event: MinorEvent) -> str:
+    size = f"a transient of {event.peak_pu:.0%} of the crest"
+    if event.kind == "step":
+        size = f"a {'rise' if event.change_pu > 0 else 'drop'} of {abs(event.change_pu):.1%}"
+    return f"{size} at {event.start_s:.3f} s"
+
+
+def kilometres(value: float, low: float, high: float) -> str:
+    """Return a distance to the digits that its interval supports."""
+    return supported(value, (high - low) / 2 / 2, 3)
+
+
+def diagnosis_verdict(found: Diagnosis) -> str:
+    """Return one sentence: the cause, the side and the distance."""
+    where = f" {found.side} of the monitor" if found.side else ""
+    if found.cause == "unknown":
+        return f"The cause is unknown{', but it lies' * bool(where)}{where}."
+    if (place := found.location) is not None:
+        km, low, high = (kilometres(each, place.low_km, place.high_km) for each in astuple(place))
+        return f"The cause is a fault {km} km downstream of the monitor (95%: {low} to {high} km)."
+    far = "" if found.reactance_ohm is None else f", at a reactance of {found.reactance_ohm:.3g} Ω"
+    return f"The cause is {_CAUSES[found.cause]}{where}{far}."
+
+
 def report_verdict(
-    events: Sequence[Event], closest: ClosestCall | None, detector: Detector, blind_spot: str = ""
+    events: Sequence[Event],
+    closest: ClosestCall | None,
+    detector: Detector,
+    blind_spot: str = "",
+    minor_events: Sequence[MinorEvent] = (),
 ) -> str:
     """Return one sentence on a whole recording or table."""
+    if minor_events and not events:
+        none = f"No event seen, though {blind_spot}, but" if blind_spot else "No event, but"
+        first = "," if len(minor_events) == 1 else "; the first is"
+        return f"{none} {counted(len(minor_events), 'minor event')}{first} {minor_words(minor_events[0])}."
     if closest is not None:
         where = f"in {closest.label}" if closest.time_s is None else f"at {closest.time_s:.3f} s"
         none = f"No event seen, though {blind_spot}" if blind_spot else "No event"

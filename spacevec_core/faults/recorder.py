@@ -97,6 +97,7 @@ class Recorder:
             stated_f0=self.f0,
             channels=tuple(channels),
             voltage_sets=(names[:3],),
+            current_sets=(names[3:],) * (currents is not None),
             notes=("These waveforms come from Spacevec's simulator, not from a real network.",),
         )
 

@@ -1,6 +1,6 @@
 """From a parsed file to a `Recording` or a `PhasorTable`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 
@@ -9,6 +9,7 @@ import numpy as np
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.channels import choice, probe
+from spacevec_core.reading.channels.current_sets import likely_sets, paired_set
 from spacevec_core.reading.channels.names import converted, mark_twins, quantity, role
 from spacevec_core.reading.channels.phase_sets import PhaseSet, find_sets
 from spacevec_core.reading.channels.phasor_columns import (
@@ -18,14 +19,15 @@ from spacevec_core.reading.channels.phasor_columns import (
     phasor_table,
     second_parts,
 )
-from spacevec_core.reading.columns import Column, Log, RawFile, blank_markers, listed, quoted
+from spacevec_core.reading.columns import Column, Log, RawFile, blank_markers, listed, quoted, status
 from spacevec_core.reading.timing import time_column
 from spacevec_core.reading.timing.grid import Grid
 from spacevec_core.reading.timing.sample_times import put_on_grid
 from spacevec_core.reading.timing.skew import correct_skew
-from spacevec_core.recording import DERIVED_MARK, Channel, PhasorTable, Recording
+from spacevec_core.recording import DERIVED_MARK, Channel, PhasorTable, Recording, Status
 
 _COMPARED = 10_000  # samples
+_FLAG_SAMPLES, _FLAG_SHARE = 2, 0.9  # resampling leaves other values around each change
 
 
 def assemble(
@@ -49,7 +51,9 @@ def assemble(
         choice.check_numbering(voltages, raw.columns)
     else:
         voltages = magnitudes(sets, raw.columns, raw.log) or choice.guessed_set(raw.columns, sets, raw.log)
-    currents = choice.matching_currents([each for each in waves if each.quantity == "current"], voltages)
+    current_sets = [each for each in waves if each.quantity == "current" and not each.is_line]
+    likely = likely_sets(current_sets, voltages)
+    currents = next(iter(likely), None)
     if voltages and voltages not in waves and not choice.is_waveform(voltages):
         if second := second_parts(voltages, sets, raw.columns):
             if channels is None:
@@ -63,7 +67,8 @@ def assemble(
         raise ReadError("The file has neither voltage nor current waveforms; export the three voltages.")
     grid = put_on_grid(raw, time, guides.present, fs)
     correct_skew(raw.columns, guides.present, grid.fs, raw.log)
-    return _recording(raw, name, grid, voltages, currents, voltage_sets)
+    currents = paired_set(likely, voltages, len(current_sets), raw.log) if likely else None
+    return _recording(raw, name, grid, voltages, currents, voltage_sets, current_sets)
 
 
 def _trend_error(each: PhaseSet) -> ReadError:
@@ -74,7 +79,13 @@ def _trend_error(each: PhaseSet) -> ReadError:
 
 
 def _recording(
-    raw: RawFile, name: str, grid: Grid, voltages: PhaseSet | None, currents: PhaseSet | None, sets: list[PhaseSet]
+    raw: RawFile,
+    name: str,
+    grid: Grid,
+    voltages: PhaseSet | None,
+    currents: PhaseSet | None,
+    sets: list[PhaseSet],
+    current_sets: list[PhaseSet],
 ) -> Recording:
     log = raw.log
     _convert_units(raw.columns, log)
@@ -101,7 +112,20 @@ def _recording(
         notes=tuple(log.notes),
         warnings=tuple(log.warnings),
         rated_voltage=voltages.present[0].rated_v if voltages and "V" in units else None,
+        current_sets=tuple(each.names for each in current_sets),
+        statuses=raw.statuses + tuple(_flags([c for c in raw.columns if c not in kinds], grid.fs)),
+        recorded_at=raw.recorded_at,
+        trigger_s=raw.trigger_s,
     )
+
+
+def _flags(columns: list[Column], fs: float) -> Iterator[Status]:
+    """A column of nothing but zeros and ones, with both, is a status channel too."""
+    for column in columns:
+        if np.isin(column.values[:_FLAG_SAMPLES], (0, 1)).all():
+            on = column.values > 0.5
+            if 0 < on.sum() < len(on) and np.mean((column.values == 1) | (column.values == 0)) > _FLAG_SHARE:
+                yield status(column.name, on, np.arange(len(on)) / fs)
 
 
 def _convert_units(columns: list[Column], log: Log) -> None:
@@ -123,6 +147,7 @@ def _channel(column: Column, kind: str | None) -> Channel:
         column.unit,
         column.values,
         "voltage" if kind == "voltage" else "current" if kind == "current" else "other",
+        column.number,
     )
 
 

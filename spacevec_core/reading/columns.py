@@ -2,16 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from datetime import datetime
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spacevec_core.arrays import FloatArray
+from spacevec_core.recording import Status
 from spacevec_core.wording import counted
 
 _LISTED_NAMES = 6  # more than this makes a message hard to read
 _QUOTED_LENGTH = 60
 ABSURD = 1e30
+_MOST_CHANGES = 1000
 _FEWEST_MARKED = 20  # samples; among fewer, a large value may simply be the largest
 _MARKERS = {999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999, 32767, 32768, 65535}
 
@@ -66,6 +70,15 @@ class RawFile:
     """Whether the format itself declares the time and the missing values, so that no column is searched for them."""
     row_labels: tuple[str, ...] = ()
     """The first column of text, with bytes that are not UTF-8 still escaped."""
+    statuses: tuple[Status, ...] = ()
+    recorded_at: datetime | None = None
+    trigger_s: float | None = None
+
+
+def status(name: str, states: NDArray[Any], times: FloatArray) -> Status:
+    """Return a channel of zeros and ones as the times at which it changes. One that chatters is cut short."""
+    changes = np.flatnonzero(states[1:] != states[:-1])[:_MOST_CHANGES] + 1
+    return Status(name, bool(states[0]), tuple((times[changes] - times[0]).tolist()))
 
 
 def blank_absurd(values: FloatArray) -> None:

@@ -81,7 +81,8 @@ def to_comtrade(recording: Recording) -> tuple[bytes, bytes]:
         gain = float(np.abs(values[known]).max(initial=0)) / _FULL_SCALE or 1.0
         rows["values"][:, n] = np.where(known, np.round(values / gain), _MISSING)
         lines.append(f"{n + 1},{name},{phase},,{unit},{gain:.12g},0,0,{-_FULL_SCALE},{_FULL_SCALE},1,1,P")
-    lines += [f"{recording.stated_f0 or 0:g}", "1", f"{recording.fs:.12g},{count}", _NO_DATE, _NO_DATE]
+    date = f"{recording.recorded_at:%d/%m/%Y,%H:%M:%S.%f}" if recording.recorded_at else _NO_DATE
+    lines += [f"{recording.stated_f0 or 0:g}", "1", f"{recording.fs:.12g},{count}", date, date]
     lines += ["BINARY", str(multiplier), ""]
     return "\r\n".join(lines).encode(), rows.tobytes()
 
@@ -92,8 +93,7 @@ def _traces(recording: Recording) -> list[_Trace]:
     unit = recording.unit if recording.unit in ("V", "pu") else ""
     traces = [_Trace(f"V{p}", p.upper(), unit, row) for p, row in zip(phases, recording.samples, strict=False)]
     if recording.currents is not None:
-        stated = next((c.unit for c in recording.channels if c.name in recording.current_names), "A")
-        unit = stated if stated in ("A", "pu") else ""
+        unit = recording.current_unit if recording.current_unit in ("A", "pu") else ""
         traces += [_Trace(f"I{p}", p.upper(), unit, row) for p, row in zip("abc", recording.currents, strict=True)]
     if not traces:
         raise ParameterError("The recording has neither voltages nor currents to write.")

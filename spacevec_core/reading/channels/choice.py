@@ -1,4 +1,4 @@
-"""Which channels are the voltages, and which the currents."""
+"""Which channels are the voltages."""
 
 import re
 from collections.abc import Sequence
@@ -87,7 +87,7 @@ def live_set(sets: Sequence[PhaseSet], log: Log) -> PhaseSet:
     """The first set that carries a voltage, phase voltages before line voltages."""
     if len(sets) == 1:
         return sets[0]
-    live = _live_channels(sets)
+    live = live_channels(sets)
     best = max(sets, key=lambda each: (live[each] == len(each.present), live[each] > 0, not each.is_line))
     log.notes.append(f"The file has {len(sets)} voltage sets; {listed(best.present)} are analysed.")
     first = next(each for each in sets if each.is_line == best.is_line)
@@ -101,15 +101,8 @@ def live_set(sets: Sequence[PhaseSet], log: Log) -> PhaseSet:
     return best
 
 
-def matching_currents(sets: Sequence[PhaseSet], voltages: PhaseSet | None) -> PhaseSet | None:
-    """The first live current set among those whose name has most words in common with the voltages'."""
-    sets = [each for each in sets if not each.is_line]
-    live = _live_channels(sets) if len(sets) > 1 else {}
-    wanted = set(voltages.stem.split()) if voltages else set()
-    return max(sets, key=lambda each: (live.get(each, 0) > 0, len(wanted & set(each.stem.split()))), default=None)
-
-
-def _live_channels(sets: Sequence[PhaseSet]) -> dict[PhaseSet, int]:
+def live_channels(sets: Sequence[PhaseSet]) -> dict[PhaseSet, int]:
+    """How many channels of each set carry more than hum."""
     levels: dict[Column, float] = {}
     strongest: dict[str, float] = {}
     for column in (column for each in sets for column in each.present):

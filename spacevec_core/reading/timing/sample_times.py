@@ -9,6 +9,7 @@ from spacevec_core.errors import ReadError
 from spacevec_core.reading.columns import Column, Log, RawFile
 from spacevec_core.reading.errors import ask_for_rate
 from spacevec_core.reading.timing import time_column
+from spacevec_core.reading.timing.dates import from_unix
 from spacevec_core.reading.timing.grid import Grid, to_grid
 from spacevec_core.wording import counted
 
@@ -34,6 +35,7 @@ def put_on_grid(raw: RawFile, time: Column | None, guides: list[Column], fs: flo
         if abs(grid.fs / fs - 1) < _SAME_RATE:
             for column, gridded in zip(raw.columns, trial.columns, strict=True):
                 column.values = gridded.values
+            raw.recorded_at = trial.recorded_at
             raw.log.notes += trial.log.notes
             raw.log.warnings += trial.log.warnings
             return replace(grid, fs=fs)
@@ -65,4 +67,7 @@ def _own_grid(raw: RawFile, time: Column | None, guides: list[Column]) -> Grid:
         raise ask_for_rate("The file has no time column and states no sample rate")
     if not _RATES_HZ[0] <= grid.fs <= _RATES_HZ[1]:
         raise ask_for_rate(f"The file's times give {grid.fs:.4g} samples a second, which cannot be a mains waveform")
-    return replace(grid, start_s=0.0) if abs(grid.start_s) > _EPOCH_S else grid
+    if abs(grid.start_s) > _EPOCH_S:
+        raw.recorded_at = raw.recorded_at or from_unix(grid.start_s)
+        return replace(grid, start_s=0.0)
+    return grid

@@ -4,12 +4,14 @@ import csv
 import math
 import re
 from dataclasses import dataclass
+from datetime import datetime
 
 from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.channels.units import parse_unit
 from spacevec_core.reading.columns import Log, quoted
 from spacevec_core.reading.limits import MAX_COLUMNS
 from spacevec_core.reading.text import decode_lines
+from spacevec_core.reading.timing.dates import parse_date
 
 MAX_BYTES = 4_000_000  # thousands of channels fit many times over
 _COUNTS = re.compile(r'\s*"?\d+\s*A?"?\s*,\s*"?(\d{1,9})\s*[AА]"?\s*(?:,\s*"?(\d{1,9})\s*D)?', re.I)
@@ -39,13 +41,19 @@ class Analog:
 class Config:
     revision: str
     analogs: list[Analog]
-    statuses: int
+    status_names: list[str]
     f0: float | None
     rates: list[tuple[float, int]]
     """Each rate with the number of its last sample. A rate of zero leaves the time to the stamps."""
     encoding: str
     stamp_s: float
     """Seconds for each count of a time stamp."""
+    recorded_at: datetime | None
+    triggered_at: datetime | None
+
+    @property
+    def statuses(self) -> int:
+        return len(self.status_names)
 
 
 def is_config(head: bytes) -> bool:
@@ -78,7 +86,8 @@ def parse_config(data: bytes, log: Log) -> Config:
     analogs = [_analog(row) for row in rows[:analog_count]]
     station = _fields(lines[start - 1]) if start else []
     revision = station[-1] if len(station) > 2 and re.fullmatch(r"\d{4}", station[-1]) else "1991"
-    return _with_timing(revision, analogs, ends - analog_count, [row for row in rows[ends:] if row])
+    statuses = [row[1] if len(row) > 1 else "" for row in rows[analog_count:ends]]
+    return _with_timing(revision, analogs, statuses, [row for row in rows[ends:] if row])
 
 
 def _fields(line: str) -> list[str]:
@@ -149,7 +158,7 @@ def _rated_voltage(ratio: float, secondary: float) -> float | None:
     return phase * ratio if phase and 1 < ratio < math.inf else None
 
 
-def _with_timing(revision: str, analogs: list[Analog], statuses: int, rows: list[list[str]]) -> Config:
+def _with_timing(revision: str, analogs: list[Analog], statuses: list[str], rows: list[list[str]]) -> Config:
     texts = [",".join(row).upper() for row in rows]
     kind = next((n for n, text in enumerate(texts) if _FORMAT.fullmatch(text.replace(" ", ""))), None)
     if kind is None:
@@ -161,4 +170,5 @@ def _with_timing(revision: str, analogs: list[Analog], statuses: int, rows: list
     multiplier = _number(rows[kind + 1][0], 1) if kind + 1 < len(rows) else 1
     stamp_s = (multiplier if multiplier > 0 else 1) * (1e-9 if is_nanoseconds else 1e-6)
     encoding = texts[kind].replace(" ", "").removesuffix("16")
-    return Config(revision, analogs, statuses, f0 if f0 > 0 else None, rates, encoding, stamp_s)
+    first, trigger = (parse_date(text, revision != "1991") for text in ["", "", *texts[:kind]][-2:])
+    return Config(revision, analogs, statuses, f0 if f0 > 0 else None, rates, encoding, stamp_s, first, trigger)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from spacevec_core.arrays import BoolArray, FloatArray, IntArray, runs
 from spacevec_core.errors import ReadError
@@ -31,6 +32,8 @@ class Samples(NamedTuple):
     counts: list[FloatArray]
     """Unscaled, one array a channel, NaN where missing."""
     encoding: str
+    status_bits: NDArray[np.uint8]
+    """Of shape (samples, bytes): the status channels, eight to a byte and the first in the lowest bit."""
 
 
 def parse_data(data: bytes, config: Config, log: Log) -> Samples:
@@ -79,7 +82,8 @@ def _binary(data: bytes, config: Config, log: Log) -> Samples:
         counts = [values[:, n].view("<u2" if _is_unsigned(a) else "<i2") for n, a in enumerate(config.analogs)]
     else:
         counts = list(values.T)
-    return Samples(rows["number"].astype(float), stamps, [each.astype(float) for each in counts], encoding)
+    bits = rows["status"].reshape(len(rows), -1)
+    return Samples(rows["number"].astype(float), stamps, [each.astype(float) for each in counts], encoding, bits)
 
 
 def _is_unsigned(analog: Analog) -> bool:
@@ -115,37 +119,44 @@ def _ascii(data: bytes, config: Config, log: Log) -> Samples:
         data = data[:cut]
     if data.count(b"\n") * needed > 2 * len(data) + _CHUNK_CELLS:
         raise ReadError(_MISMATCH)
-    numbers, stamps, *counts = _ascii_columns(data, separator.decode(), needed, log)
-    return Samples(numbers, stamps, counts, "ASCII")
+    statuses = config.statuses * (min(width, lines[0].count(separator) + 1) >= needed + config.statuses)
+    if data.count(b"\n") * (needed + statuses) > 2 * len(data) + _CHUNK_CELLS:
+        statuses = 0
+    (numbers, stamps, *counts), bits = _ascii_columns(data, separator.decode(), needed, statuses, log)
+    return Samples(numbers, stamps, counts, "ASCII", bits)
 
 
-def _ascii_columns(data: bytes, separator: str, needed: int, log: Log) -> list[FloatArray]:
-    blocks, unreadable = [], 0
+def _ascii_columns(
+    data: bytes, separator: str, needed: int, statuses: int, log: Log
+) -> tuple[list[FloatArray], NDArray[np.uint8]]:
+    blocks, bits, unreadable = [], [], 0
     try:
         with pd.read_csv(
             io.BytesIO(data),
             sep=separator,
             decimal="," if separator == ";" else ".",
             header=None,
-            usecols=range(needed),
+            usecols=range(needed + statuses),
             skipinitialspace=b" " in data,
             quoting=csv.QUOTE_MINIMAL if data.startswith(b'"') else csv.QUOTE_NONE,
             encoding_errors="surrogateescape",
-            chunksize=max(_CHUNK_CELLS // needed, 1),
+            chunksize=max(_CHUNK_CELLS // (needed + statuses), 1),
             low_memory=False,
         ) as chunks:
             for chunk in chunks:
                 for n in chunk.select_dtypes(exclude="number"):
                     decimal = cells.decimal_mark(map(str, chunk[n][:_CHECKED_ROWS])) or ",."[separator != ";"]
                     chunk[n], others = cells.to_numbers(chunk[n], decimal)
-                    unreadable += len(others)
+                    unreadable += len(others) * (n in range(needed))
                 block = chunk.to_numpy(float)
-                blocks.append(block[~np.isnan(block).all(axis=1)])
+                filled = ~np.isnan(block[:, :needed]).all(axis=1)
+                blocks.append(block[filled, :needed])
+                bits.append(np.packbits(block[filled, needed:] > 0, axis=1, bitorder="little"))
     except (ValueError, OverflowError) as error:
         raise ReadError(_MISMATCH) from error
     if unreadable:
         log.warnings.append(f"The .dat has {counted(unreadable, 'field')} without a number, taken as missing.")
-    return [np.concatenate([block[:, n] for block in blocks]) for n in range(needed)]
+    return [np.concatenate([block[:, n] for block in blocks]) for n in range(needed)], np.concatenate(bits)
 
 
 def _half_cycle(config: Config) -> float:

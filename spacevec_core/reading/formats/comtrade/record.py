@@ -9,9 +9,11 @@ from spacevec_core.errors import ReadError
 from spacevec_core.reading.channels import probe
 from spacevec_core.reading.channels.names import quantity
 from spacevec_core.reading.channels.units import split_units
-from spacevec_core.reading.columns import Column, Log, RawFile, blank_absurd, unique_names
+from spacevec_core.reading.columns import Column, Log, RawFile, blank_absurd, status, unique_names
 from spacevec_core.reading.formats.comtrade.config import MAX_BYTES, Config, parse_config
 from spacevec_core.reading.formats.comtrade.data import Samples, parse_data
+from spacevec_core.reading.limits import MAX_COLUMNS
+from spacevec_core.recording import Status
 
 _SECTION = re.compile(
     rb"-{2,3} {0,9}file type[: ]{0,9}(CFG|INF|HDR|DAT)[ :A-Z\d]{0,40}-{2,3} {0,9}(?:\r\n|\n|\r)?",
@@ -63,7 +65,24 @@ def read_pair(cfg: bytes, dat: bytes, container: str = "") -> RawFile:
     columns = _scaled(config, samples, log)
     name = f"COMTRADE {config.revision} {samples.encoding}{container}"
     times = _times(config, samples, columns, log)
-    return RawFile(name, columns, log, times=times, stated_f0=config.f0, is_declared=True)
+    raw = RawFile(
+        name, columns, log, times=times, stated_f0=config.f0, is_declared=True, recorded_at=config.recorded_at
+    )
+    if times is not None and np.isfinite(times[0]):
+        raw.statuses = _statuses(config, samples, times)
+        if config.recorded_at and config.triggered_at:
+            delay = (config.triggered_at - config.recorded_at).total_seconds()
+            raw.trigger_s = delay if 0 < delay < times[-1] - times[0] else None
+    return raw
+
+
+def _statuses(config: Config, samples: Samples, times: FloatArray) -> tuple[Status, ...]:
+    timed = np.isfinite(times)
+    bits, times = samples.status_bits[timed], times[timed]
+    rows = np.append(0, np.flatnonzero((bits[1:] != bits[:-1]).any(axis=1)) + 1)
+    bits, times = bits[rows], times[rows]
+    names = unique_names(config.status_names[: min(8 * bits.shape[1], MAX_COLUMNS)])
+    return tuple(status(name, bits[:, n // 8] >> n % 8 & 1, times) for n, name in enumerate(names))
 
 
 def _scaled(config: Config, samples: Samples, log: Log) -> list[Column]:

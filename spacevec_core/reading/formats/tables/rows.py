@@ -15,6 +15,7 @@ from spacevec_core.reading.formats.tables.headings import stated_rates
 from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Layout, Row, content, find_layout
 from spacevec_core.reading.formats.tables.over_range import hold_over_range
 from spacevec_core.reading.formats.tables.reshape import needs_reshaping, reshaped
+from spacevec_core.reading.timing.dates import parse_date
 from spacevec_core.wording import counted
 
 CHUNK_CELLS = 500_000
@@ -69,7 +70,7 @@ def collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int
     label_column = next((n for n, kind in enumerate(layout.contents) if kind == "text"), None)
     most_rows = (2 * size + FREE_CELLS) // len(numeric)
     labels: list[str] = []
-    unreadable, example, rows = 0, "", 0
+    unreadable, example, rows, recorded_at = 0, "", 0, None
     for chunk in chunks:
         start, rows = rows, rows + len(chunk)
         if rows > most_rows:
@@ -81,6 +82,9 @@ def collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int
             table[:, :start] = filled
             del filled
         chunk = _without_headers(chunk, layout)
+        if not start and len(chunk) and "clock" in layout.contents:
+            # The date may stand in a cell of its own, before the time.
+            recorded_at = parse_date(" ".join(map(str, chunk.iloc[0, : layout.contents.index("clock") + 1])))
         for n, array in zip(numeric, table, strict=True):
             array[start:rows], others = _values(chunk[n], layout, n)
             others = [cell for cell in others if cell.strip() not in layout.headings[n].name]
@@ -95,7 +99,8 @@ def collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int
     columns = [column for column in found if column]
     fs, f0 = stated_rates(layout.preamble)
     fs = fs or stated_rates(layout.beside)[0]
-    return RawFile(name, columns, log, stated_fs=fs, stated_f0=f0, row_labels=tuple(labels) * (len(labels) == rows))
+    row_labels = tuple(labels) * (len(labels) == rows)
+    return RawFile(name, columns, log, stated_fs=fs, stated_f0=f0, row_labels=row_labels, recorded_at=recorded_at)
 
 
 def _without_headers(chunk: pd.DataFrame, layout: Layout) -> pd.DataFrame:

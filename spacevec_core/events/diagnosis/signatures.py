@@ -1,0 +1,70 @@
+"""What the waveform shows beyond its fundamental: the ringing of a capacitor, and the even harmonics of inrush."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from spacevec_core.arrays import zero_filled
+from spacevec_core.events.diagnosis.onset import Onset
+from spacevec_core.measurement.half_cycle_rms import harmonic_basis, mix
+from spacevec_core.measurement.measure import Measurement
+
+_PADDING = 4
+"""Times the cycle's length, so that the spectrum has four lines an order."""
+_BAND, _LEAST_BAND = 0.25, 1.5
+"""Around a ringing's frequency, as a share of it and at least in orders: what its damping spreads it over."""
+_INRUSH_CYCLES = 6
+"""After the onset. An edge and a decaying offset show even harmonics in the first of them only."""
+_FEWEST_CYCLES = 4
+_HIGHEST_ORDER = 7
+_EVEN = [3, 4, 7, 8]
+"""The coefficients of the second and the fourth harmonic."""
+_FEWEST_SAMPLES = 11
+"""A cycle, for the fourth harmonic to be seen."""
+
+
+class Ringing(NamedTuple):
+    order: float
+    """Its frequency over the fundamental's."""
+    share: float
+    """Of the transient's energy, near that frequency."""
+    peak: float
+    """As a share of the crest voltage."""
+
+
+def ringing(onset: Onset, period: float) -> Ringing:
+    """Return the strongest oscillation in the first cycle, apart from the step of the fundamental."""
+    basis = harmonic_basis(onset.difference.shape[1], period, 1)
+    rest = onset.difference - (basis @ np.linalg.lstsq(basis, onset.difference.T)[0]).T
+    size = _PADDING * round(period)
+    power = (np.abs(np.fft.rfft(rest, size)) ** 2).sum(axis=0) + np.finfo(float).tiny
+    orders = np.arange(len(power)) * period / size
+    order = orders[power.argmax()]
+    near = np.abs(orders - order) <= max(_BAND * order, _LEAST_BAND)
+    return Ringing(float(order), float(power[near].sum() / power.sum()), float(np.abs(rest).max()))
+
+
+class EvenHarmonics(NamedTuple):
+    """The second and fourth harmonics that the onset added, per unit, on the phase that has most."""
+
+    early: float
+    """In the second cycle."""
+    late: float
+    """What holds its phase through the later ones."""
+
+
+def even_harmonics(measurement: Measurement, onset: int, period: float) -> EvenHarmonics | None:
+    """Return None if too little follows the onset, or the record is sampled too slowly."""
+    samples, size = measurement.recording.samples, round(period)
+    starts = np.rint(onset + period * np.array([-1 - 1 / 2 / 2, *range(1, _INRUSH_CYCLES)])).astype(int)
+    starts = starts[starts + size <= samples.shape[1]]
+    if len(starts) < _FEWEST_CYCLES or starts[0] < 0 or size < _FEWEST_SAMPLES:
+        return None
+    basis = harmonic_basis(size, period, min(_HIGHEST_ORDER, size // 2 - 1))
+    weights = np.linalg.solve(basis.T @ basis, basis.T)[_EVEN]
+    cycles = zero_filled(mix(measurement.matrix, samples[:, starts[:, None] + np.arange(size)]))
+    even = np.ascontiguousarray(cycles @ weights.T).view(complex)
+    even = even * np.exp(-2j * np.pi * starts[:, None] / period * np.array([2, 2 * 2])) / measurement.reference
+    added = even[:, 1:] - even[:, :1]
+    lasting = np.median(added[:, 1:].real, axis=1) + 1j * np.median(added[:, 1:].imag, axis=1)
+    return EvenHarmonics(*(float(np.linalg.norm(each, axis=-1).max()) for each in (added[:, 0], lasting)))
