@@ -1,4 +1,4 @@
-"""Drop in a recording, or many: the type of each event, how sure that is, and why."""
+"""Drop in a recording, or many: the type and cause of each event, how sure that is, and why."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,17 +11,28 @@ from dash.development.base_component import Component
 
 import spacevec_core as sv
 from spacevec_app import text
-from spacevec_app.figures import ellipse_laws, laws, records
-from spacevec_app.kit import Control, Group, Page, Panel, Slot, Tab, parts
+from spacevec_app.figures import ellipse_laws, laws, one_line, records, viewer
+from spacevec_app.kit import Control, Drawing, Group, Page, Panel, Slot, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.page import Figure
-from spacevec_app.reports import event_fields, overview
-from spacevec_app.scenes import event_table, source
-from spacevec_app.scenes.classification import AT, EVENT, F0, FROM, NOISE, REFERENCE, TO, Classification
+from spacevec_app.reports import event_fields
+from spacevec_app.scenes import cursors, event_table, fault_case, source
+from spacevec_app.scenes import diagnosis_controls as diagnosis
+from spacevec_app.scenes import many_events as many
+from spacevec_app.scenes.classification import (
+    AT,
+    CURSOR_B,
+    EVENT,
+    F0,
+    FROM,
+    MINOR,
+    NOISE,
+    REFERENCE,
+    TO,
+    Classification,
+)
 from spacevec_app.scenes.common_controls import CONFIRM, CURVE, NOMINAL, SEED, SLIDING, THRESHOLD, TRIALS
 
-PER_RECORDING: list[Control[Any]] = [*source.CHANNELS, source.SHEET, EVENT, AT, FROM, TO]
-MOST_LISTED = 100
 ZOOM = "Drag to zoom, double-click to see all, click to pick a cycle."
 
 
@@ -36,17 +47,6 @@ def own_detector(scene: Classification) -> Component | None:
     return html.Div([html.P(words), remove], className="notice row")
 
 
-def tiles(scene: Classification) -> Component | None:
-    if scene.tab == "batch":
-        done, total = len(scene.results), len(scene.selection.sources)
-        return (
-            html.Progress(value=str(done), max=total, className="wide", title="Recordings classified")
-            if done < total
-            else None
-        )
-    return parts.readout(event_fields.headline(scene.event.to_dict()), "tiles") if scene.event else None
-
-
 def exports(scene: Classification) -> Component | None:
     if scene.unfinished():
         return None
@@ -59,29 +59,14 @@ def exports(scene: Classification) -> Component | None:
     site = same | source.carried(scene.state, NOMINAL) | {"back": scene.state.query()}
     if scene.tab == "batch":
         return parts.actions(*links, parts.link("Tune the threshold", "/detection", urlencode(site)))
-    report, count = scene.report, len(scene.report.events)
+    report = scene.report
     if report.track:
         only = {"only": str(scene.state[source.FILE])} if scene.is_batch else {}
         links.append(parts.link("Tune the threshold", "/detection", urlencode(site | only)))
         links.append(parts.link("Harmonics", "/harmonics", urlencode(same | {"view": "recording"})))
-    steps = [
-        (label, n)
-        for label, n in (("‹ Previous event", scene.event_number - 1), ("Next event ›", scene.event_number + 1))
-        if 1 <= n <= count
-    ]
     zoomed = scene.span[1] - scene.span[0] < 0.999 * (report.duration_s or 0)
     whole = parts.setter("Whole record", {FROM.key: 0, TO.key: report.duration_s}) if zoomed else None
-    return parts.actions(*links, *(open_event(scene, label, 0, n, "button") for label, n in steps), whole)
-
-
-def open_event(scene: Classification, label: str, file: int, number: int, style: str = "") -> Component:
-    """A link to an event of the batch or, on the other tabs, of the recording that is open."""
-    changes = {AT.key: "", FROM.key: "", TO.key: ""}
-    if scene.tab == "batch":
-        changes = {control.key: control.default_text for control in PER_RECORDING} | {source.FILE.key: str(file)}
-    return parts.link(
-        label, "/classify", scene.state.query(**changes | {EVENT.key: str(number), "view": "verdict"}), style
-    )
+    return parts.actions(*links, whole, *many.neighbours(scene))
 
 
 def how_read(scene: Classification) -> Component | None:
@@ -103,6 +88,11 @@ def guesses(scene: Classification) -> Component:
             parts.setter(", ".join(names), dict(zip(keys, [*names, source.NO_CHANNEL], strict=False))) for names in sets
         ]
         found += [html.P("The file holds several sets of voltages. Switch to:"), parts.actions(*buttons)]
+    sets = scene.recording.current_sets[:24] if scene.recording and source.uploaded(scene.state) else ()
+    if len(sets) > 1:
+        keys = [control.key for control in diagnosis.CURRENTS]
+        buttons = [parts.setter(", ".join(names), dict(zip(keys, names, strict=True))) for names in sets]
+        found += [html.P("It holds several sets of currents. Switch to:"), parts.actions(*buttons)]
     return html.Div(found, className="stack")
 
 
@@ -119,14 +109,34 @@ def over_time(build: Callable[..., Figure], scene: Classification) -> Figure | N
     return build(scene.report, scene.span, scene.time) if scene.report.track else None
 
 
-def waveforms(scene: Classification, currents: bool = False) -> Figure | None:
-    recording = scene.recording
-    if recording is None or (currents and recording.currents is None):
+def waveforms(scene: Classification, every_channel: bool = False) -> Figure | None:
+    if scene.recording is None:
         return None
-    figure = records.waveforms(recording, scene.report, scene.span, scene.time, currents)
+    shown = scene.recording, scene.report, scene.span, scene.time
+    figure = viewer.every_channel(*shown, scene.time_b) if every_channel else viewer.voltages_and_currents(*shown)
     # The figure is thinned, so its CSV comes from the server.
     figure["layout"]["meta"]["csv"] = parts.download_path("classify", "samples", scene.state.query())
     return figure
+
+
+def channels_note(scene: Classification) -> str:
+    left = len(viewer.changing(scene.report, scene.span)) - viewer.MOST_STATUSES
+    more = f" {left} more status channels change later; zoom in, or see the report." * (left > 0)
+    return f"{cursors.between(scene)} Click for A, shift-click for B, drag to zoom, double-click to see all.{more}"
+
+
+def why(scene: Classification) -> Component | None:
+    shown = scene.event or scene.minor
+    evidence = event_fields.evidence(shown.to_dict()) if shown and scene.recording else []
+    return parts.bullets([*evidence, *(scene.event.reasons if scene.event else ())]) if shown else None
+
+
+def distance(scene: Classification) -> Drawing | None:
+    shown, km, origin = scene.event or scene.minor, scene.options.line_km, scene.origin
+    if shown is None or shown.location is None or km is None:
+        return None
+    placed = origin.fault[fault_case.LOCATION] * origin.fault[fault_case.LENGTH] if origin.simulated else None
+    return one_line.located(shown.location, km, placed if placed is not None and placed <= km else None)
 
 
 def wheel_note(scene: Classification) -> str:
@@ -146,64 +156,48 @@ def measurements(scene: Classification) -> Component | None:
     return parts.readout(event_fields.details(scene.event.to_dict(), is_line), "readout columns")
 
 
-def events(scene: Classification) -> Component | None:
-    return event_table.event_table(scene.listed, scene.state, partial(open_event, scene))
-
-
-def tolerance(scene: Classification) -> Figure | None:
-    if not any(event["duration_s"] for result in scene.listed for event in result["events"]):
-        return None
-    in_batch = scene.tab == "batch"
-    cleared = {c.key: c.default_text for c in [source.FILE, *(PER_RECORDING if in_batch else [EVENT, AT, FROM, TO])]}
-    query = scene.state.query(**cleared, view="verdict")
-    return overview.magnitude_duration(scene.listed, query, 1 if in_batch else scene.state[source.FILE])
-
-
-def without_events(scene: Classification) -> Component | None:
-    rows = [(number, result) for number, result in enumerate(scene.results, 1) if not result["events"]]
-    rows.sort(key=lambda row: not row[1]["error"])
-    cells: list[list[parts.Cell]] = [
-        [
-            open_event(scene, result["file"], number, 1),
-            " ".join([result["error"] or result["verdict"], *result["warnings"]]),
-        ]
-        for number, result in rows[:MOST_LISTED]
-    ]
-    more = [["…", f"And {len(rows) - MOST_LISTED} more, which the downloads list."]] if len(rows) > MOST_LISTED else []
-    return parts.table(["Recording", "Outcome"], cells + more, "Recordings without events", "wordy") if rows else None
-
-
 Card = Panel[Classification]
 
 # fmt: off
 WHEEL = Card("wheel", "The ellipse", lambda s: records.ellipse(s.report, s.window) if s.recording else None,
              wheel_note, width=5, height="roomy")
-VOLTAGES = Card("voltages", "Voltages", waveforms, f"Shaded: events. {ZOOM}", width=7, controls=[AT])
-WHY = Card("why", "Why", lambda s: parts.bullets(s.event.reasons) if s.event else None, width=5)
+VOLTAGES = Card("voltages", "Waveforms", waveforms, f"Shaded: events. {ZOOM}", width=12, height="roomy")
+WHY = Card("why", "Why", why, width=7)
 OVERVIEW = [
-    Card("tolerance", "Magnitude and duration", tolerance,
+    Card("events", "Events", many.events,
+         "Click a heading to sort, or an event to open it; then N and P go to the next and the previous. "
+         "Tick two to overlay them below. ⚠ marks a warning.", width=12, controls=event_table.FILTERS),
+    Card("overlay", "Overlaid", many.overlay, "Solid: the first that you ticked. Dashed: the second.", width=12,
+         height="roomy"),
+    Card("tolerance", "Magnitude and duration", many.tolerance,
          "Equipment should ride through events inside the ITIC curve, or above SEMI F47.", width=8),
-    Card("counts", "Events by type", lambda s: overview.counts(s.listed), width=4),
-    Card("events", "Events", events, "Click a heading to sort, or an event to open it. ⚠ marks a warning.", width=12),
+    Card("counts", "Events by type", many.types, width=4),
+    Card("causes", "Events by cause and side", many.causes, width=8),
+    Card("sarfi", "SARFI", many.sarfi, "Sags and interruptions of up to a minute below each level or curve.", width=4),
+    Card("minor", "Minor events", many.minor_events, "Transients and rapid voltage changes that cross no limit.",
+         width=12),
 ]
 
 PAGE = Page(
     name="classify",
     scene=Classification,
-    unseen=[*source.UNSEEN, EVENT, FROM, TO, event_table.SORT, event_table.PAGE],
+    unseen=[*source.UNSEEN, EVENT, MINOR, FROM, TO, event_table.SORT, event_table.PAGE, event_table.OVERLAY],
     downloads={"report": Classification.as_report, "csv": Classification.as_csv, "json": Classification.as_json,
                "samples": Classification.as_samples},
     above=[source.PHONE_BUTTON, Slot("detector", own_detector)],
-    below=[Slot("tiles", tiles), Slot("exports", exports)],
+    below=[Slot("progress", many.progress), Slot("exports", exports)],
     groups=[
         Group("Recording", [
-            source.drop_zone([*PER_RECORDING, F0, NOMINAL, NOISE, event_table.PAGE], "batch"),
+            source.drop_zone([*many.PER_RECORDING, F0, NOMINAL, NOISE, diagnosis.POLARITY, event_table.PAGE,
+                              event_table.OVERLAY, *event_table.FILTERS], "batch"),
             Slot("status", lambda s: s.selection.status(named=s.tab != "batch")),
             Slot("reading", how_read),
         ]),
+        Group("Cursors", [AT, CURSOR_B], tabs=["verdict", "viewer", "sure"]),
+        Group("Line, for a fault's distance", [diagnosis.Z1, diagnosis.Z0, diagnosis.LENGTH, diagnosis.POLARITY]),
         Group("Simulated examples", [source.example_links("/classify")], folded=True),
-        Group("Channels", [source.SHEETS, *source.CHANNELS, source.RATE], when=source.uploaded,
-              tabs=["verdict", "sure", "events", "file"]),
+        Group("Channels", [source.SHEETS, *source.CHANNELS, *diagnosis.CURRENTS, source.RATE], when=source.uploaded,
+              tabs=["verdict", "viewer", "sure", "events", "file"]),
         Group("Overrides", [F0, NOMINAL, REFERENCE, NOISE]),
         Group("Detector", [THRESHOLD, CONFIRM, SLIDING]),
         Group("Monte Carlo", [CURVE, TRIALS, SEED], folded=True, tabs=["sure"]),
@@ -212,16 +206,25 @@ PAGE = Page(
         Tab("verdict", "Verdict", [
             Card("picker", "The top of the file", picker, source.PICKER_NOTE, width=12),
             VOLTAGES,
-            WHEEL,
-            Card("rms", "RMS", partial(over_time, records.rms), "Dotted: the limits of a sag and of a swell.",
-                 width=7, height="short"),
+            Card("distance", "Along the line", distance, "The bracket is the 95 % interval.", width=12, height="short"),
             WHY,
+            WHEEL,
             Card("shape-track", "Shape index", partial(over_time, records.shape_index), "Dotted: the threshold.",
                  height="short"),
             Card("angle-track", "Inclination", partial(over_time, records.inclination),
                  "Drawn only where the path is an ellipse.", height="short"),
             Card("details", "Measurements", measurements, width=12),
         ]),
+        Tab("viewer", "Viewer", [
+            Card("channels", "Channels", partial(waveforms, every_channel=True), channels_note, width=12,
+                 height="rows"),
+            Card("phasors-a", "Phasors at A", partial(cursors.diagram, second=False), cursors.scale, width=4,
+                 height="tall"),
+            Card("phasors-b", "Phasors at B", partial(cursors.diagram, second=True), cursors.scale, width=4,
+                 height="tall"),
+            Card("values", "Values", cursors.values,
+                 "Of the cycle around each cursor, with its positive-sequence voltage V1 at 0°.", width=4),
+        ], available=lambda s: (s.is_batch and s.tab == "batch") or s.recording is not None),
         Tab("sure", "How sure", [
             Card("shape-index", "Shape index in noisy repeats", partial(law, quantity="shape_index"),
                  lambda s: f"Of the cycle picked below. It is under the threshold in {s.facts()['detected']}."),
@@ -232,17 +235,16 @@ PAGE = Page(
             Card("types", "Probability of each type",
                  lambda s: laws.type_probabilities({"Verdict": s.event.type_probabilities}) if s.event else None,
                  "Of the event's verdict. It allows for noise and for the doubts listed under Why.",
-                 width=7, height="short"),
-            WHY,
+                 width=7, height="roomy"),
         ]),
         Tab("events", "All events", OVERVIEW,
-            available=lambda s: not (s.is_batch and s.tab == "batch") and len(s.report.events) > 1),
+            available=lambda s: not (s.is_batch and s.tab == "batch") and
+            len(s.report.events) + len(s.report.minor_events) > 1),
         Tab("file", "How it was read", [
             Card("guesses", "Guesses and repairs", guesses, width=12),
-            Card("currents", "Currents", partial(waveforms, currents=True), ZOOM, width=12, height="short"),
             Card("preview", "The top of the file", lambda s: s.selection.preview_table(), width=12),
         ]),
-        Tab("batch", "Batch", [*OVERVIEW, Card("quiet", "No event, or not classified", without_events, width=12)],
+        Tab("batch", "Batch", [*OVERVIEW, Card("quiet", "No event, or not classified", many.without_events, width=12)],
             available=lambda s: s.is_batch),
     ],
 )

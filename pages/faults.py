@@ -1,6 +1,5 @@
 """Faults on a radial line, solved in the Clarke domain."""
 
-import cmath
 import io
 import math
 import zipfile
@@ -13,7 +12,7 @@ from dash.development.base_component import Component
 
 import spacevec_core as sv
 from spacevec_app import text
-from spacevec_app.figures import base, circuits, plane, waves
+from spacevec_app.figures import base, circuits, one_line, plane, waves
 from spacevec_app.figures import faults as charts
 from spacevec_app.kit import Choice, Download, Drawing, Group, Page, Panel, Slot, State, Tab, parts
 from spacevec_app.kit.layout import registration
@@ -83,10 +82,31 @@ class FaultScene(NoisyRepeats):
         ours = "rightly" if v.type == self.expected else "wrongly"
         return f"{seen}{bollen}. The sector rule, seeing {shape}, {rule}; Spacevec's classifier {ours} says {v.type}."
 
+    @remembered
+    def found(self) -> sv.Diagnosis | None:
+        """What Classify makes of the recorded fault, given the line's data."""
+        return case.diagnosed(self.state)
+
+    def found_note(self) -> str:
+        if self.state[case.VIEW_FROM] != "none":
+            return "Behind a transformer the voltages are not the line's, so they give no distance."
+        if self.found is None:
+            return "The recorder sees too little change to look for a fault."
+        if self.found.location:
+            return "Found: the distance that the noisy waveforms and the line's data give, with its 95 % interval."
+        reason = self.found.location_reason if self.found.cause == "fault" else self.found.cause_reason
+        return f"No distance is found. {reason}"
+
     def diagram(self) -> Drawing:
         s = self.state
-        return circuits.one_line(
-            case.system(s), s[case.KIND], s[case.LOCATION], case.fault_impedance(s), s[case.LENGTH], s[case.VIEW_FROM]
+        return one_line.faulted(
+            case.system(s),
+            s[case.KIND],
+            s[case.LOCATION],
+            case.fault_impedance(s),
+            s[case.LENGTH],
+            s[case.VIEW_FROM],
+            self.found.location if self.found else None,
         )
 
     def circuit(self) -> Drawing:
@@ -103,15 +123,10 @@ class FaultScene(NoisyRepeats):
         return plane.phasor_diagram(self.fault.source_voltages, self.fault.pcc_voltages)
 
     def numbers(self) -> Component:
-        def polar(value: complex, unit: str, scale: float) -> str:
-            if abs(value) <= 1e-9 * scale:
-                return "0"
-            return f"{text.quantity(abs(value), unit)} ∠{text.fixed(math.degrees(cmath.phase(value)), 0, '°')}"
-
         v, i = self.fault.pcc_voltages, self.fault.currents
         pairs = zip(["a", "b", "c", "α", "β", "0"], [*v, *sv.clarke(v)], [*i, *sv.clarke(i)], strict=True)
         rows = [
-            [name, polar(voltage, "V", self.radius), polar(current, "A", np.abs(i).max())]
+            [name, text.polar(voltage, "V", self.radius), text.polar(current, "A", np.abs(i).max())]
             for name, voltage, current in pairs
         ]
         return parts.table(["RMS", "Voltage", "Current"], rows, "Voltages and fault currents")
@@ -171,7 +186,7 @@ class FaultScene(NoisyRepeats):
 
 
 Card = Panel[FaultScene]
-DIAGRAM = Card("diagram", "The system", FaultScene.diagram, width=12, height="short")
+DIAGRAM = Card("diagram", "The system", FaultScene.diagram, FaultScene.found_note, width=12, height="short")
 
 # fmt: off
 PAGE = Page(

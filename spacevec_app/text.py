@@ -1,6 +1,8 @@
 """Numbers as people read them."""
 
+import cmath
 import math
+import re
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 MISSING = "—"
@@ -76,3 +78,19 @@ def impedance(value: complex) -> str:
 
 def ordinal(count: int) -> str:
     return f"{count}{'th' if count // 10 % 10 == 1 else {1: 'st', 2: 'nd', 3: 'rd'}.get(count % 10, 'th')}"
+
+
+def parse_impedance(typed: str) -> complex:
+    """Return the number in a text such as "1.2+18j" or "1,2 + j18 Ω"; NaN if there is none."""
+    plain = re.sub(r"[\sΩ]", "", typed.lower().replace("ω", "").replace("−", "-").replace(",", ".").replace("i", "j"))
+    try:
+        return complex(re.sub(r"j([\d.].*)$", r"\1j", plain))
+    except ValueError:
+        return cmath.nanj
+
+
+def polar(value: complex, unit: str, scale: float) -> str:
+    """Return a phasor's size and angle; just 0 if it is nothing beside `scale`."""
+    if abs(value) <= 1e-9 * scale:
+        return "0"
+    return f"{quantity(abs(value), unit)} ∠{fixed(math.degrees(cmath.phase(value)), 0, '°')}"

@@ -155,6 +155,10 @@ class Recording:
             notes=tuple(note for note in self.notes if CURRENT_SETS not in note),
         )
 
+    def with_reversed_currents(self) -> Self:
+        names = tuple(n[1:] if n.startswith(NEGATED_MARK) else NEGATED_MARK + n for n in self.current_names)
+        return self if self.currents is None else replace(self, currents=-self.currents, current_names=names)
+
     def _signed_channel(self, name: str) -> tuple[Channel, int]:
         for text, sign in [(name, 1), *[(name[1:].strip(), -1)] * name.startswith(("-", NEGATED_MARK))]:
             for matches in (

@@ -1,4 +1,5 @@
 import csv
+import importlib.util
 import os
 import shutil
 import subprocess
@@ -22,6 +23,22 @@ def reference():
             return list(csv.DictReader(file))
 
     return rows
+
+
+@pytest.fixture(scope="session")
+def shared_reference():
+    """Loads one of the independent simulators."""
+
+    def load(name):
+        path = ROOT.parent / "shared" / "reference" / f"{name}.py"
+        if not path.exists():
+            pytest.skip(f"the simulator {name}.py is not in ../shared/reference")
+        spec = importlib.util.spec_from_file_location(name, path)
+        module = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(module)
+        return module
+
+    return load
 
 
 @pytest.fixture(scope="session")

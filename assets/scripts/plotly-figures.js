@@ -58,7 +58,7 @@
       spacevec.controls.change(Object.fromEntries(keys.map((key, i) => [key, round(range[i])])));
     });
     canvas.on("plotly_click", ({ points: [point], event }) => {
-      const key = canvas.layout.meta?.click;
+      const key = (event.shiftKey && canvas.layout.meta?.shiftClick) || canvas.layout.meta?.click;
       clearTimeout(pending);
       if (event.detail > 1) return;
       // The first click of a double-click arrives too, so wait to see whether a second follows.
@@ -80,6 +80,7 @@
     if (root.dataset.present === "on") {
       for (const trace of data) if (trace.line?.width) trace.line.width *= 1.5;
     }
+    canvas.style.setProperty("--rows", layout.meta?.rows ?? 1);
     const fresh = !canvas.on;
     spacevec.legends.show(canvas, data);
     await Plotly.react(canvas, data, { ...layout, showlegend: false, width: canvas.clientWidth, height: canvas.clientHeight }, CONFIG);

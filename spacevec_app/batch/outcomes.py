@@ -1,15 +1,13 @@
 """One recording in, one JSON object out, whatever goes wrong."""
 
 import logging
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import spacevec_core as sv
 from spacevec_app.runtime.workers import KILLED, new_pool
-from spacevec_core.wording import counted
 
 Outcome: TypeAlias = dict[str, Any]
 """`file`, `error` and the keys of `Report.to_dict`; after an error, only the first few of those."""
@@ -31,9 +29,23 @@ class Options:
     sliding: float | None = None
     sliding_rms: bool = False
     sheet: str | None = None
+    currents: tuple[str, ...] | None = None
+    polarity: Literal["normal", "reversed"] | None = None
+    line_z1: complex | None = None
+    line_z0: complex | None = None
+    line_km: float | None = None
 
     def read(self, source: sv.Source, limits: sv.Limits) -> sv.Recording | sv.PhasorTable:
-        return sv.read(source, channels=self.channels, fs=self.fs, limits=limits, sheet=self.sheet)
+        found = sv.read(source, channels=self.channels, fs=self.fs, limits=limits, sheet=self.sheet)
+        return found.with_currents(self.currents) if self.currents and isinstance(found, sv.Recording) else found
+
+    def oriented(self, recording: sv.Recording | sv.PhasorTable) -> sv.Recording | sv.PhasorTable:
+        """Return the recording with its currents as `classify` takes them, to be drawn beside its report."""
+        return (
+            recording.with_reversed_currents()
+            if self.polarity == "reversed" and isinstance(recording, sv.Recording)
+            else recording
+        )
 
     def classify(self, recording: sv.Recording | sv.PhasorTable) -> sv.Report:
         detector = sv.Detector(self.threshold, self.confirm, self.sliding)
@@ -44,6 +56,10 @@ class Options:
             noise=self.noise,
             detector=detector,
             sliding_rms=self.sliding_rms,
+            polarity=self.polarity,
+            line_z1=self.line_z1,
+            line_z0=self.line_z0,
+            line_km=self.line_km,
         )
 
 
@@ -60,6 +76,7 @@ def failure(name: str, error: str, warnings: Sequence[str] = ()) -> Outcome:
         "fs_hz": None,
         "channels": [],
         "events": [],
+        "minor_events": [],
     }
 
 
@@ -105,23 +122,3 @@ def outcomes(sources: Sequence[sv.Source], options: Options, limits: sv.Limits, 
             alone = not alone
         finally:
             pool.shutdown(cancel_futures=True)
-
-
-def type_counts(results: Sequence[Outcome]) -> dict[str, int]:
-    """An interruption within a sag is counted with that sag."""
-    counts = Counter(event["type"] for result in results for event in result["events"] if not event["within_sag"])
-    return {name: counts[name] for name in sv.SAG_TYPES}
-
-
-def summary(results: Sequence[Outcome]) -> str:
-    """Return a batch's result in a sentence."""
-    counts, failed = type_counts(results), sum(bool(result["error"]) for result in results)
-    quiet = sum(not result["error"] and not result["events"] for result in results)
-    kinds = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
-    parts = [
-        f"{counted(sum(counts.values()), 'event')} in {counted(len(results), 'recording')}"
-        + (f" ({kinds})" if kinds else "")
-    ]
-    parts += [f"{quiet} had no event"] if quiet else []
-    parts += [f"{failed} could not be classified"] if failed else []
-    return "; ".join(parts) + "."

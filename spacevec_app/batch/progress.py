@@ -35,13 +35,17 @@ def _alone(source: sv.Source, options: Options, limits: sv.Limits) -> Outcome:
         return failure(source.name, str(error))
 
 
+def so_far(upload: Upload, options: Options, limits: sv.Limits) -> list[Outcome]:
+    with suppress(OSError, ValueError):
+        stored = json.loads((upload.folder / _RESULTS).read_bytes())
+        return list(stored["results"]) if stored["of"] == fingerprint(options, limits) else []
+    return []
+
+
 def advance(upload: Upload, sources: Sequence[sv.Source], options: Options, limits: sv.Limits) -> list[Outcome]:
     """Classify a little more of a batch, and return the outcomes so far, in order."""
     path, identity = upload.folder / _RESULTS, fingerprint(options, limits)
-    results: list[Outcome] = []
-    with suppress(OSError, ValueError):
-        stored = json.loads(path.read_bytes())
-        results = stored["results"] if stored["of"] == identity else []
+    results = so_far(upload, options, limits)
     if len(results) < len(sources):
         waiting = sources[len(results) :]
         # Storing and showing the results costs more as they grow, so the slices lengthen with them.

@@ -1,12 +1,14 @@
 """The arguments that the commands share."""
 
 import argparse
+import cmath
 import glob
 import math
 from contextlib import suppress
 from pathlib import Path
 
 from spacevec_app.batch.outcomes import Options
+from spacevec_app.text import parse_impedance
 from spacevec_core import ReadError
 from spacevec_core.tuning.study import USUAL_SLIDING_S
 
@@ -22,6 +24,17 @@ def count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above zero")
     return int(text)
+
+
+def impedance(text: str) -> complex:
+    value = parse_impedance(text)
+    if not (cmath.isfinite(value) and value.real >= 0 < value.imag):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a line's impedance in ohms, such as 2.1+8.4j")
+    return value
+
+
+def names(text: str) -> tuple[str, ...]:
+    return tuple(name.strip() for name in text.split(","))
 
 
 def expanded(paths: list[str]) -> list[str]:
@@ -52,7 +65,7 @@ def declare_reading(parser: argparse.ArgumentParser) -> None:
 
 
 def reading_options(arguments: argparse.Namespace) -> Options:
-    channels = tuple(name.strip() for name in arguments.channels.split(",")) if arguments.channels else None
+    channels = names(arguments.channels) if arguments.channels else None
     return Options(channels, arguments.fs, arguments.f0, arguments.nominal, sheet=arguments.sheet)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from datetime import datetime
 from typing import TypeAlias
 
 import numpy as np
@@ -48,12 +49,19 @@ def around(report: sv.Report, event: sv.Event | None, cycles: float = math.inf) 
     return max(event.start_s - margin, 0.0), min(end + margin, whole)
 
 
+def around_minor(report: sv.Report, minor: sv.MinorEvent) -> Span:
+    """Return a few cycles of a transient, or enough of a step to show whether it stays."""
+    period = 1 / (report.f0_hz or 50)
+    before, after = (2, 4) if minor.kind == "transient" else (5, LEGIBLE_CYCLES - 5)
+    return max(minor.start_s - before * period, 0.0), min(minor.start_s + after * period, report.duration_s or 0.0)
+
+
 def verdict_time(report: sv.Report, event: sv.Event | None) -> float:
     """Return the centre of the cycle behind an event's verdict or, without one, of the closest call."""
     return (event.window_s if event else report.closest_call and report.closest_call.time_s) or 0.0
 
 
-def _over_time(
+def over_time(
     traces: Iterable[Trace], report: sv.Report, span: Span, y: Axis, at: float | None, more: Iterable[Shape] = ()
 ) -> Figure:
     bands: list[list[float]] = []
@@ -67,7 +75,8 @@ def _over_time(
         else:
             bands.append([start, end])
     shapes = [*(band(*each) for each in bands), *more, *([] if at is None else [upright(at, "solid", INK)])]
-    time = axis("Time from the first sample (s)", span, fixedrange=False, zeroline=False)
+    origin = report.recorded_at and datetime.fromisoformat(report.recorded_at).isoformat(" ", "milliseconds")
+    time = axis(f"Time from {origin or 'the first sample'} (s)", span, fixedrange=False, zeroline=False)
     return figure(
         traces, time, y, shapes, {"zoom": ["from", "to"], "whole": [0, report.duration_s], "click": "at"}, hovermode="x"
     )
@@ -82,57 +91,68 @@ def waveforms(
     names = map(plain, recording.current_names if currents else recording.voltage_names)
     traces = waves.phase_traces(samples, first / recording.fs, 1 / recording.fs, names, 1.3)
     crest = max(float(np.abs(t["y"][np.isfinite(t["y"])]).max(initial=0)) for t in traces) or 1.0
-    unit = "A" if currents else recording.unit
+    unit = recording.current_unit if currents else recording.unit
     if unit in ("V", "A") and crest >= 2000:
         traces, crest, unit = (
             [trace | {"y": waves.rounded(trace["y"].astype(float) / 1000)} for trace in traces],
             crest / 1000,
             f"k{unit}",
         )
-    title = f"{'Current' if currents else 'Voltage'} ({unit or 'as recorded'})"
-    return _over_time(traces, report, span, axis(title, (-1.05 * crest, 1.05 * crest)), at)
+    title = f"{'Current' if currents else 'Voltage'} ({plain(unit) or 'as recorded'})"
+    return over_time(traces, report, span, axis(title, (-1.05 * crest, 1.05 * crest)), at)
 
 
-def _thinned(report: sv.Report, values: FloatArray, span: Span) -> tuple[FloatArray, FloatArray]:
-    time = _track(report).time_s
+def thinned(report: sv.Report, values: FloatArray, span: Span) -> tuple[FloatArray, FloatArray]:
+    time = track_of(report).time_s
     first, last = np.searchsorted(time, span)
     first = max(first - 1, 0)
     positions, kept = waves.envelope(values[first : last + 1], _TRACK_BUCKETS)
     return waves.rounded(time[first + positions.astype(int)]), waves.rounded(kept)
 
 
-def _track(report: sv.Report) -> sv.Track:
+def track_of(report: sv.Report) -> sv.Track:
     if report.track is None:
         raise sv.AnalysisError("A table of phasors has no time axis.")
     return report.track
 
 
 def rms(report: sv.Report, span: Span, at: float | None = None) -> Figure:
-    rows = _track(report).rms_pu
+    rows = track_of(report).rms_pu
     names = ("Line ab", "Line bc", "Line ca") if report.repairs.line_matrix else [f"Phase {p}" for p in PHASES]
     traces = [
-        line(*_thinned(report, 100 * row, span), name, colour, 2)
+        line(*thinned(report, 100 * row, span), name, colour, 2)
         for row, name, colour in zip(rows, names, PHASES.values(), strict=True)
     ]
     top = 105 * float(np.nanmax(rows, initial=1.15))
-    return _over_time(traces, report, span, axis("RMS (%)", (0, top)), at, [level(90), level(110)])
+    return over_time(traces, report, span, axis("RMS (%)", (0, top)), at, [level(90), level(110)])
+
+
+def sequences(report: sv.Report, span: Span) -> Figure:
+    track = track_of(report)
+    rows = track.sequences_pu if track.sequences_pu is not None else np.empty((0, 0))
+    styles = (("Positive sequence", INK, "solid"), ("Negative", EXACT, "solid"), ("Zero", SIMULATED_INK, "dash"))
+    traces = [
+        line(*thinned(report, 100 * row, span), name, colour, 2, dash)
+        for row, (name, colour, dash) in zip(rows, styles, strict=False)
+    ]
+    return over_time(traces, report, span, axis("Sequence (%)", (0, 105 * float(np.nanmax(rows, initial=1.05)))), None)
 
 
 def shape_index(report: sv.Report, span: Span, at: float | None = None) -> Figure:
-    track = _track(report)
+    track = track_of(report)
     values = track.shape_index if track.change_shape_index is None else track.change_shape_index
     lowest = float(np.nanmin(values, initial=report.threshold))
     y = axis(
         "Shape index" if values is track.shape_index else "SI of the change",
         (lowest - 0.1 * (1 - lowest), 1 + 0.05 * (1 - lowest)),
     )
-    return _over_time(
-        [line(*_thinned(report, values, span), "Measured", EXACT, 2)], report, span, y, at, [level(report.threshold)]
+    return over_time(
+        [line(*thinned(report, values, span), "Measured", EXACT, 2)], report, span, y, at, [level(report.threshold)]
     )
 
 
 def inclination(report: sv.Report, span: Span, at: float | None = None) -> Figure:
-    track = _track(report)
+    track = track_of(report)
     inside = (track.time_s >= span[0]) & (track.time_s <= span[1])
     (shown,) = np.nonzero(inside & (track.shape_index < max(_ROUND, report.detector.papers_threshold)))
     shown = shown[:: 1 + shown.size // (3 * _TRACK_BUCKETS)]
@@ -152,7 +172,7 @@ def inclination(report: sv.Report, span: Span, at: float | None = None) -> Figur
         showgrid=False,
         zeroline=False,
     )
-    return _over_time([points], report, span, y, at, [level(edge) for edge in range(15, 165, 30)])
+    return over_time([points], report, span, y, at, [level(edge) for edge in range(15, 165, 30)])
 
 
 def ellipse(report: sv.Report, window: sv.WindowMeasurement) -> Figure:

@@ -1,6 +1,18 @@
 """What every page is made from: declared controls, a scene that answers for them, and panels that show it."""
 
-from spacevec_app.kit.controls import Choice, Control, Count, Impedance, Number, Numbers, OptionalNumber, State, Text
+from spacevec_app.kit.controls import (
+    Choice,
+    Control,
+    Count,
+    Impedance,
+    LineImpedance,
+    Number,
+    Numbers,
+    OptionalNumber,
+    Search,
+    State,
+    Text,
+)
 from spacevec_app.kit.page import Download, Drawing, Group, Page, Panel, Scene, Slot, Tab
 
 __all__ = [
@@ -11,12 +23,14 @@ __all__ = [
     "Drawing",
     "Group",
     "Impedance",
+    "LineImpedance",
     "Number",
     "Numbers",
     "OptionalNumber",
     "Page",
     "Panel",
     "Scene",
+    "Search",
     "Slot",
     "State",
     "Tab",

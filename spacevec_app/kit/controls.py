@@ -1,6 +1,5 @@
 """A control is declared once. Its widget, its URL key and its validation all derive from the declaration."""
 
-import cmath
 import math
 import re
 from abc import ABC, abstractmethod
@@ -8,6 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Generic, Literal, TypeAlias, TypeVar, cast
 from urllib.parse import urlencode
+
+from spacevec_app.text import parse_impedance
 
 T = TypeVar("T")
 Condition: TypeAlias = Callable[["State"], bool]
@@ -112,16 +113,27 @@ class Numbers(Ranged[tuple[float, ...]]):
 
 class Impedance(Control[complex]):
     def parse(self, text: str) -> complex:
-        plain = re.sub(
-            r"[\sΩ]", "", text.lower().replace("ω", "").replace("−", "-").replace(",", ".").replace("i", "j")
-        )
-        try:
-            value = complex(re.sub(r"j([\d.].*)$", r"\1j", plain))
-        except ValueError:
-            value = cmath.nanj
+        value = parse_impedance(text)
         if not (0 <= value.real <= 1e9 and abs(value.imag) <= 1e9):
             raise BadValueError("an impedance such as 1.2+18j, with a resistance that is not negative")
         return value
+
+
+class LineImpedance(Control[complex | None]):
+    """That of a line, which is inductive. It may be left empty."""
+
+    def parse(self, text: str) -> complex | None:
+        value = parse_impedance(text)
+        if text and not (0 <= value.real <= 1e9 and 0 < value.imag <= 1e9):
+            raise BadValueError("a resistance and a reactance in ohms, such as 2.1+8.4j")
+        return value if text else None
+
+
+class Search(Control[str]):
+    """Words to look for."""
+
+    def parse(self, text: str) -> str:
+        return text
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,7 +96,7 @@ class Panel(Generic[S]):
     _: KW_ONLY
     width: int = 6
     """In twelfths of the row."""
-    height: Literal["short", "medium", "roomy", "tall"] = "medium"
+    height: Literal["short", "medium", "roomy", "tall", "rows"] = "medium"
     controls: Sequence[Control[Any]] = ()
     """Those that belong in the card rather than the sidebar."""
 

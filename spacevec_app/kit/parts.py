@@ -49,9 +49,11 @@ def explained(sentence: str) -> list[Cell]:
     return pieces
 
 
-def link(label: Any, path: str, query: str = "", style: str = "button") -> html.A:
+def link(label: Any, path: str, query: str = "", style: str = "button", **more: Any) -> html.A:
     """Return a link to one of our routes. One to the page in view sets its controls without a reload."""
-    return html.A(label, href=get_relative_path(path) + (f"?{query}" if query else ""), className=style)
+    return html.A(
+        label, href=get_relative_path(path) + (f"?{query}" if query else ""), className=style, **attributes(**more)
+    )
 
 
 def download_path(page: str, name: str, query: str) -> str:

@@ -6,7 +6,18 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from spacevec_app.kit.controls import Choice, Control, Impedance, Numbers, OptionalNumber, Ranged, State, Text
+from spacevec_app.kit.controls import (
+    Choice,
+    Control,
+    Impedance,
+    LineImpedance,
+    Numbers,
+    OptionalNumber,
+    Ranged,
+    Search,
+    State,
+    Text,
+)
 from spacevec_app.kit.parts import attributes, setter
 
 _LOG_STEP = 0.02
@@ -70,7 +81,7 @@ def widget(page: str, control: Control[Any], state: State, hidden: bool) -> html
     elif isinstance(control, Choice | Text):
         kind, field = "menu", _menu(name, control, state[control])
     else:
-        kind = "long" if isinstance(control, Impedance | Numbers) else "number"
+        kind = "long" if isinstance(control, Impedance | LineImpedance | Numbers | Search) else "number"
         title = [html.Label(control.label, id=label_id, htmlFor=name)]
         field = _box(name, control, widget_values(page, control, state))
     if control.help:

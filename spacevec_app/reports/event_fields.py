@@ -1,13 +1,15 @@
 """An event's and a recording's fields as people read them, alike on the page, in a report and in a terminal."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from itertools import takewhile
 from typing import Any, TypeAlias
 
 from spacevec_app import text
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_core import wording
+from spacevec_core import Location, wording
 from spacevec_core.events.segmentation.stages import OPEN
 from spacevec_core.wording import supported
 
@@ -26,6 +28,45 @@ def sureness(event: EventFields) -> str:
     return f"{event['confidence']}, {min(event['type_probabilities'][event['type']], 0.99):.0%}"
 
 
+def _tolerance(event: EventFields, key: str) -> str:
+    if event[key] is not None or event["duration_s"] is None:
+        return text.MISSING if event[key] is None else "within" if event[key] else "outside"
+    is_covered = key == "within_itic" or event["kind"] in ("sag", "interruption")
+    return "undecided" if is_covered and (event["cut_at_start"] or event["cut_at_end"]) else "not covered"
+
+
+def distance(event: EventFields) -> str:
+    if event["location"]:
+        km, low, high = Location(**event["location"]).rounded()
+        return f"{km}\u00a0km ({low} to {high})"
+    return text.MISSING if event["reactance_ohm"] is None else text.quantity(event["reactance_ohm"], "Ω")
+
+
+def evidence(event: EventFields) -> list[str]:
+    """Return the reasons for an event's cause, its side and, where that could be had, its distance."""
+    reasons = [event["cause_reason"], event["side_reason"]]
+    return list(
+        dict.fromkeys(
+            reasons + [event["location_reason"]] * (event["cause"] == "fault" and event["side"] != "upstream")
+        )
+    )
+
+
+def switching(status: Mapping[str, Any]) -> str:
+    """Return when a status channel goes on and off."""
+    changes = [
+        f"{('on', 'off')[(n + status['starts_on']) % 2]} at {t:.3f} s" for n, t in enumerate(status["changes_s"][:6])
+    ]
+    return ", ".join(changes) + ", and so on" * (len(status["changes_s"]) > len(changes))
+
+
+def clock(result: Outcome, seconds: float | None) -> str | None:
+    """Return the recorder's date and time at some seconds from the first sample."""
+    if not result.get("recorded_at") or seconds is None:
+        return None
+    return (datetime.fromisoformat(result["recorded_at"]) + timedelta(seconds=seconds)).isoformat(" ", "milliseconds")
+
+
 @dataclass(frozen=True)
 class Column:
     title: str
@@ -42,11 +83,28 @@ COLUMNS = {
     "duration": Column("Duration", duration, lambda e: e["duration_s"] or 0),
     "sector": Column("Sector rule", lambda e: e["sector_type"] or "blind", lambda e: e["sector_type"] or ""),
     "bollen": Column("Bollen", lambda e: e["bollen_type"] or text.MISSING, lambda e: e["bollen_type"] or ""),
+    "cause": Column("Cause", lambda e: e["cause"].replace("-", " "), lambda e: e["cause"]),
+    "side": Column("Side", lambda e: e["side"] or text.MISSING, lambda e: e["side"] or ""),
+    "distance": Column(
+        "Distance", distance, lambda e: ((e["location"] or {}).get("km", math.inf), e["reactance_ohm"] or math.inf)
+    ),
+    "itic": Column("ITIC", lambda e: _tolerance(e, "within_itic"), lambda e: _tolerance(e, "within_itic")),
+    "f47": Column("F47", lambda e: _tolerance(e, "within_semi_f47"), lambda e: _tolerance(e, "within_semi_f47")),
+}
+LISTED = ("start", "kind", "type", "confidence", "residual", "duration", "cause", "side", "distance", "itic", "f47")
+"""The columns of a table of events. The others stand among an event's details."""
+MINOR_COLUMNS: dict[str, Callable[[EventFields], str]] = {
+    "Start": lambda e: text.fixed(e["start_s"], 3, " s"),
+    "Kind": lambda e: e["kind"],
+    "Change": lambda e: f"{e['change_pu']:+.1%}".replace("-", "−"),
+    "Peak": lambda e: level(e["peak_pu"]),
+    "Cause": COLUMNS["cause"].shown,
+    "Side": COLUMNS["side"].shown,
 }
 
 
-def headline(event: EventFields) -> dict[str, str]:
-    """Return the few fields for a first look. A fault that ends in a trip has its own depth and duration."""
+def _headline(event: EventFields) -> dict[str, str]:
+    """A fault that ends in a trip has its own depth and duration."""
     names = {"type": "Type", "confidence": "Confidence", "residual": "Residual", "duration": "Duration"}
     shown = {name: COLUMNS[key].shown(event) for key, name in names.items()}
     fault = list(takewhile(lambda stage: stage["condition"] not in (*OPEN, "open pole"), event["stages"]))
@@ -56,7 +114,7 @@ def headline(event: EventFields) -> dict[str, str]:
         shown["Fault"] = f"{level(depth)}, {'≥ ' * event['cut_at_start']}{_span(length)}"
         rest = f"{'≥ ' * event['cut_at_end']}{_span(event['duration_s'] - length)}"
         shown["After the trip"] = f"{level(event['residual_pu'])}, {rest}"
-    return shown | {"Bollen type": COLUMNS["bollen"].shown(event), "Sector rule": COLUMNS["sector"].shown(event)}
+    return shown | {COLUMNS[key].title: COLUMNS[key].shown(event) for key in ("cause", "side", "distance")}
 
 
 def shape_index(event: EventFields) -> str:
@@ -84,21 +142,13 @@ def _stage(stage: EventFields) -> str:
     return f"{name} for {_span(stage['duration_s'])}"
 
 
-def _tolerance(event: EventFields, key: str) -> str:
-    if event[key] is not None or event["duration_s"] is None:
-        return text.MISSING if event[key] is None else "within" if event[key] else "outside"
-    is_covered = key == "within_itic" or event["kind"] in ("sag", "interruption")
-    return "undecided" if is_covered and (event["cut_at_start"] or event["cut_at_end"]) else "not covered"
-
-
 def details(event: EventFields, is_line: bool = False) -> dict[str, str]:
     """Return everything that was measured of an event, by name. `is_line` is for line-to-line channels."""
     channels = "ab, bc, ca" if is_line else "a, b, c"
     zero = event["zero_sequence_pu"]
-    return {
+    return _headline(event) | {
         "IEEE 1159 category": event["category"] or text.MISSING,
         "Start": COLUMNS["start"].shown(event),
-        "Duration": duration(event),
         f"Lowest RMS of {channels}": ", ".join(map(level, event["phase_residuals_pu"])),
         f"Highest RMS of {channels}": ", ".join(map(level, event["phase_peaks_pu"])),
         "Phase jump": text.fixed(event["phase_jump_deg"], 0, "°"),
@@ -127,6 +177,8 @@ def reading(result: Outcome) -> dict[str, str]:
     )
     return {
         "Channels": ", ".join(result["channels"]),
+        **({"Currents": ", ".join(result["currents"])} if result["currents"] else {}),
+        **({"Recorded": recorded} if (recorded := clock(result, 0)) else {}),
         **timing,
         "Reference": "unknown" if source == "unknown" else f"{text.quantity(result['reference'], unit, 4)}, {source}",
         "Noise": f"{text.quantity(result['noise'], unit, 2)}, {result['noise_source']}",

@@ -8,11 +8,11 @@ from markupsafe import Markup
 
 import spacevec_core as sv
 from spacevec_app import __version__
-from spacevec_app.batch.outcomes import Outcome, summary
-from spacevec_app.figures import records
+from spacevec_app.batch.outcomes import Outcome
+from spacevec_app.figures import one_line, records
 from spacevec_app.figures import tuning as charts
 from spacevec_app.figures.svg import to_svg
-from spacevec_app.reports import event_fields, tuning_fields
+from spacevec_app.reports import event_fields, tallies, tuning_fields
 from spacevec_app.reports.overview import counts, magnitude_duration
 from spacevec_app.runtime.site import SITE
 from spacevec_core.tuning.study import Study
@@ -31,7 +31,9 @@ class Detail:
     is_line: bool = False
 
 
-def detail(recording: sv.Recording | sv.PhasorTable, report: sv.Report, index: int | None) -> Detail:
+def detail(
+    recording: sv.Recording | sv.PhasorTable, report: sv.Report, index: int | None, line_km: float | None = None
+) -> Detail:
     event = None if index is None else report.events[index]
     figures = []
     if isinstance(recording, sv.Recording):
@@ -39,16 +41,20 @@ def detail(recording: sv.Recording | sv.PhasorTable, report: sv.Report, index: i
         window = sv.measure_window(recording, report, records.verdict_time(report, event))
         figures = [
             records.waveforms(recording, report, onset),
+            *([] if recording.currents is None else [records.waveforms(recording, report, onset, currents=True)]),
             records.rms(report, span),
             records.ellipse(report, window),
         ]
     number, fields = None if index is None else index + 1, event.to_dict() if event else None
-    return Detail(number, fields, [to_svg(figure) for figure in figures], bool(report.repairs.line_matrix))
+    drawn = [to_svg(figure) for figure in figures]
+    if event and event.location and line_km:
+        drawn.append(Markup(one_line.located(event.location, line_km).narrow_svg))
+    return Detail(number, fields, drawn, bool(report.repairs.line_matrix))
 
 
-def details(recording: sv.Recording | sv.PhasorTable, report: sv.Report) -> list[Detail]:
+def details(recording: sv.Recording | sv.PhasorTable, report: sv.Report, line_km: float | None = None) -> list[Detail]:
     indices: Sequence[int | None] = range(min(len(report.events), MOST_DETAILED)) or [None]
-    return [detail(recording, report, index) for index in indices]
+    return [detail(recording, report, index, line_km) for index in indices]
 
 
 def render(results: Sequence[Outcome], detailed: Sequence[Detail] = (), overview: bool = True) -> str:
@@ -57,10 +63,11 @@ def render(results: Sequence[Outcome], detailed: Sequence[Detail] = (), overview
     return _page(
         "report.html",
         results=results,
-        headline=summary(results) if len(results) != 1 else None,
+        headline=tallies.summary(results) if len(results) != 1 else None,
         charts=[to_svg(chart(results)) for chart in (magnitude_duration, counts)] if overview else [],
         detailed=detailed,
         fields=event_fields,
+        tallies=tallies,
     )
 
 

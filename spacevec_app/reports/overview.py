@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from spacevec_app.batch.outcomes import Outcome, type_counts
+from spacevec_app.batch.outcomes import Outcome
 from spacevec_app.figures import events
 from spacevec_app.figures.base import Figure
+from spacevec_app.reports.tallies import type_counts
 
 _LABEL_LENGTH = 40
 
@@ -17,7 +18,7 @@ def magnitude_duration(results: Sequence[Outcome], query: str = "", first: int =
             event["residual_pu"],
             event["within_itic"],
             f"{event['type']}, {result['file'][-_LABEL_LENGTH:]}",
-            f"&file={file}&event={number}",
+            f"&file={file}&event={event.get('number', number)}",
         )
         for file, result in enumerate(results, first)
         for number, event in enumerate(result["events"], 1)

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 import spacevec_core as sv
-from spacevec_app.batch.outcomes import Outcome, summary
+from spacevec_app.batch.outcomes import Outcome
 from spacevec_app.reports import event_fields, tuning_fields
+from spacevec_app.reports.tallies import by_cause, sarfi, summary
 from spacevec_core.tuning.study import USUAL_SLIDING_S
 
 
@@ -14,26 +15,42 @@ def _lines(result: Outcome) -> Iterator[str]:
         yield f"  Error: {result['error']}"
     else:
         yield f"  {result['verdict']}"
+        yield from (f"  {first['diagnosis']}" for first in (result["events"] or result["minor_events"])[:1])
         yield "  " + "; ".join(f"{name}: {value}" for name, value in event_fields.reading(result).items())
     yield from (f"  Warning: {warning}" for warning in result["warnings"])
     yield from (f"  Note: {note}" for note in result.get("notes", ()))
-    if not result["events"]:
-        return
-    rows = [["#", *(column.title for column in event_fields.COLUMNS.values()), "Shape index", "Inclination"]]
-    for number, event in enumerate(result["events"], 1):
-        shown = (column.shown(event) for column in event_fields.COLUMNS.values())
-        rows.append([str(number), *shown, event_fields.shape_index(event), event_fields.inclination(event)])
-    yield from _aligned(rows[0], rows[1:])
-    yield from (
-        f"  Why, for event 1: {reason}" if i == 0 else f"    {reason}"
-        for i, reason in enumerate(result["events"][0]["reasons"])
-    )
+    if result["events"]:
+        columns = [event_fields.COLUMNS[key] for key in event_fields.COLUMNS if key not in ("itic", "f47")]
+        header = ["#", *(column.title for column in columns), "Shape index", "Inclination"]
+        rows = [
+            [
+                str(number),
+                *(column.shown(e) for column in columns),
+                event_fields.shape_index(e),
+                event_fields.inclination(e),
+            ]
+            for number, e in enumerate(result["events"], 1)
+        ]
+        yield from _aligned(header, rows)
+    if result["minor_events"]:
+        minor = event_fields.MINOR_COLUMNS
+        yield "  Minor events:"
+        yield from _aligned(list(minor), [[shown(e) for shown in minor.values()] for e in result["minor_events"]])
+    for first in (result["events"] or result["minor_events"])[:1]:
+        reasons = [*first.get("reasons", ()), *event_fields.evidence(first)]
+        yield f"  Why, for {'event 1' if result['events'] else 'the first'}: {reasons[0]}"
+        yield from (f"    {reason}" for reason in reasons[1:])
 
 
 def as_text(results: Sequence[Outcome]) -> str:
     """Return a block a recording."""
     lines = [line for result in results for line in (*_lines(result), "")]
-    lines += [summary(results)] if len(results) > 1 else []
+    if len(results) > 1:
+        lines += [
+            *_aligned(*by_cause(results)),
+            "  " + "; ".join(map(": ".join, sarfi(results).items())),
+            summary(results),
+        ]
     return _printable(lines)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import spacevec_core as sv
 from spacevec_app.kit import Choice, Control, Impedance, Number, State
+from spacevec_app.kit.content import parse_query
 from spacevec_app.runtime.cache import cached
 
 # fmt: off
@@ -72,3 +73,23 @@ def noise_volts(state: State) -> float:
 
 def recorder(state: State) -> sv.Recorder:
     return sv.Recorder(state[SAMPLES] * int(state[F0]), int(state[F0]), noise_volts(state))
+
+
+def line(state: State) -> dict[str, Any]:
+    """Return the line's data as `classify` takes them; none where the recorder is not at the line's own voltage."""
+    z = state[LINE_Z] * state[LENGTH]
+    return {"line_z1": z, "line_z0": z, "line_km": state[LENGTH]} if state[VIEW_FROM] == "none" and z.imag > 0 else {}
+
+
+def diagnosed(state: State) -> sv.Diagnosis | None:
+    """Return the diagnosis of the fault's recording, or None if it shows nothing or the line has no data."""
+    return _diagnosed(State(CONTROLS, state.texts).query()) if line(state) else None
+
+
+@cached
+def _diagnosed(query: str) -> sv.Diagnosis | None:
+    state = State(CONTROLS, parse_query(query))
+    with suppress(sv.AnalysisError):
+        report = sv.classify(recorder(state).record_fault(fault(state)), **line(state))
+        return next((sv.Diagnosis(**each.findings()) for each in (*report.events, *report.minor_events)), None)
+    return None

@@ -59,19 +59,29 @@ class Origin:
     channels: tuple[str, ...] | None = None
     fs: float | None = None
     sheet: str | None = None
+    currents: tuple[str, ...] | None = None
 
     def load(self) -> Loaded:
+        found = self._read()
+        return found.with_currents(self.currents) if self.currents and isinstance(found, sv.Recording) else found
+
+    def _read(self) -> Loaded:
         if self.source:
             limits = routes.store().settings.limits
             return read_once(sv.read, self.source, channels=self.channels, fs=self.fs, limits=limits, sheet=self.sheet)
         if not self.simulated:
             return _example(self.example)
+        return fault_case.recorder(self.fault).record_fault(fault_case.fault(self.fault))
+
+    @property
+    def fault(self) -> State:
+        """The controls of the simulated fault."""
         state = State(fault_case.CONTROLS, parse_query(self.simulated))
         for key in state.errors:
             raise sv.ParameterError(
                 f"The link's simulated fault has a bad “{key}”. Send it again from the Faults page."
             )
-        return fault_case.recorder(state).record_fault(fault_case.fault(state))
+        return state
 
 
 @cached

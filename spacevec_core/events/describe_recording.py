@@ -61,6 +61,7 @@ def describe_recording(
         minor_events=tuple(diagnoses.minor_events),
         currents=recording.current_names,
         recorded_at=recording.recorded_at.isoformat() if recording.recorded_at else None,
+        statuses=tuple(status for status in recording.statuses if status.changes_s),
         detector=detector,
         track=_track(measurement, detection),
         repairs=measurement.repairs,
@@ -70,7 +71,7 @@ def describe_recording(
 def _track(measurement: Measurement, detection: Detection) -> Track:
     """Return the series to plot, with a NaN in each gap so that lines break there."""
     windows, fs = measurement.windows, measurement.recording.fs
-    vp, vn, _ = fortescue(windows.phasors)
+    vp, vn, v0 = fortescue(windows.phasors)
     gaps = np.flatnonzero(np.diff(windows.centre) > ADJACENT * measurement.period) + 1
 
     def broken(values: FloatArray) -> FloatArray:
@@ -83,6 +84,7 @@ def _track(measurement: Measurement, detection: Detection) -> Track:
         broken(np.degrees(ellipse.inclination(vp, vn))),
         broken(fs / windows.period),
         broken(ellipse.shape_index(1.0, detection.tested)) if detection.detector.sliding else None,
+        broken(np.abs([vn, vp, v0] if measurement.reverse else [vp, vn, v0]) / (np.sqrt(3) * measurement.reference)),
     )
 
 

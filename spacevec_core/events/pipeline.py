@@ -21,7 +21,7 @@ from spacevec_core.events.segmentation.detector import detect
 from spacevec_core.events.segmentation.interruptions import with_interruptions
 from spacevec_core.events.segmentation.stages import split_into_stages
 from spacevec_core.measurement.measure import Measurement, measure
-from spacevec_core.recording import NEGATED_MARK, PhasorTable, Recording
+from spacevec_core.recording import PhasorTable, Recording
 from spacevec_core.transforms.ellipse import THRESHOLD
 
 
@@ -116,19 +116,12 @@ def classify(
             f"classify takes a Recording or a PhasorTable, not a {type(recording).__name__}; "
             "use read(path) or Recording(samples, fs)."
         )
-    recording = oriented(recording if currents is None else recording.with_currents(currents), polarity)
+    recording = recording if currents is None else recording.with_currents(currents)
+    recording = recording.with_reversed_currents() if polarity == "reversed" else recording
     measurement = measure(recording, f0, nominal)
     if sliding_rms:
         measurement = measurement.with_sliding_reference()
     return _classify_waveforms(measurement, detector, noise, line, polarity is not None)
-
-
-def oriented(recording: Recording, polarity: str | None) -> Recording:
-    """Return the recording with its currents positive downstream."""
-    if recording.currents is None or polarity != "reversed":
-        return recording
-    names = tuple(n[1:] if n.startswith(NEGATED_MARK) else NEGATED_MARK + n for n in recording.current_names)
-    return replace(recording, currents=-recording.currents, current_names=names)
 
 
 def _line(z1: complex | None, z0: complex | None, km: float | None) -> Line | None:
@@ -164,7 +157,7 @@ def _classify_waveforms(
                 events.append(event)
                 parts.append((part, event.confidence == "low"))
     found = diagnose(measurement, parts, sigma.deciding, line, has_polarity)
-    diagnosed = tuple(replace(event, **vars(each)) for event, each in zip(events, found.events, strict=True))
+    diagnosed = tuple(replace(event, **each.findings()) for event, each in zip(events, found.events, strict=True))
     return describe_recording(measurement, detection, diagnosed, found, noise)
 
 

@@ -11,6 +11,7 @@ from spacevec_core.events.segmentation.kinds import Kind
 from spacevec_core.events.segmentation.stages import Stage
 from spacevec_core.json_values import NOT_IN_JSON, json_fields
 from spacevec_core.measurement.wiring import Repairs
+from spacevec_core.recording import Status
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,6 +116,8 @@ class Track:
     """The frequency that each window was measured at, which follows a drifting supply in small steps."""
     change_shape_index: FloatArray | None = None
     """What a detector with a sliding reference tested; None for any other."""
+    sequences_pu: FloatArray | None = None
+    """The sizes of the positive, negative and zero sequence, of shape (3, windows)."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,6 +154,8 @@ class Report:
     """The names of the current channels that the diagnosis used."""
     recorded_at: str | None = None
     """The recorder's date and time at the first sample, by ISO 8601."""
+    statuses: tuple[Status, ...] = ()
+    """The recorder's status channels that change."""
     track: Track | None = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
     repairs: Repairs = field(default=Repairs(), repr=False, metadata=NOT_IN_JSON)
     detector: Detector = field(default=Detector(), repr=False, metadata=NOT_IN_JSON)

@@ -3,11 +3,10 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import astuple
 from itertools import groupby
 
 from spacevec_core.detection import Detector
-from spacevec_core.events.diagnosis.results import Diagnosis, MinorEvent
+from spacevec_core.events.diagnosis.results import MinorEvent
 from spacevec_core.events.results import ClosestCall, Event
 from spacevec_core.events.segmentation.stages import OPEN, Stage
 from spacevec_core.measurement.rms_thresholds import SAG
@@ -19,14 +18,6 @@ _RARE, _UNLIKELY = 0.001, 0.01
 """Probabilities below which a percentage with one decimal, and with none, would read as zero."""
 _DEEPER = 0.05
 """Per unit: by this much a later stage must undercut the first before the verdict gives both depths."""
-_CAUSES = {
-    "fault": "a fault",
-    "motor-start": "a motor starting",
-    "transformer-energising": "a transformer being energised",
-    "capacitor-switching": "a capacitor being switched in",
-    "load-switching": "a load being switched",
-    "interruption": "a loss of supply",
-}
 
 
 def chance(probability: float) -> str:
@@ -130,23 +121,6 @@ def minor_words(event: MinorEvent) -> str:
     if event.kind == "step":
         size = f"a {'rise' if event.change_pu > 0 else 'drop'} of {abs(event.change_pu):.1%}"
     return f"{size} at {event.start_s:.3f} s"
-
-
-def kilometres(value: float, low: float, high: float) -> str:
-    """Return a distance to the digits that its interval supports."""
-    return supported(value, (high - low) / 2 / 2, 3)
-
-
-def diagnosis_verdict(found: Diagnosis) -> str:
-    """Return one sentence: the cause, the side and the distance."""
-    where = f" {found.side} of the monitor" if found.side else ""
-    if found.cause == "unknown":
-        return f"The cause is unknown{', but it lies' * bool(where)}{where}."
-    if (place := found.location) is not None:
-        km, low, high = (kilometres(each, place.low_km, place.high_km) for each in astuple(place))
-        return f"The cause is a fault {km} km downstream of the monitor (95%: {low} to {high} km)."
-    far = "" if found.reactance_ohm is None else f", at a reactance of {found.reactance_ohm:.3g} Ω"
-    return f"The cause is {_CAUSES[found.cause]}{where}{far}."
 
 
 def report_verdict(

@@ -36,6 +36,8 @@ class WindowMeasurement:
     """The noise of each part of a DFT line, always above zero."""
     space_vector: ComplexArray
     """One value a sample, and NaN for a missing one."""
+    currents: ComplexArray | None = None
+    """RMS, of the recording's `currents`; None if it has none, or samples of them are missing."""
 
     @property
     def ellipse(self) -> NoisyEllipse:
@@ -81,6 +83,7 @@ def measure_window(recording: Recording, report: Report, time_s: float) -> Windo
     stop = first + round(period)
     phases = mix(matrix, recording.samples[:, first:stop]) - np.array(report.repairs.offsets)[:, None]
     phasors = window.phasors[:, 0]
+    currents = None if recording.currents is None else measure_windows(recording.currents, window.centre, period)
     sigma = report.noise * noise_gain(matrix) / np.sqrt(period)
     vp, vn, v0 = (complex(value) for value in fortescue(phasors))
     return WindowMeasurement(
@@ -93,4 +96,5 @@ def measure_window(recording: Recording, report: Report, time_s: float) -> Windo
         v0,
         float(max(sigma, np.sqrt(3) * report.reference / MAX_SNR)),
         space_vector(np.where(np.isfinite(phases), phases, np.nan)),
+        currents.phasors[:, 0] if currents else None,
     )

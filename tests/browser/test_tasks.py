@@ -130,6 +130,26 @@ def test_an_upload_gets_its_verdict_and_survives_a_reload(visit, new_visit):
     stranger.says("another browser")
 
 
+def test_a_fault_is_uploaded_its_line_is_typed_and_its_distance_is_read(visit, fault_csv):
+    page = visit.open("/classify")
+    visit.upload({"a.csv": fault_csv("cg", 4), "b.csv": fault_csv("ab")})
+    page.get_by_role("link", name="a.csv").click()
+    visit.says("a fault downstream of the monitor, at a reactance of 10.8 Ω")
+    for key, value in (("z1", "7.175+15.51j"), ("z0", "7.175+15.51j"), ("km", "5")):
+        visit.type(key, value)
+    visit.says("a fault 3.50 km downstream")
+    expect(page.locator("#panel-distance")).to_contain_text("Fault: 3.50 km")
+    page.click("#tab-viewer")
+    visit.figure("channels", "f")
+    page.locator("#panel-channels .nsewdrag").first.click(modifiers=["Shift"], force=True)
+    expect(page).to_have_url(re.compile(r"at2=0\.1[56]"))
+    page.click("#tab-batch")
+    page.get_by_role("link", name="a.csv").click()
+    visit.says("(Sc)")
+    page.keyboard.press("n")
+    visit.says("(Dab)")
+
+
 def test_the_csv_of_the_voltages_holds_every_sample(visit):
     page = visit.open("/classify?example=site")
     with page.expect_download() as saved:
@@ -172,12 +192,12 @@ def test_a_dropped_file_is_read_and_its_channels_can_be_changed(visit, fault_csv
 
 def test_zoom_and_scrub_a_long_record(visit):
     page = visit.open("/classify?example=long&from=0&to=20")
-    plot = page.locator("#panel-voltages .nsewdrag")
+    plot = page.locator("#panel-voltages .nsewdrag").first
     drag(page, plot, 30, 0)
     expect(page).to_have_url(re.compile(r"from=(9\.9|10)"))
     visit.settle()
     assert visit.figure("voltages", "f.data[0].x.at(-1) - f.data[0].x[0]") < 2
-    assert visit.figure("rms", "f.layout.xaxis.range[0]") > 9
+    assert visit.figure("voltages", "f.layout.xaxis.range[0]") > 9
     page.wait_for_timeout(600)
     plot.dblclick(force=True)
     expect(page).to_have_url(re.compile("from=0&to=20"))

@@ -95,7 +95,7 @@ class _Timeline:
                     start_s=seen.onset.sample / self.measurement.recording.fs,
                     change_pu=course.first_change,
                     peak_pu=seen.onset.peak,
-                    **vars(self.latest),
+                    **self.latest.findings(),
                 )
             )
         self._advance(seen, seen.onset.sample)

@@ -90,7 +90,7 @@ def test_reports_stand_alone(folder, capsys):
     run(capsys, "a.csv", "--report", "one.html", "--event", "1")
     everything, one = ((folder / name).read_text(encoding="utf-8") for name in ("all.html", "one.html"))
     assert all(words in everything for words in ("2 events in 4 recordings", "bad.csv", "SEMI F47"))
-    assert one.count('role="img"') == 3
+    assert one.count('role="img"') == 4
     assert not re.search(r"src=|href=|url\(|<script", everything + one)
 
 

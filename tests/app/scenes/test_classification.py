@@ -23,7 +23,7 @@ def test_the_user_can_pick_columns_and_a_rate_from_a_preview(user):
 def test_a_table_of_phasors_is_listed_row_by_row(user):
     table = b"Va_mag,Va_ang,Vb_mag,Vb_ang,Vc_mag,Vc_ang\n0.5,0,1,-120,1,120\n1,0,0.5,-120,0.5,120\n1,0,1,-120,1,120\n"
     query = {"upload": user.upload({"phasors.csv": table})}
-    assert re.findall("Sa|Dbc", user.ask("classify", query | {"view": "events"}).body("events"))[::2] == ["Sa", "Dbc"]
+    assert re.findall("Sa|Dbc", user.ask("classify", query | {"view": "events"}).body("events")) == ["Sa", "Dbc"]
     for view in ("verdict", "sure", "events", "file"):
         assert "fault of ours" not in json.dumps(user.ask("classify", query | {"view": view}))
         assert user.http.get("/download/classify/report", query_string=query | {"view": view}).status_code == 200

@@ -22,13 +22,13 @@ def test_another_sheet_of_a_workbook_can_be_chosen(user):
     assert ("no sheet" in unknown.text("answer"), "Bay 2" in unknown.text("sheets")) == (True, True)
 
 
-def test_the_tiles_of_a_trip_give_the_fault_and_then_the_outage(user):
+def test_the_measurements_of_a_trip_give_the_fault_and_then_the_outage(user):
     recording, opened = line_trip(np.random.default_rng(0), dropped("Sb", 0.4), 3, decay_s=0.1)
     upload = user.send({"trip.csv": sv.to_csv(recording)}).json["id"]
-    tiles = user.ask("classify", {"upload": upload}).text("tiles")
-    depth, milliseconds = tiles.partition("Fault")[2].partition(" ms")[0].split(", ")
+    shown = user.ask("classify", {"upload": upload}).body("details")
+    depth, milliseconds = shown.partition("Fault")[2].partition(" ms")[0].split(", ")
     assert (depth, abs(int(milliseconds) - 1e3 * (opened - 0.2)) < 10) == ("40%", True)
-    assert "After the trip0%" in tiles
+    assert "After the trip0%" in shown
 
 
 def test_a_sliding_reference_makes_a_drift_no_event(user):

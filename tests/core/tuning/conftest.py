@@ -1,6 +1,3 @@
-import importlib.util
-from pathlib import Path
-
 import numpy as np
 import pytest
 from scipy.signal import lfilter
@@ -11,15 +8,9 @@ TURNS = np.exp(-2j * np.pi / 3 * np.arange(3))[:, None]
 
 
 @pytest.fixture(scope="session")
-def sites():
+def sites(shared_reference):
     """An independent simulator of healthy sites, with its own windows and its own alarm counter."""
-    path = Path(__file__).parents[4] / "shared" / "reference" / "sites.py"
-    if not path.exists():
-        pytest.skip("the reference sites are not in ../shared/reference")
-    spec = importlib.util.spec_from_file_location("sites", path)
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    return shared_reference("sites")
 
 
 @pytest.fixture(scope="session")
