@@ -109,8 +109,11 @@ class FaultScene(NoisyRepeats):
             self.found.location if self.found else None,
         )
 
-    def circuit(self) -> Drawing:
-        return circuits.equivalent_circuit(case.system(self.state), self.state[case.KIND])
+    @remembered
+    def circuit(self) -> circuits.FaultCircuit:
+        s = self.state
+        system, x, z_f = case.system(s), s[case.LOCATION], case.fault_impedance(s)
+        return circuits.FaultCircuit(system, system.fault(s[case.KIND], x, z_f), x, z_f)
 
     def family(self) -> Figure:
         s = self.state
@@ -216,9 +219,23 @@ PAGE = Page(
         ]),
         Tab("circuit", "α, β, 0 circuit", [
             DIAGRAM,
-            Card("circuit", "Equivalent circuits", FaultScene.circuit,
+            Card("circuit", "Equivalent circuits", lambda s: circuits.equivalent_circuit(s.circuit),
                  "A circuit that the fault leaves open keeps its voltage, so the ellipse keeps its size that way.",
                  width=12),
+        ]),
+        Tab("parts", "Stars and switches", [
+            Card("switch", "A fault is a switch", lambda s: circuits.system_and_switch(s.circuit),
+                 "All that is unbalanced is in the switch, which here includes Zf."),
+            Card("thevenin", "The system as the switch sees it", lambda s: circuits.thevenin_equivalents(s.circuit),
+                 "A balanced system is three separate circuits. A balanced source has no 0 component."),
+            Card("variables", "The switch's own variables", lambda s: circuits.switch_variables(s.circuit),
+                 "What the poles impose on the phases becomes a link between the α, β and 0 circuits."),
+            Card("star", "A star with no connection", lambda s: circuits.isolated_star(s.circuit),
+                 "It shorts α and β and leaves 0 open. The values are of a three-phase fault at this place."),
+            Card("earthed", "A star with its centre connected", lambda s: circuits.earthed_star(s.circuit),
+                 "The source's own. It too shorts α and β, and the three currents leave as one."),
+            Card("transformer", "That star in the 0 circuit", lambda s: circuits.star_transformer(s.circuit),
+                 "An ideal transformer, so the 0 circuit sees 3Zg."),
         ]),
         Tab("map", "Right or wrong", [
             Card("sector-map", "The papers' sector rule", methodcaller("map", "sector_rule"),

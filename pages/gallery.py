@@ -1,4 +1,4 @@
-"""The result figures of the five papers, each a link to an ordinary page with the paper's parameters."""
+"""The figures of the five papers, each a link to an ordinary page with the paper's parameters."""
 
 from typing import Any
 
@@ -13,7 +13,8 @@ GALLERY = load_toml("gallery")
 
 
 def card(figure: PaperFigure) -> Component:
-    inside = [html.H3(f"Fig. {figure.number}: {figure.title}"), html.P(figure.shows)]
+    picture = html.Img(src=dash.get_relative_path(f"/thumbnail/{figure.id}.svg"), alt="")
+    inside = [picture, html.H3(f"Fig. {figure.number}: {figure.title}"), html.P(figure.shows)]
     return parts.link(inside, f"/{figure.page}", f"figure={figure.id}&{figure.query}".rstrip("&"), "card")
 
 

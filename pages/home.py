@@ -55,7 +55,15 @@ class HomeScene(Scene):
         grips = [{"key": p.key, "at": (1 + 2 * i) / 6, "value": self.state[p] / 100} for i, p in enumerate(PHASES)]
         active = e.sector if e.shape_index < sv.THRESHOLD else None
         return animation(
-            waves, {1: e.vp, -1: e.vn.conjugate()}, 1.2, 1.2, sectors=sv.SECTORS, active=active, grips=grips
+            waves,
+            {1: e.vp, -1: e.vn.conjugate()},
+            1.2,
+            1.2,
+            sectors=sv.SECTORS,
+            active=active,
+            grips=grips,
+            start=float(np.angle(START)),
+            threshold=sv.THRESHOLD,
         )
 
 
@@ -66,8 +74,8 @@ def way_in(title: str, words: str, *links: Component) -> Component:
 WAYS_IN = [
     way_in(
         "Learn",
-        "Short guided tours, with exact laws settling over live Monte Carlo histograms.",
-        parts.link("Start the first lesson", "/ellipse", "step=1", "button primary"),
+        "Six short steps, from three waveforms to a threshold. Each page then has a guided tour of its own.",
+        parts.link("Start the course", "/learn", style="button primary"),
         parts.link("The papers' figures", "/gallery"),
     ),
     way_in(
@@ -78,7 +86,7 @@ WAYS_IN = [
     ),
     way_in(
         "Classify a file",
-        "Drop in a CSV, Excel or COMTRADE recording for the type of each sag, how sure that is, and why.",
+        "Drop in a recorder's file to learn what happened, what caused it and where, and how sure that is.",
         parts.link("Open a recording", "/classify", style="button primary"),
     ),
 ]

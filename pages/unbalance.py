@@ -9,9 +9,9 @@ from dash.development.base_component import Component
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.experiments import UnbalanceExperiment, share
-from spacevec_app.figures import base, laws
+from spacevec_app.figures import base, laws, sequence_circuits
 from spacevec_app.figures import unbalance as charts
-from spacevec_app.kit import Choice, Group, Impedance, Number, Numbers, Page, Panel, Scene, Tab, parts
+from spacevec_app.kit import Choice, Count, Group, Impedance, Number, Numbers, Page, Panel, Scene, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.live import Tally, snapshot
 from spacevec_app.kit.page import Figure, remembered
@@ -31,6 +31,7 @@ TOTAL = Impedance("zt", "Total impedance, Zt", "5", unit="Ω", help="Source, lin
 LIMIT = Number("limit", "Limit on β", 2, 0.001, 1000, unit="%", step=0.1, slide=(0.1, 10))
 CONFIDENCE = Number("confidence", "To be met in", 95, 1, 99.9999, unit="%", step=0.1, slide=(50, 99.9),
                     help="The share of installations that must stay within the limit.")
+INSTALLATION = Count("installation", "Drawn at random, no.", 1, 1, 1_000_000, step=1, slide=(1, 50))
 A_RATIOS = Numbers("a_ratios", "Curves for σa/σc", "0,1,2", 0, 100)
 B_RATIOS = Numbers("b_ratios", "Curves for σb/σc", "0.5,1,2", 0, 100)
 # fmt: on
@@ -45,6 +46,10 @@ class UnbalanceScene(Scene):
             for key, part in (("r", RESISTIVE), ("x", REACTIVE))
         )
         return sv.RandomUnbalance(r, s[TOTAL], reactive_sigmas=x, distribution=s[LAW])
+
+    @property
+    def installation(self) -> sequence_circuits.Installation:
+        return sequence_circuits.Installation.drawn(self.model, self.state[INSTALLATION])
 
     @property
     def limit(self) -> float:
@@ -178,6 +183,7 @@ PAGE = Page(
     groups=[
         Group("Curves", [A_RATIOS], tabs=["correlation", "moments"]),
         Group("Curves", [B_RATIOS], tabs=["compare"]),
+        Group("Installation", [INSTALLATION], tabs=["circuits"]),
         Group("Deviations", [PART, *RESISTIVE, *REACTIVE, LAW, TOTAL]),
         Group("Planning", [LIMIT, CONFIDENCE]),
         Group("Monte Carlo", [CURVE, TRIALS, SEED], folded=True),
@@ -187,14 +193,16 @@ PAGE = Page(
             Card("beta", "Negative-sequence current", UnbalanceScene.histogram,
                  "The Hoyt law beside the paper's Rayleigh law. Dotted: the limit.", width=7),
             Card("cloud", "The cloud of δp", lambda s: charts.cloud(s.model, s.limit, s.state[SEED]),
-                 lambda s: f"β is the distance from the centre over |Zt|. r_xy = {text.fixed(s.model.r_xy, 3)}, "
-                           f"r_uv = {text.fixed(s.model.r_uv, 3)}.", width=5),
+                 lambda s: f"β is the distance from the centre over |Zt|. The correlation of x and y is "
+                           f"{text.fixed(s.model.r_xy, 3)}, and of their squares {text.fixed(s.model.r_uv, 3)}.",
+                 width=5),
             Card("numbers", "Numbers", UnbalanceScene.numbers, width=12),
         ]),
         Tab("correlation", "Correlation", [
-            Card("r-xy", "r_xy", methodcaller("against_ratio", "r_xy"), "Zero when σb = σc.", height="tall"),
-            Card("r-uv", "r_uv", methodcaller("against_ratio", "r_uv"),
-                 "The square of r_xy, for Gaussian deviations.", height="tall"),
+            Card("r-xy", "Correlation of x and y", methodcaller("against_ratio", "r_xy"),
+                 "Zero when σb = σc.", height="tall"),
+            Card("r-uv", "Correlation of x² and y²", methodcaller("against_ratio", "r_uv"),
+                 "The square of the other, for Gaussian deviations.", height="tall"),
         ]),
         Tab("moments", "Mean and deviation", [
             Card("mean", "Mean", methodcaller("against_ratio", "mean"), height="tall"),
@@ -203,6 +211,15 @@ PAGE = Page(
         Tab("compare", "Compare", [
             Card("compare", "β for several σb/σc", UnbalanceScene.comparison, "Dotted: the limit.",
                  width=12, height="tall"),
+        ]),
+        Tab("circuits", "Circuits", [
+            Card("network", "One installation", lambda s: sequence_circuits.network(s.installation),
+                 "Source, line and load add to Zt. Each phase deviates by a δ, drawn here at random."),
+            Card("coupled", "Its sequence circuits",
+                 lambda s: sequence_circuits.sequence_circuits(s.installation, False),
+                 "The deviations couple the two circuits, each through the other's current."),
+            Card("weak", "With weak coupling", lambda s: sequence_circuits.sequence_circuits(s.installation, True),
+                 "The paper keeps only the source that the large current Ip controls."),
         ]),
         Tab("coupling", "Weak coupling", [
             Card("coupling", "The error of the weak-coupling step", UnbalanceScene.coupling,

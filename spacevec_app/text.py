@@ -94,3 +94,8 @@ def polar(value: complex, unit: str, scale: float) -> str:
     if abs(value) <= 1e-9 * scale:
         return "0"
     return f"{quantity(abs(value), unit)} ∠{fixed(math.degrees(cmath.phase(value)), 0, '°')}"
+
+
+def without_flags(page: bytes) -> bytes:
+    """The library's advice ends with the command line's flag, as in "(--fs)", which a browser has no use for."""
+    return re.sub(rb" \(--[a-z][a-z0-9-]*\)", b"", page)

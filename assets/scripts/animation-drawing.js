@@ -5,6 +5,7 @@
 "use strict";
 {
   const { rem } = spacevec;
+  const { path, stroke, label, dot } = spacevec.svg;
   const TURN = 2 * Math.PI;
   const PHASES = ["a", "b", "c"];
 
@@ -19,16 +20,11 @@
     return tips;
   }
 
-  const path = (points) => `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
-  const stroke = (d, colour, width, more = "") => `<path d="${d}" fill="none" style="stroke:var(--${colour})" stroke-width="${width}" stroke-linejoin="round" ${more}/>`;
-  const label = ([x, y], words, colour = "muted", more = "") => `<text x="${x}" y="${y}" text-anchor="middle" dominant-baseline="central" style="fill:var(--${colour})" ${more}>${words}</text>`;
-  const dot = ([x, y], colour, r) => `<circle cx="${x}" cy="${y}" r="${r}" style="fill:var(--${colour})"/>`;
-
   /** Side by side where there is room, else one above the other. */
-  function geometry(width, data) {
+  function geometry(width, data, room = Infinity) {
     const em = rem();
     const wide = width > 40 * em;
-    const side = wide ? Math.min(0.45 * width, 27 * em) : Math.min(width, 24 * em);
+    const side = wide ? Math.min(0.45 * width, 27 * em, room) : Math.min(width, 24 * em);
     const wave = { left: 3.6 * em, right: (wide ? width - side : width) - 1.5 * em, top: 2 * em, bottom: (wide ? side : 14 * em) - 3 * em };
     const centre = wide ? [width - side / 2, side / 2] : [width / 2, 14 * em + side / 2];
     const radius = side / 2 - 2 * em;

@@ -41,7 +41,8 @@
 
   function draw(canvas, data) {
     const player = players.get(canvas) ?? create(canvas);
-    const shape = spacevec.animationDrawing.geometry(canvas.clientWidth, data);
+    const room = canvas.closest("[data-present=on] .touring") ? canvas.clientHeight - 2.3 * spacevec.rem() : undefined;
+    const shape = spacevec.animationDrawing.geometry(canvas.clientWidth, data, room);
     Object.assign(player, { data, shape });
     player.svg.setAttribute("viewBox", `0 0 ${canvas.clientWidth} ${shape.height}`);
     player.svg.setAttribute("font-size", 0.9 * shape.em);
@@ -55,8 +56,9 @@
     const player = players.get(grip.closest(".canvas"));
     event.preventDefault();
     player.svg.setPointerCapture(event.pointerId);
-    player.svg.onpointermove = ({ clientY }) => {
-      const value = (player.shape.time(0, 0)[1] - clientY + player.svg.getBoundingClientRect().top) / player.shape.swing;
+    player.svg.onpointermove = ({ clientX, clientY }) => {
+      const { y } = new DOMPoint(clientX, clientY).matrixTransform(player.svg.getScreenCTM().inverse());
+      const value = (player.shape.time(0, 0)[1] - y) / player.shape.swing;
       spacevec.controls.change({ [key]: String(Math.round(100 * Math.min(Math.max(value, 0), player.data.crest))) });
     };
     player.svg.onlostpointercapture = () => (player.svg.onpointermove = null);
@@ -64,5 +66,5 @@
   // Without this, a touch screen would take the drag for a scroll.
   on("touchstart", ".grip", (_, event) => event.preventDefault(), { passive: false });
 
-  spacevec.animation = { draw };
+  spacevec.animation = { draw, data: (canvas) => players.get(canvas)?.data };
 }

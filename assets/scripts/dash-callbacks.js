@@ -1,4 +1,4 @@
-/* The two functions that Dash calls: when a page appears, and when a widget changes. */
+/* The functions that Dash calls: when a page appears, and when a widget changes. */
 "use strict";
 {
   let equations;
@@ -21,6 +21,10 @@
     spacevec: {
       mount(spec) {
         mount(spec);
+        return window.dash_clientside.no_update;
+      },
+      mountCourse() {
+        spacevec.course.mount();
         return window.dash_clientside.no_update;
       },
       widgetsChanged: () => spacevec.widgets.changed(),

@@ -19,10 +19,21 @@
     document.dispatchEvent(new Event("spacevec:restyle"));
   }
 
+  /** The open sheet leaves the top of the screen, so the figure that it moves is brought there. */
+  function toggleSheet(button) {
+    const figures = [...document.querySelectorAll('.panel:not([hidden], [data-kind="body"])')].sort((a, b) => a.offsetTop - b.offsetTop);
+    const watched = figures.find((panel) => panel.getBoundingClientRect().bottom > innerHeight / 4) ?? figures.at(-1);
+    button.ariaExpanded = button.ariaExpanded !== "true";
+    if (button.ariaExpanded === "true") watched?.scrollIntoView();
+    document.dispatchEvent(new Event("spacevec:restyle"));
+  }
+
+  const masthead = document.querySelector(".masthead");
+  new ResizeObserver(() => root.style.setProperty("--masthead", `${masthead.offsetHeight}px`)).observe(masthead);
   showSwitches();
   on("click", "#theme-toggle", () => choose("theme", root.dataset.theme === "dark" ? "light" : "dark"));
   on("click", "#present-toggle", () => choose("present", root.dataset.present === "on" ? "off" : "on"));
-  on("click", "#sheet-toggle", (button) => button.setAttribute("aria-expanded", button.ariaExpanded !== "true"));
+  on("click", "#sheet-toggle", toggleSheet);
   on("click", ".skip", (_, event) => {
     event.preventDefault();
     document.getElementById("main").focus();

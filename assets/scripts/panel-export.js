@@ -58,7 +58,7 @@
     const panel = button.closest(".panel");
     const kind = button.dataset.export;
     const name = `${panel.id.replace("panel", "spacevec")}.${kind}`;
-    await spacevec.panels.draw(panel, true);
+    await spacevec.panels.draw(panel);
     const everySample = spacevec.panels.content(panel).figure?.layout.meta?.csv;
     if (kind === "csv" && everySample) {
       const response = await fetch(everySample);

@@ -1,37 +1,48 @@
-/* Shows a reply's panels. One that is off screen is drawn only when it scrolls into view. */
+/* Shows a reply's panels. One that is off screen is marked stale, and drawn once the page is at rest. */
 "use strict";
 {
   const { resolveColours } = spacevec;
   const KINDS = ["figure", "svg", "animation"];
+  const REST_MS = 250;
   const latest = new Map();
 
   function onScreen(panel) {
     const { top, bottom } = panel.getBoundingClientRect();
-    return !panel.hidden && top < innerHeight - 40 && bottom > 0;
+    return !panel.hidden && top < innerHeight - 60 && bottom > 0;
   }
 
-  async function draw(panel, force = false) {
+  /** Return whether anything had to be drawn. */
+  async function draw(panel) {
     const entry = latest.get(panel);
-    if (!entry || !(force || onScreen(panel) || !entry.seen)) return;
-    const { content } = entry;
+    if (!entry || panel.hidden) return false;
+    const { content, refit } = entry;
     const canvas = panel.querySelector(".canvas");
     const key = panel.id.replace("panel-", "");
     spacevec.reply.fill(`body-${key}`, content.body);
     spacevec.reply.fill(`note-${key}`, content.note);
-    entry.seen = true;
     const narrow = canvas.classList.toggle("narrow", Boolean(content.narrow) && canvas.clientWidth < 36 * spacevec.rem());
     const picture = narrow ? content.narrow : KINDS.map((kind) => content[kind]).find(Boolean);
-    const look = JSON.stringify([picture, canvas.clientWidth, canvas.clientHeight * !!content.figure, { ...spacevec.root.dataset }]);
-    if (!picture || look === entry.look || !(force || onScreen(panel))) return;
-    const { refit } = entry;
-    Object.assign(entry, { look, refit: false });
-    if (content.figure) await spacevec.figures.draw(canvas, picture, refit);
-    else if (content.animation) spacevec.animation.draw(canvas, picture);
-    // A diagram scrolls sideways on a phone, so the keyboard must be able to reach it.
-    else Object.assign(canvas, { innerHTML: resolveColours(picture), tabIndex: 0 });
+    const look = JSON.stringify([picture, canvas.clientWidth, canvas.clientHeight * !content.svg, { ...spacevec.root.dataset }]);
+    const isNew = Boolean(picture) && look !== entry.look;
+    if (isNew) {
+      Object.assign(entry, { look, refit: false });
+      if (content.figure) await spacevec.figures.draw(canvas, picture, refit);
+      else if (content.animation) spacevec.animation.draw(canvas, picture);
+      // A diagram scrolls sideways on a phone, so the keyboard must be able to reach it.
+      else Object.assign(canvas, { innerHTML: resolveColours(picture), tabIndex: 0 });
+    }
+    if (entry.content === content) panel.classList.remove("stale");
+    return isNew;
   }
 
-  const drawAll = (force) => Promise.all([...latest.keys()].map((panel) => panel.hidden || draw(panel, force)));
+  const drawVisible = () => Promise.all([...latest.keys()].filter(onScreen).map(draw));
+
+  /** Draw the rest, one at a time, for as long as `isWanted` holds. */
+  async function drawRest(isWanted = () => true) {
+    for (const panel of latest.keys()) {
+      if (isWanted() && (await draw(panel))) await new Promise((done) => setTimeout(done));
+    }
+  }
 
   async function show(contents, refit) {
     const keys = Object.keys(contents);
@@ -43,15 +54,19 @@
       if (!content) continue;
       panel.style.order = keys.indexOf(key);
       panel.dataset.kind = KINDS.find((kind) => content[kind]) ?? "body";
-      latest.set(panel, Object.assign(entry, { content, refit: refit || entry.refit, seen: entry.seen && !refit }));
+      panel.classList.add("stale");
+      latest.set(panel, Object.assign(entry, { content, refit: refit || entry.refit }));
     }
-    await drawAll(false);
+    await drawVisible();
   }
 
-  let frame;
+  let frame, timer;
+
   function redraw() {
     cancelAnimationFrame(frame);
-    frame = requestAnimationFrame(() => drawAll(false));
+    clearTimeout(timer);
+    frame = requestAnimationFrame(drawVisible);
+    timer = setTimeout(drawRest, REST_MS, () => document.getElementById("page")?.ariaBusy === "false");
   }
 
   function mount() {
@@ -61,8 +76,8 @@
 
   window.addEventListener("scroll", redraw, { passive: true });
   window.addEventListener("resize", redraw);
-  window.addEventListener("beforeprint", () => drawAll(true));
+  window.addEventListener("beforeprint", () => [...latest.keys()].forEach(draw));
   document.addEventListener("spacevec:restyle", redraw);
 
-  spacevec.panels = { mount, show, draw, content: (panel) => latest.get(panel).content };
+  spacevec.panels = { mount, show, draw, drawRest, REST_MS, content: (panel) => latest.get(panel).content };
 }

@@ -3,6 +3,7 @@
 {
   const shown = {};
   let replies = 0;
+  let place;
 
   /** Hand children to Dash only when they differ from what it shows. */
   function fill(id, children) {
@@ -10,6 +11,21 @@
     if (text === (shown[id] ?? "null")) return;
     shown[id] = text;
     spacevec.setProps(id, { children: children ?? null });
+  }
+
+  /** Mark the controls that a tour's step speaks of. */
+  function showStep(step) {
+    document.getElementById("page").classList.toggle("touring", Boolean(step));
+    for (const control of document.querySelectorAll(".control")) {
+      const isFeatured = control.classList.toggle("featured", Boolean(step?.controls.includes(control.id.replace("control-", ""))));
+      if (isFeatured) control.closest("details")?.setAttribute("open", "");
+    }
+  }
+
+  /** The keyboard goes on from a new step's own button. Dash draws it a frame later. */
+  function focusStep(step) {
+    if (step && step.place !== place) requestAnimationFrame(() => setTimeout(() => document.querySelector(".tour .primary")?.focus({ preventScroll: true })));
+    place = step?.place;
   }
 
   function showFrame(reply) {
@@ -20,6 +36,7 @@
       tab.ariaCurrent = key === reply.tab ? "true" : null;
     }
     for (const panel of document.querySelectorAll(".panel")) panel.classList.toggle("featured", panel.id === `panel-${reply.featured}`);
+    showStep(reply.step);
     spacevec.widgets.showErrors(reply.errors);
     spacevec.widgets.adjust(reply.adjustments);
     spacevec.run.show(reply.run);
@@ -30,6 +47,9 @@
     // Reading aloud every batch of a run would drown everything else.
     document.getElementById("slot-answer").ariaLive = spacevec.run.on ? "off" : null;
     showFrame(reply);
+    // A new sentence may take another line, and so the slide's figure must wait for its room.
+    if (reply.step && reply.step.place !== place) await new Promise((done) => setTimeout(done));
+    focusStep(reply.step);
     await spacevec.panels.show(reply.panels, jumped);
     document.getElementById("page").dataset.replies = ++replies;
   }

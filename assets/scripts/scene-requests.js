@@ -6,7 +6,7 @@
 {
   const TICK_MS = 90; // Between batches of a run, so that the eye can follow the pile.
   const RETRY_MS = 2000;
-  let page, timer;
+  let page, timer, dragged;
   let inFlight = false;
   let stale = false;
   let refit = true;
@@ -36,18 +36,35 @@
     element("offline").hidden = Boolean(reply);
     try {
       if (reply) await spacevec.reply.show(reply, jumped);
+      if (stale && dragged) spacevec.previews.show(page);
+      if (reply && !stale) waiting(false);
     } finally {
       inFlight = false;
       if (!reply) timer = setTimeout(send, RETRY_MS);
       else if (stale) send();
-      else {
+      else if (spacevec.run.on || reply.unfinished) {
         element("page").ariaBusy = "false";
-        if (spacevec.run.on || reply.unfinished) timer = setTimeout(tick, TICK_MS - (performance.now() - sent));
-      }
+        timer = setTimeout(tick, TICK_MS - (performance.now() - sent));
+      } else timer = setTimeout(rest, jumped ? 0 : spacevec.panels.REST_MS);
     }
   }
 
+  /** The page is busy until the figures below the fold are current too. */
+  async function rest() {
+    const isQuiet = () => !inFlight && !stale;
+    await spacevec.panels.drawRest(isQuiet);
+    if (isQuiet()) element("page").ariaBusy = "false";
+  }
+
+  /** Dim what is on show if its successor is slow to come. */
+  function waiting(isOn) {
+    element("page").classList.toggle("waiting", isOn);
+  }
+
   function changed(jump) {
+    dragged = !jump;
+    if (dragged) spacevec.previews.show(page);
+    waiting(true);
     stale = true;
     refit ||= jump;
     element("page").ariaBusy = "true";
@@ -60,7 +77,9 @@
   }
 
   function pause() {
-    if (!inFlight) clearTimeout(timer);
+    if (inFlight) return;
+    clearTimeout(timer);
+    rest();
   }
 
   function start(name) {
@@ -68,5 +87,5 @@
     changed(true);
   }
 
-  spacevec.requests = { start, changed, pause };
+  spacevec.requests = { start, changed, pause, waiting };
 }

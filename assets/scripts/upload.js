@@ -14,13 +14,28 @@
       <label class="button primary">Choose files<input type="file" multiple></label>
       <span class="note">or drop them here: CSV, Excel, .cfg with .dat, .cff, a zip or a folder, up to
         ${size(root.dataset.fileBytes)} a file</span>
-      <progress hidden aria-label="Upload"></progress><span class="note" role="status"></span><p class="error" role="alert"></p>`;
+      <progress hidden aria-label="Upload"></progress><span class="note" role="status"></span><p class="error" role="alert"></p>
+      <details class="recent" hidden><summary>Recent uploads</summary><ul></ul></details>`;
+    listRecent();
+  }
+
+  async function listRecent() {
+    const uploads = await fetch(`${root.dataset.root}uploads`).then((response) => response.json()).catch(() => []);
+    const items = uploads.map(({ id, name, files }) => {
+      const textContent = name + (files > 1 ? ` and ${(files - 1).toLocaleString("en")} more` : "");
+      const item = document.createElement("li");
+      item.append(Object.assign(document.createElement("button"), { type: "button", className: "plain-link", textContent, onclick: () => open(id) }));
+      return item;
+    });
+    part(".recent ul").replaceChildren(...items);
+    Object.assign(part(".recent"), { hidden: !items.length, open: !spacevec.controls.texts.upload });
   }
 
   function report(status, error = "") {
     part("[role=status]").textContent = status;
     part(".error").textContent = error;
     part("progress").hidden = !status;
+    spacevec.requests.waiting(Boolean(status));
     // On a phone the drop zone lies in the sheet of controls, which opens for progress and errors.
     document.getElementById("sheet-toggle").ariaExpanded = String(Boolean(status || error));
     if (status || error) document.getElementById("drop").scrollIntoView({ block: "nearest" });
@@ -42,6 +57,7 @@
   /** Set the controls for a new source: `data-opens` clears whatever belonged to the last one. */
   function open(upload) {
     spacevec.controls.change({ ...JSON.parse(document.getElementById("drop").dataset.opens), upload }, { navigate: true });
+    listRecent();
   }
 
   function send(files) {

@@ -14,6 +14,7 @@
     const search = query() && `?${query()}`;
     try {
       if (search !== location.search) history[method](null, "", location.pathname + search);
+      spacevec.places.remember();
     } catch {
       // Safari refuses more than a few writes a second.
       timer = setTimeout(write, 1000, method);

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from html import escape
 
-from spacevec_app.figures.base import INK, MUTED
+from spacevec_app.figures.base import EXACT, INK, MUTED
 
 FAULT = "var(--wrong)"
 
 
 class Sheet:
-    def __init__(self, width: int, height: int, description: str) -> None:
+    def __init__(self, width: int, height: int, description: str, font: float = 14) -> None:
         self._width, self._height, self._description = width, height, description
+        self._font = font
         self._parts: list[str] = []
 
     def wire(self, path: str, colour: str = INK, width: float = 1.8) -> None:
@@ -33,6 +34,25 @@ class Sheet:
         self.label(x, y - 16, name, colour)
         self.label(x, y + 27, value, MUTED)
 
+    def controlled(self, x: float, y: float, name: str, value: str) -> None:
+        """A controlled source in a horizontal wire."""
+        self._parts.append(
+            f'<path d="M{x - 20} {y}l20 -14l20 14l-20 14z" fill="var(--card)" stroke="{FAULT}" stroke-width="1.8"/>'
+        )
+        self.label(x, y + 4, "+ −", FAULT)
+        self.label(x, y - 20, name, FAULT)
+        self.label(x, y + 31, value, MUTED)
+
+    def current(self, x: float, y: float, words: str, anchor: str = "middle") -> None:
+        """An arrow to the right on a horizontal wire."""
+        self.wire(f"M{x - 7} {y - 5}l7 5l-7 5", EXACT, 2.2)
+        self.label(x, y - 10, words, EXACT, anchor)
+
+    def transformer(self, x: float, top: float, colour: str = INK) -> None:
+        """Two coils 40 apart and 80 high, the first at x."""
+        left, right = (f"M{x + 40 * side} {top}v12" + f"a7 7 0 0 {1 - side} 0 14" * 4 + "v12" for side in (0, 1))
+        self.wire(f"{left}{right}M{x + 17} {top + 12}v56m6 0v-56", colour, 2.2)
+
     def source(self, x: float, y: float) -> None:
         self.ring(x, y, 17)
         self.wire(f"M{x - 10} {y}q5 -12 10 0t10 0")
@@ -50,6 +70,6 @@ class Sheet:
         )
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {len(rows) * height}" role="img" '
-            f'aria-label="{escape(self._description)}" font-size="14" text-anchor="middle" stroke-linejoin="round">'
+            f'aria-label="{escape(self._description)}" font-size="{self._font}" text-anchor="middle" stroke-linejoin="round">'
             f"{stretches}</svg>"
         )

@@ -18,6 +18,7 @@ from spacevec_core.arrays import FloatArray
 
 _WIDTH, _HEIGHT = 480, 330
 _LEFT, _RIGHT, _TOP, _BOTTOM = 62, 468, 42, 288
+_THUMBNAIL = 320, 180
 _DASHES = {"dash": "7 4", "dot": "2 3"}
 
 
@@ -77,7 +78,7 @@ def _trace(trace: Trace, sx: _Scale, sy: _Scale) -> Iterator[str]:
     elif trace["mode"] == "text":
         yield from (_label(a, b, words, colour=MUTED) for a, b, words in zip(x, y, trace["text"], strict=True))
     else:
-        yield _stroke(x, y, trace["line"], trace.get("fillcolor", "none"))
+        yield _stroke(x, y, trace["line"], "none" if trace.get("fill") == "none" else trace.get("fillcolor", "none"))
 
 
 def _shape(shape: Shape, sx: _Scale, sy: _Scale) -> str:
@@ -106,6 +107,31 @@ def _legend(traces: list[Trace]) -> Iterator[str]:
             yield _stroke(np.array([x, x + 16]), np.array([y, y]), {"color": colour, "width": thick} | dashes)
         yield _label(x + 20, y, html.escape(name), "start")
         x += width
+
+
+def thumbnail(figure: Figure) -> str:
+    """Return the curves of a figure alone, with no axes or legend, to be shown small."""
+    layout, (width, height) = figure["layout"], _THUMBNAIL
+    margin = (
+        (width - height) / 2
+        if "scaleanchor" in layout["yaxis"] and layout["xaxis"]["range"] == layout["yaxis"]["range"]
+        else 8
+    )
+    sx = _Scale(layout["xaxis"], margin, width - margin)
+
+    def y_scale(name: str) -> _Scale:
+        axis = layout[f"yaxis{name[1:]}"]
+        low, high = (height * (1 - each) for each in axis.get("domain", (0, 1)))
+        if "scaleanchor" in axis:
+            half = (sx.end - sx.start) * (axis["range"][1] - axis["range"][0]) / (sx.high - sx.low) / 2
+            return _Scale(axis, height / 2 + half, height / 2 - half)
+        return _Scale(axis, low - 6, high + 6)
+
+    whole = _Scale(layout["yaxis"], height, 0) if "domain" in layout["yaxis"] else y_scale("y")
+    parts = [_shape(shape, sx, whole) for shape in layout["shapes"]]
+    for trace in (trace for trace in figure["data"] if trace.get("mode") != "text"):
+        parts += _trace(trace, sx, y_scale(trace.get("yaxis", "y")))
+    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}">{"".join(parts)}</svg>'
 
 
 def to_svg(figure: Figure) -> Markup:

@@ -24,6 +24,10 @@ class Step:
     before: str
     after: str
     explain: str
+    panel: str
+    """The figure that it speaks of."""
+    controls: list[str]
+    """The keys of those that its slide shows."""
 
     def settings(self, number: int, shown: bool) -> dict[str, str]:
         outcome = parse_query(self.after) | {"shown": "1"} if shown else {}

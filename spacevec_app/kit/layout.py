@@ -53,7 +53,6 @@ def _layout(page: Page[Any], query: Mapping[str, Any]) -> Component:
         [html.Summary("Equations"), html.Div(id="equations-body")], id="equations", className="card"
     )
     stage = [
-        html.Div(id="slot-lesson", className="slot"),
         *place(page.above),
         html.Div(id="slot-answer", className="slot", role="status"),
         *place(page.below),
@@ -65,6 +64,7 @@ def _layout(page: Page[Any], query: Mapping[str, Any]) -> Component:
     return html.Div(
         [
             _heading(page),
+            html.Div(id="slot-lesson", className="slot"),
             html.Aside(sidebar, className="sidebar", **attributes(aria_label="Controls")),
             html.Div(stage, className="stage"),
             html.Div(list(page.footer), className="page-footer"),
@@ -82,7 +82,8 @@ def _heading(page: Page[Any]) -> Component:
         links = [parts.link(label, page.path, query, "") for label, query in content.presets.items()]
         tools.append(html.Details([html.Summary("Presets", className="button"), html.Div(links)], className="popup"))
     if content.tour:
-        tools.append(parts.link("Guided tour", page.path, page.state(content.tour[0].settings(1, False)).query()))
+        first = page.state(content.tour[0].settings(1, False)).query()
+        tools.append(parts.link("Guided tour", page.path, first, data_slide_keys="PageDown ArrowRight"))
     words = html.Div([html.H1(content.title), html.P(parts.explained(content.intro), className="intro")])
     return html.Div([words, parts.actions(*tools)], className="heading")
 

@@ -11,6 +11,8 @@ from spacevec_app.kit.controls import State
 from spacevec_app.kit.page import FIGURE, SHOWN, STEP, Page, Scene
 from spacevec_core import SpacevecError
 
+_FORWARDS, _BACKWARDS = "PageDown ArrowRight ArrowDown", "PageUp ArrowLeft ArrowUp"
+
 
 def _explanation(step: Step, scene: Scene) -> str:
     try:
@@ -19,28 +21,38 @@ def _explanation(step: Step, scene: Scene) -> str:
         return str(error)
 
 
+def current_step(page: Page[Any], state: State) -> Step | None:
+    return page.content.tour[state[STEP] - 1] if 1 <= state[STEP] <= len(page.content.tour) else None
+
+
 def tour(page: Page[Any], scene: Scene) -> Component | None:
     steps, number, shown = page.content.tour, scene.state[STEP], scene.state[SHOWN] == "1"
-    if not 1 <= number <= len(steps):
+    if (step := current_step(page, scene.state)) is None:
         return None
-    step = steps[number - 1]
 
-    def go(label: str, to: int, outcome: bool, style: str) -> Component:
-        return parts.link(label, page.path, page.state(steps[to - 1].settings(to, outcome)).query(), style)
+    def go(label: str, to: int, outcome: bool, style: str, keys: str | None = None) -> Component:
+        return parts.link(
+            label, page.path, page.state(steps[to - 1].settings(to, outcome)).query(), style, data_slide_keys=keys
+        )
 
     leave = {STEP.key: 0, SHOWN.key: 0}
     if shown:
         words = _explanation(step, scene)
         last = number == len(steps)
         onward = (
-            parts.setter("Finish", leave, "button primary") if last else go("Next", number + 1, False, "button primary")
+            parts.setter("Finish", leave, "button primary", data_slide_keys=_FORWARDS)
+            if last
+            else go("Next", number + 1, False, "button primary", _FORWARDS)
         )
     else:
-        words, onward = f"Predict: {step.ask}", go("Show me", number, True, "button primary")
+        words, onward = f"Predict: {step.ask}", go("Show me", number, True, "button primary", _FORWARDS)
     numbers = [go(str(n), n, False, "step current" if n == number else "step") for n in range(1, len(steps) + 1)]
+    back = go("‹ Back", number - (not shown), not shown, "step", _BACKWARDS) if shown or number > 1 else None
     head = [
         html.H2(f"Step {number} of {len(steps)}: {step.title}"),
-        parts.actions(*numbers, parts.setter("Close", leave, "step")),
+        parts.actions(
+            html.Span("Page Down, Page Up", className="keys"), back, *numbers, parts.setter("Close", leave, "step")
+        ),
     ]
     body = [html.P(parts.explained(words)), onward]
     return html.Section([html.Div(head, className="row"), html.Div(body, className="row")], className="tour")

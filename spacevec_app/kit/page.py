@@ -47,6 +47,10 @@ class Scene(ABC):
         """Return the widget properties that depend on the data: a menu's options, or a slider's range and value."""
         return {}
 
+    def objections(self) -> Mapping[Control[Any], str]:
+        """Return a message for each control whose value, though in its range, does not fit the data."""
+        return {}
+
     def unfinished(self) -> bool:
         """Return whether the browser should ask again, because a long job has more to do."""
         return False

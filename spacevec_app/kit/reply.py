@@ -12,7 +12,8 @@ from dash.development.base_component import Component
 
 from spacevec_app.kit import lessons, parts
 from spacevec_app.kit.live import Run
-from spacevec_app.kit.page import Drawing, Page, Panel, Scene
+from spacevec_app.kit.page import SHOWN, STEP, Drawing, Page, Panel, Scene
+from spacevec_app.text import without_flags
 from spacevec_core import SpacevecError
 
 T = TypeVar("T")
@@ -51,15 +52,20 @@ def respond(page: Page[Any], query: Mapping[str, Any], run: Run) -> dict[str, An
         "lesson": _attempt(lambda: lessons.tour(page, scene) or lessons.credit(page, scene.state))[0],
         **{slot.key: _attempt(partial(slot.build, scene))[0] for slot in page.slots},
     }
-    panels = {panel.key: shown for panel in tab.panels if (shown := _panel(panel, scene, problem))}
+    step = lessons.current_step(page, scene.state)
+    featured = getattr(step or lessons.figure(page, scene.state), "panel", None)
+    ordered = sorted(tab.panels, key=lambda panel: panel.key != featured)
+    panels = {panel.key: shown for panel in ordered if (shown := _panel(panel, scene, problem))}
     return {
         "slots": slots,
         "panels": panels,
-        "featured": (figure := lessons.figure(page, scene.state)) and figure.panel,
+        "featured": featured if featured in panels or not step else next(iter(panels), None),
+        "step": step and {"place": f"{scene.state[STEP]} {scene.state[SHOWN]}", "controls": step.controls},
         "tab": tab.key,
         "tabs": [tab.key for tab in tabs],
         "hidden": sorted(page.hidden(scene.state, tab.key)),
-        "errors": scene.state.errors,
+        "errors": {control.key: words for control, words in (_attempt(scene.objections)[0] or {}).items()}
+        | scene.state.errors,
         "adjustments": {control.key: props for control, props in (_attempt(scene.adjustments)[0] or {}).items()},
         "run": run.report,
         "unfinished": bool(_attempt(scene.unfinished)[0]),
@@ -78,7 +84,7 @@ def _panel(panel: Panel[Any], scene: Scene, reported: str | None) -> dict[str, A
 
 
 def encode(reply: Mapping[str, Any]) -> bytes:
-    return orjson.dumps(reply, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY)
+    return without_flags(orjson.dumps(reply, default=_plain, option=orjson.OPT_SERIALIZE_NUMPY))
 
 
 def _plain(value: Any) -> Any:

@@ -214,6 +214,12 @@ class Classification(NoisyRepeats):
             "stages": " → ".join(stage.type for stage in event.stages) if event else text.MISSING,
         }
 
+    def objections(self) -> Mapping[Control[Any], str]:
+        if self.tab == "batch" or not (end := self.report.duration_s):
+            return {}
+        late = (cursor for cursor in (AT, CURSOR_B) if (self.state[cursor] or 0) > end)
+        return dict.fromkeys(late, f"The record ends at {text.number(end, 4)} s. Using its last cycle for now.")
+
     def adjustments(self) -> Mapping[Control[Any], Mapping[str, Any]]:
         if self.tab == "batch":
             return diagnosis.adjustments(self.state, self.selection, None)
@@ -266,4 +272,4 @@ class Classification(NoisyRepeats):
                 )
             ]
         page = html_report.render(self._exported(), detailed, overview=len(detailed) != 1)
-        return Download(self._name("report.html"), "text/html", page.encode())
+        return Download(self._name("report.html"), "text/html", text.without_flags(page.encode()))

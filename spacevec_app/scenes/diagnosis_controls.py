@@ -10,6 +10,8 @@ from spacevec_app.scenes import fault_case, source
 from spacevec_core.recording import NEGATED_MARK
 
 _MOST_OPTIONS = 150
+_OFF_THE_LINE = ("near-miss", "rectifier", "site")
+"""The examples that are not faults on the default line of the Faults page."""
 
 # fmt: off
 CURRENTS = [Text(f"i{phase}", f"Current {phase}", "", when=source.uploaded) for phase in "abc"]
@@ -39,6 +41,8 @@ def simulated_line(selection: source.Selection) -> dict[str, Any]:
     if selection.sources:
         return {}
     origin = selection.origin
+    if origin.example in _OFF_THE_LINE and not origin.simulated:
+        return {}
     return fault_case.line(origin.fault if origin.simulated else State(fault_case.CONTROLS, {}))
 
 

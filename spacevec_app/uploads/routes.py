@@ -14,6 +14,7 @@ from werkzeug.formparser import FormDataParser
 
 from spacevec_app import text
 from spacevec_app.runtime.cache import Scope, enter_scope, forget_scope
+from spacevec_app.uploads.halves import completed
 from spacevec_app.uploads.loading import at_hand
 from spacevec_app.uploads.store import Upload, UploadError, UploadStore
 from spacevec_core import LimitError, Limits, ReadError, SpacevecError, find_sources
@@ -23,6 +24,7 @@ _COOKIE = "spacevec_owner"
 _COOKIE_AGE_S = 365 * 86_400
 _PART_OVERHEAD = 2000  # Bytes of headers around one file of a multipart body.
 _LONGEST_NAME = 300
+_MOST_LISTED = 8
 _log = logging.getLogger(__name__)
 
 routes = Blueprint("uploads", __name__)
@@ -84,12 +86,26 @@ def receive() -> Response:
     size = request.content_length or 0
     check_size(size, settings.limits)
     with store().reserve(size, owner) as folder:
-        upload = store().finish(folder, _save_files(folder, settings.limits), owner)
+        names = received = _save_files(folder, settings.limits)
+        for earlier in store().owned(owner)[:1]:
+            names = completed(folder, received, earlier)
+        upload = store().finish(folder, names, owner)
+        if names is not received:
+            store().check_room(owner)
         find_sources(upload.files, limits=settings.limits)  # Refuses an oversize batch now, while nothing is kept.
     response = jsonify(id=upload.id)
     response.set_cookie(
         _COOKIE, owner, _COOKIE_AGE_S, path=settings.url_prefix, secure=_is_secure(), httponly=True, samesite="Lax"
     )
+    return response
+
+
+@routes.get("/uploads")
+def recent() -> Response:
+    """This browser's latest uploads."""
+    uploads = store().owned(owner_in(request.cookies))[:_MOST_LISTED]
+    response = jsonify([{"id": each.id, "name": min(each.names), "files": len(each.names)} for each in uploads])
+    response.headers["Cache-Control"] = "private, no-store"
     return response
 
 

@@ -134,6 +134,15 @@ class UploadStore:
             )
         return Upload(upload_id, folder, tuple(manifest["names"]))
 
+    def owned(self, owner: str | None) -> list[Upload]:
+        """Return a browser's uploads, the newest first."""
+        found = []
+        for folder in self._folders():
+            with suppress(UploadError, OSError):
+                upload = self.open(folder.name, owner)
+                found.append(((folder / _MANIFEST).stat().st_mtime_ns, upload))
+        return [upload for _, upload in sorted(found, key=lambda pair: pair[0], reverse=True)]
+
     @property
     def lifetime(self) -> str:
         hours = self.settings.upload_lifetime_s / 3600

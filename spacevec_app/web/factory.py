@@ -22,7 +22,7 @@ from spacevec_app.web.request_size import LARGEST_REQUEST, refuse_oversize
 
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".json": "application/json"}
 """Windows' registry may say otherwise, and a browser then refuses the file."""
-_NAVIGATION = ("ellipse", "detection", "harmonics", "faults", "unbalance", "classify", "gallery")
+_NAVIGATION = ("learn", "ellipse", "detection", "harmonics", "faults", "unbalance", "classify", "gallery")
 
 
 def create_app(settings: Settings | None = None) -> Dash:
@@ -70,6 +70,7 @@ def _connect(app: Dash, pages: dict[str, Page[Any]]) -> None:
 
     # Dash calls a callback when a page appears only if the callback has an output on that page.
     script("mount", Output("page", "title"), Input("spec", "data"))
+    script("mountCourse", Output("course", "title"), Input("course-start", "data"))
     for page in pages.values():
         names = [name for control in page.widgets for name in widget_values(page.name, control, page.state({}))]
         script("widgetsChanged", *(Input(name, "value") for name in names))

@@ -12,11 +12,14 @@ from plotly.offline import get_plotlyjs
 
 from spacevec_app import __version__
 from spacevec_app.kit import Page
+from spacevec_app.kit.content import paper_figures
 from spacevec_app.kit.live import Run
 from spacevec_app.kit.reply import encode, respond
+from spacevec_app.runtime.cache import cached
 from spacevec_app.scenes.source import UPLOAD
 from spacevec_app.web.scene_workers import EXTENSION as WORKERS
 from spacevec_app.web.scene_workers import SceneWorkers
+from spacevec_app.web.thumbnails import picture
 from spacevec_core import SpacevecError
 
 PAGES = "spacevec.pages"
@@ -74,6 +77,19 @@ def download(page: str, name: str) -> Response:
     response = send_file(io.BytesIO(file.data), file.media_type, as_attachment=True, download_name=safe_name)
     response.headers["Cache-Control"] = "private, no-store"
     return response
+
+
+@routes.get("/thumbnail/<figure_id>.svg")
+def thumbnail(figure_id: str) -> Response:
+    if figure_id not in paper_figures():
+        abort(404)
+    return Response(_thumbnail(figure_id), mimetype="image/svg+xml", headers={"Cache-Control": "public, max-age=3600"})
+
+
+@cached
+def _thumbnail(figure_id: str) -> str:
+    figure = paper_figures()[figure_id]
+    return picture(_page(figure.page), figure)
 
 
 @cache

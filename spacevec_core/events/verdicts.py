@@ -131,15 +131,14 @@ def report_verdict(
     minor_events: Sequence[MinorEvent] = (),
 ) -> str:
     """Return one sentence on a whole recording or table."""
-    if minor_events and not events:
-        none = f"No event seen, though {blind_spot}, but" if blind_spot else "No event, but"
-        first = "," if len(minor_events) == 1 else "; the first is"
-        return f"{none} {counted(len(minor_events), 'minor event')}{first} {minor_words(minor_events[0])}."
     if closest is not None:
         where = f"in {closest.label}" if closest.time_s is None else f"at {closest.time_s:.3f} s"
         none = f"No event seen, though {blind_spot}" if blind_spot else "No event"
+        if minor_events:
+            first = "," if len(minor_events) == 1 else ", the first"
+            none += f", but {counted(len(minor_events), 'minor event')}{first} {minor_words(minor_events[0])}"
         threshold, tested = detector.threshold, "shape index" + " of the change" * bool(detector.sliding)
-        lowest = f"{none}: the lowest {tested} is {closest.shape_index:.4f} {where}"
+        lowest = f"{none}{';' if minor_events else ':'} the lowest {tested} is {closest.shape_index:.4f} {where}"
         if closest.shape_index < threshold and detector.confirm > 1:
             return (
                 f"{lowest}, below the threshold of {threshold:g} but not as a change over {detector.confirm} windows."

@@ -42,9 +42,16 @@ def _long() -> Recording:
 def _near_miss() -> Recording:
     """A stand-in for the recorded event of Bellan (2020), section VI, built from the figures that it states."""
     vp = 750 / float(unbalance_ratio(0.9364))
-    sagged = SteadyState(3 / 60, inverse_fortescue([vp, cmath.rect(750, -2 * math.radians(77.5)), 0]))
-    healthy = SteadyState(3 / 60, inverse_fortescue([vp + 750, 0, 0]))
-    return Recorder(fs=960, f0=60).record([healthy, sagged, healthy])
+    before, during = (
+        inverse_fortescue([vp + 750, 0, 0]),
+        inverse_fortescue([vp, cmath.rect(750, -2 * math.radians(77.5)), 0]),
+    )
+    # The paper states no currents. These are a load's, and what a source of 0.5 + j2 Ω needs for that drop.
+    load, drawn = before / (60 + 25j), (before - during) / (0.5 + 2j)
+    healthy = SteadyState(3 / 60, before, load)
+    return Recorder(fs=960, f0=60).record(
+        [healthy, SteadyState(3 / 60, during, load + drawn - drawn[1:].mean()), healthy]
+    )
 
 
 def _rectifier() -> Recording:

@@ -131,7 +131,7 @@ def test_a_load_on_and_off_is_two_steps_and_a_remote_fault_is_one():
         ("step", 3, 0.05, "load-switching"),
         ("step", 4, -0.06, "fault"),
     ]
-    assert report.verdict == "No event, but 3 minor events; the first is a drop of 5.0% at 1.000 s."
+    assert report.verdict.startswith("No event, but 3 minor events, the first a drop of 5.0% at 1.000 s; the lowest")
 
 
 @pytest.mark.parametrize(
