@@ -8,11 +8,12 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import urlencode
 
 import numpy as np
 import requests
@@ -29,17 +30,24 @@ class Slider:
     low: float
     high: float
     views: tuple[str, ...]
+    settings: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.page + " with a site" * bool(self.settings)
 
 
 _SLIDERS = [
     Slider("home", "a", 10, 90, ("idea",)),
     Slider("ellipse", "si", 0.8, 0.95, ("laws", "axes", "waveforms", "snr", "compare")),
     Slider("detection", "noise", 1, 10, ("design", "errors", "snr")),
+    Slider("detection", "per_day", 1, 100, ("backtest", "caught", "data"), {"example": "site"}),
     Slider("harmonics", "r1", 5, 30, ("locus", "formula", "apart", "noise")),
-    Slider("faults", "x", 0.1, 0.9, ("ellipses", "waveforms", "circuit", "map", "noise")),
-    Slider("unbalance", "rc", 0.05, 0.3, ("law", "correlation", "moments", "compare", "coupling")),
-    Slider("classify", "at", 0.1, 0.2, ("verdict", "sure")),
+    Slider("faults", "x", 0.1, 0.9, ("ellipses", "waveforms", "circuit", "parts", "map", "noise")),
+    Slider("unbalance", "rc", 0.05, 0.3, ("law", "correlation", "moments", "compare", "circuits", "coupling")),
+    Slider("classify", "at", 0.1, 0.2, ("verdict", "viewer", "sure")),
 ]
+_CLASS = [slider for slider in _SLIDERS if not slider.settings]
 _STEPS = 40
 _USERS, _SECONDS = 100, 60
 
@@ -81,7 +89,7 @@ def _ask(session: requests.Session, url: str, page: str, values: dict[str, str])
 def _step(
     session: requests.Session, url: str, slider: Slider, view: str, rng: random.Random, trials: int | None
 ) -> tuple[float, int]:
-    values = {"view": view, slider.key: str(rng.uniform(slider.low, slider.high))}
+    values = {**slider.settings, "view": view, slider.key: str(rng.uniform(slider.low, slider.high))}
     return _ask(session, url, slider.page, values | ({"trials": str(trials)} if trials else {}))
 
 
@@ -101,7 +109,7 @@ def slider_steps() -> Iterator[Result]:
                 f"{largest / 1e3:.0f} kB"
             )
             yield Result(
-                f"Slider step on {slider.page}, server",
+                f"Slider step on {slider.name}, server",
                 "p95 50 ms; 100 kB",
                 measured,
                 slowest[worst] <= 0.05 and largest < 1e5,
@@ -115,23 +123,23 @@ def painting() -> Iterator[Result]:
         )
         page = browser.new_page(viewport={"width": 1440, "height": 900})
         for slider in _SLIDERS:
-            page.goto(f"{url}/{slider.page.replace('home', '')}?trials=100000&{slider.key}={slider.high}")
-            page.wait_for_selector("#page[aria-busy=false]")
-            times = []
-            for _ in range(_STEPS // 2):
-                page.wait_for_timeout(200)
-                times.append(page.evaluate(_PAINT, slider.key))
-            median, p95 = np.quantile(times, [0.5, 0.95])
+            p95 = {}
+            for view in slider.views:
+                query = urlencode({**slider.settings, "view": view, "trials": 100_000, slider.key: slider.high})
+                page.goto(f"{url}/{slider.page.replace('home', '')}?{query}")
+                times = []
+                for _ in range(_STEPS // 2):
+                    page.wait_for_selector("#page[aria-busy=false]")
+                    times.append(page.evaluate(_PAINT, slider.key))
+                p95[view] = float(np.quantile(times, 0.95))
+            measured = ", ".join(f"{view} {1e3 * each:.0f}" for view, each in p95.items())
             yield Result(
-                f"Slider step on {slider.page}, painted",
-                "250 ms",
-                f"median {1e3 * median:.0f} ms, p95 {1e3 * p95:.0f} ms",
-                p95 <= 0.25,
+                f"Slider step on {slider.name}, painted", "p95 200 ms", f"{measured} ms", max(p95.values()) <= 0.2
             )
 
 
 def _student(url: str, number: int, seconds: int) -> list[float]:
-    rng, slider, times = random.Random(number), _SLIDERS[number % len(_SLIDERS)], []
+    rng, slider, times = random.Random(number), _CLASS[number % len(_CLASS)], []
     start = time.monotonic() + rng.random()
     with requests.Session() as session:
         for second in range(seconds):

@@ -227,7 +227,7 @@ PAGE = Page(
         ], available=lambda s: (s.is_batch and s.tab == "batch") or s.recording is not None),
         Tab("sure", "How sure", [
             Card("shape-index", "Shape index in noisy repeats", partial(law, quantity="shape_index"),
-                 lambda s: f"Of the cycle picked below. It is under the threshold in {s.facts()['detected']}."),
+                 lambda s: f"Of the cycle at cursor A. It is under the threshold in {s.facts()['detected']}."),
             Card("inclination", "Inclination in noisy repeats", partial(law, quantity="inclination"),
                  "Dotted: sector edges."),
             VOLTAGES,

@@ -37,7 +37,7 @@
   }
 
   function fromShape(shapeIndex, inclination) {
-    return [[(1 + shapeIndex) / 2, 0], polar((1 - shapeIndex) / 2, -2 * inclination)];
+    return [[1, 0], polar((1 - shapeIndex) / (1 + shapeIndex), -2 * inclination)];
   }
 
   /** The inclination of the ellipse of the change plus 90°, which a phase jump leaves alone. */

@@ -165,8 +165,8 @@
     draw(state, box, shown) {
       const { laws, counts, trials, latest } = pileAt(state.noise);
       const [left, right] = split(box, 0.42);
-      const frame = plane(left, "Measurements", 1.15);
-      const parts = [frame.title, ...latest.map((pair) => frame.ellipse(pair, "simulated", 0.08) + frame.diameter(1, m.ellipse(pair).inclination, "simulated", 0.08)), frame.ellipse(NOISY)];
+      const frame = plane(left, "Measurements", 1.25);
+      const parts = [frame.title, ...latest.map((pair) => frame.ellipse(pair, "simulated", 0.08) + frame.diameter(1.1, m.ellipse(pair).inclination, "simulated", 0.08)), frame.ellipse(NOISY)];
       CHARTS.forEach(({ ticks, name }, n) => {
         const row = { ...right, y: right.y + (n * right.height) / 2, height: right.height / 2 };
         const axes = chart(row, { ticks, name, yName: "Density", high: 1.25 * Math.max(...laws[n].map(([, y]) => y)) });

@@ -15,12 +15,20 @@
     setProps(id, { value });
   }
 
+  /** The thumb then rests at its end, which must not pass for the value. */
+  function showBeyond(key, isBeyond) {
+    document.querySelector(`#control-${key} .beyond`).hidden = !isBeyond;
+  }
+
   function showSlider(key) {
     const { id, slider, log, unit } = controls[key];
     const value = texts[key] === "" ? adjusted[key]?.value : Number(texts[key].replace("−", "-"));
-    if (!slider || !Number.isFinite(value)) return;
+    if (!slider) return;
     const { min, max } = { ...slider, ...adjusted[key] };
-    setWidget(`${id}-slider`, Math.min(Math.max(log ? Math.log10(Math.max(value, 1e-300)) : value, min), max));
+    const place = log ? Math.log10(Math.max(value, 1e-300)) : value;
+    showBeyond(key, place < min - 1e-9 || place > max + 1e-9);
+    if (!Number.isFinite(value)) return;
+    setWidget(`${id}-slider`, Math.min(Math.max(place, min), max));
     thumb(key)?.setAttribute("aria-valuetext", `${value} ${unit}`);
   }
 
@@ -54,6 +62,7 @@
       if (touched !== `control-${key}`) continue;
       const number = Number(control.log ? (10 ** value).toPrecision(3) : value.toPrecision(10));
       texts[key] = String(control.whole ? Math.round(number) : number);
+      showBeyond(key, false);
       spacevec.requests.changed(false);
       setWidget(control.id, texts[key]);
       thumb(key)?.setAttribute("aria-valuetext", `${texts[key]} ${control.unit}`);
@@ -100,13 +109,14 @@
       if (id) owners[id] = owners[`${id}-slider`] = key;
     }
     Object.assign(held, spec.widgets);
+    for (const key of Object.keys(controls)) if (controls[key].id) showSlider(key);
     labelWidgets();
     for (const holder of document.querySelectorAll(".control")) {
       new MutationObserver(labelWidgets).observe(holder, { childList: true, subtree: true });
     }
   }
 
-  for (const type of ["pointerdown", "keydown"]) on(type, "*", (element) => (touched = element.closest(".control")?.id), true);
+  for (const type of ["pointerdown", "keydown"]) on(type, "*", (element) => (touched = element.closest(".dash-slider-container")?.closest(".control").id), true);
 
   spacevec.widgets = { mount, show, changed, adjust, showErrors };
 }

@@ -70,6 +70,7 @@ class Sheet:
         )
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {len(rows) * height}" role="img" '
-            f'aria-label="{escape(self._description)}" font-size="{self._font}" text-anchor="middle" stroke-linejoin="round">'
+            f'aria-label="{escape(self._description)}" '
+            f'font-size="{self._font}" text-anchor="middle" stroke-linejoin="round">'
             f"{stretches}</svg>"
         )

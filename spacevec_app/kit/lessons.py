@@ -50,9 +50,7 @@ def tour(page: Page[Any], scene: Scene) -> Component | None:
     back = go("‹ Back", number - (not shown), not shown, "step", _BACKWARDS) if shown or number > 1 else None
     head = [
         html.H2(f"Step {number} of {len(steps)}: {step.title}"),
-        parts.actions(
-            html.Span("Page Down, Page Up", className="keys"), back, *numbers, parts.setter("Close", leave, "step")
-        ),
+        parts.actions(back, *numbers, parts.setter("Close", leave, "step")),
     ]
     body = [html.P(parts.explained(words)), onward]
     return html.Section([html.Div(head, className="row"), html.Div(body, className="row")], className="tour")

@@ -70,6 +70,7 @@ def _box(name: str, control: Control[Any], values: dict[str, Any]) -> list[Compo
     if scale := slider_scale(control):
         plain: dict[str, Any] = {"marks": None, "updatemode": "drag", "allow_direct_input": False}
         parts.append(dcc.Slider(id=f"{name}-slider", value=values[f"{name}-slider"], **plain | scale))
+        parts.append(html.P("Beyond the slider; the typed value holds.", className="beyond", hidden=True))
     return parts
 
 

@@ -38,6 +38,14 @@ class Visit:
         expect(self.page.locator("#answer")).to_contain_text(words)
         self.settle()
 
+    def drag(self, locator, dx, dy, steps=25):
+        box, mouse = locator.bounding_box(), self.page.mouse
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        mouse.move(x, y)
+        mouse.down()
+        mouse.move(x + dx, y + dy, steps=steps)
+        mouse.up()
+
     def upload(self, files):
         self.page.set_input_files(
             "#drop input", [{"name": n, "mimeType": "text/plain", "buffer": b} for n, b in files.items()]

@@ -56,6 +56,7 @@ def test_the_answer_and_main_figure_fit_the_screen_and_equations_render(visit, p
     [
         *PATHS,
         "/gallery",
+        "/learn?step=2&shown=1",
         "/ellipse?step=2&shown=1",
         "/classify?example=long&view=events",
         "/nowhere",

@@ -9,22 +9,13 @@ from playwright.sync_api import expect
 import spacevec_core as sv
 
 
-def drag(page, locator, dx, dy, steps=25):
-    box = locator.bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
-    page.mouse.down()
-    page.mouse.move(x + dx, y + dy, steps=steps)
-    page.mouse.up()
-
-
 def test_home_pulling_a_phase_down_flattens_the_circle(visit):
     page = visit.open("/?a=100")
     visit.says("draw a circle")
-    drag(page, page.locator(".grip[data-key=b]"), 0, 80)
+    visit.drag(page.locator(".grip[data-key=b]"), 0, 80)
     visit.says("phase b")
-    page.get_by_role("link", name="Start the first lesson").click()
-    expect(page.locator(".tour")).to_contain_text("Step 1 of 5")
+    page.get_by_role("link", name="Start the course").click()
+    expect(page.get_by_role("heading", name="1. Three waveforms")).to_be_visible()
 
 
 def test_ellipse_follows_a_drag_one_request_at_a_time_and_ends_on_its_last_value(visit):
@@ -32,7 +23,7 @@ def test_ellipse_follows_a_drag_one_request_at_a_time_and_ends_on_its_last_value
     in_flight, most = set(), []
     page.on("request", lambda r: "/scene/" in r.url and (in_flight.add(r), most.append(len(in_flight))))
     page.on("response", lambda r: in_flight.discard(r.request))
-    drag(page, page.locator("#control-si [role=slider]"), -120, 0, steps=60)
+    visit.drag(page.locator("#control-si [role=slider]"), -120, 0, steps=60)
     page.wait_for_timeout(300)
     visit.settle()
     value = visit.box("si").input_value()
@@ -193,7 +184,7 @@ def test_a_dropped_file_is_read_and_its_channels_can_be_changed(visit, fault_csv
 def test_zoom_and_scrub_a_long_record(visit):
     page = visit.open("/classify?example=long&from=0&to=20")
     plot = page.locator("#panel-voltages .nsewdrag").first
-    drag(page, plot, 30, 0)
+    visit.drag(plot, 30, 0)
     expect(page).to_have_url(re.compile(r"from=(9\.9|10)"))
     visit.settle()
     assert visit.figure("voltages", "f.data[0].x.at(-1) - f.data[0].x[0]") < 2
@@ -237,6 +228,7 @@ def test_a_tour_step_asks_then_sets_and_explains(visit):
 def test_the_gallery_opens_a_figure_with_its_credit(visit):
     page = visit.open("/")
     page.get_by_role("link", name="The papers' figures").click()
+    page.wait_for_function("document.querySelector('.card img')?.naturalWidth > 0")
     page.get_by_role("link", name="Fig. 9: Density of the inclination").click()
     expect(page.locator(".tour")).to_contain_text("D. Bellan, 2020")
     expect(page.locator(".panel.featured h2")).to_have_text("Inclination")
