@@ -1,4 +1,4 @@
-/* The functions that Dash calls: when a page appears, and when a widget changes. */
+/* The functions that Dash calls: when a page appears, and when a menu changes. */
 "use strict";
 {
   let equations;
@@ -14,7 +14,7 @@
   }
 
   // MathJax is large, so it loads only when the equations are opened.
-  spacevec.on("toggle", "#equations", () => spacevec.reply.fill("equations-body", equations), true);
+  spacevec.on("toggle", "#equations", () => spacevec.setProps("equations-body", { children: equations }), true);
 
   window.dash_clientside = {
     ...window.dash_clientside,
@@ -27,7 +27,7 @@
         spacevec.course.mount();
         return window.dash_clientside.no_update;
       },
-      widgetsChanged: () => spacevec.widgets.changed(),
+      menusChanged: () => spacevec.widgets.menusChanged(),
     },
   };
 }

@@ -18,8 +18,8 @@
     const { content, refit } = entry;
     const canvas = panel.querySelector(".canvas");
     const key = panel.id.replace("panel-", "");
-    spacevec.reply.fill(`body-${key}`, content.body);
-    spacevec.reply.fill(`note-${key}`, content.note);
+    spacevec.fill(`body-${key}`, content.body);
+    spacevec.fill(`note-${key}`, content.note);
     const narrow = canvas.classList.toggle("narrow", Boolean(content.narrow) && canvas.clientWidth < 36 * spacevec.rem());
     const picture = narrow ? content.narrow : KINDS.map((kind) => content[kind]).find(Boolean);
     const look = JSON.stringify([picture, canvas.clientWidth, canvas.clientHeight * !content.svg, { ...spacevec.root.dataset }]);

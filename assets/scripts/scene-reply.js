@@ -1,17 +1,8 @@
 /* Puts the server's reply on the page. */
 "use strict";
 {
-  const shown = {};
   let replies = 0;
   let place;
-
-  /** Hand children to Dash only when they differ from what it shows. */
-  function fill(id, children) {
-    const text = JSON.stringify(children ?? null);
-    if (text === (shown[id] ?? "null")) return;
-    shown[id] = text;
-    spacevec.setProps(id, { children: children ?? null });
-  }
 
   /** Mark the controls that a tour's step speaks of. */
   function showStep(step) {
@@ -20,12 +11,6 @@
       const isFeatured = control.classList.toggle("featured", Boolean(step?.controls.includes(control.id.replace("control-", ""))));
       if (isFeatured) control.closest("details")?.setAttribute("open", "");
     }
-  }
-
-  /** The keyboard goes on from a new step's own button. Dash draws it a frame later. */
-  function focusStep(step) {
-    if (step && step.place !== place) requestAnimationFrame(() => setTimeout(() => document.querySelector(".tour .primary")?.focus({ preventScroll: true })));
-    place = step?.place;
   }
 
   function showFrame(reply) {
@@ -40,19 +25,19 @@
     spacevec.widgets.showErrors(reply.errors);
     spacevec.widgets.adjust(reply.adjustments);
     spacevec.run.show(reply.run);
-    for (const [key, children] of Object.entries(reply.slots)) fill(`slot-${key}`, children);
+    for (const [key, children] of Object.entries(reply.slots)) spacevec.fill(`slot-${key}`, children);
   }
 
   async function show(reply, jumped) {
     // Reading aloud every batch of a run would drown everything else.
     document.getElementById("slot-answer").ariaLive = spacevec.run.on ? "off" : null;
     showFrame(reply);
-    // A new sentence may take another line, and so the slide's figure must wait for its room.
-    if (reply.step && reply.step.place !== place) await new Promise((done) => setTimeout(done));
-    focusStep(reply.step);
+    // The keyboard goes on from a new step's own button.
+    if (reply.step?.place !== place) document.querySelector(".tour .primary")?.focus({ preventScroll: true });
+    place = reply.step?.place;
     await spacevec.panels.show(reply.panels, jumped);
     document.getElementById("page").dataset.replies = ++replies;
   }
 
-  spacevec.reply = { show, fill };
+  spacevec.reply = { show };
 }

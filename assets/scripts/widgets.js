@@ -38,6 +38,7 @@
     for (const option of options) option.setAttribute("aria-pressed", option.value === chosen);
   }
 
+  const keyOf = (element) => element.closest(".control").id.replace("control-", "");
   const thumb = (key) => document.querySelector(`#control-${key} [role=slider]`);
 
   function show(key) {
@@ -46,34 +47,42 @@
     showOptions(key);
   }
 
-  function changed() {
+  /** Menus report through Dash. Boxes and sliders are watched directly, since a callback costs more than a figure. */
+  function menusChanged() {
     for (const { id, value } of window.dash_clientside.callback_context.inputs_list) {
-      const key = owners[id];
-      if (key === undefined || held[id] === value) continue;
+      if (owners[id] === undefined || held[id] === value) continue;
       held[id] = value;
       // A menu empties itself while its options are on their way; `adjust` puts the value back.
-      if (value === null || value === undefined) continue;
-      const control = controls[key];
-      if (id === control.id) {
-        spacevec.controls.change({ [key]: value.trim() }, { jump: true });
-        continue;
-      }
-      // A slider also reports when a new range pushes it along, which is not the user's doing.
-      if (touched !== `control-${key}`) continue;
-      const number = Number(control.log ? (10 ** value).toPrecision(3) : value.toPrecision(10));
-      texts[key] = String(control.whole ? Math.round(number) : number);
-      showBeyond(key, false);
-      spacevec.requests.changed(false);
-      setWidget(control.id, texts[key]);
-      thumb(key)?.setAttribute("aria-valuetext", `${texts[key]} ${control.unit}`);
+      if (value !== null && value !== undefined) spacevec.controls.change({ [owners[id]]: value }, { jump: true });
     }
+  }
+
+  function typed(box) {
+    const key = keyOf(box);
+    held[controls[key].id] = box.value;
+    if (box.value.trim() !== texts[key]) spacevec.controls.change({ [key]: box.value.trim() }, { jump: true });
+  }
+
+  function slid(key) {
+    const control = controls[key];
+    const value = Number(thumb(key).ariaValueNow);
+    if (held[`${control.id}-slider`] === value) return;
+    held[`${control.id}-slider`] = value;
+    // A slider also moves when a new range pushes it along, which is not the user's doing.
+    if (touched !== `control-${key}`) return;
+    const number = Number(control.log ? (10 ** value).toPrecision(3) : value.toPrecision(10));
+    texts[key] = String(control.whole ? Math.round(number) : number);
+    showBeyond(key, false);
+    spacevec.requests.changed(false);
+    setWidget(control.id, texts[key]);
+    thumb(key).setAttribute("aria-valuetext", `${texts[key]} ${control.unit}`);
   }
 
   /** Dash's widgets take no label of their own, and some of them load late. */
   function labelWidgets() {
     const fields = ".control :is(input[type=text], [role=slider], .dash-dropdown, .dash-dropdown-focus-target):not([data-labelled])";
     for (const field of document.querySelectorAll(fields)) {
-      const key = field.closest(".control").id.replace("control-", "");
+      const key = keyOf(field);
       const chosen = field.querySelector(".dash-dropdown-value")?.id ?? "";
       field.setAttribute("aria-labelledby", `label-${key} ${chosen}`.trim());
       field.setAttribute("aria-describedby", `error-${key}`);
@@ -106,17 +115,20 @@
 
   function mount(spec) {
     for (const [key, { id }] of Object.entries(controls)) {
-      if (id) owners[id] = owners[`${id}-slider`] = key;
+      if (id) owners[id] = key;
     }
     Object.assign(held, spec.widgets);
     for (const key of Object.keys(controls)) if (controls[key].id) showSlider(key);
     labelWidgets();
     for (const holder of document.querySelectorAll(".control")) {
       new MutationObserver(labelWidgets).observe(holder, { childList: true, subtree: true });
+      new MutationObserver(() => slid(keyOf(holder))).observe(holder, { attributeFilter: ["aria-valuenow"], subtree: true });
     }
   }
 
+  on("keydown", ".field input", (box, { key }) => key === "Enter" && typed(box));
+  on("focusout", ".field input", (box) => box.value !== held[controls[keyOf(box)].id] && typed(box));
   for (const type of ["pointerdown", "keydown"]) on(type, "*", (element) => (touched = element.closest(".dash-slider-container")?.closest(".control").id), true);
 
-  spacevec.widgets = { mount, show, changed, adjust, showErrors };
+  spacevec.widgets = { mount, show, menusChanged, adjust, showErrors };
 }

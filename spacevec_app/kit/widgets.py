@@ -28,6 +28,10 @@ def widget_id(page: str, control: Control[Any]) -> str | None:
     return None if isinstance(control, Choice) and not control.menu else f"{page}-{control.key}"
 
 
+def is_menu(control: Control[Any]) -> bool:
+    return isinstance(control, Text) or (isinstance(control, Choice) and control.menu)
+
+
 def slider_scale(control: Control[Any]) -> dict[str, Any] | None:
     """Return the range and step of a control's slider, in decades if it is logarithmic."""
     if not isinstance(control, Ranged) or control.step is None:
@@ -68,7 +72,7 @@ def _box(name: str, control: Control[Any], values: dict[str, Any]) -> list[Compo
     box = dcc.Input(id=name, type="text", value=values[name], debounce=True, placeholder=blank, autoComplete="off")
     parts: list[Component] = [html.Div([box, html.Span(control.unit, className="unit")], className="field")]
     if scale := slider_scale(control):
-        plain: dict[str, Any] = {"marks": None, "updatemode": "drag", "allow_direct_input": False}
+        plain: dict[str, Any] = {"marks": None, "allow_direct_input": False}
         parts.append(dcc.Slider(id=f"{name}-slider", value=values[f"{name}-slider"], **plain | scale))
         parts.append(html.P("Beyond the slider; the typed value holds.", className="beyond", hidden=True))
     return parts
@@ -79,7 +83,7 @@ def widget(page: str, control: Control[Any], state: State, hidden: bool) -> html
     title: list[Component] = [html.Span(control.label, id=label_id)]
     if isinstance(control, Choice) and not control.menu:
         kind, field = "buttons", _buttons(control, state)
-    elif isinstance(control, Choice | Text):
+    elif is_menu(control):
         kind, field = "menu", _menu(name, control, state[control])
     else:
         kind = "long" if isinstance(control, Impedance | LineImpedance | Numbers | Search) else "number"

@@ -10,7 +10,7 @@ from dash import ClientsideFunction, Dash, Input, Output
 from flask import Flask, render_template
 
 from spacevec_app.kit import Page
-from spacevec_app.kit.widgets import widget_values
+from spacevec_app.kit.widgets import is_menu
 from spacevec_app.runtime.cache import BoundedStore, install_cache
 from spacevec_app.runtime.settings import Settings
 from spacevec_app.runtime.site import SITE
@@ -63,7 +63,7 @@ def create_app(settings: Settings | None = None) -> Dash:
 
 
 def _connect(app: Dash, pages: dict[str, Page[Any]]) -> None:
-    """Widgets report to the browser's script, which asks the server for the scene and shows it."""
+    """Menus report to the browser's script, which asks the server for the scene and shows it."""
 
     def script(name: str, *wiring: Input | Output) -> None:
         app.clientside_callback(ClientsideFunction("spacevec", name), *wiring)
@@ -72,8 +72,8 @@ def _connect(app: Dash, pages: dict[str, Page[Any]]) -> None:
     script("mount", Output("page", "title"), Input("spec", "data"))
     script("mountCourse", Output("course", "title"), Input("course-start", "data"))
     for page in pages.values():
-        names = [name for control in page.widgets for name in widget_values(page.name, control, page.state({}))]
-        script("widgetsChanged", *(Input(name, "value") for name in names))
+        if menus := [Input(f"{page.name}-{control.key}", "value") for control in page.widgets if is_menu(control)]:
+            script("menusChanged", *menus)
 
 
 def _under_prefix(application: WSGIApplication, prefix: str) -> WSGIApplication:
