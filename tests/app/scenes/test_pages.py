@@ -14,12 +14,27 @@ from spacevec_app.kit.reply import UNEXPECTED
 NAMES = ["home", "ellipse", "detection", "harmonics", "faults", "unbalance", "classify"]
 
 
+def strings_on_show(node):
+    if isinstance(node, list):
+        for child in node:
+            yield from [child] if isinstance(child, str) else strings_on_show(child)
+    elif isinstance(node, dict):
+        for key, child in node.items():
+            if isinstance(child, str) and key in ("children", "text", "name", "data-tip"):
+                yield child
+            elif key not in ("adjustments", "hidden", "customdata", "run", "meta", "step", "tabs"):
+                yield from strings_on_show(child)
+
+
 def assert_sound(reply, context):
     text = json.dumps(reply, ensure_ascii=False)
     assert UNEXPECTED not in text, context
     assert reply.text("answer"), context
     assert not re.search(r"\b(nan|inf|None)\b", reply.text("answer")), (context, reply.text("answer"))
     assert reply["size"] < 100_000, context
+    # Flags, code names, and numbers in any but our one form. Only an input box repeats what was typed.
+    shown = " ".join(strings_on_show(reply))
+    assert not re.findall(r"\S*(?:\s--[a-z]|[a-z]_[a-z]|\d\s%|\de[-+]\d|\s-\d)\S*", shown), context
     for panel in reply["panels"].values():
         for axis in ("xaxis", "yaxis"):
             low, high = panel.get("figure", {}).get("layout", {}).get(axis, {}).get("range", (0, 1))
@@ -44,6 +59,9 @@ def test_presets_and_tour_steps_use_real_keys_and_values(user, pages, name):
     page = pages[name]
     steps = [step.settings(n, shown) for n, step in enumerate(page.content.tour, 1) for shown in (False, True)]
     assert name == "home" or 4 <= len(page.content.tour) <= 6
+    for step in page.content.tour:
+        assert step.panel in user.ask(name, step.settings(1, True))["panels"]
+        assert set(step.controls) <= {control.key for control in page.widgets}
     for values in [*map(parse_query, page.content.presets.values()), *steps]:
         assert values.keys() <= {control.key for control in page.controls}
         reply = user.ask(name, values)
@@ -70,6 +88,11 @@ def test_any_mixture_of_extreme_values_gets_an_answer(user, pages, name):
             c.key: rng.choice(extremes(c)) for c in chosen
         }
         assert_sound(user.ask(name, values), values)
+
+
+def test_a_refusal_names_no_flag_of_the_command_line(user):
+    upload = user.upload({"bare.csv": b"Va,Vb,Vc\n" + b"1,-2,1\n-2,1,1\n1,1,-2\n" * 20})
+    assert user.ask("classify", {"upload": upload}).text("answer").endswith("give the sample rate in hertz.")
 
 
 def test_the_noise_forms_agree_with_the_2020_paper(user):
