@@ -6,6 +6,9 @@ import re
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 MISSING = "—"
+_PLAIN_NUMBER = re.compile(
+    r"(?P<quoted>“[^”]*”)|(?P<minus>(?<=[\s(])-(?=\d))|(?<![\w.])(?P<digits>\d(\.\d+)?)e[-+]\d\d\b"
+)
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -94,6 +97,15 @@ def polar(value: complex, unit: str, scale: float) -> str:
     if abs(value) <= 1e-9 * scale:
         return "0"
     return f"{quantity(abs(value), unit)} ∠{fixed(math.degrees(cmath.phase(value)), 0, '°')}"
+
+
+def typeset(sentence: str) -> str:
+    """Return one of the library's plain sentences with its powers of ten and its minus signs as `number` has them."""
+
+    def written(match: re.Match[str]) -> str:
+        return match[0] if match["quoted"] else "−" if match["minus"] else number(float(match[0]), len(match["digits"]))
+
+    return _PLAIN_NUMBER.sub(written, sentence)
 
 
 def without_flags(page: bytes) -> bytes:

@@ -124,7 +124,7 @@ def grouped(traces: Iterable[Trace]) -> list[Trace]:
     """Give the traces that share a name one legend entry."""
     result, seen = [], set()
     for trace in traces:
-        result.append({"showlegend": trace["name"] not in seen} | trace)
+        result.append({"showlegend": trace["name"] not in seen} | trace | {"name": text.typeset(trace["name"])})
         seen.add(trace["name"])
     return result
 

@@ -10,6 +10,7 @@ from dash import get_relative_path, html
 from dash.development.base_component import Component
 
 from spacevec_app.kit.content import load_toml
+from spacevec_app.text import typeset
 
 Cell: TypeAlias = str | Component
 
@@ -40,7 +41,7 @@ def explained(sentence: str) -> list[Cell]:
     """Return a text in which each term of the glossary explains itself where it first appears."""
     pieces: list[Cell] = []
     seen = set()
-    for index, piece in enumerate(_terms().split(sentence)):
+    for index, piece in enumerate(_terms().split(typeset(sentence))):
         if index % 2 and piece not in seen:
             seen.add(piece)
             pieces.append(_term(piece))
