@@ -138,7 +138,7 @@ def axis(
     **more: Any,
 ) -> Axis:
     """Return an axis. With `hold`, the limits that it may never pass, it keeps its range while `span` fits inside."""
-    result: Axis = {"title": {"text": title}, "fixedrange": True, **more}
+    result: Axis = {"title": {"text": text.typeset(title)}, "fixedrange": True, **more}
     if span is not None:
         result["range"] = [math.log10(end) if log else float(end) for end in span]
     if log:
