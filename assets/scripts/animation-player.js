@@ -41,7 +41,7 @@
 
   function draw(canvas, data) {
     const player = players.get(canvas) ?? create(canvas);
-    const room = canvas.closest("[data-present=on] .touring") ? canvas.clientHeight - 2.3 * spacevec.rem() : undefined;
+    const room = canvas.closest("[data-slides=on] .touring") ? canvas.clientHeight - 2.3 * spacevec.rem() : undefined;
     const shape = spacevec.animationDrawing.geometry(canvas.clientWidth, data, room);
     Object.assign(player, { data, shape });
     player.svg.setAttribute("viewBox", `0 0 ${canvas.clientWidth} ${shape.height}`);

@@ -3,7 +3,10 @@
 {
   const { root, on } = spacevec;
 
+  const phone = matchMedia("(max-width: 860px)");
+
   function showSwitches() {
+    root.dataset.slides = root.dataset.present === "on" || phone.matches ? "on" : "off";
     document.getElementById("theme-toggle").textContent = root.dataset.theme === "dark" ? "Light" : "Dark";
     document.getElementById("present-toggle").setAttribute("aria-pressed", root.dataset.present === "on");
   }
@@ -31,6 +34,7 @@
   const masthead = document.querySelector(".masthead");
   new ResizeObserver(() => root.style.setProperty("--masthead", `${masthead.offsetHeight}px`)).observe(masthead);
   showSwitches();
+  phone.addEventListener("change", showSwitches);
   on("click", "#theme-toggle", () => choose("theme", root.dataset.theme === "dark" ? "light" : "dark"));
   on("click", "#present-toggle", () => choose("present", root.dataset.present === "on" ? "off" : "on"));
   on("click", "#sheet-toggle", toggleSheet);
