@@ -124,7 +124,8 @@ def _block_chunks(block: bytes, separator: str, layout: Layout, overlong: list[i
     """Only the part of a block that holds a bad row is split line by line."""
     try:
         return _bounded(_parsed_chunks(block, separator, layout), len(block))
-    except (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError):
+    except (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError, UnicodeEncodeError):
+        # The last is from PyArrow, which holds pandas' text wherever it is installed, and takes only UTF-8.
         parts = list(_blocks(io.BytesIO(block), max(len(block) // _PARTS, _HEAD_BYTES)))
     if len(parts) == 1:
         return _bounded(padded_chunks(_split_lines(io.BytesIO(block), 0, separator), layout, overlong), len(block))
