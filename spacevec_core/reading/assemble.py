@@ -20,6 +20,7 @@ from spacevec_core.reading.channels.phasor_columns import (
     second_parts,
 )
 from spacevec_core.reading.columns import Column, Log, RawFile, blank_markers, listed, quoted, status
+from spacevec_core.reading.phasor_series import as_waveforms, is_too_slow_for_waveforms
 from spacevec_core.reading.timing import time_column
 from spacevec_core.reading.timing.grid import Grid
 from spacevec_core.reading.timing.sample_times import put_on_grid
@@ -41,9 +42,12 @@ def assemble(
     sets = find_sets(raw.columns)
     mark_angles(sets)
     waves = [each for each in sets if each.quantity in ("voltage", "current") and choice.is_waveform(each)]
+    waves *= not is_too_slow_for_waveforms(raw)
     voltage_sets = [each for each in waves if each.quantity == "voltage"]
     if voltage_sets:
         voltage_sets += choice.further_sets(raw.columns, sets)
+    elif rebuilt := as_waveforms(raw, time, sets, channels, fs):
+        return assemble(rebuilt, name, channels, None)
     if channels is not None:
         voltages: PhaseSet | None = choice.given_set(raw.columns, channels, raw.log)
     elif voltage_sets:

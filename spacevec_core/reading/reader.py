@@ -4,7 +4,7 @@ import codecs
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from spacevec_core.reading.assemble import assemble
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
 from spacevec_core.reading.limits import DEFAULT_LIMITS, Limits
 from spacevec_core.reading.sources.listing import PathLike, Source, one_source
+from spacevec_core.reading.sources.parts import most_disturbed
 from spacevec_core.reading.text import narrowed
 from spacevec_core.recording import PhasorTable, Recording
 
@@ -47,7 +48,8 @@ def read(
     Parameters
     ----------
     path : path or Source
-        A text table (CSV, TSV, TXT), an Excel workbook or a COMTRADE record (.cfg, .dat, .cff), alone in a zip or not.
+        A text table, an Excel workbook, or a COMTRADE, CEV, PQDIF, PL4, MAT, TDMS or Parquet file, alone in a zip or
+        not. Of a file with several recordings the most disturbed is read, with a warning; `find_sources` gives each.
     channels : sequence of str or int, optional
         Three voltages, or two line-to-line ones, by name or by column number from 1. By default they are found.
     fs : float, optional
@@ -60,8 +62,8 @@ def read(
     Returns
     -------
     Recording or PhasorTable
-        Evenly spaced samples, in volts and amperes where the file names its units; or, for magnitudes and angles, a
-        table. Its `notes` and `warnings` say what was guessed or repaired.
+        Evenly spaced samples, in volts and amperes where the file names its units; or, for magnitudes and angles with
+        no time axis, a table. Its `notes` and `warnings` say what was guessed or repaired.
 
     Raises
     ------
@@ -77,7 +79,14 @@ def read(
     fs = None if fs is None else checks.positive("The sample rate", fs)
     source = one_source(path, limits)
     with _opened(source, limits, sheet) as (form, file):
-        return assemble(form.parse(file), source.name, channels, fs)
+
+        def read_part(key: tuple[int, ...]) -> Recording | PhasorTable:
+            file.stream.seek(0)
+            return assemble(form.parse(replace(file, part=key)), source.name, channels, fs)
+
+        if form.parts and not file.part:
+            return most_disturbed(form.parts(file), read_part)
+        return read_part(file.part)
 
 
 def preview(path: PathLike | Source, *, limits: Limits = DEFAULT_LIMITS, sheet: str | int | None = None) -> Preview:
@@ -129,4 +138,5 @@ def _opened(source: Source, limits: Limits, sheet: str | int | None) -> Iterator
             raise ReadError("The file is empty; export or copy it again.")
         stream.seek(0)
         file = OpenFile(source.suffix, start, text, stream, source.data.open if source.data else None, limits, sheet)
+        file = replace(file, part=source.part.key) if source.part else file
         yield next(form for form in formats.FORMATS if form.recognises(file)), file

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,12 +15,17 @@ from spacevec_core.reading.channels.phase_sets import PhaseSet
 from spacevec_core.reading.channels.units import parse_unit
 from spacevec_core.reading.columns import Column, Log, RawFile, listed, quoted
 from spacevec_core.reading.errors import ask_for_channels
+from spacevec_core.reading.limits import MAX_COLUMNS
 from spacevec_core.reading.text import decode_lines
 from spacevec_core.recording import PhasorTable
 from spacevec_core.transforms.components import fortescue
 from spacevec_core.wording import counted
 
 _PHASE_WORD = re.compile(r"\b(ph|pha|phase|fase)\b")
+_PART_WORD = re.compile(
+    r"(mag|magnitude|ang|angle|rms)\b|\b(magn|abs|mod|betrag|peak|phi|theta|arg|deg|winkel|re|real|im|imag|imaginary)\b"
+    r"|(?<=.)\b(ph|pha|phase)$"
+)
 _SUMMARY = re.compile(r"(grand )?totals?|sum|summe|average|mean|итого|合计")
 _IDENTIFIER = re.compile(r"\b(id|event|case|label|name|no|nr)\b")
 _PRE_EVENT = re.compile(r"\b(pre|prefault|before|vor)\b")
@@ -64,6 +70,16 @@ def check_not_sequences(each: PhaseSet) -> None:
         raise ask_for_channels(f"{listed(each.present)} look like sequence components, not like three phases")
 
 
+def bare_label(column: Column) -> str:
+    """A label without the words that say which part of a phasor it is."""
+    return _bare(column.label)
+
+
+@lru_cache(maxsize=MAX_COLUMNS)
+def _bare(label: str) -> str:
+    return " ".join(_PART_WORD.sub(" ", words(label)).split())
+
+
 def second_parts(first: PhaseSet, sets: Sequence[PhaseSet], columns: Sequence[Column]) -> list[Column] | None:
     """The angles that go with a set of magnitudes, or the imaginary parts that go with real ones."""
     wanted = "imaginary" if role(first.present[0]) == "real" else "angle"
@@ -71,8 +87,19 @@ def second_parts(first: PhaseSet, sets: Sequence[PhaseSet], columns: Sequence[Co
     def fits(column: Column) -> bool:
         says_phase = wanted == "angle" and _PHASE_WORD.search(words(column.label)) and converted(column)[0] != "V"
         is_part = role(column) == wanted or (bool(says_phase) and bool(np.nanmax(np.abs(column.values)) <= 360))
-        return is_part and column not in first.present and named_quantity(column.label) != "current"
+        is_alike = named_quantity(column.label) != ("voltage" if first.quantity == "current" else "current")
+        return is_part and is_alike and column not in first.present and column not in taken
 
+    # Names come before places: where each angle stands before its magnitude, the next column is another phase's.
+    parts = [column for column in columns if role(column) == wanted and column not in first.present]
+    namesakes = [[other for other in parts if bare_label(other) == bare_label(own) != ""] for own in first.present]
+    if all(namesakes):
+        pairs = zip(first.present, namesakes, strict=True)
+        named = [min(others, key=lambda other: abs(other.number - own.number - 0.1)) for own, others in pairs]
+        if len(set(named)) == len(named):
+            return named
+    owners = {bare_label(c) for c in columns if role(c) in ("magnitude", "real") and c not in first.present} - {""}
+    taken = {column for column in parts if bare_label(column) in owners}
     by_number = {column.number: column for column in columns}
     beside = [other for column in first.present if (other := by_number.get(column.number + 1)) and fits(other)]
     if len(beside) == len(first.present):
@@ -82,8 +109,8 @@ def second_parts(first: PhaseSet, sets: Sequence[PhaseSet], columns: Sequence[Co
     return min(matches, key=lambda found: (found[0].number < first.present[0].number, found[0].number), default=None)
 
 
-def phasor_table(raw: RawFile, first: PhaseSet, second: list[Column], name: str) -> PhasorTable:
-    log = raw.log
+def to_phasors(first: PhaseSet, second: list[Column], log: Log) -> ComplexArray:
+    """RMS phasors in volts or amperes, a row for each of the set's channels."""
     scales = np.array([[converted(column)[1]] for column in first.present])
     sizes, others = np.array([c.values for c in first.present]), np.array([c.values for c in second])
     if role(second[0]) == "imaginary":
@@ -93,18 +120,28 @@ def phasor_table(raw: RawFile, first: PhaseSet, second: list[Column], name: str)
     if re.search("peak|pk", f"{first.present[0].name} {first.present[0].unit}", re.I):
         log.notes.append("Peak magnitudes were converted to RMS.")
         phasors /= np.sqrt(2)
+    return np.asarray(phasors, complex)
+
+
+def check_not_in_step(phasors: ComplexArray, second: list[Column]) -> None:
+    positive, negative, zero = np.abs(fortescue(phasors))
+    if np.mean(zero > _IN_PHASE * (positive + negative)) > 0.5:
+        raise ReadError(
+            f"{listed(second)} put the three phases nearly in step, as phase jumps or power-factor angles would; "
+            "give each voltage's own angle, such as 0°, −120° and 120°."
+        )
+
+
+def phasor_table(raw: RawFile, first: PhaseSet, second: list[Column], name: str) -> PhasorTable:
+    log = raw.log
+    sizes, phasors = np.array([column.values for column in first.present]), to_phasors(first, second, log)
     if first.is_line:
         log.warnings.append("The phasors are line-to-line, so the phase voltages are found without a zero sequence.")
         phasors = _phase_phasors(phasors, first)
     whole = np.isfinite(phasors).all(axis=0)
     if not whole.any():
         raise ReadError("No row has a magnitude and an angle for every phase; fill in the missing cells.")
-    positive, negative, zero = np.abs(fortescue(phasors[:, whole]))
-    if np.mean(zero > _IN_PHASE * (positive + negative)) > 0.5:
-        raise ReadError(
-            f"{listed(second)} put the three phases nearly in step, as phase jumps or power-factor angles would; "
-            "give each voltage's own angle, such as 0°, −120° and 120°."
-        )
+    check_not_in_step(phasors[:, whole], second)
     if partial := int((~whole & np.isfinite(sizes).any(axis=0)).sum()):
         log.warnings.append(f"Left out {counted(partial, 'row')} with a magnitude or an angle missing.")
     labels = _labels(raw, len(whole))

@@ -24,6 +24,17 @@ class OpenFile:
     limits: Limits
     sheet: str | int | None = None
     """The user's choice, for a format that has sheets."""
+    part: tuple[int, ...] = ()
+    """The `Part.key` of the recording that is wanted, in a format that has parts. Without one, the first is."""
+
+
+class Part(NamedTuple):
+    """One of the recordings in a file."""
+
+    label: str
+    """Unique within the file."""
+    key: tuple[int, ...]
+    """Whatever the format needs to find it again."""
 
 
 class TopRows(NamedTuple):
@@ -40,8 +51,11 @@ class Format:
     """Return the columns as the file has them, or raise `ReadError`."""
     top_rows: Callable[[OpenFile], TopRows | None] | None = None
     """A quicker way than `parse` to the first rows, for a preview."""
+    parts: Callable[[OpenFile], list[Part]] | None = None
+    """List the recordings, where a file may hold several. A damaged one is listed too, and raises in `parse`."""
     suffixes: tuple[str, ...] = ()
-    """Of files that would otherwise be passed over as paperwork, such as .json, or unpacked because they are zips."""
+    """Of files that would otherwise be passed over as paperwork, such as .json, or unpacked because they are zips.
+    Inside a zip, only files with these are searched for `parts`."""
     pair: tuple[str, str] | None = None
     """The suffixes of a recording that comes as two files. The first is the one that is opened."""
     companions: tuple[str, ...] = ()

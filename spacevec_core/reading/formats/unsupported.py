@@ -5,13 +5,11 @@ from spacevec_core.reading.columns import RawFile
 from spacevec_core.reading.formats.interface import Format, OpenFile
 
 _SIGNATURES = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as .xlsx or CSV",
     b"\x1f\x8b": "a gzip archive; unpack it first",
     b"Rar!": "a RAR archive; unpack it first",
     b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
-    b"MATLAB ": "a MATLAB file; export the waveforms as CSV",
-    b"TDSm": "a LabVIEW TDMS file; export the waveforms as CSV",
-    b"\x40\x14\x11\x4a": "a PQDIF file; export the waveforms as COMTRADE or CSV",
+    b"\x89HDF": "an HDF5 file; export the waveforms as CSV or Parquet",
+    b"TDSh": "only the index of a TDMS file; open the .tdms of the same name",
     b"%PDF": "a PDF document; export the waveforms as COMTRADE or CSV",
 }
 

@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import TypeAlias
 
 from spacevec_core.errors import LimitError, ReadError
+from spacevec_core.reading.formats.interface import Part
 from spacevec_core.reading.limits import DEFAULT_LIMITS, Limits
 from spacevec_core.reading.sources import file_names
 from spacevec_core.reading.sources.file_names import split_name
+from spacevec_core.reading.sources.parts import list_parts
 from spacevec_core.reading.sources.stored import Stored
 from spacevec_core.reading.text import decode_lines
 from spacevec_core.reading.zips import ZIP_MARK, open_zip, refusing_faults
@@ -32,6 +34,8 @@ class Source:
     """The second file of a pair, such as the .dat of a .cfg."""
     problem: str = ""
     """Why it cannot be read, if that is already known."""
+    part: Part | None = None
+    """Which recording it is, of a file that holds several. Its label then ends `name`."""
 
     @property
     def size(self) -> int:
@@ -39,7 +43,7 @@ class Source:
 
     @property
     def suffix(self) -> str:
-        return split_name(self.name)[1]
+        return split_name(self.name.removesuffix(f"/{self.part.label}") if self.part else self.name)[1]
 
 
 def find_sources(
@@ -60,13 +64,27 @@ def find_sources(
     Returns
     -------
     list of Source
-        One for each recording, to give to `read`. A bad file has one too, which raises when it is read.
+        One for each recording, to give to `read`; a PQDIF, TDMS, MAT or CEV file may hold several. A bad file has one
+        too, which raises when it is read.
 
     Raises
     ------
     LimitError
         If the batch is beyond `limits`.
     """
+    sources: list[Source] = []
+    for file in _files(items, limits):
+        sources += _recordings(file, limits)
+        limits.check_batch(len(sources), 0)
+    return sources
+
+
+def _recordings(source: Source, limits: Limits) -> list[Source]:
+    parts = list_parts(source.file, source.suffix, limits) if source.file and not source.data else []
+    return [replace(source, name=f"{source.name}/{part.label}", part=part) for part in parts] or [source]
+
+
+def _files(items: PathLike | Iterable[PathLike | tuple[str, PathLike]], limits: Limits) -> list[Source]:
     found: dict[Source, None] = {}
     paperwork: set[Source] = set()
     size = 0
@@ -83,14 +101,14 @@ def find_sources(
     recordings = [entry for entry in found if not file_names.is_companion(entry.name) or entry.problem]
     # Paperwork that is uploaded alone is read, so that the user is told what is wrong with it.
     recordings = [entry for entry in recordings if entry not in paperwork] or recordings
-    alone = "This file only accompanies a recording; open the .cfg with its .dat."
+    alone = "This file only accompanies a recording; open the .cfg with its .dat, or the .tdms."
     return _paired(recordings) or [replace(entry, problem=alone) for entry in found]
 
 
 def one_source(path: PathLike | Source, limits: Limits) -> Source:
     if isinstance(path, Source):
         return path
-    sources = find_sources(path, limits=limits)
+    sources = _files(path, limits)
     if len(sources) != 1:
         raise ReadError(f"This path holds {len(sources)} recordings; name one file, or read them as a batch.")
     return sources[0]
@@ -137,7 +155,7 @@ def _or_empty(name: str, entries: Iterable[Source]) -> Iterator[Source]:
         empty = False
         yield entry
     if empty:
-        yield Source(name, problem="There is no recording in here; add CSV, Excel or COMTRADE files.")
+        yield Source(name, problem="There is no recording in here; add waveform files, such as CSV or COMTRADE.")
 
 
 def _file(name: str, path: Path, limits: Limits) -> Iterable[Source]:

@@ -1,0 +1,96 @@
+"""Parquet tables as pandas saves them, through PyArrow, which is an optional extra."""
+
+import io
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from spacevec_core.arrays import FloatArray
+from spacevec_core.errors import LimitError, ReadError, SpacevecError
+from spacevec_core.reading.columns import Log, RawFile
+from spacevec_core.reading.formats.interface import Format, OpenFile
+from spacevec_core.reading.formats.tables import cells
+from spacevec_core.reading.formats.tables.blocks import Block, joined, named_columns
+from spacevec_core.reading.limits import MAX_COLUMNS
+from spacevec_core.reading.timing.dates import parse_date
+
+_DAMAGED = "The Parquet file is damaged or cut short; save or copy it again."
+_GROWTH, _FREE_BYTES = 1000, 100_000_000  # unpacked bytes for each one in the file: constant columns pack that well
+_MOST_LABELS = 100_000
+
+
+def _frame(file: OpenFile) -> pd.DataFrame:
+    try:
+        from pyarrow import parquet
+    except ImportError as error:
+        raise ReadError('Reading Parquet needs PyArrow; install it with: pip install "spacevec[parquet]"') from error
+    size = file.stream.seek(0, io.SEEK_END)
+    try:
+        table = parquet.ParquetFile(file.stream, pre_buffer=False)
+        about = table.metadata
+        groups = [about.row_group(n) for n in range(about.num_row_groups)]
+        rows = max(about.num_rows, sum(abs(group.num_rows) for group in groups))
+        unpacked = max(8 * rows * about.num_columns, sum(abs(group.total_byte_size) for group in groups))
+        if about.num_columns > MAX_COLUMNS or unpacked > _GROWTH * size + _FREE_BYTES:
+            raise LimitError("The Parquet file claims far more values than it can hold; save it again.")
+        file.limits.check_file(unpacked)
+        return pd.DataFrame(table.read(use_threads=False).to_pandas(use_threads=False))
+    except SpacevecError:
+        raise
+    except Exception as error:  # PyArrow's own errors, and those of pandas about the metadata
+        raise ReadError(_DAMAGED) from error
+
+
+def _named_series(frame: pd.DataFrame) -> list[tuple[str, "pd.Series[float]"]]:
+    """The levels of the index, unless it only counts the rows, and then the columns."""
+    found = []
+    for level, name in enumerate(frame.index.names):
+        values = frame.index.get_level_values(level)
+        if name is not None or not isinstance(values, pd.RangeIndex):
+            is_time = values.dtype.kind in "fmM"
+            found.append((str(name) if name is not None else "time" if is_time else "index", pd.Series(values)))
+    for name, series in frame.items():
+        found.append((" ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name), series))
+    return found
+
+
+def _parse(file: OpenFile) -> RawFile:
+    names: list[str] = []
+    arrays: list[FloatArray] = []
+    in_seconds, clocks = [], []
+    labels: tuple[str, ...] = ()
+    recorded_at: datetime | None = None
+    for name, series in _named_series(_frame(file)):
+        kind, known = series.dtype.kind, series.dropna()
+        if known.empty:
+            continue
+        first = known.iloc[0]
+        if kind in "mM":
+            in_seconds.append(len(names))
+            values = ((series - first) if kind == "M" else series) / pd.Timedelta(seconds=1)
+            if isinstance(first, pd.Timestamp) and parse_date(str(first)):
+                recorded_at = recorded_at or first.to_pydatetime(warn=False)
+        elif kind == "O" and cells.is_clock(str(first)):
+            clocks.append(len(names))
+            values, recorded_at = pd.Series(cells.to_seconds(series.astype(str))), recorded_at or parse_date(str(first))
+        elif kind in "biuf" or cells.is_number(str(first)):
+            values = pd.to_numeric(series if kind in "biuf" else series.astype(str), errors="coerce")
+        else:
+            labels = labels or (tuple(map(str, series)) if len(series) <= _MOST_LABELS else ())
+            continue
+        names.append(name)
+        arrays.append(values.to_numpy(float, copy=True, na_value=np.nan))
+    if not names:
+        raise ReadError("The Parquet file has no column of numbers; save it with one column for each channel.")
+    columns = named_columns(names, arrays)
+    for n in in_seconds:
+        columns[n].label, columns[n].unit = "time", "s"
+    for n in clocks:
+        columns[n].is_clock = True
+    raw = joined([Block("", columns, recorded_at=recorded_at)], "Parquet", Log())
+    raw.row_labels = labels
+    return raw
+
+
+FORMAT = Format(recognises=lambda file: file.start.startswith(b"PAR1"), parse=_parse)

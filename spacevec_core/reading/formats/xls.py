@@ -1,0 +1,87 @@
+"""Excel 97 workbooks (.xls) and their forerunners, as rows of text for the table reader."""
+
+import io
+import re
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from itertools import islice
+
+import numpy as np
+import xlrd
+
+from spacevec_core.errors import ReadError, SpacevecError
+from spacevec_core.reading.columns import Log, RawFile
+from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
+from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Row
+from spacevec_core.reading.formats.tables.rows import read_rows, top_rows
+from spacevec_core.reading.formats.tables.sheets import chosen_sheet, text_rows
+
+_OLE2_MARK = b"\xd0\xcf\x11\xe0"
+_BARE_BIFF = re.compile(rb"\x09[\x00\x02\x04\x08][\x04-\x14]\x00")  # as instruments write, with no OLE2 around it
+_FULL_SHEET = 65_536  # rows
+_EPOCHS = (datetime(1899, 12, 30), datetime(1904, 1, 1))
+_LAST_DAY = 100_000  # in the 22nd century: a larger number only has the format of a date
+_DAMAGED = "This is a damaged or password-protected Excel file, or another Office document; save it as .xlsx or CSV."
+
+
+def _check_short_sectors(data: bytes) -> None:
+    """xlrd would follow a chain of short sectors that runs in a circle until memory ran out."""
+    following = np.array(xlrd.compdoc.CompDoc(data, logfile=io.StringIO()).SSAT, np.int64)
+    end = len(following)
+    reached = np.append(np.where((following >= 0) & (following < end), following, end), end)
+    for _ in range(end.bit_length()):
+        reached = reached[reached]
+    # Some writers fill the unused entries with zeros, which lead to the first chain and so do end.
+    if (reached != end).any():
+        raise ReadError(_DAMAGED)
+
+
+def _value(kind: int, value: float, epoch: datetime) -> object:
+    if kind == xlrd.XL_CELL_DATE and 0 <= value < _LAST_DAY:
+        moment = epoch + timedelta(days=value)  # xlrd's own conversion rounds to milliseconds
+        return (moment if value >= 1 else moment.time()).isoformat(timespec="microseconds")
+    if kind == xlrd.XL_CELL_ERROR:
+        return "#N/A"
+    return int(value) if kind == xlrd.XL_CELL_NUMBER and value.is_integer() and abs(value) < 1e15 else value
+
+
+def _sheet_rows(file: OpenFile, data: bytes, log: Log, visible: list[str]) -> Iterator[Row]:
+    """The rows of the chosen sheet, or of the likeliest. The visible sheets' names are added to `visible`."""
+    try:
+        if data.startswith(_OLE2_MARK):
+            _check_short_sectors(data)
+        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+        sheets, epoch = {sheet.name: sheet for sheet in book.sheets()}, _EPOCHS[bool(book.datemode)]
+        visible += [title for title, sheet in sheets.items() if not sheet.visibility]
+
+        def rows(title: str) -> Iterator[Row]:
+            sheet = sheets[title]
+            cells = (zip(sheet.row_types(n), sheet.row_values(n), strict=True) for n in range(sheet.nrows))
+            return text_rows((tuple(_value(kind, value, epoch) for kind, value in row) for row in cells), len(data))
+
+        title = chosen_sheet(file.sheet, list(sheets), visible, rows, log)
+        if sheets[title].nrows == _FULL_SHEET:
+            log.warnings.append(f"The sheet has all the {_FULL_SHEET:,} rows that .xls allows, so it may be cut short.")
+        yield from rows(title)
+    except SpacevecError:
+        raise
+    except Exception as error:  # xlrd lets through whatever unpacking a damaged record raises
+        raise ReadError(_DAMAGED) from error
+
+
+def _parse(file: OpenFile) -> RawFile:
+    data, log = file.stream.read(), Log()
+    return read_rows(_sheet_rows(file, data, log, []), "Excel 97 workbook", len(data), log)
+
+
+def _top_rows(file: OpenFile) -> TopRows | None:
+    visible: list[str] = []
+    top = top_rows(list(islice(_sheet_rows(file, file.stream.read(), Log(), visible), HEAD_ROWS)), "\t")
+    return top and top._replace(sheets=tuple(visible))
+
+
+def _is_xls(file: OpenFile) -> bool:
+    return file.start.startswith(_OLE2_MARK) or (file.suffix == ".xls" and bool(_BARE_BIFF.match(file.start)))
+
+
+FORMAT = Format(recognises=_is_xls, parse=_parse, top_rows=_top_rows)
