@@ -27,6 +27,8 @@ def resample(times: FloatArray, columns: list[Column], guides: list[Column], log
     """Replace the values of `columns` by values on a uniform grid from `times[0]`, and return its rate."""
     times = times - times[0]
     steps = np.diff(times)
+    if not steps.all():
+        raise ReadError("The first time lies absurdly far before the rest; correct or remove that row.")
     local = median_filter(steps, _NEIGHBOURS, mode="mirror")
     period = _period(times, local, guides)
     slow = local > _SLOWEST * period
