@@ -53,6 +53,8 @@ _MET_SHARE, _MET_WINDOWS = 0.05, 3
 """A nominal voltage is met if this share of the windows, or this many, lie near it. One could be a passing edge."""
 _PLACEHOLDER = 4
 """Times the highest RMS of a record of unknown depth, so that all of it is a deep sag."""
+_NEAR_RATED = 0.05
+"""The usual band of a healthy supply about its rated voltage."""
 _WRONG_UNIT = 3
 """Recorded over nominal voltage. No swell gives this, so the nominal one is in another unit."""
 
@@ -88,7 +90,15 @@ def find_reference(
         )
     if findings.collapsed:
         return nominal, SteadyInterval(slice(0, len(windows)), healthy=False)
-    return nominal, _steady_interval(windows, reverse, nominal, bases)
+    steady = _steady_interval(windows, reverse, nominal, bases)
+    if nominal is None and (rated := recording.rated_voltage) and steady.healthy and steady.windows.start:
+        # A short capture may end inside its sag, from where its healthy start would pass for a swell.
+        forward = np.abs(sequences(windows.phasors, reverse)[0])
+        start, later = forward[0], np.median(forward[steady.windows])
+        if abs(start / rated - 1) < _NEAR_RATED and later < (1 - _NEAR_RATED) * start:
+            findings.warnings.append(f"The only steady cycles lie low, so 1 pu is the file's rated {rated:.4g} V.")
+            return rated, _steady_interval(windows, reverse, rated, bases)
+    return nominal, steady
 
 
 def _stand_in(recording: Recording, windows: HalfCycleSeries, findings: Findings) -> float:
