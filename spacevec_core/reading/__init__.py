@@ -1,4 +1,4 @@
-"""Reading recordings from tables and COMTRADE records, one at a time or by the batch, and writing them."""
+"""Reading recordings from the files of recorders and simulators, one at a time or by the batch, and writing them."""
 
 from spacevec_core.reading.errors import AmbiguousChannelsError, MissingRateError
 from spacevec_core.reading.limits import Limits

@@ -49,7 +49,7 @@ def assemble(
     elif rebuilt := as_waveforms(raw, time, sets, channels, fs):
         return assemble(rebuilt, name, channels, None)
     if channels is not None:
-        voltages: PhaseSet | None = choice.given_set(raw.columns, channels, raw.log)
+        voltages: PhaseSet | None = _with_stem(choice.given_set(raw.columns, channels, raw.log), sets)
     elif voltage_sets:
         voltages = choice.live_set(voltage_sets, raw.log)
         choice.check_numbering(voltages, raw.columns)
@@ -73,6 +73,11 @@ def assemble(
     correct_skew(raw.columns, guides.present, grid.fs, raw.log)
     currents = paired_set(likely, voltages, len(current_sets), raw.log) if likely else None
     return _recording(raw, name, grid, voltages, currents, voltage_sets, current_sets)
+
+
+def _with_stem(given: PhaseSet, sets: list[PhaseSet]) -> PhaseSet:
+    """The words that chosen voltages share lead to their circuit's currents."""
+    return replace(given, stem=next((each.stem for each in sets if each.columns == given.columns), given.stem))
 
 
 def _trend_error(each: PhaseSet) -> ReadError:

@@ -138,7 +138,7 @@ def phasor_table(raw: RawFile, first: PhaseSet, second: list[Column], name: str)
     if first.is_line:
         log.warnings.append("The phasors are line-to-line, so the phase voltages are found without a zero sequence.")
         phasors = _phase_phasors(phasors, first)
-    whole = np.isfinite(phasors).all(axis=0)
+    whole = np.asarray(np.isfinite(phasors).all(axis=0))
     if not whole.any():
         raise ReadError("No row has a magnitude and an angle for every phase; fill in the missing cells.")
     check_not_in_step(phasors[:, whole], second)

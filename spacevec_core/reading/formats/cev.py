@@ -27,6 +27,7 @@ _HEX = re.compile(r"[0-9A-Fa-f]+")
 _HEAD_ROWS = 40  # before the names of the channels
 _MAINS_HZ = (10, 100)
 _MOST_PER_CYCLE = 10_000
+_EDITED = 0.1  # of the rows: a noisy line spoils fewer
 _FREE_CELLS = 100_000
 
 
@@ -62,15 +63,16 @@ def _parse(file: OpenFile) -> RawFile:
     start, end = file.part or _parts(file)[0].key
     stream, log = narrowed(file.stream), Log()
     stream.seek(start)
-    # A spreadsheet that saves a report again triples its quotes.
-    lines = [line for line in stream.read(end - start).replace(b'"""', b'"').splitlines() if line.strip(b" ,\0\2\3\32")]
+    data = stream.read(end - start)
+    # A spreadsheet that saves a report again triples its quotes, and may rewrite its numbers.
+    lines = [line for line in data.replace(b'"""', b'"').splitlines() if line.strip(b" ,\x00\x02\x03\x1a")]
     fields, place = _head([_cells(line) for line in lines[:_HEAD_ROWS]])
     names, body = _cells(lines[place]), lines[place + 1 :]
     body = body[: next((n for n, line in enumerate(body) if _END.match(line)), len(body))]
     width = names.index("TRIG")
     if width > MAX_COLUMNS or width * len(body) > end - start + _FREE_CELLS:
         raise LimitError("The report names far more channels than its rows hold; fetch it from the relay again.")
-    rows = _rows(body, width, log)
+    rows = _rows(body, width, data.startswith(b'"""'), log)
     fs, f0 = _rates(fields, len(rows), log)
     times = np.arange(len(rows)) / fs
     raw = RawFile("SEL CEV", _columns(names[:width], rows, log), log, times=times, stated_f0=f0, is_declared=True)
@@ -88,18 +90,13 @@ def _parse(file: OpenFile) -> RawFile:
 def _head(rows: list[list[str]]) -> tuple[dict[str, str], int]:
     """Return the fields of the date and the summary by name, and the place of the row that names the channels."""
     fields: dict[str, str] = {}
-    for place, (row, below) in enumerate(pairwise(rows)):
+    for place, (above, row) in enumerate(pairwise(rows), 1):
+        if {"SAM/CYC_A", "MONTH", "MONTH_"} & set(above):
+            for name, value in zip(above, row, strict=False):
+                fields.setdefault(name.rstrip("_"), value)
         # The summary has names of channels too, and its values may include the word TRIG.
-        if (
-            "SAM/CYC_A" in fields
-            and "TRIG" in row[1:]
-            and np.isnan([_number(c) for c in row[: row.index("TRIG")]]).all()
-        ):
+        elif "SAM/CYC_A" in fields and "TRIG" in row[1:]:
             return fields, place
-        if {"SAM/CYC_A", "MONTH", "MONTH_"} & set(row):
-            fields = {
-                name.rstrip("_"): value for name, value in zip(row[::-1], _padded(below, len(row))[::-1], strict=True)
-            } | fields
     raise ReadError("The event report has no samples under a row of channel names; fetch it from the relay again.")
 
 
@@ -107,7 +104,7 @@ def _padded(row: list[str], width: int) -> list[str]:
     return (row + [""] * width)[:width]
 
 
-def _rows(lines: list[bytes], width: int, log: Log) -> list[list[str]]:
+def _rows(lines: list[bytes], width: int, is_resaved: bool, log: Log) -> list[list[str]]:
     """The cells of each row of samples. A damaged row keeps its place in time, and has none."""
     rows = [_cells(line) for line in lines]
     while rows and len(rows[-1]) <= width:  # the relay's prompt, or a row cut short
@@ -116,8 +113,9 @@ def _rows(lines: list[bytes], width: int, log: Log) -> list[list[str]]:
         raise ReadError("The event report holds fewer than two samples; fetch it from the relay again.")
     matches = map(_CHECKSUM.fullmatch, lines[: len(rows)])
     is_right = [bool(match and sum(match[1]) % 0x10000 == int(match[2], 16)) for match in matches]
-    if 2 * sum(is_right) < len(rows):
-        log.notes.append("The checksums do not fit the rows, as after an edit, so damage could go unseen.")
+    if is_resaved or is_right.count(False) > max(_EDITED * len(rows), 2):
+        if not is_resaved:
+            log.warnings.append("Many rows fail their checksums, as after an edit; they are read as they stand.")
         is_right = [len(row) > width for row in rows]
     if wrong := is_right.count(False):
         log.warnings.append(f"The report has {counted(wrong, 'damaged row')}, taken as missing.")
@@ -170,7 +168,7 @@ def _statuses(names: list[str], rows: list[list[str]], place: int, times: FloatA
     if not changes or not named:
         return ()
     size = -(-len(names) // 8)
-    packed = bytes.fromhex("".join(word.ljust(2 * size, "0") for word in changes.values()))
+    packed = bytes.fromhex("".join(word.ljust(2 * size, "0")[: 2 * size] for word in changes.values()))
     words, at = np.frombuffer(packed, np.uint8).reshape(-1, size), times[[0, *list(changes)[1:]]]
     unique = unique_names(name for _, name in named)
     return tuple(

@@ -2,6 +2,7 @@
 
 import io
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -42,7 +43,7 @@ def _frame(file: OpenFile) -> pd.DataFrame:
         raise ReadError(_DAMAGED) from error
 
 
-def _named_series(frame: pd.DataFrame) -> list[tuple[str, "pd.Series[float]"]]:
+def _named_series(frame: pd.DataFrame) -> list[tuple[str, "pd.Series[Any]"]]:
     """The levels of the index, unless it only counts the rows, and then the columns."""
     found = []
     for level, name in enumerate(frame.index.names):

@@ -18,6 +18,7 @@ from spacevec_core.reading.formats.tables.sheets import chosen_sheet, text_rows
 
 _OLE2_MARK = b"\xd0\xcf\x11\xe0"
 _BARE_BIFF = re.compile(rb"\x09[\x00\x02\x04\x08][\x04-\x14]\x00")  # as instruments write, with no OLE2 around it
+_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.I)
 _FULL_SHEET = 65_536  # rows
 _EPOCHS = (datetime(1899, 12, 30), datetime(1904, 1, 1))
 _LAST_DAY = 100_000  # in the 22nd century: a larger number only has the format of a date
@@ -26,12 +27,15 @@ _DAMAGED = "This is a damaged or password-protected Excel file, or another Offic
 
 def _check_short_sectors(data: bytes) -> None:
     """xlrd would follow a chain of short sectors that runs in a circle until memory ran out."""
-    following = np.array(xlrd.compdoc.CompDoc(data, logfile=io.StringIO()).SSAT, np.int64)
+    document = xlrd.compdoc.CompDoc(data, logfile=io.StringIO(), ignore_workbook_corruption=True)
+    books = [entry for entry in document.dirlist if entry.name.lower() in ("workbook", "book")]
+    if all(entry.tot_size >= document.min_size_std_stream for entry in books):
+        return
+    following = np.array(document.SSAT, np.int64)
     end = len(following)
     reached = np.append(np.where((following >= 0) & (following < end), following, end), end)
     for _ in range(end.bit_length()):
         reached = reached[reached]
-    # Some writers fill the unused entries with zeros, which lead to the first chain and so do end.
     if (reached != end).any():
         raise ReadError(_DAMAGED)
 
@@ -47,10 +51,15 @@ def _value(kind: int, value: float, epoch: datetime) -> object:
 
 def _sheet_rows(file: OpenFile, data: bytes, log: Log, visible: list[str]) -> Iterator[Row]:
     """The rows of the chosen sheet, or of the likeliest. The visible sheets' names are added to `visible`."""
+    if _MARKUP.match(file.text):
+        raise ReadError("This .xls is really a web page or XML; open it in a spreadsheet and save it as .xlsx or CSV.")
     try:
         if data.startswith(_OLE2_MARK):
             _check_short_sectors(data)
-        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+        # What xlrd calls corruption is a sector listed twice, which Excel accepts and some exporters write.
+        book = xlrd.open_workbook(
+            file_contents=data, logfile=io.StringIO(), ragged_rows=True, ignore_workbook_corruption=True
+        )
         sheets, epoch = {sheet.name: sheet for sheet in book.sheets()}, _EPOCHS[bool(book.datemode)]
         visible += [title for title, sheet in sheets.items() if not sheet.visibility]
 
@@ -81,7 +90,8 @@ def _top_rows(file: OpenFile) -> TopRows | None:
 
 
 def _is_xls(file: OpenFile) -> bool:
-    return file.start.startswith(_OLE2_MARK) or (file.suffix == ".xls" and bool(_BARE_BIFF.match(file.start)))
+    is_named = file.suffix == ".xls" and bool(_BARE_BIFF.match(file.start) or _MARKUP.match(file.text))
+    return is_named or file.start.startswith(_OLE2_MARK)
 
 
 FORMAT = Format(recognises=_is_xls, parse=_parse, top_rows=_top_rows)

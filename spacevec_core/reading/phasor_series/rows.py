@@ -78,7 +78,8 @@ def _seconds(time: Column, raw: RawFile, log: Log) -> FloatArray | None:
         return time.values * unit.scale if names_time(time.label) or not time.label else None
     if "cycle" in time.name.casefold():
         return time.values / (_stated_frequency(raw) or _assumed_frequency(log))
-    step = float(np.ptp(known)) / (len(known) - 1)
+    steps = np.abs(np.diff(known))
+    step = float(np.mean(steps[steps <= np.quantile(steps, 0.99, method="lower")]) or steps.mean())  # without the gaps
     for scale in (1, 1e-3, 1e-6, 1e-9):
         if from_unix(float(known[0]) * scale):
             return time.values * scale
@@ -106,7 +107,9 @@ def _in_order(seconds: FloatArray, log: Log) -> Rows | None:
     times = seconds[order] - start
     is_new = np.append(True, np.diff(times) > 0)
     if is_new.mean() < 0.75 and is_shuffled:
-        return None if _usual_step(times[is_new]) is None else _refuse_repeats()
+        if _usual_step(times[is_new]) is None:
+            return None
+        raise ReadError("The same times come again further down; save each device's phasors in a file of its own.")
     if is_new.mean() < 0.75 and is_new.sum() > 2:
         times = _spread(times, np.flatnonzero(is_new)[1:])
     else:
@@ -121,10 +124,6 @@ def _in_order(seconds: FloatArray, log: Log) -> Rows | None:
     return Rows(order, times, step, 0.0 if is_date else start, from_unix(start) if is_date else None)
 
 
-def _refuse_repeats() -> None:
-    raise ReadError("The same times come again further down; save each device's phasors in a file of its own.")
-
-
 def _spread(times: FloatArray, changes: IntArray) -> FloatArray:
     """Where stamps are so coarse that they repeat, only the rows at which they change tell the time."""
     counts = np.diff(changes)
@@ -135,7 +134,7 @@ def _spread(times: FloatArray, changes: IntArray) -> FloatArray:
     is_steady = np.abs(slopes / np.median(slopes) - 1) <= 1.01 / np.median(counts)
     step = float(np.diff(times[changes])[is_steady].sum() / max(counts[is_steady].sum(), 1))
     if is_steady.all():
-        return rows * step
+        return np.asarray(rows * step, float)
     spread = np.interp(rows, changes, times[changes]) + step * (rows - np.clip(rows, changes[0], changes[-1]))
     return np.asarray(spread - spread[0])
 

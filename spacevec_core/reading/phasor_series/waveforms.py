@@ -7,6 +7,7 @@ from scipy.ndimage import median_filter
 
 from spacevec_core.arrays import ComplexArray, FloatArray, zero_filled
 from spacevec_core.errors import LimitError
+from spacevec_core.reading.phasor_series.edges import unmixed_rows
 from spacevec_core.reading.phasor_series.rows import Rows
 
 _PER_CYCLE = (32, 16, 8)  # samples: the most that keeps a file within `_AMPLE_VALUES`
@@ -36,13 +37,15 @@ class Synthesis:
         frame = np.append(0, np.cumsum(drift * steps))
         self._unturned = np.exp(-1j * frame)
         usual = float(np.median(drift))
-        carrier = 2 * np.pi * f0 - (usual if abs(usual) > 2 * np.pi * f0 * _LARGEST_DRIFT else 0)
+        mains = 2 * np.pi * f0
+        carrier = next((each for each in (mains, 0) if abs((each + usual) / mains - 1) < _LARGEST_DRIFT), mains - usual)
+        self._used = unmixed_rows([each * self._unturned for each in voltages], rows.step * f0)
         angle = carrier * self.times + frame[self._before] + drift[self._before] * since
         self._carrier = np.sqrt(2) * np.exp(1j * angle)
         self._carrier[is_gap[self._before] & (np.abs(since - span / 2) < (span - rows.step) / 2)] = np.nan
 
     def waveform(self, phasors: ComplexArray) -> FloatArray:
-        still = phasors * self._unturned
+        still = (phasors * self._unturned)[self._used]
         before, after = still[self._before], still[self._before + 1]
         nearest = np.where(self._weight < 0.5, before, after)  # beside a missing row
         between = before + self._weight * (after - before)
@@ -67,4 +70,6 @@ def _drift(voltages: Sequence[ComplexArray], steps: FloatArray) -> FloatArray:
     for each in voltages:
         products = each[:, 1:] * each[:, :-1].conj()
         turns += (zero_filled(products.real) + 1j * zero_filled(products.imag)).sum(axis=0)
-    return np.asarray(median_filter(np.angle(turns) / steps, _DRIFT_ROWS, mode="mirror"))
+    usual = np.angle(turns.sum())  # about which the turns are counted, so that none wraps
+    angles = usual + np.angle(turns * np.exp(-1j * usual))
+    return np.asarray(median_filter(angles / steps, _DRIFT_ROWS, mode="mirror"))

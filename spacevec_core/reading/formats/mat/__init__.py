@@ -32,7 +32,7 @@ def _blocks(file: OpenFile, log: Log) -> list[Block]:
     has_objects = not is_level_4 and check_layout(data, file.limits)
     try:
         with warnings.catch_warnings(action="ignore"):  # about repeated names
-            variables = loadmat(io.BytesIO(data))
+            variables = loadmat(io.BytesIO(data))  # type: ignore[arg-type]  # the stubs leave out streams
     except Exception as error:  # SciPy has no one exception for a damaged file
         raise ReadError(DAMAGED) from error
     with np.errstate(all="ignore"):

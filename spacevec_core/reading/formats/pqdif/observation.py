@@ -18,7 +18,7 @@ _DEFINITIONS, _NAME, _PHASE, _QUANTITY, _KIND = 0xB48D858D, 0xB48D8590, 0xB48D85
 _SERIES_DEFINITIONS, _UNITS, _VALUE_TYPE, _STORAGE = 0xB48D8598, 0xB48D859B, 0xB48D859C, 0xB48D85A1
 _CHANNELS, _SERIES, _VALUES, _SCALE, _OFFSET = 0x3D786F91, 0x3D786F93, 0x3D786F99, 0x3D786F96, 0x3D786F97
 _NOMINAL, _BASE, _SHARED_CHANNEL, _SHARED_SERIES = 0x0FA118C8, 0x3D786F95, 0x8973861F, 0x89738620
-_WAVEFORM, _TIME, _VALUE = 0x67F6AF80, 0xC690E862, 0x67F6AF97
+_WAVEFORM, _TIME, _VALUE, _INSTANT = 0x67F6AF80, 0xC690E862, 0x67F6AF97, 0x67F6AF9B
 _SCALED, _INCREMENTS = 2, 4
 _CYCLES, _VOLTS, _AMPERES = 3, 6, 7
 _PHASES = {1: "A", 2: "B", 3: "C", 4: "N", 5: "AB", 6: "BC", 7: "CA"}
@@ -53,7 +53,7 @@ def waveform_definitions(source: Collection) -> dict[int, Definition]:
     found = {}
     for index, channel in enumerate(source.members(_DEFINITIONS)):
         series = channel.members(_SERIES_DEFINITIONS) if channel.code(_KIND) == _WAVEFORM else []
-        types = [each.code(_VALUE_TYPE) for each in series]
+        types = [_VALUE if (code := each.code(_VALUE_TYPE)) == _INSTANT else code for each in series]
         if _TIME in types and _VALUE in types:
             units = series[types.index(_VALUE)].code(_UNITS)
             unit = {1: "V", 2: "A"}.get(channel.code(_QUANTITY)) or {_VOLTS: "V", _AMPERES: "A"}.get(units, "")
@@ -146,4 +146,4 @@ def _increments(stored: FloatArray, most: int) -> FloatArray:
     if len(kept) == 1 and _SHORTEST_STEP < steps[0] < np.inf:
         return np.asarray(np.arange(kept[0]) / roundest(1 / steps[0], _SINGLE_PRECISION))
     each = np.repeat(steps, kept)
-    return np.cumsum(each) - each
+    return np.asarray(np.cumsum(each) - each)

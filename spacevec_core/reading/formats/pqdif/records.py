@@ -123,9 +123,7 @@ class Records:
         style = container.code(_STYLE)
         self._is_packed = style > 0 and container.code(_ALGORITHM) != 0
         if self._is_packed and (style, container.code(_ALGORITHM)) != (_BY_RECORD, _ZLIB):
-            raise ReadError(
-                "The PQDIF file has an obsolete compression; export it again with zlib or none."
-            )
+            raise ReadError("The PQDIF file has an obsolete compression; export it again with zlib or none.")
 
     def _header(self, place: int) -> Header | None:
         self._stream.seek(place)
@@ -144,7 +142,7 @@ class Records:
             if (room := room - (header.body - place + header.size)) < 0:
                 raise ReadError(DAMAGED)
             yield header
-            if not header.following:
+            if header.following in (0, self._size):
                 return
             place = header.following
         yield None
@@ -154,7 +152,7 @@ class Records:
             raise ReadError(DAMAGED)
         self._stream.seek(header.body)
         data = self._stream.read(header.size)
-        if self._is_packed:
+        if self._is_packed and place:  # the container is never packed
             unpacker = zlib.decompressobj()
             try:
                 data = unpacker.decompress(data, _LONGEST_BODY)

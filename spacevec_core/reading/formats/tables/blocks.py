@@ -18,6 +18,7 @@ from spacevec_core.reading.limits import MAX_COLUMNS
 
 _DEGREE = 3
 _SAME_TIME = 1e-3  # of a step
+_STEPS_S = (1e-12, 1e6)  # beyond these a spline overflows
 _GAP = 2.5  # steps
 _GROWTH, _FREE_VALUES = 20, 1_000_000  # that slow channels may take on the time axis of fast ones
 _MOST_BLOCKS = 20_000
@@ -120,7 +121,7 @@ def _at(wanted: FloatArray, times: FloatArray, values: FloatArray) -> FloatArray
     distinct = np.append(np.diff(times) > 0, True)
     times, values = times[distinct], values[distinct]
     steps = np.diff(times)
-    is_even = steps.max() < _GAP * steps.min()
+    is_even = _STEPS_S[0] < steps.max() < min(_GAP * steps.min(), _STEPS_S[1])
     if is_even and len(times) > _DEGREE and np.isfinite(values).all():
         found = make_interp_spline(times, values, k=_DEGREE)(np.nan_to_num(wanted))
     else:
