@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from spacevec_core.reading import AmbiguousChannelsError, read
+from spacevec_core import classify
+from spacevec_core.reading import AmbiguousChannelsError, find_sources, read
 
 # The factor to volts and amperes. The last is a relay's secondary and primary unit, as the other reader decodes it.
 PREFIXED = {"kV": 1e3, "kA": 1e3, "mV": 1e-3, "mA": 1e-3, "В/кВ".encode("cp1251").decode("latin-1"): 1e3}
@@ -45,3 +46,25 @@ def test_values_agree_with_an_independent_reader(recordings):
             known = np.isfinite(expected)
             assert_allclose(mine[known], expected[known], rtol=1e-6, atol=1e-9, err_msg=f"{path.name}: {channel.name}")
     assert compared >= 20
+
+
+def test_recordings_in_further_formats(recordings):
+    with (recordings / "expected_2.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["format"] not in ("comtrade", "csv", "xlsx")]
+    assert rows
+    for row in rows:
+        recording = read(recordings / row["file"])
+        report = classify(recording)
+        event, stage = report.events[0], report.events[0].stages[0]
+        assert (event.type, "|".join(recording.voltage_names)) == (row["expect"], row["voltage_channels"])
+        assert recording.currents is not None
+        found = {"onset_s": event.start_s, "first_stage_s": stage.duration_s, "duration_s": event.duration_s}
+        for key in (key for key in found if row[key]):
+            assert found[key] == pytest.approx(float(row[key]), abs=1.5 / report.f0_hz), (row["file"], key)
+        if row["level_v"]:
+            assert min(abs(report.reference / float(level) - 1) for level in row["level_v"].split("|")) < 0.03
+        if row["twin"]:
+            twin = classify(read(recordings / row["twin"]))
+            assert (event.type, event.kind) == (twin.events[0].type, twin.events[0].kind)
+            assert report.reference == pytest.approx(twin.reference, rel=0.005)
+        assert all(classify(read(source)) for source in find_sources(recordings / row["file"])[1:])
