@@ -80,6 +80,12 @@ def _bare(label: str) -> str:
     return " ".join(_PART_WORD.sub(" ", words(label)).split())
 
 
+@lru_cache(maxsize=MAX_COLUMNS)
+def _role(label: str, unit: str) -> str:
+    """Every set asks this of every column."""
+    return role(Column(0, label, label, unit, np.empty(0)))
+
+
 def second_parts(first: PhaseSet, sets: Sequence[PhaseSet], columns: Sequence[Column]) -> list[Column] | None:
     """The angles that go with a set of magnitudes, or the imaginary parts that go with real ones."""
     wanted = "imaginary" if role(first.present[0]) == "real" else "angle"
@@ -91,14 +97,17 @@ def second_parts(first: PhaseSet, sets: Sequence[PhaseSet], columns: Sequence[Co
         return is_part and is_alike and column not in first.present and column not in taken
 
     # Names come before places: where each angle stands before its magnitude, the next column is another phase's.
-    parts = [column for column in columns if role(column) == wanted and column not in first.present]
+    parts = [column for column in columns if _role(column.label, column.unit) == wanted and column not in first.present]
     namesakes = [[other for other in parts if bare_label(other) == bare_label(own) != ""] for own in first.present]
     if all(namesakes):
         pairs = zip(first.present, namesakes, strict=True)
-        named = [min(others, key=lambda other: abs(other.number - own.number - 0.1)) for own, others in pairs]
+        named = [
+            min(each, key=lambda other: abs(other.number - own.number - 0.1)) for own, each in pairs
+        ]  # later wins a tie
         if len(set(named)) == len(named):
             return named
-    owners = {bare_label(c) for c in columns if role(c) in ("magnitude", "real") and c not in first.present} - {""}
+    others = (c for c in columns if parts and c not in first.present)
+    owners = {bare_label(c) for c in others if _role(c.label, c.unit) in ("magnitude", "real")} - {""}
     taken = {column for column in parts if bare_label(column) in owners}
     by_number = {column.number: column for column in columns}
     beside = [other for column in first.present if (other := by_number.get(column.number + 1)) and fits(other)]

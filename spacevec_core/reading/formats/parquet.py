@@ -69,7 +69,7 @@ def _parse(file: OpenFile) -> RawFile:
         first = known.iloc[0]
         if kind in "mM":
             in_seconds.append(len(names))
-            values = ((series - first) if kind == "M" else series) / pd.Timedelta(seconds=1)
+            values = pd.to_timedelta(series - first if kind == "M" else series) / pd.Timedelta(seconds=1)
             if isinstance(first, pd.Timestamp) and parse_date(str(first)):
                 recorded_at = recorded_at or first.to_pydatetime(warn=False)
         elif kind == "O" and cells.is_clock(str(first)):
@@ -81,7 +81,7 @@ def _parse(file: OpenFile) -> RawFile:
             labels = labels or (tuple(map(str, series)) if len(series) <= _MOST_LABELS else ())
             continue
         names.append(name)
-        arrays.append(values.to_numpy(float, copy=True, na_value=np.nan))
+        arrays.append(np.array(values.to_numpy(float, na_value=np.nan), np.float64))
     if not names:
         raise ReadError("The Parquet file has no column of numbers; save it with one column for each channel.")
     columns = named_columns(names, arrays)

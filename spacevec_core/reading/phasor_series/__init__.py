@@ -10,7 +10,7 @@ from spacevec_core.reading.channels.phase_sets import PhaseSet
 from spacevec_core.reading.channels.phasor_columns import bare_label
 from spacevec_core.reading.columns import Column, Log, RawFile, status
 from spacevec_core.reading.phasor_series.pairs import phasor_sets
-from spacevec_core.reading.phasor_series.rows import Rows, mains_frequency, timed_rows
+from spacevec_core.reading.phasor_series.rows import Rows, mains_frequency, timed_rows, unix_column
 from spacevec_core.reading.phasor_series.waveforms import Synthesis
 from spacevec_core.recording import Status
 
@@ -33,6 +33,7 @@ def as_waveforms(
     raw: RawFile, time: Column | None, sets: Sequence[PhaseSet], channels: Sequence[str | int] | None, fs: float | None
 ) -> RawFile | None:
     """Return the file with a waveform for each phasor, or None unless it holds voltage phasors on a time axis."""
+    time = time or unix_column(raw)
     if time is None and raw.times is None and not raw.stated_fs:
         return None
     log = Log(list(raw.log.notes), list(raw.log.warnings))

@@ -20,7 +20,7 @@ def unmixed_rows(voltages: Sequence[ComplexArray], cycles: float) -> IntArray:
     was. It gives way to the nearer of the rows on either side.
     """
     phasors = np.nan_to_num(np.concatenate(voltages))
-    is_whole = np.isfinite(voltages[0]).all(axis=0)
+    is_whole = np.asarray(np.isfinite(voltages[0]).all(axis=0))
     moves = np.linalg.norm(np.diff(phasors), axis=0)
     reach = int(_WINDOW_CYCLES / cycles) + 1
     level = np.quantile(np.linalg.norm(phasors, axis=0), 0.9)

@@ -64,6 +64,23 @@ def timed_rows(raw: RawFile, time: Column | None, fs: float | None, log: Log) ->
     return rows
 
 
+def unix_column(raw: RawFile) -> Column | None:
+    """A column of Unix time shows itself by its values, whatever its name and place."""
+    for column in () if raw.is_declared else raw.columns:
+        ends = column.values[:1].tolist() + column.values[-1:].tolist()
+        if ends and not column.unit and ends[0] < ends[1] and all(map(_unix_scale, ends)) and _rises(column):
+            return column
+    return None
+
+
+def _rises(column: Column) -> bool:
+    return bool((np.diff(column.values) >= 0).all())
+
+
+def _unix_scale(stamp: float) -> float | None:
+    return next((scale for scale in (1, 1e-3, 1e-6, 1e-9) if from_unix(stamp * scale)), None)
+
+
 def _seconds(time: Column, raw: RawFile, log: Log) -> FloatArray | None:
     known = time.values[np.isfinite(time.values)]
     if len(known) < _FEWEST_ROWS:
@@ -80,9 +97,8 @@ def _seconds(time: Column, raw: RawFile, log: Log) -> FloatArray | None:
         return time.values / (_stated_frequency(raw) or _assumed_frequency(log))
     steps = np.abs(np.diff(known))
     step = float(np.mean(steps[steps <= np.quantile(steps, 0.99, method="lower")]) or steps.mean())  # without the gaps
-    for scale in (1, 1e-3, 1e-6, 1e-9):
-        if from_unix(float(known[0]) * scale):
-            return time.values * scale
+    if scale := _unix_scale(float(known[0])):
+        return time.values * scale
     if _EXCEL_DAYS[0] < known[0] < _EXCEL_DAYS[1] and step * SECONDS_PER_DAY < _LONGEST_STEP_S:
         return (time.values - _UNIX_DAY) * SECONDS_PER_DAY
     if not names_time(time.label) and not (_NAMELESS.fullmatch(words(time.name)) and step < _FASTEST_NAMELESS_S):

@@ -65,6 +65,7 @@ def clock(t, digits):
 
 TIMES = {
     "unix ns": lambda t: {"": [str(1_714_989_600 * 10**9 + round(s * 1e9)) for s in t]},
+    "unix s, further in": lambda t: {"pmu": 7 + 0 * t, "stat": 0 * t, "soc": 1_714_989_600 + t},
     "unix ms": lambda t: {"timestamp": np.round(1_714_989_600e3 + t * 1e3)},
     "stamps": lambda t: {"Timestamp": clock(t, 3)},
     "coarse stamps": lambda t: {"Timestamp": clock(t, 1)},

@@ -130,9 +130,10 @@ def _values(
     if storage & _INCREMENTS:
         values = _increments(values, count or 0)
     if storage & _SCALED:
-        return values * own.number(_SCALE, holder.number(_SCALE, 1)) + own.number(_OFFSET, holder.number(_OFFSET, 0))
-    # A regular time series that starts before or after the observation says so in its offset.
-    return values + own.number(_OFFSET, holder.number(_OFFSET, 0)) if storage & _INCREMENTS else values
+        values *= own.number(_SCALE, holder.number(_SCALE, 1))
+    if storage & (_SCALED | _INCREMENTS):  # a regular time series gives its start as the offset
+        values += own.number(_OFFSET, holder.number(_OFFSET, 0))
+    return np.asarray(values)
 
 
 def _increments(stored: FloatArray, most: int) -> FloatArray:
