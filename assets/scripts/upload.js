@@ -12,7 +12,7 @@
     if (!zone) return;
     zone.innerHTML = `
       <label class="button primary">Choose files<input type="file" multiple></label>
-      <span class="note">or drop them here: CSV, Excel, .cfg with .dat, .cff, a zip or a folder, up to
+      <span class="note">or drop them here: CSV, Excel, COMTRADE, CEV, PQDIF, PL4, MAT, TDMS, Parquet, a zip or a folder, up to
         ${size(root.dataset.fileBytes)} a file</span>
       <progress hidden aria-label="Upload"></progress><span class="note" role="status"></span><p class="error" role="alert"></p>
       <details class="recent" hidden><summary>Recent uploads</summary><ul></ul></details>`;

@@ -83,13 +83,18 @@ def over_time(
 
 
 def waveforms(
-    recording: sv.Recording, report: sv.Report, span: Span, at: float | None = None, currents: bool = False
+    recording: sv.Recording,
+    report: sv.Report,
+    span: Span,
+    at: float | None = None,
+    currents: bool = False,
+    buckets: int = waves.BUCKETS,
 ) -> Figure:
     first = max(math.floor(span[0] * recording.fs), 0)
     source = recording.currents if currents and recording.currents is not None else recording.samples
     samples = source[:, first : math.ceil(span[1] * recording.fs) + 1]
     names = map(plain, recording.current_names if currents else recording.voltage_names)
-    traces = waves.phase_traces(samples, first / recording.fs, 1 / recording.fs, names, 1.3)
+    traces = waves.phase_traces(samples, first / recording.fs, 1 / recording.fs, names, 1.3, buckets)
     crest = max(float(np.abs(t["y"][np.isfinite(t["y"])]).max(initial=0)) for t in traces) or 1.0
     unit = recording.current_unit if currents else recording.unit
     if unit in ("V", "A") and crest >= 2000:

@@ -27,6 +27,7 @@ from spacevec_app.figures.base import (
 from spacevec_core.arrays import ComplexArray
 
 MOST_STATUSES = 12
+_BUCKETS = 270  # fewer than for three channels, to keep the reply small
 _GAP = 0.035  # between two rows, as a share of the height
 _STATUS_HEIGHT = 0.17  # of a waveform's row
 _NAME_LENGTH = 34
@@ -61,8 +62,10 @@ def voltages_and_currents(recording: sv.Recording, report: sv.Report, span: reco
 
 
 def _waveforms(recording: sv.Recording, report: sv.Report, span: records.Span) -> list[Figure]:
-    currents = [] if recording.currents is None else [records.waveforms(recording, report, span, currents=True)]
-    return [records.waveforms(recording, report, span), *map(_unlisted, currents)]
+    if recording.currents is None:
+        return [records.waveforms(recording, report, span)]
+    voltages, currents = (records.waveforms(recording, report, span, None, each, _BUCKETS) for each in (False, True))
+    return [voltages, _unlisted(currents)]
 
 
 def every_channel(recording: sv.Recording, report: sv.Report, span: records.Span, a: float, b: float) -> Figure:

@@ -9,10 +9,10 @@ import numpy as np
 from spacevec_app.figures.base import PHASES, Axis, Figure, Shape, Trace, axis, figure, line
 from spacevec_core.arrays import FloatArray
 
-_BUCKETS = 350  # Two points each: about one a pixel in a half-width panel.
+BUCKETS = 350  # Two points each: about one a pixel in a half-width panel.
 
 
-def envelope(values: FloatArray, buckets: int = _BUCKETS) -> tuple[FloatArray, FloatArray]:
+def envelope(values: FloatArray, buckets: int = BUCKETS) -> tuple[FloatArray, FloatArray]:
     """Return the positions and values of the least and greatest sample of each bucket, so that no peak is lost.
 
     A short series is returned whole. A bucket with a missing sample becomes a gap.
@@ -40,7 +40,7 @@ def phase_traces(
     step: float,
     names: Iterable[str] = (),
     width: float = 1.6,
-    buckets: int = _BUCKETS,
+    buckets: int = BUCKETS,
 ) -> list[Trace]:
     """Return three rows of samples, the first taken at `start`."""
     traces = []

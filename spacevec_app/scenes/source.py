@@ -107,7 +107,9 @@ class Selection:
     def sources(self) -> list[sv.Source]:
         found = _sources(self.upload, self.limits) if uploaded(self._state) else []
         if uploaded(self._state) and not found:
-            raise sv.ReadError("There is no recording among these files. Drop a CSV, Excel or COMTRADE file.")
+            raise sv.ReadError(
+                "There is no recording among these files. Drop a table of samples, or a recorder's own file."
+            )
         return found
 
     @property

@@ -32,7 +32,7 @@ def _weight(found: object) -> int:
 def read_once(reader: Callable[..., T], source: sv.Source, **options: object) -> T:
     """Return what a reader makes of a file, or raise its error, reading only if this process has not done so lately."""
     key = scoped_key(reader.__name__, source, sorted(options.items()))
-    slow = source.size > (_QUICK_BYTES // 20 if source.suffix == ".xlsx" else _QUICK_BYTES)
+    slow = source.size > (_QUICK_BYTES // 20 if source.suffix in (".xlsx", ".xls") else _QUICK_BYTES)
     found = at_hand().get(key)
     if found is None:
         with _reading[hash(key) % len(_reading)] if slow else nullcontext():
