@@ -1,6 +1,7 @@
 """The first step of `classify` and `tune`: a recording, measured every half cycle against its reference voltage."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -67,12 +68,12 @@ class Measurement:
         """Samples a cycle."""
         return self.recording.fs / self.f0
 
-    @property
+    @cached_property
     def reference(self) -> float:
         """The voltage of 1 pu."""
         return float(self.references.mean())
 
-    @property
+    @cached_property
     def matrix(self) -> FloatArray:
         return np.array(self.repairs.matrix)
 
@@ -80,7 +81,7 @@ class Measurement:
     def reverse(self) -> bool:
         return self.repairs.reversed_rotation
 
-    @property
+    @cached_property
     def standing_unbalance(self) -> complex:
         return 0j if self.standing is None else complex(complex_unbalance(self.standing, self.reverse))
 
@@ -88,12 +89,12 @@ class Measurement:
         """Return the deviation of each part of a one-cycle phasor for a given noise on the samples."""
         return float(noise * sample_noise.noise_gain(self.matrix) / np.sqrt(self.period) / self.reference)
 
-    @property
+    @cached_property
     def background_distortion(self) -> float:
         """The mean square of the supply's harmonics and noise, per unit and over the three phases together."""
         return float(np.median(self.windows.distortion[:, self.steady.windows].sum(axis=0))) / self.reference**2
 
-    @property
+    @cached_property
     def movement(self) -> float:
         """The deviation of each part of the healthy supply's negative sequence, per unit; zero if none is seen."""
         steady = self.windows.phasors[:, self.steady.windows]
