@@ -1,6 +1,10 @@
-"""Names for the array types in the library's signatures, and two helpers on arrays."""
+"""Names for the array types in the library's signatures, and helpers on arrays.
 
-from typing import TypeAlias
+An event is a few dozen windows. At that size NumPy's own `median`, `quantile` and `norm` spend far longer on their
+arguments than on the numbers, so the plain cases are here.
+"""
+
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,15 +18,41 @@ Triple: TypeAlias = tuple[float, float, float]
 
 def triple(values: FloatArray) -> Triple:
     """Return an array of three numbers as plain floats."""
-    a, b, c = values
+    a, b, c = np.asarray(values).tolist()
     return float(a), float(b), float(c)
 
 
 def runs(flags: BoolArray) -> IntArray:
     """Return the first index and the stop index of each run of true values, one run a row."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(flags) + 2, dtype=bool)
+    padded[1:-1] = flags
+    edges: IntArray = (padded[1:] != padded[:-1]).nonzero()[0]
+    return edges.reshape(-1, 2)
 
 
 def zero_filled(values: FloatArray) -> FloatArray:
     """Return the values with zero for each that is missing or infinite."""
-    return np.nan_to_num(values, posinf=0, neginf=0)
+    return np.where(np.isfinite(values), values, 0.0)
+
+
+def anywhere(flags: BoolArray | np.bool_) -> bool:
+    """Return whether any flag is set."""
+    return bool(np.count_nonzero(flags))
+
+
+def median(values: FloatArray) -> Any:
+    """Return the median along the last axis, which must hold at least one number and no NaN."""
+    ordered, count = np.sort(values), values.shape[-1]
+    return (ordered[..., (count - 1) // 2][()] + ordered[..., count // 2][()]) / 2
+
+
+def quantile(values: FloatArray, share: float) -> float:
+    """Return a quantile of all the values, by linear interpolation. There must be at least one, and no NaN."""
+    below, part = divmod(share * (values.size - 1), 1)
+    ordered = np.partition(values, int(below), axis=None)[int(below) :]
+    return float(ordered[0] + part * (ordered[1:].min() - ordered[0]) if part else ordered[0])
+
+
+def norm(values: FloatArray | ComplexArray) -> Any:
+    """Return the Euclidean length along the first axis."""
+    return np.sqrt(np.add.reduce(np.abs(values) ** 2))

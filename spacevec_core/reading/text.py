@@ -3,8 +3,11 @@
 import codecs
 import io
 import re
-from collections.abc import Sequence
-from typing import IO
+from collections.abc import Callable, Sequence
+from functools import lru_cache, wraps
+from typing import IO, TypeVar
+
+_T = TypeVar("_T")
 
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,10 +23,23 @@ _HIGH_BYTES = re.compile(rb"([A-Za-z]?)([\x80-\xff]+)(?=([A-Za-z]?))")
 _RUSSIAN_WORD = re.compile("[А-ЯЁ]*[а-яё]*|[км][ВА][а-я]*")
 _COMMON_HANZI = re.compile(rb"([\xa1-\xa3\xb0-\xd7][\xa1-\xfe])+")  # GB 2312's symbols and first level
 _CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_LINE_ENDS = "\r\n\x1a\0"
 _SNIFF_BYTES = 2048
 _JUDGED_BYTES = 300  # of each line
 _JUDGED_LINES = 200
 _CLEAR_LEAD = 4  # about two words' worth of score, for a line to overrule the rest of its file
+_REMEMBERED_TEXTS, _REMEMBERED_LENGTH = 2048, 200  # enough for an archive's headings, and under a megabyte
+
+
+def remembered(judge: Callable[[str], _T]) -> Callable[[str], _T]:
+    """Keep what a pure function makes of short texts, since every file of an archive has the same headings."""
+    cached = lru_cache(_REMEMBERED_TEXTS)(judge)
+
+    @wraps(judge)
+    def lookup(text: str) -> _T:
+        return cached(text) if len(text) <= _REMEMBERED_LENGTH else judge(text)
+
+    return lookup
 
 
 def narrowed(stream: IO[bytes]) -> IO[bytes]:
@@ -41,6 +57,8 @@ def is_binary(head: bytes) -> bool:
 
 def decode_lines(lines: Sequence[bytes]) -> list[str]:
     """Decode each line as UTF-8 or else in the likeliest code page; one file may mix them."""
+    if all(map(bytes.isascii, lines)):
+        return [line.decode().strip(_LINE_ENDS) for line in lines]
     legacy = [line for line in lines if not _is_utf8(line)][:_JUDGED_LINES]
     scores = {line: {page: _score(line[:_JUDGED_BYTES], page) for page in _CODE_PAGES} for line in legacy}
     usual = max(_CODE_PAGES, key=lambda page: sum(score[page] for score in scores.values()))
@@ -53,7 +71,7 @@ def decode_lines(lines: Sequence[bytes]) -> list[str]:
             page = max(_CODE_PAGES, key=lambda other: score[other] + _CLEAR_LEAD * (other == usual))
         return line.removeprefix(codecs.BOM_UTF8).decode(page, "replace")
 
-    return [decode(line).strip("\r\n\x1a\0") for line in lines]
+    return [decode(line).strip(_LINE_ENDS) for line in lines]
 
 
 def _wide_codec(head: bytes) -> str:

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 from spacevec_core.reading.channels.units import parse_unit
 from spacevec_core.reading.columns import Column
+from spacevec_core.reading.text import remembered
 
 Quantity: TypeAlias = Literal["voltage", "current", "other", "unknown"]
 Role: TypeAlias = Literal["wave", "magnitude", "angle", "real", "imaginary"]
@@ -51,6 +52,7 @@ MATCHED_LENGTH = 120  # of a name; the work grows with its square
 _CYRILLIC_PHASES = str.maketrans("авсб", "abcb")
 
 
+@remembered
 def words(text: str) -> str:
     """Lower case, with single spaces for punctuation and between the parts of a camelCase name."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text))
@@ -90,6 +92,7 @@ def mark_twins(columns: Sequence[Column]) -> None:
                     column.by_twin, twin.by_twin = "current", "voltage"
 
 
+@remembered
 def named_quantity(label: str) -> Quantity:
     text = words(label).replace("v i measurement", "")  # Simulink's block, which gives either
     if _OTHER.search(text):

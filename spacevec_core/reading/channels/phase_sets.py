@@ -63,6 +63,8 @@ def find_sets(columns: Sequence[Column]) -> list[PhaseSet]:
             del free[column]
 
     for finder in (*finders, _line_pairs, _last_currents):
+        if len(free) < 2:
+            break
         for each in sorted(finder(free), key=_spread):
             if all(column in free for column in each.present) and _is_one_kind(each):
                 # The same phase of buses A, B and C makes a set by name, so it waits for a better reading.

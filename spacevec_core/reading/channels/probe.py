@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 
 from spacevec_core.arrays import FloatArray
 
@@ -34,9 +35,11 @@ class Tone(NamedTuple):
 def tone(values: FloatArray) -> Tone:
     if len(values) < _FEWEST_SAMPLES:
         return Tone()
-    starts = np.unique(np.linspace(0, max(len(values) - _WINDOW, 0), _PLACES).astype(int))
+    if len(values) <= _WINDOW:
+        return _tone(_centred(values))
+    starts = np.unique(np.linspace(0, len(values) - _WINDOW, _PLACES).astype(int))
     found = _tone(max((_centred(values[start : start + _WINDOW]) for start in starts), key=np.var))
-    if len(values) > _WINDOW and found.frequency * _WINDOW < _FEWEST_CYCLES:
+    if found.frequency * _WINDOW < _FEWEST_CYCLES:
         stride = min(-(-len(values) // _WINDOW), _WINDOW // (8 * _FEWEST_CYCLES))
         slow = _tone(_centred(values[::stride][:_WINDOW]))
         return slow._replace(frequency=slow.frequency / stride)
@@ -51,8 +54,7 @@ def fundamental(channels: Sequence[FloatArray]) -> float | None:
 
 def is_level(channels: Sequence[FloatArray]) -> bool:
     """Whether the channels are magnitudes. Raw converter counts are positive too, but swing against each other."""
-    rows = np.array([values[: _WINDOW * _PLACES] for values in channels])
-    rows = rows[:, np.isfinite(rows).all(axis=0)]
+    rows = _whole(np.array([values[: _WINDOW * _PLACES] for values in channels]))
     if not rows.size or rows.min() < 0 or not rows.any():
         return False
     return not (all(tone(row).is_clear for row in rows) and rows.sum(axis=0).std() < rows.std(axis=1).mean())
@@ -88,9 +90,12 @@ def sums_to_zero(channels: Sequence[FloatArray]) -> bool:
 def _spread_sample(channels: Sequence[FloatArray]) -> FloatArray:
     """Whole rows from all along the record. A stride could fall in step with the waveform."""
     length = len(channels[0])
-    picks = np.arange(length) if length <= _WINDOW else np.sort(np.random.default_rng(0).integers(length, size=_WINDOW))
-    rows = np.array([values[picks] for values in channels])
-    return np.asarray(rows[:, np.isfinite(rows).all(axis=0)])
+    picks = slice(None) if length <= _WINDOW else np.sort(np.random.default_rng(0).integers(length, size=_WINDOW))
+    return _whole(np.array([values[picks] for values in channels]))
+
+
+def _whole(rows: FloatArray) -> FloatArray:
+    return rows.compress(np.isfinite(rows).all(axis=0), axis=1)
 
 
 def _blocks(values: FloatArray, length: int) -> FloatArray:
@@ -112,15 +117,18 @@ def lowest_level(channels: Sequence[FloatArray], frequency: float) -> float:
 
 def _centred(values: FloatArray) -> FloatArray:
     known = np.isfinite(values)
+    if known.all():
+        return values - float(values.sum()) / len(values)
     return np.where(known, values - values[known].mean(), 0.0) if known.any() else np.zeros(len(values))
 
 
 def _tone(values: FloatArray) -> Tone:
+    """`values` are centred."""
     size = max(4 * len(values), 1024) if len(values) < _WINDOW // 4 else _WINDOW
-    power = np.abs(np.fft.rfft(values, size)) ** 2
+    power = np.abs(fft.rfft(values, size)) ** 2
     if not power.any():
         return Tone()
     peak = 1 + int(power[1 : int(_FASTEST * size)].argmax())
     reach = int(max(_BAND * peak, size / len(values)))
     share = power[max(peak - reach, 0) : peak + reach + 1].sum() / power.sum()
-    return Tone(peak / size, float(values.std()), float(share))
+    return Tone(peak / size, float(np.sqrt((values**2).sum() / len(values))), float(share))

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from spacevec_core.reading.text import remembered
+
 
 class Unit(NamedTuple):
     symbol: str
@@ -40,6 +42,7 @@ _LOOKALIKES = {"a": "b", "va": "vb", "v": "w", "w": "v", "s": "r", "а": "с", "
 _TWO_NODES = re.compile(r"v\(\w+\) ?- ?v\(\w+\)", re.I)  # SPICE's V(c)-V(a)
 
 
+@remembered
 def parse_unit(text: str) -> Unit | None:
     plain = re.sub(r"[\s._()\[\]{}<>]", "", unicodedata.normalize("NFKC", text))
     if plain == "MV":

@@ -1,11 +1,12 @@
 """From the times that a file gives to a uniform grid."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray
+from spacevec_core.arrays import BoolArray, FloatArray, IntArray
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.columns import Column, Log
 from spacevec_core.reading.errors import ask_for_rate
@@ -13,7 +14,8 @@ from spacevec_core.reading.timing.resample import resample, roundest
 from spacevec_core.wording import counted
 
 _JITTER = 0.02  # of a step: 0.1° at 64 samples a cycle, not worth resampling for
-_SAMPLED_STAMPS = 500
+_SAMPLED_STAMPS, _FIRST_STAMPS = 500, 16
+_PLACES: FloatArray = np.power(10.0, np.arange(0, -13, -1))  # seconds
 _FITTED_STAMPS = 50_000
 _ODD_STEPS = 3  # fewer long or repeated steps than this are lost or doubled rows, not a rounding pattern
 _MOST_BLOCKS = 1000  # stretches between gaps that are straightened one by one
@@ -73,20 +75,34 @@ def _in_order(times: FloatArray, columns: list[Column], log: Log) -> FloatArray:
     return times[order]
 
 
+@lru_cache(maxsize=16)
+def _picks(count: int) -> IntArray:
+    """Rows at random, since a stride could hit round times only."""
+    return np.random.default_rng(0).integers(count, size=_SAMPLED_STAMPS)
+
+
 def _resolution(times: FloatArray) -> float:
     """The coarsest rounding in the stamps, whether to so many decimals, to so many digits or to single precision."""
-    picks = np.random.default_rng(0).integers(len(times), size=_SAMPLED_STAMPS)  # a stride could hit round times only
-    stamps = np.abs(times[picks])
+    stamps = np.abs(times[_picks(len(times))])
     stamps = stamps[stamps > 0]
     largest = float(np.abs(times[[0, -1]]).max())
     noise = 8 * float(np.spacing(largest))
     if (stamps.astype(np.float32) == stamps).all():
         noise = float(np.spacing(np.float32(largest)))
     shrink = 10.0 ** (np.floor(np.log10(stamps)) - np.floor(np.log10(largest)))
-    for place in 10.0 ** np.arange(0, -13, -1):
-        for places in (place, place * shrink):
-            if place > noise and (np.abs(stamps - np.round(stamps / places) * places) <= 8 * np.spacing(stamps)).all():
-                return float(place)
+    tolerance = 8 * np.spacing(stamps)
+
+    def is_rounded(places: FloatArray, some: slice) -> BoolArray:
+        """For each place, whether some of the stamps are rounded to it as decimals or as digits."""
+        steps = places[:, None, None] * np.array([np.ones_like(shrink[some]), shrink[some]])
+        misses = np.abs(stamps[some] - np.rint(stamps[some] / steps) * steps)
+        return np.asarray((misses <= tolerance[some]).all(axis=2).any(axis=1))
+
+    places = _PLACES[noise < _PLACES]
+    # A few stamps rule out most places.
+    for place in places[is_rounded(places, slice(_FIRST_STAMPS))]:
+        if is_rounded(np.array([place]), slice(None)):
+            return float(place)
     return noise
 
 

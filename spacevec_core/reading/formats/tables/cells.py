@@ -69,13 +69,17 @@ def is_clock(cell: str) -> bool:
 
 def decimal_mark(cells: Iterable[str]) -> str:
     """The mark that the cells prove, or "" if they leave it open, as 1,234 and 12 do."""
-    votes = {".": 0, ",": 0}
+    cells = list(cells)
+    votes, text = {".": 0, ",": 0}, "".join(cells)
+    is_uncontested = text.isascii() and not ("." in text and "," in text)
+    if is_uncontested and "." not in text and "," not in text:
+        return ""
     for cell in map(tidy, cells):
         last = max(".,", key=cell.rfind)
         other = "," if last == "." else "."
         if cell.count(last) == 1 and _NUMBER.fullmatch(cell) and not re.fullmatch(_GROUPED[other], cell):
             votes[last] += 1
-            if votes[last] >= _UNANIMOUS and not votes[other]:
+            if is_uncontested or (votes[last] >= _UNANIMOUS and not votes[other]):
                 break
     return max(votes, key=votes.__getitem__) if any(votes.values()) else ""
 

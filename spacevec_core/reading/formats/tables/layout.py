@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate, chain, compress, pairwise
 from typing import Literal, TypeAlias
 
 from spacevec_core.errors import LimitError, ReadError
@@ -12,14 +13,17 @@ from spacevec_core.reading.columns import Log
 from spacevec_core.reading.formats.tables import cells
 from spacevec_core.reading.formats.tables.headings import Heading, read_headings
 from spacevec_core.reading.limits import MAX_COLUMNS
+from spacevec_core.reading.text import remembered
 
 Row: TypeAlias = list[str]
 Content: TypeAlias = Literal["number", "clock", "text", "empty"]
+Kinds: TypeAlias = tuple[Content, ...]
 
 HEAD_ROWS = 600  # room for a long preamble and a fair sample of data
 _SAMPLED_CELLS = 2000
 _LOOK_AHEAD = 5  # rows that must bear out the first row of data
 _SETTING_ROWS = 30  # that an oscilloscope writes beside the samples
+_ALL_ZEROS = str.maketrans("123456789", "0" * 9)
 _NO_NUMBERS = "The file holds no table of numbers; save the waveforms as CSV, Excel or COMTRADE."
 
 
@@ -49,18 +53,22 @@ def split(line: str, separator: str) -> Row:
         except csv.Error:
             pass  # an overlong cell, which the plain split takes as well
     if separator != " ":
-        return [cell.strip() for cell in line.split(separator)]
+        is_bare = " " not in line and line.isprintable()
+        return line.split(separator) if is_bare else list(map(str.strip, line.split(separator)))
     # Aligned headings have single blanks inside them, and more between them.
     is_words = re.search("[A-Za-z]{2}", line) and not re.search(r"\d[.,:]\d", line)
     return wide if is_words and len(wide := re.split(r"\s{2,}", line.strip())) > 2 else line.split()
 
 
 def find_separator(lines: Sequence[str]) -> str:
-    filled = [line[:2000] for line in lines if line.strip(" \t,;|")]
-    sample = filled[:: max(len(filled) // 40, 1)]
+    filled = [line for line in lines if line.strip(" \t,;|")]
+    sample = [line[:2000] for line in filled[:: max(len(filled) // 40, 1)]]
+    text = "".join(sample)
 
     def score(separator: str) -> int:
-        rows = [[content(cell) for cell in split(line, separator)] for line in sample]
+        if separator != " " and separator not in text:
+            return 0
+        rows = _kinds([row for line in sample if len(row := split(line, separator)) > 1])
         counts = [row.count("number") + row.count("clock") for row in rows]
         return sum(count for count in counts if count > 1)
 
@@ -69,6 +77,7 @@ def find_separator(lines: Sequence[str]) -> str:
     return max(scores, key=lambda separator: scores[separator] * (2.5 if separator in "\t;|" else 1))
 
 
+@remembered
 def content(cell: str) -> Content:
     if cells.is_number(cell):
         return "number"
@@ -77,12 +86,24 @@ def content(cell: str) -> Content:
     return "clock" if cells.is_clock(cell) else "text"
 
 
+def _kinds(rows: Sequence[Row]) -> list[Kinds]:
+    """The content of every cell. Cells that differ only in their digits hold the same, and are judged once."""
+    edges = list(accumulate(map(len, rows), initial=0))
+    shapes = "\n".join(chain.from_iterable(rows)).translate(_ALL_ZEROS).split("\n")
+    if len(shapes) != edges[-1]:  # a cell holds a line break
+        shapes = [cell.translate(_ALL_ZEROS) for row in rows for cell in row]
+    judged = {shape: content(shape) for shape in set(shapes)}
+    kinds = tuple(map(judged.__getitem__, shapes))
+    return [kinds[first:stop] for first, stop in pairwise(edges)]
+
+
 def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
     if max(map(len, rows), default=0) > MAX_COLUMNS:
         raise LimitError(f"The table has over {MAX_COLUMNS:,} columns; save it with one column for each channel.")
-    kinds = [[content(cell) for cell in row] for row in rows]
+    kinds = _kinds(rows)
     contents = _usual_contents(kinds)
-    is_data = [_is_data(row, contents) for row in kinds]
+    judged = {row: _is_data(row, contents) for row in set(kinds)}
+    is_data = [judged[row] for row in kinds]
     start = _with_early_rows(rows, kinds, _first_data_row(rows, is_data, contents))
     body = [row for row, flag in zip(rows[start:], is_data[start:], strict=True) if flag]
     is_numbered = [row[0] for row in body[:3]] in (["0", "1", "2"], ["1", "2", "3"])
@@ -97,7 +118,7 @@ def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
     ]
     marks = [cells.decimal_mark(column) for column in columns]
     decimal = _usual_mark(marks, columns, separator, log)
-    row_bytes = sum(len(cell) + 1 for row in sample for cell in row) / len(sample)
+    row_bytes = (len("".join(map("".join, sample))) + sum(map(len, sample))) / len(sample)
     spare = [
         [cell for cell, kind in zip(row, contents, strict=False) if kind in ("empty", "text")] + row[len(contents) :]
         for row in rows[start : start + _SETTING_ROWS]
@@ -107,23 +128,24 @@ def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
     return Layout(start, headings, contents, decimal, decimals, list(rows[:start]), row_bytes, beside)
 
 
-def _usual_contents(kinds: list[list[Content]]) -> list[Content]:
+def _usual_contents(kinds: list[Kinds]) -> list[Content]:
     """What each column holds, judged on the rows of the width that holds most of the numbers."""
     weights: Counter[int] = Counter()
-    for row in kinds:
-        weights[len(row)] += row.count("number") ** 2
+    for row, count in Counter(kinds).items():
+        weights[len(row)] += count * row.count("number") ** 2
     if not weights or not max(weights.values()):
         raise ReadError(_NO_NUMBERS)
     width = max(weights, key=weights.__getitem__)
     alike = [row for row in kinds if len(row) == width and "number" in row]
-    contents: list[Content] = []
-    for column in zip(*alike[len(alike) // 3 :], strict=True):
-        contents.append(next((kind for kind, _ in Counter(column).most_common() if kind != "empty"), "empty"))
-    return contents
+    columns: list[Counter[Content]] = [Counter() for _ in range(width)]
+    for row, count in Counter(alike[len(alike) // 3 :]).items():
+        for column, kind in zip(columns, row, strict=True):
+            column[kind] += count
+    return [next((kind for kind, _ in column.most_common() if kind != "empty"), "empty") for column in columns]
 
 
-def _is_data(row: list[Content], contents: list[Content]) -> bool:
-    if row[:1] == ["text"] and contents[0] == "empty" and contents[1:2] != ["empty"]:
+def _is_data(row: Kinds, contents: list[Content]) -> bool:
+    if row[:1] == ("text",) and contents[0] == "empty" and contents[1:2] != ["empty"]:
         return False  # a setting with a value for each channel, above an empty time column
     found = [kind for kind, usual in zip(row, contents, strict=False) if usual in ("number", "clock")]
     expected = contents.count("number") + contents.count("clock")
@@ -131,7 +153,7 @@ def _is_data(row: list[Content], contents: list[Content]) -> bool:
 
 
 def _first_data_row(rows: Sequence[Row], is_data: list[bool], contents: list[Content]) -> int:
-    filled = [n for n, row in enumerate(rows) if any(row)]
+    filled = list(compress(range(len(rows)), map(any, rows)))
     for place, n in enumerate(filled):
         following = filled[place + 1 : place + 1 + _LOOK_AHEAD]
         if not is_data[n] or 2 * sum(is_data[other] for other in following) < len(following) - 1:
@@ -147,7 +169,7 @@ def _first_data_row(rows: Sequence[Row], is_data: list[bool], contents: list[Con
     raise ReadError(_NO_NUMBERS)
 
 
-def _with_early_rows(rows: Sequence[Row], kinds: list[list[Content]], start: int) -> int:
+def _with_early_rows(rows: Sequence[Row], kinds: list[Kinds], start: int) -> int:
     """Return the start of the data, with the rows before it in which a column says "not ready" or the like."""
 
     def texts(n: int) -> list[str]:

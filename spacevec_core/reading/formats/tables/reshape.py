@@ -4,7 +4,7 @@ import cmath
 import math
 import re
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.columns import Log
@@ -13,6 +13,7 @@ from spacevec_core.reading.formats.tables.layout import Row, content, find_separ
 _MOST_CHANNEL_ROWS = 40  # in a table that has a row for each channel
 _POLAR = re.compile(r"([\d.,eE+-]{1,30}) ?(?:V|pu)? ?[∠<@] ?([\d.,eE+−-]{1,30}) ?(?:°|deg)?")
 _RECTANGULAR = re.compile(r"\(?((?:[\d.eE+-]{1,30} ?[-+] ?|-?)[\d.eE+-]{1,30})[ij]\)?")
+_PHASOR_SIGN = re.compile("[∠<@ij]")
 _JUDGED_ROWS = 20
 
 
@@ -38,7 +39,9 @@ def reshaped(head: list[Row], rows: Iterator[Row], log: Log) -> Iterator[Row]:
 
 def _is_packed(head: list[Row]) -> bool:
     """Whether whole lines sit in single cells, as when a spreadsheet has opened a CSV with the wrong separator."""
-    filled = [row for row in head if any(row)]
+    if head and any(head[-1][1:]):
+        return False
+    filled = list(filter(any, head))
     if not filled or any(any(row[1:]) for row in filled[len(filled) // 2 :]):
         return False
     return len(re.findall(r"[,;\t]\s*-?\d", filled[-1][0])) > 1
@@ -66,9 +69,11 @@ def _turned(rows: Iterator[Row]) -> Iterator[Row]:
 
 
 def _phasor_columns(head: list[Row]) -> set[int]:
-    rows = [row for row in head if any(row)][-_JUDGED_ROWS:]
+    rows = list(islice(filter(any, reversed(head)), _JUDGED_ROWS))
+    if not _PHASOR_SIGN.search("".join(map("".join, rows))):
+        return set()
     found = {n for row in rows for n, cell in enumerate(row) if _POLAR.fullmatch(cell) or _RECTANGULAR.fullmatch(cell)}
-    return found if len(found) > 1 and len(rows[-1]) > max(found) else set()
+    return found if len(found) > 1 and len(rows[0]) > max(found) else set()
 
 
 def _phasor_parts(cell: str) -> Row:
