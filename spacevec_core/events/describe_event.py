@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, triple
+from spacevec_core.arrays import ComplexArray, triple, zero_filled
 from spacevec_core.detection import Detector
 from spacevec_core.events import verdicts
 from spacevec_core.events.rating.severity import Rating
@@ -33,7 +33,7 @@ def describe_event(
     angle, reach = float(np.degrees(shape.inclination)), intervals.inclination_reach(assessment.spread)
     by_shape = _shape_detection(assessment, detector)
     lows, highs = rating.lowest_pu, rating.highest_pu
-    by_rms = intervals.rms_detection(np.nan_to_num(np.where(1 - lows > highs - 1, lows, highs)), law.sigma)
+    by_rms = intervals.rms_detection(zero_filled(np.where(1 - lows > highs - 1, lows, highs)), law.sigma)
     jumps, jump = _phase_jumps(evidence)
     event = Event(
         kind=rating.kind,
@@ -57,7 +57,7 @@ def describe_event(
         phase_peaks_pu=triple(highs),
         phase_jump_deg=jump,
         phase_jumps_deg=jumps,
-        zero_sequence_pu=float(abs(evidence.during.mean())) if evidence.has_zero_sequence else None,
+        zero_sequence_pu=float(abs(evidence.during.sum())) / 3 if evidence.has_zero_sequence else None,
         shape_index=shape.shape_index,
         shape_index_interval=intervals.shape_interval(assessment.spread),
         inclination_deg=angle,
@@ -100,8 +100,8 @@ def _phase_jumps(evidence: Evidence) -> tuple[tuple[float | None, ...], float | 
     during, before = evidence.during, evidence.before
     if before is None:
         return (None, None, None), None
-    angles = np.degrees(np.angle(during * before.conj()))
-    readable = np.abs(during) > max(rule.NO_VOLTAGE, SIGNIFICANT * evidence.noise.deciding)
-    jumps = tuple(float(angle) if known else None for angle, known in zip(angles, readable, strict=True))
-    moved = np.abs(during) - np.abs(before)
-    return jumps, jumps[int(moved.argmin() if moved.min() < -HYSTERESIS else moved.argmax())]
+    angles, sizes = np.angle(during * before.conj(), deg=True).tolist(), np.abs(during)
+    least = max(rule.NO_VOLTAGE, SIGNIFICANT * evidence.noise.deciding)
+    jumps = tuple(angle if size > least else None for angle, size in zip(angles, sizes.tolist(), strict=True))
+    moved = (sizes - np.abs(before)).tolist()
+    return jumps, jumps[moved.index(min(moved) if min(moved) < -HYSTERESIS else max(moved))]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from spacevec_core.arrays import anywhere
 from spacevec_core.events.sag_type.evidence import Doubt, Evidence, PhasorNoise
 from spacevec_core.events.segmentation.edges import Disturbance
 from spacevec_core.events.segmentation.fault_states import WHOLE_CYCLE
@@ -64,7 +65,7 @@ def _doubts(measurement: Measurement, segmentation: Segmentation) -> tuple[Doubt
     typed = measurement.recording.samples[
         measurement.matrix.any(axis=0), round(disturbance.start) : round(segmentation.first.centre + measurement.period)
     ]
-    missing = 1 - np.isfinite(typed).mean()
+    missing = np.count_nonzero(~np.isfinite(typed)) / max(typed.size, 1)
     brief = disturbance.end - disturbance.start < WHOLE_CYCLE * measurement.period
     possible = [
         (
@@ -94,7 +95,7 @@ def _doubts(measurement: Measurement, segmentation: Segmentation) -> tuple[Doubt
             _MILD,
         ),
         (
-            np.any(np.diff(centres) > ADJACENT * measurement.period) or missing > _FEW_MISSING,
+            anywhere(centres[1:] - centres[:-1] > ADJACENT * measurement.period) or missing > _FEW_MISSING,
             "samples are missing",
             "There is a gap in or next to the event, so its start, end or depth may be wrong.",
             _SLIGHT,

@@ -4,15 +4,16 @@ A window is a whole number of samples and a cycle seldom is, so the DFT becomes 
 fundamental and its harmonics. The two are the same when they can be. One kernel serves every window.
 """
 
+import math
 from dataclasses import dataclass, fields
-from functools import lru_cache
-from typing import Any, Self
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
-from spacevec_core.arrays import ComplexArray, FloatArray, IntArray
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 
 MIN_PERIOD = 3.5
 """Samples a cycle. Four samples are the fewest that fix an offset and a phasor with one to spare."""
@@ -36,6 +37,19 @@ _SMALL_OFFSET = 1e-4
 """A share of the frequency over which leakage is linear."""
 _CHUNK = 30_000
 """Samples of each channel in hand at once, few enough to stay in the processor's cache."""
+_UNMIXED = np.eye(3).tolist()
+
+
+class Steps(NamedTuple):
+    """From each window to the next."""
+
+    samples: FloatArray
+    turn: FloatArray
+    """The common rotation of the phasors, in cycles and within half a cycle of zero."""
+    has_turn: BoolArray
+    """False where either window is nil."""
+    error: FloatArray
+    """The change that this rotation does not explain, as a share of the voltage."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +70,33 @@ class HalfCycleSeries:
         return len(self.centre)
 
     def __getitem__(self, index: slice | NDArray[Any]) -> Self:
-        return type(self)(*(getattr(self, f.name)[..., index] for f in fields(self)))
+        arrays = self.centre, self.period, self.phasors, self.mean, self.distortion
+        if isinstance(index, slice):
+            taken: list[Any] = [each[..., index] for each in arrays]
+        else:
+            # Plain indexing would lay the phases side by side in memory, where a maximum over them is 50 times slower.
+            places = index.nonzero()[0] if index.dtype == bool else index
+            taken = [each.take(places, axis=-1) for each in arrays]
+        return type(self)(*taken)
+
+    @cached_property
+    def sizes(self) -> FloatArray:
+        """The magnitudes of the phasors."""
+        return np.abs(self.phasors)
+
+    @cached_property
+    def level(self) -> FloatArray:
+        """The length of each window's phasors, over the three phases together."""
+        return np.asarray(np.sqrt((self.sizes**2).sum(axis=0)))
+
+    @cached_property
+    def steps(self) -> Steps:
+        product = (self.phasors[:, 1:] * self.phasors[:, :-1].conj()).sum(axis=0)
+        old, new, shared = self.level[:-1], self.level[1:], np.abs(product)
+        change, size = np.sqrt(np.maximum(old**2 + new**2 - 2 * shared, 0)), old + new
+        error = np.divide(2 * change, size, out=np.ones(len(size)), where=size > 0)
+        turn = np.arctan2(product.imag, product.real) / (2 * np.pi)
+        return Steps(self.centre[1:] - self.centre[:-1], turn, shared > 0, error)
 
     @classmethod
     def merge(cls, parts: list[Self]) -> Self:
@@ -66,40 +106,71 @@ class HalfCycleSeries:
 
     def rms(self, offsets: FloatArray) -> FloatArray:
         """Return the true RMS about each channel's standing offset."""
-        return np.asarray(np.sqrt(np.abs(self.phasors) ** 2 + self.distortion + (self.mean - offsets[:, None]) ** 2))
+        return np.asarray(np.sqrt(self.sizes**2 + self.distortion + (self.mean - offsets[:, None]) ** 2))
 
     def highest(self) -> float:
         """Return the largest phasor, leaving out those of a spike or a transient if there are any others."""
-        size = np.abs(self.phasors).max(axis=0)
+        return self._highest
+
+    @cached_property
+    def _highest(self) -> float:
+        size = self.sizes.max(axis=0)
         clean = self.distortion.max(axis=0) < _CLEAN * size**2
         return float(size[clean].max() if clean.any() else np.quantile(size, _USUAL_HIGH, method="higher"))
 
     def demodulated(self, period: float) -> ComplexArray:
         """Return the phasors in a frame that turns once in `period` samples."""
-        return np.asarray(self.phasors * np.exp(-2j * np.pi * self.centre / period))
+        return np.asarray(self.phasors * np.exp(-2j * np.pi / period * self.centre))
 
 
 def harmonic_basis(size: int, period: float, orders: int) -> FloatArray:
     """Return the columns 1, √2·cos θ, −√2·sin θ, √2·cos 2θ, ..., with θ = 0 in the middle of `size` samples."""
-    turn = np.exp(-2j * np.pi * (np.arange(size) - (size - 1) / 2) / period)
-    waves = np.sqrt(2) * np.cumprod(np.repeat(turn[:, None], orders, axis=1), axis=1)
-    return np.column_stack([np.ones(size), waves.view(float)])
+    waves = np.empty((orders, size), complex)
+    waves[:] = np.exp(-2j * np.pi / period * np.arange((1 - size) / 2, size / 2))
+    # Each pass doubles the orders that are known.
+    known = 1
+    while known < orders:
+        np.multiply(waves[: min(known, orders - known)], waves[known - 1], out=waves[known : 2 * known])
+        known *= 2
+    rows = np.empty((1 + 2 * orders, size))
+    rows[0], rows[1::2], rows[2::2] = 1, math.sqrt(2) * waves.real, math.sqrt(2) * waves.imag
+    return rows.T
+
+
+def fit_weights(basis: FloatArray, wanted: slice | list[int]) -> FloatArray:
+    """Return the weights on the samples that give some coefficients of a least-squares fit, one a column."""
+    return np.asarray(basis @ np.linalg.solve(basis.T @ basis, np.eye(basis.shape[1])[:, wanted]))
+
+
+class _Kernel(NamedTuple):
+    basis: FloatArray
+    """Of the offset and the fundamental."""
+    weights: FloatArray
+    """Those that give their three coefficients."""
+    both: FloatArray
+    """The weights and then the basis, one a row."""
+    gram: FloatArray
 
 
 @lru_cache(maxsize=16)
-def _kernel(period: float) -> tuple[FloatArray, FloatArray]:
-    """Return the offset's and the fundamental's basis, and the weights that give their three coefficients."""
+def _kernel(period: float) -> _Kernel:
     size = round(period)
     basis = harmonic_basis(size, period, 1 if size > _LONG_WINDOW else min(_FITTED_ORDERS, max(size // 2 - 1, 1)))
-    return basis[:, :_FITTED].copy(), np.array(np.linalg.solve(basis.T @ basis, basis.T)[:_FITTED].T, dtype=float)
+    both = np.concatenate([fit_weights(basis, slice(_FITTED)).T, basis.T[:_FITTED]])
+    return _Kernel(both[_FITTED:].T, both[:_FITTED].T, both, both[_FITTED:] @ basis[:, :_FITTED])
 
 
 def leakage_slope(period: float) -> float:
     """Return how much of a phasor's conjugate leaks into it, for each share by which the frequency is off."""
-    _, weights = _kernel(period)
+    weights = _kernel(period).weights
     off_frequency = harmonic_basis(len(weights), period / (1 + _SMALL_OFFSET), 1)
     real, imaginary = np.diagonal(off_frequency.T @ weights)[1:]
     return float((real - imaginary) / 2 / _SMALL_OFFSET)
+
+
+def block_gain(width: int, period: float) -> float:
+    """Return the factor on the fundamental of averaging so many samples."""
+    return math.sin(math.pi * width / period) / (width * math.sin(math.pi / period))
 
 
 def window_centres(first: float, stop: float, period: float) -> FloatArray:
@@ -112,44 +183,57 @@ def window_centres(first: float, stop: float, period: float) -> FloatArray:
 def window_starts(centres: FloatArray, period: float, length: int) -> IntArray:
     """Return the first sample of the window nearest to each centre that lies within the record."""
     size = round(period)
-    return np.asarray(np.clip(np.rint(centres - (size - 1) / 2), 0, length - size).astype(np.int64))
+    return np.minimum(np.maximum(np.rint(centres - (size - 1) / 2), 0), length - size).astype(np.int64)
 
 
 def mix(matrix: FloatArray, samples: FloatArray) -> FloatArray:
     """Return `matrix @ samples`, in which a channel that is not used cannot spread its NaN."""
-    used = matrix.any(axis=0)
+    used = list(map(any, matrix.T.tolist()))
+    if not all(used):
+        matrix, samples = matrix[:, used], samples[used]
     with np.errstate(invalid="ignore"):
-        return np.tensordot(matrix[:, used], samples[used], axes=1)
+        return matrix @ samples if samples.ndim == 2 else np.tensordot(matrix, samples, axes=1)
 
 
 def measure_windows(
     samples: FloatArray, centres: FloatArray, period: float, matrix: FloatArray | None = None
 ) -> HalfCycleSeries:
     """Measure the cycle around each centre, after mixing the channels by `matrix`. Windows in gaps are left out."""
-    basis, weights = _kernel(period)
-    size = len(basis)
+    kernel, size = _kernel(period), round(period)
     starts = window_starts(centres, period, samples.shape[1])
-    view = sliding_window_view(samples, size, axis=1)
-    both = np.hstack([weights, basis])
-    sums = np.empty((len(samples), len(starts), 2 * _FITTED))
-    energy = np.empty(sums.shape[:2])
-    step = max(1, _CHUNK // size)
+    view = _sliding(samples, size)
+    sums, energy = np.empty((len(samples), 2 * _FITTED, len(starts))), np.empty((len(samples), len(starts)))
+    step, is_whole = max(1, _CHUNK // size), True
     for first in range(0, len(starts), step):
         part = slice(first, first + step)
         windows = view[:, starts[part]]
-        if matrix is not None and not np.array_equal(matrix, np.eye(3)):
+        if matrix is not None and matrix.tolist() != _UNMIXED:
             windows = mix(matrix, windows)
-        energy[:, part] = np.einsum("pwk,pwk->pw", windows, windows)
-        if not np.isfinite(energy[:, part]).all():
-            _fill_missing(windows, basis)
-            energy[:, part] = np.einsum("pwk,pwk->pw", windows, windows)
-        sums[:, part] = windows @ both
-    fit, projection = sums[..., :_FITTED], sums[..., _FITTED:]
-    left = energy + ((fit @ (basis.T @ basis) - 2 * projection) * fit).sum(axis=-1)
-    phasors = fit[..., 1] + 1j * fit[..., 2]
-    middles = np.asarray(starts + (size - 1) / 2, dtype=float)
-    series = HalfCycleSeries(middles, np.full(len(starts), period), phasors, fit[..., 0], np.maximum(left, 0) / size)
-    return series[np.flatnonzero(np.isfinite(energy).all(axis=0))]
+        if not math.isfinite(_energy(windows, energy[:, part])):
+            _fill_missing(windows, kernel.basis)
+            is_whole &= math.isfinite(_energy(windows, energy[:, part]))
+        sums[..., part] = (windows @ kernel.both.T).transpose(0, 2, 1)
+    fit, projection = sums[:, :_FITTED], sums[:, _FITTED:]
+    left = energy + ((kernel.gram @ fit - 2 * projection) * fit).sum(axis=1)
+    phasors, middles = fit[:, 1] + 1j * fit[:, 2], np.add(starts, (size - 1) / 2)
+    series = HalfCycleSeries(
+        middles, np.full(len(starts), period), phasors, fit[:, 0].copy(), np.maximum(left, 0) / size
+    )
+    return series if is_whole else series[np.flatnonzero(np.isfinite(energy).all(axis=0))]
+
+
+def _sliding(samples: FloatArray, size: int) -> FloatArray:
+    """Return a view of the `size` samples from each one on."""
+    if size > samples.shape[1]:
+        raise ValueError("The window is longer than the record.")
+    shape = len(samples), samples.shape[1] - size + 1, size
+    return as_strided(samples, shape, (*samples.strides, samples.strides[1]), writeable=False)
+
+
+def _energy(windows: FloatArray, out: FloatArray) -> float:
+    """Write each window's sum of squares, and return the largest, which is not finite if a sample is missing."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        return float(np.vecdot(windows, windows, out=out).max())
 
 
 def measure_again(samples: FloatArray, windows: HalfCycleSeries, matrix: FloatArray | None = None) -> HalfCycleSeries:
@@ -172,15 +256,14 @@ def _fill_missing(windows: FloatArray, basis: FloatArray) -> None:
     windows[mendable] = np.where(known, rows, fit @ basis.T)
 
 
-def frequency_offsets(windows: HalfCycleSeries, period: float) -> tuple[FloatArray, FloatArray]:
+def frequency_offsets(
+    windows: HalfCycleSeries, period: float, within: slice = slice(None)
+) -> tuple[FloatArray, FloatArray]:
     """Return the frequency from each window to the next, as a share above that of `period`, and its likely error.
 
-    The error is the change that a common rotation does not explain, as a share of the voltage.
+    The error is the change that a common rotation does not explain, as a share of the voltage. `within` picks steps.
     """
-    phasors = windows.demodulated(period)
-    old, new = phasors[:, :-1], phasors[:, 1:]
-    turn = np.angle((new * old.conj()).sum(axis=0))
-    size = np.linalg.norm(old, axis=0) + np.linalg.norm(new, axis=0)
-    change = np.linalg.norm(new - old * np.exp(1j * turn), axis=0)
-    error = np.divide(2 * change, size, out=np.ones_like(size), where=size > 0)
-    return turn * period / (2 * np.pi * np.maximum(np.diff(windows.centre), 1)), error
+    steps = windows.steps
+    samples = steps.samples[within]
+    slip = steps.turn[within] - samples / period
+    return (slip - np.rint(slip)) * steps.has_turn[within] * period / np.maximum(samples, 1), steps.error[within]

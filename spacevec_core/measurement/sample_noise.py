@@ -1,8 +1,10 @@
 """The noise on the samples: what is left of steady cycles after fitting the supply and its harmonics."""
 
+import math
+
 import numpy as np
 
-from spacevec_core.arrays import FloatArray
+from spacevec_core.arrays import FloatArray, median
 from spacevec_core.measurement.half_cycle_rms import HalfCycleSeries, frequency_offsets, harmonic_basis, mix
 from spacevec_core.transforms.components import CLARKE
 
@@ -20,34 +22,37 @@ _RAMPS, _RAMP_SAMPLES = 3, 12
 """Ramps on the offset and the fundamental's two parts take up drift, in a block with this many samples or more."""
 _RIDGE = 1e-9
 """Added to the diagonal of the normal equations, which a block with gaps can make singular."""
+_ONE_THREAD = 250_000
+"""Multiplications in a matrix product. Beyond this BLAS starts threads, which on a busy machine cost fifty times the
+work."""
 _SPOILT = 3
 """Times the median variance. A block with more holds a transient."""
 
 
 def noise_gain(matrix: FloatArray) -> float:
     """Return the noise of one axis of the space vector for unit noise on each channel."""
-    return float(np.linalg.norm(CLARKE[:2] @ matrix) / np.sqrt(2))
+    return math.sqrt(((CLARKE[:2] @ matrix) ** 2).sum() / 2)
 
 
 def estimate_noise(samples: FloatArray, steady: HalfCycleSeries, matrix: FloatArray) -> float:
     """Return the deviation of one sample."""
-    period = float(np.median(steady.period))
+    period = float(median(steady.period))
     first = round(steady.centre[0] - (round(steady.period[0]) - 1) / 2)
     stop = round(steady.centre[-1] + (round(steady.period[-1]) + 1) / 2)
     if len(steady) > 1:
         period /= 1 + float(frequency_offsets(steady, period)[0].mean())
     stride = max(1, int(period // _NOISE_PERIOD))
     period /= stride
-    values = mix(CLARKE[:2] @ matrix, samples[:, first:stop:stride])
+    values = samples[:, first:stop:stride]
     size = min(values.shape[1], round(_NOISE_CYCLES * period))
     count = min(values.shape[1] // size, _NOISE_BLOCKS)
-    blocks = values[:, : count * size].reshape(2, count, size)
+    blocks = mix(CLARKE[:2] @ matrix, values[:, : count * size]).reshape(2, count, size)
 
     basis = harmonic_basis(
         size, period, max(1, int(min(_NOISE_ORDERS, period / 2 - _BELOW_NYQUIST, size / _SAMPLES_AN_ORDER)))
     )
     if size >= _RAMP_SAMPLES:
-        basis = np.hstack([basis, basis[:, :_RAMPS] * np.linspace(-1, 1, size)[:, None]])
+        basis = np.concatenate([basis.T, basis.T[:_RAMPS] * (2 / (size - 1) * np.arange(size) - 1)]).T
     whole = np.isfinite(blocks).all(axis=(0, 2))
     if not whole.any():
         present = np.isfinite(blocks[:, 0]).all(axis=0)
@@ -56,10 +61,14 @@ def estimate_noise(samples: FloatArray, steady: HalfCycleSeries, matrix: FloatAr
 
 
 def _residual(blocks: FloatArray, basis: FloatArray) -> float:
-    # At this size BLAS starts threads, which on a busy machine cost fifty times the work. einsum does not.
-    columns, rows = np.ascontiguousarray(basis.T), blocks.reshape(-1, len(basis))
-    gram = np.einsum("ik,jk->ij", columns, columns) + _RIDGE * np.eye(len(columns))
-    fit = np.linalg.solve(gram, np.einsum("ik,bk->ib", columns, rows))
-    left = (rows - np.einsum("ib,ik->bk", fit, columns)).reshape(blocks.shape)
-    variance = (left**2).sum(axis=-1).mean(axis=0) / max(len(basis) - basis.shape[1], 1)
-    return float(np.sqrt(variance[variance <= _SPOILT * np.median(variance)].mean()))
+    rows, count = blocks.reshape(-1, len(basis)), basis.shape[1]
+    both = np.concatenate([basis.T, rows])
+    step = max(_ONE_THREAD // (len(both) * count), 1)
+    parts = [slice(first, first + step) for first in range(0, len(basis), step)]
+    sums = np.zeros((len(both), count))
+    for part in parts:
+        sums += both[:, part] @ basis[part]
+    fit = np.linalg.solve(sums[:count] + _RIDGE * np.eye(count), sums[count:].T).T
+    left = (rows - np.concatenate([fit @ basis[part].T for part in parts], axis=1)).reshape(blocks.shape)
+    variance = (left**2).sum(axis=(0, 2)) / (len(blocks) * max(len(basis) - count, 1))
+    return float(np.sqrt(variance[variance <= _SPOILT * median(variance)].mean()))

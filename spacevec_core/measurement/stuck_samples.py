@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray, runs, zero_filled
+from spacevec_core.arrays import FloatArray, median, runs, zero_filled
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.half_cycle_rms import HalfCycleSeries
 from spacevec_core.measurement.wiring import DEAD
@@ -74,15 +74,24 @@ def _froze_alone(row: FloatArray, first: int, stop: int, period: int) -> bool:
     return bool(abs(after - before) < _SAME_SWING * before and abs(row[first]) > _AWAY_FROM_ZERO * before / 2)
 
 
+def _may_clip(row: FloatArray, run: int) -> bool:
+    """A flat top of that length holds two neighbouring probes, and no probe lies beyond it."""
+    probes = np.ascontiguousarray(row[:: run // 2])
+    repeated = probes[1:][probes[1:] == probes[:-1]]
+    return bool(
+        len(repeated) and (repeated.max() == np.fmax.reduce(probes) or repeated.min() == np.fmin.reduce(probes))
+    )
+
+
 def check_clipping(recording: Recording, windows: HalfCycleSeries, findings: Findings) -> None:
     """Warn of channels that stay at their extreme value for longer than a sine wave can."""
-    period = float(np.median(windows.period))
+    period = float(median(windows.period))
     run = max(2, int(np.ceil(_FLAT_TOP * period)))
-    size = np.abs(windows.phasors).max(axis=1)
+    size = windows.sizes.max(axis=1)
     for name, row, live in zip(
         recording.voltage_names, recording.samples, size > DEAD * windows.highest(), strict=False
     ):
-        for extreme in (np.fmax.reduce(row), np.fmin.reduce(row)) if live else ():
+        for extreme in (np.fmax.reduce(row), np.fmin.reduce(row)) if live and _may_clip(row, run) else ():
             at = np.flatnonzero(row == extreme)
             if np.any(at[run:] - at[: max(len(at) - run, 0)] == run):
                 findings.clipped.append(name)

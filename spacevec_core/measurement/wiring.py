@@ -61,7 +61,7 @@ def recorded_phases(recording: Recording, findings: Findings) -> FloatArray:
 def find_repairs(recording: Recording, windows: HalfCycleSeries, findings: Findings) -> Repairs:
     """Return how to turn the channels into phase voltages. The offsets are left for the caller to measure."""
     names = recording.voltage_names
-    size = np.abs(windows.phasors)
+    size = windows.sizes
     dead = size.max(axis=1) < DEAD * windows.highest()
     energised = windows[size.max(axis=0) > LIVE * windows.highest()]
     live, lost = energised.phasors, [name for name, is_dead in zip(names, dead, strict=False) if is_dead]
@@ -91,7 +91,7 @@ def find_repairs(recording: Recording, windows: HalfCycleSeries, findings: Findi
         )
     # A deep fault leaves the two sequences nearly equal, so it says little of the rotation.
     lean = (backward - forward) / np.maximum(backward + forward, _TINY * size.max())
-    reverse = bool(np.sum(lean**_ROUNDNESS) > 0 and lean.max() > _CLEAR_LEAN)
+    reverse = bool(lean.max() > _CLEAR_LEAN and np.sum(lean**_ROUNDNESS) > 0)
     if reverse:
         findings.warnings.append(
             "The phases rotate in the order a, c, b. Types keep the channels' own names; if two leads were swapped "
@@ -126,8 +126,10 @@ def opens_in_short_circuit(recording: Recording, period: float, collapsed: bool)
 
     Dead voltage channels beside a load show steady currents instead.
     """
-    currents, centres = recording.currents, window_centres(0, recording.samples.shape[1], period)
-    if currents is None or currents.shape != recording.samples.shape or len(centres) < 2:
+    currents = recording.currents
+    if currents is None or currents.shape != recording.samples.shape:
+        return False
+    if len(centres := window_centres(0, recording.samples.shape[1], period)) < 2:
         return False
     opening = measure_windows(recording.samples, centres[:1], period)
     if not collapsed and not np.all(opening.distortion > _RAGGED * np.abs(opening.phasors) ** 2):
@@ -143,7 +145,7 @@ def opens_in_short_circuit(recording: Recording, period: float, collapsed: bool)
 
 def _balanced_cycles(phasors: ComplexArray) -> int:
     vp, vn, v0 = np.abs(sequences(phasors))
-    return int(np.sum(np.minimum(vp, vn) + v0 < _BALANCED * np.maximum(vp, vn)))
+    return int(np.count_nonzero(np.minimum(vp, vn) + v0 < _BALANCED * np.maximum(vp, vn)))
 
 
 def _signs(live: ComplexArray, names: tuple[str, ...], findings: Findings) -> FloatArray:

@@ -10,6 +10,13 @@ from spacevec_core.noise.rice import phase_pdf, phase_reach
 from spacevec_core.noise.tabulated import TabulatedLaw
 from spacevec_core.transforms.ellipse import SECTOR_WIDTH, SECTORS
 
+_FAR_STRONGER = 30
+"""Times the weaker phasor, and times the noise. The stronger one's error then only blurs the other's law a little."""
+_BLUR, _BLUR_WEIGHTS = np.polynomial.hermite_e.hermegauss(6)
+_CENTRES = np.radians(list(SECTORS.values()))[:, None] + math.pi * np.arange(-1, 3)
+"""Each sector recurs every π, and up to two of its copies overlap the support."""
+_EDGES = SECTOR_WIDTH / 2 * np.array([-1, 1])[:, None, None]
+
 
 class Inclination(TabulatedLaw):
     """The inclination in radians, on `centre` ± π/2. Sizes are in units of σ; an infinite one is free of noise.
@@ -29,6 +36,10 @@ class Inclination(TabulatedLaw):
     def _standard_pdf(self, t: FloatArray) -> FloatArray:
         if math.isinf(self._strong):
             return phase_pdf(t, self._weak)
+        if self._strong > _FAR_STRONGER * max(self._weak, 2):
+            # The sine of a strong phasor's error is normal, so Gauss–Hermite nodes fit it exactly.
+            half = phase_pdf(t[t.size // 2 :, None] - np.arcsin(_BLUR / self._strong), self._weak) @ _BLUR_WEIGHTS
+            return np.concatenate([half[::-1], half]) / math.sqrt(2 * math.pi)
         reach = phase_reach(self._strong)
         count = 16 + math.ceil(3 * reach * self._strong)
         turn = reach * ((2 * np.arange(count) + 1) / count - 1)
@@ -37,12 +48,13 @@ class Inclination(TabulatedLaw):
 
     def sector_probabilities(self) -> dict[str, float]:
         """Return the probability that the inclination falls in each sag type's sector."""
-        # Each sector recurs every π, and up to two of its copies overlap the support.
-        centres = np.radians(list(SECTORS.values()))[:, None] + math.pi * np.arange(-1, 3) - self._loc % math.pi
+        place = self._loc / SECTOR_WIDTH + 0.5
+        if min(place % 1, -place % 1) * SECTOR_WIDTH > self._scale * self._high:
+            return {name: float(n == math.floor(place) % len(SECTORS)) for n, name in enumerate(SECTORS)}
         # The law is symmetric, so every sector is mirrored into the upper tail, where small shares stay accurate.
-        middle = self._loc + np.abs(centres)
-        shares = (self.sf(middle - SECTOR_WIDTH / 2) - self.sf(middle + SECTOR_WIDTH / 2)).sum(axis=1)
-        return dict(zip(SECTORS, np.clip(shares, 0, 1).tolist(), strict=True))
+        edges = np.abs(_CENTRES - self._loc % math.pi) + _EDGES
+        nearer, further = np.minimum(self._table.sf(edges / self._scale), 1) * (edges < math.pi / 2)
+        return dict(zip(SECTORS, (nearer - further).sum(axis=1).clip(0, 1).tolist(), strict=True))
 
     @cached_property
     def _moments(self) -> tuple[float, float]:

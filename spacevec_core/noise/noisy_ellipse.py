@@ -8,7 +8,7 @@ from spacevec_core import checks
 from spacevec_core.noise.axes import SemiMajor, SemiMinor
 from spacevec_core.noise.inclination import Inclination
 from spacevec_core.noise.law import Law
-from spacevec_core.noise.shape_index import ShapeIndex
+from spacevec_core.noise.shape_index import ShapeIndex, one_probability_below
 from spacevec_core.transforms.ellipse import THRESHOLD, Ellipse
 
 _FINEST = 1e-11
@@ -45,7 +45,7 @@ class NoisyEllipse:
         floor = _FINEST * max(abs(self.vp), abs(self.vn))
         object.__setattr__(self, "sigma", max(checks.positive("sigma", self.sigma), floor))
 
-    @property
+    @cached_property
     def noise_free(self) -> Ellipse:
         return Ellipse(self.vp, self.vn)
 
@@ -83,7 +83,7 @@ class NoisyEllipse:
 
     def detection_probability(self, threshold: float = THRESHOLD) -> float:
         """Return the probability that the measured shape index is below `threshold`."""
-        return float(self.shape_index.cdf(checks.within("The threshold", threshold, 0, 1)))
+        return one_probability_below(checks.within("The threshold", threshold, 0, 1), self.snr_positive, self.snr_2020)
 
     def sector_probabilities(self) -> dict[str, float]:
         """Return the probability that the papers' sector rule names each sag type, detected or not."""

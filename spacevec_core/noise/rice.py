@@ -16,9 +16,10 @@ from spacevec_core.noise.law import Law
 
 REACH = 9.5
 """Noise moves a phasor further than this many σ with a probability below 10⁻¹⁹."""
+UNDERFLOW = 39.0
+"""A Gaussian tail this far out is below the smallest double."""
 
 _LARGE = 12.0  # From this radius on, the quadrature's outermost node lies well inside the circle.
-_UNDERFLOW = 39.0  # A Gaussian tail this far out is below the smallest double.
 _NODES, _WEIGHTS = (half[10:] for half in np.polynomial.hermite_e.hermegauss(20))
 
 
@@ -37,7 +38,7 @@ def rice_cdf(radius: ArrayLike, size: ArrayLike) -> FloatArray:
     """
     b, a = np.broadcast_arrays(np.asarray(radius, dtype=float), np.asarray(size, dtype=float))
     result = np.zeros(b.shape)
-    reached = a - b < _UNDERFLOW
+    reached = a - b < UNDERFLOW
     small, large = reached & (b < _LARGE), reached & (b >= _LARGE)
     result[small] = special.chndtr(b[small] ** 2, 2, a[small] ** 2)
     if large.any():
@@ -117,7 +118,7 @@ class Rice(Law):
         return marcum_q(self._size, self._radius(x))
 
     def _radius(self, x: FloatArray) -> FloatArray:
-        return np.minimum(x / self._sigma, self._size + 2 * _UNDERFLOW)
+        return np.minimum(x / self._sigma, self._size + 2 * UNDERFLOW)
 
     @cached_property
     def _moments(self) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from scipy import special
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.noise.law import Law
-from spacevec_core.noise.rice import REACH, bessel_term, rice_cdf
+from spacevec_core.noise.rice import REACH, UNDERFLOW, bessel_term, rice_cdf
 from spacevec_core.transforms.ellipse import unbalance_ratio
 
 
@@ -45,6 +45,17 @@ def probability_below(index: ArrayLike, x0: ArrayLike, y0: ArrayLike) -> FloatAr
     """Return P(SI < index) for an index in [0, 1]. The three arguments broadcast."""
     u, larger, smaller = unbalance_ratio(index), np.maximum(x0, y0), np.minimum(x0, y0)
     return np.asarray(np.clip(ratio_sf(u, larger, smaller) - ratio_cdf(u, smaller, larger), 0, 1))
+
+
+def one_probability_below(index: float, x0: float, y0: float) -> float:
+    """Return `probability_below` for one case. Most lie so far from the index that it is 0 or 1 to the last digit."""
+    if index in (0, 1):
+        return float(index)
+    u = (1 - index) / (1 + index)
+    beyond = (min(x0, y0) - u * max(x0, y0)) / math.hypot(1, u)
+    if beyond > REACH or beyond < -UNDERFLOW:
+        return float(beyond > 0)
+    return float(probability_below(index, x0, y0))
 
 
 def probability_above(index: ArrayLike, x0: ArrayLike, y0: ArrayLike) -> FloatArray:

@@ -24,11 +24,18 @@ class _Table:
         density = density / (width * (density @ _WEIGHTS).sum())
         self.mass = width * density * _WEIGHTS
         self._series = _FIT @ density.T
-        self._rising = width / 2 * _FROM_LEFT @ self._series
-        self._falling = -width / 2 * _FROM_RIGHT @ self._series
-        panels = self.mass.sum(axis=1)
-        self._rising[0, 1:] += np.cumsum(panels)[:-1]
-        self._falling[0, :-1] += np.cumsum(panels[::-1])[::-1][1:]
+
+    @cached_property
+    def _rising(self) -> FloatArray:
+        series = self._width / 2 * _FROM_LEFT @ self._series
+        series[0, 1:] += self.mass.sum(axis=1).cumsum()[:-1]
+        return np.asarray(series)
+
+    @cached_property
+    def _falling(self) -> FloatArray:
+        series = -self._width / 2 * _FROM_RIGHT @ self._series
+        series[0, :-1] += self.mass.sum(axis=1)[::-1].cumsum()[::-1][1:]
+        return np.asarray(series)
 
     def pdf(self, t: FloatArray) -> FloatArray:
         return self._read(self._series, t, 0, 0)
@@ -57,7 +64,11 @@ class TabulatedLaw(Law):
     def __init__(self, loc: float, scale: float, low: float, high: float, panels: int) -> None:
         self._loc, self._scale, self._low, self._high = loc, scale, low, high
         self._width = (high - low) / panels
-        self._nodes = low + self._width * (np.arange(panels)[:, None] + _NODES)
+        self._panels = panels
+
+    @cached_property
+    def _nodes(self) -> FloatArray:
+        return self._low + self._width * (np.arange(self._panels)[:, None] + _NODES)
 
     @abstractmethod
     def _standard_pdf(self, t: FloatArray) -> FloatArray:

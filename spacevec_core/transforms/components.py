@@ -17,13 +17,14 @@ A = complex(-0.5, np.sqrt(3) / 2)
 
 CLARKE: FloatArray = np.sqrt(2 / 3) * np.array([[1, -0.5, -0.5], [0, A.imag, -A.imag], [np.sqrt(0.5)] * 3])
 FORTESCUE: ComplexArray = np.array([[1, A, A.conjugate()], [1, A.conjugate(), A], [1, 1, 1]]) / np.sqrt(3)
+_INVERSE_FORTESCUE = FORTESCUE.conj().T
 
 
 def _apply(matrix: NDArray[Any], values: ArrayLike) -> NDArray[Any]:
     array = np.asarray(values)
     if array.shape[:1] != (3,):
         raise ParameterError(f"Three phases are needed along the first axis, but the shape is {array.shape}.")
-    return np.dot(matrix, array) if array.ndim <= 2 else np.tensordot(matrix, array, axes=1)
+    return matrix.dot(array) if array.ndim <= 2 else np.tensordot(matrix, array, axes=1)
 
 
 def clarke(abc: ArrayLike) -> NDArray[Any]:
@@ -108,7 +109,7 @@ def inverse_fortescue(sequences: ArrayLike) -> ComplexArray:
     ParameterError
         If the first axis does not hold three sequences.
     """
-    return _apply(FORTESCUE.conj().T, sequences)
+    return _apply(_INVERSE_FORTESCUE, sequences)
 
 
 def space_vector(abc: ArrayLike) -> ComplexArray:

@@ -61,12 +61,13 @@ def inclination(vp: ArrayLike, vn: ArrayLike) -> FloatArray:
         From the α axis, in [0, π). [rad]
     """
     # A tiny negative angle wraps to π itself; the second modulo brings that to 0.
-    return np.asarray((np.angle(np.asarray(vp)) - np.angle(np.asarray(vn))) / 2 % np.pi % np.pi)[()]
+    p, n = np.asarray(vp), np.asarray(vn)
+    return np.asarray((np.arctan2(p.imag, p.real) - np.arctan2(n.imag, n.real)) / 2 % np.pi % np.pi)[()]
 
 
 def sector_index(angle: ArrayLike) -> IntArray:
     """Return the position in `SECTORS` of the sector that holds each inclination, given in radians."""
-    return np.asarray(np.floor(np.asarray(angle) / SECTOR_WIDTH + 0.5).astype(np.int64) % 6)
+    return np.asarray(np.floor(np.asarray(angle)[()] / SECTOR_WIDTH + 0.5).astype(np.int64) % 6)
 
 
 def sector(angle: float) -> str:
@@ -103,7 +104,7 @@ def unbalance_ratio(index: ArrayLike) -> FloatArray:
     float or ndarray
         |Vn|/|Vp|, as a share.
     """
-    z = np.asarray(index, dtype=float)
+    z = np.asarray(index, dtype=float)[()]
     return np.asarray((1 - z) / (1 + z))[()]
 
 
@@ -132,8 +133,8 @@ class Ellipse:
     @classmethod
     def from_phases(cls, phasors: ArrayLike) -> Self:
         """Return the ellipse of the RMS phasors (Va, Vb, Vc)."""
-        vp, vn, _ = fortescue(phasors)
-        return cls(complex(vp), complex(vn))
+        parts = fortescue(phasors)
+        return cls(complex(parts[0]), complex(parts[1]))
 
     @classmethod
     def from_shape(cls, index: float, angle: float, vp: float = 1.0) -> Self:
@@ -151,12 +152,14 @@ class Ellipse:
 
     @property
     def shape_index(self) -> float:
-        return float(shape_index(self.vp, self.vn))
+        x, y = abs(self.vp), abs(self.vn)
+        return abs(x - y) / (x + y) if x + y else 1.0
 
     @property
     def inclination(self) -> float:
         """In radians, in [0, π)."""
-        return float(inclination(self.vp, self.vn))
+        twice = math.atan2(self.vp.imag, self.vp.real) - math.atan2(self.vn.imag, self.vn.real)
+        return twice / 2 % math.pi % math.pi
 
     @property
     def sector(self) -> str:

@@ -3,7 +3,9 @@
 Each test returns a cause with its evidence, or nothing. They are tried in the order of `_TESTS`.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -67,8 +69,13 @@ class Observation:
     period: float
     onset: Onset
     course: Course
-    phasors: Superimposed | None
+    fit: Callable[[], Superimposed | None]
     segmentation: Segmentation | None
+
+    @cached_property
+    def phasors(self) -> Superimposed | None:
+        """Without currents, few causes need them."""
+        return self.fit()
 
     @property
     def step(self) -> str:
@@ -161,7 +168,7 @@ def _transformer(seen: Observation) -> Finding | None:
 
 def _capacitor(seen: Observation) -> Finding | None:
     settled = seen.course.change[:, _SETTLED_WINDOWS]
-    rise = float(settled.mean()) if settled.size else 0.0
+    rise = float(settled.sum()) / max(settled.size, 1)
     if rise < _LEAST_RISE or seen.onset.peak < max(_PEAK_OVER_STEP * np.abs(settled).max(), _RINGING_PEAK):
         return None
     found, (lowest, highest) = ringing(seen.onset, seen.period), _RINGING_ORDERS

@@ -1,10 +1,11 @@
 """How the voltage goes on after an onset: how far it moves, and whether it stays, fades or returns at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, anywhere
 from spacevec_core.measurement.measure import Measurement
 
 _HORIZON_S = 20
@@ -22,6 +23,7 @@ _SHARP = 0.55
 """Of the change, gone within one edge. Motors and transformers stay below 0.5, and faults above 0.8."""
 _NEW_CHANGE, _LEAST_NEW_CHANGE = 0.5, 0.015
 """A further departure of this share of the first change, and at least this much per unit, is another event."""
+_EPS = float(np.finfo(float).eps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,20 +42,19 @@ class Course:
     """The window in which most of the change has gone."""
     cycle_s: float
 
-    @property
+    @cached_property
     def depth(self) -> float:
         return float(self.size[:_FIRST_WINDOWS].max())
 
-    @property
+    @cached_property
     def first_change(self) -> float:
         """Of the magnitude that moves most, with its sign."""
-        early = self.change[:, :_FIRST_WINDOWS].mean(axis=1)
-        return float(early[np.abs(early).argmax()])
+        return max(_early(self.change), key=abs)
 
-    @property
+    @cached_property
     def is_cleared(self) -> bool:
         """Whether the voltage returns within one edge, as it does when a breaker opens."""
-        size = np.append(self.size[0], self.size)
+        size = np.concatenate([self.size[:1], self.size])
         fall = (size[: max(len(size) - _EDGE_WINDOWS, 0)] - size[_EDGE_WINDOWS:]).max(initial=0)
         return self.returned is not None and bool(fall > _SHARP * self.depth)
 
@@ -68,15 +69,15 @@ def follow(measurement: Measurement, floor: float, onset: float) -> Course | Non
     windows, period = measurement.windows, measurement.period
     horizon = onset + _HORIZON_S * measurement.recording.fs
     edges = [floor + period / 2 - 1, onset - period / 2, onset + period / 2 - 1, horizon]
-    earliest, last, first, stop = np.searchsorted(windows.centre, edges).tolist()
+    earliest, last, first, stop = windows.centre.searchsorted(edges).tolist()
     if last <= earliest or stop <= first:
         return None
-    steady = windows.phasors[:, max(earliest, last - _BEFORE_WINDOWS) : last] / measurement.reference
-    before = _aligned(steady, steady[:, -1]).mean(axis=1)
+    steady = windows.phasors[:, max(earliest, last - _BEFORE_WINDOWS) : last]
+    before = _aligned(steady, steady[:, -1]).sum(axis=1) / (steady.shape[1] * measurement.reference)
     # Most events are over long before the horizon.
     for end in (min(first + _USUAL_WINDOWS, stop), stop):
         phasors = windows.phasors[:, first:end] / measurement.reference
-        size = np.maximum(np.abs(_aligned(phasors, before) - before[:, None]).max(axis=0), np.finfo(float).eps)
+        size = np.maximum(np.abs(_aligned(phasors, before) - before[:, None]).max(axis=0), _EPS)
         depth = size[:_FIRST_WINDOWS].max()
         if end == stop or (size[:-_EDGE_WINDOWS] < _SETTLED * depth).any():
             break
@@ -88,10 +89,14 @@ def follow(measurement: Measurement, floor: float, onset: float) -> Course | Non
         len(size) if settled is None else settled + _EDGE_WINDOWS, len(size) if another is None else another + 1
     )
     change = np.abs(phasors[:, :count]) - np.abs(before)[:, None]
-    early = change[:, :_FIRST_WINDOWS].mean(axis=1)
-    unbalance = float(np.ptp(early) / max(np.abs(early).max(), np.finfo(float).eps))
+    early = _early(change)
+    unbalance = (max(early) - min(early)) / max(*map(abs, early), _EPS)
     returned = returned if returned is not None and returned < count else None
     return Course(first, change, size[:count], unbalance, returned, 1 / measurement.f0)
+
+
+def _early(change: FloatArray) -> list[float]:
+    return [sum(phase) / len(phase) for phase in change[:, :_FIRST_WINDOWS].tolist()]
 
 
 def _aligned(phasors: ComplexArray, model: ComplexArray) -> ComplexArray:
@@ -99,4 +104,4 @@ def _aligned(phasors: ComplexArray, model: ComplexArray) -> ComplexArray:
 
 
 def _first(flags: BoolArray) -> int | None:
-    return int(flags.argmax()) if flags.any() else None
+    return int(flags.argmax()) if anywhere(flags) else None

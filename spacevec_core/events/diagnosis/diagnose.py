@@ -1,6 +1,7 @@
 """The diagnosis of a whole record: each event's, and the minor events between them, in order of time."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -157,16 +158,16 @@ class _Timeline:
             end = (first.start_s + first.duration_s) * measurement.recording.fs
         elif course.is_cleared:
             end = onset.sample + course.length_s * measurement.recording.fs
-        phasors = superimposed(measurement, floor, onset.sample, end, period, delay)
-        return cause.Observation(measurement, self.sigma, period, onset, course, phasors, segmentation)
+        fit = partial(superimposed, measurement, floor, onset.sample, end, period, delay)
+        return cause.Observation(measurement, self.sigma, period, onset, course, fit, segmentation)
 
     def _period_before(self, near: float, floor: float, segmentation: Segmentation | None) -> float:
         """At any other frequency the load current would leak into the change."""
         supply = segmentation and segmentation.disturbance.before
         if not supply:
             period = self.measurement.period
-            first, stop = np.searchsorted(self.measurement.windows.centre, [floor + period / 2 - 1, near - period])
-            supply = nearest_supply(self.measurement, np.arange(first, stop)[::-1][:SEARCH], self.sigma)
+            first, stop = self.measurement.windows.centre.searchsorted([floor + period / 2 - 1, near - period])
+            supply = nearest_supply(self.measurement, range(first, stop)[::-1][:SEARCH], self.sigma)
         return supply.period if supply else self.measurement.period
 
     def _diagnosis(self, seen: cause.Observation) -> Diagnosis:
@@ -175,7 +176,7 @@ class _Timeline:
         where, why = (
             side.side_of_outage(self.check)
             if what == "interruption"
-            else side.find_side(seen.phasors, self.check, trips)
+            else side.find_side(None if self.check.unusable else seen.phasors, self.check, trips)
         )
         fields: dict[str, Any] = {}
         if what == "fault" and where == "downstream" and seen.phasors:

@@ -80,11 +80,12 @@ class Distance(NamedTuple):
 
 def locate(measurement: Measurement, change: Superimposed, line: Line | None) -> Distance:
     """Return the distance to a downstream fault, or the reason why there is none."""
-    between = np.abs(change.di - np.roll(change.di, -1))
+    between = np.abs(change.di - change.di[[1, 2, 0]])
     is_earth = bool(between.min() < _ONE_PHASE * between.max())
     first = (int(between.argmin()) + 2) % 3 if is_earth else int(between.argmax())
     loop = f"{'abc'[first]}g" if is_earth else _PAIRS[first]
-    weights = np.roll([1.0, 0.0 if is_earth else -1.0, 0.0], first)
+    weights = np.zeros(3)
+    weights[first], weights[(first + 1) % 3] = 1, 0 if is_earth else -1
     if obstacle := _obstacle(measurement, change, weights):
         return Distance(None, obstacle)
     if problem := _unit_problem(measurement):
@@ -144,7 +145,7 @@ def _distortion(change: Superimposed) -> FloatArray:
 
 def _reactance(change: Superimposed, weights: FloatArray) -> float:
     """By Takagi's rule, which takes the fault's current to be in phase with J."""
-    polarising = np.conj(weights @ (change.di - change.di.mean()))
+    polarising = np.conj(weights @ (change.di - change.di.sum() / 3))
     angle = np.radians(_USUAL_LINE_DEG)
     drop = (np.exp(1j * angle) * (weights @ change.during.i) * polarising).imag
     return float((weights @ change.during.v * polarising).imag / drop * np.sin(angle))

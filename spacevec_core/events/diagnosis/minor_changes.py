@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray, runs
+from spacevec_core.arrays import FloatArray, median, runs
 from spacevec_core.measurement.half_cycle_rms import ADJACENT
 from spacevec_core.measurement.measure import Measurement
 
@@ -23,7 +23,7 @@ def find_changes(measurement: Measurement, sigma: float) -> FloatArray:
     windows, period = measurement.windows, measurement.period
     if len(windows) <= 2 * _ACROSS:
         return np.empty(0)
-    sizes = np.abs(windows.phasors) / measurement.reference
+    sizes = windows.sizes / measurement.reference
     steps = np.abs(sizes[:, _ACROSS:] - sizes[:, :-_ACROSS]).max(axis=0)
     distortion = windows.distortion / measurement.reference**2
     earlier = distortion[:, :-_ACROSS]
@@ -38,4 +38,4 @@ def find_changes(measurement: Measurement, sigma: float) -> FloatArray:
 
 
 def _usual(changes: FloatArray) -> float:
-    return _OVER_USUAL * float(np.median(changes[:: len(changes) // _SAMPLED + 1]))
+    return _OVER_USUAL * float(median(changes[:: len(changes) // _SAMPLED + 1]))

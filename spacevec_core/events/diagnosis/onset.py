@@ -1,6 +1,8 @@
 """The sample at which a change begins, from each sample's difference to the one a cycle earlier."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +28,7 @@ class Onset:
     difference: FloatArray
     """The phase voltages of the cycle from there on, less those of the cycle before, as shares of the crest."""
 
-    @property
+    @cached_property
     def peak(self) -> float:
         return float(np.abs(self.difference).max())
 
@@ -49,12 +51,12 @@ def find_onset(measurement: Measurement, near: float, floor: float, period: floa
     if energy[trigger] <= limit or not trigger:
         return None
     start = trigger + int((squares[trigger : trigger + span] > limit).argmax())
-    return Onset(first + start, difference[:, start : start + round(period)] / (np.sqrt(2) * measurement.reference))
+    return Onset(first + start, difference[:, start : start + round(period)] / (math.sqrt(2) * measurement.reference))
 
 
 def _cycle_difference(values: FloatArray, period: float) -> FloatArray:
     """The earlier value lies between two samples, whose weights are exact for the fundamental."""
     whole, step = int(period), 2 * np.pi / period
-    nearer, further = np.sin(step * np.array([1 - period % 1, period % 1])) / np.sin(step)
+    nearer, further = (math.sin(step * share) / math.sin(step) for share in (1 - period % 1, period % 1))
     with np.errstate(invalid="ignore"):
         return zero_filled(values[:, whole + 1 :] - nearer * values[:, 1:-whole] - further * values[:, : -whole - 1])

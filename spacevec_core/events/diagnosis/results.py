@@ -68,7 +68,10 @@ class Diagnosis:
 
     def findings(self) -> dict[str, Any]:
         """Return the arguments that give an `Event` or a `MinorEvent` this diagnosis."""
-        return {each.name: getattr(self, each.name) for each in fields(Diagnosis) if each.init}
+        return {name: getattr(self, name) for name in _FINDINGS}
+
+
+_FINDINGS = tuple(each.name for each in fields(Diagnosis) if each.init)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.arrays import ComplexArray, FloatArray, norm
 from spacevec_core.events.diagnosis.results import Side
 from spacevec_core.events.diagnosis.superimposed import Phasors, Superimposed, fit_phasors
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
@@ -101,7 +101,7 @@ def find_side(change: Superimposed | None, check: CurrentCheck, trips: bool) -> 
         return None, check.unusable
     if change is None:
         return None, "It is too brief, or too near the record's edge, for a phasor on each side of its start."
-    dv, di = change.dv - change.dv.mean(), change.di - change.di.mean()
+    dv, di = change.dv - change.dv.sum() / 3, change.di - change.di.sum() / 3
     if not _is_clear(di, change.errors[3:], change.before.i) or np.abs(di).max() < check.floor:
         return None, "Apart from any earth current, the currents change too little to show a direction."
     if not _is_clear(dv, change.errors[:3], change.before.v):
@@ -135,7 +135,7 @@ def side_of_outage(check: CurrentCheck) -> Finding:
 
 
 def _is_clear(change: ComplexArray, errors: FloatArray, before: ComplexArray) -> bool:
-    return bool(np.linalg.norm(change) > max(2 * np.linalg.norm(errors), _LEAST_CHANGE * np.linalg.norm(before)))
+    return bool(norm(change) > max(2 * norm(errors), _LEAST_CHANGE * norm(before)))
 
 
 def _direction(power: complex, ratio: str, check: CurrentCheck) -> Finding:

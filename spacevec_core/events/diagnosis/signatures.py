@@ -4,21 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacevec_core.arrays import zero_filled
+from spacevec_core.arrays import median, norm, zero_filled
 from spacevec_core.events.diagnosis.onset import Onset
-from spacevec_core.measurement.half_cycle_rms import harmonic_basis, mix
+from spacevec_core.measurement.half_cycle_rms import fit_weights, harmonic_basis, mix
 from spacevec_core.measurement.measure import Measurement
 
 _PADDING = 4
 """Times the cycle's length, so that the spectrum has four lines an order."""
 _BAND, _LEAST_BAND = 0.25, 1.5
 """Around a ringing's frequency, as a share of it and at least in orders: what its damping spreads it over."""
-_INRUSH_CYCLES = 6
-"""After the onset. An edge and a decaying offset show even harmonics in the first of them only."""
+_CYCLES = (-1.25, 1, 2, 3, 4, 5)
+"""Their starts, from the onset. An edge and a decaying offset show even harmonics in its first cycle only."""
 _FEWEST_CYCLES = 4
 _HIGHEST_ORDER = 7
-_EVEN = [3, 4, 7, 8]
-"""The coefficients of the second and the fourth harmonic."""
+_EVEN_ORDERS, _EVEN = np.array([2, 4]), [3, 4, 7, 8]
+"""The second and the fourth harmonic, and their coefficients."""
 _FEWEST_SAMPLES = 11
 """A cycle, for the fourth harmonic to be seen."""
 
@@ -56,15 +56,14 @@ class EvenHarmonics(NamedTuple):
 def even_harmonics(measurement: Measurement, onset: int, period: float) -> EvenHarmonics | None:
     """Return None if too little follows the onset, or the record is sampled too slowly."""
     samples, size = measurement.recording.samples, round(period)
-    starts = np.rint(onset + period * np.array([-1 - 1 / 2 / 2, *range(1, _INRUSH_CYCLES)])).astype(int)
-    starts = starts[starts + size <= samples.shape[1]]
+    starts = [start for cycles in _CYCLES if (start := round(onset + period * cycles)) + size <= samples.shape[1]]
     if len(starts) < _FEWEST_CYCLES or starts[0] < 0 or size < _FEWEST_SAMPLES:
         return None
-    basis = harmonic_basis(size, period, min(_HIGHEST_ORDER, size // 2 - 1))
-    weights = np.linalg.solve(basis.T @ basis, basis.T)[_EVEN]
-    cycles = zero_filled(mix(measurement.matrix, samples[:, starts[:, None] + np.arange(size)]))
-    even = np.ascontiguousarray(cycles @ weights.T).view(complex)
-    even = even * np.exp(-2j * np.pi * starts[:, None] / period * np.array([2, 2 * 2])) / measurement.reference
+    weights = fit_weights(harmonic_basis(size, period, min(_HIGHEST_ORDER, size // 2 - 1)), _EVEN)
+    cycles = mix(measurement.matrix, np.concatenate([samples[:, start : start + size] for start in starts], axis=1))
+    even = (zero_filled(cycles).reshape(-1, size) @ weights).view(complex).reshape(3, len(starts), 2)
+    even = (even * np.exp(-2j * np.pi / period * _EVEN_ORDERS * np.array(starts)[:, None])).T
     added = even[:, 1:] - even[:, :1]
-    lasting = np.median(added[:, 1:].real, axis=1) + 1j * np.median(added[:, 1:].imag, axis=1)
-    return EvenHarmonics(*(float(np.linalg.norm(each, axis=-1).max()) for each in (added[:, 0], lasting)))
+    later = added[:, 1:].transpose(0, 2, 1)
+    lasting = median(later.real) + 1j * median(later.imag)
+    return EvenHarmonics(*(float(norm(each).max()) / measurement.reference for each in (added[:, 0], lasting)))

@@ -1,21 +1,23 @@
 """The phasors of voltage and current before and during a change, whose differences are the superimposed ones."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, IntArray
-from spacevec_core.measurement.half_cycle_rms import mix
+from spacevec_core.arrays import ComplexArray, FloatArray, IntArray, norm
+from spacevec_core.measurement.half_cycle_rms import block_gain, mix
 from spacevec_core.measurement.measure import Measurement
 
 SETTLING = 0.2
 """Cycles on either side of an edge that are left out of a fit."""
 SHORTEST = 0.95
 """Cycles. In less, the fundamental cannot be told from a decaying offset."""
-_LENGTHS = np.array([1, 1.5, 2, 2.5, 3, 4])
+_LENGTHS = (1, 1.5, 2, 2.5, 3, 4)
 """Cycles. Each is tried, and the fit with the least error is kept, which leaves out a clearing or a second stage."""
-_ORDERS = np.array([1, 2, 3, 5, 4, 7])
+_ORDERS = (1, 2, 3, 5, 4, 7)
 """The fundamental, what a saturated core adds, and what a supply carries. A slow record drops the last ones."""
 _SATURATION = slice(2, 6)
 """The coefficients of the second and third harmonics."""
@@ -52,15 +54,15 @@ class Superimposed:
     before: Phasors
     during: Phasors
 
-    @property
+    @cached_property
     def dv(self) -> ComplexArray:
         return self.during.v - self.before.v
 
-    @property
+    @cached_property
     def di(self) -> ComplexArray:
         return self.during.i - self.before.i
 
-    @property
+    @cached_property
     def errors(self) -> FloatArray:
         return np.asarray(np.hypot(self.before.errors, self.during.errors))
 
@@ -78,48 +80,57 @@ def superimposed(
 def fit_phasors(measurement: Measurement, start: float, limit: float, period: float) -> Phasors | None:
     """Fit the cycles from `start` towards `limit`, which may be the earlier. Angles refer to the first sample."""
     recording, forwards = measurement.recording, limit > start
-    block = int(np.ceil(period / _MOST_SAMPLES))
-    room = min(limit, recording.samples.shape[1]) - np.ceil(start) if forwards else np.floor(start) - max(limit, 0)
+    block = math.ceil(period / _MOST_SAMPLES)
+    room = min(limit, recording.samples.shape[1]) - math.ceil(start) if forwards else math.floor(start) - max(limit, 0)
     count = int(min(room, _LENGTHS[-1] * period) // block)
     if count * block < SHORTEST * period:
         return None
-    first = int(np.ceil(start)) if forwards else int(start) - count * block
+    first = math.ceil(start) if forwards else int(start) - count * block
     rows = mix(measurement.matrix, recording.samples[:, first : first + count * block])
     if recording.currents is not None:
-        rows = np.vstack([rows, recording.currents[:, first : first + count * block]])
+        rows = np.concatenate([rows, recording.currents[:, first : first + count * block]])
     with np.errstate(invalid="ignore"):
-        rows = rows.reshape(len(rows), count, block).mean(axis=2)
-    times = (first + block * np.arange(count) + (block - 1) / 2) / period
+        rows = rows.reshape(len(rows), count, block) @ np.full(block, 1 / (block * block_gain(block, period)))
+    times = (block * np.arange(count) + (first + (block - 1) / 2)) / period
     if not forwards:
         rows, times = rows[:, ::-1], times[::-1]
-    known = np.isfinite(rows).all(axis=0)
-    basis = _basis(times, period / block, _DECAYS if forwards else _DECAYS[-1:]) * known[:, None]
-    sizes = np.unique(np.minimum(np.rint((_LENGTHS if forwards else _LENGTHS[-1:]) * period / block), count))
-    sizes = sizes.astype(int)
-    sizes = sizes[np.cumsum(known)[sizes - 1] > np.maximum(basis.shape[1], SHORTEST**2 * sizes)]
-    if not len(sizes):
-        return None
-    gain = np.sinc(block / period) / np.sinc(1 / period)
-    return _best_fit(basis, np.where(known, rows, 0).T / gain, sizes)
+    basis = _basis(times, period / block, _DECAYS if forwards else _DECAYS[-1:])
+    sizes = sorted({min(round(cycles * period / block), count) for cycles in (_LENGTHS if forwards else _LENGTHS[-1:])})
+    present = sizes
+    if not np.isfinite(rows).all():
+        known = np.isfinite(rows).all(axis=0)
+        basis, rows = basis * known[:, None], np.where(known, rows, 0)
+        present = [int(known[:size].sum()) for size in sizes]
+    sizes = [size for size, own in zip(sizes, present, strict=True) if own > max(basis.shape[1], SHORTEST**2 * size)]
+    return _best_fit(basis, rows.T, np.array(sizes)) if sizes else None
 
 
 def _basis(times: FloatArray, period: float, decays: FloatArray) -> FloatArray:
     decays = decays[-max(int(_SPARE * period) - 2, 1) :]
-    orders = _ORDERS[period - 1 > 2 * _ORDERS][: max(int(_SPARE * period - len(decays)) // 2, 1)]
-    waves = np.sqrt(2) * np.exp(-2j * np.pi * times[:, None] * orders)
-    return np.hstack([waves.view(float), np.exp(-np.abs(times - times[0])[:, None] / decays)])
+    orders = [order for order in _ORDERS if period - 1 > 2 * order][: max(int(_SPARE * period - len(decays)) // 2, 1)]
+    powers = [np.exp(-2j * np.pi * times)]
+    for _ in range(1, max(orders, default=1)):
+        powers.append(powers[-1] * powers[0])
+    waves = np.empty((len(times), len(orders)), complex)
+    for column, order in enumerate(orders):
+        waves[:, column] = powers[order - 1]
+    offsets = np.exp(np.abs(times - times[0])[:, None] / -decays)
+    return np.concatenate([math.sqrt(2) * waves.view(float), offsets], axis=1)
 
 
 def _best_fit(basis: FloatArray, values: FloatArray, sizes: IntArray) -> Phasors:
-    masked = (np.arange(len(basis)) < sizes[:, None])[:, None, :] * basis.T
+    inside, free = (np.arange(len(basis)) < sizes[:, None])[:, None, :].astype(float), sizes - basis.shape[1]
+    masked = inside * np.ascontiguousarray(basis.T)
     inverse = np.linalg.inv(masked @ basis + _RIDGE * np.eye(basis.shape[1]))
+    values = np.ascontiguousarray(values)
     fits = inverse @ (masked @ values)
-    left = (values - basis @ fits) * (np.arange(len(basis)) < sizes[:, None])[..., None]
-    variance = (left**2).sum(axis=1) / (sizes - basis.shape[1])[:, None]
     # A short fit has few samples to spare, so its error is itself uncertain.
-    variance *= (inverse[:, 0, 0] + inverse[:, 1, 1])[:, None] * (1 + 3 / (sizes - basis.shape[1]))[:, None]
-    scale = np.repeat((values**2).mean(axis=0).reshape(-1, 3).sum(axis=1), 3)
-    best = int(np.divide(variance, scale, out=np.zeros_like(variance), where=scale > 0).sum(axis=1).argmin())
+    spread = (inverse[:, 0, 0] + inverse[:, 1, 1]) * (1 + 3 / free) / free
+    variance = (inside @ (values - basis @ fits) ** 2)[:, 0] * spread[:, None]
+    best = 0
+    if len(sizes) > 1:
+        scale = np.vecdot(values.T, values.T).reshape(-1, 3).sum(axis=1).repeat(3)
+        best = int(np.divide(variance, scale, out=np.zeros(variance.shape), where=scale > 0).sum(axis=1).argmin())
     fit = fits[best]
-    harmonics = np.linalg.norm(fit[_SATURATION], axis=0) * (len(fit) >= _SATURATION.stop + len(_DECAYS))
+    harmonics = norm(fit[_SATURATION]) * (len(fit) >= _SATURATION.stop + len(_DECAYS))
     return Phasors(fit[0] + 1j * fit[1], np.sqrt(variance[best]), harmonics)

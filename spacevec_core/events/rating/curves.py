@@ -53,10 +53,12 @@ class ToleranceCurve:
         bool or None
             Whether it lies within the curve. None if the curve does not cover it, or the record does not decide it.
         """
-        lowest, highest = np.min(rms_pu, axis=0), np.max(rms_pu, axis=0)
-        for steps, values, side in ((self.lower, lowest, -1), (self.upper, highest, 1)):
+        rms_pu = np.asarray(rms_pu)
+        lowest, highest = rms_pu.min(axis=0), rms_pu.max(axis=0)
+        for steps, values, is_beyond in ((self.lower, lowest, np.less), (self.upper, highest, np.greater)):
             for (allowed, _), (_, level) in pairwise(((0.0, 0.0), *steps)):
-                if duration_s * np.mean(side * (values - level) > 0) > allowed:
+                share = np.count_nonzero(is_beyond(values, level)) / values.size if duration_s > allowed else 0
+                if duration_s * share > allowed:
                     return False
         covered = duration_s <= self.longest_s and (bool(self.upper) or lowest.min() < SAG)
         return True if covered and not is_cut else None

@@ -6,7 +6,7 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.events.rating.curves import ITIC, SEMI_F47
-from spacevec_core.events.segmentation.kinds import KINDS, Kind, window_kinds
+from spacevec_core.events.segmentation.kinds import Kind, gravest_kind
 from spacevec_core.events.segmentation.stages import Segmentation
 from spacevec_core.measurement.measure import Measurement
 
@@ -54,8 +54,7 @@ def rate(measurement: Measurement, segmentation: Segmentation) -> Rating:
 
 def rate_depth(rms_pu: FloatArray) -> Rating:
     """Return the gravest kind and the extremes of RMS values of shape (3, windows)."""
-    seen = set(window_kinds(rms_pu))
-    return Rating(next(kind for kind in KINDS if kind in seen), rms_pu.min(axis=1), rms_pu.max(axis=1))
+    return Rating(gravest_kind(rms_pu), rms_pu.min(axis=1), rms_pu.max(axis=1))
 
 
 def category(kind: str, duration_s: float, f0: float, is_cut: bool = False) -> str:

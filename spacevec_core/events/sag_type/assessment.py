@@ -43,10 +43,12 @@ def assess_type(evidence: Evidence, threshold: float) -> TypeAssessment:
     decision = rule.decide(evidence.during, evidence.before, evidence.deciding_sigma, evidence.reverse)
     if evidence.is_outage:
         decision = replace(decision, type=np.array(THREE_PHASE), method=np.array(rule.BALANCED))
-    seen = measure_change(evidence.window, evidence.before, evidence.reverse)
+    is_same = evidence.window.tolist() == evidence.during.tolist()
+    seen = decision.change if is_same else measure_change(evidence.window, evidence.before, evidence.reverse)
     name, sector = decision.name, rule.TYPE_NAMES[int(rule.papers_type(seen, threshold))]
     law = noisy_ellipse(evidence.window, evidence.noise.stated)
-    spread = noisy_ellipse(evidence.window, evidence.moving_sigma)
+    is_still = evidence.moving_sigma == evidence.noise.stated
+    spread = law if is_still else noisy_ellipse(evidence.window, evidence.moving_sigma)
     doubts = sorted([*evidence.doubts, *reasons.rule_doubts(evidence, decision, sector)], key=lambda d: -d.weight)
     probabilities = type_probabilities(evidence, int(decision.method), law.sigma, doubts)
     confidence = _confidence(probabilities[name])
@@ -59,8 +61,8 @@ def assess_type(evidence: Evidence, threshold: float) -> TypeAssessment:
 
 def noisy_ellipse(phasors: ComplexArray, sigma: float) -> NoisyEllipse:
     """Return the laws of per-unit phasors."""
-    vp, vn, _ = fortescue(phasors)
-    return NoisyEllipse(complex(vp), complex(vn), max(sigma, max(abs(vp), abs(vn), 1) / MAX_SNR))
+    vp, vn, _ = fortescue(phasors).tolist()
+    return NoisyEllipse(vp, vn, max(sigma, max(abs(vp), abs(vn), 1) / MAX_SNR))
 
 
 def _confidence(probability: float) -> Confidence:

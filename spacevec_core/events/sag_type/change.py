@@ -1,6 +1,7 @@
 """The change from the healthy supply, which every rule reads. Phases lie along the first axis; others are cases."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +17,7 @@ TINY = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """Per-unit phasors during a disturbance, beside those of the healthy supply."""
+    """Per-unit phasors during a disturbance, beside those of the healthy supply. What few rules need is lazy."""
 
     during: ComplexArray
     healthy: ComplexArray
@@ -28,40 +29,55 @@ class Change:
     """The sequences of `during` that turn with and against the supply."""
     d_backward: ComplexArray
     d_zero: ComplexArray
+    backward_change: FloatArray
+    zero_change: FloatArray
+    """The magnitudes of those two."""
     drop: FloatArray
     """Of the magnitude of the forward sequence."""
     backward_growth: FloatArray
     """Of the magnitude of the backward sequence."""
     ratio: FloatArray
     """|ΔVn|/|ΔVp|."""
-    own_angle: FloatArray
-    """The inclination of the ellipse itself, in radians."""
-    own_shape_index: FloatArray
-    angle: FloatArray
-    """The inclination of the ellipse of the change plus 90°, in radians."""
+
+    @cached_property
+    def own_angle(self) -> FloatArray:
+        """The inclination of the ellipse itself, in radians."""
+        parts = fortescue(self.during)
+        return ellipse.inclination(parts[0], parts[1])
+
+    @cached_property
+    def own_shape_index(self) -> FloatArray:
+        parts = fortescue(self.during)
+        return ellipse.shape_index(parts[0], parts[1])
+
+    @cached_property
+    def angle(self) -> FloatArray:
+        """The inclination of the ellipse of the change plus 90°, in radians."""
+        parts = fortescue(self.during - self.healthy)
+        turned = ellipse.inclination(parts[0], parts[1]) + np.pi / 2
+        return turned - np.pi * (turned >= np.pi)
 
 
 def measure_change(during: ComplexArray, before: ComplexArray | None, reverse: ArrayLike) -> Change:
-    forward, backward, zero = sequences(during, reverse)
-    healthy = _balanced(forward, reverse) if before is None else before
-    old_forward, old_backward, old_zero = sequences(healthy, reverse)
-    vp, vn, _ = fortescue(during)
-    dp, dn, _ = fortescue(during - healthy)
+    new = sequences(during, reverse)
+    healthy = _balanced(new[0], reverse) if before is None else before
+    old = sequences(healthy, reverse)
+    change, growth = new - old, np.abs(new[:2]) - np.abs(old[:2])
+    sizes = np.abs(change)
     return Change(
         during=during,
         healthy=healthy,
         measured=before is not None,
         reverse=reverse,
-        forward=forward,
-        backward=backward,
-        d_backward=backward - old_backward,
-        d_zero=zero - old_zero,
-        drop=np.abs(old_forward) - np.abs(forward),
-        backward_growth=np.abs(backward) - np.abs(old_backward),
-        ratio=np.abs(backward - old_backward) / np.maximum(np.abs(forward - old_forward), TINY),
-        own_angle=ellipse.inclination(vp, vn),
-        own_shape_index=ellipse.shape_index(vp, vn),
-        angle=(ellipse.inclination(dp, dn) + np.pi / 2) % np.pi,
+        forward=new[0],
+        backward=new[1],
+        d_backward=change[1],
+        d_zero=change[2],
+        backward_change=sizes[1],
+        zero_change=sizes[2],
+        drop=-growth[0],
+        backward_growth=growth[1],
+        ratio=sizes[1] / np.maximum(sizes[0], TINY),
     )
 
 

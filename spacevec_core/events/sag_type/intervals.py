@@ -1,5 +1,7 @@
 """What noise and movement do to a measured event: its 95 % intervals, and the chance that it is detected."""
 
+import math
+
 import numpy as np
 from scipy import special
 
@@ -24,7 +26,7 @@ def shape_interval(law: NoisyEllipse) -> tuple[float, float]:
     if large < _RAYLEIGH95 * law.sigma:
         return 0.0, 1.0
     ratio = small / large
-    reach = Z95 * law.sigma * np.hypot(1, ratio) / large
+    reach = Z95 * law.sigma * math.hypot(1, ratio) / large
     least = 0.0 if small < _RAYLEIGH95 * law.sigma else max(ratio - reach, 0.0)
     return float(ellipse.unbalance_ratio(min(ratio + reach, 1.0))), float(ellipse.unbalance_ratio(least))
 
@@ -32,8 +34,8 @@ def shape_interval(law: NoisyEllipse) -> tuple[float, float]:
 def inclination_reach(law: NoisyEllipse) -> float:
     """Return the half-width in degrees of a 95 % confidence interval of the inclination; 90 if it could be anything."""
     x, y = abs(law.vp), abs(law.vn)
-    reach = Z95 * law.sigma * np.hypot(x, y)
-    return float(np.degrees(np.arcsin(reach / (x * y))) / 2) if reach < x * y else _ANY_ANGLE_DEG
+    reach = Z95 * law.sigma * math.hypot(x, y)
+    return math.degrees(math.asin(reach / (x * y))) / 2 if reach < x * y else _ANY_ANGLE_DEG
 
 
 def rms_detection(rms_pu: FloatArray, sigma: float) -> float:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, FloatArray, IntArray
+from spacevec_core.arrays import BoolArray, FloatArray, IntArray, anywhere
 from spacevec_core.events.sag_type.change import TINY, Change
 from spacevec_core.measurement.rms_thresholds import SAG, SWELL
 from spacevec_core.transforms import ellipse
@@ -14,6 +14,7 @@ THREE_PHASE, FIRST_TWO_PHASE = SAG_TYPES.index("T"), SAG_TYPES.index("Dab")
 _TYPE_OF_SECTOR = np.array([SAG_TYPES.index(name) for name in ellipse.SECTORS])
 _SINGLE_PHASE_ANGLES = np.radians([ellipse.SECTORS[f"S{phase}"] for phase in "abc"])
 NAMED_PHASES = np.array([[name == "T" or phase in name[1:] for phase in "abc"] for name in SAG_TYPES])
+_NAMED_ROWS = np.ascontiguousarray(NAMED_PHASES.T)
 _BITS = 2 ** np.arange(3)
 _TYPE_OF_PHASES = np.append(THREE_PHASE, np.argsort(NAMED_PHASES @ _BITS))
 
@@ -55,6 +56,11 @@ class Reading(NamedTuple):
     """Positions in `SAG_TYPES`."""
 
 
+def named_by(types: IntArray) -> BoolArray:
+    """Return whether each phase, along the first axis, is one that the types name."""
+    return _NAMED_ROWS.take(types, axis=1)
+
+
 def type_at(angle: FloatArray) -> IntArray:
     """Return the type of the sector that holds each inclination."""
     return np.asarray(_TYPE_OF_SECTOR[ellipse.sector_index(angle)])
@@ -62,26 +68,32 @@ def type_at(angle: FloatArray) -> IntArray:
 
 def zero_sequence(change: Change, sigma: float) -> Reading:
     """The neutral shifts, and the space vector's change is too faint to read: the phase that the shift opposes."""
-    backward, zero = np.abs(change.d_backward), np.abs(change.d_zero)
+    backward, zero = change.backward_change, change.zero_change
+    shifted = (zero > _NEUTRAL_SHIFT) & (zero > _ZERO_DOMINANT * backward) & (zero > _ZERO_DOMINANT * abs(change.drop))
+    if not anywhere(shifted):
+        return Reading(shifted, THREE_PHASE)
     directed, by_change = change_ellipse(change)
     low, high = _EARTH_FAULT_RATIOS
     clear = backward > np.maximum(_CHANNEL_MISMATCH * zero, SIGNIFICANT * sigma)
     plausible = ((by_change < FIRST_TWO_PHASE) | (backward > _VISIBLE)) & (change.ratio > low) & (change.ratio < high)
-    shifted = zero > np.maximum(_NEUTRAL_SHIFT, _ZERO_DOMINANT * np.maximum(backward, np.abs(change.drop)))
     return Reading(shifted & ~(directed & clear & plausible), earthed_phase(change)[0])
 
 
 def balanced_change(change: Change) -> Reading:
     """All three phases change alike."""
     # A swing of all three angles swamps ΔVp, yet the magnitudes still show a fault on one or two phases.
-    lopsided = np.abs(change.backward_growth) > np.maximum(_LOPSIDED * np.abs(change.drop), _VISIBLE)
+    growth = abs(change.backward_growth)
+    lopsided = (growth > _LOPSIDED * abs(change.drop)) & (growth > _VISIBLE)
     return Reading((change.ratio < THREE_PHASE_RATIO) & ~lopsided, THREE_PHASE)
 
 
 def change_ellipse(change: Change) -> Reading:
     """The sector that the change points to, where there is a healthy cycle and the change has a direction."""
-    directed = (change.ratio >= THREE_PHASE_RATIO) & (change.ratio < _ROUND_RATIO) & change.measured
-    return Reading(directed, type_at(change.angle))
+    return Reading(is_directed(change), type_at(change.angle))
+
+
+def is_directed(change: Change) -> BoolArray:
+    return (change.ratio >= THREE_PHASE_RATIO) & (change.ratio < _ROUND_RATIO) & change.measured
 
 
 def symmetry_phase(change: Change) -> Reading:
@@ -107,15 +119,19 @@ def sector_rule(change: Change) -> Reading:
 def phase_magnitudes(change: Change, types: IntArray) -> Reading:
     """The phases that drop most, where the magnitudes plainly contradict the `types` that the angles give."""
     size = np.abs(change.during) / np.maximum(np.abs(change.healthy), TINY)
-    lowest, middle, highest = np.sort(size, axis=0)
-    named = np.moveaxis(NAMED_PHASES[types], -1, 0)
+    lowest, highest, named = size.min(axis=0), size.max(axis=0), named_by(types)
     passed_over = np.where(named, size, np.inf).min(axis=0) - lowest > _PLAINLY_LOWER
     # Only an earth fault on the third phase lifts two.
-    lifted = (middle > SWELL) & (lowest < _COLLAPSED) & (named.sum(axis=0) > 1)
+    lifted = (highest > SWELL) & (lowest < _COLLAPSED) & (types >= FIRST_TWO_PHASE)
+    if anywhere(lifted):
+        lifted = lifted & ((size > SWELL).sum(axis=0) > 1)
     spared = (types == THREE_PHASE) & (highest > SAG) & (lowest < _COLLAPSED * highest)
+    suspect = (lowest < SAG) & (passed_over | lifted | spared)
+    if not anywhere(suspect):
+        return Reading(suspect, types)
     dropped = (1 - size) > (1 - lowest) / 2
     by_size = _TYPE_OF_PHASES[np.tensordot(_BITS, dropped, axes=1)]
-    return Reading((lowest < SAG) & (passed_over | lifted | spared) & (by_size != types), by_size)
+    return Reading(suspect & (by_size != types), by_size)
 
 
 def sector_angle(change: Change) -> FloatArray:

@@ -12,7 +12,7 @@ from spacevec_core.transforms.components import fortescue, inverse_fortescue
 from spacevec_core.transforms.sags import SAG_TYPES
 
 _DRAWS = 1000
-"""Trials of the rule, which give a share to about 1 % in a millisecond."""
+"""Trials of the rule, which give a share to about 1 %."""
 _SPREAD_DEG = 4.0
 """The deviation of the change's inclination that noise does not explain: loads, coupling and transients."""
 _SECTOR_RULE_SPREAD_DEG = 5.0
@@ -30,30 +30,40 @@ _UNFORESEEN = 0.01
 
 def type_probabilities(evidence: Evidence, method: int, sigma: float, doubts: Sequence[Doubt]) -> dict[str, float]:
     spread_deg = _SECTOR_RULE_SPREAD_DEG if method in (rule.SECTOR, rule.SYMMETRY) else _SPREAD_DEG
-    three_phase = np.array(SAG_TYPES) == "T"
-    shares = 1.0 * three_phase if evidence.is_outage else _perturbed_shares(evidence, sigma, spread_deg)
+    shares = (
+        [float(name == "T") for name in SAG_TYPES]
+        if evidence.is_outage
+        else _perturbed_shares(evidence, sigma, spread_deg)
+    )
+    found = dict(zip(SAG_TYPES, shares, strict=True))
     for weight, rival in [(_UNFORESEEN, None), *((doubt.weight, doubt.rival) for doubt in doubts)]:
-        others = np.array([rival in (None, name) for name in SAG_TYPES])
-        shares = (1 - weight) * shares + weight * others / others.sum()
-    return dict(zip(SAG_TYPES, shares.tolist(), strict=True))
+        moved = weight if rival else weight / len(SAG_TYPES)
+        found = {name: (1 - weight) * share + moved * (rival in (None, name)) for name, share in found.items()}
+    return found
 
 
 @cache
-def _normals() -> tuple[ComplexArray, ComplexArray, ComplexArray]:
-    """Return fixed draws for the three sequences' noise and for the network, so that a verdict never changes."""
+def _draws(spread_deg: float, reverse: bool) -> tuple[ComplexArray, ComplexArray, FloatArray]:
+    """Return fixed draws, so that a verdict never changes.
+
+    They are the phases' noise, the network's factor on each sequence's change, and the drift of the healthy angle.
+    """
     *noise, negative, other = np.random.default_rng(0).standard_normal((3 + 2, 2 * _DRAWS)).view(complex)
-    return np.array(noise), negative, other
+    spread, factors = 2 * np.radians(spread_deg), np.ones((3, _DRAWS), complex)
+    factors[int(not reverse)] = np.exp(_SIZE_SPREAD * negative.real + 1j * spread * negative.imag)
+    factors[2] = np.exp(1j * spread * other.real)
+    return inverse_fortescue(noise), factors, other.imag.copy()
 
 
-def _perturbed_shares(evidence: Evidence, sigma: float, spread_deg: float) -> FloatArray:
+def _perturbed_shares(evidence: Evidence, sigma: float, spread_deg: float) -> list[float]:
     """Return how often the rule gives each of `SAG_TYPES` when the measurement and the network are both perturbed."""
-    (noise, negative, other), before = _normals(), evidence.before
-    old = np.zeros(3) if before is None else fortescue(before)
-    change = np.repeat((fortescue(evidence.during) - old)[:, None], _DRAWS, axis=1)
-    spread = 2 * np.radians(spread_deg)
-    change[int(not evidence.reverse)] *= np.exp(_SIZE_SPREAD * negative.real + 1j * spread * negative.imag)
-    change[2] *= np.exp(1j * spread * other.real)
-    trials = inverse_fortescue(old[:, None] + change + max(_CHANGE_NOISE * sigma, _FIT_NOISE * evidence.error) * noise)
-    healthy = None if before is None else before[:, None] * np.exp(1j * evidence.extrapolation * sigma * other.imag)
+    (noise, factors, drift), before = _draws(spread_deg, evidence.reverse), evidence.before
+    change = fortescue(evidence.during if before is None else evidence.during - before)
+    trials = inverse_fortescue(np.diag(change)) @ factors
+    trials += max(_CHANGE_NOISE * sigma, _FIT_NOISE * evidence.error) * noise
+    healthy = None
+    if before is not None:
+        trials += before[:, None]
+        healthy = before[:, None] * np.exp(1j * evidence.extrapolation * sigma * drift)
     types = rule.decide(trials, healthy, max(sigma, evidence.error), evidence.reverse).type
-    return np.bincount(types, minlength=len(SAG_TYPES)) / _DRAWS
+    return [count / _DRAWS for count in np.bincount(types, minlength=len(SAG_TYPES)).tolist()]

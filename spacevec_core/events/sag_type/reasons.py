@@ -1,5 +1,7 @@
 """The sentences that say why a type was named, and the doubts that the rule itself raises."""
 
+import math
+
 import numpy as np
 
 from spacevec_core.events.sag_type import intervals, methods, rule
@@ -27,13 +29,13 @@ _TURNED_NEUTRAL = ((55, 0.35), (35, 0.15))
 def grounds(evidence: Evidence, decision: Decision, sector: str | None, spread: NoisyEllipse) -> list[str]:
     """Return the sentences that say why. `sector` is the type by the papers' rule."""
     name, shape = decision.name, spread.noise_free
-    angle, ratio = float(np.degrees(decision.angle)), float(decision.change.ratio)
-    a, b, c = np.abs(evidence.during)
+    angle, ratio = math.degrees(decision.angle), float(decision.change.ratio)
+    a, b, c = np.abs(evidence.during).tolist()
     why = {
         rule.CHANGE: f"The change from the healthy supply points to {round(angle) % 180}°, in the {name} sector.",
         rule.BALANCED: f"All three phases change alike: the negative sequence moves {ratio:.2f} times as far as the "
         f"positive, and under {methods.THREE_PHASE_RATIO:g} counts as three-phase.",
-        rule.ZERO: f"The space vector hardly changes, but the neutral shifts by {abs(evidence.during.mean()):.0%} "
+        rule.ZERO: f"The space vector hardly changes, but the neutral shifts by {abs(evidence.during.sum()) / 3:.0%} "
         f"against {named_phases(name)}: an earth fault where the neutral is not solidly earthed.",
         rule.SYMMETRY: "The angle between the zero and negative sequences marks an earth fault on "
         f"{named_phases(name)}.",
@@ -45,8 +47,9 @@ def grounds(evidence: Evidence, decision: Decision, sector: str | None, spread: 
     if evidence.is_outage:
         return ["The supply is cut off on all three phases, and what is left on the line has no type of its own."]
     sentences = [f"Phases a, b and c stand at {a:.0%}, {b:.0%} and {c:.0%}.", why]
-    index = supported(shape.shape_index, float(np.ptp(intervals.shape_interval(spread))) / 2, 3)
-    inclination = supported(np.degrees(shape.inclination), intervals.inclination_reach(spread), 1)
+    low, high = intervals.shape_interval(spread)
+    index = supported(shape.shape_index, (high - low) / 2, 3)
+    inclination = supported(math.degrees(shape.inclination), intervals.inclination_reach(spread), 1)
     measured = f"shape index {index}, inclination {inclination}°"
     if sector is None:
         sentences.append(f"The papers' sector rule sees no event ({measured}).")
@@ -87,7 +90,7 @@ def rule_doubts(evidence: Evidence, decision: Decision, sector: str | None) -> l
 
 
 def _turned_neutral(decision: Decision, reverse: bool) -> list[Doubt]:
-    turn = float(np.degrees(methods.earthed_phase(decision.change)[1]))
+    turn = math.degrees(methods.earthed_phase(decision.change)[1])
     rival = SAG_TYPES[(int(decision.type) + (1 if (turn < 0) != reverse else -1)) % 3]
     sentence = (
         f"The neutral's shift is turned {abs(turn):.0f}° from that phase, as by a high fault resistance; "
@@ -98,7 +101,7 @@ def _turned_neutral(decision: Decision, reverse: bool) -> list[Doubt]:
 
 
 def _near_edge(angle: float, name: str, whose: str) -> list[Doubt]:
-    off_centre = (np.degrees(angle) + _SECTOR_DEG / 2) % _SECTOR_DEG - _SECTOR_DEG / 2
+    off_centre = (math.degrees(angle) + _SECTOR_DEG / 2) % _SECTOR_DEG - _SECTOR_DEG / 2
     if (room := _SECTOR_DEG / 2 - abs(off_centre)) >= _EDGE_DEG:
         return []
     rival = ellipse.sector(angle + np.sign(off_centre) * ellipse.SECTOR_WIDTH / 2)

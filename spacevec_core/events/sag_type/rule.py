@@ -1,11 +1,12 @@
 """The decision itself: the first method that applies names the type."""
 
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spacevec_core.arrays import ComplexArray, FloatArray, IntArray
+from spacevec_core.arrays import ComplexArray, FloatArray, IntArray, anywhere
 from spacevec_core.events.sag_type import methods
 from spacevec_core.events.sag_type.change import Change, measure_change
 from spacevec_core.events.sag_type.methods import THREE_PHASE
@@ -24,6 +25,8 @@ _FULL_RATIO = np.sqrt(0.5)
 """|ΔVn|/|ΔVp| half way, as a factor, between the 1 of Bollen's B, C and D and the 0.5 of E, F and G."""
 _HAS_ZERO = 0.25
 """|ΔV0|/|ΔVn| from which a sag has a zero sequence. Bollen's B and E have 1, and the others none."""
+_BOLLEN = np.array([list("FDBB"), list("GCEE"), list("AAAA"), [None] * 4], dtype=object)
+"""By one, two or three phases or a rise; and then by neither, the full ratio, a zero sequence, or both."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,27 +42,27 @@ class Decision:
         """The type of a single case."""
         return SAG_TYPES[int(self.type)]
 
-    @property
+    @cached_property
     def angle(self) -> FloatArray:
         """The inclination that was read on the six sectors, in radians."""
         change = self.change
-        return np.where(methods.change_ellipse(change).applies, change.angle, methods.sector_angle(change))
+        directed = methods.is_directed(change)
+        return np.where(directed, change.angle, methods.sector_angle(change)) if anywhere(~directed) else change.angle
 
-    @property
+    @cached_property
     def risen(self) -> NDArray[np.bool_]:
         """Whether the named phases rise rather than drop."""
         growth = np.abs(self.change.during) - np.abs(self.change.healthy)
-        named = np.moveaxis(methods.NAMED_PHASES[self.type], -1, 0)
+        named = methods.named_by(self.type)
         return np.asarray(((growth * named).sum(axis=0) > 0) & (self.change.drop < 0) & (self.method != ZERO))
 
     @property
     def bollen(self) -> NDArray[np.object_]:
         """Bollen's letter, or None where the named phases rise, as his types are those of sags."""
-        single, full = self.type < methods.FIRST_TWO_PHASE, self.change.ratio > _FULL_RATIO
-        has_zero = np.abs(self.change.d_zero) > _HAS_ZERO * np.abs(self.change.d_backward)
-        tests = [self.type == THREE_PHASE, single & has_zero, single & full, single, has_zero, full]
-        letters = np.select(tests, ["A", "B", "D", "F", "E", "C"], "G")
-        return np.where(self.risen, np.array(None), letters.astype(object))
+        change = self.change
+        phases = 1 * (self.type >= methods.FIRST_TWO_PHASE) + (self.type == THREE_PHASE)
+        form = (change.ratio > _FULL_RATIO) + 2 * (change.zero_change > _HAS_ZERO * change.backward_change)
+        return np.asarray(_BOLLEN[np.where(self.risen, -1, phases), form], dtype=object)
 
 
 def decide(
@@ -67,24 +70,31 @@ def decide(
 ) -> Decision:
     """Name the type of a disturbance from per-unit phasors, whose parts have the noise `sigma`."""
     change = measure_change(during, before, reverse)
-    readings = {
-        ZERO: methods.zero_sequence(change, sigma),
-        BALANCED: methods.balanced_change(change),
-        CHANGE: methods.change_ellipse(change),
-        SYMMETRY: methods.symmetry_phase(change),
-        SECTOR: methods.sector_rule(change),
-    }
-    applies, types = zip(*readings.values(), strict=True)
-    by_angles, method = np.select(applies, types), np.select(applies, list(readings))
-    contradicted, by_size = methods.phase_magnitudes(change, by_angles)
+    readers = (
+        (ZERO, partial(methods.zero_sequence, sigma=sigma)),
+        (BALANCED, methods.balanced_change),
+        (CHANGE, methods.change_ellipse),
+        (SYMMETRY, methods.symmetry_phase),
+        (SECTOR, methods.sector_rule),
+    )
+    types = method = np.zeros(change.ratio.shape, dtype=np.int64)[()]
+    undecided = types == 0
+    for each, read in readers:
+        applies, found = read(change)
+        if anywhere(taken := undecided & applies):
+            types, method, undecided = types + taken * found, method + taken * each, undecided & ~taken
+            if not anywhere(undecided):
+                break
+    contradicted, by_size = methods.phase_magnitudes(change, types)
     # A resistive earth fault on an isolated network lowers a healthy phase more than its own.
-    contradicted = contradicted & (method != ZERO)
-    return Decision(np.where(contradicted, by_size, by_angles), np.where(contradicted, MAGNITUDES, method), change)
+    if anywhere(contradicted := contradicted & (method != ZERO)):
+        types, method = np.where(contradicted, by_size, types), np.where(contradicted, MAGNITUDES, method)
+    return Decision(types, method, change)
 
 
 def papers_type(change: Change, threshold: float) -> IntArray:
     """Return the type by the papers' rule alone, which sees no event in a full-sized circle."""
-    forward = np.abs(change.forward)
-    flat = (change.own_shape_index < threshold) & (forward + np.abs(change.backward) > NO_VOLTAGE)
+    forward = abs(change.forward)
+    flat = (change.own_shape_index < threshold) & (forward + abs(change.backward) > NO_VOLTAGE)
     resized = (forward < SAG) | (forward > SWELL)
-    return np.select([flat, resized], [methods.type_at(change.own_angle), THREE_PHASE], NO_TYPE)
+    return np.where(flat, methods.type_at(change.own_angle), np.where(resized, THREE_PHASE, NO_TYPE))

@@ -1,14 +1,15 @@
 """The steady supply just before or after an event, extrapolated into it: the pre-event and post-event phasors."""
 
+import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, IntArray, runs, zero_filled
+from spacevec_core.arrays import ComplexArray, FloatArray, median, runs, zero_filled
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.measurement.half_cycle_rms import ADJACENT, frequency_offsets, mix
 from spacevec_core.measurement.measure import Measurement
-from spacevec_core.transforms.components import waveforms
 
 SEARCH = 24
 """Windows to look through for a steady supply: twelve cycles, over which the frequency holds."""
@@ -35,51 +36,50 @@ class AdjacentSupply:
     distortion: float
 
     def at(self, centres: FloatArray) -> ComplexArray:
-        return np.asarray(self.phasors[:, None] * np.exp(2j * np.pi * (centres - self.centre) / self.period))
+        return np.asarray(self.phasors[:, None] * np.exp(2j * np.pi / self.period * (centres - self.centre)))
 
     def squared_residual(self, measurement: Measurement, first: int, stop: int) -> FloatArray:
         """Return each sample's residual, squared and summed over the phases. A missing one counts as none."""
-        return np.asarray(zero_filled(self.residual(measurement, first, stop) ** 2).sum(axis=0))
-
-    def residual(self, measurement: Measurement, first: int, stop: int) -> FloatArray:
-        """Return the samples less what this supply would have given."""
-        model = waveforms(self.phasors, 2 * np.pi * (np.arange(first, stop) - self.centre) / self.period)
+        turn = np.exp(-2j * np.pi / self.period * (np.arange(first, stop) - self.centre))
+        model = (math.sqrt(2) * self.phasors).view(float).reshape(3, 2) @ turn.view(float).reshape(-1, 2).T
         phases = mix(measurement.matrix, measurement.recording.samples[:, first:stop])
-        return np.asarray(phases - model - np.array(measurement.repairs.offsets)[:, None])
+        squares = (phases - model - np.array(measurement.repairs.offsets)[:, None]) ** 2
+        total: FloatArray = squares.sum(axis=0)
+        return total if math.isfinite(total.sum()) else zero_filled(squares).sum(axis=0)
 
 
 def supply_in_window(measurement: Measurement, index: int, period: float) -> AdjacentSupply:
-    window = measurement.windows[index : index + 1]
-    return AdjacentSupply(window.phasors[:, 0], float(window.centre[0]), period, period, float(window.distortion.sum()))
-
-
-def nearest_supply(measurement: Measurement, outward: IntArray, sigma: float) -> AdjacentSupply | None:
-    """Return the nearest steady supply among windows that are listed from the event outward."""
-    if not len(outward):
-        return None
     windows = measurement.windows
-    ordered = windows[np.sort(outward)]
-    period = float(np.median(ordered.period))
-    direction = 1 if outward[0] < outward[-1] else -1
-    offset, error = (values[::direction] for values in frequency_offsets(ordered, period))
+    distortion = sum(windows.distortion[:, index].tolist())
+    return AdjacentSupply(windows.phasors[:, index], float(windows.centre[index]), period, period, distortion)
+
+
+def nearest_supply(measurement: Measurement, outward: range, sigma: float) -> AdjacentSupply | None:
+    """Return the nearest steady supply among consecutive windows that are listed from the event outward."""
+    if not outward:
+        return None
+    windows, (low, high) = measurement.windows, sorted((outward[0], outward[-1]))
+    period, between = float(median(windows.period[low : high + 1])), slice(low, high)
+    offset, error = (values[:: outward.step] for values in frequency_offsets(windows, period, between))
     tolerance = _STEADY + SIGNIFICANT * sigma
-    calm = (error < tolerance) & (np.abs(np.diff(windows.centre[outward])) < ADJACENT * period)
-    if not calm.any():
-        cleanest = outward[np.argmin(windows.distortion[:, outward].sum(axis=0))]
-        return supply_in_window(measurement, int(cleanest), measurement.period if len(outward) < SEARCH else period)
-    first, stop = runs(calm)[0]
+    calm = runs((error < tolerance) & (windows.steps.samples[between][:: outward.step] < ADJACENT * period))
+    if not len(calm):
+        cleanest = outward[windows.distortion[:, outward].sum(axis=0).argmin()]
+        return supply_in_window(measurement, cleanest, measurement.period if len(outward) < SEARCH else period)
+    first, stop = calm[0].tolist()
     # The nearest calm window may still hold a trace of the event, and under noise the next too.
-    first += 1 + (stop - first > _AVERAGED and sigma > _STEADY)
+    first += 1 + bool(stop - first > _AVERAGED and sigma > _STEADY)
     turns = offset[first:stop]
     if len(turns):
         period /= 1 + _expected_offset(turns, tolerance)
     elif np.pi * abs(offset[stop - 1]) > _CONTRADICTION * (error[stop - 1] + sigma):
         # One pair of windows is a poor guide, but better than a frequency that it plainly contradicts.
         period /= 1 + float(offset[stop - 1])
-    steady = windows[outward[first : stop + 1][:_AVERAGED]]
-    centre = float(steady.centre.mean())
-    phasors = steady.demodulated(period).mean(axis=1) * np.exp(2j * np.pi * centre / period)
-    distortion = float(steady.distortion.sum(axis=0).mean())
+    averaged = outward[first : stop + 1][:_AVERAGED]
+    steady, count = slice(min(averaged), max(averaged) + 1), len(averaged)
+    centre = sum(windows.centre[steady].tolist()) / count
+    phasors = windows.phasors[:, steady] @ np.exp(2j * np.pi / period * (centre - windows.centre[steady])) / count
+    distortion = float(windows.distortion[:, steady].sum()) / count
     return AdjacentSupply(phasors, centre, period, max(len(turns), 1) * period / 2, distortion)
 
 
@@ -88,12 +88,24 @@ def _expected_offset(offsets: FloatArray, tolerance: float) -> float:
 
     A trend is followed only if it stands clear of the noise.
     """
-    if len(offsets) >= 2 * _AVERAGED:
-        phase = np.append(0, np.cumsum(offsets))
-        steps = np.arange(len(phase))
-        fit, covariance = np.polyfit(steps, phase, 2, cov=True)
-        smooth = np.pi * np.abs(np.polyval(fit, steps) - phase).max() < tolerance
-        if smooth and abs(fit[0]) > _TREND * np.sqrt(covariance[0, 0]):
-            return float(fit[1] - _AVERAGED * fit[0])
-    usual = np.pi * np.abs(offsets - np.quantile(offsets, 0.5, method="lower")) < _CONTRADICTION * tolerance
-    return float(offsets[usual].mean())
+    values = offsets.tolist()
+    if len(values) >= 2 * _AVERAGED:
+        fit, misfit, spread = _parabola(len(values))
+        (bend, slope, _), left = (fit @ offsets).tolist(), misfit @ offsets
+        if abs(bend) > _TREND * math.sqrt(spread * left.dot(left)) and np.pi * np.abs(left).max() < tolerance:
+            return float(slope - _AVERAGED * bend)
+    middle, reach = sorted(values)[(len(values) - 1) // 2], _CONTRADICTION * tolerance / np.pi
+    usual: list[float] = [value for value in values if abs(value - middle) < reach]
+    return sum(usual) / len(usual)
+
+
+@cache
+def _parabola(count: int) -> tuple[FloatArray, FloatArray, float]:
+    """Return the matrices from so many offsets to a parabola through their running sum, and to its residuals.
+
+    The last is the variance of its leading coefficient, over the residuals' sum of squares.
+    """
+    basis, running = np.vander(np.arange(count + 1.0), 3), np.tri(count + 1, count, -1)
+    weights = np.linalg.pinv(basis)
+    fit = weights @ running
+    return fit, basis @ fit - running, float(weights[0] @ weights[0]) / (count + 1 - 3)

@@ -1,12 +1,14 @@
 """Where a waveform changes, to the sample, and the phasors of stretches too short for a window."""
 
+import math
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from spacevec_core.arrays import ComplexArray, FloatArray
-from spacevec_core.measurement.half_cycle_rms import mix
+from spacevec_core.measurement.half_cycle_rms import block_gain, mix
 from spacevec_core.measurement.measure import Measurement
 
 _BINS = 16
@@ -23,6 +25,8 @@ _OFFSET_GAIN = 4
 """An offset must cut the residual by this factor, since over a short piece it can mimic much of the phasor."""
 _OFFSET_CYCLES = 0.75
 """A shorter piece is fitted without one."""
+_WELL_POSED = 1e-6
+"""The determinant of the normal equations at unit trace, above which they lose no digits that matter."""
 _STEP_SHARE = 0.15
 """Of the largest departure, in mean squares, from which a step has begun."""
 
@@ -56,28 +60,43 @@ def _binned(measurement: Measurement, start: float, end: float, period: float) -
     width, first = max(round(period / _BINS), 1), max(round(start), 0)
     values = _phases(measurement, first, max(round(end), first + 2 * width))
     count = values.shape[1] // width
-    means = values[:, : count * width].reshape(3, count, width).mean(axis=-1) / (
-        np.sinc(width / period) / np.sinc(1 / period)
-    )
+    means = values[:, : count * width].reshape(3, count, width).sum(axis=-1) / (width * block_gain(width, period))
+    times = width * np.arange(count) + (first + (width - 1) / 2)
+    if math.isfinite(means.sum()):
+        return times, means
     present = np.isfinite(means).all(axis=0)
-    return (first + width * np.arange(count) + (width - 1) / 2)[present], means[:, present]
+    return times[present], means[:, present]
 
 
 def fit_piece(measurement: Measurement, start: float, end: float, period: float) -> Piece:
     """Fit a sinusoid, and a decaying offset if there plainly is one."""
     times, values = _binned(measurement, start, end, period)
-    angle = 2 * np.pi * (times - (start + end - 1) / 2) / period
-    waves = np.sqrt(2) * np.column_stack([np.cos(angle), -np.sin(angle)])
-    decays = _DECAYS if end - start > _OFFSET_CYCLES * period and len(times) > _FEWEST_BINS else ()
-    bases = [waves, *(np.column_stack([waves, np.exp((start - times) / (decay * period))]) for decay in decays)]
-    fits = [np.linalg.lstsq(basis, values.T)[0] for basis in bases]
-    left = np.array([((values.T - basis @ fit) ** 2).sum() for basis, fit in zip(bases, fits, strict=True)])
-    best = int(left.argmin()) if left.min() * _OFFSET_GAIN < left[0] else 0
-    variance = left[best] / max(len(times) - bases[best].shape[1], 1)
-    spread = np.linalg.pinv(bases[best].T @ bases[best]).diagonal()[:2].mean()
-    return Piece(
-        start, end, fits[best][0] + 1j * fits[best][1], float(np.sqrt(variance)), float(np.sqrt(variance / 3 * spread))
-    )
+    waves = math.sqrt(2) * np.exp(-2j * np.pi / period * (times - (start + end - 1) / 2)).view(float).reshape(-1, 2)
+    best = _least_squares(waves, values.T)
+    if end - start > _OFFSET_CYCLES * period and len(times) > _FEWEST_BINS:
+        bases = (np.column_stack([waves, np.exp((start - times) / (decay * period))]) for decay in _DECAYS)
+        with_offset = min((_least_squares(basis, values.T) for basis in bases), key=lambda each: each.left)
+        best = with_offset if with_offset.left * _OFFSET_GAIN < best.left else best
+    fit, variance = best.coefficients, best.left / max(len(times) - len(best.coefficients), 1)
+    return Piece(start, end, fit[0] + 1j * fit[1], math.sqrt(variance), math.sqrt(variance / 3 * best.spread))
+
+
+class _Fit(NamedTuple):
+    coefficients: FloatArray
+    left: float
+    """The sum of squares."""
+    spread: float
+    """The variance of each of the first two coefficients, for unit noise."""
+
+
+def _least_squares(basis: FloatArray, values: FloatArray) -> _Fit:
+    gram = basis.T @ basis
+    if np.linalg.det(gram) > _WELL_POSED * gram.trace() ** len(gram):
+        inverse = np.linalg.inv(gram)
+        fit = inverse @ (basis.T @ values)
+    else:
+        fit, inverse = np.linalg.lstsq(basis, values)[0], np.linalg.pinv(gram)
+    return _Fit(fit, float(((values - basis @ fit) ** 2).sum()), float(inverse[0, 0] + inverse[1, 1]) / 2)
 
 
 def split_into_pieces(measurement: Measurement, start: float, end: float, period: float, size: float) -> list[Piece]:
@@ -158,4 +177,11 @@ def find_step(measurement: Measurement, start: float, end: float) -> float:
     peak = int(halves.argmax())
     quiet = halves[: peak + 1].min()
     limit = quiet + _STEP_SHARE * (halves[peak] - quiet)
-    return float(first + np.argmax(np.append(0, np.cumsum(limit - energy[: peak + 2 * lag]))))
+    return float(first + quiet_samples(energy[: peak + 2 * lag], limit))
+
+
+def quiet_samples(squares: FloatArray, limit: float) -> int:
+    """Return the change point: the number of opening samples that lie, in sum, furthest below a limit."""
+    below = (limit - squares).cumsum()
+    last = int(below.argmax())
+    return last + 1 if below[last] > 0 else 0

@@ -70,6 +70,6 @@ def measure_currents(measurement: Measurement) -> Currents | None:
     if samples is None or samples.shape != measurement.recording.samples.shape:
         return None
     windows = measure_windows(zero_filled(samples), centres, measurement.period)
-    size = np.abs(windows.phasors)
+    size = windows.sizes
     is_clean = windows.distortion.sum(axis=0) < _CLEAN * (size**2).sum(axis=0)
     return Currents(samples, size, is_clean, measurement.period) if size.any() else None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from spacevec_core.arrays import BoolArray, ComplexArray, runs
+from spacevec_core.arrays import BoolArray, ComplexArray, anywhere, runs
 from spacevec_core.detection import Detector
 from spacevec_core.events.sag_type.methods import SIGNIFICANT, THREE_PHASE_RATIO
 from spacevec_core.events.segmentation.edges import SHORTEST_PAUSE, Disturbance, place_edges
@@ -73,17 +73,18 @@ def detect(measurement: Measurement, detector: Detector, sigma: float) -> Detect
         by_shape = _Test(np.abs(tested) > detector.level, np.abs(tested) > _UNBALANCE_HYSTERESIS * detector.level)
     else:
         by_shape = _shape_test(unbalance, measurement.standing_unbalance, detector, sigma, floor)
-    by_shape = by_shape._replace(begins=_confirmed(by_shape.begins, detector.confirm))
+    by_shape = _Test(_confirmed(by_shape.begins, detector.confirm), by_shape.lasts)
 
     limited = _with_edges(measurement, _flagged(by_rms), sigma)
     outages = find_outages(measurement, [each.windows for each in limited], [each.start for each in limited], sigma)
-    limited = [replace(each, outages=_overlapping(outages, each)) for each in limited]
+    if outages:
+        limited = [replace(each, outages=_overlapping(outages, each)) for each in limited]
     unbalanced = _unbalance_events(measurement, by_shape, limited, outages, sigma)
     return Detection(detector, sorted(limited + unbalanced, key=lambda each: each.start), tested, warnings)
 
 
 def _with_edges(measurement: Measurement, found: list[tuple[int, int]], sigma: float) -> list[Disturbance]:
-    limits = [0, *np.ravel(found).astype(int).tolist(), len(measurement.windows)]
+    limits = [0, *(edge for run in found for edge in run), len(measurement.windows)]
     rooms = (slice(start, stop) for start, stop in zip(limits[::2], limits[3::2], strict=False))
     return [place_edges(measurement.at(run[0]), slice(*run), next(rooms), sigma) for run in found]
 
@@ -104,8 +105,8 @@ def _unbalance_events(
         *((each.start, each.end) for each in limited),
         *((each.opening, each.closing) for each in outages),
     ]:
-        taken[slice(*np.searchsorted(centres, [start - period / 2, end + period / 2]))] = True
-        near[slice(*np.searchsorted(centres, [start - _TRANSIENT * period, end + _TRANSIENT * period]))] = True
+        taken[slice(*centres.searchsorted([start - period / 2, end + period / 2]))] = True
+        near[slice(*centres.searchsorted([start - _TRANSIENT * period, end + _TRANSIENT * period]))] = True
     own = [
         (first, stop)
         for first, stop in _flagged(_Test(by_shape.begins & ~taken, by_shape.lasts & ~taken))
@@ -151,11 +152,11 @@ def _shape_test(unbalance: ComplexArray, standing: complex, detector: Detector, 
 
 def _reference(unbalance: ComplexArray, detector: Detector, in_event: BoolArray, step_s: float) -> ComplexArray:
     """Return the detector's reference. It is held during an event, and for up to its time constant in an alarm."""
+    if detector.sliding is None:
+        return np.zeros(len(unbalance), complex)
     # The windows that straddle an event's edges hold part of it too.
     held = ndimage.binary_dilation(in_event, iterations=_STEP_WINDOWS)
     reference = detector.reference(unbalance, held, step_s)
-    if detector.sliding is None:
-        return reference
     for first, stop in runs(np.abs(unbalance - reference) > detector.level).tolist():
         held[first : min(stop, first + round(detector.sliding / step_s))] = True
     return detector.reference(unbalance, held, step_s)
@@ -169,9 +170,11 @@ def _confirmed(flags: BoolArray, count: int) -> BoolArray:
 def _flagged(test: _Test) -> list[tuple[int, int]]:
     """Return the runs of windows that fail a test, each until it passes again with a margin."""
     begins, lasts = test.begins, test.begins | test.lasts
+    if not anywhere(begins):
+        return []
     found: list[tuple[int, int]] = []
     for first, stop in runs(lasts).tolist():
-        if not begins[first:stop].any():
+        if not anywhere(begins[first:stop]):
             continue
         first += int(begins[first:stop].argmax())
         if found and first - found[-1][1] < SHORTEST_PAUSE:

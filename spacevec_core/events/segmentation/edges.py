@@ -1,10 +1,12 @@
 """The start and the end of a disturbance, to the sample."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from spacevec_core.events.segmentation.adjacent_supply import SEARCH, AdjacentSupply, nearest_supply, supply_in_window
+from spacevec_core.events.segmentation.change_points import quiet_samples
 from spacevec_core.events.segmentation.outages import Outage
 from spacevec_core.measurement.measure import Measurement
 
@@ -42,14 +44,14 @@ class Disturbance:
 def place_edges(measurement: Measurement, flagged: slice, room: slice, sigma: float) -> Disturbance:
     """Return the disturbance in the `flagged` windows. Those of `room` around them hold no other."""
     first, stop, windows = flagged.start, flagged.stop, measurement.windows
-    earlier = np.arange(first - 1, max(room.start, first - SEARCH) - 1, -1)
-    later = np.arange(stop, min(room.stop, stop + SEARCH))
+    earlier = range(first - 1, max(room.start, first - SEARCH) - 1, -1)
+    later = range(stop, min(room.stop, stop + SEARCH))
     # With the healthy supply still to come, a quiet first window already holds part of the event.
     began_inside = first < SHORTEST_PAUSE and measurement.steady.windows.start > 0
     before = None if began_inside else nearest_supply(measurement, earlier, sigma)
     after = nearest_supply(measurement, later, sigma) if len(later) > 1 else None
     start = _early_edge(measurement, after) if first == 0 else _onset(measurement, first, before)
-    recovered = after and supply_in_window(measurement, int(later[:SHORTEST_PAUSE][-1]), (before or after).period)
+    recovered = after and supply_in_window(measurement, later[:SHORTEST_PAUSE][-1], (before or after).period)
     length = measurement.recording.samples.shape[1]
     end = float(length) if stop == len(windows) else _edge(measurement, stop - 1, recovered, 1)
     if end - start < _SHORTEST * measurement.period:
@@ -65,11 +67,11 @@ def _onset(measurement: Measurement, index: int, before: AdjacentSupply | None) 
     first = max(round(measurement.windows.centre[index] - _PRECURSOR_REACH * period), round(before.centre), 0)
     squares = before.squared_residual(measurement, first, max(round(edge), first + 1))
     limit = _DISTORTION_MARGIN * before.distortion + (_PRECURSOR * measurement.reference) ** 2
-    quiet = int(np.argmax(np.append(0, np.cumsum(limit - squares))))
+    quiet = quiet_samples(squares, limit)
     # Only a step is an onset. A slide has none, and its edge is where it crosses the limit.
     is_step = (
         quiet > period / 2 / 2
-        and squares[:quiet].mean() < _DISTORTION_MARGIN * before.distortion + _LEVEL_SHARE * limit
+        and squares[:quiet].sum() / quiet < _DISTORTION_MARGIN * before.distortion + _LEVEL_SHARE * limit
     )
     is_step = is_step and squares[quiet : quiet + round(period / 2)].sum() > _CLEAR_STEP * limit * period / 2
     return float(first + quiet) if is_step and edge - first - quiet > _SHORTEST * period else edge
@@ -89,12 +91,13 @@ def _edge(measurement: Measurement, index: int, outside: AdjacentSupply | None, 
     centre, period = float(measurement.windows.centre[index]), measurement.period
     if outside is None:
         return centre
-    reach = np.sort([centre - side * period / 2, centre + side * _OUTWARD_REACH * period])
-    first, stop = np.clip(np.ceil(reach), 0, measurement.recording.samples.shape[1]).astype(int)
+    reach = sorted([centre - side * period / 2, centre + side * _OUTWARD_REACH * period])
+    first, stop = (min(max(math.ceil(each), 0), measurement.recording.samples.shape[1]) for each in reach)
     inward = outside.squared_residual(measurement, first, stop)[::-side]
-    level = max(inward[-round(period) :].mean() - outside.distortion, 0)
+    cycle = inward[-round(period) :]
+    level = max(cycle.sum() / len(cycle) - outside.distortion, 0)
     limit = _DISTORTION_MARGIN * outside.distortion + _LEVEL_SHARE * level
-    quiet = int(np.argmax(np.append(0, np.cumsum(limit - inward))))
+    quiet = quiet_samples(inward, limit)
     if quiet in (0, len(inward)):
         return centre
     return float(stop - quiet if side > 0 else first + quiet)

@@ -3,11 +3,12 @@
 Long ones show as steady windows. Where the windows never settle, or between two states, the samples are split instead.
 """
 
+import cmath
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, runs
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, anywhere, norm, runs
 from spacevec_core.events.sag_type import rule
 from spacevec_core.events.sag_type.methods import SIGNIFICANT, THREE_PHASE
 from spacevec_core.events.segmentation.adjacent_supply import AdjacentSupply
@@ -112,7 +113,7 @@ class Stretch:
             return None
         index = int(np.abs(self.windows.centre - centre).argmin())
         return np.asarray(
-            self.healthy[:, index] * np.exp(2j * np.pi * (centre - self.windows.centre[index]) / self.period)
+            self.healthy[:, index] * cmath.exp(2j * np.pi * (centre - self.windows.centre[index]) / self.period)
         )
 
     def in_piece(self, piece: Piece) -> State:
@@ -131,8 +132,8 @@ class Stretch:
         )
 
     def apart(self, one: State, other: State) -> float:
-        turn = np.exp(2j * np.pi * (other.centre - one.centre) / self.period)
-        return float(np.linalg.norm(one.during * turn - other.during))
+        turn = cmath.exp(2j * np.pi * (other.centre - one.centre) / self.period)
+        return float(norm(one.during * turn - other.during))
 
     def pieces(self, start: float, end: float) -> list[Piece]:
         end = min(end, self.end, start + _SPLIT_CYCLES * self.period)
@@ -144,19 +145,19 @@ def measure_stretch(
     measurement: Measurement, start: float, end: float, supply: AdjacentSupply | None, sigma: float
 ) -> Stretch:
     """`supply` is that before `start`, or else that after `end`."""
-    nearest = min(int(np.searchsorted(measurement.windows.centre, start)) + 1, len(measurement.windows) - 1)
+    nearest = min(int(measurement.windows.centre.searchsorted(start)) + 1, len(measurement.windows) - 1)
     period = max(supply.period if supply else float(measurement.windows.period[nearest]), MIN_PERIOD)
     windows = _windows(measurement, start, end, period, nearest)
     during = windows.phasors / measurement.reference
     healthy = None if supply is None else _healthy(measurement, supply, windows) / measurement.reference
-    size = np.linalg.norm(np.abs(during) - 1 if healthy is None else during - healthy, axis=0)
+    size = norm(np.abs(during) - 1 if healthy is None else during - healthy)
     offset, error = frequency_offsets(windows, period)
-    level = np.linalg.norm(during, axis=0)
+    level = windows.level / measurement.reference
     step, turn = error * (level[1:] + level[:-1]) / 2, np.pi * offset * (level[1:] > INTERRUPTION)
     slack = _STEP_NOISE * sigma
     steady = (step < np.minimum(_STEADY * size[1:], _LARGEST_STEP) + slack) & (np.abs(turn) < _LARGEST_TURN + slack)
     if supply and healthy is not None:
-        healthy = healthy * np.exp(1j * _drift(np.where(steady, turn, 0), supply.centre < start))
+        healthy = healthy * np.exp(1j * _drift(steady * turn, supply.centre < start))
     types = rule.decide(during, healthy, sigma, measurement.reverse).type
     rms = measurement.channels.per_unit(windows)
     return Stretch(measurement, start, end, period, sigma, windows, during, healthy, rms, size, step, steady, types)
@@ -174,9 +175,10 @@ def _windows(measurement: Measurement, start: float, end: float, period: float, 
 
 def _drift(turns: FloatArray, from_onset: bool) -> FloatArray:
     """Return the angle of each window that is drift of the frequency: turning while all else holds still."""
-    drift = np.append(0, np.cumsum(turns))
-    onset = drift[:_ONSET_WINDOWS][-1]
-    return np.where(np.arange(len(drift)) >= _ONSET_WINDOWS, drift - onset, 0) if from_onset else drift - drift[-1]
+    drift = np.zeros(len(turns) + 1)
+    first = _ONSET_WINDOWS if from_onset else 1
+    drift[first:] = turns[first - 1 :].cumsum()
+    return drift if from_onset else drift - drift[-1]
 
 
 def _healthy(measurement: Measurement, supply: AdjacentSupply, windows: HalfCycleSeries) -> ComplexArray:
@@ -187,12 +189,15 @@ def _healthy(measurement: Measurement, supply: AdjacentSupply, windows: HalfCycl
     extrapolated = supply.at(windows.centre)
     if measurement.standing is None:
         return extrapolated
-    standing = measurement.standing[:, None] * np.exp(1j * np.angle(sequences(extrapolated, measurement.reverse)[0]))
-    early, *supplies = (phasors[:, :_ONSET_WINDOWS] for phasors in (windows.phasors, extrapolated, standing))
-    from_adjacent, from_standing = (np.linalg.norm(early - each) for each in supplies)
+    forward = sequences(supply.phasors, measurement.reverse)[0]
+    standing = replace(supply, phasors=measurement.standing * cmath.exp(1j * cmath.phase(forward))).at(windows.centre)
+    early = windows.phasors[:, :_ONSET_WINDOWS]
+    from_adjacent, from_standing = (
+        norm((early - each[:, :_ONSET_WINDOWS]).ravel()) for each in (extrapolated, standing)
+    )
     moved = abs(complex_unbalance(supply.phasors, measurement.reverse) - measurement.standing_unbalance)
     is_unhealthy = moved > _OFF_STANDING + SIGNIFICANT * measurement.sigma_pu(measurement.noise)
-    return np.asarray(standing) if from_adjacent < _SLID * from_standing or is_unhealthy else extrapolated
+    return standing if from_adjacent < _SLID * from_standing or is_unhealthy else extrapolated
 
 
 def find_states(stretch: Stretch) -> list[State]:
@@ -220,12 +225,12 @@ def _with_opening_state(stretch: Stretch, states: list[State]) -> list[State]:
     if stretch.healthy is None or first.centre - stretch.period / 2 < lead - stretch.period / 2 / 2:
         return states
     piece = fit_piece(stretch.measurement, stretch.start, lead, stretch.period)
-    if stretch.apart(replace(first, centre=piece.centre, during=piece.phasors), first) < _NEW_TYPE_LEVEL:
+    untyped = replace(first, centre=piece.centre, during=piece.phasors, before=stretch.healthy_at(piece.centre))
+    apart, smaller = stretch.apart(untyped, first), min(_size(untyped), _size(first))
+    if apart < _NEW_TYPE_LEVEL or apart <= _OTHER * smaller or _misfit(stretch, piece) >= _CLEANLY_FITTED * smaller:
         return states
     opening = stretch.in_piece(piece)
-    smaller = min(_size(opening), _size(first))
-    is_own = _misfit(stretch, piece) < _CLEANLY_FITTED * smaller and stretch.apart(opening, first) > _OTHER * smaller
-    if opening.type == first.type or not is_own or not _holds(stretch, piece, opening, first):
+    if opening.type == first.type or not _holds(stretch, piece, opening, first):
         return states
     edge = find_step(stretch.measurement, lead, first.centre + stretch.period / 2)
     return [opening, replace(first, start=min(edge, first.centre)), *states[1:]]
@@ -253,16 +258,20 @@ def _plateaus(stretch: Stretch) -> list[tuple[int, int]]:
     settling = (stretch.step < _SETTLING * stretch.size[1:] + slack) & (types[1:] == types[:-1])
     held = stretch.steady & settling
     # A machine's fault decays for cycles, and is typed as soon as it settles over three windows.
-    settles = held | np.append(settling[1:] & settling[:-1], False)[: len(held)]
-    if not settles.any():
+    settles = held.copy()
+    settles[:-1] |= settling[1:] & settling[:-1]
+    if not anywhere(settles):
         return []
     opening = int(settles.argmax())
     plateaus = [(opening, opening + 1)]
     for first, stop in runs(held).tolist():
         typical, (own, last) = first + 1, plateaus[-1]
+        if first <= opening:
+            plateaus[-1] = own, max(last, stop)
+            continue
         moved, since = (np.abs(rms[:, typical] - rms[:, index]).max() - slack for index in (last, own + 1))
         retyped = types[typical] != types[own + 1] and since > _NEW_TYPE_LEVEL
-        if first > opening and (retyped or (moved > _NEW_LEVEL and not _is_smooth(stretch, last, first))):
+        if retyped or (moved > _NEW_LEVEL and not _is_smooth(stretch, last, first)):
             plateaus.append((first, stop))
         else:
             plateaus[-1] = own, max(last, stop)
@@ -277,14 +286,15 @@ def _is_smooth(stretch: Stretch, first: int, stop: int) -> bool:
 
 def _movement(stretch: Stretch, first: int, last: int) -> float:
     during = stretch.during[:, first + 1 : last]
-    if during.shape[1] < _ONSET_WINDOWS:
+    if (count := during.shape[1]) < _ONSET_WINDOWS:
         return 0.0
-    forward = np.abs(sequences(during, stretch.measurement.reverse)[0]).mean()
-    return float(np.sqrt(3 / 2) * forward * complex_unbalance(during, stretch.measurement.reverse).std(ddof=1))
+    forward = np.abs(sequences(during, stretch.measurement.reverse)[0]).sum() / count
+    unbalance = complex_unbalance(during, stretch.measurement.reverse)
+    return float(forward * norm(unbalance - unbalance.sum() / count) * (3 / 2 / (count - 1)) ** 0.5)
 
 
 def _size(state: State) -> float:
-    return float(np.linalg.norm(np.abs(state.during) - 1 if state.before is None else state.during - state.before))
+    return float(norm(np.abs(state.during) - 1 if state.before is None else state.during - state.before))
 
 
 def _misfit(stretch: Stretch, piece: Piece) -> float:

@@ -37,6 +37,8 @@ def with_interruptions(measurement: Measurement, whole: Segmentation, sigma: flo
         measurement.rms_pu[:, disturbance.windows].max(axis=0),
         measurement.windows.centre[disturbance.windows],
     )
+    if highest.min() >= INTERRUPTION:
+        return [whole]
     edges = np.array([*(stage.start_s * fs for stage in whole.stages), disturbance.end])
     spans = []
     for first, stop in runs((highest < INTERRUPTION + HYSTERESIS) & (centres > disturbance.start)).tolist():

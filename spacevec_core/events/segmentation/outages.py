@@ -4,13 +4,13 @@ The grid holds a voltage at the mains frequency. Once it is cut off, a line with
 on by itself, slipping and fading, and a dead line keeps only what its neighbours induce.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from scipy import ndimage
 
-from spacevec_core.arrays import BoolArray, FloatArray, runs
+from spacevec_core.arrays import BoolArray, FloatArray, norm, runs
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.events.segmentation.change_points import find_step, split_into_pieces
 from spacevec_core.events.segmentation.currents import Currents, measure_currents
@@ -70,9 +70,8 @@ class _Steps:
     def of(cls, measurement: Measurement, sigma: float) -> Self:
         windows = measurement.windows
         offset, change = frequency_offsets(windows, measurement.period)
-        phasors = windows.demodulated(measurement.period) / measurement.reference
-        level = np.maximum(np.linalg.norm(phasors, axis=0), np.finfo(float).eps)
-        jump = np.linalg.norm(np.diff(phasors), axis=0)
+        phasors = windows.demodulated(measurement.period)
+        level, jump = _level(measurement, slice(None)), norm(np.diff(phasors)) / measurement.reference
         return cls(np.pi * offset, 1 - level[1:] / level[:-1], change, jump, SIGNIFICANT * sigma / level[1:])
 
     def locked(self, slip: float, factor: float = 1) -> BoolArray:
@@ -83,7 +82,7 @@ class _Steps:
 
 def find_outages(measurement: Measurement, events: list[slice], starts: list[float], sigma: float) -> list[Outage]:
     """Return the outages that begin in some events, given by their windows and their first samples."""
-    highest = np.abs(measurement.windows.phasors).max(axis=0) / measurement.reference
+    highest = measurement.windows.sizes.max(axis=0) / measurement.reference
     # A trip shows as a dead window or as a long event, so most sags need no second look.
     suspects = [
         (event, start)
@@ -106,9 +105,16 @@ def _may_be_free(measurement: Measurement, event: slice) -> bool:
     """Return whether an event slips or fades in more windows than its two edges explain."""
     if event.stop - event.start < _FREE_AT_END:
         return False
-    steps = _Steps.of(replace(measurement, windows=measurement.windows[event.start : event.stop + _FREE_AT_END]), 0)
-    leaving = (np.abs(steps.slip) > _LOCKED_SLIP) | (steps.fade > _LOCKED_DECAY / 2)
-    return bool(leaving.sum() >= _FREE_AT_END - 1)
+    stop = event.stop + _FREE_AT_END
+    offset, _ = frequency_offsets(measurement.windows, measurement.period, slice(event.start, stop - 1))
+    level = _level(measurement, slice(event.start, stop))
+    leaving = (np.pi * np.abs(offset) > _LOCKED_SLIP) | (1 - level[1:] / level[:-1] > _LOCKED_DECAY / 2)
+    return bool(np.count_nonzero(leaving) >= _FREE_AT_END - 1)
+
+
+def _level(measurement: Measurement, windows: slice) -> FloatArray:
+    """Return the length of the phasors, per unit and never nil."""
+    return np.maximum(measurement.windows.level[windows] / measurement.reference, np.finfo(float).eps)
 
 
 def _rings_on(measurement: Measurement, event: slice) -> bool:

@@ -1,20 +1,21 @@
 """Inside one disturbance: what the fault did, and what the breaker did."""
 
+import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, Triple, triple
+from spacevec_core.arrays import ComplexArray, FloatArray, Triple, median, triple
 from spacevec_core.events.sag_type import rule
 from spacevec_core.events.sag_type.methods import NAMED_PHASES, THREE_PHASE
 from spacevec_core.events.segmentation.currents import measure_currents
 from spacevec_core.events.segmentation.edges import Disturbance
 from spacevec_core.events.segmentation.fault_states import State, Stretch, find_states, measure_stretch
-from spacevec_core.events.segmentation.kinds import Kind, window_kinds
+from spacevec_core.events.segmentation.kinds import Kind, gravest_kind
 from spacevec_core.measurement.measure import Measurement
-from spacevec_core.transforms import ellipse
-from spacevec_core.transforms.components import fortescue
+from spacevec_core.transforms.ellipse import Ellipse
 
 Condition: TypeAlias = Literal["connected", "closed on to a fault", "open pole", "ring-down", "dead time"]
 OPEN = ("ring-down", "dead time")
@@ -92,12 +93,12 @@ def split_into_stages(measurement: Measurement, disturbance: Disturbance, sigma:
     parts = _with_open_pole(measurement, disturbance, parts, stretches[0])
     first = parts[0][0]
     index = int(np.abs(stretches[0].windows.centre - first.centre).argmin())
-    aligned = np.hstack([each.rms for each in stretches])
+    aligned = np.concatenate([each.rms for each in stretches], axis=1)
     # One window stands for a lone brief state, but would mix it with the next.
     is_mixed = len(parts) > 1 and first.error > 0
     if len(parts) == 1:
         parts = [(replace(first, rms_pu=aligned[:, index]), parts[0][1])]
-    extremes = np.hstack([measurement.rms_pu[:, disturbance.windows], aligned])
+    extremes = np.concatenate([measurement.rms_pu[:, disturbance.windows], aligned], axis=1)
     return Segmentation(
         disturbance=disturbance,
         stages=_stages(measurement, disturbance, parts),
@@ -124,7 +125,7 @@ def _timeline(disturbance: Disturbance, period: float) -> list[tuple[float, floa
     changes: list[tuple[float, Condition]] = [(disturbance.start, "connected")]
     for outage in disturbance.outages:
         changes += [(outage.opening, "ring-down"), (outage.dead, "dead time"), (outage.closing, "closed on to a fault")]
-    starts = np.clip([start for start, _ in changes], disturbance.start, disturbance.end)
+    starts = [min(max(start, disturbance.start), disturbance.end) for start, _ in changes]
     kept: list[tuple[float, Condition]] = []
     for start, end, (_, condition) in zip(starts, [*starts[1:], disturbance.end], changes, strict=True):
         shortest = _SHORTEST_AFTER_CLOSING if condition == "closed on to a fault" else _SHORTEST_FAULT
@@ -144,7 +145,9 @@ def _with_open_pole(
     if condition != "connected" or phase.sum() > 1 or stretch.end - stretch.start < _OPEN_POLE_CYCLES * period:
         return parts
     late = stretch.windows.centre > stretch.end - _OPEN_POLE_CYCLES * period
-    if not late.any() or np.median(np.abs(stretch.during[phase][:, late])) > _OPEN_POLE_VOLTAGE:
+    if measurement.recording.currents is None or not late.any():
+        return parts
+    if median(np.abs(stretch.during[phase.argmax(), late])) > _OPEN_POLE_VOLTAGE:
         return parts
     currents = measure_currents(measurement)
     opening = currents and currents.pole_opening(windows.start, windows.stop, phase, measurement.windows.centre)
@@ -160,14 +163,14 @@ def _with_open_pole(
 def _stages(
     measurement: Measurement, disturbance: Disturbance, parts: list[tuple[State, Condition]]
 ) -> tuple[Stage, ...]:
-    edges = np.array([*(state.start for state, _ in parts), disturbance.end]) / measurement.recording.fs
+    edges = [float(edge) / measurement.recording.fs for edge in (*(state.start for state, _ in parts), disturbance.end)]
     stages = []
-    for (state, condition), start, duration in zip(parts, edges.tolist(), np.diff(edges).tolist(), strict=False):
-        vp, vn, _ = fortescue(state.during)
-        shape = float(ellipse.shape_index(vp, vn)), float(np.degrees(ellipse.inclination(vp, vn)))
+    for (state, condition), (start, end) in zip(parts, pairwise(edges), strict=True):
+        own = Ellipse.from_phases(state.during)
+        shape = own.shape_index, math.degrees(own.inclination)
         kind = _kind(state, condition, disturbance)
         stages.append(
-            Stage(start, duration, kind, rule.TYPE_NAMES[state.type], triple(state.rms_pu), *shape, condition)
+            Stage(start, end - start, kind, rule.TYPE_NAMES[state.type], triple(state.rms_pu), *shape, condition)
         )
     return tuple(stages)
 
@@ -175,7 +178,7 @@ def _stages(
 def _kind(state: State, condition: Condition, disturbance: Disturbance) -> Kind | Literal["ring-down"]:
     if condition in OPEN:
         return "ring-down" if condition == "ring-down" else "interruption"
-    kind: Kind = window_kinds(state.rms_pu).item()
+    kind = gravest_kind(state.rms_pu)
     if (
         kind == "unbalance"
         and disturbance.by_rms

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from spacevec_core import checks
-from spacevec_core.arrays import FloatArray, zero_filled
+from spacevec_core.arrays import FloatArray, quantile, zero_filled
 from spacevec_core.errors import AnalysisError, ParameterError
 from spacevec_core.measurement.half_cycle_rms import (
     MIN_PERIOD,
@@ -139,13 +139,15 @@ def _no_waveform() -> AnalysisError:
 def _live_blocks(values: FloatArray, fs: float) -> list[FloatArray]:
     """Return a few equally long blocks, spread over the parts of the record that carry a signal."""
     length = values.shape[1]
-    size = length if length < 2 * _BLOCK_S * fs else round(_BLOCK_S * fs)
-    starts = np.linspace(0, length - size, -(-length // size)).astype(int)
-    probe = (_PROBE * size).astype(int)
-    power = _centred(np.array([row[starts[:, None] + probe] for row in values])).var(axis=-1).sum(axis=0)
-    live = starts[power >= _LIVE_POWER * power.max()]
-    chosen = live[np.unique(np.linspace(0, len(live) - 1, _BLOCKS).astype(int))]
-    blocks = [values[:, start : start + size] for start in chosen]
+    blocks = [values]
+    if length >= 2 * _BLOCK_S * fs:
+        size = round(_BLOCK_S * fs)
+        starts = np.linspace(0, length - size, -(-length // size)).astype(int)
+        probe = (_PROBE * size).astype(int)
+        power = _centred(np.array([row[starts[:, None] + probe] for row in values])).var(axis=-1).sum(axis=0)
+        live = starts[power >= _LIVE_POWER * power.max()]
+        chosen = live[np.unique(np.linspace(0, len(live) - 1, _BLOCKS).astype(int))]
+        blocks = [values[:, start : start + size] for start in chosen]
     # A channel that is missing throughout must not blank every window.
     return [np.where(np.isfinite(block).any(axis=1, keepdims=True), block, 0) for block in blocks]
 
@@ -154,7 +156,7 @@ def _centred(values: FloatArray) -> FloatArray:
     """Return the values less their mean along the last axis, with zero for each missing one."""
     present = np.isfinite(values)
     if present.all():
-        return np.asarray(values - values.mean(axis=-1, keepdims=True))
+        return np.asarray(values - values.sum(axis=-1, keepdims=True) / values.shape[-1])
     known = np.where(present, values, 0)
     mean = known.sum(axis=-1, keepdims=True) / np.maximum(present.sum(axis=-1, keepdims=True), 1)
     return np.asarray((known - mean) * present)
@@ -162,14 +164,18 @@ def _centred(values: FloatArray) -> FloatArray:
 
 def _spectral_peak(blocks: list[FloatArray], fs: float, hint: float | None) -> float:
     centred = _centred(np.array(blocks))
-    if np.abs(centred).max() <= _CONSTANT * np.abs(zero_filled(blocks[0])).max():
+    sizes = np.abs(centred)
+    crest = sizes.max()
+    if crest <= _CONSTANT * np.abs(zero_filled(blocks[0])).max():
         raise AnalysisError("The channels are dead: they hold constant or missing values; choose live channels.")
-    if (usual := np.quantile(np.abs(centred), _USUAL_PEAK)) > 0:
-        # One wild sample can outweigh the whole waveform.
+    # One wild sample can outweigh the whole waveform.
+    is_tame = np.count_nonzero(sizes >= crest / _WILD) > (1 - _USUAL_PEAK) * sizes.size + 2
+    if not is_tame and (usual := quantile(sizes, _USUAL_PEAK)) > 0:
         centred = _centred(centred.clip(-_WILD * usual, _WILD * usual))
+        crest = np.abs(centred).max()
     size = centred.shape[-1]
     padded = fft.next_fast_len(max(2 * size, _FEWEST_LINES), real=True)
-    power = (np.abs(fft.rfft(centred / np.abs(centred).max(), padded)) ** 2).sum(axis=(0, 1))
+    power = (np.abs(fft.rfft(centred / crest, padded)) ** 2).sum(axis=(0, 1))
     lines = fft.rfftfreq(padded, 1 / fs)
     band = np.where((lines >= LOWEST_HZ / _MARGIN) & (lines <= HIGHEST_HZ * _MARGIN), power, 0)
     if not band.any():
@@ -209,16 +215,12 @@ def _offset(blocks: list[FloatArray], period: float) -> float:
             windows = measure_windows(block, centres, period)
             offset, error = frequency_offsets(windows, period)
             offsets.append(offset)
-            weights.append(np.linalg.norm(windows.phasors[:, 1:], axis=0) / (error + _ERROR_FLOOR) ** 2)
+            weights.append(windows.level[1:] / (error + _ERROR_FLOOR) ** 2)
     if not any(weight.any() for weight in weights):
         return 0.0
     offset, weight = np.concatenate(offsets), np.concatenate(weights)
-    median = np.quantile(offset, 0.5, weights=weight, method="inverted_cdf")
-    near = np.abs(offset - median) < _AGREEING
-    return float(
-        np.clip(
-            offset[near & (weight >= _LEAST_WEIGHT * weight[near].max())].mean(),
-            -_LARGEST_CORRECTION,
-            _LARGEST_CORRECTION,
-        )
-    )
+    order = offset.argsort()
+    below = weight[order].cumsum()
+    near = np.abs(offset - offset[order[below.searchsorted(below[-1] / 2)]]) < _AGREEING
+    agreeing = offset[near & (weight >= _LEAST_WEIGHT * weight[near].max())]
+    return min(max(float(agreeing.sum()) / len(agreeing), -_LARGEST_CORRECTION), _LARGEST_CORRECTION)

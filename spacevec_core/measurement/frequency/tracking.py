@@ -37,12 +37,15 @@ def track_frequency(
 ) -> HalfCycleSeries:
     """Measure again, at their own frequency, the windows where the supply has drifted from the record's."""
     period = float(windows.period[0])
+    offset, error = frequency_offsets(windows, period)
+    # The running median needs half of its span to be off, and sees a value at most three times where it is mirrored.
+    if 3 * np.count_nonzero((np.abs(offset) >= _DRIFT_STEP / 2) & (error < _TURNING_ONLY)) <= _DRIFT_WINDOWS // 2:
+        return windows
     local = _local_offsets(windows, period)
     steps = np.rint(local / _DRIFT_STEP)
     if not steps.any():
         return windows
     # The running median would give a ring-down's frequency to the few cycles before it.
-    offset, error = frequency_offsets(windows, period)
     on_time = (np.abs(offset) < _DRIFT_STEP) & (error < _TURNING_ONLY)
     steps[(np.append(on_time, False) | np.append(False, on_time)) & (np.abs(steps) > _PLAINLY_OFF)] = 0
     if np.ptp(local) > _NOTABLE_DRIFT:
@@ -70,8 +73,8 @@ def without_leakage(windows: HalfCycleSeries, period: float) -> HalfCycleSeries:
 def _local_offsets(windows: HalfCycleSeries, period: float) -> FloatArray:
     """Return the frequency at each window as a share above that of `period`; zero if too few windows show it."""
     offset, error = frequency_offsets(windows, period)
-    size = np.abs(windows.phasors).max(axis=0)
-    adjacent = np.diff(windows.centre) < ADJACENT * period
+    size = windows.sizes.max(axis=0)
+    adjacent = windows.steps.samples < ADJACENT * period
     usable = np.flatnonzero(adjacent & (error < _TURNING_ONLY) & (size[1:] > INTERRUPTION * windows.highest()))
     if len(usable) < _DRIFT_WINDOWS // 2:
         return np.zeros(len(windows))
