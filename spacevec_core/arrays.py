@@ -1,13 +1,14 @@
 """Names for the array types in the library's signatures, and helpers on arrays.
 
-An event is a few dozen windows. At that size NumPy's own `median`, `quantile` and `norm` spend far longer on their
-arguments than on the numbers, so the plain cases are here.
+An event is a few dozen windows. At that size NumPy's own `median`, `quantile`, `norm` and `solve` spend far
+longer on their arguments than on the numbers, so the plain cases are here.
 """
 
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import lapack
 
 FloatArray: TypeAlias = NDArray[np.float64]
 ComplexArray: TypeAlias = NDArray[np.complex128]
@@ -56,3 +57,9 @@ def quantile(values: FloatArray, share: float) -> float:
 def norm(values: FloatArray | ComplexArray) -> Any:
     """Return the Euclidean length along the first axis."""
     return np.sqrt(np.add.reduce(np.abs(values) ** 2))
+
+
+def solve_normal(gram: FloatArray, sums: FloatArray) -> FloatArray:
+    """Solve the normal equations of a least-squares fit."""
+    _, solution, failed = lapack.dposv(gram, sums)
+    return np.asarray(np.linalg.solve(gram, sums) if failed else solution, dtype=float)

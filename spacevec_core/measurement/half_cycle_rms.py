@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, solve_normal
 
 MIN_PERIOD = 3.5
 """Samples a cycle. Four samples are the fewest that fix an offset and a phasor with one to spare."""
@@ -35,9 +35,9 @@ _LONG_WINDOW = 1000
 """Samples. Beyond this, rounding the window leaks too little of a harmonic to be worth fitting."""
 _SMALL_OFFSET = 1e-4
 """A share of the frequency over which leakage is linear."""
-_CHUNK = 30_000
+_CHUNK = 24_000
 """Samples of each channel in hand at once, few enough to stay in the processor's cache."""
-_UNMIXED = np.eye(3).tolist()
+_UNMIXED, _UNIT = np.eye(3).tolist(), np.eye(1 + 2 * _FITTED_ORDERS)
 
 
 class Steps(NamedTuple):
@@ -139,7 +139,7 @@ def harmonic_basis(size: int, period: float, orders: int) -> FloatArray:
 
 def fit_weights(basis: FloatArray, wanted: slice | list[int]) -> FloatArray:
     """Return the weights on the samples that give some coefficients of a least-squares fit, one a column."""
-    return np.asarray(basis @ np.linalg.solve(basis.T @ basis, np.eye(basis.shape[1])[:, wanted]))
+    return basis @ solve_normal(basis.T @ basis, _UNIT[: basis.shape[1], wanted])
 
 
 class _Kernel(NamedTuple):
@@ -201,12 +201,12 @@ def measure_windows(
     """Measure the cycle around each centre, after mixing the channels by `matrix`. Windows in gaps are left out."""
     kernel, size = _kernel(period), round(period)
     starts = window_starts(centres, period, samples.shape[1])
-    view = _sliding(samples, size)
+    view, channels = _sliding(samples, size), np.arange(len(samples))[:, None]
     sums, energy = np.empty((len(samples), 2 * _FITTED, len(starts))), np.empty((len(samples), len(starts)))
     step, is_whole = max(1, _CHUNK // size), True
     for first in range(0, len(starts), step):
         part = slice(first, first + step)
-        windows = view[:, starts[part]]
+        windows = view[channels, starts[part]]
         if matrix is not None and matrix.tolist() != _UNMIXED:
             windows = mix(matrix, windows)
         if not math.isfinite(_energy(windows, energy[:, part])):

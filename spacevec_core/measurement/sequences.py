@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spacevec_core.arrays import BoolArray, ComplexArray
+from spacevec_core.arrays import BoolArray, ComplexArray, anywhere
 from spacevec_core.transforms.components import FORTESCUE, fortescue, inverse_fortescue
 
 _UNDERFLOW = 1e-150
@@ -24,10 +24,12 @@ def sequences(phasors: ComplexArray, reverse: ArrayLike = False) -> ComplexArray
 
 def complex_unbalance(phasors: ComplexArray, reverse: ArrayLike = False) -> ComplexArray:
     """Return the complex unbalance factor Vn/Vp, which a common rotation of the phasors leaves alone."""
-    forward, backward, _ = sequences(phasors, reverse)
-    return np.asarray(
-        np.divide(backward, forward, out=np.zeros(backward.shape, complex), where=abs(forward) > _UNDERFLOW)
-    )
+    parts = sequences(phasors, reverse)
+    forward, backward = parts[0], parts[1]
+    live = abs(forward) > _UNDERFLOW
+    if not anywhere(~live):
+        return np.asarray(backward / forward)
+    return np.asarray(np.divide(backward, forward, out=np.zeros(backward.shape, complex), where=live))
 
 
 def less_unbalance(phasors: ComplexArray, unbalance: complex, reverse: bool) -> ComplexArray:

@@ -60,9 +60,11 @@ def inclination(vp: ArrayLike, vn: ArrayLike) -> FloatArray:
     float or ndarray
         From the α axis, in [0, π). [rad]
     """
-    # A tiny negative angle wraps to π itself; the second modulo brings that to 0.
     p, n = np.asarray(vp), np.asarray(vn)
-    return np.asarray((np.arctan2(p.imag, p.real) - np.arctan2(n.imag, n.real)) / 2 % np.pi % np.pi)[()]
+    half = (np.arctan2(p.imag, p.real) - np.arctan2(n.imag, n.real)) / 2
+    wrapped = half + np.pi * (half < 0)
+    # A tiny negative angle wraps to π itself, which is brought to 0.
+    return np.asarray(wrapped - np.pi * (wrapped >= np.pi))[()]
 
 
 def sector_index(angle: ArrayLike) -> IntArray:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.measurement.half_cycle_rms import block_gain, mix
@@ -25,8 +26,8 @@ _OFFSET_GAIN = 4
 """An offset must cut the residual by this factor, since over a short piece it can mimic much of the phasor."""
 _OFFSET_CYCLES = 0.75
 """A shorter piece is fitted without one."""
-_WELL_POSED = 1e-6
-"""The determinant of the normal equations at unit trace, above which they lose no digits that matter."""
+_WELL_POSED = 1e6
+"""The condition number below which the normal equations lose no digits that matter."""
 _STEP_SHARE = 0.15
 """Of the largest departure, in mean squares, from which a step has begun."""
 
@@ -91,8 +92,8 @@ class _Fit(NamedTuple):
 
 def _least_squares(basis: FloatArray, values: FloatArray) -> _Fit:
     gram = basis.T @ basis
-    if np.linalg.det(gram) > _WELL_POSED * gram.trace() ** len(gram):
-        inverse = np.linalg.inv(gram)
+    _, inverse, failed = lapack.dposv(gram, np.eye(len(gram)))
+    if not failed and gram.trace() * inverse.trace() < _WELL_POSED:
         fit = inverse @ (basis.T @ values)
     else:
         fit, inverse = np.linalg.lstsq(basis, values)[0], np.linalg.pinv(gram)

@@ -48,6 +48,9 @@ def tone(values: FloatArray) -> Tone:
 
 def fundamental(channels: Sequence[FloatArray]) -> float | None:
     """Cycles a sample in the clearest channel, if any oscillates."""
+    if all(_FEWEST_SAMPLES <= len(values) <= _WINDOW for values in channels):
+        tones = map(_tone, sorted(map(_centred, channels), key=_rms, reverse=True))
+        return next((each.frequency for each in tones if each.is_clear), None)
     best = max(map(tone, channels), key=lambda each: each.is_clear * each.rms, default=Tone())
     return best.frequency if best.is_clear else None
 
@@ -122,6 +125,10 @@ def _centred(values: FloatArray) -> FloatArray:
     return np.where(known, values - values[known].mean(), 0.0) if known.any() else np.zeros(len(values))
 
 
+def _rms(values: FloatArray) -> float:
+    return float(np.sqrt((values**2).sum() / len(values)))
+
+
 def _tone(values: FloatArray) -> Tone:
     """`values` are centred."""
     size = max(4 * len(values), 1024) if len(values) < _WINDOW // 4 else _WINDOW
@@ -131,4 +138,4 @@ def _tone(values: FloatArray) -> Tone:
     peak = 1 + int(power[1 : int(_FASTEST * size)].argmax())
     reach = int(max(_BAND * peak, size / len(values)))
     share = power[max(peak - reach, 0) : peak + reach + 1].sum() / power.sum()
-    return Tone(peak / size, float(np.sqrt((values**2).sum() / len(values))), float(share))
+    return Tone(peak / size, _rms(values), float(share))

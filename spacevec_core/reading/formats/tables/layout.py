@@ -111,7 +111,9 @@ def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
     _check_alignment(headings, contents, body, separator, log)
     contents = (contents + ["empty"] * len(headings))[: len(headings)]
     sample = body[:: max(len(body) * len(contents) // _SAMPLED_CELLS, 1)]
-    columns = [[row[n] for row in sample if n < len(row)] * (kind == "number") for n, kind in enumerate(contents)]
+    columns = [
+        column * (kind == "number") for column, kind in zip(_columns(sample, len(contents)), contents, strict=True)
+    ]
     headings = [
         heading._replace(unit=cells.unit_inside(column[0]) or heading.unit) if column else heading
         for heading, column in zip(headings, columns, strict=True)
@@ -126,6 +128,12 @@ def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
     beside = [row for row in spare if any(content(cell) == "text" for cell in row) and re.search(r"\d", "".join(row))]
     decimals = [mark or decimal for mark in marks]
     return Layout(start, headings, contents, decimal, decimals, list(rows[:start]), row_bytes, beside)
+
+
+def _columns(rows: list[Row], width: int) -> list[Row]:
+    if set(map(len, rows)) == {width}:
+        return list(map(list, zip(*rows, strict=True)))
+    return [[row[n] for row in rows if n < len(row)] for n in range(width)]
 
 
 def _usual_contents(kinds: list[Kinds]) -> list[Content]:
