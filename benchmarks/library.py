@@ -4,18 +4,19 @@ import math
 import tempfile
 from collections.abc import Iterator
 from functools import partial
-from itertools import product
+from itertools import cycle, islice, product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import spacevec_core as sv
-from benchmarks.measure import Result, best, median, peak_memory, race
+from benchmarks.measure import Result, median, peak_memory, race
 from spacevec_core.arrays import FloatArray
 
 _ELLIPSE = sv.NoisyEllipse(86.55, 3j, 1)
 _TRIALS = 100_000
+_FURTHER_EVENTS = 60
 
 
 def _plain_numpy() -> None:
@@ -29,8 +30,8 @@ def _plain_numpy() -> None:
 
 
 def monte_carlo() -> Iterator[Result]:
-    plain = best(_plain_numpy, 3)
-    fast, chain = best(lambda: sv.simulate(_ELLIPSE, _TRIALS), 20), best(sv.MeasurementChain(_ELLIPSE).simulate)
+    plain = median(_plain_numpy, 3)
+    fast, chain = median(lambda: sv.simulate(_ELLIPSE, _TRIALS), 20), median(sv.MeasurementChain(_ELLIPSE).simulate)
     yield Result(
         "`simulate`, 10⁵ trials",
         "100× plain NumPy",
@@ -63,24 +64,31 @@ def laws() -> Iterator[Result]:
         vp = ratio * (snr or 1)
         values = getattr(sv.NoisyEllipse(vp, snr, 1), quantity).ppf(shares)
         for method, points in (("pdf", values), ("cdf", values), ("sf", values), ("ppf", shares)):
-            times.append(best(partial(evaluate, vp, snr, quantity, method, points), 3))
+            times.append(median(partial(evaluate, vp, snr, quantity, method, points), 3))
     measured = f"worst {1e3 * max(times):.1f} ms, median {1e3 * np.median(times):.1f} ms"
     yield Result("Any exact law on 400 points, SNR 0 to 10⁶", "10 ms", measured, max(times) <= 0.01)
 
 
-def three_sags(seconds: float, fs: float = 12_800) -> sv.Recording:
+def sags(count: int, seconds: float, fs: float = 12_800) -> sv.Recording:
+    """Faults of 0.2 s on one, two and three phases in turn, evenly spread."""
     system = sv.RadialSystem(v_ll=400)
-    healthy = sv.SteadyState((seconds - 0.6) / 4, system.source_voltages)
-    sags = [sv.SteadyState(0.2, system.fault(kind, 0.8).pcc_voltages) for kind in ("ag", "bc", "abc")]
-    return sv.Recorder(fs=fs, noise=1).record([healthy, *(state for sag in sags for state in (sag, healthy))])
+    healthy = sv.SteadyState((seconds - 0.2 * count) / (count + 1), system.source_voltages)
+    faults = [sv.SteadyState(0.2, system.fault(kind, 0.8).pcc_voltages) for kind in ("ag", "bc", "abc")]
+    states = (state for fault in islice(cycle(faults), count) for state in (fault, healthy))
+    return sv.Recorder(fs=fs, noise=1).record([healthy, *states])
+
+
+def three_sags(seconds: float, fs: float = 12_800) -> sv.Recording:
+    return sags(3, seconds, fs)
 
 
 def _pqopen_dips(recording: sv.Recording) -> int:
+    """Feed it a second at a time, since each call has a cost of its own."""
     from daqopen.channelbuffer import AcqBuffer
     from pqopen.eventdetector import EventController, EventDetectorLevelLow
     from pqopen.powersystem import PowerSystem
 
-    size, block = recording.samples.shape[1], round(recording.fs / 10)
+    size, block = recording.samples.shape[1], round(recording.fs)
     buffers, clock = [AcqBuffer(name=f"U{n}") for n in (1, 2, 3)], AcqBuffer(dtype=np.int64)
     system = PowerSystem(zcd_channel=buffers[0], input_samplerate=recording.fs, nominal_frequency=50, zcd_threshold=5)
     for buffer in buffers:
@@ -102,13 +110,16 @@ def _pqopen_dips(recording: sv.Recording) -> int:
 
 
 def classification() -> Iterator[Result]:
-    recording = three_sags(60)
-    counts = len(sv.classify(recording).events), _pqopen_dips(recording)
-    ours, theirs = race(lambda: sv.classify(recording), lambda: _pqopen_dips(recording))
+    few, many = three_sags(60), sags(3 + _FURTHER_EVENTS, 60)
+    counts, found = (len(sv.classify(few).events), _pqopen_dips(few)), len(sv.classify(many).events)
+    ours, crowded, theirs = race(partial(sv.classify, few), partial(sv.classify, many), partial(_pqopen_dips, few))
     measured = (
         f"{theirs / ours:.1f}× ({1e3 * ours:.0f} ms against {theirs:.2f} s; {counts[0]} and {counts[1]} dips found)"
     )
-    yield Result("`classify`, 60 s at 12.8 kHz", "10× pqopen-lib", measured, theirs / ours >= 10 and counts == (3, 3))
+    yield Result("`classify`, 60 s at 12.8 kHz", "15× pqopen-lib", measured, theirs / ours >= 15 and counts == (3, 3))
+    each = (crowded - ours) / _FURTHER_EVENTS
+    measured = f"{1e3 * each:.1f} ms ({1e3 * crowded:.0f} ms for {found} events)"
+    yield Result("`classify`, each further event", "2 ms", measured, each <= 0.002 and found == 3 + _FURTHER_EVENTS)
 
 
 def tuning() -> Iterator[Result]:
@@ -136,8 +147,8 @@ def reading() -> Iterator[Result]:
             ours, plain = race(partial(sv.read, path), partial(pd.read_csv, path))
             before, after = peak_memory(f"sv.read({str(path)!r})")
             measured = f"{ours / plain:.2f}× ({ours:.2f} s); memory grows by {(after - before) / size:.1f}× the file"
-            met = ours / plain <= 1.5 and after < 4 * size
-            target = "1.5× `pandas.read_csv`; 4× the file"
+            met = ours / plain <= 1.3 and after < 4 * size
+            target = "1.3× `pandas.read_csv`; 4× the file"
             yield Result(
                 f"`read`, {size / 1e6:.0f} MB CSV",
                 *((target, measured, met) if megabytes == 100 else ("", measured, None)),

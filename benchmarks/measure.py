@@ -17,20 +17,15 @@ class Result:
     """None where there is no target."""
 
 
-def best(work: Callable[[], object], repeats: int = 5) -> float:
-    """Return the shortest of several runs, in seconds."""
-    return min(timeit.repeat(work, number=1, repeat=repeats))
-
-
 def median(work: Callable[[], object], repeats: int = 5) -> float:
     """Return the median of several runs, in seconds."""
     return statistics.median(timeit.repeat(work, number=1, repeat=repeats))
 
 
-def race(ours: Callable[[], object], theirs: Callable[[], object], rounds: int = 7) -> tuple[float, float]:
-    """Return the shortest run of each. They take turns, so that a slow spell of the machine falls on both."""
-    first, second = zip(*((best(ours, 2), best(theirs, 2)) for _ in range(rounds)), strict=True)
-    return min(first), min(second)
+def race(*works: Callable[[], object], rounds: int = 11) -> tuple[float, ...]:
+    """Return the median run of each. They take turns, so that a slow spell of the machine falls on all."""
+    times = [[timeit.timeit(work, number=1) for work in works] for _ in range(rounds)]
+    return tuple(map(statistics.median, zip(*times, strict=True)))
 
 
 def peak_memory(code: str) -> tuple[float, float]:
