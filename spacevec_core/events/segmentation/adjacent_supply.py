@@ -35,8 +35,9 @@ class AdjacentSupply:
     """The samples over which `period` was measured."""
     distortion: float
 
-    def at(self, centres: FloatArray) -> ComplexArray:
-        return np.asarray(self.phasors[:, None] * np.exp(2j * np.pi / self.period * (centres - self.centre)))
+    def turns(self, centres: FloatArray) -> ComplexArray:
+        """Return the factors that carry the phasors to other times."""
+        return np.asarray(np.exp(2j * np.pi / self.period * (centres - self.centre)))
 
     def squared_residual(self, measurement: Measurement, first: int, stop: int) -> FloatArray:
         """Return each sample's residual, squared and summed over the phases. A missing one counts as none."""

@@ -20,7 +20,7 @@ _STILL_FLOWING = 0.15
 
 @dataclass(frozen=True, eq=False)
 class Currents:
-    """The RMS fundamentals in every window of the measurement; zero where they are missing."""
+    """The RMS fundamentals in the measurement's windows; zero where they are missing."""
 
     samples: FloatArray
     size: FloatArray
@@ -65,11 +65,21 @@ class Currents:
         return float(first + np.flatnonzero(change >= _STILL_FLOWING * change.max()).max() + 1) if change.size else end
 
 
-def measure_currents(measurement: Measurement) -> Currents | None:
-    samples, centres = measurement.recording.currents, measurement.windows.centre
+def measure_currents(measurement: Measurement, within: slice = slice(None)) -> Currents | None:
+    """Return the currents in some of the windows, which are then counted from the first of those."""
+    samples, centres, period = measurement.recording.currents, measurement.windows.centre[within], measurement.period
     if samples is None or samples.shape != measurement.recording.samples.shape:
         return None
-    windows = measure_windows(zero_filled(samples), centres, measurement.period)
+    # An even number, so that a window that starts half way between two samples is rounded the same way.
+    first = 2 * int(max(centres[0] - period, 0) / 2)
+    windows = measure_windows(zero_filled(samples[:, first : int(centres[-1] + period) + 1]), centres - first, period)
     size = windows.sizes
     is_clean = windows.distortion.sum(axis=0) < _CLEAN * (size**2).sum(axis=0)
-    return Currents(samples, size, is_clean, measurement.period) if size.any() else None
+    return Currents(samples, size, is_clean, period) if size.any() else None
+
+
+def find_pole_opening(measurement: Measurement, event: slice, phase: BoolArray) -> float | None:
+    """Return the sample at which one phase's fault current stops in an event's windows, if it does."""
+    near = slice(max(event.start - 2, 0), event.stop)
+    currents, centres = measure_currents(measurement, near), measurement.windows.centre[near]
+    return currents.pole_opening(event.start - near.start, len(centres), phase, centres) if currents else None

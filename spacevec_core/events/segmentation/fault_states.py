@@ -186,18 +186,17 @@ def _healthy(measurement: Measurement, supply: AdjacentSupply, windows: HalfCycl
 
     Where a slide or an unbalance is already under way next to the event, the record's healthy state stands in.
     """
-    extrapolated = supply.at(windows.centre)
+    turns = supply.turns(windows.centre)
     if measurement.standing is None:
-        return extrapolated
+        return supply.phasors[:, None] * turns
     forward = sequences(supply.phasors, measurement.reverse)[0]
-    standing = replace(supply, phasors=measurement.standing * cmath.exp(1j * cmath.phase(forward))).at(windows.centre)
-    early = windows.phasors[:, :_ONSET_WINDOWS]
-    from_adjacent, from_standing = (
-        norm((early - each[:, :_ONSET_WINDOWS]).ravel()) for each in (extrapolated, standing)
-    )
+    standing = measurement.standing * cmath.exp(1j * cmath.phase(forward))
+    early = windows.phasors[:, :_ONSET_WINDOWS] * turns[:_ONSET_WINDOWS].conj()
+    from_adjacent, from_standing = (norm((early.T - each).ravel()) for each in (supply.phasors, standing))
     moved = abs(complex_unbalance(supply.phasors, measurement.reverse) - measurement.standing_unbalance)
     is_unhealthy = moved > _OFF_STANDING + SIGNIFICANT * measurement.sigma_pu(measurement.noise)
-    return standing if from_adjacent < _SLID * from_standing or is_unhealthy else extrapolated
+    phasors = standing if from_adjacent < _SLID * from_standing or is_unhealthy else supply.phasors
+    return phasors[:, None] * turns
 
 
 def find_states(stretch: Stretch) -> list[State]:

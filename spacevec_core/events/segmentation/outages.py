@@ -5,12 +5,13 @@ on by itself, slipping and fading, and a dead line keeps only what its neighbour
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from scipy import ndimage
 
-from spacevec_core.arrays import BoolArray, FloatArray, norm, runs
+from spacevec_core.arrays import BoolArray, FloatArray, median, norm, runs
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.events.segmentation.change_points import find_step, split_into_pieces
 from spacevec_core.events.segmentation.currents import Currents, measure_currents
@@ -139,14 +140,14 @@ class _Finder:
             if begin > centres[event.start]
             else event.start
         )
-        slip = self._supply_slip(event.start)
+        slip, until = self._supply_slip(event.start), event.stop + _FREE_AT_END
         gone = self.currents.gone(event.start, event.stop) if self.currents else None
         flowing, fed = np.zeros((2, len(centres)), dtype=bool)
         if self.currents and gone is not None:
             flowing[event.start :] = ~gone.all(axis=0)
             fed[event.start :] = self.currents.is_fault(event.start, len(centres)) & flowing[event.start :]
-        signs = self._is_dead(flowing, fed, gone is not None) | self._is_free(slip, first, flowing)
-        found = np.flatnonzero(signs[first : event.stop + _FREE_AT_END])
+        signs = self._is_dead(flowing, fed, gone is not None) | self._is_free(slip, first, until, flowing)
+        found = np.flatnonzero(signs[first:until])
         if not len(found):
             return None
         sign = first + int(found[0])
@@ -160,29 +161,45 @@ class _Finder:
         earlier = slice(max(first - _FREE_STEPS, 0), max(first - 2, 0))
         if earlier.stop == earlier.start:
             return 0.0
-        slip = float(np.median(self.steps.slip[earlier]))
+        slip = float(median(self.steps.slip[earlier]))
         return slip if abs(slip) < _FAST_SLIP or abs(self.steps.fade[earlier].sum()) < _LOCKED_DECAY else 0.0
+
+    @cached_property
+    def _lifeless(self) -> tuple[BoolArray, BoolArray]:
+        """The windows with no voltage like the mains, and those with no more than a dead line may pick up."""
+        windows, reference = self.measurement.windows, self.measurement.reference
+        rest = (windows.distortion + windows.mean**2).max(axis=0) / reference**2
+        low = self.highest < _INDUCED
+        unlike_mains = low & (rest > self.highest**2)
+        return (self.highest < INTERRUPTION) | unlike_mains, low & (self.measurement.rms_pu.max(axis=0) < _INDUCED)
 
     def _is_dead(self, flowing: BoolArray, fed: BoolArray, has_currents: bool) -> BoolArray:
         """A bolted fault has no voltage either, but it has a current. One dead window alone is a notch."""
-        windows, reference = self.measurement.windows, self.measurement.reference
-        rest = (windows.distortion + windows.mean**2).max(axis=0) / reference**2
-        unlike_mains = (self.highest < _INDUCED) & (rest > self.highest**2)
+        (no_mains, only_induced), fed = self._lifeless, fed.copy()
         # A machine's fault current dies down to the size of its load.
         for first, stop in runs(flowing).tolist():
-            fed = np.concatenate([fed[:first], np.logical_or.accumulate(fed[first:stop]), fed[stop:]])
-        dead = ((self.highest < INTERRUPTION) | unlike_mains) & ~fed
-        dead |= has_currents & ~flowing & (self.highest < _INDUCED) & (self.measurement.rms_pu.max(axis=0) < _INDUCED)
-        return np.append(dead[:-1] & dead[1:], dead[-1])
+            fed[first:stop] = np.logical_or.accumulate(fed[first:stop])
+        dead = (no_mains & ~fed) | (has_currents & ~flowing & only_induced)
+        dead[:-1] &= dead[1:]
+        return dead
 
-    def _is_free(self, slip: float, first: int, flowing: BoolArray) -> BoolArray:
-        """Return the windows from which a voltage slips or fades for too long to be held by the grid."""
-        steps, free = self.steps, np.zeros(len(self.highest), dtype=bool)
+    def _leaving(self, slip: float, steps: slice) -> tuple[BoolArray, FloatArray, FloatArray]:
+        """Return where the voltage slips or fades, and the running medians of both."""
         turn, fade = (
-            ndimage.median_filter(each[first:], _SMOOTHED, mode="mirror") for each in (steps.slip - slip, steps.fade)
+            ndimage.median_filter(each, _SMOOTHED, mode="mirror")
+            for each in (self.steps.slip[steps] - slip, self.steps.fade[steps])
         )
-        margin = steps.noise[first:] / _SMOOTHED
-        leaving = (np.abs(turn) > _LOCKED_SLIP + margin) | (fade > _LOCKED_DECAY / 2 + margin)
+        margin = self.steps.noise[steps] / _SMOOTHED
+        return (np.abs(turn) > _LOCKED_SLIP + margin) | (fade > _LOCKED_DECAY / 2 + margin), turn, fade
+
+    def _is_free(self, slip: float, first: int, until: int, flowing: BoolArray) -> BoolArray:
+        """Return the windows up to `until` from which a voltage slips or fades for too long to be held by the grid."""
+        free, horizon = np.zeros(len(self.highest), dtype=bool), until + _FREE_STEPS + _SMOOTHED
+        leaving, turn, fade = self._leaving(slip, slice(first, horizon))
+        if horizon < len(self.steps.slip):
+            if np.count_nonzero(leaving) < _FREE_STEPS:
+                return free
+            leaving, turn, fade = self._leaving(slip, slice(first, None))
         for start, stop in runs(leaving & ~flowing[first + 1 :]).tolist():
             at_end = stop == len(turn)
             if stop - start >= (_FREE_AT_END if at_end else _FREE_STEPS):

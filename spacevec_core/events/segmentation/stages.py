@@ -10,7 +10,7 @@ import numpy as np
 from spacevec_core.arrays import ComplexArray, FloatArray, Triple, median, triple
 from spacevec_core.events.sag_type import rule
 from spacevec_core.events.sag_type.methods import NAMED_PHASES, THREE_PHASE
-from spacevec_core.events.segmentation.currents import measure_currents
+from spacevec_core.events.segmentation.currents import find_pole_opening
 from spacevec_core.events.segmentation.edges import Disturbance
 from spacevec_core.events.segmentation.fault_states import State, Stretch, find_states, measure_stretch
 from spacevec_core.events.segmentation.kinds import Kind, gravest_kind
@@ -149,8 +149,7 @@ def _with_open_pole(
         return parts
     if median(np.abs(stretch.during[phase.argmax(), late])) > _OPEN_POLE_VOLTAGE:
         return parts
-    currents = measure_currents(measurement)
-    opening = currents and currents.pole_opening(windows.start, windows.stop, phase, measurement.windows.centre)
+    opening = find_pole_opening(measurement, windows, phase)
     if not opening or not first.centre < opening < stretch.end - _OPEN_POLE_CYCLES * period:
         return parts
     typical = int(np.searchsorted(stretch.windows.centre, (opening + stretch.end) / 2))
