@@ -60,6 +60,6 @@ def norm(values: FloatArray | ComplexArray) -> Any:
 
 
 def solve_normal(gram: FloatArray, sums: FloatArray) -> FloatArray:
-    """Solve the normal equations of a least-squares fit."""
+    """Solve the normal equations of a small least-squares fit. For a large one, SciPy would start threads."""
     _, solution, failed = lapack.dposv(gram, sums)
     return np.asarray(np.linalg.solve(gram, sums) if failed else solution, dtype=float)

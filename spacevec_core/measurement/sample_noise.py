@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray, median, solve_normal
+from spacevec_core.arrays import FloatArray, median
 from spacevec_core.measurement.half_cycle_rms import HalfCycleSeries, frequency_offsets, harmonic_basis, mix
 from spacevec_core.transforms.components import CLARKE
 
@@ -68,7 +68,7 @@ def _residual(blocks: FloatArray, basis: FloatArray) -> float:
     sums = np.zeros((len(both), count))
     for part in parts:
         sums += both[:, part] @ basis[part]
-    fit = solve_normal(sums[:count] + _RIDGE * np.eye(count), sums[count:].T).T
+    fit = np.linalg.solve(sums[:count] + _RIDGE * np.eye(count), sums[count:].T).T
     left = (rows - np.concatenate([fit @ basis[part].T for part in parts], axis=1)).reshape(blocks.shape)
     variance = (left**2).sum(axis=(0, 2)) / (len(blocks) * max(len(basis) - count, 1))
     return float(np.sqrt(variance[variance <= _SPOILT * median(variance)].mean()))
