@@ -204,7 +204,9 @@ def _fault(seen: Observation) -> Finding | None:
         return "fault", "A sharp change of the voltage is followed by a trip."
     if length * seen.measurement.f0 < _SHORTEST_FAULT or is_transient(seen.onset, seen.course):
         return None
-    if course.change[:, 0].min() > -_LEAST_STEP:
+    # An earth fault may only shift the neutral, but no fault raises all three phases alike.
+    is_shift = course.unbalance > _BALANCED and course.depth > _LARGEST_LOAD
+    if course.change[:, 0].min() > -_LEAST_STEP and not is_shift:
         return None
     longest = _LONGEST_FAULT_S if course.depth > _LARGEST_LOAD else _LONGEST_REMOTE_FAULT_S
     if course.is_cleared and course.length_s < longest:

@@ -176,10 +176,14 @@ class _Timeline:
         where, why = (
             side.side_of_outage(self.check)
             if what == "interruption"
-            else side.find_side(None if self.check.unusable else seen.phasors, self.check, trips)
+            else side.find_side(None if self.check.unusable else seen.phasors, self.check, what == "fault", trips)
         )
         fields: dict[str, Any] = {}
-        if what == "fault" and where == "downstream" and seen.phasors:
+        if what == "fault" and where == "downstream" and self.check.flows_backwards:
+            fields = {
+                "location_reason": "Power flows backwards, so the currents may be reversed; state their polarity."
+            }
+        elif what == "fault" and where == "downstream" and seen.phasors:
             location, reason, loop, reactance = locate(self.measurement, seen.phasors, self.line)
             fields = {"location": location, "location_reason": reason, "fault_loop": loop, "reactance_ohm": reactance}
         elif what == "fault" and where is None:

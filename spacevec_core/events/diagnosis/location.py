@@ -37,7 +37,9 @@ _NEGATIVE_RESISTANCE = -0.02
 """Of the loop's apparent impedance: what errors can make of a bolted fault."""
 _OVERREACH, _ON_LINE = 0.02, 0.15
 """The share of the line by which a draw may overshoot an end, and the share of the draws that must lie on it."""
-_SATURATED = 0.08
+_SATURATION_ERROR = 3
+"""The error of a current's phasor over its distortion, which is that of a core that begins to saturate."""
+_SATURATED = 0.05
 """Second and third harmonics over the fault current, from which a current transformer counts as saturated."""
 _UNSTEADY = 0.05
 """The standard error of the fault current's phasor over its size, from which it gives no distance."""
@@ -125,7 +127,7 @@ def _obstacle(measurement: Measurement, change: Superimposed, weights: FloatArra
         return "The voltages are clipped, so their phasors are too small."
     if abs(weights @ change.during.i) < _LEAST_RISE * abs(weights @ change.before.i):
         return "The current does not rise, as it must for a fault on the line; check the currents' polarity."
-    if (distortion := _distortion(change)[faulted].max()) > _SATURATED:
+    if (distortion := change.distortion[faulted].max()) > _SATURATED:
         return (
             f"The fault current has {distortion:.0%} of second and third harmonics, as when its transformer saturates "
             "or its channel clips, so its phasor cannot be trusted."
@@ -136,11 +138,6 @@ def _obstacle(measurement: Measurement, change: Superimposed, weights: FloatArra
     if abs(i2) > _UNBALANCED * abs(i1) and abs(np.angle(v1 * i2 * np.conj(v2 * i1), deg=True)) > _MISMATCH_DEG:
         return "The voltages and the currents disagree on the faulted phases, as they do across a transformer."
     return ""
-
-
-def _distortion(change: Superimposed) -> FloatArray:
-    added = np.maximum(change.during.harmonics - change.before.harmonics - 2 * change.errors, 0)[3:]
-    return np.asarray(added / np.maximum(np.abs(change.during.i), np.abs(change.di).max() / 2))
 
 
 def _reactance(change: Superimposed, weights: FloatArray) -> float:
@@ -227,7 +224,7 @@ def _solved_draws(line: Line, change: Superimposed, weights: FloatArray) -> tupl
         gains * each.values[:, None] + noise * each.errors[:, None]
         for each, noise in zip((change.before, change.during), draws.noise, strict=True)
     )
-    during[3:] *= 1 + _distortion(change)[:, None] * draws.saturation
+    during[3:] *= 1 + _SATURATION_ERROR * change.distortion[:, None] * draws.saturation
     z1, z0 = np.array([[line.z1], [line.z0 or line.z1]]) * _scaled(
         draws.line, np.array([[_Z1_ERROR], [_Z0_ERROR]]), _LINE_ANGLE_ERROR
     )

@@ -33,6 +33,8 @@ _LOAD_OF_FAULT = 0.01
 """A current below this share of the record's largest is charging or leakage, and says nothing of the wiring."""
 _TRIPPING_CURRENT = 5
 """Times the load current, from which the monitored line's own protection is the likeliest to have tripped."""
+_DEEPLY_SATURATED = 0.3
+"""Second and third harmonics over a fault's current."""
 _HUM = 0.001
 """Of the record's largest current."""
 _SIMILAR, _MISWIRED = 0.6, 1.2
@@ -95,7 +97,7 @@ def check_currents(measurement: Measurement, is_stated: bool) -> CurrentCheck:
     return replace(plain, flows_backwards=bool(power < _BACKWARDS) and not is_stated)
 
 
-def find_side(change: Superimposed | None, check: CurrentCheck, trips: bool) -> Finding:
+def find_side(change: Superimposed | None, check: CurrentCheck, is_fault: bool, trips: bool) -> Finding:
     """`trips` is whether an outage follows."""
     if check.unusable:
         return None, check.unusable
@@ -106,9 +108,13 @@ def find_side(change: Superimposed | None, check: CurrentCheck, trips: bool) -> 
         return None, "Apart from any earth current, the currents change too little to show a direction."
     if not _is_clear(dv, change.errors[:3], change.before.v):
         return None, "The voltages between phases change too little to show a direction."
+    if is_fault and change.distortion.max() > _DEEPLY_SATURATED:
+        return None, "The fault current is so distorted, as by a saturated transformer, that its angle is lost."
     where, why = _direction(complex(np.vdot(di, dv)), "The change of voltage over the change of current", check)
-    is_heavy = np.abs(change.during.i).max() > _TRIPPING_CURRENT * np.abs(change.before.i).max()
-    if where == "upstream" and trips and is_heavy and not check.is_stated:
+    before, during = (np.abs(each.i).max() for each in (change.before, change.during))
+    if where == "downstream" and check.flows_backwards and during < before:
+        return None, "The backward currents fall, as they do for an event upstream if their transformers are reversed."
+    if where == "upstream" and trips and during > _TRIPPING_CURRENT * before and not check.is_stated:
         return None, (
             "It is upstream if the current transformers are wired as usual, but a heavy current and a trip suggest "
             "this very line, so they may be reversed; state their polarity."

@@ -66,6 +66,12 @@ class Superimposed:
     def errors(self) -> FloatArray:
         return np.asarray(np.hypot(self.before.errors, self.during.errors))
 
+    @property
+    def distortion(self) -> FloatArray:
+        """The second and third harmonics that each current gains, over its size."""
+        added = np.maximum(self.during.harmonics - self.before.harmonics - 2 * self.errors, 0)[3:]
+        return np.asarray(added / np.maximum(np.abs(self.during.i), np.abs(self.di).max() / 2))
+
 
 def superimposed(
     measurement: Measurement, floor: float, onset: float, end: float, period: float, delay: float = 0

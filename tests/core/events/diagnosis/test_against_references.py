@@ -77,6 +77,15 @@ def test_the_other_causes(waveforms, cause):
     )
 
 
+@pytest.mark.parametrize("spoil", [np.negative, lambda i: 0.8 * abs(i).max() * np.tanh(i / (0.8 * abs(i).max()))])
+def test_reversed_or_softly_saturated_currents_give_no_wrong_distance(waveforms, reference, spoil):
+    for n, row in list(enumerate(reference("located_faults")))[::4]:
+        record = waveforms.fault(row, 3 * SEED + n, {"fs": [1920]})
+        record.amps = spoil(record.amps)
+        place = first(record, **line_of(row)).location
+        assert place is None or place.low_km <= float(row["km"]) <= place.high_km
+
+
 def test_published_distances_are_found_within_one_percent(recordings):
     with (recordings / "expected_2.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))

@@ -64,7 +64,7 @@ def saturated(currents):
         (changed(lambda i: i[[0, 2, 1]]), {}, None, "reversed or two are swapped"),
         (changed(lambda i: i * np.array([[0], [1], [1]])), {}, None, "phase a is dead"),
         (changed(lambda i: i.clip(-600, 600)), {}, "downstream", "saturates"),
-        (changed(saturated), {}, "downstream", "saturates"),
+        (changed(saturated), {}, None, "saturated transformer"),
         (recorded(seconds=0.02), {}, None, "too brief"),
         (recorded(), {"line_z1": 2 + 4j, "line_z0": 2 + 4j}, "downstream", "beyond the line"),
         (replace(recorded(), samples=recorded().samples / 330), {}, "downstream", "secondary volts"),
