@@ -83,11 +83,17 @@ def over_time(
 
 
 def waveforms(
-    recording: sv.Recording, report: sv.Report, span: Span, at: float | None = None, currents: bool = False
+    recording: sv.Recording,
+    report: sv.Report,
+    span: Span,
+    at: float | None = None,
+    currents: bool = False,
+    offset: int = 0,
 ) -> Figure:
-    first = max(math.floor(span[0] * recording.fs), 0)
+    """`offset` is the sample of the report's record at which `recording` starts, if it is only a stretch of that."""
+    first = max(math.floor(span[0] * recording.fs), offset)
     source = recording.currents if currents and recording.currents is not None else recording.samples
-    samples = source[:, first : math.ceil(span[1] * recording.fs) + 1]
+    samples = source[:, first - offset : math.ceil(span[1] * recording.fs) + 1 - offset]
     names = map(plain, recording.current_names if currents else recording.voltage_names)
     traces = waves.phase_traces(samples, first / recording.fs, 1 / recording.fs, names, 1.3)
     crest = max(float(np.abs(t["y"][np.isfinite(t["y"])]).max(initial=0)) for t in traces) or 1.0
