@@ -61,6 +61,8 @@ class Measurement:
     """Of the channels as measured, of shape (3, windows)."""
     drift: FloatArray | None = None
     """The sliding reference over the fixed one, likewise; None if it is not in use."""
+    whole_windows: int | None = None
+    """How many windows the whole record has, where this is a block of it."""
 
     @property
     def period(self) -> float:
@@ -127,6 +129,23 @@ def measure(recording: Recording, f0: float | None, nominal: float | None) -> Me
             "export the three voltages too, or name their channels."
         )
     findings = Findings(list(recording.warnings), list(recording.notes))
+    frequency_hz = settle_frequency(recording, f0, nominal, findings)
+    period, length = recording.fs / frequency_hz, recording.samples.shape[1]
+    recording = stuck_samples.without_frozen(recording, period, findings)
+    present = wiring.recorded_phases(recording, findings)
+    centres = window_centres(0, length, period)
+    centres = np.append(centres, last_centre(centres[-1], length, period))
+    windows = first_windows(recording, centres, period, present)
+    lost = len(centres) - len(windows)
+    rows = (recording.samples[row] for row in np.flatnonzero(present.any(axis=0)))
+    warn_of_gaps(
+        lost * period / 2 / recording.fs, not lost and not all(np.isfinite(row).all() for row in rows), findings
+    )
+    return against_reference(recording, windows, present, frequency_hz, f0, nominal, findings)
+
+
+def settle_frequency(recording: Recording, f0: float | None, nominal: float | None, findings: Findings) -> float:
+    """Return the frequency that the windows are laid out by, and find whether the voltages have collapsed."""
     frequency_hz = choose_frequency(recording, f0, findings)
     if wiring.opens_in_short_circuit(recording, recording.fs / frequency_hz, findings.collapsed):
         findings.collapsed = findings.short_circuit = True
@@ -135,8 +154,22 @@ def measure(recording: Recording, f0: float | None, nominal: float | None) -> Me
             "The currents show a waveform but the voltages hardly do, so the voltage channels are dead or the record "
             "lies inside a three-phase fault; choose live channels, or give the nominal voltage."
         )
-    recording = stuck_samples.without_frozen(recording, recording.fs / frequency_hz, findings)
-    windows, repairs = _phase_voltages(recording, recording.fs / frequency_hz, findings)
+    if recording.fs / frequency_hz < MIN_PERIOD:
+        raise too_slow(recording.fs)
+    return frequency_hz
+
+
+def against_reference(
+    recording: Recording,
+    windows: HalfCycleSeries,
+    present: FloatArray,
+    frequency_hz: float,
+    f0: float | None,
+    nominal: float | None,
+    findings: Findings,
+) -> Measurement:
+    """Finish a measurement from the `windows` of the channels that are `present`."""
+    windows, repairs = _phase_voltages(recording, windows, present, recording.fs / frequency_hz, findings)
     reverse = repairs.reversed_rotation
     is_given = nominal is not None
     nominal, interval = reference_voltage.find_reference(recording, windows, reverse, nominal, findings)
@@ -170,10 +203,10 @@ def measure(recording: Recording, f0: float | None, nominal: float | None) -> Me
     )
 
 
-def _phase_voltages(recording: Recording, period: float, findings: Findings) -> tuple[HalfCycleSeries, Repairs]:
+def _phase_voltages(
+    recording: Recording, windows: HalfCycleSeries, present: FloatArray, period: float, findings: Findings
+) -> tuple[HalfCycleSeries, Repairs]:
     """Return the windows of the phase voltages, with the wiring repaired and the frequency followed."""
-    present = wiring.recorded_phases(recording, findings)
-    windows = _every_half_cycle(recording, period, present, findings)
     repairs = wiring.find_repairs(recording, windows, findings)
     stuck_samples.check_clipping(recording, windows, findings)
     matrix = np.array(repairs.matrix)
@@ -189,25 +222,27 @@ def _warn_of_offsets(shares: FloatArray, findings: Findings) -> None:
         )
 
 
-def _every_half_cycle(recording: Recording, period: float, matrix: FloatArray, findings: Findings) -> HalfCycleSeries:
-    length = recording.samples.shape[1]
-    if period < MIN_PERIOD:
-        raise too_slow(recording.fs)
-    centres = window_centres(0, length, period)
+def last_centre(on_grid: float, length: int, period: float) -> list[float]:
+    """Return the centre of one more window, if the last one `on_grid` leaves the record's end unmeasured."""
     last = length - (round(period) + 1) / 2
-    if last - centres[-1] > _UNMEASURED_END * period:
-        centres = np.append(centres, last)
-    windows = measure_windows(recording.samples, centres, period, matrix)
+    return [last] if last - on_grid > _UNMEASURED_END * period else []
+
+
+def first_windows(recording: Recording, centres: FloatArray, period: float, present: FloatArray) -> HalfCycleSeries:
+    windows = measure_windows(recording.samples, centres, period, present)
     if not len(windows):
         raise AnalysisError("Gaps leave no whole cycle of all three voltages; export the record without gaps.")
     if not windows.phasors.any():
         raise AnalysisError("The voltage channels are dead; choose live channels.")
-    if lost := len(centres) - len(windows):
+    return windows
+
+
+def warn_of_gaps(unmeasured_s: float, misses_samples: bool, findings: Findings) -> None:
+    if unmeasured_s:
         findings.blind_spot = "the record has gaps"
         findings.warnings.append(
-            f"Missing samples leave {lost * period / 2 / recording.fs:.3g} s of the record unmeasured; "
+            f"Missing samples leave {unmeasured_s:.3g} s of the record unmeasured; "
             "an event inside a gap cannot be seen."
         )
-    elif any(not np.isfinite(recording.samples[row]).all() for row in np.flatnonzero(matrix.any(axis=0))):
+    elif misses_samples:
         findings.warnings.append("A few samples are missing; each cycle was fitted to the samples that it has.")
-    return windows

@@ -51,7 +51,7 @@ class _Test(NamedTuple):
 
 def detect(measurement: Measurement, detector: Detector, sigma: float) -> Detection:
     """Find the disturbances. `sigma` is the per-unit noise of a phasor."""
-    reach = sigma * np.sqrt(2 * np.log(len(measurement.windows) / _FALSE_EVENTS))
+    reach = sigma * np.sqrt(2 * np.log((measurement.whole_windows or len(measurement.windows)) / _FALSE_EVENTS))
     # A remedy is chosen with the noise in view, so only the plain threshold is kept clear of it.
     floor = reach / np.sqrt(3) * detector.is_plain
     warnings = []
