@@ -1,14 +1,16 @@
 """From a measurement and its events to a `Report`."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from spacevec_core.arrays import FloatArray, triple
+from spacevec_core.detection import Detector
 from spacevec_core.events import verdicts
 from spacevec_core.events.describe_event import describe_closest_call
 from spacevec_core.events.diagnosis.diagnose import Diagnoses
 from spacevec_core.events.results import ClosestCall, Event, Report, Track
 from spacevec_core.events.segmentation.detector import Detection
-from spacevec_core.events.segmentation.edges import Disturbance
 from spacevec_core.measurement.half_cycle_rms import ADJACENT
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.sequences import complex_unbalance, less_unbalance
@@ -25,22 +27,50 @@ _FEW_SAMPLES = 8
 """A cycle. With fewer, the fifth and seventh harmonics can alias onto the fundamental."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class Overview:
+    """What a report takes from all the windows of a record."""
+
+    closest: ClosestCall | None
+    steady_comes_first: bool | None
+    """Whether the steady interval lies before the first disturbance; None without one."""
+    warnings: list[str]
+    track: Track
+    duration_s: float
+
+
+def overview_of(measurement: Measurement, detection: Detection, has_events: bool, noise: float | None) -> Overview:
+    first = next(iter(detection.disturbances), None)
+    nearest = None if has_events else int(np.abs(detection.tested).argmax())
+    return Overview(
+        closest=None if nearest is None else closest_call(measurement, detection, nearest, noise),
+        steady_comes_first=None if first is None else measurement.steady.windows.start < first.windows.start,
+        warnings=detection.warnings,
+        track=track(measurement, detection),
+        duration_s=measurement.recording.duration_s,
+    )
+
+
 def describe_recording(
-    measurement: Measurement, detection: Detection, events: tuple[Event, ...], diagnoses: Diagnoses, noise: float | None
+    measurement: Measurement,
+    detector: Detector,
+    overview: Overview,
+    events: tuple[Event, ...],
+    diagnoses: Diagnoses,
+    noise: float | None,
 ) -> Report:
     """`noise` is the user's figure, if there is one."""
-    recording, findings, detector = measurement.recording, measurement.findings, detection.detector
+    recording, findings, closest = measurement.recording, measurement.findings, overview.closest
     chosen = [] if detector.is_plain else [f"The detector has the {detector}."]
     deviation = measurement.noise if noise is None else noise
-    closest = None if events else _closest(measurement, detection, measurement.sigma_pu(deviation))
-    source = _reference_source(measurement, detection.disturbances)
+    source = _reference_source(measurement, overview.steady_comes_first)
     return Report(
         verdict=verdicts.report_verdict(events, closest, detector, findings.blind_spot, diagnoses.minor_events),
         events=events,
         closest_call=closest,
         warnings=(
             *findings.warnings,
-            *detection.warnings,
+            *overview.warnings,
             *_supply_warnings(measurement, source, detector.papers_threshold),
             *diagnoses.warnings,
         ),
@@ -50,7 +80,7 @@ def describe_recording(
         unit=recording.unit,
         f0_hz=measurement.f0,
         fs_hz=recording.fs,
-        duration_s=recording.duration_s,
+        duration_s=overview.duration_s,
         reference=measurement.reference,
         phase_references=triple(measurement.references),
         reference_source=source,
@@ -63,12 +93,12 @@ def describe_recording(
         recorded_at=recording.recorded_at.isoformat() if recording.recorded_at else None,
         statuses=tuple(status for status in recording.statuses if status.changes_s),
         detector=detector,
-        track=_track(measurement, detection),
+        track=overview.track,
         repairs=measurement.repairs,
     )
 
 
-def _track(measurement: Measurement, detection: Detection) -> Track:
+def track(measurement: Measurement, detection: Detection) -> Track:
     """Return the series to plot, with a NaN in each gap so that lines break there."""
     windows, fs = measurement.windows, measurement.recording.fs
     vp, vn, v0 = fortescue(windows.phasors)
@@ -88,25 +118,24 @@ def _track(measurement: Measurement, detection: Detection) -> Track:
     )
 
 
-def _closest(measurement: Measurement, detection: Detection, sigma: float) -> ClosestCall:
-    windows = measurement.windows
-    index = int(np.abs(detection.tested).argmax())
+def closest_call(measurement: Measurement, detection: Detection, index: int, noise: float | None) -> ClosestCall:
+    windows, sigma = measurement.windows, measurement.sigma_pu(measurement.noise if noise is None else noise)
     phasors, reverse = windows.phasors[:, index], measurement.reverse
     tested = less_unbalance(phasors, complex(complex_unbalance(phasors, reverse) - detection.tested[index]), reverse)
     lowest, time_s = float(measurement.rms_pu.min()), float(windows.centre[index] / measurement.recording.fs)
     return describe_closest_call(tested / measurement.reference, lowest, sigma, detection.detector.threshold, time_s)
 
 
-def _reference_source(measurement: Measurement, disturbances: list[Disturbance]) -> str:
+def _reference_source(measurement: Measurement, steady_comes_first: bool | None) -> str:
     if measurement.has_nominal:
         return "nominal"
     if measurement.findings.collapsed:
         return "unknown" if measurement.findings.unknown_depth else "rating"
     if not measurement.steady.healthy:
         return "estimated"
-    if not disturbances:
+    if steady_comes_first is None:
         return "steady state"
-    return "pre-event" if measurement.steady.windows.start < disturbances[0].windows.start else "post-event"
+    return "pre-event" if steady_comes_first else "post-event"
 
 
 def _supply_warnings(measurement: Measurement, source: str, threshold: float) -> list[str]:

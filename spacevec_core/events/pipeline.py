@@ -1,32 +1,30 @@
-"""`classify`: measure, detect, split into stages, type, rate, diagnose, describe."""
+"""`classify`: measure, detect, find the events, describe."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import os
+from collections.abc import Container, Sequence
 from typing import Literal
 
 from spacevec_core import checks
 from spacevec_core.detection import Detector
 from spacevec_core.errors import ParameterError
-from spacevec_core.events.describe_event import describe_event
-from spacevec_core.events.describe_recording import describe_recording
-from spacevec_core.events.diagnosis.diagnose import diagnose
+from spacevec_core.events.analysis import Choices, find_events
+from spacevec_core.events.blocks.classify_long import DETAILED, classify_long
+from spacevec_core.events.describe_recording import describe_recording, overview_of
 from spacevec_core.events.diagnosis.location import Line
 from spacevec_core.events.phasors import classify_table
-from spacevec_core.events.rating.severity import rate
-from spacevec_core.events.record_evidence import gather_evidence
-from spacevec_core.events.results import Event, Report
-from spacevec_core.events.sag_type.assessment import assess_type
-from spacevec_core.events.sag_type.evidence import PhasorNoise
+from spacevec_core.events.results import Report
 from spacevec_core.events.segmentation.detector import detect
-from spacevec_core.events.segmentation.interruptions import with_interruptions
-from spacevec_core.events.segmentation.stages import split_into_stages
-from spacevec_core.measurement.measure import Measurement, measure
+from spacevec_core.measurement.measure import measure
+from spacevec_core.reading.blocks.long_recording import LongRecording, Progress, unwatched
+from spacevec_core.reading.blocks.opening import opened
+from spacevec_core.reading.limits import NO_LIMITS, Limits
+from spacevec_core.reading.sources.listing import Source, one_source
 from spacevec_core.recording import PhasorTable, Recording
 from spacevec_core.transforms.ellipse import THRESHOLD
 
 
 def classify(
-    recording: Recording | PhasorTable,
+    recording: Recording | PhasorTable | Source | str | os.PathLike[str],
     *,
     f0: float | None = None,
     nominal: float | None = None,
@@ -41,13 +39,18 @@ def classify(
     line_z1: complex | None = None,
     line_z0: complex | None = None,
     line_km: float | None = None,
+    channels: Sequence[str | int] | None = None,
+    fs: float | None = None,
+    limits: Limits = NO_LIMITS,
+    progress: Progress | None = None,
 ) -> Report:
     """Find every sag, swell, interruption and unbalance event, name its type and cause, and say how sure that is.
 
     Parameters
     ----------
-    recording : Recording or PhasorTable
+    recording : Recording, PhasorTable, Source or path
         From `read(path)`, `example(name)` or `Recording(samples, fs)`. Each row of a table is a case of its own.
+        Given its path, a CSV or COMTRADE file of any length is worked through in blocks, and its `track` is thinned.
     f0 : float, optional
         The fundamental frequency. By default it is measured. [Hz]
     nominal : float, optional
@@ -77,6 +80,10 @@ def classify(
         The positive- and zero-sequence impedances of the whole monitored line. An earth fault needs both. [primary Ω]
     line_km : float, optional
         Its length. With `line_z1`, it gives each downstream fault a `location`. [km]
+    channels, fs, limits : optional
+        As for `read`, for a path or a Source. By default there is no limit.
+    progress : callable, optional
+        Called during the work on a long file, with the step in hand, such as "Reading", and the share of it done.
 
     Returns
     -------
@@ -90,6 +97,8 @@ def classify(
         If there are no live three-phase voltage waveforms of at least one cycle.
     ParameterError
         If an argument is of the wrong type or out of range.
+    ReadError
+        If a path cannot be read.
 
     Examples
     --------
@@ -99,29 +108,71 @@ def classify(
     ('sag', 'Sa', 0.12)
     """
     detector = _detector(Detector(threshold, confirm, sliding), detector)
-    f0 = None if f0 is None else checks.positive("The frequency", f0)
-    nominal = None if nominal is None else checks.positive("The nominal voltage", nominal)
-    noise = None if noise is None else checks.within("The noise", noise, 0)
-    line = _line(line_z1, line_z0, line_km)
+    choices = checked(f0, nominal, noise, detector, sliding_rms, polarity, (line_z1, line_z0, line_km))
+    if isinstance(recording, Source | str | os.PathLike):
+        source, progress = one_source(recording, limits), progress or unwatched
+        with opened(source, channels=channels, fs=fs, limits=limits, currents=currents, progress=progress) as found:
+            return classify_read(found, choices, progress)
+    if not isinstance(recording, Recording | PhasorTable):
+        raise ParameterError(
+            f"classify takes a Recording, a PhasorTable or a path, not a {type(recording).__name__}; "
+            "use read(path) or Recording(samples, fs)."
+        )
+    if channels is not None or fs is not None:
+        raise ParameterError("channels and fs say how to read a file; give them with a path, or to read(path).")
+    if isinstance(recording, Recording) and currents is not None:
+        recording = recording.with_currents(currents)
+    return classify_read(recording, choices)
+
+
+def checked(
+    f0: float | None,
+    nominal: float | None,
+    noise: float | None,
+    detector: Detector,
+    sliding_rms: bool,
+    polarity: str | None,
+    line: tuple[complex | None, complex | None, float | None],
+) -> Choices:
+    """`line` is its two impedances and its length. Raises ParameterError as `classify` does."""
     if polarity is not None:
         checks.one_of("The polarity", polarity, ("normal", "reversed"))
+    return Choices(
+        f0=None if f0 is None else checks.positive("The frequency", f0),
+        nominal=None if nominal is None else checks.positive("The nominal voltage", nominal),
+        noise=None if noise is None else checks.within("The noise", noise, 0),
+        detector=detector,
+        sliding_rms=sliding_rms,
+        polarity=polarity,
+        line=_line(*line),
+    )
+
+
+def classify_read(
+    recording: Recording | PhasorTable | LongRecording,
+    choices: Choices,
+    progress: Progress = unwatched,
+    detailed: Container[int] = DETAILED,
+) -> Report:
+    """The track of a long recording keeps every window only around the events that are `detailed`."""
+    detector, is_reversed = choices.detector, choices.polarity == "reversed"
     if isinstance(recording, PhasorTable):
         if not detector.is_plain:
             raise ParameterError(
                 "A table of phasors has no time axis to confirm or to slide over; give a plain threshold."
             )
-        return classify_table(recording, nominal, detector.threshold, noise)
-    if not isinstance(recording, Recording):
-        raise ParameterError(
-            f"classify takes a Recording or a PhasorTable, not a {type(recording).__name__}; "
-            "use read(path) or Recording(samples, fs)."
-        )
-    recording = recording if currents is None else recording.with_currents(currents)
-    recording = recording.with_reversed_currents() if polarity == "reversed" else recording
-    measurement = measure(recording, f0, nominal)
-    if sliding_rms:
+        return classify_table(recording, choices.nominal, detector.threshold, choices.noise)
+    if isinstance(recording, LongRecording):
+        long = recording.with_reversed_currents() if is_reversed else recording
+        return classify_long(long, choices, progress, detailed)
+    measurement = measure(recording.with_reversed_currents() if is_reversed else recording, choices.f0, choices.nominal)
+    if choices.sliding_rms:
         measurement = measurement.with_sliding_reference()
-    return _classify_waveforms(measurement, detector, noise, line, polarity is not None)
+    detection = detect(measurement, detector, choices.sigma(measurement).deciding)
+    pairs, diagnoses = find_events(measurement, detection, choices)
+    events = tuple(event for _, event in pairs)
+    overview = overview_of(measurement, detection, bool(events), choices.noise)
+    return describe_recording(measurement, detector, overview, events, diagnoses, choices.noise)
 
 
 def _line(z1: complex | None, z0: complex | None, km: float | None) -> Line | None:
@@ -139,29 +190,3 @@ def _detector(by_keywords: Detector, whole: Detector | None) -> Detector:
             "Give either a Detector, such as a Tuning's `detector`, or threshold, confirm and sliding."
         )
     return whole or by_keywords
-
-
-def _classify_waveforms(
-    measurement: Measurement, detector: Detector, noise: float | None, line: Line | None, has_polarity: bool
-) -> Report:
-    stated = measurement.sigma_pu(measurement.noise if noise is None else noise)
-    sigma = PhasorNoise(stated, min(stated, measurement.sigma_pu(measurement.noise)))
-    detection = detect(measurement, detector, sigma.deciding)
-    events, parts = [], []
-    for disturbance in detection.disturbances:
-        whole = split_into_stages(measurement, disturbance, sigma.deciding)
-        for part in with_interruptions(measurement, whole, sigma.deciding):
-            assessment = assess_type(gather_evidence(measurement, part, sigma), detector.papers_threshold)
-            event = describe_event(assessment, rate(measurement, part), detector, part)
-            if not _is_only_a_jump(event, detector):
-                events.append(event)
-                parts.append((part, event.confidence == "low"))
-    found = diagnose(measurement, parts, sigma.deciding, line, has_polarity)
-    diagnosed = tuple(replace(event, **each.findings()) for event, each in zip(events, found.events, strict=True))
-    return describe_recording(measurement, detection, diagnosed, found, noise)
-
-
-def _is_only_a_jump(event: Event, detector: Detector) -> bool:
-    """Return whether the windows that straddle a balanced change were all that looked unbalanced."""
-    is_balanced = all(stage.type == "T" and stage.shape_index >= detector.threshold for stage in event.stages)
-    return event.kind == "unbalance" and is_balanced and not detector.sliding

@@ -1,6 +1,6 @@
 """One cycle of a classified recording, at any time that the user points to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from spacevec_core.events.sag_type.assessment import MAX_SNR
 from spacevec_core.measurement.half_cycle_rms import measure_windows, mix, window_starts
 from spacevec_core.measurement.sample_noise import noise_gain
 from spacevec_core.noise import NoisyEllipse
+from spacevec_core.reading.blocks.long_recording import LongRecording
 from spacevec_core.recording import Recording
 from spacevec_core.transforms.components import fortescue, space_vector
 
@@ -98,3 +99,13 @@ def measure_window(recording: Recording, report: Report, time_s: float) -> Windo
         space_vector(np.where(np.isfinite(phases), phases, np.nan)),
         currents.phasors[:, 0] if currents else None,
     )
+
+
+def window_of_long(long: LongRecording, report: Report, time_s: float) -> WindowMeasurement:
+    """As `measure_window`, reading only the cycles around the time."""
+    reach = round(2 * long.fs / (report.f0_hz or 1))
+    first = max(round(time_s * long.fs) - reach, 0)
+    shift = first / long.fs
+    track = report.track and replace(report.track, time_s=report.track.time_s - shift)
+    found = measure_window(long.stretch(first, first + 2 * reach), replace(report, track=track), time_s - shift)
+    return replace(found, time_s=found.time_s + shift, start_s=found.start_s + shift, end_s=found.end_s + shift)

@@ -49,6 +49,8 @@ class Limits:
 
 
 DEFAULT_LIMITS = Limits()
+NO_LIMITS = Limits(2**53, 2**53, 2**53)
+"""For a user's own files, as against uploads."""
 
 
 def _size(size: int) -> str:

@@ -9,7 +9,7 @@ from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, 
 from spacevec_core.detection import Detector
 from spacevec_core.errors import AnalysisError
 from spacevec_core.events.rating.severity import rate
-from spacevec_core.events.segmentation.detector import detect
+from spacevec_core.events.segmentation.detector import Detection, detect
 from spacevec_core.events.segmentation.edges import SHORTEST_PAUSE
 from spacevec_core.events.segmentation.interruptions import with_interruptions
 from spacevec_core.events.segmentation.stages import split_into_stages
@@ -83,15 +83,8 @@ def measure_background(recording: Recording | PhasorTable, f0: float | None, nom
     measurement = measure(recording, f0, nominal)
     windows, warnings = measurement.windows, list(measurement.findings.warnings)
     times, rms = windows.centre / recording.fs, measurement.rms_pu
-    events = _events(measurement)
-    shallow = _shallow_changes(measurement, rms, _touched(times, events, measurement.f0))
-    if len(shallow) > max(_ROUTINE_COUNT, recording.duration_s / _ROUTINE_S):
-        warnings.append(
-            f"Brief changes of over {100 * _SHALLOW:g} % come {len(shallow)} times, so they are taken as this site's "
-            "nature and counted as false alarms. Confirmation may ride through them."
-        )
-    else:
-        events = sorted(events + shallow, key=lambda event: event.start_s)
+    events = real_events(measurement, detect(measurement, Detector(), measurement.sigma_pu(measurement.noise)))
+    events = all_set_aside(events, shallow_changes(measurement, events), recording.duration_s, warnings)
     healthy = ~_touched(times, events, measurement.f0) & (measurement.standing is not None)
 
     places = np.append(0, np.cumsum(np.maximum(np.rint(2 * np.diff(windows.centre) / measurement.period), 1))).astype(
@@ -120,10 +113,22 @@ def spread_over(places: IntArray, count: int) -> IntArray:
     return places if len(places) <= count else np.sort(np.random.default_rng(0).choice(places, count, replace=False))
 
 
-def _events(measurement: Measurement) -> list[SetAside]:
+def all_set_aside(
+    events: list[SetAside], shallow: list[SetAside], duration_s: float, warnings: list[str]
+) -> list[SetAside]:
+    if len(shallow) <= max(_ROUTINE_COUNT, duration_s / _ROUTINE_S):
+        return sorted(events + shallow, key=lambda event: event.start_s)
+    warnings.append(
+        f"Brief changes of over {100 * _SHALLOW:g} % come {len(shallow)} times, so they are taken as this site's "
+        "nature and counted as false alarms. Confirmation may ride through them."
+    )
+    return events
+
+
+def real_events(measurement: Measurement, detection: Detection) -> list[SetAside]:
     """Return what `classify` finds with no option, without the probabilities."""
     sigma, events = measurement.sigma_pu(measurement.noise), []
-    for disturbance in detect(measurement, Detector(), sigma).disturbances:
+    for disturbance in detection.disturbances:
         segmentation, *_ = with_interruptions(measurement, split_into_stages(measurement, disturbance, sigma), sigma)
         rating, fs = rate(measurement, segmentation), measurement.recording.fs
         times = disturbance.start / fs, (disturbance.end - disturbance.start) / fs
@@ -132,23 +137,28 @@ def _events(measurement: Measurement) -> list[SetAside]:
     return events
 
 
+def reach_of(event: SetAside, f0: float) -> tuple[float, float]:
+    """Return the times between which no window is healthy."""
+    return event.start_s - _LEAD_CYCLES / f0, event.start_s + event.duration_s + HOLD_OFF_S
+
+
 def _touched(times: FloatArray, events: list[SetAside], f0: float) -> BoolArray:
     touched = np.zeros(len(times), dtype=bool)
     for event in events:
-        ends = event.start_s - _LEAD_CYCLES / f0, event.start_s + event.duration_s + HOLD_OFF_S
-        touched[slice(*np.searchsorted(times, ends))] = True
+        touched[slice(*np.searchsorted(times, reach_of(event, f0)))] = True
     return touched
 
 
-def _shallow_changes(measurement: Measurement, rms: FloatArray, taken: BoolArray) -> list[SetAside]:
+def shallow_changes(measurement: Measurement, events: list[SetAside]) -> list[SetAside]:
     """Return the brief changes that cross no limit. They are what a tuned threshold is there to catch."""
+    rms = measurement.rms_pu
     span = min(round(2 * measurement.f0 * _USUAL_S), rms.shape[1])
     change = rms - np.array([ndimage.median_filter(row, span, mode="reflect") for row in rms])
     size = np.abs(change).max(axis=0)
     limit = max(_SHALLOW, _SHALLOW_DEVIATIONS * float(np.median(np.abs(change))) / _MEDIAN_DEVIATION)
     times, found = measurement.windows.centre / measurement.recording.fs, []
     lasting = ndimage.maximum_filter1d(size, SHORTEST_PAUSE) > limit / 2
-    for first, stop in runs(lasting & ~taken).tolist():
+    for first, stop in runs(lasting & ~_touched(times, events, measurement.f0)).tolist():
         peak = first + int(size[first:stop].argmax())
         if size[peak] > limit:
             rose = bool(change[:, peak].max() == size[peak])

@@ -7,9 +7,13 @@ from typing import TypeAlias
 from spacevec_core import checks
 from spacevec_core.detection import Detector
 from spacevec_core.errors import ParameterError, SpacevecError
-from spacevec_core.reading import Source, find_sources, read
+from spacevec_core.reading import Limits, Source, find_sources
+from spacevec_core.reading.blocks.long_recording import LongRecording, Progress, unwatched
+from spacevec_core.reading.blocks.opening import opened
+from spacevec_core.reading.limits import NO_LIMITS
 from spacevec_core.recording import PhasorTable, Recording
 from spacevec_core.tuning.background import Background, measure_background
+from spacevec_core.tuning.blocks.long_background import measure_long_background
 from spacevec_core.tuning.results import Tuning
 from spacevec_core.tuning.study import Question, study_site
 
@@ -28,6 +32,8 @@ def tune(
     nominal: float | None = None,
     channels: Sequence[str | int] | None = None,
     fs: float | None = None,
+    limits: Limits = NO_LIMITS,
+    progress: Progress | None = None,
 ) -> Tuning:
     """Find the threshold that keeps a budget of false alarms at one site, or back-test a given one.
 
@@ -51,8 +57,8 @@ def tune(
         The time constant of a sliding reference, for which 5 is usual. The threshold is then on the change. [s]
     f0, nominal : float, optional
         As for `classify`. [Hz, and the recording's unit]
-    channels, fs : optional
-        As for `read`, for the recordings that are given as paths.
+    channels, fs, limits, progress : optional
+        As for `classify`, for the recordings that are given as paths. A long file is worked through in blocks.
 
     Returns
     -------
@@ -82,16 +88,28 @@ def tune(
     f0 = None if f0 is None else checks.positive("The frequency", f0)
     nominal = None if nominal is None else checks.positive("The nominal voltage", nominal)
     backgrounds: list[Background] = []
-    for item in _each(recordings):
+    watch = progress or unwatched
+    for item in _each(recordings, limits):
         try:
-            recording = read(item, channels=channels, fs=fs) if isinstance(item, Source) else item
-            backgrounds.append(measure_background(recording, f0, nominal))
+            if isinstance(item, Source):
+                with opened(item, channels=channels, fs=fs, limits=limits, progress=watch) as found:
+                    backgrounds.append(background_of(found, f0, nominal, watch))
+            else:
+                backgrounds.append(measure_background(item, f0, nominal))
         except SpacevecError as error:
             raise type(error)(f"{item.name or f'Recording {len(backgrounds) + 1}'}: {error}") from error
     return study_site(backgrounds, detector).answer(question)
 
 
-def _each(given: Input | Iterable[Input]) -> Iterator[Recording | PhasorTable | Source]:
+def background_of(
+    recording: Recording | PhasorTable | LongRecording, f0: float | None, nominal: float | None, progress: Progress
+) -> Background:
+    if isinstance(recording, LongRecording):
+        return measure_long_background(recording, f0, nominal, progress)
+    return measure_background(recording, f0, nominal)
+
+
+def _each(given: Input | Iterable[Input], limits: Limits) -> Iterator[Recording | PhasorTable | Source]:
     """Yield each recording once, though both halves of a pair or a file and its folder are named."""
     paths = []
     for item in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
@@ -103,4 +121,4 @@ def _each(given: Input | Iterable[Input]) -> Iterator[Recording | PhasorTable | 
             raise ParameterError(
                 f"tune takes recordings or paths, not a {type(item).__name__}; use Recording(samples, fs) for an array."
             )
-    yield from find_sources(paths)
+    yield from find_sources(paths, limits=limits)

@@ -1,17 +1,20 @@
 """Delimited text to columns. pandas parses the body; only cells that it cannot read are split one by one."""
 
+import codecs
 import io
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from itertools import accumulate
+from contextlib import closing
+from itertools import accumulate, chain
 from typing import IO, NamedTuple
 
 import pandas as pd
 
 from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.columns import Log, RawFile
+from spacevec_core.reading.formats.in_blocks import NeedsWholeError
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
 from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Layout, Row, find_layout, find_separator, split
 from spacevec_core.reading.formats.tables.reshape import needs_reshaping
@@ -29,6 +32,7 @@ from spacevec_core.reading.text import decode_lines, is_binary, narrowed
 
 _HEAD_BYTES = 1 << 17
 _BLOCK_BYTES = 1 << 22
+BLOCK_CELLS = 800_000
 _THREADS = 2
 _PARTS = 8  # that a block with a bad row is split into
 _CELL_LINES = 12  # enough for a heading row with a line break in every cell
@@ -95,7 +99,29 @@ def _parse(file: OpenFile) -> RawFile:
     return collect(_body_chunks(stream, head.separator, layout, log), layout, name, size, log)
 
 
-def _body_chunks(stream: IO[bytes], separator: str, layout: Layout, log: Log) -> Iterator[pd.DataFrame]:
+def parse_blocks(file: OpenFile, size: int, log: Log) -> Generator[RawFile, None, None]:
+    if is_binary(file.text):
+        raise NeedsWholeError
+    if file.start.removeprefix(codecs.BOM_UTF8) != file.text:
+        raise NeedsWholeError("it is UTF-16 or UTF-32 text")
+    if b"\n" not in file.stream.read(_HEAD_BYTES):
+        raise NeedsWholeError("its lines do not end in a line feed")
+    head = _read_head(file.stream)
+    if needs_reshaping(head.rows):
+        raise NeedsWholeError("its cells must be rearranged to form columns")
+    name, layout = f"Text separated by {_SEPARATORS[head.separator]}", find_layout(head.rows, head.separator, log)
+    file.stream.seek(head.offsets[layout.start])
+    held: list[pd.DataFrame] = []
+    with closing(_body_chunks(file.stream, head.separator, layout, log)) as chunks:
+        for chunk in chain(chunks, [None]):
+            held += [] if chunk is None else [chunk]
+            if held and (chunk is None or sum(each.size for each in held) >= BLOCK_CELLS):
+                raw = collect(held, layout, name, round(sum(map(len, held)) * layout.row_bytes), Log())
+                held = []
+                yield raw
+
+
+def _body_chunks(stream: IO[bytes], separator: str, layout: Layout, log: Log) -> Generator[pd.DataFrame, None, None]:
     """Parse a few blocks at once, as pandas does with a whole file, while the caller takes the one before."""
     overlong: list[int] = []
     waiting: deque[Future[list[pd.DataFrame]]] = deque()

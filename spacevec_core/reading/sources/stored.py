@@ -1,15 +1,23 @@
 """Bytes on disk or inside a zip. A member is addressed by its position, so its name never chooses a path."""
 
+import copy
 import io
+import os
+import threading
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.zips import check_compression, refusing_faults
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+_BUFFER_BYTES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -26,11 +34,76 @@ class Stored:
         with stream:
             yield stream
 
+    @contextmanager
+    def stream(self) -> Iterator[IO[bytes]]:
+        """Likewise, but a member is unpacked as it is read, so that going back in it means starting again."""
+        with ExitStack() as stack:
+            with refusing_faults():
+                inner = stack.enter_context(self.path.open("rb") if self.member is None else self._member(self.member))
+            yield stack.enter_context(io.BufferedReader(_Guarded(inner), _BUFFER_BYTES))
+
     def _unzip(self, member: int) -> bytes:
-        with zipfile.ZipFile(self.path) as archive:
+        with self._member(member) as stream:
+            return stream.read(self.size + 1)
+
+    @contextmanager
+    def _member(self, member: int) -> Iterator[IO[bytes]]:
+        with _directory.of(self.path) as archive:
             members = archive.infolist()
             if member >= len(members):
                 raise ReadError("The zip has changed since it was listed; open it again.")
             check_compression(members[member])
             with archive.open(members[member]) as stream:
-                return stream.read(self.size + 1)
+                yield stream
+
+
+class _Guarded(io.RawIOBase):
+    """Turns the faults of the disk and of zips into `ReadError`, and none of those of whoever parses the bytes."""
+
+    def __init__(self, inner: IO[bytes]) -> None:
+        self._inner = inner
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        with refusing_faults():
+            return self._inner.seek(offset, whence)
+
+    def tell(self) -> int:
+        return self._inner.tell()
+
+    def readinto(self, buffer: "WriteableBuffer") -> int:
+        view = memoryview(buffer)
+        with refusing_faults():
+            data = self._inner.read(len(view))
+        view[: len(data)] = data
+        return len(data)
+
+
+class _Directory(threading.local):
+    """The last zip's list of members, since listing thousands takes far longer than unpacking one.
+
+    The file itself is not held open in between, or Windows could not remove it.
+    """
+
+    def __init__(self) -> None:
+        self._key: tuple[object, ...] = ()
+        self._archive: zipfile.ZipFile | None = None
+
+    @contextmanager
+    def of(self, path: Path) -> Iterator[zipfile.ZipFile]:
+        with path.open("rb") as file:
+            status = os.fstat(file.fileno())
+            key = (path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+            if self._archive is None or key != self._key:
+                self._archive, self._key = zipfile.ZipFile(file), key
+            archive = copy.copy(self._archive)
+            archive.fp = file
+            yield archive
+
+
+_directory = _Directory()

@@ -23,6 +23,7 @@ _NO_STAMP = 0xFFFFFFFF
 _RESTING, _CLEAR_COUNTS = 4, 8  # samples at −1, between neighbours this far from it: more than noise gives
 _CHECKED_ROWS = 200
 _CHUNK_CELLS = 1_000_000
+PADDING = "Padding at the end of the .dat is left out."
 _MISMATCH = "The .dat does not have the channels that its .cfg lists; check that the two belong together."
 
 
@@ -36,12 +37,19 @@ class Samples(NamedTuple):
     """Of shape (samples, bytes): the status channels, eight to a byte and the first in the lowest bit."""
 
 
-def parse_data(data: bytes, config: Config, log: Log) -> Samples:
+class BinaryLayout(NamedTuple):
+    encoding: str
+    record: np.dtype[np.void]
+
+
+def parse_data(data: bytes, config: Config, log: Log, layout: BinaryLayout | None = None) -> Samples:
+    """`layout` is for a later block of binary data, which is read as the first was."""
     if not data.strip(b"\x1a\r\n "):
         raise ReadError("The .dat is empty; copy it from the recorder again.")
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")) and config.encoding == "ASCII":
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")) and config.encoding == "ASCII" and not layout:
         data = narrowed(io.BytesIO(data)).read()
-    samples = _binary(data, config, log) if is_binary(data) else _ascii(data, config, log)
+    layout = layout or (binary_layout(data, config) if is_binary(data) else None)
+    samples = _binary(data, config, layout, log) if layout else _ascii(data, config, log)
     if samples.encoding != config.encoding:
         log.warnings.append(f"The .cfg says {config.encoding} but the .dat is {samples.encoding}, and is read as such.")
     for counts, analog in zip(samples.counts, config.analogs, strict=True):
@@ -53,26 +61,34 @@ def parse_data(data: bytes, config: Config, log: Log) -> Samples:
     return samples
 
 
-def _binary(data: bytes, config: Config, log: Log) -> Samples:
-    """Try the stated layout, then its neighbours, and take the one under which the sample numbers count up."""
+def binary_layout(data: bytes, config: Config, size: int | None = None) -> BinaryLayout:
+    """Try the stated layout, then its neighbours, and take the one under which the sample numbers count up.
+
+    `size` is that of all the data, where these are only the start.
+    """
     words = -(-config.statuses // 16)
     layouts = [
-        (encoding, _record(_TYPES[encoding], len(config.analogs), size))
+        (encoding, _record(_TYPES[encoding], len(config.analogs), status_bytes))
         for encoding in dict.fromkeys([config.encoding, *_TYPES])
         if encoding in _TYPES
-        for size in (2 * words, -(-config.statuses // 8), 4 * -(-config.statuses // 32), 2 * words + 2)
+        for status_bytes in (2 * words, -(-config.statuses // 8), 4 * -(-config.statuses // 32), 2 * words + 2)
     ]
     encoding, record = next((each for each in layouts if _counts_up(data, each[1])), layouts[0])
     if not _counts_up(data, record):
         announced = config.rates[-1][1] if config.rates else 0
-        if encoding != config.encoding or not announced or len(data) // record.itemsize != announced:
+        if encoding != config.encoding or not announced or (size or len(data)) // record.itemsize != announced:
             raise ReadError(_MISMATCH)
+    return BinaryLayout(encoding, record)
+
+
+def _binary(data: bytes, config: Config, layout: BinaryLayout, log: Log) -> Samples:
+    encoding, record = layout
     rows = np.frombuffer(data, record, len(data) // record.itemsize)
     if data[rows.nbytes :].strip(b"\x1a\0\r\n"):
         log.warnings.append("The .dat ends in the middle of a sample, which is left out.")
     filled = np.flatnonzero((rows["number"] != 0) & (rows["number"] != 0x1A1A1A1A))
     if len(filled) > 1 and filled[-1] + 1 < len(rows):
-        log.notes.append("Padding at the end of the .dat is left out.")
+        log.notes.append(PADDING)
         rows = rows[: filled[-1] + 1]
     stamps = np.where(rows["stamp"] == _NO_STAMP, np.nan, rows["stamp"].astype("<i4"))
     stamps[~np.isnan(stamps)] = np.unwrap(stamps[~np.isnan(stamps)], period=2.0**32)

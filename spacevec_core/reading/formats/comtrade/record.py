@@ -28,6 +28,14 @@ def is_combined(head: bytes) -> bool:
 
 
 def read_combined(data: bytes) -> RawFile:
+    cfg, mark = sections(data)
+    rest = data[mark.end() :]
+    stop = next_section(rest) if b"ASCII" in mark[0].upper() else stated_length(mark[0], cfg)
+    return read_pair(cfg, rest[:stop], " CFF")
+
+
+def sections(data: bytes) -> tuple[bytes, re.Match[bytes]]:
+    """Return the configuration in a .cff, and the mark that its samples follow."""
     marks = []
     for mark in _SECTION.finditer(data, 0, 4 * MAX_BYTES):
         marks.append(mark)
@@ -35,17 +43,21 @@ def read_combined(data: bytes) -> RawFile:
             break
     if len(marks) < 2 or marks[0][1].upper() != b"CFG" or marks[-1][1].upper() != b"DAT":
         raise ReadError("The .cff lacks its CFG or its DAT section; export the record again.")
-    cfg = data[marks[0].end() : marks[1].start()]
-    return read_pair(cfg, _data_section(data[marks[-1].end() :], marks[-1][0], cfg), " CFF")
+    return data[marks[0].end() : marks[1].start()], marks[-1]
 
 
-def _data_section(rest: bytes, mark: bytes, cfg: bytes) -> bytes:
+def next_section(text: bytes) -> int:
+    """Return where ASCII samples end."""
+    return later.start() if b"--" in text and (later := _SECTION.search(text)) else len(text)
+
+
+def stated_length(mark: bytes, cfg: bytes) -> int | None:
     """Binary data have the length that their `mark` states, unless that is too short to hold the samples."""
     if b"ASCII" in mark.upper():
-        return rest[: later.start()] if (later := _SECTION.search(rest)) else rest
+        return None
     config, stated = parse_config(cfg, Log()), re.search(rb":\s*(\d+)\s*-", mark)
     least = (config.rates[-1][1] if config.rates else 1) * (8 + 2 * len(config.analogs))
-    return rest[: int(stated[1])] if stated and int(stated[1]) >= max(least, 1) else rest
+    return int(stated[1]) if stated and int(stated[1]) >= max(least, 1) else None
 
 
 def read_pair(cfg: bytes, dat: bytes, container: str = "") -> RawFile:
@@ -54,7 +66,11 @@ def read_pair(cfg: bytes, dat: bytes, container: str = "") -> RawFile:
     if not config.analogs:
         raise ReadError("The record has no analogue channels; export it with the three voltages.")
     samples = parse_data(dat, config, log)
-    count = len(samples.numbers)
+    check_count(config, len(samples.numbers), log)
+    return raw_file(config, samples, container, log)
+
+
+def check_count(config: Config, count: int, log: Log) -> None:
     if count < 2:
         raise ReadError("The .dat holds fewer than two samples; copy it from the recorder again.")
     config_count = _segment_ends(config, count)[-1] if config.rates else 0
@@ -62,6 +78,9 @@ def read_pair(cfg: bytes, dat: bytes, container: str = "") -> RawFile:
         cut = ", so the record is cut short" if count < config_count - 1 else ""
         sentence = f"The .dat holds {count:,} samples where the .cfg says {config_count:,}{cut}."
         (log.notes if abs(count - config_count) == 1 else log.warnings).append(sentence)
+
+
+def raw_file(config: Config, samples: Samples, container: str, log: Log) -> RawFile:
     columns = _scaled(config, samples, log)
     name = f"COMTRADE {config.revision} {samples.encoding}{container}"
     times = _times(config, samples, columns, log)

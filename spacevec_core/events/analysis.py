@@ -1,0 +1,68 @@
+"""From the disturbances of a measurement to its events: split into stages, type, rate, diagnose, describe."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
+
+from spacevec_core.detection import Detector
+from spacevec_core.events.describe_event import describe_event
+from spacevec_core.events.diagnosis.diagnose import Diagnoses, diagnose
+from spacevec_core.events.diagnosis.location import Line
+from spacevec_core.events.rating.severity import Rating, rate
+from spacevec_core.events.record_evidence import gather_evidence
+from spacevec_core.events.results import Event
+from spacevec_core.events.sag_type.assessment import assess_type
+from spacevec_core.events.sag_type.evidence import PhasorNoise
+from spacevec_core.events.segmentation.detector import Detection
+from spacevec_core.events.segmentation.edges import Disturbance
+from spacevec_core.events.segmentation.interruptions import with_interruptions
+from spacevec_core.events.segmentation.stages import Segmentation, split_into_stages
+from spacevec_core.measurement.measure import Measurement
+
+Retime: TypeAlias = Callable[[Segmentation, Rating], tuple[Segmentation, Rating]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """The arguments of `classify`, once checked."""
+
+    f0: float | None = None
+    nominal: float | None = None
+    noise: float | None = None
+    detector: Detector = field(default_factory=Detector)
+    sliding_rms: bool = False
+    polarity: str | None = None
+    line: Line | None = None
+
+    def sigma(self, measurement: Measurement) -> PhasorNoise:
+        stated = measurement.sigma_pu(measurement.noise if self.noise is None else self.noise)
+        return PhasorNoise(stated, min(stated, measurement.sigma_pu(measurement.noise)))
+
+
+def find_events(
+    measurement: Measurement, detection: Detection, choices: Choices, retime: Retime | None = None
+) -> tuple[list[tuple[Disturbance, Event]], Diagnoses]:
+    """Return each event with the disturbance that holds it. `retime` is for a measurement of part of a record."""
+    sigma, detector = choices.sigma(measurement), choices.detector
+    pairs, parts = [], []
+    for disturbance in detection.disturbances:
+        whole = split_into_stages(measurement, disturbance, sigma.deciding)
+        for part in with_interruptions(measurement, whole, sigma.deciding):
+            assessment = assess_type(gather_evidence(measurement, part, sigma), detector.papers_threshold)
+            rating = rate(measurement, part)
+            told, rating = retime(part, rating) if retime else (part, rating)
+            event = describe_event(assessment, rating, detector, told)
+            if not _is_only_a_jump(event, detector):
+                pairs.append((disturbance, event))
+                parts.append((part, event.confidence == "low"))
+    found = diagnose(measurement, parts, sigma.deciding, choices.line, choices.polarity is not None)
+    return [
+        (disturbance, replace(event, **each.findings()))
+        for (disturbance, event), each in zip(pairs, found.events, strict=True)
+    ], found
+
+
+def _is_only_a_jump(event: Event, detector: Detector) -> bool:
+    """Return whether the windows that straddle a balanced change were all that looked unbalanced."""
+    is_balanced = all(stage.type == "T" and stage.shape_index >= detector.threshold for stage in event.stages)
+    return event.kind == "unbalance" and is_balanced and not detector.sliding

@@ -1,0 +1,1 @@
+"""The events of a long recording, found a block at a time."""

@@ -1,0 +1,72 @@
+"""Rows of numbers in temporary files. They are read and not mapped, so they take none of the process's memory."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import numpy as np
+
+from spacevec_core.arrays import FloatArray
+from spacevec_core.errors import ReadError
+
+_BYTES = 8
+_AT_ONCE = 1 << 18
+
+
+class Spool:
+    """The files have no name that outlives the process, however it ends."""
+
+    def __init__(self, rows: int) -> None:
+        self.rows, self.length = rows, 0
+        with _on_disk(), ExitStack() as stack:
+            self._files = [stack.enter_context(tempfile.TemporaryFile(buffering=0)) for _ in range(rows)]
+            self.close = stack.pop_all().close
+
+    def append(self, values: FloatArray) -> None:
+        for row, each in enumerate(values):
+            self.write(row, self.length, each)
+        self.length += values.shape[1]
+
+    def skip(self, count: int) -> None:
+        """Append that many missing values."""
+        for row in range(self.rows):
+            self.blank(row, self.length, self.length + count)
+        self.length += count
+
+    def blank(self, row: int, first: int, stop: int) -> None:
+        for start in range(first, stop, _AT_ONCE):
+            self.write(row, start, np.full(min(_AT_ONCE, stop - start), np.nan))
+
+    def write(self, row: int, first: int, values: FloatArray) -> None:
+        left = np.ascontiguousarray(values, dtype=float).data.cast("B")
+        with _on_disk():
+            self._files[row].seek(first * _BYTES)
+            while left:
+                left = left[self._files[row].write(left) :]
+
+    def read(self, first: int, stop: int, rows: int | None = None) -> FloatArray:
+        values = np.empty((rows or self.rows, min(stop, self.length) - first))
+        self.read_into(values, first)
+        return values
+
+    def read_into(self, values: FloatArray, first: int) -> None:
+        """Fill the rows of `values` from the first rows here."""
+        with _on_disk():
+            for file, row in zip(self._files, values, strict=False):
+                file.seek(first * _BYTES)
+                left = row.view(np.uint8).data
+                while left:
+                    if not (count := file.readinto(left)):
+                        raise ReadError("A temporary file was cut short; try again.")
+                    left = left[count:]
+
+
+@contextmanager
+def _on_disk() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise ReadError(
+            f"The samples of a long file are kept in {tempfile.gettempdir()} while it is analysed, which failed "
+            f"({error.strerror}); make room there, or set TMPDIR to a folder that has some."
+        ) from error

@@ -1,0 +1,1 @@
+"""Tuning on recordings that are too long to hold."""
