@@ -1,16 +1,29 @@
 """One recording in, one JSON object out, whatever goes wrong."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, TypeVar
 
 import spacevec_core as sv
 from spacevec_app.runtime.workers import KILLED, new_pool
+from spacevec_core.events.analysis import Choices
+from spacevec_core.events.pipeline import checked, classify_read
+from spacevec_core.reading.blocks.long_recording import LongRecording, Progress, unwatched
+from spacevec_core.reading.blocks.opening import opened
 
 Outcome: TypeAlias = dict[str, Any]
 """`file`, `error` and the keys of `Report.to_dict`; after an error, only the first few of those."""
+
+Opened: TypeAlias = sv.Recording | sv.PhasorTable | LongRecording
+T = TypeVar("T")
+
+TASKS_AHEAD = 32
+"""For each worker: enough to keep it busy while another has a long file."""
+_TASK_FILES, _TASK_BYTES, _TASKS_A_WORKER = 16, 1_000_000, 8
 
 _log = logging.getLogger(__name__)
 
@@ -39,6 +52,26 @@ class Options:
         found = sv.read(source, channels=self.channels, fs=self.fs, limits=limits, sheet=self.sheet)
         return found.with_currents(self.currents) if self.currents and isinstance(found, sv.Recording) else found
 
+    def opened(self, source: sv.Source, limits: sv.Limits, progress: Progress) -> AbstractContextManager[Opened]:
+        """As `read`, but a long file is read in blocks."""
+        return opened(
+            source,
+            channels=self.channels,
+            fs=self.fs,
+            limits=limits,
+            sheet=self.sheet,
+            currents=self.currents or None,
+            progress=progress,
+        )
+
+    @property
+    def choices(self) -> Choices:
+        detector, line = (
+            sv.Detector(self.threshold, self.confirm, self.sliding),
+            (self.line_z1, self.line_z0, self.line_km),
+        )
+        return checked(self.f0, self.nominal, self.noise, detector, self.sliding_rms, self.polarity, line)
+
     def oriented(self, recording: sv.Recording | sv.PhasorTable) -> sv.Recording | sv.PhasorTable:
         """Return the recording with its currents as `classify` takes them, to be drawn beside its report."""
         return (
@@ -48,19 +81,7 @@ class Options:
         )
 
     def classify(self, recording: sv.Recording | sv.PhasorTable) -> sv.Report:
-        detector = sv.Detector(self.threshold, self.confirm, self.sliding)
-        return sv.classify(
-            recording,
-            f0=self.f0,
-            nominal=self.nominal,
-            noise=self.noise,
-            detector=detector,
-            sliding_rms=self.sliding_rms,
-            polarity=self.polarity,
-            line_z1=self.line_z1,
-            line_z0=self.line_z0,
-            line_km=self.line_km,
-        )
+        return classify_read(recording, self.choices)
 
 
 def success(name: str, report: sv.Report) -> Outcome:
@@ -80,12 +101,15 @@ def failure(name: str, error: str, warnings: Sequence[str] = ()) -> Outcome:
     }
 
 
-def outcome(source: sv.Source, options: Options, limits: sv.Limits) -> Outcome:
+def outcome(
+    source: sv.Source, options: Options, limits: sv.Limits, in_blocks: bool = False, progress: Progress = unwatched
+) -> Outcome:
     warnings: Sequence[str] = ()
     try:
-        recording = options.read(source, limits)
-        warnings = recording.warnings
-        return success(source.name, options.classify(recording))
+        reading = options.opened(source, limits, progress) if in_blocks else nullcontext(options.read(source, limits))
+        with reading as recording:
+            warnings = recording.warnings
+            return success(source.name, classify_read(recording, options.choices, progress))
     except Exception as error:
         return failure(source.name, explained(error, source), warnings)
 
@@ -100,25 +124,55 @@ def explained(error: Exception, source: sv.Source) -> str:
     return f"Spacevec failed on this file, which is a fault of ours ({error!r})."
 
 
-def outcomes(sources: Sequence[sv.Source], options: Options, limits: sv.Limits, jobs: int = 1) -> Iterator[Outcome]:
-    """Yield the outcomes in order, working in `jobs` processes."""
+def several(sources: Sequence[sv.Source], options: Options, limits: sv.Limits) -> list[Outcome]:
+    return [outcome(source, options, limits, in_blocks=True) for source in sources]
+
+
+def tasks(sources: Sequence[sv.Source], workers: int) -> Iterator[Sequence[sv.Source]]:
+    """Yield the sources a few at a time, since handing a small file over costs a good part of classifying it."""
+    most, first, size = min(len(sources) // (_TASKS_A_WORKER * workers), _TASK_FILES), 0, 0
+    for stop, source in enumerate(sources, 1):
+        size += source.size
+        if stop - first >= most or size > _TASK_BYTES or stop == len(sources):
+            yield sources[first:stop]
+            first, size = stop, 0
+
+
+def ahead(started: Iterable[T], count: Callable[[], int]) -> Iterator[T]:
+    """Yield each, once `count()` more have been drawn. Results then wait their turn in bounded memory."""
+    waiting: deque[T] = deque()
+    for each in started:
+        waiting.append(each)
+        if len(waiting) > count():
+            yield waiting.popleft()
+    while waiting:
+        yield waiting.popleft()
+
+
+def outcomes(
+    sources: Sequence[sv.Source], options: Options, limits: sv.Limits, jobs: int = 1, progress: Progress = unwatched
+) -> Generator[Outcome, None, None]:
+    """Yield the outcomes in order, working in `jobs` processes. With one, a long file tells its `progress`."""
     if min(jobs, len(sources)) <= 1:
-        yield from (outcome(source, options, limits) for source in sources)
+        yield from (outcome(source, options, limits, True, progress) for source in sources)
         return
-    done, alone = 0, False
+    done, alone = 0, 0
     while done < len(sources):
-        # When a process is killed, the next file is tried on its own, so that only the guilty one is blamed.
-        share = sources[done : done + 1] if alone else sources[done:]
-        pool = new_pool(min(jobs, len(share)))
+        # When a process is killed, the next files are tried on their own, so that only the guilty one is blamed.
+        share = sources[done : done + alone] if alone else sources[done:]
+        pool = new_pool(1 if alone else min(jobs, len(share)), may_fork=True)
         try:
-            for result in pool.map(outcome, share, [options] * len(share), [limits] * len(share)):
-                done += 1
-                yield result
-            alone = False
+            parts = ([source] for source in share) if alone else tasks(share, jobs)
+            started = (pool.submit(several, part, options, limits) for part in parts)
+            for future in started if alone else ahead(started, lambda: TASKS_AHEAD * jobs):
+                for result in future.result():
+                    done += 1
+                    yield result
+            alone = 0
         except BrokenExecutor:
             if alone:
                 yield failure(sources[done].name, KILLED)
                 done += 1
-            alone = not alone
+            alone = 0 if alone else len(next(tasks(sources[done:], jobs))) + _TASK_FILES
         finally:
             pool.shutdown(cancel_futures=True)

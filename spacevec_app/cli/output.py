@@ -2,20 +2,47 @@
 
 import io
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 from tqdm import tqdm
 
 from spacevec_core import ParameterError, SpacevecError
+from spacevec_core.reading.blocks.long_recording import Progress
 
 T = TypeVar("T")
 
 
-def with_progress(results: Iterable[T], files: int) -> Iterable[T]:
-    """Show a bar for several files, on a terminal only."""
-    return tqdm(results, total=files, unit="file", leave=False, disable=files < 2 or None)
+tqdm.monitor_interval = 0  # Its thread would keep the workers from being forked.
+
+
+def with_progress(results: Iterable[T], files: int, done: int = 0) -> Iterable[T]:
+    """Show a bar for several files, on a terminal only. `done` of them need no more work."""
+    return tqdm(results, total=files, initial=done, unit="file", miniters=1, leave=False, disable=files < 2 or None)
+
+
+@contextmanager
+def step_bar() -> Iterator[Progress]:
+    """Yield what shows the steps of the work on a long file, on a terminal only."""
+    form, shown = "{desc}: {percentage:3.0f}%|{bar}| [{elapsed}<{remaining}]", ""
+    bar: tqdm[NoReturn] | None = None
+
+    def show(step: str, share: float) -> None:
+        nonlocal bar, shown
+        if bar is None or step != shown or share < bar.n:
+            stack.close()
+            bar = stack.enter_context(tqdm(desc=step, total=1, bar_format=form, miniters=0, leave=False, disable=None))
+        shown = step
+        bar.update(min(share, 1) - bar.n)
+
+    with ExitStack() as stack:
+        yield show
+
+
+def tell(words: str) -> None:
+    print(f"spacevec: {words}", file=sys.stderr, flush=True)
 
 
 def print_result(words: str, encoding: str | None = None) -> None:

@@ -4,9 +4,8 @@ import argparse
 from pathlib import Path
 
 import spacevec_core as sv
-from spacevec_app.batch import backgrounds
 from spacevec_app.cli.arguments import declare_reading, declare_remedies, expanded, reading_options
-from spacevec_app.cli.output import check_report_name, print_result, with_progress, write_report
+from spacevec_app.cli.output import check_report_name, print_result, step_bar, with_progress, write_report
 from spacevec_app.reports import exports, terminal
 from spacevec_app.runtime.settings import Settings
 from spacevec_core.tuning.study import Question
@@ -27,12 +26,16 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
+    from spacevec_app.batch import backgrounds  # It brings Flask, which the other commands should not wait for.
+
+    limits = settings.own_limits
     question = Question(arguments.per_day, arguments.threshold, arguments.probability)
     detector = sv.Detector(confirm=arguments.confirm, sliding=arguments.sliding)
     check_report_name(arguments.report)
-    sources, options = sv.find_sources(expanded(arguments.paths), limits=settings.limits), reading_options(arguments)
-    measured = (backgrounds.background(source, options, settings.limits) for source in sources)
-    study = backgrounds.study(with_progress(measured, len(sources)), detector)
+    sources, options = sv.find_sources(expanded(arguments.paths), limits=limits), reading_options(arguments)
+    with step_bar() as progress:
+        measured = (backgrounds.background_in_blocks(source, options, limits, progress) for source in sources)
+        study = backgrounds.study(with_progress(measured, len(sources)), detector)
     tuning = study.answer(question)
     print_result(exports.tuning_as_json(tuning) if arguments.json else terminal.tuning_as_text(tuning))
     if arguments.report:

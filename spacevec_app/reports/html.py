@@ -1,5 +1,6 @@
 """Printable HTML pages that need no script and no other file."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,17 +9,20 @@ from markupsafe import Markup
 
 import spacevec_core as sv
 from spacevec_app import __version__
-from spacevec_app.batch.outcomes import Outcome
+from spacevec_app.batch.outcomes import Opened, Outcome
 from spacevec_app.figures import one_line, records
 from spacevec_app.figures import tuning as charts
 from spacevec_app.figures.svg import to_svg
 from spacevec_app.reports import event_fields, tallies, tuning_fields
 from spacevec_app.reports.overview import counts, magnitude_duration
 from spacevec_app.runtime.site import SITE
+from spacevec_core.events.window import window_of_long
+from spacevec_core.reading.blocks.long_recording import LongRecording
 from spacevec_core.tuning.study import Study
 
 MOST_DETAILED = 20
 """Events of one recording that get their own section."""
+_LONGEST_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -31,17 +35,22 @@ class Detail:
     is_line: bool = False
 
 
-def detail(
-    recording: sv.Recording | sv.PhasorTable, report: sv.Report, index: int | None, line_km: float | None = None
-) -> Detail:
+def detail(recording: Opened, report: sv.Report, index: int | None, line_km: float | None = None) -> Detail:
     event = None if index is None else report.events[index]
     figures = []
-    if isinstance(recording, sv.Recording):
+    if not isinstance(recording, sv.PhasorTable):
         onset, span = records.around(report, event, records.LEGIBLE_CYCLES / 4), records.around(report, event)
-        window = sv.measure_window(recording, report, records.verdict_time(report, event))
+        time_s, offset = records.verdict_time(report, event), 0
+        if isinstance(recording, LongRecording):
+            window = window_of_long(recording, report, time_s)
+            onset = _legible(onset, event.start_s or 0 if event else time_s, report)
+            offset = math.floor(onset[0] * recording.fs)
+            recording = recording.stretch(offset, math.ceil(onset[1] * recording.fs) + 1)
+        else:
+            window = sv.measure_window(recording, report, time_s)
+        kinds = [False] if recording.currents is None else [False, True]
         figures = [
-            records.waveforms(recording, report, onset),
-            *([] if recording.currents is None else [records.waveforms(recording, report, onset, currents=True)]),
+            *(records.waveforms(recording, report, onset, currents=each, offset=offset) for each in kinds),
             records.rms(report, span),
             records.ellipse(report, window),
         ]
@@ -52,7 +61,15 @@ def detail(
     return Detail(number, fields, drawn, bool(report.repairs.line_matrix))
 
 
-def details(recording: sv.Recording | sv.PhasorTable, report: sv.Report, line_km: float | None = None) -> list[Detail]:
+def _legible(span: records.Span, time_s: float, report: sv.Report) -> records.Span:
+    """Return a span as it is, or the cycles around a time where it is far too long to show a waveform."""
+    reach = records.LEGIBLE_CYCLES / (report.f0_hz or 50) / 2
+    if span[1] - span[0] < _LONGEST_SHOWN * reach:
+        return span
+    return max(time_s - reach, span[0]), min(time_s + reach, span[1])
+
+
+def details(recording: Opened, report: sv.Report, line_km: float | None = None) -> list[Detail]:
     indices: Sequence[int | None] = range(min(len(report.events), MOST_DETAILED)) or [None]
     return [detail(recording, report, index, line_km) for index in indices]
 

@@ -12,6 +12,7 @@ from ipaddress import ip_address, ip_network
 from pathlib import Path
 
 from spacevec_core import Limits, ParameterError
+from spacevec_core.reading.limits import NO_LIMITS
 
 HOST, PORT = "127.0.0.1", 8050
 MOST_TRIALS = 100_000
@@ -21,9 +22,12 @@ _MOST_WORKERS = 4
 """Each takes some 150 MB."""
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def _usual_workers() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, _MOST_WORKERS) if cores > 1 else 0
+    return min(cores(), _MOST_WORKERS) if cores() > 1 else 0
 
 
 def _own_upload_folder() -> Path:
@@ -47,6 +51,8 @@ class Settings:
     """Addresses or networks whose X-Forwarded-Proto is believed."""
     workers: int = field(default_factory=_usual_workers)
     """Processes that compute pages when several users are at work."""
+    own_limits: Limits = NO_LIMITS
+    """For the files that the command line is given, as `limits` are for uploads."""
 
     @property
     def share_bytes(self) -> int:
@@ -87,17 +93,21 @@ class Settings:
                 raise ParameterError(f"SPACEVEC_{name} must be a number above zero, not {text!r}.")
             return round(value)
 
+        def limits(default: Limits) -> Limits:
+            return Limits(
+                amount("MAX_FILE_MB", _MB, default.file_bytes),
+                amount("MAX_BATCH_MB", _MB, default.batch_bytes),
+                amount("MAX_BATCH_FILES", 1, default.batch_files),
+            )
+
         usual = cls()
         workers = environment.get("SPACEVEC_WORKERS") or str(usual.workers)
         if not workers.isdecimal():
             raise ParameterError(f"SPACEVEC_WORKERS must be a whole number, or 0 for none, not {workers!r}.")
         has_share = bool(environment.get("SPACEVEC_UPLOAD_SHARE_MB"))
         return cls(
-            limits=Limits(
-                amount("MAX_FILE_MB", _MB, usual.limits.file_bytes),
-                amount("MAX_BATCH_MB", _MB, usual.limits.batch_bytes),
-                amount("MAX_BATCH_FILES", 1, usual.limits.batch_files),
-            ),
+            limits=limits(usual.limits),
+            own_limits=limits(usual.own_limits),
             upload_dir=Path(environment.get("SPACEVEC_UPLOAD_DIR") or usual.upload_dir),
             upload_quota_bytes=amount("UPLOAD_QUOTA_MB", _MB, usual.upload_quota_bytes),
             upload_lifetime_s=amount("UPLOAD_HOURS", 3600, usual.upload_lifetime_s),

@@ -22,7 +22,7 @@ T = TypeVar("T")
 
 KILLED = "The process that read this file was killed, probably for lack of memory; save a shorter stretch."
 _STOPPING = "The server is stopping. Try again in a moment."
-_SERVER_WORKERS = 2
+SERVER_WORKERS = 2
 _MOST_ON_WINDOWS = 61  # It can wait on no more processes at once.
 
 _stopping = threading.Event()
@@ -48,12 +48,18 @@ def _prepare(niceness: int, start: Callable[[], None] | None) -> None:
         start()
 
 
-def new_pool(size: int, niceness: int = 0, start: Callable[[], None] | None = None) -> ProcessPoolExecutor:
-    """Return a pool whose processes start when first needed, and end when this one does, however it ends."""
+def new_pool(
+    size: int, niceness: int = 0, start: Callable[[], None] | None = None, may_fork: bool = False
+) -> ProcessPoolExecutor:
+    """Return a pool whose processes start when first needed, and end when this one does, however it ends.
+
+    A fork saves each worker a second of imports, but is safe only on Linux and with no other thread.
+    """
     if _stopping.is_set():
         raise SpacevecError(_STOPPING)
     size = min(size, _MOST_ON_WINDOWS) if sys.platform == "win32" else size
-    return ProcessPoolExecutor(size, multiprocessing.get_context("spawn"), _prepare, (niceness, start))
+    method = "fork" if may_fork and sys.platform == "linux" and threading.active_count() == 1 else "spawn"
+    return ProcessPoolExecutor(size, multiprocessing.get_context(method), _prepare, (niceness, start))
 
 
 def stop_all() -> None:
@@ -75,7 +81,7 @@ class _Background:
     def __call__(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         """Return `function`'s result from a worker of low priority."""
         with self._lock:
-            pool = self._pool = self._pool or new_pool(_SERVER_WORKERS, niceness=5)
+            pool = self._pool = self._pool or new_pool(SERVER_WORKERS, niceness=5)
         try:
             return pool.submit(function, *args, **kwargs).result()
         except BrokenExecutor as error:

@@ -115,7 +115,7 @@ def test_a_server_stopped_in_an_upload_and_a_batch_loses_nothing(start_server, f
         "id"
     ]
     assert "so far" in answer(browser, server, upload=upload, view="batch")
-    done, workers = len(json.loads((tmp_path / upload / "results.json").read_bytes())["results"]), children(server)
+    done, workers = set((tmp_path / upload).glob("results-*/[0-9]*")), children(server)
     with ThreadPoolExecutor(1) as pool, begin(server, "/upload", "Content-Length: 900000") as cut:
         cut.sendall(bytes(400_000))
         pool.submit(answer, browser, server, upload=upload, view="batch")
@@ -125,7 +125,7 @@ def test_a_server_stopped_in_an_upload_and_a_batch_loses_nothing(start_server, f
     for _ in range(100):
         time.sleep(0.1 * any(map(is_running, workers)))
     assert (len(workers), any(map(is_running, workers))) == (2, False)
-    assert len(json.loads((tmp_path / upload / "results.json").read_bytes())["results"]) >= done
+    assert set((tmp_path / upload).glob("results-*/[0-9]*")) >= done != set()
 
     again = start_server(UPLOAD_DIR=tmp_path)
     while "so far" in (said := answer(browser, again, upload=upload, view="batch")):

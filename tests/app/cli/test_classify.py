@@ -118,7 +118,7 @@ def test_a_name_cannot_drive_the_terminal(folder, capsys):
 class Fatal:
     """Ends the worker that unpickles it, as the kernel does when memory runs out."""
 
-    name = "huge.csv"
+    name, size = "huge.csv", 10**9
 
     def __reduce__(self):
         return os._exit, (1,)

@@ -1,0 +1,100 @@
+"""Classifying on a Dask cluster. Dask places the work, and does again whatever a lost worker had."""
+
+import os
+import socket
+import time
+from asyncio import CancelledError
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+from uuid import uuid4
+
+import spacevec_core as sv
+from spacevec_app import __version__
+from spacevec_app.batch.outcomes import TASKS_AHEAD, Options, Outcome, ahead, failure, several, tasks
+from spacevec_app.runtime.workers import KILLED
+
+_CONNECT_S = 10
+_RECOUNT_S = 5
+
+
+def outcomes(
+    sources: Sequence[sv.Source], options: Options, limits: sv.Limits, address: str, tell: Callable[[str], None]
+) -> Iterator[Outcome]:
+    """Yield the outcomes in order. What is wrong with the cluster and not with a file is raised, and so not stored."""
+    dask, client = _connect(address)
+
+    @lru_cache(maxsize=1)
+    def threads(_: float) -> int:
+        return sum(client.nthreads().values())
+
+    def start(part: Sequence[sv.Source]) -> tuple[Sequence[sv.Source], Any]:
+        task = _Task(tuple(map(_from_anywhere, part)), options, limits, __version__)
+        return part, client.submit(task.run, key=f"classify-{uuid4().hex}")
+
+    def finish(part: Sequence[sv.Source], future: Any) -> list[Outcome]:
+        try:
+            return list(future.result())
+        except dask.KilledWorker:
+            # Each is tried on its own, so that only the guilty one is blamed.
+            if len(part) == 1:
+                return [failure(part[0].name, KILLED)]
+            return [result for source in part for result in finish(*start([source]))]
+
+    try:
+        if not (count := threads(0)):
+            tell(f"The scheduler at {address} has no workers yet; waiting for some.")
+        started = map(start, tasks(sources, max(count, 1)))
+        for part, future in ahead(started, lambda: TASKS_AHEAD * max(threads(time.monotonic() // _RECOUNT_S), 1)):
+            yield from finish(part, future)
+    except sv.SpacevecError:
+        raise
+    except (Exception, CancelledError) as error:
+        raise sv.SpacevecError(
+            f"The cluster at {address} failed ({error!r}); check that it is running, and that the scheduler and every "
+            f"worker have Spacevec {__version__}."
+        ) from error
+    finally:
+        client.close(timeout=_CONNECT_S)
+
+
+def _connect(address: str) -> tuple[Any, Any]:
+    """Return the optional package, which is hardly annotated, and its client."""
+    try:
+        import distributed
+    except ImportError:
+        raise sv.SpacevecError('--scheduler needs Dask; install it with: pip install "spacevec[dask]"') from None
+    dask: Any = distributed
+    if not address.strip():  # Dask would start a cluster of its own.
+        raise sv.ParameterError("--scheduler takes an address, such as tcp://10.0.0.5:8786.")
+    try:
+        return dask, dask.Client(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise sv.SpacevecError(f"No Dask scheduler answers at {address} ({error}); check the address.") from error
+
+
+def _from_anywhere(source: sv.Source) -> sv.Source:
+    file, data = (part and replace(part, path=part.path.absolute()) for part in (source.file, source.data))
+    return replace(source, file=file, data=data)
+
+
+@dataclass(frozen=True)
+class _Task:
+    """Dask looks into the lists and dataclasses among a function's arguments, but leaves a method's object alone."""
+
+    sources: Sequence[sv.Source]
+    options: Options
+    limits: sv.Limits
+    version: str
+
+    def run(self) -> list[Outcome]:
+        worker = f"The worker on {socket.gethostname()}"
+        if self.version != __version__:
+            raise sv.SpacevecError(f"{worker} has Spacevec {__version__}; install {self.version} there.")
+        for part in (part for source in self.sources for part in (source.file, source.data) if part):
+            if not os.access(part.path, os.R_OK):
+                raise sv.SpacevecError(
+                    f"{worker} cannot read {part.path}; every worker needs the files at the same path as here."
+                )
+        return several(self.sources, self.options, self.limits)
