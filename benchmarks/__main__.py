@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from benchmarks import dashboard, library
+from benchmarks import archives, dashboard, library
 
 BENCHMARKS = {
     "monte-carlo": library.monte_carlo,
@@ -12,6 +12,11 @@ BENCHMARKS = {
     "classify": library.classification,
     "tune": library.tuning,
     "read": library.reading,
+    "hours-csv": archives.table_memory,
+    "hours-comtrade": archives.comtrade_memory,
+    "large-csv": archives.large_table,
+    "zip-cli": archives.command_line,
+    "zip-browser": archives.browser,
     "steps": dashboard.slider_steps,
     "paint": dashboard.painting,
     "class": dashboard.classroom,
