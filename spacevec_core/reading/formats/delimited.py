@@ -8,7 +8,8 @@ from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from itertools import accumulate, chain
-from typing import IO, NamedTuple
+from threading import Event
+from typing import IO, NamedTuple, cast
 
 import pandas as pd
 
@@ -125,9 +126,17 @@ def _body_chunks(stream: IO[bytes], separator: str, layout: Layout, log: Log) ->
     """Parse a few blocks at once, as pandas does with a whole file, while the caller takes the one before."""
     overlong: list[int] = []
     waiting: deque[Future[list[pd.DataFrame]]] = deque()
+    blocks, odd = _blocks(stream, _BLOCK_BYTES), Event()
+    first = next(blocks, b"")
+    if len(first) < _BLOCK_BYTES:  # the whole of a small file, which is not worth a thread
+        odd.set()
+        yield from _block_chunks(first, separator, layout, overlong, odd) if first else ()
+    else:
+        blocks = chain([first], blocks)
+    del first
     with ThreadPoolExecutor(_THREADS) as pool:
-        for block in _blocks(stream, _BLOCK_BYTES):
-            waiting.append(pool.submit(_block_chunks, block, separator, layout, overlong))
+        for block in blocks:
+            waiting.append(pool.submit(_block_chunks, block, separator, layout, overlong, odd))
             if len(waiting) > _THREADS:
                 yield from waiting.popleft().result()
         while waiting:
@@ -146,15 +155,24 @@ def _blocks(stream: IO[bytes], size: int) -> Iterator[bytes]:
         yield block
 
 
-def _block_chunks(block: bytes, separator: str, layout: Layout, overlong: list[int]) -> list[pd.DataFrame]:
+def _block_chunks(block: bytes, separator: str, layout: Layout, overlong: list[int], odd: Event) -> list[pd.DataFrame]:
     """Only the part of a block that holds a bad row is split line by line."""
     try:
+        if set(layout.contents) == {"number"} and not odd.is_set():
+            # Looking for missing values takes a sixth of the time, so it waits until a block has shown one.
+            chunks = _bounded(_parsed_chunks(block, separator, layout, may_lack=False), len(block))
+            if all(kind.kind in "fi" for chunk in chunks for kind in chunk.dtypes):
+                return chunks
+            odd.set()
         return _bounded(_parsed_chunks(block, separator, layout), len(block))
-    except (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError):
+    except (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError, UnicodeEncodeError):
+        # The last is from PyArrow, which holds pandas' text wherever it is installed, and takes only UTF-8.
         parts = list(_blocks(io.BytesIO(block), max(len(block) // _PARTS, _HEAD_BYTES)))
     if len(parts) == 1:
         return _bounded(padded_chunks(_split_lines(io.BytesIO(block), 0, separator), layout, overlong), len(block))
-    return _bounded((chunk for part in parts for chunk in _block_chunks(part, separator, layout, overlong)), len(block))
+    return _bounded(
+        (chunk for part in parts for chunk in _block_chunks(part, separator, layout, overlong, odd)), len(block)
+    )
 
 
 def _bounded(chunks: Iterable[pd.DataFrame], size: int) -> list[pd.DataFrame]:
@@ -173,13 +191,24 @@ def _split_lines(stream: IO[bytes], offset: int, separator: str) -> Iterator[Row
         yield from (split(line, separator) for line in decode_lines(_lines(block)))
 
 
-def _parsed_chunks(block: bytes, separator: str, layout: Layout) -> Iterator[pd.DataFrame]:
+class _Undecoded:
+    """pandas decodes a stream that it knows to be binary, only to encode it again. Any other's bytes it just parses."""
+
+    def __init__(self, block: bytes) -> None:
+        self._stream = io.BytesIO(block)
+        self.read = self._stream.read
+
+    def __iter__(self) -> Iterator[bytes]:
+        return iter(self._stream)
+
+
+def _parsed_chunks(block: bytes, separator: str, layout: Layout, may_lack: bool = True) -> Iterator[pd.DataFrame]:
     width = len(layout.contents)
     first = _FIRST_LINE.search(block)
     if first and len(split(first[0].decode("latin-1"), separator)) > width:
         raise pd.errors.ParserError  # pandas would take the surplus cells for an index, and shift every column
     with pd.read_csv(
-        io.BytesIO(block),
+        io.BytesIO(block) if may_lack else cast(IO[bytes], _Undecoded(block)),
         sep=r"\s+" if separator == " " else separator,
         decimal="." if separator == "," else layout.decimal,
         header=None,
@@ -189,6 +218,7 @@ def _parsed_chunks(block: bytes, separator: str, layout: Layout) -> Iterator[pd.
         encoding_errors="surrogateescape",
         chunksize=max(CHUNK_CELLS // width, 1),
         low_memory=False,
+        na_filter=may_lack,
     ) as chunks:
         for chunk in chunks:
             if not isinstance(chunk.index, pd.RangeIndex) or chunk.index.step != 1:
