@@ -92,6 +92,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     with step_bar() as progress:
         work = partial(_outcomes, arguments, options, limits, report, progress)
         if out:
+            _ = options.choices  # A wrong option is refused here, and not stored as the failure of every file.
             with ResultsFile(out, options, tell) as file:
                 _complete(file, sources, work)
                 if not (arguments.json or arguments.csv or arguments.report):

@@ -3,7 +3,7 @@
 Levels are unbalances, |Vn|/|Vp| or its change, which fall as the shape index rises. Rates are alarms a day.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,7 @@ from scipy import ndimage, special
 from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.detection import Detector
 from spacevec_core.errors import AnalysisError
+from spacevec_core.events.blocks.sliding import ResumedDetector
 from spacevec_core.recording import SECONDS_PER_DAY
 from spacevec_core.tuning.background import HOLD_OFF_S, SAMPLED, Background, spread_over
 from spacevec_core.tuning.crossings import ABSENT, Crossings
@@ -24,6 +25,8 @@ _LEAST_SPREAD = 1e-6
 """Of the unbalance. A simulation without noise has none, and a threshold must still stand clear of rounding."""
 _RANKS = 1000
 """Order statistics kept, closest together in the tail, which give the time in alarm to about a percent of itself."""
+_AT_ONCE = 1 << 17
+"""Windows in hand, some twenty minutes of them, so that a day takes little more memory than an hour."""
 _BUCKETS = 500
 """Of the series for a plot, each with its lowest and its highest window."""
 
@@ -91,21 +94,25 @@ def run_backtest(backgrounds: Sequence[Background], detector: Detector) -> Backt
     count = min(_BUCKETS, sum(len(each.unbalance) for each in backgrounds) // 2)
     extremes = np.full((2, count), np.nan)
     for background in backgrounds:
-        reference = detector.reference(background.unbalance, ~background.healthy, background.step_s)
-        tested = _tested(background.unbalance - reference, detector.confirm)
-        times = start + (1 + np.arange(len(tested))) * background.step_s
-        crossings.append(Crossings.of(tested, times, round(HOLD_OFF_S / background.step_s)))
-        places = np.flatnonzero(tested > ABSENT)
-        values.append(tested[places].astype(np.float32))
-        total += (background.unbalance - reference)[places].sum()
-        buckets = np.minimum(times[places] / span * count, count - 1).astype(int)
-        for row, extreme in zip(extremes, (np.fmin, np.fmax), strict=True):
-            extreme.at(row, buckets, tested[places])
-        last = spread_over(places, int(np.ceil(SAMPLED * background.healthy_s / observed)))
-        chosen = last - np.arange(detector.confirm)[:, None]
-        samples.append([background.unbalance[chosen], reference[chosen]])
+        hold_off = round(HOLD_OFF_S / background.step_s)
+        for first, shared, unbalance, reference in _stretches(background, detector, hold_off + detector.confirm):
+            tested = _tested(unbalance - reference, detector.confirm)
+            times = start + (first + 1 + np.arange(len(tested))) * background.step_s
+            crossings.append(Crossings.of(tested, times, hold_off, shared))
+            places = shared + np.flatnonzero(tested[shared:] > ABSENT)
+            values.append(tested[places].astype(np.float32))
+            total += (unbalance - reference)[places].sum()
+            buckets = np.minimum(times[places] / span * count, count - 1).astype(int)
+            for row, extreme in zip(extremes, (np.fmin, np.fmax), strict=True):
+                extreme.at(row, buckets, tested[places])
+            healthy_s = float(np.isfinite(unbalance[shared:]).sum() * background.step_s)
+            last = spread_over(places, int(np.ceil(SAMPLED * healthy_s / observed)))
+            chosen = last - np.arange(detector.confirm)[:, None]
+            samples.append([unbalance[chosen], reference[chosen]])
         start += background.duration_s
-    ordered = np.sort(np.concatenate(values))
+    ordered = np.concatenate(values)
+    values.clear()
+    ordered.sort()
     if not len(ordered):
         raise AnalysisError(
             f"No healthy stretch lasts {detector.confirm} windows; confirm over fewer, or record longer."
@@ -131,6 +138,21 @@ def run_backtest(backgrounds: Sequence[Background], detector: Detector) -> Backt
         unbalance=unbalance,
         reference=reference,
     )
+
+
+def _stretches(
+    background: Background, detector: Detector, overlap: int
+) -> Iterator[tuple[int, int, ComplexArray, ComplexArray]]:
+    """Yield each one's first window, how many it shares with the one before, and their unbalance and reference."""
+    own = detector
+    for start in range(0, len(background.unbalance), _AT_ONCE):
+        first = max(start - overlap, 0)
+        unbalance = background.unbalance[first : start + _AT_ONCE]
+        held = ~np.isfinite(unbalance)
+        reference = own.reference(unbalance, held, background.step_s)
+        yield first, start - first, unbalance, reference
+        if detector.sliding and (own is not detector or not held[:-overlap].all()):
+            own = ResumedDetector(**vars(detector), state=complex(reference[-overlap:][0]))
 
 
 def _tested(change: ComplexArray, confirm: int) -> FloatArray:

@@ -28,11 +28,15 @@ class Crossings:
     high: FloatArray
 
     @classmethod
-    def of(cls, values: FloatArray, times: FloatArray, hold_off: int) -> Self:
-        """Return those of a series in which an alarm needs `hold_off` quiet windows before it."""
+    def of(cls, values: FloatArray, times: FloatArray, hold_off: int, shared: int = 0) -> Self:
+        """Return those of a series in which an alarm needs `hold_off` quiet windows before it.
+
+        The first `shared` windows were counted with an earlier series.
+        """
         padded = np.append(np.full(hold_off, ABSENT), values)
         before = ndimage.maximum_filter1d(padded, hold_off, origin=(hold_off - 1) // 2)[hold_off - 1 : -1]
         tops = values > before
+        tops[:shared] = False
         return cls(times[tops], before[tops], values[tops].astype(float))
 
     @classmethod

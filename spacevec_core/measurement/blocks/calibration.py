@@ -4,6 +4,7 @@
 same stretches, it finds the same.
 """
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +21,7 @@ from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.wiring import recorded_phases
 from spacevec_core.reading.blocks.long_recording import LongRecording, Progress
 
+_RANGE = re.compile(r"moves between (\S+) and (\S+) Hz")
 _OPENING = 100
 """Cycles that hold a steady interval and the settling before it."""
 _SAMPLES, _SAMPLE = 60, 20
@@ -46,7 +48,8 @@ class Calibration:
         """Measure an excerpt in which the steady piece starts at `steady_at`."""
         model, recording = self.measurement, excerpt.recording
         windows = _windows(excerpt, model.matrix)
-        windows = track_frequency(recording, windows, model.matrix, Findings([], []))
+        windows = track_frequency(recording, windows, model.matrix, own := Findings([], []))
+        _widen(model.findings.notes, own.notes)
         first = min(int(np.searchsorted(windows.centre, steady_at + self.period / 2 - 1)), len(windows) - 1)
         count = model.steady.windows.stop - model.steady.windows.start
         channels = replace(model.channels, samples=recording.samples)
@@ -58,6 +61,17 @@ class Calibration:
             channels=channels,
             rms_pu=channels.per_unit(windows),
         )
+
+
+def _widen(notes: list[str], more: list[str]) -> None:
+    """Make the note on the frequency's range cover a block's too."""
+    for new in filter(None, map(_RANGE.search, more)):
+        place, old = next(((n, found) for n, note in enumerate(notes) if (found := _RANGE.search(note))), (0, None))
+        if old is None:
+            notes.append(new.string)
+        else:
+            low, high = min(old[1], new[1], key=float), max(old[2], new[2], key=float)
+            notes[place] = _RANGE.sub(f"moves between {low} and {high} Hz", old.string)
 
 
 def calibrate(long: LongRecording, f0: float | None, nominal: float | None, progress: Progress) -> Calibration:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from spacevec_core.recording import DERIVED_MARK, NEGATED_MARK, Recording
 
 _OF_THE_ROWS = re.compile(r"Left out |The time axis has |Time runs backwards |The time step varies ")
 """Starts a sentence on the rows of one block, which is told of the whole file instead."""
+_PAUSE_STEPS = 10_000
 _NO_WAVEFORMS = "it holds no three voltage waveforms"
 
 
@@ -32,6 +34,8 @@ class Plan:
     """Behind each voltage and current, without their values; None for a voltage that the other two give."""
     factors: list[float]
     """That bring each to its unit and its sign."""
+    seen: set[int]
+    """The numbers of all the columns that the choice was made among."""
     markable: set[int]
     """The numbers of the columns in which a value such as −9999 means no reading."""
     others: set[str]
@@ -43,6 +47,8 @@ class Plan:
 
     def rows(self, raw: RawFile) -> FloatArray:
         """Return a block's voltages and currents. A column that it lacks is empty there."""
+        if any(c.number not in self.seen and quantity(c) in ("voltage", "current") for c in raw.columns):
+            raise NeedsWholeError("a channel is empty in its first rows")
         blank_markers([column for column in raw.columns if column.number in self.markable], raw.log)
         found = {column.number: column.values for column in raw.columns}
         rows = np.zeros((len(self.columns), len(raw.columns[0].values)))
@@ -61,6 +67,7 @@ def make_plan(
     fs: float | None,
     currents: Sequence[str | int] | None,
 ) -> Plan:
+    raw = _without_pauses(raw)
     everything = list(raw.columns)
     own = replace(raw, log=Log())
     time = None if raw.is_declared else time_column.take_time_column(own)
@@ -106,11 +113,24 @@ def make_plan(
         header,
         [column and replace(column, values=none) for column in columns],
         factors,
+        {column.number for column in everything},
         {column.number for column in markable},
         set(by_name) - {n for each in (*found.voltage_sets, *found.current_sets, names[:3]) for n in each},
         clock,
         own_fs if clock and own_fs else found.fs,
     )
+
+
+def _without_pauses(raw: RawFile) -> RawFile:
+    """Return the longest stretch of a block, since `assemble` would fill a pause of any length in memory."""
+    time = None if raw.is_declared else time_column.take_time_column(replace(raw))
+    stamps = raw.times if time is None else time.values
+    if stamps is None or not ((steps := np.diff(stamps)) > 0).any():
+        return raw
+    edges = [0, *(np.flatnonzero(steps > _PAUSE_STEPS * np.median(steps[steps > 0])) + 1).tolist(), len(stamps)]
+    rows = slice(*max(pairwise(edges), key=lambda ends: ends[1] - ends[0]))
+    columns = [replace(column, values=column.values[rows]) for column in raw.columns]
+    return replace(raw, columns=columns, times=None if raw.times is None else raw.times[rows])
 
 
 def _sign(row: FloatArray, channel: FloatArray) -> float:

@@ -71,6 +71,7 @@ TABLES = {
         [*range(5001), *range(5000, 9000), 9001, 9000, *range(9002, 12_001), *range(12_000, ROWS)]
     ],
     "damage": damaged,
+    "a long pause in the first block": lambda: table(TIMES + 20 * (TIMES > 0.5)),
     "a flag that first changes late": lambda: table(trip=((TIMES > 7) & (TIMES < 9)).astype(int)),
 }
 

@@ -1,5 +1,6 @@
 """Blocks of a few seconds give the report and the tuning that the whole record gives."""
 
+import re
 from dataclasses import replace
 from functools import partial
 
@@ -8,6 +9,8 @@ import pytest
 
 import spacevec_core as sv
 from spacevec_core.events.blocks import walk
+from spacevec_core.tuning.background import measure_background
+from spacevec_core.tuning.backtest import run_backtest
 from tests.simulation.signals import HEALTHY, dropped, synthesize
 
 FS = 1600
@@ -29,6 +32,8 @@ def differences(found, expected, tolerance, path=""):
     if isinstance(expected, list) and len(found) == len(expected):
         pairs = enumerate(zip(found, expected, strict=True))
         return [each for n, pair in pairs for each in differences(*pair, tolerance, f"{path}[{n}]")]
+    if path.endswith("verdict") and found != expected:  # A time of exactly half a millisecond may round either way.
+        found, expected = (re.sub(r"\d(?= m?s)", "", each) for each in (found, expected))
     same = found == (pytest.approx(expected, rel=tolerance, abs=tolerance) if isinstance(expected, float) else expected)
     return [] if same else [(path, found, expected)]
 
@@ -66,7 +71,9 @@ def test_events_across_the_edges(saved, seed):
     found, expected = both(saved(recording), **options)
     assert len(found["events"]) > 4
     # A distance comes from random draws about phasors whose common angle is arbitrary.
-    for ours, theirs in zip(found["events"], expected["events"], strict=True):
+    for ours, theirs in zip(*(each["events"] + each["minor_events"] for each in (found, expected)), strict=True):
+        assert differences(ours["reactance_ohm"], theirs["reactance_ohm"], 1e-3) == []
+        ours["reactance_ohm"] = theirs["reactance_ohm"]
         if place := theirs["location"]:
             assert ours["location"] == pytest.approx(place, abs=0.05 * (place["high_km"] - place["low_km"]))
             ours |= {key: theirs[key] for key in ("location", "location_reason", "diagnosis")}
@@ -149,3 +156,20 @@ def test_tuning_is_that_of_the_whole_record(saved):
     found = sv.tune(path, per_day=100, progress=lambda step, share: shares.append(share))
     assert differences(found.to_dict(), sv.tune(sv.read(path), per_day=100).to_dict(), 1e-6) == []
     assert 0 <= min(shares) < max(shares) <= 1
+
+
+def test_a_backtest_in_stretches_counts_the_same(monkeypatch):
+    recording = synthesize((10, 14, dropped("Sa", 0.5)), fs=800, seconds=40, noise=0.01)
+    recording.samples[0] *= np.linspace(1, 0.98, recording.samples.shape[1])
+    backgrounds, detector = [measure_background(recording, None, None)], sv.Detector(confirm=2, sliding=5)
+    whole = run_backtest(backgrounds, detector)
+    monkeypatch.setattr("spacevec_core.tuning.backtest._AT_ONCE", 300)
+    parts = run_backtest(backgrounds, detector)
+    for name in ("time_s", "low", "high"):
+        np.testing.assert_allclose(getattr(parts.crossings, name), getattr(whole.crossings, name))
+    np.testing.assert_allclose(parts.ranked, whole.ranked, rtol=1e-6)
+
+
+def test_the_range_of_the_frequency_covers_every_block(saved):
+    notes = [report["notes"] for report in both(saved(synthesize(fs=FS, seconds=20, drift=0.1)))]
+    assert notes[0] == notes[1] != []
