@@ -6,10 +6,12 @@ from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
+from itertools import count
 from typing import Any, Literal, TypeAlias, TypeVar
 
 import spacevec_core as sv
-from spacevec_app.runtime.workers import KILLED, new_pool
+from spacevec_app.batch.watching import Board
+from spacevec_app.runtime.workers import KILLED, kill_all, new_pool
 from spacevec_core.events.analysis import Choices
 from spacevec_core.events.pipeline import checked, classify_read
 from spacevec_core.reading.blocks.long_recording import LongRecording, Progress, unwatched
@@ -124,8 +126,10 @@ def explained(error: Exception, source: sv.Source) -> str:
     return f"Spacevec failed on this file, which is a fault of ours ({error!r})."
 
 
-def several(sources: Sequence[sv.Source], options: Options, limits: sv.Limits) -> list[Outcome]:
-    return [outcome(source, options, limits, in_blocks=True) for source in sources]
+def several(
+    sources: Sequence[sv.Source], options: Options, limits: sv.Limits, progress: Progress = unwatched
+) -> list[Outcome]:
+    return [outcome(source, options, limits, True, progress) for source in sources]
 
 
 def tasks(sources: Sequence[sv.Source], workers: int) -> Iterator[Sequence[sv.Source]]:
@@ -138,12 +142,12 @@ def tasks(sources: Sequence[sv.Source], workers: int) -> Iterator[Sequence[sv.So
             first, size = stop, 0
 
 
-def ahead(started: Iterable[T], count: Callable[[], int]) -> Iterator[T]:
-    """Yield each, once `count()` more have been drawn. Results then wait their turn in bounded memory."""
+def ahead(started: Iterable[T], lead: Callable[[], int]) -> Iterator[T]:
+    """Yield each, once `lead()` more have been drawn. Results then wait their turn in bounded memory."""
     waiting: deque[T] = deque()
     for each in started:
         waiting.append(each)
-        if len(waiting) > count():
+        if len(waiting) > lead():
             yield waiting.popleft()
     while waiting:
         yield waiting.popleft()
@@ -152,7 +156,7 @@ def ahead(started: Iterable[T], count: Callable[[], int]) -> Iterator[T]:
 def outcomes(
     sources: Sequence[sv.Source], options: Options, limits: sv.Limits, jobs: int = 1, progress: Progress = unwatched
 ) -> Generator[Outcome, None, None]:
-    """Yield the outcomes in order, working in `jobs` processes. With one, a long file tells its `progress`."""
+    """Yield the outcomes in order, working in `jobs` processes. `progress` is that of a long file whose turn it is."""
     if min(jobs, len(sources)) <= 1:
         yield from (outcome(source, options, limits, True, progress) for source in sources)
         return
@@ -160,12 +164,14 @@ def outcomes(
     while done < len(sources):
         # When a process is killed, the next files are tried on their own, so that only the guilty one is blamed.
         share = sources[done : done + alone] if alone else sources[done:]
-        pool = new_pool(1 if alone else min(jobs, len(share)), may_fork=True)
+        board = Board(TASKS_AHEAD * jobs + 1)
+        pool = new_pool(1 if alone else min(jobs, len(share)), start=board.adopt, may_fork=True)
         try:
             parts = ([source] for source in share) if alone else tasks(share, jobs)
-            started = (pool.submit(several, part, options, limits) for part in parts)
-            for future in started if alone else ahead(started, lambda: TASKS_AHEAD * jobs):
-                for result in future.result():
+            watched = zip(parts, map(board.reporter, count()), strict=False)
+            started = ((pool.submit(several, part, options, limits, own), own) for part, own in watched)
+            for future, reporter in started if alone else ahead(started, lambda: TASKS_AHEAD * jobs):
+                for result in board.result(future, reporter, progress):
                     done += 1
                     yield result
             alone = 0
@@ -174,5 +180,8 @@ def outcomes(
                 yield failure(sources[done].name, KILLED)
                 done += 1
             alone = 0 if alone else len(next(tasks(sources[done:], jobs))) + _TASK_FILES
+        except (KeyboardInterrupt, GeneratorExit):
+            kill_all()  # Or the long files in hand would be finished first.
+            raise
         finally:
             pool.shutdown(cancel_futures=True)

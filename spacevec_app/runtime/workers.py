@@ -4,6 +4,7 @@ Parsing holds Python's global lock for long stretches, which would stall every o
 server's own threads. A worker that runs out of memory also takes nothing else with it.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -33,6 +34,7 @@ class KilledError(SpacevecError):
 
 
 def _prepare(niceness: int, start: Callable[[], None] | None) -> None:
+    gc.freeze()  # What has been imported need not be searched for garbage again and again.
     threadpool_limits(1, "blas")
     if niceness and hasattr(os, "nice"):
         os.nice(niceness)

@@ -40,6 +40,7 @@ _CELL_LINES = 12  # enough for a heading row with a line break in every cell
 _CLOSING_QUOTE = re.compile(rb'^[^"]*[^",;\t]"\s*([,;\t]|$)')
 _DATA_LINE = re.compile(rb"(?=.{0,200}\d)[-+\d\s.,;:/|eE\"]{8,}|.{0,40}?([-+]?\d+[.,]\d[\deE+-]*[,;\t] ?){3}.*\s*")
 _FIRST_LINE = re.compile(rb"(?<![^\r\n])[ \t]*\S[^\r\n]*")
+_BARE, _TOP_ROWS = re.compile(r"[-+.,0-9eE]*"), 20
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
 
@@ -61,7 +62,10 @@ def _read_head(stream: IO[bytes]) -> Head:
     texts = decode_lines(lines[skipped : skipped + HEAD_ROWS])
     separator = find_separator(texts)
     offsets = list(accumulate(map(len, lines[: skipped + HEAD_ROWS]), initial=0))[skipped:]
-    return Head(offsets, [split(text, separator) for text in texts], separator)
+    # Rows of bare numbers have nothing to unquote or to strip.
+    is_bare = separator != " " and _BARE.fullmatch("".join(texts[_TOP_ROWS:]).replace(separator, ""))
+    rows = [split(text, separator) for text in (texts[:_TOP_ROWS] if is_bare else texts)]
+    return Head(offsets, rows + [text.split(separator) for text in texts[len(rows) :]], separator)
 
 
 def _lines(data: bytes) -> list[bytes]:
