@@ -124,7 +124,7 @@ def test_a_server_stopped_in_an_upload_and_a_batch_loses_nothing(start_server, f
         assert server.process.wait(10) == (0 if how == signal.SIGTERM else -how)
     for _ in range(100):
         time.sleep(0.1 * any(map(is_running, workers)))
-    assert (len(workers), any(map(is_running, workers))) == (2, False)
+    assert (len(workers), any(map(is_running, workers))) == (3, False)
     assert set((tmp_path / upload).glob("results-*/[0-9]*")) >= done != set()
 
     again = start_server(UPLOAD_DIR=tmp_path)
