@@ -64,7 +64,9 @@ def voltages_and_currents(recording: sv.Recording, report: sv.Report, span: reco
 def _waveforms(recording: sv.Recording, report: sv.Report, span: records.Span) -> list[Figure]:
     if recording.currents is None:
         return [records.waveforms(recording, report, span)]
-    voltages, currents = (records.waveforms(recording, report, span, None, each, _BUCKETS) for each in (False, True))
+    voltages, currents = (
+        records.waveforms(recording, report, span, currents=each, buckets=_BUCKETS) for each in (False, True)
+    )
     return [voltages, _unlisted(currents)]
 
 

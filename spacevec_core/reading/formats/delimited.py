@@ -1,17 +1,21 @@
 """Delimited text to columns. pandas parses the body; only cells that it cannot read are split one by one."""
 
+import codecs
 import io
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from itertools import accumulate
-from typing import IO, NamedTuple
+from contextlib import closing
+from itertools import accumulate, chain
+from threading import Event
+from typing import IO, NamedTuple, cast
 
 import pandas as pd
 
 from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.columns import Log, RawFile
+from spacevec_core.reading.formats.in_blocks import NeedsWholeError
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
 from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Layout, Row, find_layout, find_separator, split
 from spacevec_core.reading.formats.tables.reshape import needs_reshaping
@@ -29,12 +33,14 @@ from spacevec_core.reading.text import decode_lines, is_binary, narrowed
 
 _HEAD_BYTES = 1 << 17
 _BLOCK_BYTES = 1 << 22
+BLOCK_CELLS = 800_000
 _THREADS = 2
 _PARTS = 8  # that a block with a bad row is split into
 _CELL_LINES = 12  # enough for a heading row with a line break in every cell
 _CLOSING_QUOTE = re.compile(rb'^[^"]*[^",;\t]"\s*([,;\t]|$)')
 _DATA_LINE = re.compile(rb"(?=.{0,200}\d)[-+\d\s.,;:/|eE\"]{8,}|.{0,40}?([-+]?\d+[.,]\d[\deE+-]*[,;\t] ?){3}.*\s*")
 _FIRST_LINE = re.compile(rb"(?<![^\r\n])[ \t]*\S[^\r\n]*")
+_BARE, _TOP_ROWS = re.compile(r"[-+.,0-9eE]*"), 20
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
 
@@ -56,7 +62,10 @@ def _read_head(stream: IO[bytes]) -> Head:
     texts = decode_lines(lines[skipped : skipped + HEAD_ROWS])
     separator = find_separator(texts)
     offsets = list(accumulate(map(len, lines[: skipped + HEAD_ROWS]), initial=0))[skipped:]
-    return Head(offsets, [split(text, separator) for text in texts], separator)
+    # Rows of bare numbers have nothing to unquote or to strip.
+    is_bare = separator != " " and _BARE.fullmatch("".join(texts[_TOP_ROWS:]).replace(separator, ""))
+    rows = [split(text, separator) for text in (texts[:_TOP_ROWS] if is_bare else texts)]
+    return Head(offsets, rows + [text.split(separator) for text in texts[len(rows) :]], separator)
 
 
 def _lines(data: bytes) -> list[bytes]:
@@ -95,13 +104,43 @@ def _parse(file: OpenFile) -> RawFile:
     return collect(_body_chunks(stream, head.separator, layout, log), layout, name, size, log)
 
 
-def _body_chunks(stream: IO[bytes], separator: str, layout: Layout, log: Log) -> Iterator[pd.DataFrame]:
+def parse_blocks(file: OpenFile, size: int, log: Log) -> Generator[RawFile, None, None]:
+    if is_binary(file.text):
+        raise NeedsWholeError
+    if file.start.removeprefix(codecs.BOM_UTF8) != file.text:
+        raise NeedsWholeError("it is UTF-16 or UTF-32 text")
+    if b"\n" not in file.stream.read(_HEAD_BYTES):
+        raise NeedsWholeError("its lines do not end in a line feed")
+    head = _read_head(file.stream)
+    if needs_reshaping(head.rows):
+        raise NeedsWholeError("its cells must be rearranged to form columns")
+    name, layout = f"Text separated by {_SEPARATORS[head.separator]}", find_layout(head.rows, head.separator, log)
+    file.stream.seek(head.offsets[layout.start])
+    held: list[pd.DataFrame] = []
+    with closing(_body_chunks(file.stream, head.separator, layout, log)) as chunks:
+        for chunk in chain(chunks, [None]):
+            held += [] if chunk is None else [chunk]
+            if held and (chunk is None or sum(each.size for each in held) >= BLOCK_CELLS):
+                raw = collect(held, layout, name, round(sum(map(len, held)) * layout.row_bytes), Log())
+                held = []
+                yield raw
+
+
+def _body_chunks(stream: IO[bytes], separator: str, layout: Layout, log: Log) -> Generator[pd.DataFrame, None, None]:
     """Parse a few blocks at once, as pandas does with a whole file, while the caller takes the one before."""
     overlong: list[int] = []
     waiting: deque[Future[list[pd.DataFrame]]] = deque()
+    blocks, odd = _blocks(stream, _BLOCK_BYTES), Event()
+    first = next(blocks, b"")
+    if len(first) < _BLOCK_BYTES:  # the whole of a small file, which is not worth a thread
+        odd.set()
+        yield from _block_chunks(first, separator, layout, overlong, odd) if first else ()
+    else:
+        blocks = chain([first], blocks)
+    del first
     with ThreadPoolExecutor(_THREADS) as pool:
-        for block in _blocks(stream, _BLOCK_BYTES):
-            waiting.append(pool.submit(_block_chunks, block, separator, layout, overlong))
+        for block in blocks:
+            waiting.append(pool.submit(_block_chunks, block, separator, layout, overlong, odd))
             if len(waiting) > _THREADS:
                 yield from waiting.popleft().result()
         while waiting:
@@ -120,16 +159,24 @@ def _blocks(stream: IO[bytes], size: int) -> Iterator[bytes]:
         yield block
 
 
-def _block_chunks(block: bytes, separator: str, layout: Layout, overlong: list[int]) -> list[pd.DataFrame]:
+def _block_chunks(block: bytes, separator: str, layout: Layout, overlong: list[int], odd: Event) -> list[pd.DataFrame]:
     """Only the part of a block that holds a bad row is split line by line."""
     try:
+        if set(layout.contents) == {"number"} and not odd.is_set():
+            # Looking for missing values takes a sixth of the time, so it waits until a block has shown one.
+            chunks = _bounded(_parsed_chunks(block, separator, layout, may_lack=False), len(block))
+            if all(kind.kind in "fi" for chunk in chunks for kind in chunk.dtypes):
+                return chunks
+            odd.set()
         return _bounded(_parsed_chunks(block, separator, layout), len(block))
     except (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError, UnicodeEncodeError):
         # The last is from PyArrow, which holds pandas' text wherever it is installed, and takes only UTF-8.
         parts = list(_blocks(io.BytesIO(block), max(len(block) // _PARTS, _HEAD_BYTES)))
     if len(parts) == 1:
         return _bounded(padded_chunks(_split_lines(io.BytesIO(block), 0, separator), layout, overlong), len(block))
-    return _bounded((chunk for part in parts for chunk in _block_chunks(part, separator, layout, overlong)), len(block))
+    return _bounded(
+        (chunk for part in parts for chunk in _block_chunks(part, separator, layout, overlong, odd)), len(block)
+    )
 
 
 def _bounded(chunks: Iterable[pd.DataFrame], size: int) -> list[pd.DataFrame]:
@@ -148,13 +195,24 @@ def _split_lines(stream: IO[bytes], offset: int, separator: str) -> Iterator[Row
         yield from (split(line, separator) for line in decode_lines(_lines(block)))
 
 
-def _parsed_chunks(block: bytes, separator: str, layout: Layout) -> Iterator[pd.DataFrame]:
+class _Undecoded:
+    """pandas decodes a stream that it knows to be binary, only to encode it again. Any other's bytes it just parses."""
+
+    def __init__(self, block: bytes) -> None:
+        self._stream = io.BytesIO(block)
+        self.read = self._stream.read
+
+    def __iter__(self) -> Iterator[bytes]:
+        return iter(self._stream)
+
+
+def _parsed_chunks(block: bytes, separator: str, layout: Layout, may_lack: bool = True) -> Iterator[pd.DataFrame]:
     width = len(layout.contents)
     first = _FIRST_LINE.search(block)
     if first and len(split(first[0].decode("latin-1"), separator)) > width:
         raise pd.errors.ParserError  # pandas would take the surplus cells for an index, and shift every column
     with pd.read_csv(
-        io.BytesIO(block),
+        io.BytesIO(block) if may_lack else cast(IO[bytes], _Undecoded(block)),
         sep=r"\s+" if separator == " " else separator,
         decimal="." if separator == "," else layout.decimal,
         header=None,
@@ -164,6 +222,7 @@ def _parsed_chunks(block: bytes, separator: str, layout: Layout) -> Iterator[pd.
         encoding_errors="surrogateescape",
         chunksize=max(CHUNK_CELLS // width, 1),
         low_memory=False,
+        na_filter=may_lack,
     ) as chunks:
         for chunk in chunks:
             if not isinstance(chunk.index, pd.RangeIndex) or chunk.index.step != 1:
