@@ -44,21 +44,26 @@ def find_events(
 ) -> tuple[list[tuple[Disturbance, Event]], Diagnoses]:
     """Return each event with the disturbance that holds it. `retime` is for a measurement of part of a record."""
     sigma, detector = choices.sigma(measurement), choices.detector
-    pairs, parts = [], []
-    for disturbance in detection.disturbances:
-        whole = split_into_stages(measurement, disturbance, sigma.deciding)
-        for part in with_interruptions(measurement, whole, sigma.deciding):
-            assessment = assess_type(gather_evidence(measurement, part, sigma), detector.papers_threshold)
-            rating = rate(measurement, part)
-            told, rating = retime(part, rating) if retime else (part, rating)
-            event = describe_event(assessment, rating, detector, told)
-            if not _is_only_a_jump(event, detector):
-                pairs.append((disturbance, event))
-                parts.append((part, event.confidence == "low"))
+    # Each step goes through all the events before the next begins, which keeps its code in the processor's cache.
+    wholes = [split_into_stages(measurement, each, sigma.deciding) for each in detection.disturbances]
+    held = [
+        (disturbance, part)
+        for disturbance, whole in zip(detection.disturbances, wholes, strict=True)
+        for part in with_interruptions(measurement, whole, sigma.deciding)
+    ]
+    evidence = [gather_evidence(measurement, part, sigma) for _, part in held]
+    assessments = [assess_type(each, detector.papers_threshold) for each in evidence]
+    rated = [(part, rate(measurement, part)) for _, part in held]
+    told = [retime(*each) for each in rated] if retime else rated
+    events = [
+        describe_event(each, rating, detector, part) for each, (part, rating) in zip(assessments, told, strict=True)
+    ]
+    kept = [(*pair, event) for pair, event in zip(held, events, strict=True) if not _is_only_a_jump(event, detector)]
+    parts = [(part, event.confidence == "low") for _, part, event in kept]
     found = diagnose(measurement, parts, sigma.deciding, choices.line, choices.polarity is not None)
     return [
         (disturbance, replace(event, **each.findings()))
-        for (disturbance, event), each in zip(pairs, found.events, strict=True)
+        for (disturbance, _, event), each in zip(kept, found.events, strict=True)
     ], found
 
 
