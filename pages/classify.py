@@ -206,7 +206,7 @@ PAGE = Page(
         Tab("verdict", "Verdict", [
             Card("picker", "The top of the file", picker, source.PICKER_NOTE, width=12),
             VOLTAGES,
-            Card("distance", "Along the line", distance, "The bracket is the 95 % interval.", width=12, height="short"),
+            Card("distance", "Along the line", distance, "The bracket is the 95% interval.", width=12, height="short"),
             WHY,
             WHEEL,
             Card("shape-track", "Shape index", partial(over_time, records.shape_index), "Dotted: the threshold.",

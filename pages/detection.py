@@ -98,7 +98,7 @@ def listing(table: tuning_fields.Table, label: str) -> Component:
 
 
 Card = Panel[DetectionScene]
-BARS = "Bars: 95 % intervals of the Monte Carlo points."
+BARS = "Bars: 95% intervals of the Monte Carlo points."
 
 # fmt: off
 COMPARISON = Card("detectors", "Which detector", tuned(SiteTuning.comparison), lambda s: s.site.tuning.recommendation,

@@ -54,7 +54,7 @@ ENGINE = Choice("engine", "Engine", "fast", {"fast": "Fast", "chain": "Measureme
                      "them and takes the DFT, as the papers do.")
 CHAIN = ENGINE.is_("chain")
 KIND = Choice("kind", "Kind of noise", "gaussian", {k: k.title() for k in ("gaussian", "uniform", "impulsive")},
-              when=CHAIN, help="All have the same variance. Impulsive noise puts 80 % of it in one sample in 500.")
+              when=CHAIN, help="All have the same variance. Impulsive noise puts 80% of it in one sample in 500.")
 BITS = OptionalNumber("bits", "ADC bits", "", 2, 24, blank="ideal", whole=True, when=CHAIN,
                       help="The converter's full scale is 1.25 times the crest.")
 FIFTH = Number("fifth", "5th harmonic", 0, 0, 50, unit="%", step=0.5, slide=(0, 20), when=CHAIN)

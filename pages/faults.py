@@ -55,8 +55,8 @@ class FaultScene(NoisyRepeats):
         return {
             "si": text.fixed(e.shape_index, 3),
             "angle": text.fixed(math.degrees(e.inclination), 1, "°"),
-            "residual": text.fixed(100 * voltages.min(), 0, "\u00a0%"),
-            "highest": text.fixed(100 * voltages.max(), 0, "\u00a0%"),
+            "residual": text.fixed(100 * voltages.min(), 0, "%"),
+            "highest": text.fixed(100 * voltages.max(), 0, "%"),
             "current": text.quantity(float(np.abs(self.fault.currents).max()), "A"),
             "type": v.type or "no event",
             "sector": v.sector_type or "no event",
@@ -93,7 +93,7 @@ class FaultScene(NoisyRepeats):
         if self.found is None:
             return "The recorder sees too little change to look for a fault."
         if self.found.location:
-            return "Found: the distance that the noisy waveforms and the line's data give, with its 95 % interval."
+            return "Found: the distance that the noisy waveforms and the line's data give, with its 95% interval."
         reason = self.found.location_reason if self.found.cause == "fault" else self.found.cause_reason
         return f"No distance is found. {reason}"
 

@@ -222,7 +222,7 @@ class HarmonicScene(Scene):
 
 
 Card = Panel[HarmonicScene]
-SPECTRUM = "Positive orders turn with the fundamental (k = 1, 100 %, not drawn); negative ones against it."
+SPECTRUM = "Positive orders turn with the fundamental (k = 1, 100%, not drawn); negative ones against it."
 
 # fmt: off
 PAGE = Page(

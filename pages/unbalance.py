@@ -91,8 +91,8 @@ class UnbalanceScene(Scene):
             return "With no deviation the three phases are equal, so there is no negative sequence: β is always 0."
         f = self.facts()
         return (
-            f"β stays under {f['q95']} in 95 % of installations and {f['q99']} in 99 %, and exceeds the "
-            f"{text.percent(self.limit)} limit in {f['exceeds']}. To meet the limit in {self.state[CONFIDENCE]:g} %, "
+            f"β stays under {f['q95']} in 95% of installations and {f['q99']} in 99%, and exceeds the "
+            f"{text.percent(self.limit)} limit in {f['exceeds']}. To meet the limit in {self.state[CONFIDENCE]:g}%, "
             f"the deviations may be at most {f['factor']} times these: {f['tolerance']}."
         )
 
@@ -135,7 +135,7 @@ class UnbalanceScene(Scene):
             ],
         }
         for level, exact in self.quantiles.items():
-            rows[f"{level} % value"] = [exact, m.rayleigh.ppf(level / 100), math.nan, drawn.ppf(level / 100)]
+            rows[f"{level}% value"] = [exact, m.rayleigh.ppf(level / 100), math.nan, drawn.ppf(level / 100)]
         header = ["β", self.exact, "Paper (Rayleigh)", "Paper (Taylor)", "Simulated"]
         return parts.table(
             header, [[name, *map(text.percent, values)] for name, values in rows.items()], "Statistics of β"
@@ -167,7 +167,7 @@ class UnbalanceScene(Scene):
 
     def coupling_note(self) -> str:
         errors = charts.coupling_errors(self.model, self.state[TRIALS], self.state[SEED])
-        typical, worst, mean = (text.fixed(error, 2, "\u00a0%") for error in errors)
+        typical, worst, mean = (text.fixed(error, 2, "%") for error in errors)
         return (
             "The paper's β = |δp|/|Zt| against the fully solved |δp|/|Zt + δm|, on the same simulated deviations. "
             f"As now set it errs by {typical} typically and {worst} at worst in a hundred, but by {mean} in the mean."

@@ -42,7 +42,7 @@ def decimals_for(spread: float, least: int = 0) -> int:
 
 
 def percent(share: float | None, digits: int = 3) -> str:
-    return MISSING if share is None or math.isnan(share) else f"{number(100 * share, digits)}\u00a0%"
+    return MISSING if share is None or math.isnan(share) else f"{number(100 * share, digits)}%"
 
 
 def chance(probability: float) -> str:
@@ -50,8 +50,8 @@ def chance(probability: float) -> str:
     if math.isnan(probability):
         return MISSING
     if probability > 0.9999 or probability < 0.0001:
-        return "over 99.99\u00a0%" if probability > 0.5 else "under 0.01\u00a0%"
-    return fixed(100 * probability, 1 if 0.01 <= probability <= 0.99 else 2, "\u00a0%")
+        return "over 99.99%" if probability > 0.5 else "under 0.01%"
+    return fixed(100 * probability, 1 if 0.01 <= probability <= 0.99 else 2, "%")
 
 
 def quantity(value: float, unit: str, digits: int = 3) -> str:

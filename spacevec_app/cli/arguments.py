@@ -61,7 +61,7 @@ def declare_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook, by name or number")
     parser.add_argument("--fs", type=positive, metavar="HZ", help="the sample rate, instead of the file's")
     parser.add_argument("--f0", type=positive, metavar="HZ", help="the mains frequency, instead of the measured one")
-    parser.add_argument("--nominal", type=positive, metavar="V", help="the RMS voltage that counts as 100 %%")
+    parser.add_argument("--nominal", type=positive, metavar="V", help="the RMS voltage that counts as 100%%")
 
 
 def reading_options(arguments: argparse.Namespace) -> Options:

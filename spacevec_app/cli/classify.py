@@ -51,7 +51,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", type=Path, metavar="FILE", help="also write a printable HTML report")
     parser.add_argument("--event", type=count, metavar="N", help="report only on this event of a single recording")
     declare_reading(parser)
-    parser.add_argument("--sliding-rms", action="store_true", help="let 100 %% follow a slow drift of the supply")
+    parser.add_argument("--sliding-rms", action="store_true", help="let 100%% follow a slow drift of the supply")
     parser.add_argument("--threshold", type=positive, default=sv.THRESHOLD, metavar="SI", help="default: %(default)s")
     declare_remedies(parser)
     parser.add_argument("--noise", type=float, metavar="V", help="the deviation of a sample, instead of the estimate")

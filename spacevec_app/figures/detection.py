@@ -103,7 +103,7 @@ def roc(design: Design) -> Figure:
         line(
             alarms.tolist(),
             100 * m.detection_probability(thresholds, depth, design.phases),
-            f"{100 * depth:.3g} % deep",
+            f"{100 * depth:.3g}% deep",
             colour,
         )
         for depth, colour in zip(depths, shades(3), strict=True)

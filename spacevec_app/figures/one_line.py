@@ -66,7 +66,7 @@ def _faulted(
 
 
 def _interval(sheet: Sheet, found: Location, km: float, start: int, end: int, y: int, title: str) -> None:
-    """A bracket above the line, from one end of the 95 % interval to the other."""
+    """A bracket above the line, from one end of the 95% interval to the other."""
     at, low, high = (round(start + each / km * (end - start), 1) for each in (found.km, found.low_km, found.high_km))
     sheet.wire(f"M{low} {y - 5}v-10H{high}v10M{at} {y - 15}v-5", EXACT, 2.2)
     words = "{}: {} km ({} to {})".format(title, *found.rounded())

@@ -89,7 +89,7 @@ def against_threshold(study: Study, tuning: sv.Tuning) -> Figure:
     low, high = (np.maximum(tail.quantile(beyond, share) / backtest.days, floor / 10) for share in _BAND)
     # Where little was seen, a few bad futures lift the mean above nearly all the others.
     outline = np.append(low, np.maximum(high, expected)[::-1])
-    band = _rates(np.append(beyond, beyond[::-1]), outline, "Its 90 % band", SHADE, 0)
+    band = _rates(np.append(beyond, beyond[::-1]), outline, "Its 90% band", SHADE, 0)
     traces = [
         _rates(beyond, expected, "Extrapolated", EXACT),
         band | {"fill": "toself", "fillcolor": SHADE, "hoverinfo": "skip"},
@@ -120,7 +120,7 @@ def against_depth(study: Study, tuning: sv.Tuning, phases: int) -> Figure:
     traces = [
         line(100 * depths, caught.min(axis=0), "At the worst angle"),
         line(100 * depths, caught.max(axis=0), "At the best", shades(2)[0], 2, "dot"),
-        line(100 * depths, by_rms, "90 % RMS trigger", MUTED, 2, "dash"),
+        line(100 * depths, by_rms, "90% RMS trigger", MUTED, 2, "dash"),
         *([marked(100 * own, 100 * tuning.probability, "Your setting")] if own is not None else []),
     ]
     return figure(traces, axis("Sag depth (%)", (0, 100 * deepest)), axis("Sags caught (%)", (-2, 102)))

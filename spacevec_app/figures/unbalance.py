@@ -43,7 +43,7 @@ def cloud(model: RandomUnbalance, limit: float, seed: int) -> Figure:
     circle = limit * abs(model.z_total) * np.exp(1j * np.linspace(0, 2 * np.pi, 61))
     traces = [
         dots(points.real, points.imag, size=3),
-        line(outline.real, outline.imag, "95 % ellipse"),
+        line(outline.real, outline.imag, "95% ellipse"),
         line(circle.real, circle.imag, "Limit", INK, 1.5, "dot"),
     ]
     needed = 1.3 * float(np.abs(outline).max()) or float(abs(circle[0]))

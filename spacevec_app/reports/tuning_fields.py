@@ -44,7 +44,7 @@ def alarms(tuning: sv.Tuning) -> dict[str, str]:
     found |= {
         "Counted": f"{tuning.alarms:,} in {period(tuning.observed_s)} of healthy supply",
         "Expected": f"{rate(tuning.alarms_per_day)} a day",
-        "95 % upper bound": f"{rate(tuning.alarms_per_day_upper)} a day",
+        "95% upper bound": f"{rate(tuning.alarms_per_day_upper)} a day",
         "Time in alarm": text.percent(tuning.time_in_alarm, 2),
     }
     return found | ({"To vouch for the budget": f"{period(tuning.needed_s)} with no alarm"} if tuning.needed_s else {})
@@ -76,7 +76,7 @@ def comparison(tuning: sv.Tuning) -> Table:
     trigger = tuning.rms_trigger
     fired = f"{rough(trigger.trips_per_day)} ({counted(trigger.trips, 'event')})" if trigger.trips else "none seen"
     depths = map(depth, trigger.shallowest_sag.values())
-    rows.append(["Usual RMS trigger", "90 % RMS", fired, *depths, text.duration(1 / tuning.f0_hz)])
+    rows.append(["Usual RMS trigger", "90% RMS", fired, *depths, text.duration(1 / tuning.f0_hz)])
     return Table(["Detector", "Threshold", "Alarms a day", "One phase from", "Two phases from", "Delay"], rows)
 
 

@@ -31,7 +31,7 @@ _POLARITIES: dict[str, Literal["normal", "reversed"]] = {"normal": "normal", "re
 F0 = OptionalNumber("f0", "Frequency", "", 1, 5000, unit="Hz", help="Measured from the waveform unless you give it.")
 NOISE = OptionalNumber("noise", "Noise", "", 0, 1e9, unit="V",
                        help="The standard deviation of one sample. Estimated from the steady part unless you give it.")
-REFERENCE = Choice("reference", "100 % is", "fixed", {"fixed": "Fixed", "sliding": "Sliding"},
+REFERENCE = Choice("reference", "100% is", "fixed", {"fixed": "Fixed", "sliding": "Sliding"},
                    help="Sliding follows the last minute, as in IEC 61000-4-30, so that a slow drift is no event.")
 AT = OptionalNumber("at", "Cursor A", "", 0, 1e7, unit="s", step=0.001, slide=(0, 1),
                     help="The cycle behind the verdict, until you move this or click on a curve.")

@@ -6,7 +6,7 @@ from spacevec_core.detection.detector import MOST_CONFIRMED, SLIDING_RANGE_S
 
 THRESHOLD = Number(
     "threshold", "Threshold", sv.THRESHOLD, 0.001, 0.999999999, step=0.001, slide=(0.8, 0.999),
-    help="A shape index below this counts as a sag. The papers' 0.933 is a 10 % drop on one phase.",
+    help="A shape index below this counts as a sag. The papers' 0.933 is a 10% drop on one phase.",
 )  # fmt: skip
 CONFIRM = Count(
     "confirm", "Windows in a row", 1, 1, MOST_CONFIRMED,
@@ -23,7 +23,7 @@ NOMINAL = OptionalNumber(
     1e-9,
     1e9,
     unit="V",
-    help="The RMS voltage that counts as 100 %, in the recording's unit. Without it, the voltage "
+    help="The RMS voltage that counts as 100%, in the recording's unit. Without it, the voltage "
     "of the steady part does.",
 )
 SAMPLES = Number(

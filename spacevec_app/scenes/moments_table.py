@@ -19,7 +19,7 @@ def moments_table(ellipse: NoisyEllipse, tally: Tally, quantities: Sequence[str]
     if threshold is not None:
         exact = ellipse.detection_probability(threshold)
         by_paper = Bellan2020(ellipse).detection_probability(threshold) if ellipse.vp else math.nan
-        values = [text.fixed(100 * p, 2, " %") for p in (exact, by_paper, by_paper - exact, share(tally, "detected"))]
+        values = [text.fixed(100 * p, 2, "%") for p in (exact, by_paper, by_paper - exact, share(tally, "detected"))]
         rows.append(["Detected (2020)", *values])
     for quantity in quantities:
         law, histogram = getattr(ellipse, quantity), tally[quantity]

@@ -60,7 +60,7 @@ class Event(Diagnosis):
     """None if the channels cannot show it."""
     shape_index: float
     shape_index_interval: tuple[float, float]
-    """95 %, from noise or from how much the recording moves from cycle to cycle, whichever is more."""
+    """95%, from noise or from how much the recording moves from cycle to cycle, whichever is more."""
     inclination_deg: float
     inclination_interval_deg: tuple[float, float]
     """Likewise. It is centred on `inclination_deg`, so it may reach below 0° or above 180°."""

@@ -23,7 +23,7 @@ _FAULT_CURRENT = 3.0
 _DECREMENT = 1.5
 """The factor by which a short-circuit current falls within a few cycles, as a machine's does or as it is cleared."""
 _RAGGED = 0.06
-"""Distortion over the fundamental, in mean squares. A THD of 25 % is an arc's voltage and no supply's."""
+"""Distortion over the fundamental, in mean squares. A THD of 25% is an arc's voltage and no supply's."""
 _IN_PHASE = 0.1
 """(|Vp| + |Vn|)/|V0| below which the channels are one voltage. An earth fault on an isolated network gives 1."""
 _ROUNDNESS = 5

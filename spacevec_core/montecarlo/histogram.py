@@ -86,7 +86,7 @@ class Histogram:
 
 
 def wilson_interval(share: ArrayLike, trials: int) -> tuple[FloatArray, FloatArray]:
-    """Return Wilson's 95 % interval on a probability that came out as `share` in `trials` trials."""
+    """Return Wilson's 95% interval on a probability that came out as `share` in `trials` trials."""
     p, weight = np.asarray(share, dtype=float), Z95**2 / trials
     half = np.sqrt(weight * p * (1 - p) + weight**2 / 4)
     return np.maximum(p + weight / 2 - half, 0) / (1 + weight), np.minimum((p + weight / 2 + half) / (1 + weight), 1)

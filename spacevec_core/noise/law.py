@@ -12,7 +12,7 @@ from scipy import special
 from spacevec_core.arrays import FloatArray
 
 Z95 = 1.959964
-"""Standard deviations to either side that hold 95 % of a normal law."""
+"""Standard deviations to either side that hold 95% of a normal law."""
 _TINY = 1e-300
 _GRID = 129
 _MAX_STEPS = 100

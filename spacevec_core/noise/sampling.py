@@ -70,7 +70,7 @@ class Sampling:
         leakage, correlation = taper.leakage(2 * self.cycles), taper.noise_correlation(2 * self.cycles)
         faults = []
         if leakage > _NEGLIGIBLE_LEAKAGE:
-            faults.append(f"leaks {100 * leakage:.2g} % of Vp into Vn")
+            faults.append(f"leaks {100 * leakage:.2g}% of Vp into Vn")
         if correlation > _NEGLIGIBLE_CORRELATION:
             faults.append(f"correlates the noise of Vp and Vn (coefficient {correlation:.2g})")
         if not faults:

@@ -16,7 +16,7 @@ from spacevec_core.arrays import ComplexArray, FloatArray, IntArray
 from spacevec_core.transforms.components import fortescue
 
 THRESHOLD = 0.933
-"""The shape index of a 10 % sag on one phase, which is the papers' detection threshold."""
+"""The shape index of a 10% sag on one phase, which is the papers' detection threshold."""
 
 SECTORS = {"Dbc": 0.0, "Sb": 30.0, "Dab": 60.0, "Sa": 90.0, "Dca": 120.0, "Sc": 150.0}
 """The inclination at the centre of each sag type's sector, in degrees. A sector reaches 15° to either side."""

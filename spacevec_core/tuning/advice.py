@@ -32,7 +32,7 @@ def daily(rate: float) -> str:
 
 
 def depth(share: float | None) -> str:
-    return "none" if share is None else f"{100 * share:.3g} %" if share >= 0.1 else f"{100 * share:.2g} %"
+    return "none" if share is None else f"{100 * share:.3g}%" if share >= 0.1 else f"{100 * share:.2g}%"
 
 
 def verdict(setting: Setting, observed_s: float, is_given: bool) -> str:
@@ -45,11 +45,11 @@ def verdict(setting: Setting, observed_s: float, is_given: bool) -> str:
             f"It catches sags from {depth(one)} deep on one phase{f' and {depth(two)} on two' * (two is not None)}."
         )
     if setting.time_in_alarm > 2 * MOST_IN_ALARM:
-        share = f"{100 * setting.time_in_alarm:.0f} %"
+        share = f"{100 * setting.time_in_alarm:.0f}%"
         return f"{opening} the healthy supply is in alarm {share} of the time, so it tells no sag apart."
     return (
         f"{opening} expect {daily(setting.alarms_per_day)} ({setting.alarms or 'none'} in {period(observed_s)} of "
-        f"healthy supply; 95 % bound {rough(setting.alarms_per_day_upper)} a day). {caught}"
+        f"healthy supply; 95% bound {rough(setting.alarms_per_day_upper)} a day). {caught}"
     )
 
 

@@ -119,7 +119,7 @@ def all_set_aside(
     if len(shallow) <= max(_ROUTINE_COUNT, duration_s / _ROUTINE_S):
         return sorted(events + shallow, key=lambda event: event.start_s)
     warnings.append(
-        f"Brief changes of over {100 * _SHALLOW:g} % come {len(shallow)} times, so they are taken as this site's "
+        f"Brief changes of over {100 * _SHALLOW:g}% come {len(shallow)} times, so they are taken as this site's "
         "nature and counted as false alarms. Confirmation may ride through them."
     )
     return events

@@ -26,7 +26,7 @@ class Setting:
     alarms_per_day: float
     """Expected: as counted, or as extrapolated where that is more."""
     alarms_per_day_upper: float
-    """A 95 % bound that allows for how little was seen."""
+    """A 95% bound that allows for how little was seen."""
     time_in_alarm: float
     """The share of the healthy windows that are beyond the threshold."""
     delay_s: float
@@ -42,7 +42,7 @@ class Setting:
 
 @dataclass(frozen=True)
 class RmsTrigger:
-    """The usual trigger, at 90 % of the reference voltage, on the same recordings."""
+    """The usual trigger, at 90% of the reference voltage, on the same recordings."""
 
     shallowest_sag: Depths
     trips: int

@@ -53,6 +53,6 @@ def _square(values: ComplexArray) -> FloatArray:
 
 
 def rms_sensitivity(rms_pu: FloatArray, phases: int) -> Sensitivity:
-    """Likewise for the usual trigger at 90 % of the reference, with a row for each choice of phases."""
+    """Likewise for the usual trigger at 90% of the reference, with a row for each choice of phases."""
     lowest = rms_pu if phases == 1 else np.minimum(rms_pu, np.roll(rms_pu, 1, axis=0))
     return Sensitivity(np.maximum(1 - SAG / lowest, 0))

@@ -106,7 +106,7 @@ def _unlike(backgrounds: Sequence[Background]) -> list[str]:
     other = int(np.abs(means - means[one]).argmax())
     noises = np.maximum([each.noise_pu for each in backgrounds], _NOTABLE_NOISE)
     if (apart := abs(means[one] - means[other])) > max(_SAME_UNBALANCE, _SAME_SPREADS * movement):
-        differ = f"their standing unbalance differs by {100 * apart:.2g} % of the voltage"
+        differ = f"their standing unbalance differs by {100 * apart:.2g}% of the voltage"
     elif noises.max() > _SAME_NOISE * noises.min():
         one, other = int(noises.argmin()), int(noises.argmax())
         differ = f"their noise differs {noises.max() / noises.min():.0f}-fold"

@@ -98,7 +98,7 @@ class Study:
         if per_day and backtest.level_for(per_day) < backtest.level_beyond(advice.MOST_IN_ALARM):
             warnings.append(
                 "The budget would allow a threshold that is hardly ever out of alarm, so this one is in alarm "
-                f"{100 * advice.MOST_IN_ALARM:g} % of the time; ask for fewer alarms."
+                f"{100 * advice.MOST_IN_ALARM:g}% of the time; ask for fewer alarms."
             )
         recommended, recommendation = advice.recommend(alternatives, backtest.observed_s)
         return Tuning(

@@ -104,7 +104,7 @@ def test_a_fault_moves_its_marker_and_goes_to_the_classifier(visit):
 def test_unbalance_answers_the_planner(visit):
     visit.open("/unbalance")
     visit.type("ra", "0.1")
-    visit.says("under 2.93\u00a0% in 95 %")
+    visit.says("under 2.93% in 95%")
 
 
 def test_an_upload_gets_its_verdict_and_survives_a_reload(visit, new_visit):

@@ -67,9 +67,9 @@ def shallow(rng, on_feeder):
 FAMILIES = {
     "A first stage of 0.6 to 1.5 cycles": evolving,
     "A fault of 0.3 to 1.2 cycles": brief,
-    "5 to 15 % noise": noisy,
+    "5 to 15% noise": noisy,
     "No pre-event cycle": no_pre_event,
-    "A change of 13 % under 3 % noise": shallow,
+    "A change of 13% under 3% noise": shallow,
 }
 
 

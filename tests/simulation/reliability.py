@@ -30,7 +30,7 @@ def diagram(stated, right):
     parts += [
         '<path d="M70 340L470 20" stroke="#666" stroke-dasharray="5 4"/>',
         '<text x="270" y="385">Stated probability of the type</text>',
-        '<text transform="translate(16 180) rotate(-90)">Share that is right, with its 95 % interval</text>',
+        '<text transform="translate(16 180) rotate(-90)">Share that is right, with its 95% interval</text>',
     ]
     bins = np.digitize(stated, EDGES)
     for row, chosen in enumerate(bins == each for each in np.unique(bins)):

@@ -7,9 +7,9 @@ from spacevec_core.measurement.half_cycle_rms import ADJACENT
 from spacevec_core.measurement.measure import Measurement
 
 LEAST_STEP = 0.015
-"""Per unit. IEC 61000-4-30 leaves the threshold of a rapid voltage change to the user, from 1 to 6 %."""
+"""Per unit. IEC 61000-4-30 leaves the threshold of a rapid voltage change to the user, from 1 to 6%."""
 _LEAST_TRANSIENT = 0.025
-"""The RMS that a transient adds to a cycle, per unit: a ringing of about 10 % of the crest."""
+"""The RMS that a transient adds to a cycle, per unit: a ringing of about 10% of the crest."""
 _ACROSS = 3
 """Windows between the two that are compared, so that one pair lies wholly on either side of any step."""
 _OVER_USUAL = 6

@@ -24,7 +24,7 @@ _WORDS = {
 
 @dataclass(frozen=True)
 class Location:
-    """The distance from the monitor to a fault, and its 95 % interval."""
+    """The distance from the monitor to a fault, and its 95% interval."""
 
     km: float
     low_km: float

@@ -1,4 +1,4 @@
-"""What noise and movement do to a measured event: its 95 % intervals, and the chance that it is detected."""
+"""What noise and movement do to a measured event: its 95% intervals, and the chance that it is detected."""
 
 import math
 
@@ -18,7 +18,7 @@ _ANY_ANGLE_DEG = 90.0
 
 
 def shape_interval(law: NoisyEllipse) -> tuple[float, float]:
-    """Return a 95 % confidence interval of the true shape index.
+    """Return a 95% confidence interval of the true shape index.
 
     The law's own quantiles would never reach 1, and so would always miss a balanced sag.
     """
@@ -32,7 +32,7 @@ def shape_interval(law: NoisyEllipse) -> tuple[float, float]:
 
 
 def inclination_reach(law: NoisyEllipse) -> float:
-    """Return the half-width in degrees of a 95 % confidence interval of the inclination; 90 if it could be anything."""
+    """Return the half-width in degrees of a 95% confidence interval of the inclination; 90 if it could be anything."""
     x, y = abs(law.vp), abs(law.vn)
     reach = Z95 * law.sigma * math.hypot(x, y)
     return math.degrees(math.asin(reach / (x * y))) / 2 if reach < x * y else _ANY_ANGLE_DEG

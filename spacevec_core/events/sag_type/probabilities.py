@@ -12,7 +12,7 @@ from spacevec_core.transforms.components import fortescue, inverse_fortescue
 from spacevec_core.transforms.sags import SAG_TYPES
 
 _DRAWS = 1000
-"""Trials of the rule, which give a share to about 1 %."""
+"""Trials of the rule, which give a share to about 1%."""
 _SPREAD_DEG = 4.0
 """The deviation of the change's inclination that noise does not explain: loads, coupling and transients."""
 _SECTOR_RULE_SPREAD_DEG = 5.0

@@ -21,7 +21,7 @@ _FALSE_EVENTS = 1e-3
 _ROUNDING = 1e-9
 """Per unit. A simulated voltage that is exactly on a threshold must not cross it by rounding."""
 _UNBALANCE_HYSTERESIS = 0.8
-"""Of the threshold's unbalance, below which an event ends: the RMS test's 8 % against 10 %."""
+"""Of the threshold's unbalance, below which an event ends: the RMS test's 8% against 10%."""
 _RETURNED, _RETURNED_NOISE = 0.5, 2
 """It also ends within this share of that unbalance from the standing one, or within this many σ of it."""
 _LARGEST_HYSTERESIS = 0.5
@@ -135,7 +135,7 @@ def _rms_test(measurement: Measurement, sigma: float, reach: float) -> _Test:
     rms, limit = measurement.rms_pu, max(1 - SAG, reach)
     margin = min(max(HYSTERESIS, SIGNIFICANT * sigma), _LARGEST_HYSTERESIS * limit)
     flagged = np.zeros(rms.shape[1], dtype=bool)
-    # A sag and a swell each have their own hysteresis: 91 % after a swell is no event.
+    # A sag and a swell each have their own hysteresis: 91% after a swell is no event.
     for deviation in (1 - rms.min(axis=0), rms.max(axis=0) - 1):
         for first, stop in _flagged(_Test(deviation > limit + _ROUNDING, deviation > limit - margin)):
             flagged[first:stop] = True

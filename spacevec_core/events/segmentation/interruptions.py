@@ -26,7 +26,7 @@ class _Span(NamedTuple):
 
 
 def with_interruptions(measurement: Measurement, whole: Segmentation, sigma: float) -> list[Segmentation]:
-    """Return a disturbance, and then each stretch of it in which all channels are below 10 %, until any is at 12 %.
+    """Return a disturbance, and then each stretch of it in which all channels are below 10%, until any is at 12%.
 
     A disturbance that is no more than one of those with its two edges is that interruption.
     """

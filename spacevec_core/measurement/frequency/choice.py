@@ -104,7 +104,7 @@ def _starts_faster(recording: Recording, measured: float) -> bool:
 def _supply_at_an_end(recording: Recording, measured: float) -> float | None:
     """Return a grid's frequency from the start or the end of a record that mostly rings down at another."""
     samples, (lowest, highest) = recording.samples, _RINGING
-    # A 60 Hz line that is 70 % compensated rings at 50 Hz, so a grid's frequency proves nothing by itself.
+    # A 60 Hz line that is 70% compensated rings at 50 Hz, so a grid's frequency proves nothing by itself.
     if any(abs(measured / grid - 1) < _ON_GRID for grid in _GRIDS_HZ) and not _starts_faster(recording, measured):
         return None
     crest = np.fmax.reduce(np.abs(samples), axis=None)

@@ -69,7 +69,7 @@ def measure_frequency(samples: ArrayLike, fs: float, hint: float | None = None) 
     fs : float
         The sample rate. [Hz]
     hint : float, optional
-        The expected frequency. A line within 10 % of it is taken if it is at least half as large as the strongest. [Hz]
+        The expected frequency. A line within 10% of it is taken if it is at least half as large as the strongest. [Hz]
 
     Returns
     -------

@@ -19,7 +19,7 @@ from spacevec_core.measurement.rms_thresholds import INTERRUPTION
 from spacevec_core.recording import Recording
 
 _DRIFT_STEP = 0.004
-"""Windows follow the frequency in steps of this share, which keeps the false unbalance within 0.1 %."""
+"""Windows follow the frequency in steps of this share, which keeps the false unbalance within 0.1%."""
 _PLAINLY_OFF = 3
 """Steps. Noise does not make a window that is this far off look as if it were on the record's frequency."""
 _DRIFT_WINDOWS = 21

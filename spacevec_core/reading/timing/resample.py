@@ -14,7 +14,7 @@ from spacevec_core.wording import counted
 
 _DEFAULT_PERIOD = 1 / 50
 _SLOWEST = 1 / 3.7  # of a cycle: four samples a cycle, with room for an error in the period
-_FINE = 1 / 20  # of a cycle: a step that a cubic bridges to better than 0.01 %
+_FINE = 1 / 20  # of a cycle: a step that a cubic bridges to better than 0.01%
 _NEIGHBOURS = 9  # steps, whose median is the local step
 _ON_NODE = 0.05  # of a step
 _CROWDED = 0.25  # of a step

@@ -8,11 +8,11 @@ from spacevec_core.reading.channels import probe
 from spacevec_core.reading.columns import Column, Log, listed
 
 _NEGLIGIBLE_S = 3e-6
-"""About 0.05° at mains frequency, which makes an unbalance of 0.03 %."""
+"""About 0.05° at mains frequency, which makes an unbalance of 0.03%."""
 _LONGEST_S = 5e-3
 """A quarter of a cycle. No converter takes so long to go through its channels."""
 _DEGREE = 5
-"""Of the spline, which keeps a sine wave to 0.3 % at four samples a cycle."""
+"""Of the spline, which keeps a sine wave to 0.3% at four samples a cycle."""
 
 
 def correct_skew(columns: list[Column], guides: list[Column], fs: float, log: Log) -> None:

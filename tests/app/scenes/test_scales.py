@@ -22,7 +22,7 @@ def test_the_home_page_draws_the_clarke_transform_of_its_own_waveforms(user):
 def test_the_ellipse_pages_noise_in_percent_is_of_the_phase_voltage(user):
     forms = user.ask("ellipse", "si=0.9&voltage=230&noise_as=percent&noise_percent=10&samples=64").text("forms")
     # |Vn| = √3·230/19 = 21.0 V, and σ = 23/8 V.
-    assert "23 V, 10 %" in forms
+    assert "23 V, 10%" in forms
     assert "7.29" in forms
 
 
@@ -40,7 +40,7 @@ def test_a_healthy_cycle_lies_on_the_unit_circle(user):
 
 def test_the_harmonics_pages_noise_is_of_the_rms_voltage(user):
     reply = user.ask("harmonics", "view=noise&r1=0&noise=6&samples=512")
-    # 6 % of the RMS voltage on each phase is as much on each axis, whose unit is √3 times that voltage.
+    # 6% of the RMS voltage on each phase is as much on each axis, whose unit is √3 times that voltage.
     assert radii(reply, "noisy", "Samples").std() == pytest.approx(0.06 / 3**0.5, rel=0.1)
 
 

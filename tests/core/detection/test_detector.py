@@ -12,7 +12,7 @@ def test_the_sliding_reference_is_a_first_order_filter_that_can_be_held():
 
 
 def shallow(signals, *spans):
-    """Sags of 2 % on phase a, on a supply whose standing unbalance they partly cancel."""
+    """Sags of 2% on phase a, on a supply whose standing unbalance they partly cancel."""
     healthy = signals.healthy + 0.01 * signals.healthy.conj()
     steps = [(start, end, healthy * [0.98, 1, 1]) for start, end in spans]
     return signals.record(*steps, healthy=healthy, seconds=8, fs=1600, noise=0.0005)

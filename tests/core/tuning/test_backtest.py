@@ -80,7 +80,7 @@ def test_confirmation_rides_through_steps_of_all_three_phases(supply):
 def test_a_threshold_that_is_always_crossed_is_one_alarm_and_says_so(supply):
     tuning = sv.tune(supply(), threshold=0.999)
     assert (tuning.alarms, tuning.time_in_alarm) == (1, 1)
-    assert "in alarm 100 % of the time" in tuning.verdict
+    assert "in alarm 100% of the time" in tuning.verdict
 
 
 def test_a_loose_budget_never_gets_a_threshold_that_is_mostly_in_alarm(supply):

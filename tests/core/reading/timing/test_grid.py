@@ -21,7 +21,7 @@ def sampled(wave, save):
 def test_jittered_samples(per_cycle, tolerance, sampled):
     steps = np.random.default_rng(0).uniform(0.7, 1.3, 10 * per_cycle) / (50 * per_cycle)
     recording, _, error = sampled(np.cumsum(steps))
-    assert error.max() < tolerance  # straight lines would be off by 8 % at 8 samples a cycle
+    assert error.max() < tolerance  # straight lines would be off by 8% at 8 samples a cycle
     assert error[per_cycle:-per_cycle].max() < min(tolerance, 5e-4)
     assert "interpolated" in recording.notes[0]
 
