@@ -220,7 +220,7 @@ def _parsed_chunks(block: bytes, separator: str, layout: Layout, may_lack: bool 
         dtype={n: object for n in range(width) if _needs_text(layout, n, separator)},
         skipinitialspace=separator != "\t" and b" " in block,  # It slows the parser by half.
         encoding_errors="surrogateescape",
-        chunksize=max(CHUNK_CELLS // width, 1),
+        chunksize=max(CHUNK_CELLS * (1 if may_lack else 2) // width, 1),  # A block of plain numbers is then one chunk.
         low_memory=False,
         na_filter=may_lack,
     ) as chunks:

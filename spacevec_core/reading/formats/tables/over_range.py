@@ -11,12 +11,16 @@ _NEAR_LIMIT = 0.6
 """Of the largest value. At eight samples a cycle, the last one within the range is still higher than this."""
 
 
+def is_in_range(values: FloatArray) -> bool:
+    return bool(np.fmin.reduce(values, initial=0) > -ABSURD and np.fmax.reduce(values, initial=0) < ABSURD)
+
+
 def hold_over_range(values: FloatArray, name: str, log: Log) -> None:
     """Put the range's limit in place of each mark that the waveform runs up to. Any other mark is a missing sample.
 
     Left out, the crests of two phases would hide what the third does at the same time.
     """
-    if np.fmin.reduce(values, initial=0) > -ABSURD and np.fmax.reduce(values, initial=0) < ABSURD:
+    if is_in_range(values):
         return
     marks = np.abs(values) >= ABSURD
     values[marks] = np.nan

@@ -13,7 +13,7 @@ from spacevec_core.reading.formats.interface import TopRows
 from spacevec_core.reading.formats.tables import cells
 from spacevec_core.reading.formats.tables.headings import stated_rates
 from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Layout, Row, content, find_layout
-from spacevec_core.reading.formats.tables.over_range import hold_over_range
+from spacevec_core.reading.formats.tables.over_range import hold_over_range, is_in_range
 from spacevec_core.reading.formats.tables.reshape import needs_reshaping, reshaped
 from spacevec_core.reading.timing.dates import parse_date
 from spacevec_core.wording import counted
@@ -70,6 +70,7 @@ def collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int
     label_column = next((n for n, kind in enumerate(layout.contents) if kind == "text"), None)
     most_rows = (2 * size + FREE_CELLS) // len(numeric)
     labels: list[str] = []
+    wild: set[int] = set()
     unreadable, example, rows, recorded_at = 0, "", 0, None
     for chunk in chunks:
         start, rows = rows, rows + len(chunk)
@@ -87,6 +88,8 @@ def collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int
             recorded_at = parse_date(" ".join(map(str, chunk.iloc[0, : layout.contents.index("clock") + 1])))
         for n, array in zip(numeric, table, strict=True):
             array[start:rows], others = _values(chunk[n], layout, n)
+            # Here the values are still in the processor's cache, and the next chunks are being parsed meanwhile.
+            wild |= set() if is_in_range(array[start:rows]) else {n}
             others = [cell for cell in others if cell.strip() not in layout.headings[n].name]
             unreadable, example = unreadable + len(others), example or "".join(others[:1])
         if label_column is not None and rows <= _MOST_LABELS:
@@ -95,7 +98,9 @@ def collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int
         log.warnings.append(f"The table has {counted(unreadable, 'cell')} like {quoted(example)}, taken as missing.")
     if layout.decimal == ",":
         log.notes.append("Commas are read as decimal marks.")
-    found = (_column(array[:rows], layout, n, log) for n, array in zip(numeric, table, strict=True))
+    for n in sorted(wild):
+        hold_over_range(table[numeric.index(n), :rows], layout.headings[n].name, log)
+    found = (_column(array[:rows], layout, n) for n, array in zip(numeric, table, strict=True))
     columns = [column for column in found if column]
     fs, f0 = stated_rates(layout.preamble)
     fs = fs or stated_rates(layout.beside)[0]
@@ -123,8 +128,7 @@ def _values(series: "pd.Series[str]", layout: Layout, n: int) -> tuple[FloatArra
     return values, others * (layout.contents[n] == "number")
 
 
-def _column(values: FloatArray, layout: Layout, n: int, log: Log) -> Column | None:
-    hold_over_range(values, layout.headings[n].name, log)
+def _column(values: FloatArray, layout: Layout, n: int) -> Column | None:
     is_setting = layout.contents[n] == "empty" and layout.beside and np.isnan(values[HEAD_ROWS // 2 :]).all()
     if is_setting or (np.isnan(values[:1]).all() and np.isnan(values).all()):
         return None
