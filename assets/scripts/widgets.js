@@ -87,6 +87,7 @@
       field.setAttribute("aria-labelledby", `label-${key} ${chosen}`.trim());
       field.setAttribute("aria-describedby", `error-${key}`);
       field.dataset.labelled = "";
+      if (field.ariaHidden === "true") field.tabIndex = -1;
       if (field.role === "slider" && texts[key]) field.setAttribute("aria-valuetext", `${texts[key]} ${controls[key].unit}`);
     }
   }

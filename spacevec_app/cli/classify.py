@@ -44,7 +44,7 @@ _OPTIONS = (
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("paths", nargs="+", metavar="PATH", help="a CSV, Excel or COMTRADE file, a zip or a folder")
+    parser.add_argument("paths", nargs="+", metavar="PATH", help="a recording, a zip or a folder")
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="print a list with one object a recording")
     form.add_argument("--csv", action="store_true", help="print one row an event")

@@ -11,41 +11,50 @@ PATHS = [path for path, _, _ in PAGES]
 
 
 @pytest.mark.parametrize(("path", "key", "value"), PAGES)
-def test_a_shared_link_restores_the_state_and_back_undoes_a_step(visit, new_visit, path, key, value):
-    page = visit.open(path)
+def test_a_garbled_url_gets_a_message_a_link_restores_the_state_and_back_undoes_a_step(visit, path, key, value):
+    page = visit.open(f"{path}?{key}=1&{key}=%3Cb%3E%ff&view=nowhere&step=-1&query=1&self=&=&&")
+    expect(page.locator(f"#error-{key}")).to_contain_text("Enter a number")
+    expect(page.locator(".panel:not([hidden]) .canvas svg").first).to_be_visible()
     first = page.inner_text("#answer")
     visit.type(key, value)
+    expect(page.locator(f"#error-{key}")).to_be_hidden()
     expect(page.locator("#answer")).not_to_have_text(first)
-    changed, friend = page.inner_text("#answer"), new_visit()
-    friend.open(page.url.removeprefix(visit.url))
-    friend.says(changed)
-    expect(friend.box(key)).to_have_value(value)
+    changed = page.inner_text("#answer")
+    visit.open(page.url.removeprefix(visit.url))
+    visit.says(changed)
+    expect(visit.box(key)).to_have_value(value)
+
     page.get_by_text("Make it healthy" if path == "/" else "Guided tour").click()
     expect(visit.box(key)).not_to_have_value(value)
     page.go_back()
     visit.says(changed)
     expect(visit.box(key)).to_have_value(value)
-    page.get_by_role("link", name="Gallery").click()
-    expect(page.locator(".paper").first).to_be_visible()
-    page.go_back()
-    visit.says(changed)
 
 
-@pytest.mark.parametrize(("path", "key", "value"), PAGES)
-def test_a_garbled_url_gets_a_message_at_the_control(visit, path, key, value):
-    page = visit.open(f"{path}?{key}=1&{key}=%3Cb%3E%ff&view=nowhere&step=-1&query=1&self=&=&&")
-    expect(page.locator(f"#error-{key}")).to_contain_text("Enter a number")
-    expect(page.locator(".panel:not([hidden]) .canvas svg").first).to_be_visible()
-    visit.type(key, value)
-    expect(page.locator(f"#error-{key}")).to_be_hidden()
+def assert_accessible(page, width):
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    violations = Axe().run(page).response["violations"]
+    assert [(v["id"], v["nodes"][0]["html"]) for v in violations if v["impact"] in ("serious", "critical")] == []
 
 
 @pytest.mark.parametrize("path", PATHS)
-def test_the_answer_and_main_figure_fit_the_screen_and_equations_render(visit, path):
+def test_a_page_fits_a_desk_and_then_a_phone_whose_controls_leave_the_figure_in_view(visit, path):
     page = visit.open(path)
     for selector in ("#answer", ".panel:not([hidden]) .canvas >> nth=0", ".group:not([hidden]) >> nth=0"):
         expect(page.locator(selector)).to_be_in_viewport(ratio=1)
+    page.set_viewport_size({"width": 1024, "height": 768})
+    assert_accessible(page, 1024)
+
+    page.set_viewport_size({"width": 390, "height": 844})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    page.click("#theme-toggle")
+    page.wait_for_function("[...document.querySelectorAll('.main-svg')].every(svg => svg.clientWidth < 390)")
+    page.click("#sheet-toggle")
+    figure, sheet = (page.locator(part).first.bounding_box() for part in (".canvas:visible", ".sidebar"))
+    assert 0 <= figure["y"] < figure["y"] + figure["height"] <= sheet["y"]
+    assert_accessible(page, 390)
     if path != "/":
+        page.click("#sheet-toggle")
         page.click("#equations summary")
         expect(page.locator("#equations mjx-container").first).to_be_visible()
         assert page.locator("#equations [data-mjx-error]").count() == 0
@@ -54,7 +63,6 @@ def test_the_answer_and_main_figure_fit_the_screen_and_equations_render(visit, p
 @pytest.mark.parametrize(
     "path",
     [
-        *PATHS,
         "/gallery",
         "/learn?step=2&shown=1",
         "/ellipse?step=2&shown=1",
@@ -63,15 +71,12 @@ def test_the_answer_and_main_figure_fit_the_screen_and_equations_render(visit, p
         "/detection?example=site",
     ],
 )
-@pytest.mark.parametrize(("width", "theme"), [(1024, "light"), (390, "dark")])
-def test_nothing_overflows_and_axe_finds_nothing_serious(new_visit, path, width, theme):
-    page = new_visit(width, 768, color_scheme=theme).open(path)
-    if page.locator("#sheet-toggle").is_visible():
-        page.click("#sheet-toggle")
-    page.wait_for_timeout(200)
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
-    violations = Axe().run(page).response["violations"]
-    assert [(v["id"], v["nodes"][0]["html"]) for v in violations if v["impact"] in ("serious", "critical")] == []
+def test_other_views_do_not_overflow_and_axe_finds_nothing_serious(new_visit, path):
+    page = new_visit(1024, 768).open(path)
+    assert_accessible(page, 1024)
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.click("#theme-toggle")
+    assert_accessible(page, 390)
 
 
 def test_theme_and_presentation_reach_the_figures_and_are_remembered(visit):

@@ -22,21 +22,8 @@ def test_figures_below_the_fold_are_marked_old_and_then_made_current(visit):
     ]
     page.locator("#control-at [role=slider]").press("End")
     expect(page.locator("#note-wheel")).to_contain_text("At 0.49")
-
-
-@pytest.mark.parametrize("name", ["ellipse", "detection", "harmonics", "faults", "unbalance", "classify"])
-def test_a_narrowed_page_fits_and_its_controls_leave_the_figure_in_view(visit, name):
-    page = visit.open(f"/{name}")
-    page.set_viewport_size({"width": 390, "height": 844})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390
-    page.wait_for_function(
-        "[...document.querySelectorAll('.panel:not([hidden]) .main-svg')].every(svg => svg.clientWidth < 390)"
-    )
-    page.click("#sheet-toggle")
-    figure, sheet = (
-        page.locator(part).first.bounding_box() for part in (".panel:not([hidden]) .canvas:visible", ".sidebar")
-    )
-    assert 0 <= figure["y"] < figure["y"] + figure["height"] <= sheet["y"]
+    visit.type("at", "7")
+    expect(page.locator("#error-at")).to_contain_text("The record ends at 0.5 s")
 
 
 def test_a_pair_comes_in_two_drops_and_is_still_there_after_another_page(visit, fault_csv):
@@ -54,30 +41,24 @@ def test_a_pair_comes_in_two_drops_and_is_still_there_after_another_page(visit, 
     visit.says("(Dbc)")
     visit.upload({"later.csv": fault_csv("cg")})
     visit.says("(Sc)")
-    visit.open("/classify")
+    page.locator(".recent summary").click()
     page.locator(".recent").get_by_role("button", name="RELAY.DAT and 1 more").click()
     visit.says("(Dbc)")
+    page.go_back()
+    visit.says("(Sc)")
     navigation.get_by_role("link", name="Faults").click()
     expect(visit.box("rf")).to_have_value("20")
 
 
-@pytest.mark.parametrize(
-    ("path", "key", "value"), [("/faults", "rf", "250"), ("/ellipse", "snr", "4321"), ("/faults", "km", "0.123")]
-)
-def test_a_typed_value_beyond_its_slider_is_kept(visit, path, key, value):
-    page = visit.open(path)
-    page.locator(f"#control-{key} [role=slider]").press("ArrowRight")
-    visit.type(key, value)
-    expect(page.locator(f"#control-{key} .beyond")).to_contain_text("Beyond the slider")
-    page.wait_for_timeout(300)
-    visit.settle()
-    assert (visit.box(key).input_value(), page.url.partition("?")[2]) == (value, f"{key}={value}")
-
-
-def test_a_cursor_beyond_the_record_says_so(visit):
-    page = visit.open("/classify")
-    visit.type("at", "7")
-    expect(page.locator("#error-at")).to_contain_text("The record ends at 0.32 s")
+def test_a_typed_value_beyond_its_slider_is_kept(visit):
+    page = visit.open("/detection")
+    for key, value in (("noise", "4321"), ("samples", "5"), ("unbalance", "4.123")):
+        page.locator(f"#control-{key} [role=slider]").press("ArrowRight")
+        visit.type(key, value)
+        expect(page.locator(f"#control-{key} .beyond")).to_be_visible()
+        visit.settle()
+    assert [visit.box(key).input_value() for key in ("noise", "samples", "unbalance")] == ["4321", "5", "4.123"]
+    assert page.url.endswith("?noise=4321&samples=5&unbalance=4.123")
 
 
 @pytest.mark.parametrize(

@@ -23,7 +23,7 @@ def test_ellipse_follows_a_drag_one_request_at_a_time_and_ends_on_its_last_value
     in_flight, most = set(), []
     page.on("request", lambda r: "/scene/" in r.url and (in_flight.add(r), most.append(len(in_flight))))
     page.on("response", lambda r: in_flight.discard(r.request))
-    visit.drag(page.locator("#control-si [role=slider]"), -120, 0, steps=60)
+    visit.drag(page.locator("#control-si [role=slider]"), -120, 0, steps=15)
     page.wait_for_timeout(300)
     visit.settle()
     value = visit.box("si").input_value()

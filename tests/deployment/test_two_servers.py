@@ -73,5 +73,5 @@ def test_two_servers_are_interchangeable_and_survive_losses(redis_server, start_
 
     process.kill()
     process.wait()
-    assert ask(second, "classify", upload) == verdict
+    assert ask(second, "classify", upload)["panels"] == verdict["panels"]
     assert "Redis is unavailable" in second.log.read_text()

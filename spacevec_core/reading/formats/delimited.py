@@ -237,7 +237,9 @@ def _needs_text(layout: Layout, n: int, separator: str) -> bool:
 
 def _text(file: OpenFile) -> IO[bytes]:
     if is_binary(file.text):
-        raise ReadError("This is not a text table, an Excel workbook or a COMTRADE record; export it as one of those.")
+        raise ReadError(
+            "This is not a text table or any other format that Spacevec reads; export it as CSV or COMTRADE."
+        )
     return narrowed(file.stream)
 
 

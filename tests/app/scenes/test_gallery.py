@@ -43,21 +43,23 @@ def lobes(curve):
     return int(np.abs(np.fft.rfft(radius))[1:].argmax()) + 1
 
 
-def test_every_result_figure_is_there_with_its_credit(user, pages):
+def test_every_figure_is_there_with_its_credit(user, pages):
     wanted = {
-        "2020": [*range(3, 11), 12, 13, 14],
+        "2020": range(3, 15),
         "2016": range(1, 6),
-        "2022": range(4, 11),
+        "2022": range(1, 11),
         "locus": range(3, 7),
-        "clarke": range(11, 15),
+        "clarke": [*range(2, 8), *range(10, 15)],
     }
     assert list(paper_figures()) == [f"{paper}-{number}" for paper, numbers in wanted.items() for number in numbers]
     for figure in paper_figures().values():
         reply = user.ask(figure.page, f"{figure.query}&figure={figure.id}")
         assert not reply["errors"]
-        assert "figure" in reply["panels"][figure.panel]
+        assert {"figure", "svg"} & reply["panels"][figure.panel].keys()
         assert "D. Bellan" in reply.text("lesson")
-        assert ("simulated stand-in)" in reply.text("lesson")) == (figure.id in ("2020-12", "2020-13", "2020-14"))
+        assert ("simulated stand-in)" in reply.text("lesson")) == (
+            figure.id in ("2020-11", "2020-12", "2020-13", "2020-14")
+        )
 
 
 def test_2020_approximation_improves_towards_the_threshold(curves):
@@ -95,7 +97,7 @@ def test_2020_inclination_spans_15_degrees_at_snr_6_and_10_at_9(curves):
 
 
 def test_2020_near_miss(user, curves):
-    (_, clean), (_, noisy) = curves("2020-12", "Phase a")
+    (_, clean), (_, noisy) = curves("2020-11", "2020-12", "Phase a")
     assert np.std(noisy - clean) == pytest.approx(320, rel=0.2)
     ((x, density),) = curves("2020-13", "Exact")
     assert np.trapezoid(density[(x > 0.91) & (x < 0.96)], x[(x > 0.91) & (x < 0.96)]) > 0.999
