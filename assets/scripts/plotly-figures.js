@@ -11,21 +11,21 @@
     }));
   }
 
-  function template() {
+  /** Return a layout in the page's style. A Plotly template would slow every redraw. */
+  function styled(layout) {
     const size = rem();
-    const axis = {
+    const axes = Object.entries(layout).filter(([name]) => /^[xy]axis/.test(name)).map(([name, axis]) => [name, {
       gridcolor: "var(--grid)", linecolor: "var(--line)", zerolinecolor: "var(--line)", automargin: true,
-      exponentformat: "power", minexponent: 5, ticklabelstandoff: 3, title: { standoff: 0.5 * size, font: { size: 0.9 * size } },
-    };
+      exponentformat: "power", minexponent: 5, ticklabelstandoff: 3, ...axis,
+      title: { standoff: 0.5 * size, font: { size: 0.9 * size }, ...axis.title },
+    }]);
     return {
-      layout: {
-        font: { family: getComputedStyle(root).fontFamily, size: 0.85 * size, color: "var(--ink)" },
-        paper_bgcolor: "var(--card)", plot_bgcolor: "var(--card)",
-        // Room for the usual labels, so that automatic margins seldom shift the axes or cost a second pass.
-        margin: { l: 4.3 * size, r: 0.9 * size, t: 0.6 * size, b: 3.1 * size },
-        hoverlabel: { bgcolor: "var(--card)", font: { color: "var(--ink)" } },
-        xaxis: axis, yaxis: axis,
-      },
+      font: { family: getComputedStyle(root).fontFamily, size: 0.85 * size, color: "var(--ink)" },
+      paper_bgcolor: "var(--card)", plot_bgcolor: "var(--card)",
+      hoverlabel: { bgcolor: "var(--card)", font: { color: "var(--ink)" } },
+      ...layout, ...Object.fromEntries(axes),
+      // Room for the usual labels, so that automatic margins seldom shift the axes or cost a second pass.
+      margin: { l: 4.3 * size, r: 0.9 * size, t: 0.6 * size, b: 3.1 * size, ...layout.margin },
     };
   }
 
@@ -68,9 +68,12 @@
   }
 
   async function draw(canvas, figure, refit) {
+    // Every figure reads the page before any writes to it, so that the page is laid out once and not for each.
+    const { data, layout } = JSON.parse(resolveColours(JSON.stringify({ data: figure.data, layout: styled(figure.layout) })));
+    canvas.style.setProperty("--rows", layout.meta?.rows ?? 1);
+    spacevec.legends.show(canvas, data);
+    const size = { width: canvas.clientWidth, height: canvas.clientHeight };
     await load();
-    const themed = { data: figure.data, layout: { ...figure.layout, template: template() } };
-    const { data, layout } = JSON.parse(resolveColours(JSON.stringify(themed)));
     if (refit) canvas.held = {};
     for (const [axis, limits] of Object.entries(layout.meta?.hold ?? {})) {
       canvas.held ??= {};
@@ -80,10 +83,8 @@
     if (root.dataset.present === "on") {
       for (const trace of data) if (trace.line?.width) trace.line.width *= 1.5;
     }
-    canvas.style.setProperty("--rows", layout.meta?.rows ?? 1);
     const fresh = !canvas.on;
-    spacevec.legends.show(canvas, data);
-    await Plotly.react(canvas, data, { ...layout, showlegend: false, width: canvas.clientWidth, height: canvas.clientHeight }, CONFIG);
+    await Plotly.react(canvas, data, { ...layout, showlegend: false, ...size }, CONFIG);
     if (fresh) listen(canvas);
   }
 

@@ -38,8 +38,11 @@ def create_app(settings: Settings | None = None) -> Dash:
     server.register_blueprint(uploads.routes)
     server.register_blueprint(routes.routes)
     server.wsgi_app = _under_prefix(server.wsgi_app, settings.url_prefix)  # type: ignore[method-assign,assignment]
+    icon = (SITE / "assets" / "logo.svg").read_text(encoding="utf-8")
     with server.app_context():
-        index = render_template("index.html", settings=settings, navigation=_NAVIGATION, plotly=routes.PLOTLY_PATH)
+        index = render_template(
+            "index.html", settings=settings, navigation=_NAVIGATION, plotly=routes.PLOTLY_PATH, icon=icon
+        )
     app = Dash(
         "spacevec_app",
         server=server,  # type: ignore[arg-type]
