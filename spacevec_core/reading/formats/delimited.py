@@ -150,13 +150,24 @@ def _body_chunks(stream: IO[bytes], separator: str, layout: Layout, log: Log) ->
 
 def _blocks(stream: IO[bytes], size: int) -> Iterator[bytes]:
     """Whole rows, about `size` bytes at a time."""
-    while block := stream.read(size) + stream.readline():
+    while block := _to_line_end(stream, size):
         quotes = block.count(b'"') if b'"' in block else 0
         for _ in range(_CELL_LINES):
             if quotes % 2:  # a quoted cell goes on in the next line
                 line = stream.readline()
                 block, quotes = block + line, quotes + line.count(b'"')
         yield block
+
+
+def _to_line_end(stream: IO[bytes], size: int) -> bytes:
+    """On disk, finding the end first spares a copy of the block. Going back in a zip would unpack it again."""
+    if not isinstance(getattr(stream, "raw", None), io.FileIO):
+        return stream.read(size) + stream.readline()
+    start = stream.tell()
+    stream.seek(start + size)
+    rest = len(stream.readline())
+    stream.seek(start)
+    return stream.read(size + rest)
 
 
 def _block_chunks(block: bytes, separator: str, layout: Layout, overlong: list[int], odd: Event) -> list[pd.DataFrame]:

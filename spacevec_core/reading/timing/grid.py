@@ -123,7 +123,8 @@ def _straight_line(times: FloatArray, resolution: float) -> Grid | None:
         return None
     centred = rows - rows.mean()
     step = float((centred * (stamps - stamps[0])).sum() / (centred * centred).sum())
-    odd = np.count_nonzero((steps == 0) | (steps > 1.9 * max(step, resolution)))
+    skip = 1.9 * max(step, resolution)
+    odd = 0 if 0 < shortest <= longest <= skip else np.count_nonzero((steps == 0) | (steps > skip))
     scatter = max(np.ptp(times[::stride] - step * picks), longest - step, step - shortest)
     if not step > 0 or 0 < odd < _ODD_STEPS or scatter > 1.2 * resolution + 2 * _JITTER * step:
         return None
