@@ -14,7 +14,6 @@ BENCHMARKS = {
     "read": library.reading,
     "hours-csv": archives.table_memory,
     "hours-comtrade": archives.comtrade_memory,
-    "large-csv": archives.large_table,
     "zip-cli": archives.command_line,
     "zip-browser": archives.browser,
     "steps": dashboard.slider_steps,

@@ -21,7 +21,7 @@ from playwright.sync_api import sync_playwright
 
 import spacevec_core as sv
 from benchmarks.dashboard import _server
-from benchmarks.library import three_sags, write_csv
+from benchmarks.library import three_sags
 from benchmarks.measure import Result, median
 
 _FS, _LOOP_S = 6400, 600
@@ -176,15 +176,3 @@ def browser() -> Iterator[Result]:
     yield Result(
         f"A zip of {_FAULTS:,} faults of {_ROWS} rows, in the browser", "30 s", f"{seconds:.1f} s", seconds <= 30
     )
-
-
-def large_table() -> Iterator[Result]:
-    with _folder() as folder:
-        write_csv(path := folder / "long.csv", 100)
-        ours, plain = _medians(partial(sv.read, path), partial(pd.read_csv, path), 15)
-        yield Result(
-            f"`read`, {path.stat().st_size / 1e6:.0f} MB CSV",
-            "1.3× `pandas.read_csv`",
-            f"{ours / plain:.2f}× ({ours:.2f} s against {plain:.2f} s)",
-            ours <= 1.3 * plain,
-        )

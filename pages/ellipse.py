@@ -295,9 +295,9 @@ PAGE = Page(
                  methodcaller("paper_error", "inclination", "Dotted: sector edges."), width=4),
             Card("wheel", "The ellipse", EllipseScene.wheel,
                  "Ten noisy measurements and their major axes, on the six sectors.", width=4),
+            Card("numbers", "Numbers", methodcaller("table", "shape_index", "inclination"), width=12),
             Card("types", "Type named", EllipseScene.types, "By the sector rule, detected or not.",
-                 width=4, height="short"),
-            Card("numbers", "Numbers", methodcaller("table", "shape_index", "inclination"), width=8),
+                 width=12, height="short"),
         ]),
         Tab("axes", "Axes", [
             Card("semi-major", "Semi-major axis", methodcaller("law", "semi_major"), "|Vp| + |Vn|."),

@@ -220,8 +220,10 @@ def _solved_draws(line: Line, change: Superimposed, weights: FloatArray) -> tupl
     """Return m for each draw, and its weight. The first half are radial lines, and the second have a far source."""
     draws, half = _draws(), _DRAWS // 2
     gains = _scaled(draws.gains, _RATIO_ERROR, _ANGLE_ERROR)
+    # The draws are fixed, so the phasors must not depend on where time is counted from.
+    turn = np.exp(-1j * np.angle(change.before.v[0]))
     before, during = (
-        gains * each.values[:, None] + noise * each.errors[:, None]
+        gains * (turn * each.values)[:, None] + noise * each.errors[:, None]
         for each, noise in zip((change.before, change.during), draws.noise, strict=True)
     )
     during[3:] *= 1 + _SATURATION_ERROR * change.distortion[:, None] * draws.saturation
