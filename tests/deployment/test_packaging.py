@@ -35,7 +35,7 @@ def test_an_installed_copy_serves_every_page_and_asset(installed, start_server):
     where = [sys.executable, "-c", "from spacevec_app.runtime.site import SITE; print(SITE)"]
     assert subprocess.check_output(where, cwd=installed, text=True).startswith(str(installed))
     url = start_server(cwd=installed).url
-    references = re.findall(r'(?:src|href|data-plotly)="([^"#]+)"', requests.get(url).text)
+    references = re.findall(r'(?:src|href|data-plotly)="(?!data:)([^"#]+)"', requests.get(url).text)
     assert sum("/assets/" in reference for reference in references) >= len(list((ROOT / "assets").rglob("*.*")))
     for reference in references:
         assert reference.startswith("/")

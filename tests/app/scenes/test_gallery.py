@@ -97,7 +97,7 @@ def test_2020_inclination_spans_15_degrees_at_snr_6_and_10_at_9(curves):
 
 
 def test_2020_near_miss(user, curves):
-    (_, clean), (_, noisy) = curves("2020-11", "2020-12", "Phase a")
+    (_, clean), (_, noisy) = curves("2020-12", "Phase a")
     assert np.std(noisy - clean) == pytest.approx(320, rel=0.2)
     ((x, density),) = curves("2020-13", "Exact")
     assert np.trapezoid(density[(x > 0.91) & (x < 0.96)], x[(x > 0.91) & (x < 0.96)]) > 0.999
