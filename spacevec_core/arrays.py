@@ -4,6 +4,8 @@ An event is a few dozen windows. At that size NumPy's own `median`, `quantile`, 
 longer on their arguments than on the numbers, so the plain cases are here.
 """
 
+import cmath
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -38,7 +40,14 @@ def zero_filled(values: FloatArray) -> FloatArray:
 
 def anywhere(flags: BoolArray | np.bool_) -> bool:
     """Return whether any flag is set."""
-    return bool(np.count_nonzero(flags))
+    return bool(np.count_nonzero(flags) if flags.ndim else flags)
+
+
+def rotation(first: float, count: int, period: float) -> ComplexArray:
+    """Return exp(−2πj·n/period) for n = first, first + 1, ..., over a few cycles: each step adds a rounding error."""
+    factors = np.full(count, cmath.exp(-2j * math.pi / period))
+    factors[:1] = cmath.exp(-2j * math.pi * first / period)
+    return np.multiply.accumulate(factors)
 
 
 def median(values: FloatArray) -> Any:

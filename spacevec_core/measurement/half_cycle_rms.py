@@ -187,8 +187,11 @@ def window_starts(centres: FloatArray, period: float, length: int) -> IntArray:
 
 
 def mix(matrix: FloatArray, samples: FloatArray) -> FloatArray:
-    """Return `matrix @ samples`, in which a channel that is not used cannot spread its NaN."""
-    used = list(map(any, matrix.T.tolist()))
+    """Return `matrix @ samples`, in which a channel that is not used cannot spread its NaN. It may be no copy."""
+    columns = matrix.T.tolist()
+    if columns == _UNMIXED:
+        return samples
+    used = list(map(any, columns))
     if not all(used):
         matrix, samples = matrix[:, used], samples[used]
     with np.errstate(invalid="ignore"):
@@ -207,7 +210,7 @@ def measure_windows(
     for first in range(0, len(starts), step):
         part = slice(first, first + step)
         windows = view[channels, starts[part]]
-        if matrix is not None and matrix.tolist() != _UNMIXED:
+        if matrix is not None:
             windows = mix(matrix, windows)
         if not math.isfinite(_energy(windows, energy[:, part])):
             _fill_missing(windows, kernel.basis)

@@ -79,6 +79,11 @@ class Measurement:
     def matrix(self) -> FloatArray:
         return np.array(self.repairs.matrix)
 
+    @cached_property
+    def offsets(self) -> FloatArray:
+        """The standing DC offsets, as a column."""
+        return np.array(self.repairs.offsets)[:, None]
+
     @property
     def reverse(self) -> bool:
         return self.repairs.reversed_rotation
@@ -89,7 +94,11 @@ class Measurement:
 
     def sigma_pu(self, noise: float) -> float:
         """Return the deviation of each part of a one-cycle phasor for a given noise on the samples."""
-        return float(noise * sample_noise.noise_gain(self.matrix) / np.sqrt(self.period) / self.reference)
+        return noise * self._noise_gain
+
+    @cached_property
+    def _noise_gain(self) -> float:
+        return float(sample_noise.noise_gain(self.matrix) / np.sqrt(self.period) / self.reference)
 
     @cached_property
     def background_distortion(self) -> float:

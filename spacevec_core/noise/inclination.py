@@ -13,6 +13,9 @@ from spacevec_core.transforms.ellipse import SECTOR_WIDTH, SECTORS
 _FAR_STRONGER = 30
 """Times the weaker phasor, and times the noise. The stronger one's error then only blurs the other's law a little."""
 _BLUR, _BLUR_WEIGHTS = np.polynomial.hermite_e.hermegauss(6)
+_BROAD = 4
+"""Times the noise. A weaker phasor's law is so smooth that one Gauss–Legendre rule a sector needs no table."""
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _CENTRES = np.radians(list(SECTORS.values()))[:, None] + math.pi * np.arange(-1, 3)
 """Each sector recurs every π, and up to two of its copies overlap the support."""
 _EDGES = SECTOR_WIDTH / 2 * np.array([-1, 1])[:, None, None]
@@ -36,21 +39,32 @@ class Inclination(TabulatedLaw):
     def _standard_pdf(self, t: FloatArray) -> FloatArray:
         if math.isinf(self._strong):
             return phase_pdf(t, self._weak)
-        if self._strong > _FAR_STRONGER * max(self._weak, 2):
-            # The sine of a strong phasor's error is normal, so Gauss–Hermite nodes fit it exactly.
-            half = phase_pdf(t[t.size // 2 :, None] - np.arcsin(_BLUR / self._strong), self._weak) @ _BLUR_WEIGHTS
-            return np.concatenate([half[::-1], half]) / math.sqrt(2 * math.pi)
+        if self._is_only_blurred:
+            half = self._blurred_pdf(t[t.size // 2 :])
+            return np.concatenate([half[::-1], half])
         reach = phase_reach(self._strong)
         count = 16 + math.ceil(3 * reach * self._strong)
         turn = reach * ((2 * np.arange(count) + 1) / count - 1)
         half = phase_pdf(t[t.size // 2 :, None] - turn, self._weak) @ phase_pdf(turn, self._strong)
         return np.concatenate([half[::-1], half]) * 2 * reach / count
 
+    @property
+    def _is_only_blurred(self) -> bool:
+        return self._strong > _FAR_STRONGER * max(self._weak, 2)
+
+    def _blurred_pdf(self, t: FloatArray) -> FloatArray:
+        """The sine of a strong phasor's error is normal, so Gauss–Hermite nodes fit it exactly."""
+        densities = phase_pdf(t[..., None] - np.arcsin(_BLUR / self._strong), self._weak)
+        return np.asarray(densities @ _BLUR_WEIGHTS / math.sqrt(2 * math.pi))
+
     def sector_probabilities(self) -> dict[str, float]:
         """Return the probability that the inclination falls in each sag type's sector."""
         place = self._loc / SECTOR_WIDTH + 0.5
         if min(place % 1, -place % 1) * SECTOR_WIDTH > self._scale * self._high:
             return {name: float(n == math.floor(place) % len(SECTORS)) for n, name in enumerate(SECTORS)}
+        if self._is_only_blurred and self._weak < _BROAD:
+            densities = self._blurred_pdf(2 * (_CENTRES[:, 1:2] - self._loc) + SECTOR_WIDTH * _NODES)
+            return dict(zip(SECTORS, (SECTOR_WIDTH * densities @ _WEIGHTS).tolist(), strict=True))
         # The law is symmetric, so every sector is mirrored into the upper tail, where small shares stay accurate.
         edges = np.abs(_CENTRES - self._loc % math.pi) + _EDGES
         nearer, further = np.minimum(self._table.sf(edges / self._scale), 1) * (edges < math.pi / 2)

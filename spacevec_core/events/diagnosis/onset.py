@@ -44,7 +44,7 @@ def find_onset(measurement: Measurement, near: float, floor: float, period: floa
     squares = (difference**2).sum(axis=0)[: round(near + _LATER * period) - first]
     if len(squares) <= span:
         return None
-    energy = np.convolve(squares, np.ones(span) / span, "valid")
+    energy = np.correlate(squares, np.full(span, 1 / span))
     quiet = np.sort(energy)[int(_QUIET_SHARE * len(energy))]
     limit = max(_OVER_QUIET * quiet, _OF_PEAK * energy.max())
     trigger = int((energy > limit).argmax())

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray
 from spacevec_core.measurement.sequences import sequences
 from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.components import A, fortescue
@@ -23,15 +23,16 @@ class Change:
     healthy: ComplexArray
     measured: bool
     """Whether `healthy` was measured, rather than taken as a balanced 1 pu."""
-    reverse: ArrayLike
+    reverse: bool | BoolArray
     forward: ComplexArray
     backward: ComplexArray
     """The sequences of `during` that turn with and against the supply."""
+    d_forward: ComplexArray
     d_backward: ComplexArray
     d_zero: ComplexArray
     backward_change: FloatArray
     zero_change: FloatArray
-    """The magnitudes of those two."""
+    """The magnitudes of the last two."""
     drop: FloatArray
     """Of the magnitude of the forward sequence."""
     backward_growth: FloatArray
@@ -53,12 +54,12 @@ class Change:
     @cached_property
     def angle(self) -> FloatArray:
         """The inclination of the ellipse of the change plus 90°, in radians."""
-        parts = fortescue(self.during - self.healthy)
-        turned = ellipse.inclination(parts[0], parts[1]) + np.pi / 2
-        return turned - np.pi * (turned >= np.pi)
+        product = self.d_forward * self.d_backward.conjugate()
+        turned = np.arctan2(product.imag, product.real) * (0.5 - self.reverse) + np.pi / 2
+        return np.asarray(turned - np.pi * (turned >= np.pi))[()]
 
 
-def measure_change(during: ComplexArray, before: ComplexArray | None, reverse: ArrayLike) -> Change:
+def measure_change(during: ComplexArray, before: ComplexArray | None, reverse: bool | BoolArray) -> Change:
     new = sequences(during, reverse)
     healthy = _balanced(new[0], reverse) if before is None else before
     old = sequences(healthy, reverse)
@@ -71,6 +72,7 @@ def measure_change(during: ComplexArray, before: ComplexArray | None, reverse: A
         reverse=reverse,
         forward=new[0],
         backward=new[1],
+        d_forward=change[0],
         d_backward=change[1],
         d_zero=change[2],
         backward_change=sizes[1],

@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
+from scipy import special
 
 from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.events.sag_type import rule
 from spacevec_core.events.sag_type.evidence import Doubt, Evidence
-from spacevec_core.transforms.components import fortescue, inverse_fortescue
+from spacevec_core.transforms.components import FORTESCUE, fortescue, inverse_fortescue
 from spacevec_core.transforms.sags import SAG_TYPES
 
-_DRAWS = 1000
-"""Trials of the rule, which give a share to about 1%."""
+_DRAWS, _MULTIPLIER = 401, 74
+"""Trials of the rule, on a Korobov lattice. They give a share to about 1%, which takes 2,500 random ones."""
+_COMPLEX_PARTS = 5
 _SPREAD_DEG = 4.0
 """The deviation of the change's inclination that noise does not explain: loads, coupling and transients."""
 _SECTOR_RULE_SPREAD_DEG = 5.0
@@ -48,7 +50,9 @@ def _draws(spread_deg: float, reverse: bool) -> tuple[ComplexArray, ComplexArray
 
     They are the phases' noise, the network's factor on each sequence's change, and the drift of the healthy angle.
     """
-    *noise, negative, other = np.random.default_rng(0).standard_normal((3 + 2, 2 * _DRAWS)).view(complex)
+    steps = [pow(_MULTIPLIER, power, _DRAWS) for power in range(2 * _COMPLEX_PARTS)]
+    points = np.outer(range(_DRAWS), steps) + np.random.default_rng(0).integers(_DRAWS, size=len(steps))
+    negative, other, *noise = special.ndtri((points % _DRAWS + 0.5) / _DRAWS).view(complex).T
     spread, factors = 2 * np.radians(spread_deg), np.ones((3, _DRAWS), complex)
     factors[int(not reverse)] = np.exp(_SIZE_SPREAD * negative.real + 1j * spread * negative.imag)
     factors[2] = np.exp(1j * spread * other.real)
@@ -59,7 +63,7 @@ def _perturbed_shares(evidence: Evidence, sigma: float, spread_deg: float) -> li
     """Return how often the rule gives each of `SAG_TYPES` when the measurement and the network are both perturbed."""
     (noise, factors, drift), before = _draws(spread_deg, evidence.reverse), evidence.before
     change = fortescue(evidence.during if before is None else evidence.during - before)
-    trials = inverse_fortescue(np.diag(change)) @ factors
+    trials = (FORTESCUE.conj().T * change).dot(factors)
     trials += max(_CHANGE_NOISE * sigma, _FIT_NOISE * evidence.error) * noise
     healthy = None
     if before is not None:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from spacevec_core.arrays import ComplexArray, FloatArray, IntArray, anywhere
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, anywhere
 from spacevec_core.events.sag_type import methods
 from spacevec_core.events.sag_type.change import Change, measure_change
 from spacevec_core.events.sag_type.methods import THREE_PHASE
@@ -66,7 +66,7 @@ class Decision:
 
 
 def decide(
-    during: ComplexArray, before: ComplexArray | None, sigma: float = 0.0, reverse: ArrayLike = False
+    during: ComplexArray, before: ComplexArray | None, sigma: float = 0.0, reverse: bool | BoolArray = False
 ) -> Decision:
     """Name the type of a disturbance from per-unit phasors, whose parts have the noise `sigma`."""
     change = measure_change(during, before, reverse)

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, median, runs, zero_filled
+from spacevec_core.arrays import ComplexArray, FloatArray, median, rotation, runs, zero_filled
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.measurement.half_cycle_rms import ADJACENT, frequency_offsets, mix
 from spacevec_core.measurement.measure import Measurement
@@ -41,11 +41,11 @@ class AdjacentSupply:
 
     def squared_residual(self, measurement: Measurement, first: int, stop: int) -> FloatArray:
         """Return each sample's residual, squared and summed over the phases. A missing one counts as none."""
-        turn = np.exp(-2j * np.pi / self.period * (np.arange(first, stop) - self.centre))
+        turn = rotation(first - self.centre, stop - first, self.period)
         model = (math.sqrt(2) * self.phasors).view(float).reshape(3, 2) @ turn.view(float).reshape(-1, 2).T
-        phases = mix(measurement.matrix, measurement.recording.samples[:, first:stop])
-        squares = (phases - model - np.array(measurement.repairs.offsets)[:, None]) ** 2
-        total: FloatArray = squares.sum(axis=0)
+        model += measurement.offsets
+        squares = (mix(measurement.matrix, measurement.recording.samples[:, first:stop]) - model) ** 2
+        total: FloatArray = squares[0] + squares[1] + squares[2]
         return total if math.isfinite(total.sum()) else zero_filled(squares).sum(axis=0)
 
 

@@ -53,7 +53,7 @@ class Piece:
 def _phases(measurement: Measurement, first: int, stop: int) -> FloatArray:
     samples = mix(measurement.matrix, measurement.recording.samples[:, first:stop])
     samples = np.where(np.isfinite(samples), samples, np.nan)
-    return np.asarray((samples - np.array(measurement.repairs.offsets)[:, None]) / measurement.reference)
+    return np.asarray((samples - measurement.offsets) / measurement.reference)
 
 
 def _binned(measurement: Measurement, start: float, end: float, period: float) -> tuple[FloatArray, FloatArray]:

@@ -4,6 +4,7 @@ Long ones show as steady windows. Where the windows never settle, or between two
 """
 
 import cmath
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -54,6 +55,10 @@ _UNLIKE = 0.25
 """Of the smaller of two neighbouring states' sizes: how far they must differ if one is too short for two windows."""
 _OPENING, _CLEANLY_FITTED, _OTHER = 0.55, 0.4, 0.6
 """The first so many cycles are a state if their misfit is within, and the next state beyond, these shares of it."""
+_NO_ROOM = 0.18
+"""Of a state's size. A first cycle that keeps this near to it, in RMS, holds no half cycle that is `_OTHER` away."""
+_LEAKAGE_MARGIN, _QUIET = 4, 4e-4
+"""A share of the frequency that is this many times under a phasor's noise, and a quiet supply's, leaks unseen."""
 _RINGING_CYCLES = 3.5
 """A state that lasts no longer, before another of its type, is that one with its ringing."""
 _BRIEF_CYCLES, _ALIKE = 3.3, 0.6
@@ -147,7 +152,7 @@ def measure_stretch(
     """`supply` is that before `start`, or else that after `end`."""
     nearest = min(int(measurement.windows.centre.searchsorted(start)) + 1, len(measurement.windows) - 1)
     period = max(supply.period if supply else float(measurement.windows.period[nearest]), MIN_PERIOD)
-    windows = _windows(measurement, start, end, period, nearest)
+    windows = _windows(measurement, start, end, period, nearest, sigma)
     during = windows.phasors / measurement.reference
     healthy = None if supply is None else _healthy(measurement, supply, windows) / measurement.reference
     size = norm(np.abs(during) - 1 if healthy is None else during - healthy)
@@ -163,13 +168,18 @@ def measure_stretch(
     return Stretch(measurement, start, end, period, sigma, windows, during, healthy, rms, size, step, steady, types)
 
 
-def _windows(measurement: Measurement, start: float, end: float, period: float, nearest: int) -> HalfCycleSeries:
+def _windows(
+    measurement: Measurement, start: float, end: float, period: float, nearest: int, sigma: float
+) -> HalfCycleSeries:
     centres, samples = window_centres(start, end, period), measurement.recording.samples
     if not len(centres):
         centres = np.array([(start + end - 1) / 2])
-    windows = measure_windows(
-        samples, centres, period if round(period) <= samples.shape[1] else measurement.period, measurement.matrix
-    )
+    usual = float(measurement.windows.period[nearest])
+    if round(period) > samples.shape[1]:
+        period = measurement.period
+    elif round(period) == round(usual) and abs(period / usual - 1) < min(sigma, _QUIET) / _LEAKAGE_MARGIN:
+        period = usual  # Its kernel is at hand.
+    windows = measure_windows(samples, centres, period, measurement.matrix)
     return windows if len(windows) else measurement.windows[nearest : nearest + 1]
 
 
@@ -223,6 +233,8 @@ def _with_opening_state(stretch: Stretch, states: list[State]) -> list[State]:
     first, lead = states[0], stretch.start + _OPENING * stretch.period
     if stretch.healthy is None or first.centre - stretch.period / 2 < lead - stretch.period / 2 / 2:
         return states
+    if _first_cycle_misfit(stretch, first) < _NO_ROOM * _size(first):
+        return states
     piece = fit_piece(stretch.measurement, stretch.start, lead, stretch.period)
     untyped = replace(first, centre=piece.centre, during=piece.phasors, before=stretch.healthy_at(piece.centre))
     apart, smaller = stretch.apart(untyped, first), min(_size(untyped), _size(first))
@@ -233,6 +245,17 @@ def _with_opening_state(stretch: Stretch, states: list[State]) -> list[State]:
         return states
     edge = find_step(stretch.measurement, lead, first.centre + stretch.period / 2)
     return [opening, replace(first, start=min(edge, first.centre)), *states[1:]]
+
+
+def _first_cycle_misfit(stretch: Stretch, state: State) -> float:
+    """Return the RMS of the first cycle's samples about a state's sinusoids; infinite if that cycle has a gap."""
+    measurement, windows = stretch.measurement, stretch.windows
+    centre = float(windows.centre[0])
+    if abs(centre - stretch.start - stretch.period / 2) > 1:
+        return math.inf
+    moved = stretch.during[:, 0] * cmath.exp(2j * math.pi * (state.centre - centre) / stretch.period) - state.during
+    rest = windows.distortion[:, 0] + (windows.mean[:, 0] - measurement.repairs.offsets) ** 2
+    return math.sqrt(np.vdot(moved, moved).real + sum(rest.tolist()) / measurement.reference**2)
 
 
 def _on_plateaus(stretch: Stretch, plateaus: list[tuple[int, int]]) -> list[State]:
