@@ -47,6 +47,8 @@ class Column:
     """Whether `values` are seconds since midnight, read from timestamps."""
     skew_rows: float = 0.0
     """How much later it was sampled, in time steps, where each channel has a time column of its own."""
+    parsed_extremes: tuple[float, float] | None = None
+    """The lowest and the highest of the values as parsed, kept for `blank_markers`."""
 
 
 @dataclass
@@ -81,6 +83,11 @@ def status(name: str, states: NDArray[Any], times: FloatArray) -> Status:
     return Status(name, bool(states[0]), tuple((times[changes] - times[0]).tolist()))
 
 
+def extremes(values: FloatArray) -> tuple[float, float]:
+    """Return the lowest and the highest of zero and the values that are not missing."""
+    return float(np.fmin.reduce(values, initial=0)), float(np.fmax.reduce(values, initial=0))
+
+
 def blank_absurd(values: FloatArray) -> None:
     """Instruments write 9.9e37, or the largest number they have, for "no reading"."""
     if not -ABSURD < values.min(initial=0) <= values.max(initial=0) < ABSURD:
@@ -90,7 +97,8 @@ def blank_absurd(values: FloatArray) -> None:
 def blank_markers(columns: Iterable[Column], log: Log) -> None:
     """Loggers write −9999 and the like for "no reading", which shows where the waveform stays far below it."""
     for column in (column for column in columns if len(column.values) > _FEWEST_MARKED):
-        for extreme in (np.fmin.reduce(column.values), np.fmax.reduce(column.values)):
+        known, column.parsed_extremes = column.parsed_extremes, None
+        for extreme in known or extremes(column.values):
             if abs(extreme) in _MARKERS:
                 hits = column.values == extreme
                 if 0 < np.fmax.reduce(np.abs(column.values[~hits]), initial=0) < abs(extreme) / 2:

@@ -34,7 +34,7 @@ from spacevec_core.reading.text import decode_lines, is_binary, narrowed
 _HEAD_BYTES = 1 << 17
 _BLOCK_BYTES = 1 << 22
 BLOCK_CELLS = 800_000
-_THREADS = 2
+_THREADS = 3  # Each often waits for the interpreter, so three keep two cores busy.
 _PARTS = 8  # that a block with a bad row is split into
 _CELL_LINES = 12  # enough for a heading row with a line break in every cell
 _CLOSING_QUOTE = re.compile(rb'^[^"]*[^",;\t]"\s*([,;\t]|$)')

@@ -17,6 +17,7 @@ _JITTER = 0.02  # of a step: 0.1° at 64 samples a cycle, not worth resampling f
 _SAMPLED_STAMPS, _FIRST_STAMPS = 500, 16
 _PLACES: FloatArray = np.power(10.0, np.arange(0, -13, -1))  # seconds
 _FITTED_STAMPS = 50_000
+_IN_CACHE = 50_000  # steps
 _ODD_STEPS = 3  # fewer long or repeated steps than this are lost or doubled rows, not a rounding pattern
 _MOST_BLOCKS = 1000  # stretches between gaps that are straightened one by one
 
@@ -110,25 +111,30 @@ def _straight_line(times: FloatArray, resolution: float) -> Grid | None:
     """The even spacing that gives these stamps when rounded, if there is one."""
     if len(times) < 2:
         return None
-    steps = np.diff(times)
-    shortest, longest = steps.min(), steps.max()
+    shortest, longest = _extreme_steps(times)
     stride = len(times) // _FITTED_STAMPS | 1
     picks = np.arange(0.0, len(times), stride)
     rows, stamps = picks, times[::stride]
     if not shortest:
         # Where stamps repeat, only the rows at which they change tell the time.
-        changes = np.flatnonzero(steps)
+        changes = np.flatnonzero(steps := np.diff(times))
         rows, stamps = changes.astype(float) + 0.5, times[changes] + steps[changes] / 2
     if len(rows) < 2:
         return None
     centred = rows - rows.mean()
     step = float((centred * (stamps - stamps[0])).sum() / (centred * centred).sum())
     skip = 1.9 * max(step, resolution)
-    odd = 0 if 0 < shortest <= longest <= skip else np.count_nonzero((steps == 0) | (steps > skip))
+    odd = 0 if 0 < shortest <= longest <= skip else np.count_nonzero(((steps := np.diff(times)) == 0) | (steps > skip))
     scatter = max(np.ptp(times[::stride] - step * picks), longest - step, step - shortest)
     if not step > 0 or 0 < odd < _ODD_STEPS or scatter > 1.2 * resolution + 2 * _JITTER * step:
         return None
     return Grid(roundest(1 / step, float(np.ptp(stamps - step * rows)) / (step * len(times))), float(times[0]))
+
+
+def _extreme_steps(times: FloatArray) -> tuple[float, float]:
+    parts = (np.diff(times[first : first + _IN_CACHE + 1]) for first in range(0, len(times) - 1, _IN_CACHE))
+    shortest, longest = zip(*((steps.min(), steps.max()) for steps in parts), strict=True)
+    return min(shortest), max(longest)
 
 
 def _straightened(times: FloatArray, resolution: float) -> FloatArray:

@@ -48,9 +48,11 @@ def _drop_untimed_rows(raw: RawFile, time: Column | None, guides: list[Column]) 
     """Return the time of the rows that remain, if the file gives any."""
     if raw.times is not None:
         time = Column(0, "the time stamps", "time", "s", raw.times)
-    if time is None or (known := np.isfinite(time.values)).sum() < 2:
+    if time is None or np.count_nonzero(known := np.isfinite(time.values)) < 2:
         time_column.drop_blank_rows(raw.columns, guides, raw.log)
         return None
+    if known.all():
+        return time
     if lost := int(np.isfinite(guides[0].values[~known]).sum()):
         raw.log.warnings.append(f"Left out {counted(lost, 'row')} without a time.")
     time_column.drop_rows([time, *raw.columns], known)

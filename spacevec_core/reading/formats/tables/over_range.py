@@ -4,15 +4,11 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray, runs
 from spacevec_core.reading.channels import probe
-from spacevec_core.reading.columns import ABSURD, Log, quoted
+from spacevec_core.reading.columns import ABSURD, Log, extremes, quoted
 from spacevec_core.wording import counted
 
 _NEAR_LIMIT = 0.6
 """Of the largest value. At eight samples a cycle, the last one within the range is still higher than this."""
-
-
-def is_in_range(values: FloatArray) -> bool:
-    return bool(np.fmin.reduce(values, initial=0) > -ABSURD and np.fmax.reduce(values, initial=0) < ABSURD)
 
 
 def hold_over_range(values: FloatArray, name: str, log: Log) -> None:
@@ -20,12 +16,10 @@ def hold_over_range(values: FloatArray, name: str, log: Log) -> None:
 
     Left out, the crests of two phases would hide what the third does at the same time.
     """
-    if is_in_range(values):
-        return
     marks = np.abs(values) >= ABSURD
     values[marks] = np.nan
     frequency = probe.fundamental([np.nan_to_num(values)])
-    limits, padded = (np.fmin.reduce(values, initial=0), np.fmax.reduce(values, initial=0)), np.pad(values, 1)
+    limits, padded = extremes(values), np.pad(values, 1)
     starts, stops = runs(marks).T
     sides = np.nan_to_num([padded[starts], padded[stops + 1]])
     nearer = np.take_along_axis(sides, np.abs(sides).argmax(axis=0)[None], axis=0)[0]

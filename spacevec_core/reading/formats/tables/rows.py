@@ -8,12 +8,12 @@ import pandas as pd
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import LimitError
-from spacevec_core.reading.columns import Column, Log, RawFile, quoted
+from spacevec_core.reading.columns import ABSURD, Column, Log, RawFile, extremes, quoted
 from spacevec_core.reading.formats.interface import TopRows
 from spacevec_core.reading.formats.tables import cells
 from spacevec_core.reading.formats.tables.headings import stated_rates
 from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Layout, Row, content, find_layout
-from spacevec_core.reading.formats.tables.over_range import hold_over_range, is_in_range
+from spacevec_core.reading.formats.tables.over_range import hold_over_range
 from spacevec_core.reading.formats.tables.reshape import needs_reshaping, reshaped
 from spacevec_core.reading.timing.dates import parse_date
 from spacevec_core.wording import counted
@@ -70,7 +70,7 @@ def collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int
     label_column = next((n for n, kind in enumerate(layout.contents) if kind == "text"), None)
     most_rows = (2 * size + FREE_CELLS) // len(numeric)
     labels: list[str] = []
-    wild: set[int] = set()
+    ranges = dict.fromkeys(numeric, (0.0, 0.0))
     unreadable, example, rows, recorded_at = 0, "", 0, None
     for chunk in chunks:
         start, rows = rows, rows + len(chunk)
@@ -89,7 +89,8 @@ def collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int
         for n, array in zip(numeric, table, strict=True):
             array[start:rows], others = _values(chunk[n], layout, n)
             # Here the values are still in the processor's cache, and the next chunks are being parsed meanwhile.
-            wild |= set() if is_in_range(array[start:rows]) else {n}
+            (low, high), (lowest, highest) = extremes(array[start:rows]), ranges[n]
+            ranges[n] = min(low, lowest), max(high, highest)
             others = [cell for cell in others if cell.strip() not in layout.headings[n].name]
             unreadable, example = unreadable + len(others), example or "".join(others[:1])
         if label_column is not None and rows <= _MOST_LABELS:
@@ -98,9 +99,10 @@ def collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int
         log.warnings.append(f"The table has {counted(unreadable, 'cell')} like {quoted(example)}, taken as missing.")
     if layout.decimal == ",":
         log.notes.append("Commas are read as decimal marks.")
-    for n in sorted(wild):
+    for n in [n for n, (low, high) in ranges.items() if max(-low, high) >= ABSURD]:
         hold_over_range(table[numeric.index(n), :rows], layout.headings[n].name, log)
-    found = (_column(array[:rows], layout, n) for n, array in zip(numeric, table, strict=True))
+        del ranges[n]
+    found = (_column(array[:rows], layout, n, ranges.get(n)) for n, array in zip(numeric, table, strict=True))
     columns = [column for column in found if column]
     fs, f0 = stated_rates(layout.preamble)
     fs = fs or stated_rates(layout.beside)[0]
@@ -128,9 +130,10 @@ def _values(series: "pd.Series[str]", layout: Layout, n: int) -> tuple[FloatArra
     return values, others * (layout.contents[n] == "number")
 
 
-def _column(values: FloatArray, layout: Layout, n: int) -> Column | None:
+def _column(values: FloatArray, layout: Layout, n: int, known: tuple[float, float] | None) -> Column | None:
     is_setting = layout.contents[n] == "empty" and layout.beside and np.isnan(values[HEAD_ROWS // 2 :]).all()
     if is_setting or (np.isnan(values[:1]).all() and np.isnan(values).all()):
         return None
     name, label, unit, context, _ = layout.headings[n]
-    return Column(n + 1, name, label, unit, values, context=context, is_clock=layout.contents[n] == "clock")
+    is_clock = layout.contents[n] == "clock"
+    return Column(n + 1, name, label, unit, values, context=context, is_clock=is_clock, parsed_extremes=known)
