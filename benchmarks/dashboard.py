@@ -128,7 +128,7 @@ def painting() -> Iterator[Result]:
                 query = urlencode({**slider.settings, "view": view, "trials": 100_000, slider.key: slider.high})
                 page.goto(f"{url}/{slider.page.replace('home', '')}?{query}")
                 times = []
-                for _ in range(_STEPS // 2):
+                for _ in range(_STEPS):
                     page.wait_for_selector("#page[aria-busy=false]")
                     times.append(page.evaluate(_PAINT, slider.key))
                 p95[view] = float(np.quantile(times, 0.95))

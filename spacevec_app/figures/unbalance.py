@@ -17,7 +17,7 @@ from spacevec_core.arrays import FloatArray
 _RATIOS = np.linspace(0, 3, 31)
 _CHOSEN = _RATIOS[::5]
 _RATIO_AXIS = axis("σb/σc", (0, 3))
-_CLOUD = 700
+_CLOUD = 400  # Each dot costs the browser an element.
 _DEVIATIONS = np.array([0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5])
 
 

@@ -1,11 +1,12 @@
 """What a threshold catches: ideal sags added to the background, at every angle to its unbalance."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.arrays import FloatArray
 from spacevec_core.measurement.rms_thresholds import SAG
 from spacevec_core.tuning.backtest import Backtest
 
@@ -22,7 +23,8 @@ class Sensitivity:
 
     def shallowest(self, probability: float) -> float | None:
         """Return the depth from which a sag is caught that surely at every angle, or None if none is."""
-        depth = float(np.quantile(self.needed, probability, axis=1, method="higher").max())
+        rank = math.ceil(probability * (self.needed.shape[1] - 1))
+        depth = float(np.sort(self.needed)[:, rank].max())
         return depth if depth <= 1 else None
 
     def caught(self, depths: ArrayLike) -> FloatArray:
@@ -37,19 +39,15 @@ def shape_sensitivity(backtest: Backtest, level: float, phases: int) -> Sensitiv
     Its distance from the reference is the level at the roots of a quadratic in t. Beyond the larger, all are caught.
     """
     turns = np.exp(2j * np.pi * np.arange(_ANGLES) / _ANGLES - 1j * np.angle(backtest.unbalance.mean()))[:, None, None]
-    r, reference = turns * backtest.unbalance, turns * backtest.reference
-    change, fall = r - reference, r - phases
-    growth = 1 - phases * r - reference * fall
-    a = _square(growth) - level**2 * _square(fall)
+    moved = backtest.unbalance - backtest.reference
+    change, fall = turns * moved, turns * backtest.unbalance - phases
+    growth = 1 - phases * change - turns**2 * (backtest.unbalance * backtest.reference)
+    a = np.abs(growth) ** 2 - level**2 * np.abs(fall) ** 2
     b = (growth * change.conj()).real - level**2 * fall.real
-    discriminant = b**2 - a * (_square(change) - level**2)
+    discriminant = b**2 - a * (np.abs(moved) ** 2 - level**2)
     # From a level of 1/m on, `a` is negative, and this gives the smaller root, which is then the one wanted.
     root = (np.sqrt(np.maximum(discriminant, 0)) - b) / np.where(a == 0, np.finfo(float).eps, a)
     return Sensitivity(np.where(discriminant > 0, np.maximum(3 * root, 0), np.where(a > 0, 0, np.inf)).max(axis=1))
-
-
-def _square(values: ComplexArray) -> FloatArray:
-    return np.asarray(values.real**2 + values.imag**2)
 
 
 def rms_sensitivity(rms_pu: FloatArray, phases: int) -> Sensitivity:

@@ -8,7 +8,7 @@ rate over that gives a generalised Pareto tail: the less was seen, the heavier.
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,9 +51,8 @@ class Tail:
 
     def quantile(self, level: ArrayLike, share: float) -> FloatArray:
         """Return the figure that the true expectation lies below with that probability, if the formula holds."""
-        for_count, for_slope = _uniforms()
-        at_base = self.alarms * special.gammaincinv(self.independent + 0.5, for_count) / self.independent
-        slopes = special.gammaincinv(self.shape, for_slope)
+        counts, slopes = _posterior(self.independent, self.shape)
+        at_base = self.alarms * counts / self.independent
         return np.asarray(np.quantile(at_base * np.exp(-self._excess(level)[..., None] * slopes), share, axis=-1))
 
     def level_for(self, alarms: float) -> float:
@@ -64,10 +63,11 @@ class Tail:
         return self.centre + math.sqrt((self.base - self.centre) ** 2 + excess)
 
 
-@cache
-def _uniforms() -> FloatArray:
-    """Return two rows of evenly spaced shares in fixed, unrelated orders, so that a band never changes."""
-    return np.random.default_rng(0).permuted(np.tile((np.arange(_DRAWS) + 0.5) / _DRAWS, (2, 1)), axis=1)
+@lru_cache(maxsize=64)
+def _posterior(independent: float, shape: float) -> FloatArray:
+    """Return draws of the count and the slope, evenly spaced in fixed, unrelated orders, so that a band holds still."""
+    shares = np.random.default_rng(0).permuted(np.tile((np.arange(_DRAWS) + 0.5) / _DRAWS, (2, 1)), axis=1)
+    return np.asarray(special.gammaincinv([[independent + 0.5], [shape]], shares))
 
 
 def clustering(times: FloatArray, weights: FloatArray, span_s: float, independent_variance: float) -> float:
