@@ -22,7 +22,7 @@ def median(work: Callable[[], object], repeats: int = 5) -> float:
     return statistics.median(timeit.repeat(work, number=1, repeat=repeats))
 
 
-def race(*works: Callable[[], object], rounds: int = 11) -> tuple[float, ...]:
+def race(*works: Callable[[], object], rounds: int = 31) -> tuple[float, ...]:
     """Return the median run of each. They take turns, so that a slow spell of the machine falls on all."""
     times = [[timeit.timeit(work, number=1) for work in works] for _ in range(rounds)]
     return tuple(map(statistics.median, zip(*times, strict=True)))

@@ -1,7 +1,7 @@
-"""From the disturbances of a measurement to its events: split into stages, type, rate, diagnose, describe."""
+"""From the disturbances of a measurement to its events: split into stages, rate, type, diagnose, describe."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from spacevec_core.detection import Detector
@@ -51,23 +51,20 @@ def find_events(
         for disturbance, whole in zip(detection.disturbances, wholes, strict=True)
         for part in with_interruptions(measurement, whole, sigma.deciding)
     ]
-    evidence = [gather_evidence(measurement, part, sigma) for _, part in held]
-    assessments = [assess_type(each, detector.papers_threshold) for each in evidence]
     rated = [(part, rate(measurement, part)) for _, part in held]
     told = [retime(*each) for each in rated] if retime else rated
-    events = [
-        describe_event(each, rating, detector, part) for each, (part, rating) in zip(assessments, told, strict=True)
-    ]
-    kept = [(*pair, event) for pair, event in zip(held, events, strict=True) if not _is_only_a_jump(event, detector)]
-    parts = [(part, event.confidence == "low") for _, part, event in kept]
+    kept = [(*pair, *shown) for pair, shown in zip(held, told, strict=True) if not _is_only_a_jump(*shown, detector)]
+    evidence = [gather_evidence(measurement, part, sigma) for _, part, _, _ in kept]
+    assessments = [assess_type(each, detector.papers_threshold) for each in evidence]
+    parts = [(part, each.confidence == "low") for (_, part, _, _), each in zip(kept, assessments, strict=True)]
     found = diagnose(measurement, parts, sigma.deciding, choices.line, choices.polarity is not None)
     return [
-        (disturbance, replace(event, **each.findings()))
-        for (disturbance, _, event), each in zip(kept, found.events, strict=True)
+        (disturbance, describe_event(assessment, rating, detector, shown, diagnosis))
+        for (disturbance, _, shown, rating), assessment, diagnosis in zip(kept, assessments, found.events, strict=True)
     ], found
 
 
-def _is_only_a_jump(event: Event, detector: Detector) -> bool:
+def _is_only_a_jump(segmentation: Segmentation, rating: Rating, detector: Detector) -> bool:
     """Return whether the windows that straddle a balanced change were all that looked unbalanced."""
-    is_balanced = all(stage.type == "T" and stage.shape_index >= detector.threshold for stage in event.stages)
-    return event.kind == "unbalance" and is_balanced and not detector.sliding
+    is_balanced = all(stage.type == "T" and stage.shape_index >= detector.threshold for stage in segmentation.stages)
+    return rating.kind == "unbalance" and is_balanced and not detector.sliding

@@ -1,4 +1,4 @@
-"""From the type and the rating of one disturbance to an `Event`."""
+"""From the type, the rating and the diagnosis of one disturbance to an `Event`."""
 
 from dataclasses import replace
 
@@ -7,6 +7,7 @@ import numpy as np
 from spacevec_core.arrays import ComplexArray, triple, zero_filled
 from spacevec_core.detection import Detector
 from spacevec_core.events import verdicts
+from spacevec_core.events.diagnosis.results import Diagnosis
 from spacevec_core.events.rating.severity import Rating
 from spacevec_core.events.results import ClosestCall, Event
 from spacevec_core.events.sag_type import intervals, rule
@@ -24,9 +25,10 @@ def describe_event(
     rating: Rating,
     detector: Detector,
     segmentation: Segmentation | None = None,
+    diagnosis: Diagnosis | None = None,
     label: str = "",
 ) -> Event:
-    """A row of a phasor table has a `label` and no `segmentation`."""
+    """A row of a phasor table has a `label`, and no `segmentation` or `diagnosis`."""
     evidence, decision, law, doubts = assessment.evidence, assessment.decision, assessment.law, assessment.doubts
     stages = segmentation.stages if segmentation else ()
     shape, compared = law.noise_free, evidence.before is not None
@@ -71,6 +73,7 @@ def describe_event(
         stages=stages,
         label=label,
         within_sag=bool(segmentation and segmentation.within_sag),
+        **(diagnosis.findings() if diagnosis else {}),
     )
     return replace(
         event, verdict=verdicts.event_verdict(event, doubts[0].clause if doubts and event.confidence != "high" else "")

@@ -47,11 +47,6 @@ class Change:
         return ellipse.inclination(parts[0], parts[1])
 
     @cached_property
-    def own_shape_index(self) -> FloatArray:
-        parts = fortescue(self.during)
-        return ellipse.shape_index(parts[0], parts[1])
-
-    @cached_property
     def angle(self) -> FloatArray:
         """The inclination of the ellipse of the change plus 90°, in radians."""
         product = self.d_forward * self.d_backward.conjugate()

@@ -28,25 +28,10 @@ _TURNED_NEUTRAL = ((55, 0.35), (35, 0.15))
 
 def grounds(evidence: Evidence, decision: Decision, sector: str | None, spread: NoisyEllipse) -> list[str]:
     """Return the sentences that say why. `sector` is the type by the papers' rule."""
-    name, shape = decision.name, spread.noise_free
-    angle, ratio = math.degrees(decision.angle), float(decision.change.ratio)
-    a, b, c = np.abs(evidence.during).tolist()
-    why = {
-        rule.CHANGE: f"The change from the healthy supply points to {round(angle) % 180}°, in the {name} sector.",
-        rule.BALANCED: f"All three phases change alike: the negative sequence moves {ratio:.2f} times as far as the "
-        f"positive, and under {methods.THREE_PHASE_RATIO:g} counts as three-phase.",
-        rule.ZERO: f"The space vector hardly changes, but the neutral shifts by {abs(evidence.during.sum()) / 3:.0%} "
-        f"against {named_phases(name)}: an earth fault where the neutral is not solidly earthed.",
-        rule.SYMMETRY: "The angle between the zero and negative sequences marks an earth fault on "
-        f"{named_phases(name)}.",
-        rule.MAGNITUDES: f"The angles point elsewhere, but it is plainly {named_phases(name)} that dropped.",
-        rule.SECTOR: f"The short axis of the ellipse lies as in the {name} sector."
-        if not decision.risen
-        else f"The long axis of the ellipse shows a rise on {named_phases(name)}.",
-    }[int(decision.method)]
     if evidence.is_outage:
         return ["The supply is cut off on all three phases, and what is left on the line has no type of its own."]
-    sentences = [f"Phases a, b and c stand at {a:.0%}, {b:.0%} and {c:.0%}.", why]
+    name, shape, (a, b, c) = decision.name, spread.noise_free, np.abs(evidence.during).tolist()
+    sentences = [f"Phases a, b and c stand at {a:.0%}, {b:.0%} and {c:.0%}.", _method_ground(evidence, decision)]
     low, high = intervals.shape_interval(spread)
     index = supported(shape.shape_index, (high - low) / 2, 3)
     inclination = supported(math.degrees(shape.inclination), intervals.inclination_reach(spread), 1)
@@ -60,6 +45,28 @@ def grounds(evidence: Evidence, decision: Decision, sector: str | None, spread: 
     elif decision.risen:
         sentences.append(f"The papers' sector rule is made for sags, and reads this swell as {sector} ({measured}).")
     return sentences
+
+
+def _method_ground(evidence: Evidence, decision: Decision) -> str:
+    name, method = decision.name, int(decision.method)
+    if method == rule.CHANGE:
+        angle = round(math.degrees(decision.angle)) % 180
+        return f"The change from the healthy supply points to {angle}°, in the {name} sector."
+    if method == rule.BALANCED:
+        return (
+            f"All three phases change alike: the negative sequence moves {decision.change.ratio:.2f} times as far as "
+            f"the positive, and under {methods.THREE_PHASE_RATIO:g} counts as three-phase."
+        )
+    phases = named_phases(name)
+    return {
+        rule.ZERO: f"The space vector hardly changes, but the neutral shifts by {abs(evidence.during.sum()) / 3:.0%} "
+        f"against {phases}: an earth fault where the neutral is not solidly earthed.",
+        rule.SYMMETRY: f"The angle between the zero and negative sequences marks an earth fault on {phases}.",
+        rule.MAGNITUDES: f"The angles point elsewhere, but it is plainly {phases} that dropped.",
+        rule.SECTOR: f"The long axis of the ellipse shows a rise on {phases}."
+        if decision.risen
+        else f"The short axis of the ellipse lies as in the {name} sector.",
+    }[method]
 
 
 def rule_doubts(evidence: Evidence, decision: Decision, sector: str | None) -> list[Doubt]:

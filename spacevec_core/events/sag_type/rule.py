@@ -52,9 +52,12 @@ class Decision:
     @cached_property
     def risen(self) -> NDArray[np.bool_]:
         """Whether the named phases rise rather than drop."""
+        gains = np.asarray(self.change.drop < 0)
+        if not anywhere(gains):
+            return gains
         growth = np.abs(self.change.during) - np.abs(self.change.healthy)
         named = methods.named_by(self.type)
-        return np.asarray(((growth * named).sum(axis=0) > 0) & (self.change.drop < 0) & (self.method != ZERO))
+        return np.asarray(((growth * named).sum(axis=0) > 0) & gains & (self.method != ZERO))
 
     @property
     def bollen(self) -> NDArray[np.object_]:
@@ -94,7 +97,7 @@ def decide(
 
 def papers_type(change: Change, threshold: float) -> IntArray:
     """Return the type by the papers' rule alone, which sees no event in a full-sized circle."""
-    forward = abs(change.forward)
-    flat = (change.own_shape_index < threshold) & (forward + abs(change.backward) > NO_VOLTAGE)
+    forward, backward = abs(change.forward), abs(change.backward)
+    flat = (abs(forward - backward) < threshold * (forward + backward)) & (forward + backward > NO_VOLTAGE)
     resized = (forward < SAG) | (forward > SWELL)
     return np.where(flat, methods.type_at(change.own_angle), np.where(resized, THREE_PHASE, NO_TYPE))
