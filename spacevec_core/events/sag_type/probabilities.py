@@ -13,7 +13,7 @@ from spacevec_core.transforms.components import FORTESCUE, fortescue, inverse_fo
 from spacevec_core.transforms.sags import SAG_TYPES
 
 _DRAWS, _MULTIPLIER = 401, 74
-"""Trials of the rule, on a Korobov lattice. They give a share to about 1%, which takes 2,500 random ones."""
+"""Trials of the rule, on a Korobov lattice. A share is then off by about 1% RMS, and by 3% at worst."""
 _COMPLEX_PARTS = 5
 _SPREAD_DEG = 4.0
 """The deviation of the change's inclination that noise does not explain: loads, coupling and transients."""
