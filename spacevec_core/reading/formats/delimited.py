@@ -8,8 +8,7 @@ from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from itertools import accumulate, chain
-from threading import Event
-from typing import IO, NamedTuple, cast
+from typing import IO, NamedTuple
 
 import pandas as pd
 
@@ -18,6 +17,7 @@ from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.formats.in_blocks import NeedsWholeError
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
 from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Layout, Row, find_layout, find_separator, split
+from spacevec_core.reading.formats.tables.plain import THREADS, plain_chunks
 from spacevec_core.reading.formats.tables.reshape import needs_reshaping
 from spacevec_core.reading.formats.tables.rows import (
     CHUNK_CELLS,
@@ -34,7 +34,6 @@ from spacevec_core.reading.text import decode_lines, is_binary, narrowed
 _HEAD_BYTES = 1 << 17
 _BLOCK_BYTES = 1 << 22
 BLOCK_CELLS = 800_000
-_THREADS = 3  # Each often waits for the interpreter, so three keep two cores busy.
 _PARTS = 8  # that a block with a bad row is split into
 _CELL_LINES = 12  # enough for a heading row with a line break in every cell
 _CLOSING_QUOTE = re.compile(rb'^[^"]*[^",;\t]"\s*([,;\t]|$)')
@@ -128,20 +127,22 @@ def parse_blocks(file: OpenFile, size: int, log: Log) -> Generator[RawFile, None
 
 def _body_chunks(stream: IO[bytes], separator: str, layout: Layout, log: Log) -> Generator[pd.DataFrame, None, None]:
     """Parse a few blocks at once, as pandas does with a whole file, while the caller takes the one before."""
+    width = len(layout.contents)
+    if all(layout.contents[n] == "number" and not _needs_text(layout, n, separator) for n in range(width)):
+        yield from plain_chunks(stream, width, *_marks(layout, separator))
     overlong: list[int] = []
     waiting: deque[Future[list[pd.DataFrame]]] = deque()
-    blocks, odd = _blocks(stream, _BLOCK_BYTES), Event()
+    blocks = _blocks(stream, _BLOCK_BYTES)
     first = next(blocks, b"")
     if len(first) < _BLOCK_BYTES:  # the whole of a small file, which is not worth a thread
-        odd.set()
-        yield from _block_chunks(first, separator, layout, overlong, odd) if first else ()
+        yield from _block_chunks(first, separator, layout, overlong) if first else ()
     else:
         blocks = chain([first], blocks)
     del first
-    with ThreadPoolExecutor(_THREADS) as pool:
+    with ThreadPoolExecutor(THREADS) as pool:
         for block in blocks:
-            waiting.append(pool.submit(_block_chunks, block, separator, layout, overlong, odd))
-            if len(waiting) > _THREADS:
+            waiting.append(pool.submit(_block_chunks, block, separator, layout, overlong))
+            if len(waiting) > THREADS:
                 yield from waiting.popleft().result()
         while waiting:
             yield from waiting.popleft().result()
@@ -150,7 +151,7 @@ def _body_chunks(stream: IO[bytes], separator: str, layout: Layout, log: Log) ->
 
 def _blocks(stream: IO[bytes], size: int) -> Iterator[bytes]:
     """Whole rows, about `size` bytes at a time."""
-    while block := _to_line_end(stream, size):
+    while block := stream.read(size) + stream.readline():
         quotes = block.count(b'"') if b'"' in block else 0
         for _ in range(_CELL_LINES):
             if quotes % 2:  # a quoted cell goes on in the next line
@@ -159,35 +160,16 @@ def _blocks(stream: IO[bytes], size: int) -> Iterator[bytes]:
         yield block
 
 
-def _to_line_end(stream: IO[bytes], size: int) -> bytes:
-    """On disk, finding the end first spares a copy of the block. Going back in a zip would unpack it again."""
-    if not isinstance(getattr(stream, "raw", None), io.FileIO):
-        return stream.read(size) + stream.readline()
-    start = stream.tell()
-    stream.seek(start + size)
-    rest = len(stream.readline())
-    stream.seek(start)
-    return stream.read(size + rest)
-
-
-def _block_chunks(block: bytes, separator: str, layout: Layout, overlong: list[int], odd: Event) -> list[pd.DataFrame]:
+def _block_chunks(block: bytes, separator: str, layout: Layout, overlong: list[int]) -> list[pd.DataFrame]:
     """Only the part of a block that holds a bad row is split line by line."""
     try:
-        if set(layout.contents) == {"number"} and not odd.is_set():
-            # Looking for missing values takes a sixth of the time, so it waits until a block has shown one.
-            chunks = _bounded(_parsed_chunks(block, separator, layout, may_lack=False), len(block))
-            if all(kind.kind in "fi" for chunk in chunks for kind in chunk.dtypes):
-                return chunks
-            odd.set()
         return _bounded(_parsed_chunks(block, separator, layout), len(block))
     except (pd.errors.ParserError, pd.errors.EmptyDataError, OverflowError, UnicodeEncodeError):
         # The last is from PyArrow, which holds pandas' text wherever it is installed, and takes only UTF-8.
         parts = list(_blocks(io.BytesIO(block), max(len(block) // _PARTS, _HEAD_BYTES)))
     if len(parts) == 1:
         return _bounded(padded_chunks(_split_lines(io.BytesIO(block), 0, separator), layout, overlong), len(block))
-    return _bounded(
-        (chunk for part in parts for chunk in _block_chunks(part, separator, layout, overlong, odd)), len(block)
-    )
+    return _bounded((chunk for part in parts for chunk in _block_chunks(part, separator, layout, overlong)), len(block))
 
 
 def _bounded(chunks: Iterable[pd.DataFrame], size: int) -> list[pd.DataFrame]:
@@ -206,34 +188,22 @@ def _split_lines(stream: IO[bytes], offset: int, separator: str) -> Iterator[Row
         yield from (split(line, separator) for line in decode_lines(_lines(block)))
 
 
-class _Undecoded:
-    """pandas decodes a stream that it knows to be binary, only to encode it again. Any other's bytes it just parses."""
-
-    def __init__(self, block: bytes) -> None:
-        self._stream = io.BytesIO(block)
-        self.read = self._stream.read
-
-    def __iter__(self) -> Iterator[bytes]:
-        return iter(self._stream)
-
-
-def _parsed_chunks(block: bytes, separator: str, layout: Layout, may_lack: bool = True) -> Iterator[pd.DataFrame]:
-    width = len(layout.contents)
+def _parsed_chunks(block: bytes, separator: str, layout: Layout) -> Iterator[pd.DataFrame]:
+    width, (sep, decimal) = len(layout.contents), _marks(layout, separator)
     first = _FIRST_LINE.search(block)
     if first and len(split(first[0].decode("latin-1"), separator)) > width:
         raise pd.errors.ParserError  # pandas would take the surplus cells for an index, and shift every column
     with pd.read_csv(
-        io.BytesIO(block) if may_lack else cast(IO[bytes], _Undecoded(block)),
-        sep=r"\s+" if separator == " " else separator,
-        decimal="." if separator == "," else layout.decimal,
+        io.BytesIO(block),
+        sep=sep,
+        decimal=decimal,
         header=None,
         names=range(width),
         dtype={n: object for n in range(width) if _needs_text(layout, n, separator)},
         skipinitialspace=separator != "\t" and b" " in block,  # It slows the parser by half.
         encoding_errors="surrogateescape",
-        chunksize=max(CHUNK_CELLS * (1 if may_lack else 2) // width, 1),  # A block of plain numbers is then one chunk.
+        chunksize=max(CHUNK_CELLS // width, 1),
         low_memory=False,
-        na_filter=may_lack,
     ) as chunks:
         for chunk in chunks:
             if not isinstance(chunk.index, pd.RangeIndex) or chunk.index.step != 1:
@@ -241,9 +211,13 @@ def _parsed_chunks(block: bytes, separator: str, layout: Layout, may_lack: bool 
             yield chunk
 
 
+def _marks(layout: Layout, separator: str) -> tuple[str, str]:
+    """Return the separator and the decimal mark that pandas is given."""
+    return r"\s+" if separator == " " else separator, "." if separator == "," else layout.decimal
+
+
 def _needs_text(layout: Layout, n: int, separator: str) -> bool:
-    parsed_mark = "." if separator == "," else layout.decimal
-    return layout.contents[n] in ("clock", "text") or layout.decimals[n] != parsed_mark
+    return layout.contents[n] in ("clock", "text") or layout.decimals[n] != _marks(layout, separator)[1]
 
 
 def _text(file: OpenFile) -> IO[bytes]:

@@ -8,6 +8,7 @@ def small_blocks(monkeypatch):
         "reading.blocks.opening.LONG_BYTES": 0,
         "reading.blocks.opening._SKEW_ROWS": 5000,
         "reading.formats.delimited._BLOCK_BYTES": 100_000,
+        "reading.formats.tables.plain._SPAN_BYTES": 200_000,
         "reading.formats.delimited.BLOCK_CELLS": 10_000,
         "reading.formats.comtrade.blocks.BLOCK_BYTES": 70_001,
         "measurement.blocks.lost_samples._AT_ONCE": 10_000,
