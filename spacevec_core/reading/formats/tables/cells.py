@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from statistics import mode
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ _CLOCK = re.compile(
 _PROSE = re.compile(r"[=;]|[a-z]{5}(?![a-z]*[ -]\d{1,4}[ ,])")  # a long word is a month if a day or year follows
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,2}\1\d{2,4}")
 _UNANIMOUS = 50  # cells that settle the decimal mark
+_UNIT_VOTES = 5  # cells, spread over a column, that settle its unit
 _LONGEST = 64  # characters in a number or a timestamp
 _UNIT_AFTER = re.compile(r"(?<=[\d.])\s*([kmuµμ]?(?:V|s|sec)|pu|°|deg|(?<=\s)[km]?A)$")
 _TIDY = (
@@ -44,9 +46,9 @@ def tidy(cell: str) -> str:
     return cell
 
 
-def unit_inside(cell: str) -> str:
-    """The unit that `to_numbers` gives a cell such as "1.2 kV" in."""
-    return _unit_after(cell).symbol
+def unit_inside(column: list[str]) -> str:
+    """The unit that `to_numbers` gives most of a column's cells in, where they read like "1.2 kV"."""
+    return mode(_unit_after(cell).symbol for cell in column[:: max(len(column) // _UNIT_VOTES, 1)])
 
 
 def _unit_after(cell: str) -> Unit:

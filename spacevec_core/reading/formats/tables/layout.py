@@ -115,7 +115,7 @@ def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
         column * (kind == "number") for column, kind in zip(_columns(sample, len(contents)), contents, strict=True)
     ]
     headings = [
-        heading._replace(unit=cells.unit_inside(column[0]) or heading.unit) if column else heading
+        heading._replace(unit=cells.unit_inside(column) or heading.unit) if column else heading
         for heading, column in zip(headings, columns, strict=True)
     ]
     marks = [cells.decimal_mark(column) for column in columns]

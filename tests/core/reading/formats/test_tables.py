@@ -188,6 +188,14 @@ def test_a_surplus_field_spoils_its_own_row_only(wave, save, spoilt):
     assert np.sum(np.abs(errors) < 1e-3) == 3 * (len(t) - 1)
 
 
+def test_a_columns_unit_is_that_of_most_cells_and_not_of_the_first(wave, save):
+    cells = [[f"{value / 1e3:.9f} kV" for value in phase] for phase in wave.v]
+    cells[0][0], cells[2][0] = f"{wave.v[0, 0]:.6f}", f"{wave.v[2, 0]:.6f}°"
+    recording = read(save(wave.text(columns=[wave.t, *cells])))
+    assert [channel.unit for channel in recording.channels] == ["V"] * 3
+    np.testing.assert_allclose(recording.samples, wave.v, atol=1e-5)
+
+
 def test_rows_keep_their_order_and_their_quoted_line_breaks_across_blocks(wave, save, monkeypatch):
     monkeypatch.setattr("spacevec_core.reading.formats.delimited._BLOCK_BYTES", 1000)
     recording = read(save(wave.text("t,Va,Vb,Vc,remark", [wave.t, *wave.v, ['"all\nwell"'] * len(wave.t)])))
