@@ -6,7 +6,8 @@ longer on their arguments than on the numbers, so the plain cases are here.
 
 import cmath
 import math
-from typing import Any, TypeAlias
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,20 @@ ComplexArray: TypeAlias = NDArray[np.complex128]
 IntArray: TypeAlias = NDArray[np.int64]
 BoolArray: TypeAlias = NDArray[np.bool_]
 Triple: TypeAlias = tuple[float, float, float]
+_Case = TypeVar("_Case")
+_Result = TypeVar("_Result")
+
+
+def in_groups(
+    cases: Sequence[_Case], key: Callable[[_Case], Hashable], work: Callable[[list[_Case]], list[_Result]]
+) -> list[_Result]:
+    """Return each case's result, in order. `work` takes all those with one key at once, so that they share arrays."""
+    keys = list(map(key, cases))
+    groups: dict[Hashable, list[_Case]] = {}
+    for each, case in zip(keys, cases, strict=True):
+        groups.setdefault(each, []).append(case)
+    results = {each: iter(work(group)) for each, group in groups.items()}
+    return [next(results[each]) for each in keys]
 
 
 def triple(values: FloatArray) -> Triple:

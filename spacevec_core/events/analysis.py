@@ -11,7 +11,7 @@ from spacevec_core.events.diagnosis.location import Line
 from spacevec_core.events.rating.severity import Rating, rate
 from spacevec_core.events.record_evidence import gather_evidence
 from spacevec_core.events.results import Event
-from spacevec_core.events.sag_type.assessment import assess_type
+from spacevec_core.events.sag_type.assessment import assess_types
 from spacevec_core.events.sag_type.evidence import PhasorNoise
 from spacevec_core.events.segmentation.detector import Detection
 from spacevec_core.events.segmentation.edges import Disturbance
@@ -44,8 +44,8 @@ def find_events(
 ) -> tuple[list[tuple[Disturbance, Event]], Diagnoses]:
     """Return each event with the disturbance that holds it. `retime` is for a measurement of part of a record."""
     sigma, detector = choices.sigma(measurement), choices.detector
-    # Each step goes through all the events before the next begins, which keeps its code in the processor's cache.
-    wholes = [split_into_stages(measurement, each, sigma.deciding) for each in detection.disturbances]
+    # Each step goes through all the events before the next begins, so that they can share its arrays.
+    wholes = split_into_stages(measurement, detection.disturbances, sigma.deciding)
     held = [
         (disturbance, part)
         for disturbance, whole in zip(detection.disturbances, wholes, strict=True)
@@ -55,7 +55,7 @@ def find_events(
     told = [retime(*each) for each in rated] if retime else rated
     kept = [(*pair, *shown) for pair, shown in zip(held, told, strict=True) if not _is_only_a_jump(*shown, detector)]
     evidence = [gather_evidence(measurement, part, sigma) for _, part, _, _ in kept]
-    assessments = [assess_type(each, detector.papers_threshold) for each in evidence]
+    assessments = assess_types(evidence, detector.papers_threshold)
     parts = [(part, each.confidence == "low") for (_, part, _, _), each in zip(kept, assessments, strict=True)]
     found = diagnose(measurement, parts, sigma.deciding, choices.line, choices.polarity is not None)
     return [

@@ -13,8 +13,8 @@ from spacevec_core.errors import AnalysisError, ParameterError
 from spacevec_core.events import verdicts
 from spacevec_core.events.describe_event import describe_closest_call, describe_event
 from spacevec_core.events.rating.severity import rate_depth
-from spacevec_core.events.results import Event, Report
-from spacevec_core.events.sag_type.assessment import assess_type
+from spacevec_core.events.results import Report
+from spacevec_core.events.sag_type.assessment import assess_types
 from spacevec_core.events.sag_type.evidence import Doubt, Evidence, PhasorNoise
 from spacevec_core.events.sag_type.rule import NO_TYPE, TYPE_NAMES, decide, papers_type
 from spacevec_core.events.segmentation.kinds import is_unbalanced, window_kinds
@@ -75,8 +75,10 @@ def classify_table(table: PhasorTable, nominal: float | None, threshold: float, 
         findings.notes.append(
             f"Rows with no event are not listed: {len(unbalance) - len(disturbed)} of {len(unbalance)}."
         )
+    evidence = [_row_evidence(rows[:, row], sigma, bool(reverse[row])) for row in disturbed]
     events = tuple(
-        _row_event(rows[:, row], sigma, bool(reverse[row]), threshold, table.labels[row]) for row in disturbed
+        describe_event(each, rate_depth(np.abs(rows[:, [row]])), Detector(threshold), label=table.labels[row])
+        for row, each in zip(disturbed, assess_types(evidence, threshold), strict=True)
     )
     row, lowest = int(np.abs(unbalance).argmax()), float(np.abs(rows).min())
     closest = None if events else describe_closest_call(rows[:, row], lowest, sigma, threshold, None, table.labels[row])
@@ -100,14 +102,9 @@ def classify_table(table: PhasorTable, nominal: float | None, threshold: float, 
     )
 
 
-def _row_event(phasors: ComplexArray, sigma: float, reverse: bool, threshold: float, label: str) -> Event:
+def _row_evidence(phasors: ComplexArray, sigma: float, reverse: bool) -> Evidence:
     noise = PhasorNoise(stated=sigma, deciding=0.0)
-    evidence = Evidence(
-        window=phasors, during=phasors, before=None, noise=noise, reverse=reverse, doubts=(_NO_HISTORY,)
-    )
-    return describe_event(
-        assess_type(evidence, threshold), rate_depth(np.abs(phasors)[:, None]), Detector(threshold), label=label
-    )
+    return Evidence(window=phasors, during=phasors, before=None, noise=noise, reverse=reverse, doubts=(_NO_HISTORY,))
 
 
 def _reference(table: PhasorTable, nominal: float | None, findings: Findings) -> tuple[float, str]:

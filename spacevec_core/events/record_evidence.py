@@ -5,8 +5,8 @@ import numpy as np
 from spacevec_core.arrays import anywhere
 from spacevec_core.events.sag_type.evidence import Doubt, Evidence, PhasorNoise
 from spacevec_core.events.segmentation.edges import Disturbance
-from spacevec_core.events.segmentation.fault_states import WHOLE_CYCLE
 from spacevec_core.events.segmentation.stages import OPEN, Segmentation
+from spacevec_core.events.segmentation.states.fault_states import WHOLE_CYCLE
 from spacevec_core.measurement.half_cycle_rms import ADJACENT
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.reference_voltage import HIGHEST_SWELL

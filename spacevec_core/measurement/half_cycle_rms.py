@@ -260,7 +260,7 @@ def _fill_missing(windows: FloatArray, basis: FloatArray) -> None:
 
 
 def frequency_offsets(
-    windows: HalfCycleSeries, period: float, within: slice = slice(None)
+    windows: HalfCycleSeries, period: float | FloatArray, within: slice = slice(None)
 ) -> tuple[FloatArray, FloatArray]:
     """Return the frequency from each window to the next, as a share above that of `period`, and its likely error.
 

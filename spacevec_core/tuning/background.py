@@ -128,8 +128,9 @@ def all_set_aside(
 def real_events(measurement: Measurement, detection: Detection) -> list[SetAside]:
     """Return what `classify` finds with no option, without the probabilities."""
     sigma, events = measurement.sigma_pu(measurement.noise), []
-    for disturbance in detection.disturbances:
-        segmentation, *_ = with_interruptions(measurement, split_into_stages(measurement, disturbance, sigma), sigma)
+    wholes = split_into_stages(measurement, detection.disturbances, sigma)
+    for disturbance, whole in zip(detection.disturbances, wholes, strict=True):
+        segmentation, *_ = with_interruptions(measurement, whole, sigma)
         rating, fs = rate(measurement, segmentation), measurement.recording.fs
         times = disturbance.start / fs, (disturbance.end - disturbance.start) / fs
         name = measurement.recording.name

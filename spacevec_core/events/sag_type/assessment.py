@@ -1,11 +1,13 @@
 """The type of one disturbance, with its reasons, its doubts and how sure it is."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray
+from spacevec_core.arrays import ComplexArray, in_groups
 from spacevec_core.events.sag_type import reasons, rule
 from spacevec_core.events.sag_type.change import measure_change
 from spacevec_core.events.sag_type.evidence import Doubt, Evidence
@@ -39,21 +41,29 @@ class TypeAssessment:
     """The weightiest first."""
 
 
-def assess_type(evidence: Evidence, threshold: float) -> TypeAssessment:
-    decision = rule.decide(evidence.during, evidence.before, evidence.deciding_sigma, evidence.reverse)
+def assess_types(evidence: Sequence[Evidence], threshold: float) -> list[TypeAssessment]:
+    return in_groups(evidence, lambda each: (each.before is None, each.reverse), partial(_assess_together, threshold))
+
+
+def _assess_together(threshold: float, alike: list[Evidence]) -> list[TypeAssessment]:
+    during, window = np.array([(each.during, each.window) for each in alike]).transpose(1, 2, 0)
+    before = None if alike[0].before is None else np.array([each.before for each in alike]).T
+    decisions = rule.decide(during, before, np.array([each.deciding_sigma for each in alike]), alike[0].reverse)
+    sectors = rule.TYPE_NAMES[rule.papers_type(measure_change(window, before, alike[0].reverse), threshold)]
+    return [_assess(each, decisions.case(n), sectors[n]) for n, each in enumerate(alike)]
+
+
+def _assess(evidence: Evidence, decision: rule.Decision, sector: str | None) -> TypeAssessment:
     if evidence.is_outage:
-        decision = replace(decision, type=np.array(THREE_PHASE), method=np.array(rule.BALANCED))
-    is_same = evidence.window.tolist() == evidence.during.tolist()
-    seen = decision.change if is_same else measure_change(evidence.window, evidence.before, evidence.reverse)
-    name, sector = decision.name, rule.TYPE_NAMES[int(rule.papers_type(seen, threshold))]
+        decision = rule.Decision(np.array(THREE_PHASE), np.array(rule.BALANCED), decision.change)
     law = noisy_ellipse(evidence.window, evidence.noise.stated)
     is_still = evidence.moving_sigma == evidence.noise.stated
     spread = law if is_still else noisy_ellipse(evidence.window, evidence.moving_sigma)
     doubts = sorted([*evidence.doubts, *reasons.rule_doubts(evidence, decision, sector)], key=lambda d: -d.weight)
     probabilities = type_probabilities(evidence, int(decision.method), law.sigma, doubts)
-    confidence = _confidence(probabilities[name])
+    confidence = _confidence(probabilities[decision.name])
     if confidence != "high" and not doubts:
-        rival = max(set(SAG_TYPES) - {name}, key=lambda other: (probabilities[other], other))
+        rival = max(set(SAG_TYPES) - {decision.name}, key=lambda other: (probabilities[other], other))
         doubts.append(Doubt(f"it could be {rival}", f"Noise or a slightly different network could make it {rival}."))
     grounds = tuple(reasons.grounds(evidence, decision, sector, spread))
     return TypeAssessment(evidence, decision, sector, law, spread, probabilities, confidence, grounds, tuple(doubts))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,6 +40,12 @@ class Change:
     """Of the magnitude of the backward sequence."""
     ratio: FloatArray
     """|ΔVn|/|ΔVp|."""
+
+    def case(self, n: int) -> "Change":
+        """Return one of a row of cases."""
+        values = [getattr(self, name) for name in self.__dataclass_fields__]
+        picked: list[Any] = [each.T[n] if isinstance(each, np.ndarray) else each for each in values]
+        return Change(*picked)
 
     @cached_property
     def own_angle(self) -> FloatArray:

@@ -66,7 +66,7 @@ def type_at(angle: FloatArray) -> IntArray:
     return np.asarray(_TYPE_OF_SECTOR[ellipse.sector_index(angle)])
 
 
-def zero_sequence(change: Change, sigma: float) -> Reading:
+def zero_sequence(change: Change, sigma: float | FloatArray) -> Reading:
     """The neutral shifts, and the space vector's change is too faint to read: the phase that the shift opposes."""
     backward, zero = change.backward_change, change.zero_change
     shifted = (zero > _NEUTRAL_SHIFT) & (zero > _ZERO_DOMINANT * backward) & (zero > _ZERO_DOMINANT * abs(change.drop))

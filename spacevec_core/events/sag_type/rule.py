@@ -37,6 +37,10 @@ class Decision:
     method: IntArray
     change: Change
 
+    def case(self, n: int) -> "Decision":
+        """Return one of a row of cases."""
+        return Decision(self.type[n], self.method[n], self.change.case(n))
+
     @property
     def name(self) -> str:
         """The type of a single case."""
@@ -69,7 +73,10 @@ class Decision:
 
 
 def decide(
-    during: ComplexArray, before: ComplexArray | None, sigma: float = 0.0, reverse: bool | BoolArray = False
+    during: ComplexArray,
+    before: ComplexArray | None,
+    sigma: float | FloatArray = 0.0,
+    reverse: bool | BoolArray = False,
 ) -> Decision:
     """Name the type of a disturbance from per-unit phasors, whose parts have the noise `sigma`."""
     change = measure_change(during, before, reverse)

@@ -7,8 +7,8 @@ import numpy as np
 
 from spacevec_core.arrays import runs, triple
 from spacevec_core.events.sag_type.methods import THREE_PHASE
-from spacevec_core.events.segmentation.fault_states import measure_stretch
 from spacevec_core.events.segmentation.stages import Segmentation
+from spacevec_core.events.segmentation.states.stretch import Span, measure_stretches
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.rms_thresholds import HYSTERESIS, INTERRUPTION
 
@@ -16,7 +16,7 @@ _EDGE = 1.5
 """Cycles that a one-cycle RMS, and a voltage transformer, take to follow an opening or a closing."""
 
 
-class _Span(NamedTuple):
+class _Interval(NamedTuple):
     """Windows, counted from the disturbance's first, and edges in samples."""
 
     first: int
@@ -48,7 +48,7 @@ def with_interruptions(measurement: Measurement, whole: Segmentation, sigma: flo
             ends = np.clip([centres[first] - period / 2, centres[stop - 1] + period / 2], *edges[[0, -1]])
             nearest = edges[np.abs(edges - ends[:, None]).argmin(axis=1)]
             start, end = np.where(np.abs(nearest - ends) < period, nearest, ends).tolist()
-            spans.append(_Span(first, stop, start, end))
+            spans.append(_Interval(first, stop, start, end))
     if len(spans) == 1 and whole.first.type == THREE_PHASE:
         _, _, start, end = spans[0]
         if max(start - disturbance.start, disturbance.end - end) < _EDGE * period:
@@ -63,7 +63,7 @@ def _interruption(
     offset, fs = whole.disturbance.windows.start, measurement.recording.fs
     windows = slice(offset + first, offset + stop)
     middle = measurement.windows.centre[(windows.start + windows.stop) // 2]
-    cycle = measure_stretch(measurement.at(offset), middle, middle, None, sigma)
+    (cycle,) = measure_stretches([Span(measurement.at(offset), middle, middle, None)], sigma)
     state, rms = replace(cycle.in_window(0, start), type=THREE_PHASE), measurement.rms_pu[:, windows]
     holder = next(stage for stage in whole.stages[::-1] if stage.start_s * fs <= middle)
     stage = replace(

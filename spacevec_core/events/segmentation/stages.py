@@ -1,6 +1,7 @@
 """Inside one disturbance: what the fault did, and what the breaker did."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal, TypeAlias
@@ -12,8 +13,9 @@ from spacevec_core.events.sag_type import rule
 from spacevec_core.events.sag_type.methods import NAMED_PHASES, THREE_PHASE
 from spacevec_core.events.segmentation.currents import find_pole_opening
 from spacevec_core.events.segmentation.edges import Disturbance
-from spacevec_core.events.segmentation.fault_states import State, Stretch, find_states, measure_stretch
 from spacevec_core.events.segmentation.kinds import Kind, gravest_kind
+from spacevec_core.events.segmentation.states.fault_states import find_states
+from spacevec_core.events.segmentation.states.stretch import Span, State, Stretch, measure_stretches
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.transforms.ellipse import Ellipse
 
@@ -67,25 +69,32 @@ class Segmentation:
     """Whether it is an interruption that another event holds."""
 
 
-def split_into_stages(measurement: Measurement, disturbance: Disturbance, sigma: float) -> Segmentation:
-    """Divide a disturbance at each opening and closing, and each connected stretch into the states of its fault."""
-    measurement, period = measurement.at(disturbance.windows.start), measurement.period
-    disturbance = _from_closing(disturbance, period)
-    supply = disturbance.before or disturbance.after
-    parts: list[tuple[State, Condition]] = []
-    stretches: list[Stretch] = []
-    for start, end, condition in _timeline(disturbance, period):
+def split_into_stages(measurement: Measurement, disturbances: list[Disturbance], sigma: float) -> list[Segmentation]:
+    """Divide each disturbance at each opening and closing, and each connected stretch into the states of its fault."""
+    disturbances = [_from_closing(each, measurement.period) for each in disturbances]
+    timelines = [list(_spans(measurement.at(each.windows.start), each)) for each in disturbances]
+    stretches = iter(measure_stretches([span for timeline in timelines for span, _ in timeline], sigma))
+    return [
+        _segmentation(disturbance, [next(stretches) for _ in timeline], [condition for _, condition in timeline])
+        for disturbance, timeline in zip(disturbances, timelines, strict=True)
+    ]
+
+
+def _spans(measurement: Measurement, disturbance: Disturbance) -> Iterator[tuple[Span, Condition]]:
+    for start, end, condition in _timeline(disturbance, measurement.period):
         # The supply's angle is lost over an outage.
         beside = disturbance.before if start == disturbance.start else None
         beside = beside or (disturbance.after if end == disturbance.end else None)
-        is_open = condition in OPEN
-        stretch = measure_stretch(
-            measurement, start, end, beside if condition == "connected" or is_open else None, sigma
-        )
-        stretches.append(stretch)
-        if is_open:
+        yield Span(measurement, start, end, beside if condition in ("connected", *OPEN) else None), condition
+
+
+def _segmentation(disturbance: Disturbance, stretches: list[Stretch], conditions: list[Condition]) -> Segmentation:
+    measurement, supply = stretches[0].measurement, disturbance.before or disturbance.after
+    parts: list[tuple[State, Condition]] = []
+    for stretch, condition in zip(stretches, conditions, strict=True):
+        if condition in OPEN:
             typical = len(stretch.types) // 2 if condition == "dead time" else 0
-            parts.append((replace(stretch.in_window(typical, start), type=THREE_PHASE), condition))
+            parts.append((replace(stretch.in_window(typical, stretch.start), type=THREE_PHASE), condition))
         else:
             states = find_states(stretch)
             is_fault = states[0].type != THREE_PHASE or states[0].rms_pu.min() < _INRUSH

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from spacevec_core.events import classify
+from spacevec_core.recording import Recording
 
 
 def only_event(recording, **options):
@@ -37,3 +38,22 @@ def test_a_ringing_first_stage_of_about_a_cycle_decides_the_type(signals):
 def test_an_event_shorter_than_a_cycle_keeps_its_phase_jump_at_the_records_end(signals):
     (event,) = classify(signals.record((0.586, 0.6, signals.sag("Sa", 0.4, -30)), noise=0.0005)).events
     assert event.phase_jump_deg == pytest.approx(-30, abs=1)
+
+
+@pytest.mark.parametrize("gap", [slice(0, 0), slice(5000, 5200)])
+def test_events_that_are_measured_together_come_out_as_each_does_alone(signals, gap):
+    sags = [(0.2, 0.3, "Sa", 0.5), (0.7, 0.9, "Dbc", 0.7), (1.3, 1.36, "T", 0.6), (1.8, 1.95, "Sc", 0.3)]
+    changes = [(start, end, signals.sag(name, level, -10)) for start, end, name, level in sags]
+
+    def events(*given):
+        recording = signals.record(*given, seconds=2.4)
+        samples = recording.samples.copy()
+        samples[:, gap] = np.nan
+        return classify(Recording(samples, recording.fs)).events
+
+    for together, change in zip(events(*changes), changes, strict=True):
+        (alone,) = events(change)
+        assert [stage.type for stage in together.stages] == [stage.type for stage in alone.stages]
+        assert together.stages[0].phase_rms_pu == pytest.approx(alone.stages[0].phase_rms_pu, abs=1e-3)
+        assert together.phase_jumps_deg == pytest.approx(alone.phase_jumps_deg, abs=0.1)
+        assert together.type_probabilities == pytest.approx(alone.type_probabilities, abs=0.02)
