@@ -52,30 +52,33 @@
     const round = (value) => String(Number(value.toPrecision(9)));
     let pending;
     canvas.on("plotly_relayout", (event) => {
-      const keys = canvas.layout.meta?.zoom;
-      const range = event["xaxis.autorange"] ? canvas.layout.meta?.whole : [event["xaxis.range[0]"], event["xaxis.range[1]"]];
+      const keys = canvas.meta.zoom;
+      const range = event["xaxis.autorange"] ? canvas.meta.whole : [event["xaxis.range[0]"], event["xaxis.range[1]"]];
       if (!keys || range.includes(undefined)) return;
       spacevec.controls.change(Object.fromEntries(keys.map((key, i) => [key, round(range[i])])));
     });
     canvas.on("plotly_click", ({ points: [point], event }) => {
-      const key = (event.shiftKey && canvas.layout.meta?.shiftClick) || canvas.layout.meta?.click;
+      const key = (event.shiftKey && canvas.meta.shiftClick) || canvas.meta.click;
       clearTimeout(pending);
       if (event.detail > 1) return;
       // The first click of a double-click arrives too, so wait to see whether a second follows.
       if (key) pending = setTimeout(spacevec.controls.change, 300, { [key]: String(Number(point.x.toFixed(4))) });
-      else if (point.customdata) spacevec.controls.load(canvas.layout.meta.open + point.customdata, { navigate: true });
+      else if (point.customdata) spacevec.controls.load(canvas.meta.open + point.customdata, { navigate: true });
     });
   }
 
   async function draw(canvas, figure, refit) {
+    // Plotly would redraw everything for a change in `meta`, which is not meant for it.
+    const { meta = {}, ...own } = figure.layout;
     // Every figure reads the page before any writes to it, so that the page is laid out once and not for each.
-    const { data, layout } = JSON.parse(resolveColours(JSON.stringify({ data: figure.data, layout: styled(figure.layout) })));
-    canvas.style.setProperty("--rows", layout.meta?.rows ?? 1);
+    const { data, layout } = JSON.parse(resolveColours(JSON.stringify({ data: figure.data, layout: styled(own) })));
+    canvas.meta = meta;
+    canvas.style.setProperty("--rows", meta.rows ?? 1);
     spacevec.legends.show(canvas, data);
     const size = { width: canvas.clientWidth, height: canvas.clientHeight };
     await load();
     if (refit) canvas.held = {};
-    for (const [axis, limits] of Object.entries(layout.meta?.hold ?? {})) {
+    for (const [axis, limits] of Object.entries(meta.hold ?? {})) {
       canvas.held ??= {};
       canvas.held[axis] = hold(canvas.held[axis], layout[axis].range, limits);
       layout[axis].range = [...canvas.held[axis]];
@@ -83,8 +86,12 @@
     if (root.dataset.present === "on") {
       for (const trace of data) if (trace.line?.width) trace.line.width *= 1.5;
     }
+    // Given the very arrays that it holds, Plotly moves a cursor or a threshold without drawing the traces again.
+    const traces = JSON.stringify(data);
+    const given = traces === canvas.traces ? canvas.data : data;
     const fresh = !canvas.on;
-    await Plotly.react(canvas, data, { ...layout, showlegend: false, ...size }, CONFIG);
+    canvas.traces = traces;
+    await Plotly.react(canvas, given, { ...layout, showlegend: false, ...size }, CONFIG);
     if (fresh) listen(canvas);
   }
 
