@@ -19,7 +19,7 @@ LAYERS = {
     "spacevec_core.reading": [
         "sources", "formats", "timing", "channels", "columns", "text", "zips", "limits", "errors",
     ],
-    "spacevec_core.reading.formats": ["tables", "interface"],
+    "spacevec_core.reading.formats": ["tables", "read_ahead", "interface"],
 }  # fmt: skip
 
 

@@ -48,25 +48,30 @@ def grounds(evidence: Evidence, decision: Decision, sector: str | None, spread: 
 
 
 def _method_ground(evidence: Evidence, decision: Decision) -> str:
-    name, method = decision.name, int(decision.method)
-    if method == rule.CHANGE:
-        angle = round(math.degrees(decision.angle)) % 180
-        return f"The change from the healthy supply points to {angle}°, in the {name} sector."
-    if method == rule.BALANCED:
-        return (
-            f"All three phases change alike: the negative sequence moves {decision.change.ratio:.2f} times as far as "
-            f"the positive, and under {methods.THREE_PHASE_RATIO:g} counts as three-phase."
-        )
-    phases = named_phases(name)
-    return {
-        rule.ZERO: f"The space vector hardly changes, but the neutral shifts by {abs(evidence.during.sum()) / 3:.0%} "
-        f"against {phases}: an earth fault where the neutral is not solidly earthed.",
-        rule.SYMMETRY: f"The angle between the zero and negative sequences marks an earth fault on {phases}.",
-        rule.MAGNITUDES: f"The angles point elsewhere, but it is plainly {phases} that dropped.",
-        rule.SECTOR: f"The long axis of the ellipse shows a rise on {phases}."
-        if decision.risen
-        else f"The short axis of the ellipse lies as in the {name} sector.",
-    }[method]
+    name, phases = decision.name, named_phases(decision.name)
+    match int(decision.method):
+        case rule.CHANGE:
+            angle = round(math.degrees(decision.angle)) % 180
+            why = f"The change from the healthy supply points to {angle}°, in the {name} sector."
+        case rule.BALANCED:
+            why = (
+                f"All three phases change alike: the negative sequence moves {decision.change.ratio:.2f} times as far "
+                f"as the positive, and under {methods.THREE_PHASE_RATIO:g} counts as three-phase."
+            )
+        case rule.ZERO:
+            why = (
+                f"The space vector hardly changes, but the neutral shifts by {abs(evidence.during.sum()) / 3:.0%} "
+                f"against {phases}: an earth fault where the neutral is not solidly earthed."
+            )
+        case rule.SYMMETRY:
+            why = f"The angle between the zero and negative sequences marks an earth fault on {phases}."
+        case rule.MAGNITUDES:
+            why = f"The angles point elsewhere, but it is plainly {phases} that dropped."
+        case _ if decision.risen:
+            why = f"The long axis of the ellipse shows a rise on {phases}."
+        case _:
+            why = f"The short axis of the ellipse lies as in the {name} sector."
+    return why
 
 
 def rule_doubts(evidence: Evidence, decision: Decision, sector: str | None) -> list[Doubt]:

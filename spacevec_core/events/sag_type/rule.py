@@ -11,6 +11,7 @@ from spacevec_core.events.sag_type import methods
 from spacevec_core.events.sag_type.change import Change, measure_change
 from spacevec_core.events.sag_type.methods import THREE_PHASE
 from spacevec_core.measurement.rms_thresholds import SAG, SWELL
+from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.sags import SAG_TYPES
 
 METHODS = ("change ellipse", "balanced change", "zero sequence", "symmetry phase", "sector rule", "phase magnitudes")
@@ -56,12 +57,9 @@ class Decision:
     @cached_property
     def risen(self) -> NDArray[np.bool_]:
         """Whether the named phases rise rather than drop."""
-        gains = np.asarray(self.change.drop < 0)
-        if not anywhere(gains):
-            return gains
         growth = np.abs(self.change.during) - np.abs(self.change.healthy)
         named = methods.named_by(self.type)
-        return np.asarray(((growth * named).sum(axis=0) > 0) & gains & (self.method != ZERO))
+        return np.asarray(((growth * named).sum(axis=0) > 0) & (self.change.drop < 0) & (self.method != ZERO))
 
     @property
     def bollen(self) -> NDArray[np.object_]:
@@ -105,6 +103,6 @@ def decide(
 def papers_type(change: Change, threshold: float) -> IntArray:
     """Return the type by the papers' rule alone, which sees no event in a full-sized circle."""
     forward, backward = abs(change.forward), abs(change.backward)
-    flat = (abs(forward - backward) < threshold * (forward + backward)) & (forward + backward > NO_VOLTAGE)
+    flat = (ellipse.shape_index(forward, backward) < threshold) & (forward + backward > NO_VOLTAGE)
     resized = (forward < SAG) | (forward > SWELL)
     return np.where(flat, methods.type_at(change.own_angle), np.where(resized, THREE_PHASE, NO_TYPE))

@@ -3,9 +3,7 @@
 import codecs
 import io
 import re
-from collections import deque
 from collections.abc import Generator, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from itertools import accumulate, chain
 from typing import IO, NamedTuple
@@ -16,8 +14,9 @@ from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.formats.in_blocks import NeedsWholeError
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
+from spacevec_core.reading.formats.read_ahead import parsed_ahead
 from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Layout, Row, find_layout, find_separator, split
-from spacevec_core.reading.formats.tables.plain import THREADS, plain_chunks
+from spacevec_core.reading.formats.tables.plain import plain_chunks
 from spacevec_core.reading.formats.tables.reshape import needs_reshaping
 from spacevec_core.reading.formats.tables.rows import (
     CHUNK_CELLS,
@@ -131,7 +130,6 @@ def _body_chunks(stream: IO[bytes], separator: str, layout: Layout, log: Log) ->
     if all(layout.contents[n] == "number" and not _needs_text(layout, n, separator) for n in range(width)):
         yield from plain_chunks(stream, width, *_marks(layout, separator))
     overlong: list[int] = []
-    waiting: deque[Future[list[pd.DataFrame]]] = deque()
     blocks = _blocks(stream, _BLOCK_BYTES)
     first = next(blocks, b"")
     if len(first) < _BLOCK_BYTES:  # the whole of a small file, which is not worth a thread
@@ -139,13 +137,8 @@ def _body_chunks(stream: IO[bytes], separator: str, layout: Layout, log: Log) ->
     else:
         blocks = chain([first], blocks)
     del first
-    with ThreadPoolExecutor(THREADS) as pool:
-        for block in blocks:
-            waiting.append(pool.submit(_block_chunks, block, separator, layout, overlong))
-            if len(waiting) > THREADS:
-                yield from waiting.popleft().result()
-        while waiting:
-            yield from waiting.popleft().result()
+    with closing(parsed_ahead(lambda block: _block_chunks(block, separator, layout, overlong), blocks)) as results:
+        yield from chain.from_iterable(results)
     report_overlong(overlong, log)
 
 

@@ -3,17 +3,15 @@
 import io
 import math
 import os
-from collections import deque
 from collections.abc import Generator, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from itertools import islice
+from contextlib import closing, suppress
 from typing import IO, cast
 
 import pandas as pd
 
+from spacevec_core.reading.formats.read_ahead import THREADS, parsed_ahead
 from spacevec_core.reading.formats.tables.rows import CHUNK_CELLS
 
-THREADS = 2
 _SPAN_BYTES = 1 << 23
 _LEAST_SHARE = 0.25  # of a span: a smaller table is not worth a thread
 
@@ -26,24 +24,16 @@ def plain_chunks(stream: IO[bytes], width: int, sep: str, decimal: str) -> Gener
     if os.fstat(stream.fileno()).st_size - stream.tell() < _LEAST_SHARE * _SPAN_BYTES:
         return
 
-    def parse(start: int, stop: int) -> list[pd.DataFrame] | None:
-        try:
-            with io.FileIO(path) as file:
-                is_same = os.path.sameopenfile(file.fileno(), stream.fileno())
-                return _numbers(_Span(file, start, stop), width, sep, decimal) if is_same else None
-        except (OSError, ValueError, OverflowError):
-            return None
+    def parse(span: tuple[int, int]) -> tuple[int, list[pd.DataFrame] | None]:
+        start, stop = span
+        with suppress(OSError, ValueError, OverflowError), io.FileIO(path) as file:
+            if os.path.sameopenfile(file.fileno(), stream.fileno()):
+                return stop, _numbers(_Span(file, start, stop), width, sep, decimal)
+        return stop, None
 
-    spans = _spans(stream)
-    waiting: deque[tuple[int, Future[list[pd.DataFrame] | None]]] = deque()
-    with ThreadPoolExecutor(THREADS) as pool:
-        while True:
-            waiting += [(span[1], pool.submit(parse, *span)) for span in islice(spans, THREADS + 1 - len(waiting))]
-            if not waiting:
-                return
-            stop, work = waiting.popleft()
-            if (chunks := work.result()) is None:
-                pool.shutdown(cancel_futures=True)
+    with closing(parsed_ahead(parse, _spans(stream))) as results:
+        for stop, chunks in results:
+            if chunks is None:
                 return
             stream.seek(stop)
             while chunks:
