@@ -17,9 +17,9 @@ LAYERS = {
     ],
     "spacevec_core.events": ["diagnosis", "rating", "segmentation", "sag_type"],
     "spacevec_core.reading": [
-        "sources", "formats", "timing", "channels", "columns", "text", "zips", "limits", "errors",
+        "sources", "formats", "timing", "channels", "columns", "text", "zips", "read_ahead", "limits", "errors",
     ],
-    "spacevec_core.reading.formats": ["tables", "read_ahead", "interface"],
+    "spacevec_core.reading.formats": ["tables", "interface"],
 }  # fmt: skip
 
 

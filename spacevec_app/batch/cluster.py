@@ -12,8 +12,9 @@ from uuid import uuid4
 
 import spacevec_core as sv
 from spacevec_app import __version__
-from spacevec_app.batch.outcomes import TASKS_AHEAD, Options, Outcome, ahead, failure, several, tasks
+from spacevec_app.batch.outcomes import TASKS_AHEAD, Options, Outcome, failure, several, tasks
 from spacevec_app.runtime.workers import KILLED
+from spacevec_core.reading.read_ahead import ahead
 
 _CONNECT_S = 10
 _RECOUNT_S = 5

@@ -1,13 +1,12 @@
 """One recording in, one JSON object out, whatever goes wrong."""
 
 import logging
-from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from itertools import count
-from typing import Any, Literal, TypeAlias, TypeVar
+from typing import Any, Literal, TypeAlias
 
 import spacevec_core as sv
 from spacevec_app.batch.watching import Board
@@ -16,12 +15,12 @@ from spacevec_core.events.analysis import Choices
 from spacevec_core.events.pipeline import checked, classify_read
 from spacevec_core.reading.blocks.long_recording import LongRecording, Progress, unwatched
 from spacevec_core.reading.blocks.opening import opened
+from spacevec_core.reading.read_ahead import ahead
 
 Outcome: TypeAlias = dict[str, Any]
 """`file`, `error` and the keys of `Report.to_dict`; after an error, only the first few of those."""
 
 Opened: TypeAlias = sv.Recording | sv.PhasorTable | LongRecording
-T = TypeVar("T")
 
 TASKS_AHEAD = 32
 """For each worker: enough to keep it busy while another has a long file."""
@@ -140,17 +139,6 @@ def tasks(sources: Sequence[sv.Source], workers: int) -> Iterator[Sequence[sv.So
         if stop - first >= most or size > _TASK_BYTES or stop == len(sources):
             yield sources[first:stop]
             first, size = stop, 0
-
-
-def ahead(started: Iterable[T], lead: Callable[[], int]) -> Iterator[T]:
-    """Yield each, once `lead()` more have been drawn. Results then wait their turn in bounded memory."""
-    waiting: deque[T] = deque()
-    for each in started:
-        waiting.append(each)
-        if len(waiting) > lead():
-            yield waiting.popleft()
-    while waiting:
-        yield waiting.popleft()
 
 
 def outcomes(

@@ -14,7 +14,6 @@ from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.formats.in_blocks import NeedsWholeError
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
-from spacevec_core.reading.formats.read_ahead import parsed_ahead
 from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Layout, Row, find_layout, find_separator, split
 from spacevec_core.reading.formats.tables.plain import plain_chunks
 from spacevec_core.reading.formats.tables.reshape import needs_reshaping
@@ -28,6 +27,7 @@ from spacevec_core.reading.formats.tables.rows import (
     report_overlong,
     top_rows,
 )
+from spacevec_core.reading.read_ahead import parsed_ahead
 from spacevec_core.reading.text import decode_lines, is_binary, narrowed
 
 _HEAD_BYTES = 1 << 17

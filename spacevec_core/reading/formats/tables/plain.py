@@ -9,8 +9,8 @@ from typing import IO, cast
 
 import pandas as pd
 
-from spacevec_core.reading.formats.read_ahead import THREADS, parsed_ahead
 from spacevec_core.reading.formats.tables.rows import CHUNK_CELLS
+from spacevec_core.reading.read_ahead import THREADS, parsed_ahead
 
 _SPAN_BYTES = 1 << 23
 _LEAST_SHARE = 0.25  # of a span: a smaller table is not worth a thread
