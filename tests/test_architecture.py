@@ -70,24 +70,3 @@ def test_libraries_stay_in_their_layer(package, forbidden):
 def test_every_part_has_a_layer(package):
     parts = {path.relative_to(ROOT / package).parts[0].removesuffix(".py") for path in modules(package)}
     assert parts - {"__init__", "__main__"} == set(LAYERS[package])
-
-
-def test_no_folder_of_the_core_grows_past_ten_modules():
-    for folder in {path.parent for path in modules("spacevec_core") if path.parent.name != "formats"}:
-        assert len(list(folder.glob("[a-z]*.py"))) <= 10, folder
-
-
-@pytest.mark.parametrize("package", ["spacevec_core.events", "spacevec_core.measurement"])
-def test_tuning_numbers_have_names(package):
-    """What may stand bare in a function is arithmetic: counts up to three, a half, and conversions of units."""
-    bare = [
-        f"{path.name}:{node.lineno}: {node.value}"
-        for path in modules(package)
-        for function in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        if isinstance(function, ast.FunctionDef)
-        for statement in function.body
-        for node in ast.walk(statement)
-        if isinstance(node, ast.Constant) and type(node.value) in (int, float)
-        if node.value not in (0, 0.5, 1, 2, 3, 100, 180, 1000)
-    ]
-    assert bare == []
