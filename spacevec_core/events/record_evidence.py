@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from spacevec_core.arrays import anywhere
 from spacevec_core.events.sag_type.evidence import Doubt, Evidence, PhasorNoise
 from spacevec_core.events.segmentation.edges import Disturbance
 from spacevec_core.events.segmentation.stages import OPEN, Segmentation
@@ -95,7 +94,7 @@ def _doubts(measurement: Measurement, segmentation: Segmentation) -> tuple[Doubt
             _MILD,
         ),
         (
-            anywhere(centres[1:] - centres[:-1] > ADJACENT * measurement.period) or missing > _FEW_MISSING,
+            (centres[1:] - centres[:-1] > ADJACENT * measurement.period).any() or missing > _FEW_MISSING,
             "samples are missing",
             "There is a gap in or next to the event, so its start, end or depth may be wrong.",
             _SLIGHT,

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, solve_normal
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 
 MIN_PERIOD = 3.5
 """Samples a cycle. Four samples are the fewest that fix an offset and a phasor with one to spare."""
@@ -139,7 +139,7 @@ def harmonic_basis(size: int, period: float, orders: int) -> FloatArray:
 
 def fit_weights(basis: FloatArray, wanted: slice | list[int]) -> FloatArray:
     """Return the weights on the samples that give some coefficients of a least-squares fit, one a column."""
-    return basis @ solve_normal(basis.T @ basis, _UNIT[: basis.shape[1], wanted])
+    return basis @ np.linalg.solve(basis.T @ basis, _UNIT[: basis.shape[1], wanted])
 
 
 class _Kernel(NamedTuple):

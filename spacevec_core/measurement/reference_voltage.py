@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, median, quantile
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from spacevec_core.errors import AnalysisError
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.half_cycle_rms import LIVE, HalfCycleSeries
@@ -120,8 +120,8 @@ def phase_references(steady: HalfCycleSeries, healthy: bool, offsets: FloatArray
     if nominal is not None:
         return np.full(3, nominal)
     if healthy:
-        return np.asarray(median(steady.rms(offsets)))
-    return np.full(3, median(likely_reference(steady.phasors)))
+        return np.asarray(np.median(steady.rms(offsets), axis=-1))
+    return np.full(3, np.median(likely_reference(steady.phasors)))
 
 
 def likely_reference(phasors: ComplexArray) -> FloatArray:
@@ -184,7 +184,7 @@ def _after_transient(windows: HalfCycleSeries, healthy: BoolArray, level: FloatA
     """Return the first undistorted window from `first`. The transient that ends an event can pass for a steady one."""
     alike = np.flatnonzero((healthy & (np.abs(level / level[first] - 1) < _RECOVERY))[first:][:_SETTLING]) + first
     distortion = windows.distortion[:, alike].sum(axis=0)
-    allowed = _TRANSIENT * median(distortion) + (_TRANSIENT_FLOOR * level[first]) ** 2
+    allowed = _TRANSIENT * np.median(distortion) + (_TRANSIENT_FLOOR * level[first]) ** 2
     return int(alike[np.argmax(distortion <= allowed)])
 
 
@@ -193,13 +193,13 @@ def _steady(windows: HalfCycleSeries, live: BoolArray, level: FloatArray) -> tup
     error, pairs = windows.steps.error, live[1:] & live[:-1]
     if not pairs.any():
         return live, _STILL
-    tolerance = _STILL + _NOISE_REACH * min(quantile(error[pairs], _QUIET_QUANTILE), _NOISIEST)
+    tolerance = _STILL + _NOISE_REACH * min(np.quantile(error[pairs], _QUIET_QUANTILE), _NOISIEST)
     match = pairs & (error < tolerance)
     steady = np.append(match, False) | np.append(False, match)
     if not steady.any():
         return live, tolerance
     # A lone cycle before an event has no neighbour to match, but is no more distorted than a steady one.
-    usual = median(windows.distortion.compress(steady, axis=1))
+    usual = np.median(windows.distortion.compress(steady, axis=1), axis=-1)
     scatter = _LONE_EXCESS + _LONE_SCATTER / np.sqrt(windows.period[0])
     steady[0] |= live[0] and np.all(windows.distortion[:, 0] < scatter * usual + (_STILL * level[0]) ** 2)
     return steady, tolerance
@@ -208,8 +208,8 @@ def _steady(windows: HalfCycleSeries, live: BoolArray, level: FloatArray) -> tup
 def _first_normal(healthy: IntArray, forward: FloatArray, uneven: FloatArray) -> int:
     """Choose between the first healthy-looking window and the state that the record ends in."""
     level, asymmetry = forward[healthy], uneven[healthy] / forward[healthy]
-    start_level, end_level = level[0], median(level[-_END_WINDOWS:])
-    start_asymmetry, end_asymmetry = asymmetry[0], median(asymmetry[-_END_WINDOWS:])
+    start_level, end_level = level[0], np.median(level[-_END_WINDOWS:])
+    start_asymmetry, end_asymmetry = asymmetry[0], np.median(asymmetry[-_END_WINDOWS:])
     like_end = np.abs(level / end_level - 1) < _SAME_LEVEL
     like_start = np.abs(level / start_level - 1) < _SAME_LEVEL
     rose = start_level < SAG * end_level and (

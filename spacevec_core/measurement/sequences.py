@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spacevec_core.arrays import BoolArray, ComplexArray, anywhere
+from spacevec_core.arrays import BoolArray, ComplexArray
 from spacevec_core.transforms.components import FORTESCUE, fortescue, inverse_fortescue
 
 _UNDERFLOW = 1e-150
@@ -27,7 +27,7 @@ def complex_unbalance(phasors: ComplexArray, reverse: ArrayLike = False) -> Comp
     parts = sequences(phasors, reverse)
     forward, backward = parts[0], parts[1]
     live = abs(forward) > _UNDERFLOW
-    if not anywhere(~live):
+    if not (~live).any():
         return np.asarray(backward / forward)
     return np.asarray(np.divide(backward, forward, out=np.zeros(backward.shape, complex), where=live))
 

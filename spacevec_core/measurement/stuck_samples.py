@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray, median, runs, zero_filled
+from spacevec_core.arrays import FloatArray, runs, zero_filled
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.half_cycle_rms import HalfCycleSeries
 from spacevec_core.measurement.wiring import DEAD
@@ -85,7 +85,7 @@ def _may_clip(row: FloatArray, run: int) -> bool:
 
 def check_clipping(recording: Recording, windows: HalfCycleSeries, findings: Findings) -> None:
     """Warn of channels that stay at their extreme value for longer than a sine wave can."""
-    period = float(median(windows.period))
+    period = float(np.median(windows.period))
     run = max(2, int(np.ceil(_FLAT_TOP * period)))
     size = windows.sizes.max(axis=1)
     for name, row, live in zip(

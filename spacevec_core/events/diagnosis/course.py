@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, anywhere
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray
 from spacevec_core.measurement.measure import Measurement
 
 _HORIZON_S = 20
@@ -104,4 +104,4 @@ def _aligned(phasors: ComplexArray, model: ComplexArray) -> ComplexArray:
 
 
 def _first(flags: BoolArray) -> int | None:
-    return int(flags.argmax()) if anywhere(flags) else None
+    return int(flags.argmax()) if flags.any() else None

@@ -198,7 +198,7 @@ def _draws() -> _Draws:
 
     def even(*shape: int) -> FloatArray:
         """A Latin hypercube, mirrored so that no error is biased in either half of the draws."""
-        count = _DRAWS // 2 // 2
+        count = _DRAWS // 4
         quarter = rng.permuted(np.broadcast_to((np.arange(count) + 0.5) / count, (*shape, count)), axis=-1)
         return np.concatenate([quarter, 1 - quarter] * 2, axis=-1)
 
@@ -242,7 +242,7 @@ def _solved_draws(line: Line, change: Superimposed, weights: FloatArray) -> tupl
     a, b, k = 1 + z1 * beyond, z1 * beyond, j * (1 + (source + z1) * beyond)
     square, linear, constant = ((each * k.conj()).imag for each in (drop * b, v * b + drop * a, v * a))
     with np.errstate(all="ignore"):
-        shares = 2 * constant / (linear + np.sign(linear) * np.sqrt(linear**2 - 2 * 2 * square * constant))
+        shares = 2 * constant / (linear + np.sign(linear) * np.sqrt(linear**2 - 4 * square * constant))
         fault_current = k / (a - shares * b)
         resistance = ((v - shares * drop) / fault_current).real
         odds = 1.0 * (resistance > _NEGATIVE_RESISTANCE * np.abs(v / fault_current) - _RATIO_ERROR * abs(line.z1))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray, median, runs
+from spacevec_core.arrays import FloatArray, runs
 from spacevec_core.measurement.half_cycle_rms import ADJACENT
 from spacevec_core.measurement.measure import Measurement
 
@@ -34,8 +34,8 @@ def find_changes(measurement: Measurement, sigma: float) -> FloatArray:
     )
     is_whole = windows.centre[_ACROSS:] - windows.centre[:-_ACROSS] < (_ACROSS - 1) * ADJACENT * period
     found = runs((is_step | is_transient) & is_whole)[:, 0]
-    return np.asarray(windows.centre[found + _ACROSS] + period / 2 / 2)
+    return np.asarray(windows.centre[found + _ACROSS] + period / 4)
 
 
 def _usual(changes: FloatArray) -> float:
-    return _OVER_USUAL * float(median(changes[:: len(changes) // _SAMPLED + 1]))
+    return _OVER_USUAL * float(np.median(changes[:: len(changes) // _SAMPLED + 1]))

@@ -32,7 +32,7 @@ class Location:
 
     def rounded(self) -> tuple[str, ...]:
         """Return the three as text, to the digits that the interval supports."""
-        return tuple(supported(each, (self.high_km - self.low_km) / 2 / 2, 3) for each in astuple(self))
+        return tuple(supported(each, (self.high_km - self.low_km) / 4, 3) for each in astuple(self))
 
 
 @dataclass(frozen=True, kw_only=True)

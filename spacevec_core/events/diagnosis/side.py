@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, norm
+from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.events.diagnosis.results import Side
 from spacevec_core.events.diagnosis.superimposed import Phasors, Superimposed, fit_phasors
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
@@ -141,7 +141,7 @@ def side_of_outage(check: CurrentCheck) -> Finding:
 
 
 def _is_clear(change: ComplexArray, errors: FloatArray, before: ComplexArray) -> bool:
-    return bool(norm(change) > max(2 * norm(errors), _LEAST_CHANGE * norm(before)))
+    return bool(np.linalg.norm(change) > max(2 * np.linalg.norm(errors), _LEAST_CHANGE * np.linalg.norm(before)))
 
 
 def _direction(power: complex, ratio: str, check: CurrentCheck) -> Finding:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacevec_core.arrays import median, norm, zero_filled
+from spacevec_core.arrays import zero_filled
 from spacevec_core.events.diagnosis.onset import Onset
 from spacevec_core.measurement.half_cycle_rms import fit_weights, harmonic_basis, mix
 from spacevec_core.measurement.measure import Measurement
@@ -65,5 +65,7 @@ def even_harmonics(measurement: Measurement, onset: int, period: float) -> EvenH
     even = (even * np.exp(-2j * np.pi / period * _EVEN_ORDERS * np.array(starts)[:, None])).T
     added = even[:, 1:] - even[:, :1]
     later = added[:, 1:].transpose(0, 2, 1)
-    lasting = median(later.real) + 1j * median(later.imag)
-    return EvenHarmonics(*(float(norm(each).max()) / measurement.reference for each in (added[:, 0], lasting)))
+    lasting = np.median(later.real, axis=-1) + 1j * np.median(later.imag, axis=-1)
+    return EvenHarmonics(
+        *(float(np.linalg.norm(each, axis=0).max()) / measurement.reference for each in (added[:, 0], lasting))
+    )

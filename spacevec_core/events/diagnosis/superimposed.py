@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, IntArray, norm
+from spacevec_core.arrays import ComplexArray, FloatArray, IntArray
 from spacevec_core.measurement.half_cycle_rms import block_gain, mix
 from spacevec_core.measurement.measure import Measurement
 
@@ -138,5 +138,5 @@ def _best_fit(basis: FloatArray, values: FloatArray, sizes: IntArray) -> Phasors
         scale = np.vecdot(values.T, values.T).reshape(-1, 3).sum(axis=1).repeat(3)
         best = int(np.divide(variance, scale, out=np.zeros(variance.shape), where=scale > 0).sum(axis=1).argmin())
     fit = fits[best]
-    harmonics = norm(fit[_SATURATION]) * (len(fit) >= _SATURATION.stop + len(_DECAYS))
+    harmonics = np.linalg.norm(fit[_SATURATION], axis=0) * (len(fit) >= _SATURATION.stop + len(_DECAYS))
     return Phasors(fit[0] + 1j * fit[1], np.sqrt(variance[best]), harmonics)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, FloatArray, IntArray, anywhere
+from spacevec_core.arrays import BoolArray, FloatArray, IntArray
 from spacevec_core.events.sag_type.change import TINY, Change
 from spacevec_core.measurement.rms_thresholds import SAG, SWELL
 from spacevec_core.transforms import ellipse
@@ -70,7 +70,7 @@ def zero_sequence(change: Change, sigma: float | FloatArray) -> Reading:
     """The neutral shifts, and the space vector's change is too faint to read: the phase that the shift opposes."""
     backward, zero = change.backward_change, change.zero_change
     shifted = (zero > _NEUTRAL_SHIFT) & (zero > _ZERO_DOMINANT * backward) & (zero > _ZERO_DOMINANT * abs(change.drop))
-    if not anywhere(shifted):
+    if not shifted.any():
         return Reading(shifted, THREE_PHASE)
     directed, by_change = change_ellipse(change)
     low, high = _EARTH_FAULT_RATIOS
@@ -123,11 +123,11 @@ def phase_magnitudes(change: Change, types: IntArray) -> Reading:
     passed_over = np.where(named, size, np.inf).min(axis=0) - lowest > _PLAINLY_LOWER
     # Only an earth fault on the third phase lifts two.
     lifted = (highest > SWELL) & (lowest < _COLLAPSED) & (types >= FIRST_TWO_PHASE)
-    if anywhere(lifted):
+    if lifted.any():
         lifted = lifted & ((size > SWELL).sum(axis=0) > 1)
     spared = (types == THREE_PHASE) & (highest > SAG) & (lowest < _COLLAPSED * highest)
     suspect = (lowest < SAG) & (passed_over | lifted | spared)
-    if not anywhere(suspect):
+    if not suspect.any():
         return Reading(suspect, types)
     dropped = (1 - size) > (1 - lowest) / 2
     by_size = _TYPE_OF_PHASES[np.tensordot(_BITS, dropped, axes=1)]

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, anywhere
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from spacevec_core.events.sag_type import methods
 from spacevec_core.events.sag_type.change import Change, measure_change
 from spacevec_core.events.sag_type.methods import THREE_PHASE
@@ -52,7 +52,7 @@ class Decision:
         """The inclination that was read on the six sectors, in radians."""
         change = self.change
         directed = methods.is_directed(change)
-        return np.where(directed, change.angle, methods.sector_angle(change)) if anywhere(~directed) else change.angle
+        return np.where(directed, change.angle, methods.sector_angle(change)) if (~directed).any() else change.angle
 
     @cached_property
     def risen(self) -> NDArray[np.bool_]:
@@ -89,13 +89,13 @@ def decide(
     undecided = types == 0
     for each, read in readers:
         applies, found = read(change)
-        if anywhere(taken := undecided & applies):
+        if (taken := undecided & applies).any():
             types, method, undecided = types + taken * found, method + taken * each, undecided & ~taken
-            if not anywhere(undecided):
+            if not undecided.any():
                 break
     contradicted, by_size = methods.phase_magnitudes(change, types)
     # A resistive earth fault on an isolated network lowers a healthy phase more than its own.
-    if anywhere(contradicted := contradicted & (method != ZERO)):
+    if (contradicted := contradicted & (method != ZERO)).any():
         types, method = np.where(contradicted, by_size, types), np.where(contradicted, MAGNITUDES, method)
     return Decision(types, method, change)
 

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, median, rotation, runs, zero_filled
+from spacevec_core.arrays import ComplexArray, FloatArray, runs, zero_filled
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.measurement.half_cycle_rms import ADJACENT, frequency_offsets, mix
 from spacevec_core.measurement.measure import Measurement
@@ -41,12 +41,10 @@ class AdjacentSupply:
 
     def squared_residual(self, measurement: Measurement, first: int, stop: int) -> FloatArray:
         """Return each sample's residual, squared and summed over the phases. A missing one counts as none."""
-        turn = rotation(first - self.centre, stop - first, self.period)
-        model = (math.sqrt(2) * self.phasors).view(float).reshape(3, 2) @ turn.view(float).reshape(-1, 2).T
-        model += measurement.offsets
+        turn = self.turns(np.arange(first, stop, dtype=float))
+        model = math.sqrt(2) * np.outer(self.phasors, turn).real + measurement.offsets
         squares = (mix(measurement.matrix, measurement.recording.samples[:, first:stop]) - model) ** 2
-        total: FloatArray = squares[0] + squares[1] + squares[2]
-        return total if math.isfinite(total.sum()) else zero_filled(squares).sum(axis=0)
+        return np.asarray(zero_filled(squares).sum(axis=0))
 
 
 def supply_in_window(measurement: Measurement, index: int, period: float) -> AdjacentSupply:
@@ -60,7 +58,7 @@ def nearest_supply(measurement: Measurement, outward: range, sigma: float) -> Ad
     if not outward:
         return None
     windows, (low, high) = measurement.windows, sorted((outward[0], outward[-1]))
-    period, between = float(median(windows.period[low : high + 1])), slice(low, high)
+    period, between = float(np.median(windows.period[low : high + 1])), slice(low, high)
     offset, error = (values[:: outward.step] for values in frequency_offsets(windows, period, between))
     tolerance = _STEADY + SIGNIFICANT * sigma
     calm = runs((error < tolerance) & (windows.steps.samples[between][:: outward.step] < ADJACENT * period))

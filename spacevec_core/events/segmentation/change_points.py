@@ -163,7 +163,7 @@ def find_step(measurement: Measurement, start: float, end: float) -> float:
     Three samples a quarter of a cycle apart cancel for any sinusoid of the mains frequency, and nearly so for its odd
     harmonics, until a step comes between them.
     """
-    lag = max(round(measurement.period / 2 / 2), 1)
+    lag = max(round(measurement.period / 4), 1)
     first = max(round(start), 2 * lag)
     values = np.nan_to_num(_phases(measurement, first - 2 * lag, max(round(end), first + 1)))
     left = (

@@ -59,7 +59,7 @@ class Currents:
 
     def last_flow(self, start: float, end: float, phases: BoolArray | slice = slice(None)) -> float:
         """Return the sample between two times after which none of the phases carries a current."""
-        lag, first = max(round(self.period / 2 / 2), 1), max(round(start), 0)
+        lag, first = max(round(self.period / 4), 1), max(round(start), 0)
         values = zero_filled(self.samples[phases, first : round(end) + lag])
         change = np.abs(values[:, lag:] - values[:, :-lag]).max(axis=0)
         return float(first + np.flatnonzero(change >= _STILL_FLOWING * change.max()).max() + 1) if change.size else end

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from spacevec_core.arrays import BoolArray, ComplexArray, anywhere, runs
+from spacevec_core.arrays import BoolArray, ComplexArray, runs
 from spacevec_core.detection import Detector
 from spacevec_core.events.sag_type.methods import SIGNIFICANT, THREE_PHASE_RATIO
 from spacevec_core.events.segmentation.edges import SHORTEST_PAUSE, Disturbance, place_edges
@@ -170,11 +170,11 @@ def _confirmed(flags: BoolArray, count: int) -> BoolArray:
 def _flagged(test: _Test) -> list[tuple[int, int]]:
     """Return the runs of windows that fail a test, each until it passes again with a margin."""
     begins, lasts = test.begins, test.begins | test.lasts
-    if not anywhere(begins):
+    if not begins.any():
         return []
     found: list[tuple[int, int]] = []
     for first, stop in runs(lasts).tolist():
-        if not anywhere(begins[first:stop]):
+        if not begins[first:stop].any():
             continue
         first += int(begins[first:stop].argmax())
         if found and first - found[-1][1] < SHORTEST_PAUSE:

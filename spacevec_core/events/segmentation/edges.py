@@ -70,7 +70,7 @@ def _onset(measurement: Measurement, index: int, before: AdjacentSupply | None) 
     quiet = quiet_samples(squares, limit)
     # Only a step is an onset. A slide has none, and its edge is where it crosses the limit.
     is_step = (
-        quiet > period / 2 / 2
+        quiet > period / 4
         and squares[:quiet].sum() / quiet < _DISTORTION_MARGIN * before.distortion + _LEVEL_SHARE * limit
     )
     is_step = is_step and squares[quiet : quiet + round(period / 2)].sum() > _CLEAR_STEP * limit * period / 2

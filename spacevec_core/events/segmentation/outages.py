@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from scipy import ndimage
 
-from spacevec_core.arrays import BoolArray, FloatArray, median, norm, runs
+from spacevec_core.arrays import BoolArray, FloatArray, runs
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.events.segmentation.change_points import find_step, split_into_pieces
 from spacevec_core.events.segmentation.currents import Currents, measure_currents
@@ -72,7 +72,7 @@ class _Steps:
         windows = measurement.windows
         offset, change = frequency_offsets(windows, measurement.period)
         phasors = windows.demodulated(measurement.period)
-        level, jump = _level(measurement, slice(None)), norm(np.diff(phasors)) / measurement.reference
+        level, jump = _level(measurement, slice(None)), np.linalg.norm(np.diff(phasors), axis=0) / measurement.reference
         return cls(np.pi * offset, 1 - level[1:] / level[:-1], change, jump, SIGNIFICANT * sigma / level[1:])
 
     def locked(self, slip: float, factor: float = 1) -> BoolArray:
@@ -161,7 +161,7 @@ class _Finder:
         earlier = slice(max(first - _FREE_STEPS, 0), max(first - 2, 0))
         if earlier.stop == earlier.start:
             return 0.0
-        slip = float(median(self.steps.slip[earlier]))
+        slip = float(np.median(self.steps.slip[earlier]))
         return slip if abs(slip) < _FAST_SLIP or abs(self.steps.fade[earlier].sum()) < _LOCKED_DECAY else 0.0
 
     @cached_property
@@ -221,7 +221,7 @@ class _Finder:
         following = np.maximum(np.append(steps.jump[1:], 0), np.append(steps.jump[2:], [0, 0])[: len(steps.jump)])
         switched = following > np.maximum(_ABRUPT, _ABRUPT_FACTOR * steps.jump)
         holding = (steps.locked(slip) | (steps.locked(slip, _LOOSE) & switched)) & (self.highest[1:] >= INTERRUPTION)
-        held = first + np.flatnonzero(holding[first:sign] & (centres[first:sign] > begin + period / 2 - period / 2 / 2))
+        held = first + np.flatnonzero(holding[first:sign] & (centres[first:sign] > begin + period / 4))
         if len(held):
             return max(find_step(measurement, centres[held[-1]], centres[held[-1]] + 2 * period), begin)
         end = min(centres[sign] + period, begin + _SEARCH_CYCLES * period, measurement.recording.samples.shape[1])

@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, Triple, median, triple
+from spacevec_core.arrays import ComplexArray, FloatArray, Triple, triple
 from spacevec_core.events.sag_type import rule
 from spacevec_core.events.sag_type.methods import NAMED_PHASES, THREE_PHASE
 from spacevec_core.events.segmentation.currents import find_pole_opening
@@ -156,7 +156,7 @@ def _with_open_pole(
     late = stretch.windows.centre > stretch.end - _OPEN_POLE_CYCLES * period
     if measurement.recording.currents is None or not late.any():
         return parts
-    if median(np.abs(stretch.during[phase.argmax(), late])) > _OPEN_POLE_VOLTAGE:
+    if np.median(np.abs(stretch.during[phase.argmax(), late])) > _OPEN_POLE_VOLTAGE:
         return parts
     opening = find_pole_opening(measurement, windows, phase)
     if not opening or not first.centre < opening < stretch.end - _OPEN_POLE_CYCLES * period:

@@ -93,7 +93,7 @@ def _mains_in_currents(recording: Recording, hint: float | None) -> float | None
 
 def _starts_faster(recording: Recording, measured: float) -> bool:
     """Return whether the first cycles are plainly faster, by x[n − k] + x[n + k] = 2·cos(ωk)·x[n]."""
-    lag = max(round(recording.fs / measured / 2 / 2), 1)
+    lag = max(round(recording.fs / measured / 4), 1)
     start = zero_filled(recording.samples[:, : round(_END_CYCLES[0] * recording.fs / measured)])
     start = start / (np.abs(start).max() or 1)
     middle, sides = start[:, lag:-lag], start[:, 2 * lag :] + start[:, : -2 * lag]

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from spacevec_core import checks
-from spacevec_core.arrays import FloatArray, quantile, zero_filled
+from spacevec_core.arrays import FloatArray, zero_filled
 from spacevec_core.errors import AnalysisError, ParameterError
 from spacevec_core.measurement.half_cycle_rms import (
     MIN_PERIOD,
@@ -170,7 +170,7 @@ def _spectral_peak(blocks: list[FloatArray], fs: float, hint: float | None) -> f
         raise AnalysisError("The channels are dead: they hold constant or missing values; choose live channels.")
     # One wild sample can outweigh the whole waveform.
     is_tame = np.count_nonzero(sizes >= crest / _WILD) > (1 - _USUAL_PEAK) * sizes.size + 2
-    if not is_tame and (usual := quantile(sizes, _USUAL_PEAK)) > 0:
+    if not is_tame and (usual := np.quantile(sizes, _USUAL_PEAK)) > 0:
         centred = _centred(centred.clip(-_WILD * usual, _WILD * usual))
         crest = np.abs(centred).max()
     size = centred.shape[-1]

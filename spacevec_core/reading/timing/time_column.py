@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, FloatArray, median
+from spacevec_core.arrays import BoolArray, FloatArray
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.channels import probe
 from spacevec_core.reading.channels.names import named_quantity, names_time, role, words
@@ -142,7 +142,7 @@ def _wraps_each_minute(values: FloatArray) -> bool:
 
 def _guessed_scale(column: Column, guides: list[Column], stated_fs: float | None, log: Log) -> float:
     steps = np.abs(np.diff(column.values[: 20 * _SAMPLED_ROWS]))
-    step = float(median(steps) if len(steps) and steps.all() else steps.mean())
+    step = float(np.median(steps) if len(steps) and steps.all() else steps.mean())
     frequency = probe.fundamental([guide.values for guide in guides])
     name = quoted(column.name)
     if not step:

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spacevec_core.arrays import anywhere, norm, runs
+from spacevec_core.arrays import runs
 from spacevec_core.events.sag_type.methods import THREE_PHASE
 from spacevec_core.events.segmentation.change_points import Piece, find_step, fit_piece
 from spacevec_core.events.segmentation.states.stretch import (
@@ -68,7 +68,7 @@ def _only_leans(stretch: Stretch, states: list[State]) -> bool:
 def _with_opening_state(stretch: Stretch, states: list[State]) -> list[State]:
     """Add a first state of little more than half a cycle, which the ringing of the next one hides from the split."""
     first, lead = states[0], stretch.start + _OPENING * stretch.period
-    if stretch.healthy is None or first.centre - stretch.period / 2 < lead - stretch.period / 2 / 2:
+    if stretch.healthy is None or first.centre - stretch.period / 2 < lead - stretch.period / 4:
         return states
     if _first_cycle_misfit(stretch, first) < _NO_ROOM * _size(first):
         return states
@@ -119,7 +119,7 @@ def _plateaus(stretch: Stretch) -> list[tuple[int, int]]:
     # A machine's fault decays for cycles, and is typed as soon as it settles over three windows.
     settles = held.copy()
     settles[:-1] |= settling[1:] & settling[:-1]
-    if not anywhere(settles):
+    if not settles.any():
         return []
     opening = int(settles.argmax())
     plateaus = [(opening, opening + 1)]
@@ -149,11 +149,11 @@ def _movement(stretch: Stretch, first: int, last: int) -> float:
         return 0.0
     forward = np.abs(sequences(during, stretch.measurement.reverse)[0]).sum() / count
     unbalance = complex_unbalance(during, stretch.measurement.reverse)
-    return float(forward * norm(unbalance - unbalance.sum() / count) * (3 / 2 / (count - 1)) ** 0.5)
+    return float(forward * np.linalg.norm(unbalance - unbalance.sum() / count) * (3 / 2 / (count - 1)) ** 0.5)
 
 
 def _size(state: State) -> float:
-    return float(norm(np.abs(state.during) - 1 if state.before is None else state.during - state.before))
+    return float(np.linalg.norm(np.abs(state.during) - 1 if state.before is None else state.during - state.before))
 
 
 def _misfit(stretch: Stretch, piece: Piece) -> float:

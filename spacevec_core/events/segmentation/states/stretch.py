@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, in_groups, norm
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, in_groups
 from spacevec_core.events.sag_type import rule
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.events.segmentation.adjacent_supply import AdjacentSupply
@@ -117,7 +117,7 @@ class Stretch:
 
     def apart(self, one: State, other: State) -> float:
         turn = cmath.exp(2j * np.pi * (other.centre - one.centre) / self.period)
-        return float(norm(one.during * turn - other.during))
+        return float(np.linalg.norm(one.during * turn - other.during))
 
     def pieces(self, start: float, end: float) -> list[Piece]:
         end = min(end, self.end, start + SPLIT_CYCLES * self.period)
@@ -183,7 +183,7 @@ def _measure_together(spans: list[Span], sigma: float) -> list[Stretch]:
     during, level = windows.phasors / reference, windows.level / reference
     supplies = [_healthy(measurement, span.supply, series) for span, _, _, series in parts if span.supply]
     healthy = np.concatenate(supplies, axis=1) / reference if supplies else None
-    size = norm(np.abs(during) - 1 if healthy is None else during - healthy)
+    size = np.linalg.norm(np.abs(during) - 1 if healthy is None else during - healthy, axis=0)
     offset, error = frequency_offsets(windows, np.repeat([span.period for span in spans], counts)[1:])
     step, turn = error * (level[1:] + level[:-1]) / 2, np.pi * offset * (level[1:] > INTERRUPTION)
     slack = STEP_NOISE * sigma
@@ -232,7 +232,7 @@ def _healthy(measurement: Measurement, supply: AdjacentSupply, windows: HalfCycl
     forward = sequences(supply.phasors, measurement.reverse)[0]
     standing = measurement.standing * cmath.exp(1j * cmath.phase(forward))
     early = windows.phasors[:, :ONSET_WINDOWS] * turns[:ONSET_WINDOWS].conj()
-    from_adjacent, from_standing = (norm((early.T - each).ravel()) for each in (supply.phasors, standing))
+    from_adjacent, from_standing = (np.linalg.norm((early.T - each).ravel()) for each in (supply.phasors, standing))
     moved = abs(complex_unbalance(supply.phasors, measurement.reverse) - measurement.standing_unbalance)
     is_unhealthy = moved > _OFF_STANDING + SIGNIFICANT * measurement.sigma_pu(measurement.noise)
     phasors = standing if from_adjacent < _SLID * from_standing or is_unhealthy else supply.phasors
