@@ -233,7 +233,8 @@ PAGE = Page(
             VOLTAGES,
             WHEEL,
             Card("types", "Probability of each type",
-                 lambda s: laws.type_probabilities({"Verdict": s.event.type_probabilities}) if s.event else None,
+                 lambda s: laws.type_probabilities({"Verdict": s.event.typing.type_probabilities})
+                 if s.event and s.event.typing else None,
                  "Of the event's verdict. It allows for noise and for the doubts listed under Why.",
                  width=7, height="roomy"),
         ]),

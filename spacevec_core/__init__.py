@@ -21,10 +21,12 @@ from spacevec_core.events import (
     Location,
     MinorEvent,
     PhasorVerdict,
+    Rating,
     Report,
     Stage,
     ToleranceCurve,
     Track,
+    Typing,
     WindowMeasurement,
     classify,
     classify_phasors,
@@ -46,14 +48,18 @@ from spacevec_core.faults import (
     map_rules,
 )
 from spacevec_core.harmonics import Harmonic, HarmonicAnalysis, Locus, analyse_harmonics, rectifier
+from spacevec_core.installation import Installation, Line
 from spacevec_core.montecarlo import Draws, Histogram, MeasurementChain, simulate
 from spacevec_core.noise import Bellan2016, Bellan2020, Law, NoisyEllipse, Rice, Sampling
+from spacevec_core.notices import Notice
+from spacevec_core.options import Options
 from spacevec_core.reading import (
     AmbiguousChannelsError,
     Limits,
     MissingRateError,
     PhasorTable,
     Preview,
+    ReadOptions,
     Source,
     find_sources,
     preview,
@@ -61,7 +67,7 @@ from spacevec_core.reading import (
     to_comtrade,
     to_csv,
 )
-from spacevec_core.recording import Channel, Recording, Status
+from spacevec_core.recording import Channel, ChannelSet, Recording, Status
 from spacevec_core.transforms.components import (
     clarke,
     fortescue,
@@ -102,6 +108,7 @@ __all__ = [
     "Bellan2016",
     "Bellan2020",
     "Channel",
+    "ChannelSet",
     "ClosestCall",
     "Detector",
     "Diagnosis",
@@ -113,9 +120,11 @@ __all__ = [
     "HarmonicAnalysis",
     "Histogram",
     "InfeasibleError",
+    "Installation",
     "Law",
     "LimitError",
     "Limits",
+    "Line",
     "Location",
     "Locus",
     "MeasurementChain",
@@ -123,13 +132,17 @@ __all__ = [
     "MissingRateError",
     "Monitor",
     "NoisyEllipse",
+    "Notice",
+    "Options",
     "ParameterError",
     "PhasorTable",
     "PhasorVerdict",
     "Preview",
     "RadialSystem",
     "RandomUnbalance",
+    "Rating",
     "ReadError",
+    "ReadOptions",
     "Recorder",
     "Recording",
     "Report",
@@ -147,6 +160,7 @@ __all__ = [
     "ToleranceCurve",
     "Track",
     "Tuning",
+    "Typing",
     "UnbalanceDraws",
     "Window",
     "WindowMeasurement",

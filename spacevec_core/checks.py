@@ -4,8 +4,11 @@ import cmath
 import math
 from collections.abc import Collection
 from numbers import Complex, Real
+from typing import TypeVar
 
 from spacevec_core.errors import ParameterError
+
+_Options = TypeVar("_Options")
 
 
 def finite(name: str, value: complex) -> complex:
@@ -44,6 +47,18 @@ def whole(name: str, value: float, low: float = 0, high: float = math.inf) -> in
     if within(name, value, low, high) % 1:
         raise ParameterError(f"{name} must be a whole number, not {value:g}.")
     return int(value)
+
+
+def object_or_keywords(name: str, given: _Options | None, from_keywords: _Options) -> _Options:
+    """Return the options of a function that takes them either as one object or as keywords, but not as both."""
+    kind = type(from_keywords)
+    if given is None:
+        return from_keywords
+    if not isinstance(given, kind):
+        raise ParameterError(f"{name} must be of type {kind.__name__}, not {type(given).__name__}.")
+    if from_keywords != kind():
+        raise ParameterError(f"Give either {name}={kind.__name__}(…) or the keywords that it stands for, not both.")
+    return given
 
 
 def one_of(name: str, value: str, choices: Collection[str]) -> str:

@@ -5,6 +5,13 @@ from collections.abc import Sequence
 
 _TIME_UNITS = ((365.25 * 86_400, "years"), (86_400, "days"), (3600, "hours"), (60, "minutes"))
 _LONGEST_IN_MS = 0.9995  # seconds; more would round to 1000 ms
+_QUOTED_LENGTH = 60
+
+
+def quoted(text: str) -> str:
+    """Return a piece of a file, short and printable enough for a message."""
+    printable = "".join(c if c.isprintable() else " " for c in text[:_QUOTED_LENGTH])
+    return f"“{printable}…”" if len(text) > _QUOTED_LENGTH else f"“{printable}”"
 
 
 def series(words: Sequence[str]) -> str:
@@ -14,7 +21,7 @@ def series(words: Sequence[str]) -> str:
 
 def counted(count: int, noun: str) -> str:
     """Return "1 row" or "1,200 rows"."""
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def named_phases(sag_type: str) -> str:
@@ -22,7 +29,7 @@ def named_phases(sag_type: str) -> str:
     if sag_type == "T":
         return "all three phases"
     phases = sag_type[1:]
-    return f"phase{'s' * (len(phases) > 1)} {series(phases)}"
+    return f"phase {phases}" if len(phases) == 1 else f"phases {series(phases)}"
 
 
 def rough(value: float) -> str:

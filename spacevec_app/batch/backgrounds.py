@@ -12,7 +12,7 @@ from spacevec_app.batch.outcomes import Options, explained
 from spacevec_app.runtime.cache import fingerprint
 from spacevec_app.runtime.workers import KilledError, in_background
 from spacevec_app.uploads.store import Upload, write_whole
-from spacevec_core.reading.blocks.long_recording import Progress
+from spacevec_core.recording.long_recording import Progress
 from spacevec_core.tuning.background import Background, measure_background
 from spacevec_core.tuning.pipeline import background_of
 from spacevec_core.tuning.study import Study, study_site
@@ -33,7 +33,7 @@ class LeftOut:
 
 def background(source: sv.Source, options: Options, limits: sv.Limits) -> Background | LeftOut:
     try:
-        return measure_background(options.read(source, limits), options.f0, options.nominal)
+        return measure_background(options.read(source, limits), sv.Installation(f0=options.f0, nominal=options.nominal))
     except Exception as error:
         return LeftOut(source.name, explained(error, source))
 
@@ -43,7 +43,7 @@ def background_in_blocks(
 ) -> Background | LeftOut:
     try:
         with options.opened(source, limits, progress) as recording:
-            return background_of(recording, options.f0, options.nominal, progress)
+            return background_of(recording, sv.Installation(f0=options.f0, nominal=options.nominal), progress)
     except Exception as error:
         return LeftOut(source.name, explained(error, source))
 

@@ -11,11 +11,9 @@ from typing import Any, Literal, TypeAlias
 import spacevec_core as sv
 from spacevec_app.batch.watching import Board
 from spacevec_app.runtime.workers import KILLED, kill_all, new_pool
-from spacevec_core.events.analysis import Choices
-from spacevec_core.events.pipeline import checked, classify_read
-from spacevec_core.reading.blocks.long_recording import LongRecording, Progress, unwatched
 from spacevec_core.reading.blocks.opening import opened
 from spacevec_core.reading.read_ahead import ahead
+from spacevec_core.recording.long_recording import LongRecording, Progress, unwatched
 
 Outcome: TypeAlias = dict[str, Any]
 """`file`, `error` and the keys of `Report.to_dict`; after an error, only the first few of those."""
@@ -55,23 +53,18 @@ class Options:
 
     def opened(self, source: sv.Source, limits: sv.Limits, progress: Progress) -> AbstractContextManager[Opened]:
         """As `read`, but a long file is read in blocks."""
-        return opened(
-            source,
-            channels=self.channels,
-            fs=self.fs,
-            limits=limits,
-            sheet=self.sheet,
-            currents=self.currents or None,
-            progress=progress,
-        )
+        reading = sv.ReadOptions(channels=self.channels, fs=self.fs, sheet=self.sheet, currents=self.currents or None)
+        return opened(source, reading, limits, progress)
 
     @property
-    def choices(self) -> Choices:
-        detector, line = (
-            sv.Detector(self.threshold, self.confirm, self.sliding),
-            (self.line_z1, self.line_z0, self.line_km),
-        )
-        return checked(self.f0, self.nominal, self.noise, detector, self.sliding_rms, self.polarity, line)
+    def choices(self) -> dict[str, Any]:
+        line = sv.Line.if_given(self.line_z1, self.line_z0, self.line_km)
+        return {
+            "installation": sv.Installation(
+                nominal=self.nominal, f0=self.f0, noise=self.noise, polarity=self.polarity, line=line
+            ),
+            "detector": sv.Detector(self.threshold, self.confirm, self.sliding, self.sliding_rms),
+        }
 
     def oriented(self, recording: sv.Recording | sv.PhasorTable) -> sv.Recording | sv.PhasorTable:
         """Return the recording with its currents as `classify` takes them, to be drawn beside its report."""
@@ -82,7 +75,7 @@ class Options:
         )
 
     def classify(self, recording: sv.Recording | sv.PhasorTable) -> sv.Report:
-        return classify_read(recording, self.choices)
+        return sv.classify(recording, **self.choices)
 
 
 def success(name: str, report: sv.Report) -> Outcome:
@@ -110,7 +103,7 @@ def outcome(
         reading = options.opened(source, limits, progress) if in_blocks else nullcontext(options.read(source, limits))
         with reading as recording:
             warnings = recording.warnings
-            return success(source.name, classify_read(recording, options.choices, progress))
+            return success(source.name, sv.classify(recording, progress=progress, **options.choices))
     except Exception as error:
         return failure(source.name, explained(error, source), warnings)
 

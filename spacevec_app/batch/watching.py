@@ -6,7 +6,7 @@ from concurrent.futures import Future, wait
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
-from spacevec_core.reading.blocks.long_recording import Progress
+from spacevec_core.recording.long_recording import Progress
 
 T = TypeVar("T")
 

@@ -25,7 +25,7 @@ from spacevec_app.cli.output import check_report_name, print_result, step_bar, t
 from spacevec_app.cli.report import Detailed, overview_page
 from spacevec_app.reports import exports, terminal
 from spacevec_app.runtime.settings import Settings, cores
-from spacevec_core.reading.blocks.long_recording import Progress
+from spacevec_core.recording.long_recording import Progress
 
 _FEW_FILES, _FEW_BYTES = 30, 20_000_000
 """Less than both is done before a worker has started."""

@@ -10,7 +10,7 @@ from typing import NoReturn, TypeVar
 from tqdm import tqdm
 
 from spacevec_core import ParameterError, SpacevecError
-from spacevec_core.reading.blocks.long_recording import Progress
+from spacevec_core.recording.long_recording import Progress
 
 T = TypeVar("T")
 

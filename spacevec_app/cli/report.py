@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Options, Outcome, explained, failure, success
-from spacevec_core.events.pipeline import classify_read
-from spacevec_core.reading.blocks.long_recording import Progress, unwatched
+from spacevec_core.recording.long_recording import Progress, unwatched
 
 if TYPE_CHECKING:
     from spacevec_app.reports.html import Detail
@@ -38,7 +37,7 @@ class Detailed:
             with options.opened(source, self.limits, progress) as recording:
                 warnings = recording.warnings
                 shown = range(html.MOST_DETAILED) if index is None else [index]
-                found = classify_read(recording, options.choices, progress, shown)
+                found = sv.classify(recording, progress=progress, track_events=shown, **options.choices)
                 result = success(source.name, found)
                 if options.polarity == "reversed" and not isinstance(recording, sv.PhasorTable):
                     recording = recording.with_reversed_currents()

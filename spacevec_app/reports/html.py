@@ -17,7 +17,7 @@ from spacevec_app.reports import event_fields, tallies, tuning_fields
 from spacevec_app.reports.overview import counts, magnitude_duration
 from spacevec_app.runtime.site import SITE
 from spacevec_core.events.window import window_of_long
-from spacevec_core.reading.blocks.long_recording import LongRecording
+from spacevec_core.recording.long_recording import LongRecording
 from spacevec_core.tuning.study import Study
 
 MOST_DETAILED = 20

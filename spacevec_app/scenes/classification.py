@@ -208,7 +208,7 @@ class Classification(NoisyRepeats):
         return {
             "si": text.fixed(seen.noise_free.shape_index, 4),
             "detected": text.chance(seen.detection_probability(self.threshold)),
-            "type": event.type if event else "no event",
+            "type": (event.type or text.MISSING) if event else "no event",
             "sector": (event and event.sector_type) or "nothing",
             "confidence": event_fields.sureness(event.to_dict()) if event else text.MISSING,
             "stages": " → ".join(stage.type for stage in event.stages) if event else text.MISSING,

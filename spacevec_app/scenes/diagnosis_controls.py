@@ -7,7 +7,7 @@ import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.kit import Choice, Control, LineImpedance, OptionalNumber, State, Text
 from spacevec_app.scenes import fault_case, source
-from spacevec_core.recording import NEGATED_MARK
+from spacevec_core.recording.channels import NEGATED_MARK
 
 _MOST_OPTIONS = 150
 _OFF_THE_LINE = ("near-miss", "rectifier", "site")

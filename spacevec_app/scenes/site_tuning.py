@@ -36,7 +36,7 @@ from spacevec_core.wording import counted
 
 @cached
 def _study_of_example(origin: source.Origin, nominal: float | None, detector: sv.Detector) -> Study:
-    return backgrounds.study([measure_background(origin.load(), None, nominal)], detector)
+    return backgrounds.study([measure_background(origin.load(), sv.Installation(nominal=nominal))], detector)
 
 
 _study_of_upload = cached(StoredBackgrounds.study)

@@ -29,6 +29,9 @@ class Detector:
     sliding : float, optional
         The time constant of a sliding reference, from 0.5 to 3600. With one, the test is on the shape index that is
         left after taking the supply's recent unbalance away. [s]
+    sliding_rms : bool, default False
+        Whether 1 pu follows the supply in the RMS test, as the sliding reference of IEC 61000-4-30 does. A slow drift
+        is then no event.
 
     Raises
     ------
@@ -39,11 +42,13 @@ class Detector:
     threshold: float = THRESHOLD
     confirm: int = 1
     sliding: float | None = None
+    sliding_rms: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "threshold", checks.fraction("The threshold", self.threshold))
         confirm = checks.whole("The number of windows to confirm", self.confirm, 1, MOST_CONFIRMED)
         object.__setattr__(self, "confirm", confirm)
+        object.__setattr__(self, "sliding_rms", bool(self.sliding_rms))
         if self.sliding is not None:
             sliding = checks.within("The time constant of the sliding reference", self.sliding, *SLIDING_RANGE_S)
             object.__setattr__(self, "sliding", sliding)

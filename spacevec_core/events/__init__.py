@@ -4,7 +4,9 @@ from spacevec_core.events.diagnosis.results import CAUSES, Diagnosis, Location, 
 from spacevec_core.events.phasors import PhasorVerdict, classify_phasors
 from spacevec_core.events.pipeline import classify
 from spacevec_core.events.rating.curves import ITIC, SEMI_F47, ToleranceCurve
+from spacevec_core.events.rating.severity import Rating
 from spacevec_core.events.results import ClosestCall, Event, Report, Track
+from spacevec_core.events.sag_type.results import Typing
 from spacevec_core.events.sag_type.rule import METHODS
 from spacevec_core.events.segmentation.stages import Stage
 from spacevec_core.events.window import WindowMeasurement, measure_window
@@ -21,10 +23,12 @@ __all__ = [
     "Location",
     "MinorEvent",
     "PhasorVerdict",
+    "Rating",
     "Report",
     "Stage",
     "ToleranceCurve",
     "Track",
+    "Typing",
     "WindowMeasurement",
     "classify",
     "classify_phasors",

@@ -1,13 +1,11 @@
 """From the disturbances of a measurement to its events: split into stages, rate, type, diagnose, describe."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from spacevec_core.detection import Detector
 from spacevec_core.events.describe_event import describe_event
 from spacevec_core.events.diagnosis.diagnose import Diagnoses, diagnose
-from spacevec_core.events.diagnosis.location import Line
 from spacevec_core.events.rating.severity import Rating, rate
 from spacevec_core.events.record_evidence import gather_evidence
 from spacevec_core.events.results import Event
@@ -22,28 +20,11 @@ from spacevec_core.measurement.measure import Measurement
 Retime: TypeAlias = Callable[[Segmentation, Rating], tuple[Segmentation, Rating]]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Choices:
-    """The arguments of `classify`, once checked."""
-
-    f0: float | None = None
-    nominal: float | None = None
-    noise: float | None = None
-    detector: Detector = field(default_factory=Detector)
-    sliding_rms: bool = False
-    polarity: str | None = None
-    line: Line | None = None
-
-    def sigma(self, measurement: Measurement) -> PhasorNoise:
-        stated = measurement.sigma_pu(measurement.noise if self.noise is None else self.noise)
-        return PhasorNoise(stated, min(stated, measurement.sigma_pu(measurement.noise)))
-
-
 def find_events(
-    measurement: Measurement, detection: Detection, choices: Choices, retime: Retime | None = None
+    measurement: Measurement, detection: Detection, retime: Retime | None = None
 ) -> tuple[list[tuple[Disturbance, Event]], Diagnoses]:
     """Return each event with the disturbance that holds it. `retime` is for a measurement of part of a record."""
-    sigma, detector = choices.sigma(measurement), choices.detector
+    sigma, detector = PhasorNoise(measurement.stated_sigma, measurement.sigma), detection.detector
     # Each step goes through all the events before the next begins, so that they can share its arrays.
     wholes = split_into_stages(measurement, detection.disturbances, sigma.deciding)
     held = [
@@ -57,7 +38,9 @@ def find_events(
     evidence = [gather_evidence(measurement, part, sigma) for _, part, _, _ in kept]
     assessments = assess_types(evidence, detector.papers_threshold)
     parts = [(part, each.confidence == "low") for (_, part, _, _), each in zip(kept, assessments, strict=True)]
-    found = diagnose(measurement, parts, sigma.deciding, choices.line, choices.polarity is not None)
+    found = diagnose(
+        measurement, parts, sigma.deciding, measurement.installation.line, measurement.installation.polarity is not None
+    )
     return [
         (disturbance, describe_event(assessment, rating, detector, shown, diagnosis))
         for (disturbance, _, shown, rating), assessment, diagnosis in zip(kept, assessments, found.events, strict=True)

@@ -1,10 +1,8 @@
 """From the type, the rating and the diagnosis of one disturbance to an `Event`."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, triple, zero_filled
+from spacevec_core.arrays import ComplexArray, zero_filled
 from spacevec_core.detection import Detector
 from spacevec_core.events import verdicts
 from spacevec_core.events.diagnosis.results import Diagnosis
@@ -14,9 +12,11 @@ from spacevec_core.events.sag_type import intervals, rule
 from spacevec_core.events.sag_type.assessment import TypeAssessment, noisy_ellipse
 from spacevec_core.events.sag_type.evidence import Evidence
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
+from spacevec_core.events.sag_type.results import Typing
 from spacevec_core.events.segmentation.stages import Segmentation
 from spacevec_core.measurement.rms_thresholds import HYSTERESIS
 from spacevec_core.measurement.sequences import complex_unbalance, less_unbalance
+from spacevec_core.notices import as_notices
 from spacevec_core.transforms.ellipse import Ellipse
 
 
@@ -29,34 +29,33 @@ def describe_event(
     label: str = "",
 ) -> Event:
     """A row of a phasor table has a `label`, and no `segmentation` or `diagnosis`."""
-    evidence, decision, law, doubts = assessment.evidence, assessment.decision, assessment.law, assessment.doubts
-    stages = segmentation.stages if segmentation else ()
+    stages, doubts = segmentation.stages if segmentation else (), assessment.doubts
+    typing = _typing(assessment, rating, detector, segmentation)
+    main_doubt = doubts[0].clause if doubts and typing.confidence != "high" else ""
+    verdict = verdicts.event_verdict(rating, typing, stages, main_doubt)
+    within_sag = bool(segmentation and segmentation.within_sag)
+    return Event.of(rating, typing, diagnosis, verdict=verdict, stages=stages, label=label, within_sag=within_sag)
+
+
+def _typing(
+    assessment: TypeAssessment, rating: Rating, detector: Detector, segmentation: Segmentation | None
+) -> Typing:
+    evidence, decision, law = assessment.evidence, assessment.decision, assessment.law
     shape, compared = law.noise_free, evidence.before is not None
     angle, reach = float(np.degrees(shape.inclination)), intervals.inclination_reach(assessment.spread)
     by_shape = _shape_detection(assessment, detector)
-    lows, highs = rating.lowest_pu, rating.highest_pu
+    lows, highs = np.array(rating.phase_residuals_pu), np.array(rating.phase_peaks_pu)
     by_rms = intervals.rms_detection(zero_filled(np.where(1 - lows > highs - 1, lows, highs)), law.sigma)
     jumps, jump = _phase_jumps(evidence)
-    event = Event(
-        kind=rating.kind,
+    story = verdicts.stage_story(segmentation.stages if segmentation else ())
+    return Typing(
         type=decision.name,
         sector_type=assessment.sector_type,
         bollen_type=decision.bollen.item(),
         confidence=assessment.confidence,
-        verdict="",
-        reasons=(*assessment.grounds, *verdicts.stage_story(stages), *(doubt.sentence for doubt in doubts)),
+        reasons=as_notices([*assessment.grounds, *story, *(doubt.sentence for doubt in assessment.doubts)]),
         method=rule.METHODS[int(decision.method)],
-        start_s=rating.start_s,
-        duration_s=rating.duration_s,
         window_s=segmentation.window_s if segmentation else None,
-        cut_at_start=rating.cut_at_start,
-        cut_at_end=rating.cut_at_end,
-        category=rating.category,
-        within_itic=rating.within_itic,
-        within_semi_f47=rating.within_semi_f47,
-        residual_pu=rating.residual_pu,
-        phase_residuals_pu=triple(lows),
-        phase_peaks_pu=triple(highs),
         phase_jump_deg=jump,
         phase_jumps_deg=jumps,
         zero_sequence_pu=float(abs(evidence.during.sum())) / 3 if evidence.has_zero_sequence else None,
@@ -70,13 +69,6 @@ def describe_event(
         shape_detection_probability=by_shape,
         type_probabilities=assessment.probabilities,
         sector_probabilities={key: float(value) for key, value in law.sector_probabilities().items()},
-        stages=stages,
-        label=label,
-        within_sag=bool(segmentation and segmentation.within_sag),
-        **(diagnosis.findings() if diagnosis else {}),
-    )
-    return replace(
-        event, verdict=verdicts.event_verdict(event, doubts[0].clause if doubts and event.confidence != "high" else "")
     )
 
 

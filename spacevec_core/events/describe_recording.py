@@ -14,6 +14,7 @@ from spacevec_core.events.segmentation.detector import Detection
 from spacevec_core.measurement.half_cycle_rms import ADJACENT
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.sequences import complex_unbalance, less_unbalance
+from spacevec_core.notices import as_notices
 from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.components import fortescue
 
@@ -68,13 +69,15 @@ def describe_recording(
         verdict=verdicts.report_verdict(events, closest, detector, findings.blind_spot, diagnoses.minor_events),
         events=events,
         closest_call=closest,
-        warnings=(
-            *findings.warnings,
-            *overview.warnings,
-            *_supply_warnings(measurement, source, detector.papers_threshold),
-            *diagnoses.warnings,
+        warnings=as_notices(
+            (
+                *findings.warnings,
+                *overview.warnings,
+                *_supply_warnings(measurement, source, detector.papers_threshold),
+                *diagnoses.warnings,
+            )
         ),
-        notes=(*findings.notes, *chosen),
+        notes=as_notices((*findings.notes, *chosen)),
         name=recording.name,
         channels=recording.voltage_names,
         unit=recording.unit,
@@ -95,6 +98,8 @@ def describe_recording(
         detector=detector,
         track=overview.track,
         repairs=measurement.repairs,
+        installation=measurement.installation,
+        holds=recording.holds,
     )
 
 

@@ -18,10 +18,12 @@ from spacevec_core.events.sag_type.assessment import assess_types
 from spacevec_core.events.sag_type.evidence import Doubt, Evidence, PhasorNoise
 from spacevec_core.events.sag_type.rule import NO_TYPE, TYPE_NAMES, decide, papers_type
 from spacevec_core.events.segmentation.kinds import is_unbalanced, window_kinds
+from spacevec_core.installation import Installation
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.reference_voltage import likely_reference, phase_nominal
 from spacevec_core.measurement.rms_thresholds import INTERRUPTION
 from spacevec_core.measurement.sequences import complex_unbalance, is_reversed
+from spacevec_core.notices import as_notices
 from spacevec_core.recording import PhasorTable
 from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.components import fortescue
@@ -52,8 +54,11 @@ class PhasorVerdict:
     residual_pu: Any
 
 
-def classify_table(table: PhasorTable, nominal: float | None, threshold: float, noise: float | None) -> Report:
-    """Classify each row alone. `noise` is the deviation of the real and of the imaginary part of each phasor."""
+def classify_table(table: PhasorTable, installation: Installation, detector: Detector) -> Report:
+    """Classify each row alone. The installation's noise is that of the real and of the imaginary part of a phasor."""
+    if not detector.is_plain:
+        raise ParameterError("A table of phasors has no time axis to confirm or to slide over; give a plain threshold.")
+    nominal, noise, threshold = installation.nominal, installation.noise, detector.threshold
     if not table.phasors.any():
         raise AnalysisError("The table holds no voltage in any row; check its magnitude columns.")
     findings = Findings(list(table.warnings), list(table.notes))
@@ -77,17 +82,17 @@ def classify_table(table: PhasorTable, nominal: float | None, threshold: float, 
         )
     evidence = [_row_evidence(rows[:, row], sigma, bool(reverse[row])) for row in disturbed]
     events = tuple(
-        describe_event(each, rate_depth(np.abs(rows[:, [row]])), Detector(threshold), label=table.labels[row])
+        describe_event(each, rate_depth(np.abs(rows[:, [row]])), detector, label=table.labels[row])
         for row, each in zip(disturbed, assess_types(evidence, threshold), strict=True)
     )
     row, lowest = int(np.abs(unbalance).argmax()), float(np.abs(rows).min())
     closest = None if events else describe_closest_call(rows[:, row], lowest, sigma, threshold, None, table.labels[row])
     return Report(
-        verdict=verdicts.report_verdict(events, closest, Detector(threshold)),
+        verdict=verdicts.report_verdict(events, closest, detector),
         events=events,
         closest_call=closest,
-        warnings=tuple(findings.warnings),
-        notes=tuple(findings.notes),
+        warnings=as_notices(findings.warnings),
+        notes=as_notices(findings.notes),
         name=table.name,
         channels=table.voltage_names,
         unit=table.unit,
@@ -98,7 +103,9 @@ def classify_table(table: PhasorTable, nominal: float | None, threshold: float, 
         noise_source="unknown" if noise is None else "given",
         standing_unbalance=None,
         threshold=threshold,
-        detector=Detector(threshold),
+        detector=detector,
+        installation=installation,
+        holds="phasors",
     )
 
 

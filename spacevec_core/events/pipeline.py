@@ -2,29 +2,30 @@
 
 import os
 from collections.abc import Container, Sequence
-from typing import Literal
+from dataclasses import replace
 
 from spacevec_core import checks
 from spacevec_core.detection import Detector
 from spacevec_core.errors import ParameterError
-from spacevec_core.events.analysis import Choices, find_events
+from spacevec_core.events.analysis import find_events
 from spacevec_core.events.blocks.classify_long import DETAILED, classify_long
 from spacevec_core.events.describe_recording import describe_recording, overview_of
-from spacevec_core.events.diagnosis.location import Line
 from spacevec_core.events.phasors import classify_table
 from spacevec_core.events.results import Report
 from spacevec_core.events.segmentation.detector import detect
+from spacevec_core.installation import Installation, Line, Polarity
 from spacevec_core.measurement.measure import measure
-from spacevec_core.reading.blocks.long_recording import LongRecording, Progress, unwatched
 from spacevec_core.reading.blocks.opening import opened
 from spacevec_core.reading.limits import NO_LIMITS, Limits
+from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.sources.listing import Source, one_source
 from spacevec_core.recording import PhasorTable, Recording
+from spacevec_core.recording.long_recording import LongRecording, Progress, unwatched
 from spacevec_core.transforms.ellipse import THRESHOLD
 
 
 def classify(
-    recording: Recording | PhasorTable | Source | str | os.PathLike[str],
+    recording: Recording | PhasorTable | LongRecording | Source | str | os.PathLike[str],
     *,
     f0: float | None = None,
     nominal: float | None = None,
@@ -35,7 +36,7 @@ def classify(
     detector: Detector | None = None,
     sliding_rms: bool = False,
     currents: Sequence[str | int] | None = None,
-    polarity: Literal["normal", "reversed"] | None = None,
+    polarity: Polarity | None = None,
     line_z1: complex | None = None,
     line_z0: complex | None = None,
     line_km: float | None = None,
@@ -43,8 +44,15 @@ def classify(
     fs: float | None = None,
     limits: Limits = NO_LIMITS,
     progress: Progress | None = None,
+    sheet: str | int | None = None,
+    reading: ReadOptions | None = None,
+    installation: Installation | None = None,
+    track_events: Container[int] = DETAILED,
 ) -> Report:
     """Find every sag, swell, interruption and unbalance event, name its type and cause, and say how sure that is.
+
+    The options come in three groups. Give each group either as keywords or as one object: `reading`, `installation`
+    and `detector`.
 
     Parameters
     ----------
@@ -84,6 +92,14 @@ def classify(
         As for `read`, for a path or a Source. By default there is no limit.
     progress : callable, optional
         Called during the work on a long file, with the step in hand, such as "Reading", and the share of it done.
+    sheet : str or int, optional
+        As for `read`, for a path or a Source.
+    reading : ReadOptions, optional
+        `channels`, `currents`, `fs` and `sheet` in one.
+    installation : Installation, optional
+        `nominal`, `f0`, `noise`, `polarity` and the line's data in one.
+    track_events : container of int, optional
+        The events, counted from 0, around which the `track` of a long file is not thinned. By default the first 20.
 
     Returns
     -------
@@ -107,86 +123,56 @@ def classify(
     >>> event.kind, event.type, round(event.duration_s, 2)
     ('sag', 'Sa', 0.12)
     """
-    detector = _detector(Detector(threshold, confirm, sliding), detector)
-    choices = checked(f0, nominal, noise, detector, sliding_rms, polarity, (line_z1, line_z0, line_km))
+    reading = checks.object_or_keywords(
+        "reading", reading, ReadOptions(channels=channels, currents=currents, fs=fs, sheet=sheet)
+    )
+    line = Line.if_given(line_z1, line_z0, line_km)
+    installation = checks.object_or_keywords(
+        "installation", installation, Installation(nominal=nominal, f0=f0, noise=noise, polarity=polarity, line=line)
+    )
+    detector = checks.object_or_keywords("detector", detector, Detector(threshold, confirm, sliding))
+    if sliding_rms:
+        detector = replace(detector, sliding_rms=True)
+    progress = progress or unwatched
+
     if isinstance(recording, Source | str | os.PathLike):
-        source, progress = one_source(recording, limits), progress or unwatched
-        with opened(source, channels=channels, fs=fs, limits=limits, currents=currents, progress=progress) as found:
-            return classify_read(found, choices, progress)
-    if not isinstance(recording, Recording | PhasorTable):
+        with opened(one_source(recording, limits), reading, limits, progress) as found:
+            return _classify(found, installation, detector, progress, track_events)
+    return _classify(_already_read(recording, reading), installation, detector, progress, track_events)
+
+
+def _already_read(recording: object, reading: ReadOptions) -> Recording | PhasorTable | LongRecording:
+    """Check a recording that is given in place of a path. Of the reading options, only the currents still apply."""
+    if not isinstance(recording, Recording | PhasorTable | LongRecording):
         raise ParameterError(
             f"classify takes a Recording, a PhasorTable or a path, not a {type(recording).__name__}; "
             "use read(path) or Recording(samples, fs)."
         )
-    if channels is not None or fs is not None:
-        raise ParameterError("channels and fs say how to read a file; give them with a path, or to read(path).")
-    if isinstance(recording, Recording) and currents is not None:
-        recording = recording.with_currents(currents)
-    return classify_read(recording, choices)
-
-
-def checked(
-    f0: float | None,
-    nominal: float | None,
-    noise: float | None,
-    detector: Detector,
-    sliding_rms: bool,
-    polarity: str | None,
-    line: tuple[complex | None, complex | None, float | None],
-) -> Choices:
-    """`line` is its two impedances and its length. Raises ParameterError as `classify` does."""
-    if polarity is not None:
-        checks.one_of("The polarity", polarity, ("normal", "reversed"))
-    return Choices(
-        f0=None if f0 is None else checks.positive("The frequency", f0),
-        nominal=None if nominal is None else checks.positive("The nominal voltage", nominal),
-        noise=None if noise is None else checks.within("The noise", noise, 0),
-        detector=detector,
-        sliding_rms=sliding_rms,
-        polarity=polarity,
-        line=_line(*line),
-    )
-
-
-def classify_read(
-    recording: Recording | PhasorTable | LongRecording,
-    choices: Choices,
-    progress: Progress = unwatched,
-    detailed: Container[int] = DETAILED,
-) -> Report:
-    """The track of a long recording keeps every window only around the events that are `detailed`."""
-    detector, is_reversed = choices.detector, choices.polarity == "reversed"
-    if isinstance(recording, PhasorTable):
-        if not detector.is_plain:
-            raise ParameterError(
-                "A table of phasors has no time axis to confirm or to slide over; give a plain threshold."
-            )
-        return classify_table(recording, choices.nominal, detector.threshold, choices.noise)
+    if reading != ReadOptions(currents=reading.currents):
+        raise ParameterError("channels, fs and sheet say how to read a file; give them with a path, or to read(path).")
+    if reading.currents is None or isinstance(recording, PhasorTable):
+        return recording
     if isinstance(recording, LongRecording):
-        long = recording.with_reversed_currents() if is_reversed else recording
-        return classify_long(long, choices, progress, detailed)
-    measurement = measure(recording.with_reversed_currents() if is_reversed else recording, choices.f0, choices.nominal)
-    if choices.sliding_rms:
+        raise ParameterError("The currents of a long file are chosen when it is opened; give them with its path.")
+    return recording.with_currents(reading.currents)
+
+
+def _classify(
+    recording: Recording | PhasorTable | LongRecording,
+    installation: Installation,
+    detector: Detector,
+    progress: Progress,
+    track_events: Container[int],
+) -> Report:
+    if isinstance(recording, PhasorTable):
+        return classify_table(recording, installation, detector)
+    if isinstance(recording, LongRecording):
+        return classify_long(recording, installation, detector, progress, track_events)
+    measurement = measure(recording, installation)
+    if detector.sliding_rms:
         measurement = measurement.with_sliding_reference()
-    detection = detect(measurement, detector, choices.sigma(measurement).deciding)
-    pairs, diagnoses = find_events(measurement, detection, choices)
+    detection = detect(measurement, detector, measurement.sigma)
+    pairs, diagnoses = find_events(measurement, detection)
     events = tuple(event for _, event in pairs)
-    overview = overview_of(measurement, detection, bool(events), choices.noise)
-    return describe_recording(measurement, detector, overview, events, diagnoses, choices.noise)
-
-
-def _line(z1: complex | None, z0: complex | None, km: float | None) -> Line | None:
-    if z1 is None and z0 is None and km is None:
-        return None
-    if z1 is None or km is None:
-        missing = "positive-sequence impedance" if z1 is None else "length"
-        raise ParameterError(f"A distance needs the line's {missing} too.")
-    return Line(z1, z0, km)
-
-
-def _detector(by_keywords: Detector, whole: Detector | None) -> Detector:
-    if whole is not None and not (isinstance(whole, Detector) and by_keywords == Detector()):
-        raise ParameterError(
-            "Give either a Detector, such as a Tuning's `detector`, or threshold, confirm and sliding."
-        )
-    return whole or by_keywords
+    overview = overview_of(measurement, detection, bool(events), installation.noise)
+    return describe_recording(measurement, detector, overview, events, diagnoses, installation.noise)

@@ -1,85 +1,88 @@
 """What `classify` returns. Per-unit values are shares of the report's reference; times count from the first sample."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
 
 from spacevec_core.arrays import FloatArray, Triple
-from spacevec_core.detection import Detector
+from spacevec_core.detection.detector import Detector
+from spacevec_core.errors import ReadError, SpacevecError
 from spacevec_core.events.diagnosis.results import Diagnosis, MinorEvent
-from spacevec_core.events.sag_type.assessment import Confidence
-from spacevec_core.events.segmentation.kinds import Kind
+from spacevec_core.events.rating.severity import Rating
+from spacevec_core.events.sag_type.results import Confidence, Typing
 from spacevec_core.events.segmentation.stages import Stage
-from spacevec_core.json_values import NOT_IN_JSON, json_fields
+from spacevec_core.installation import Installation
+from spacevec_core.json_values import NOT_IN_JSON, ShapeError, from_json_fields, json_fields
 from spacevec_core.measurement.wiring import Repairs
-from spacevec_core.recording import Status
+from spacevec_core.notices import Notice, as_notices
+from spacevec_core.recording import Content, Status
+
+FORMAT_VERSION = 1
+"""Of `Report.to_dict`. Adding a key does not raise it. A dict with no version is of version 1."""
+_TYPING_FIELDS = tuple(each.name for each in fields(Typing))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Event(Diagnosis):
-    """One disturbance. Its type, ellipse and angles are those of one cycle in its first steady stage.
+class Event(Diagnosis, Rating):
+    """One disturbance, made of its `Rating`, its `Typing` and its `Diagnosis`. It has the fields of all three.
 
-    Its cause, side and location are the fields of `Diagnosis`.
-    A row of a phasor table has a `label`, and None wherever a time axis is needed.
+    Every event has a rating. If it has no typing, `typing` and the fields of that part are None or empty. If it has
+    no diagnosis, its cause is "unknown". A row of a phasor table has a `label`, and None wherever time is needed.
     """
 
-    kind: Kind
-    type: str
-    """Our verdict, one of `SAG_TYPES`. It names the phases that drop, or that rise if none drops."""
-    sector_type: str | None
-    """The papers' rule on the same window, or None if it sees a full-sized circle and so no event."""
-    bollen_type: str | None
-    """A to G, or None if the named phases rise."""
-    confidence: Confidence
     verdict: str
-    reasons: tuple[str, ...]
-    """Why this type, then each doubt."""
-    method: str
-    """What decided the type: one of `METHODS`."""
-    start_s: float | None = None
-    duration_s: float | None = None
-    window_s: float | None = None
-    """The centre of the cycle that was judged."""
-    cut_at_start: bool = False
-    cut_at_end: bool = False
-    """The event runs past that end of the record, so its duration is a lower bound."""
-    category: str | None = None
-    """By IEEE 1159, such as "instantaneous sag"."""
-    within_itic: bool | None = None
-    within_semi_f47: bool | None = None
-    """None where the curve does not cover the event, or the record ends before that is decided."""
-    residual_pu: float
-    """The lowest one-cycle RMS of any channel as measured; for a swell, the highest. NaN if 1 pu is unknown."""
-    phase_residuals_pu: Triple
-    """The lowest RMS of phases a, b and c, or of ab, bc and ca if those were measured."""
-    phase_peaks_pu: Triple
-    """The highest, likewise."""
-    phase_jump_deg: float | None
-    """Of the phase that dropped most, or else rose most; negative for a lag. None with no reference or no voltage."""
-    phase_jumps_deg: tuple[float | None, ...]
-    zero_sequence_pu: float | None
-    """None if the channels cannot show it."""
-    shape_index: float
-    shape_index_interval: tuple[float, float]
-    """95%, from noise or from how much the recording moves from cycle to cycle, whichever is more."""
-    inclination_deg: float
-    inclination_interval_deg: tuple[float, float]
-    """Likewise. It is centred on `inclination_deg`, so it may reach below 0° or above 180°."""
-    change_inclination_deg: float | None
-    """The inclination of the ellipse of the change plus 90°, to be read on the same six sectors."""
-    change_ratio: float | None
-    """|ΔVn|/|ΔVp|: near 0 for three phases, 0.5 to 1 for two, 1 for one."""
-    detection_probability: float
-    """That a repeat with fresh noise trips the RMS or the shape-index test."""
-    shape_detection_probability: float
-    """That it trips the shape-index test, which is the papers' detection probability."""
-    type_probabilities: dict[str, float]
-    """Of each of `SAG_TYPES`, allowing for noise and for the doubts in `reasons`."""
-    sector_probabilities: dict[str, float]
-    """That the inclination falls in each sector, from noise alone."""
+    """What happened, when, and how sure that is, in one sentence."""
     stages: tuple[Stage, ...] = ()
     label: str = ""
     within_sag: bool = False
     """True for an interruption that lies in the sag listed before it, whose verdict tells of both."""
+
+    # The fields of `Typing`, which describes them.
+    type: str | None = None
+    sector_type: str | None = None
+    bollen_type: str | None = None
+    confidence: Confidence | None = None
+    reasons: tuple[Notice, ...] = ()
+    method: str | None = None
+    window_s: float | None = None
+    phase_jump_deg: float | None = None
+    phase_jumps_deg: tuple[float | None, ...] = (None, None, None)
+    zero_sequence_pu: float | None = None
+    shape_index: float | None = None
+    shape_index_interval: tuple[float, float] | None = None
+    inclination_deg: float | None = None
+    inclination_interval_deg: tuple[float, float] | None = None
+    change_inclination_deg: float | None = None
+    change_ratio: float | None = None
+    detection_probability: float | None = None
+    shape_detection_probability: float | None = None
+    type_probabilities: dict[str, float] | None = None
+    sector_probabilities: dict[str, float] | None = None
+
+    @classmethod
+    def of(
+        cls,
+        rating: Rating,
+        typing: Typing | None = None,
+        diagnosis: Diagnosis | None = None,
+        *,
+        verdict: str,
+        stages: tuple[Stage, ...] = (),
+        label: str = "",
+        within_sag: bool = False,
+    ) -> Self:
+        """Compose an event from its parts."""
+        parts = {each.name: getattr(rating, each.name) for each in fields(Rating)}
+        if typing:
+            parts |= vars(typing)
+        if diagnosis:
+            parts |= diagnosis.findings()
+        return cls(verdict=verdict, stages=stages, label=label, within_sag=within_sag, **parts)
+
+    @property
+    def typing(self) -> Typing | None:
+        """The type with all that goes with it, or None if the event has no type."""
+        return None if self.type is None else Typing(**{name: getattr(self, name) for name in _TYPING_FIELDS})
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as strict JSON values."""
@@ -128,8 +131,10 @@ class Report:
     events: tuple[Event, ...]
     closest_call: ClosestCall | None
     """None if there are events."""
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...]
+    warnings: tuple[Notice, ...]
+    """Damage, repairs and guesses that could change a verdict."""
+    notes: tuple[Notice, ...]
+    """Harmless guesses and conversions."""
     name: str
     channels: tuple[str, ...]
     unit: str
@@ -157,9 +162,45 @@ class Report:
     statuses: tuple[Status, ...] = ()
     """The recorder's status channels that change."""
     track: Track | None = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
-    repairs: Repairs = field(default=Repairs(), repr=False, metadata=NOT_IN_JSON)
-    detector: Detector = field(default=Detector(), repr=False, metadata=NOT_IN_JSON)
+    repairs: Repairs = field(default=Repairs(), repr=False)
+    """How the recorded channels were turned into phase voltages."""
+    detector: Detector = field(default=Detector(), repr=False)
+    installation: Installation = field(default=Installation(), repr=False)
+    """What the user stated about the supply and the line."""
+    holds: Content = "waveforms"
+    """What the file really held, as in `Recording`."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", as_notices(self.warnings))
+        object.__setattr__(self, "notes", as_notices(self.notes))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return every field but `track`, `repairs` and `detector` as strict JSON values."""
-        return json_fields(self)
+        """Return every field but `track` as strict JSON values, with the `format_version`."""
+        return json_fields(self) | {"format_version": FORMAT_VERSION}
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+        """Return the report that `to_dict` gave, in this release or an earlier one. It has no `track`.
+
+        An object that `spacevec classify --json` printed will do too.
+
+        Raises
+        ------
+        ReadError
+            If `data` is no report, is damaged, or has a newer format.
+        """
+        if not isinstance(data, Mapping):
+            raise ReadError(f"A report is made from a dict, not from a {type(data).__name__}.")
+        if data.get("error"):
+            raise ReadError(f"This recording has no report, because it was not classified: {data['error']}")
+        if (version := data.get("format_version", 1)) != FORMAT_VERSION:
+            raise ReadError(
+                f"The report has format {version!r:.20}, and this Spacevec reads format {FORMAT_VERSION}; "
+                "open it with a newer release."
+            )
+        # A report that does not name its detector still gives the threshold.
+        known = {"detector": {"threshold": data.get("threshold")}, **data}
+        try:
+            return from_json_fields(cls, known)
+        except (ShapeError, SpacevecError) as error:
+            raise ReadError(f"The report is damaged: {str(error).removesuffix('.')}.") from error

@@ -7,7 +7,9 @@ from itertools import groupby
 
 from spacevec_core.detection import Detector
 from spacevec_core.events.diagnosis.results import MinorEvent
+from spacevec_core.events.rating.severity import Rating
 from spacevec_core.events.results import ClosestCall, Event
+from spacevec_core.events.sag_type.results import Typing
 from spacevec_core.events.segmentation.stages import OPEN, Stage
 from spacevec_core.measurement.rms_thresholds import SAG
 from spacevec_core.wording import counted, duration, named_phases, series, supported
@@ -48,18 +50,18 @@ def _told(stage: Stage) -> str:
     return f"{what}{aside} for {duration(stage.duration_s)}"
 
 
-def event_verdict(event: Event, main_doubt: str) -> str:
+def event_verdict(rating: Rating, typing: Typing, stages: Sequence[Stage], main_doubt: str) -> str:
     """Return one sentence: what happened, when, and how sure that is."""
-    groups = [list(stages) for _, stages in groupby(event.stages, _breaker)]
+    groups = [list(group) for _, group in groupby(stages, _breaker)]
     fault = groups[0] if groups else []
-    parts = [_opening(event, fault, is_whole=len(groups) < 2)]
-    if fault and event.start_s is not None:
-        is_cut = event.cut_at_start or (event.cut_at_end and len(groups) == 1)
-        parts.append(f"lasting {_length(fault, is_cut)} from {event.start_s:.3f} s")
-    parts += [f"then {_sequel(event, stages, stages is groups[-1])}" for stages in groups[1:_TOLD_STAGES]]
+    parts = [_opening(rating, typing, fault, is_whole=len(groups) < 2)]
+    if fault and rating.start_s is not None:
+        is_cut = rating.cut_at_start or (rating.cut_at_end and len(groups) == 1)
+        parts.append(f"lasting {_length(fault, is_cut)} from {rating.start_s:.3f} s")
+    parts += [f"then {_sequel(rating, group, group is groups[-1])}" for group in groups[1:_TOLD_STAGES]]
     parts += ["and so on"] * (len(groups) > _TOLD_STAGES)
     but = f", but {main_doubt}" if main_doubt else ""
-    return f"{', '.join(parts)}; {event.confidence} confidence ({event.type_probabilities[event.type]:.0%}){but}."
+    return f"{', '.join(parts)}; {typing.confidence} confidence ({typing.type_probabilities[typing.type]:.0%}){but}."
 
 
 def _breaker(stage: Stage) -> str:
@@ -70,48 +72,48 @@ def _length(stages: Sequence[Stage], is_cut: bool) -> str:
     return "at least " * is_cut + duration(sum(stage.duration_s for stage in stages))
 
 
-def _opening(event: Event, fault: Sequence[Stage], is_whole: bool) -> str:
+def _opening(rating: Rating, typing: Typing, fault: Sequence[Stage], is_whole: bool) -> str:
     """Return what an event is, up to the breaker's first operation. Unless that is all, its depth is its stages'."""
-    where = f"on {named_phases(event.type)} ({event.type})"
-    first, level = fault[0] if fault else None, f"to {event.residual_pu:.0%}"
-    if math.isnan(event.residual_pu):
+    where = f"on {named_phases(typing.type)} ({typing.type})"
+    first, level = fault[0] if fault else None, f"to {rating.residual_pu:.0%}"
+    if math.isnan(rating.residual_pu):
         return f"Fault {where} of unknown depth"
-    if event.kind == "unbalance":
-        low, high = event.shape_index_interval
-        return f"Unbalance {where} with a shape index of {supported(event.shape_index, (high - low) / 2, 3)}"
-    if event.kind == "interruption":
+    if rating.kind == "unbalance":
+        low, high = typing.shape_index_interval
+        return f"Unbalance {where} with a shape index of {supported(typing.shape_index, (high - low) / 2, 3)}"
+    if rating.kind == "interruption":
         return f"Interruption {where}"
-    if event.kind == "swell":
-        return f"Swell {level} from a fault {where}" if event.bollen_type else f"Swell {where} {level}"
+    if rating.kind == "swell":
+        return f"Swell {level} from a fault {where}" if typing.bollen_type else f"Swell {where} {level}"
     if first is None:
-        return f"Sag {where} {level}" if event.bollen_type else f"Rise {where} with a sag {level}"
+        return f"Sag {where} {level}" if typing.bollen_type else f"Rise {where} with a sag {level}"
     if first.condition in OPEN:
         return f"Outage {where}, down {level}"
-    return _sag(event, fault, where, is_whole)
+    return _sag(rating, typing, fault, where, is_whole)
 
 
-def _sag(event: Event, fault: Sequence[Stage], where: str, is_whole: bool) -> str:
+def _sag(rating: Rating, typing: Typing, fault: Sequence[Stage], where: str, is_whole: bool) -> str:
     first, deepest = fault[0], min(fault, key=lambda stage: min(stage.phase_rms_pu))
-    depth = event.residual_pu if is_whole else min(deepest.phase_rms_pu)
+    depth = rating.residual_pu if is_whole else min(deepest.phase_rms_pu)
     is_low = first.kind in ("sag", "interruption")
     noun = "Closing on to a fault" if first.condition == "closed on to a fault" else "Sag" if is_low else "Fault"
-    if min(first.phase_rms_pu) - min(deepest.phase_rms_pu) > _DEEPER and deepest.type != event.type:
+    if min(first.phase_rms_pu) - min(deepest.phase_rms_pu) > _DEEPER and deepest.type != typing.type:
         own = f" to {min(first.phase_rms_pu):.0%}" * is_low
         return f"{noun} {where}{own} that became {deepest.type} and fell to {depth:.0%}"
     if depth >= SAG:
         return f"{noun} {where} at {_level(first):.0%}"
-    if not event.bollen_type:
+    if not typing.bollen_type:
         return f"Rise {where} with a sag to {depth:.0%}"
     return f"{'Sag' if noun == 'Fault' else noun} {where} to {depth:.0%}"
 
 
-def _sequel(event: Event, stages: Sequence[Stage], is_last: bool) -> str:
-    first, is_cut = stages[0], is_last and event.cut_at_end
+def _sequel(rating: Rating, stages: Sequence[Stage], is_last: bool) -> str:
+    first, is_cut = stages[0], is_last and rating.cut_at_end
     length, is_over = _length(stages, is_cut), is_last and not is_cut
     if first.condition == "open pole":
         return f"its pole open for {length}{' until it recloses' * is_over}"
     if first.condition in OPEN:
-        return f"an outage of {length} down to {event.residual_pu:.0%}{' until the supply returns' * is_over}"
+        return f"an outage of {length} down to {rating.residual_pu:.0%}{' until the supply returns' * is_over}"
     what = "a reclosing on to a fault" if first.condition == "closed on to a fault" else "a return"
     return f"{what} ({first.type} at {_level(first):.0%}) for {length}"
 

@@ -12,8 +12,8 @@ from spacevec_core.events.sag_type.assessment import MAX_SNR
 from spacevec_core.measurement.half_cycle_rms import measure_windows, mix, window_starts
 from spacevec_core.measurement.sample_noise import noise_gain
 from spacevec_core.noise import NoisyEllipse
-from spacevec_core.reading.blocks.long_recording import LongRecording
 from spacevec_core.recording import Recording
+from spacevec_core.recording.long_recording import LongRecording
 from spacevec_core.transforms.components import fortescue, space_vector
 
 

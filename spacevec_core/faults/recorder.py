@@ -14,8 +14,14 @@ from spacevec_core.arrays import ComplexArray
 from spacevec_core.faults.radial import Fault
 from spacevec_core.harmonics.locus import Harmonic, Locus
 from spacevec_core.montecarlo.draws import Seed, generator
+from spacevec_core.notices import notice
 from spacevec_core.recording import Channel, Recording
 from spacevec_core.transforms.components import waveforms
+
+
+@notice()
+def simulated() -> str:
+    return "These waveforms come from Spacevec's simulator, not from a real network."
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +103,8 @@ class Recorder:
             stated_f0=self.f0,
             channels=tuple(channels),
             voltage_sets=(names[:3],),
-            current_sets=(names[3:],) * (currents is not None),
-            notes=("These waveforms come from Spacevec's simulator, not from a real network.",),
+            current_sets=() if currents is None else (names[3:],),
+            notes=(simulated(),),
         )
 
     def record_fault(self, fault: Fault, duration_s: float = 0.12, margin_s: float = 0.1) -> Recording:

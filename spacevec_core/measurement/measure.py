@@ -8,6 +8,7 @@ import numpy as np
 
 from spacevec_core.arrays import ComplexArray, FloatArray, triple
 from spacevec_core.errors import AnalysisError
+from spacevec_core.installation import Installation
 from spacevec_core.measurement import reference_voltage, sample_noise, stuck_samples, wiring
 from spacevec_core.measurement.channel_rms import ChannelRms, sliding_reference
 from spacevec_core.measurement.findings import Findings
@@ -44,6 +45,8 @@ class Measurement:
     """A recording, measured every half cycle. Voltages are those of the phases, in the recording's unit."""
 
     recording: Recording
+    """With its currents turned round if the installation says that they are reversed."""
+    installation: Installation
     f0: float
     windows: HalfCycleSeries
     repairs: Repairs
@@ -96,6 +99,16 @@ class Measurement:
         """Return the deviation of each part of a one-cycle phasor for a given noise on the samples."""
         return noise * self._noise_gain
 
+    @property
+    def stated_sigma(self) -> float:
+        """The noise of a phasor that probabilities allow for, per unit. It is the user's figure if there is one."""
+        return self.sigma_pu(self.noise if self.installation.noise is None else self.installation.noise)
+
+    @property
+    def sigma(self) -> float:
+        """The noise of a phasor that decisions allow for, per unit. A what-if figure from the user cannot raise it."""
+        return min(self.stated_sigma, self.sigma_pu(self.noise))
+
     @cached_property
     def _noise_gain(self) -> float:
         return float(sample_noise.noise_gain(self.matrix) / np.sqrt(self.period) / self.reference)
@@ -131,15 +144,16 @@ class Measurement:
         return replace(self, references=mean * self.references, standing=standing, channels=channels)
 
 
-def measure(recording: Recording, f0: float | None, nominal: float | None) -> Measurement:
+def measure(recording: Recording, installation: Installation) -> Measurement:
     """Measure a recording. Raises AnalysisError unless it holds live three-phase voltages of at least a cycle."""
     if not recording.has_voltages:
         raise AnalysisError(
             "The recording holds no voltages, and sags cannot be classified from currents only; "
             "export the three voltages too, or name their channels."
         )
+    recording = recording.with_reversed_currents() if installation.polarity == "reversed" else recording
     findings = Findings(list(recording.warnings), list(recording.notes))
-    frequency_hz = settle_frequency(recording, f0, nominal, findings)
+    frequency_hz = settle_frequency(recording, installation.f0, installation.nominal, findings)
     period, length = recording.fs / frequency_hz, recording.samples.shape[1]
     recording = stuck_samples.without_frozen(recording, period, findings)
     present = wiring.recorded_phases(recording, findings)
@@ -151,7 +165,7 @@ def measure(recording: Recording, f0: float | None, nominal: float | None) -> Me
     warn_of_gaps(
         lost * period / 2 / recording.fs, not lost and not all(np.isfinite(row).all() for row in rows), findings
     )
-    return against_reference(recording, windows, present, frequency_hz, f0, nominal, findings)
+    return against_reference(recording, windows, present, frequency_hz, installation, findings)
 
 
 def settle_frequency(recording: Recording, f0: float | None, nominal: float | None, findings: Findings) -> float:
@@ -174,13 +188,13 @@ def against_reference(
     windows: HalfCycleSeries,
     present: FloatArray,
     frequency_hz: float,
-    f0: float | None,
-    nominal: float | None,
+    installation: Installation,
     findings: Findings,
 ) -> Measurement:
     """Finish a measurement from the `windows` of the channels that are `present`."""
     windows, repairs = _phase_voltages(recording, windows, present, recording.fs / frequency_hz, findings)
     reverse = repairs.reversed_rotation
+    f0, nominal = installation.f0, installation.nominal
     is_given = nominal is not None
     nominal, interval = reference_voltage.find_reference(recording, windows, reverse, nominal, findings)
     steady = windows[interval.windows]
@@ -199,6 +213,7 @@ def against_reference(
         channels = ChannelRms.of_lines(recording.samples, np.array(repairs.line_matrix), steady, common)
     return Measurement(
         recording,
+        installation,
         frequency_hz,
         windows,
         replace(repairs, offsets=triple(offsets)),

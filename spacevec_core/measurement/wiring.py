@@ -9,7 +9,8 @@ from spacevec_core.errors import AnalysisError
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.half_cycle_rms import LIVE, HalfCycleSeries, measure_windows, window_centres
 from spacevec_core.measurement.sequences import is_reversed, sequences
-from spacevec_core.recording import DERIVED_MARK, Recording
+from spacevec_core.recording import Recording
+from spacevec_core.recording.channels import DERIVED_MARK
 from spacevec_core.wording import series
 
 LINE_TO_PHASE = np.array([[1, 0, -1], [-1, 1, 0], [0, -1, 1]]) / 3

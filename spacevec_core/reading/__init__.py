@@ -2,6 +2,7 @@
 
 from spacevec_core.reading.errors import AmbiguousChannelsError, MissingRateError
 from spacevec_core.reading.limits import Limits
+from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.reader import Preview, preview, read
 from spacevec_core.reading.sources.listing import Source, find_sources
 from spacevec_core.reading.writers import to_comtrade, to_csv
@@ -13,6 +14,7 @@ __all__ = [
     "MissingRateError",
     "PhasorTable",
     "Preview",
+    "ReadOptions",
     "Source",
     "find_sources",
     "preview",

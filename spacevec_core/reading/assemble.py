@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
+from typing import Literal
 
 import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ReadError
+from spacevec_core.measurement.currents.pairing import pair_currents
+from spacevec_core.notices import as_notices
 from spacevec_core.reading.channels import choice, probe
-from spacevec_core.reading.channels.current_sets import likely_sets, paired_set
+from spacevec_core.reading.channels.current_sets import likely_sets
 from spacevec_core.reading.channels.names import converted, mark_twins, quantity, role
 from spacevec_core.reading.channels.phase_sets import PhaseSet, find_sets
 from spacevec_core.reading.channels.phasor_columns import (
@@ -19,13 +22,15 @@ from spacevec_core.reading.channels.phasor_columns import (
     phasor_table,
     second_parts,
 )
-from spacevec_core.reading.columns import Column, Log, RawFile, blank_markers, listed, quoted, status
+from spacevec_core.reading.columns import Column, Log, RawFile, blank_markers, listed, status
 from spacevec_core.reading.phasor_series import as_waveforms, is_too_slow_for_waveforms
 from spacevec_core.reading.timing import time_column
 from spacevec_core.reading.timing.grid import Grid
 from spacevec_core.reading.timing.sample_times import put_on_grid
 from spacevec_core.reading.timing.skew import correct_skew
-from spacevec_core.recording import DERIVED_MARK, Channel, PhasorTable, Recording, Status
+from spacevec_core.recording import Channel, ChannelSet, PhasorTable, Recording, Status
+from spacevec_core.recording.channels import DERIVED_MARK
+from spacevec_core.wording import quoted
 
 _COMPARED = 10_000  # samples
 _FLAG_SAMPLES, _FLAG_SHARE = 2, 0.9  # resampling leaves other values around each change
@@ -71,8 +76,19 @@ def assemble(
         raise ReadError("The file has neither voltage nor current waveforms; export the three voltages.")
     grid = put_on_grid(raw, time, guides.present, fs)
     correct_skew(raw.columns, guides.present, grid.fs, raw.log)
-    currents = paired_set(likely, voltages, len(current_sets), raw.log) if likely else None
-    return _recording(raw, name, grid, voltages, currents, voltage_sets, current_sets)
+    place = len(raw.log.notes)
+    recording = _recording(raw, name, grid, voltages, currents, voltage_sets, current_sets)
+    if len(current_sets) < 2:
+        return recording
+    best, note = pair_currents(recording, [_as_data(each, "current") for each in likely])
+    notes = (*recording.notes[:place], note, *recording.notes[place:])
+    return replace(recording.with_currents(best), notes=notes)
+
+
+def _as_data(each: PhaseSet, measured: Literal["voltage", "current"]) -> ChannelSet:
+    names = tuple(column.name if column else None for column in each.columns)
+    rated = each.present[0].rated_v if measured == "voltage" else None
+    return ChannelSet(measured, names, each.signs, "line" if each.is_line else "phase", rated_voltage=rated)
 
 
 def _with_stem(given: PhaseSet, sets: list[PhaseSet]) -> PhaseSet:
@@ -101,7 +117,7 @@ def _recording(
     amperes = _stacked(currents) if currents else None
     if voltages:
         _report(voltages, log)
-    kinds = {c: each.quantity for each in (currents, *sets) if each for c in each.present}
+    kinds = {c: each.quantity for each in (*current_sets, *sets) for c in each.present}
     kinds |= dict.fromkeys(voltages.present if voltages else (), "voltage")
     units = {column.unit for column in voltages.present} if voltages else set()
     return Recording(
@@ -117,11 +133,15 @@ def _recording(
         start_s=grid.start_s,
         stated_f0=raw.stated_f0,
         channels=tuple(_channel(column, kinds.get(column)) for column in raw.columns),
-        voltage_sets=tuple(each.names for each in sets or filter(None, [voltages])),
-        notes=tuple(log.notes),
-        warnings=tuple(log.warnings),
+        sets=(
+            *(_as_data(each, "voltage") for each in sets or filter(None, [voltages])),
+            *(_as_data(each, "current") for each in current_sets),
+        ),
+        voltage_set=_as_data(voltages, "voltage") if voltages else None,
+        current_set=_as_data(currents, "current") if currents else None,
+        notes=as_notices(log.notes),
+        warnings=as_notices(log.warnings),
         rated_voltage=voltages.present[0].rated_v if voltages and "V" in units else None,
-        current_sets=tuple(each.names for each in current_sets),
         statuses=raw.statuses + tuple(_flags([c for c in raw.columns if c not in kinds], grid.fs)),
         recorded_at=raw.recorded_at,
         trigger_s=raw.trigger_s,

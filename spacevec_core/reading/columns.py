@@ -1,7 +1,7 @@
 """What a parser hands on: columns as the file has them, before channels are chosen or time is made uniform."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spacevec_core.arrays import FloatArray
+from spacevec_core.notices import Log as Log
 from spacevec_core.recording import Status
-from spacevec_core.wording import counted
+from spacevec_core.wording import counted, quoted
 
 _LISTED_NAMES = 6  # more than this makes a message hard to read
-_QUOTED_LENGTH = 60
 ABSURD = 1e30
 _MOST_CHANGES = 1000
 _FEWEST_MARKED = 20  # samples; among fewer, a large value may simply be the largest
@@ -49,14 +49,6 @@ class Column:
     """How much later it was sampled, in time steps, where each channel has a time column of its own."""
     parsed_extremes: tuple[float, float] | None = None
     """The lowest and the highest of the values as parsed, kept for `blank_markers`."""
-
-
-@dataclass
-class Log:
-    """Sentences for `Recording.notes` and `Recording.warnings`."""
-
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(eq=False)
@@ -107,12 +99,6 @@ def blank_markers(columns: Iterable[Column], log: Log) -> None:
                         f"{quoted(column.name)} has {counted(int(hits.sum()), 'sample')} of {extreme:g}, "
                         "taken as missing."
                     )
-
-
-def quoted(text: str) -> str:
-    """A piece of a file, short and printable enough for a message."""
-    printable = "".join(c if c.isprintable() else " " for c in text[:_QUOTED_LENGTH])
-    return f"“{printable}{'…' * (len(text) > _QUOTED_LENGTH)}”"
 
 
 def listed(columns: Iterable[Column]) -> str:

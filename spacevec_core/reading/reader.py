@@ -14,6 +14,7 @@ from spacevec_core.reading import formats
 from spacevec_core.reading.assemble import assemble
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
 from spacevec_core.reading.limits import DEFAULT_LIMITS, Limits
+from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.sources.listing import PathLike, Source, one_source
 from spacevec_core.reading.sources.parts import most_disturbed
 from spacevec_core.reading.text import narrowed
@@ -42,6 +43,8 @@ def read(
     fs: float | None = None,
     limits: Limits = DEFAULT_LIMITS,
     sheet: str | int | None = None,
+    currents: Sequence[str | int] | None = None,
+    reading: ReadOptions | None = None,
 ) -> Recording | PhasorTable:
     """Read one recording or table of phasors. The format is told by the content.
 
@@ -58,6 +61,10 @@ def read(
         The largest file to accept.
     sheet : str or int, optional
         Of a workbook, by name or by number from 1. By default it is the visible one that holds voltage waveforms.
+    currents : sequence of str or int, optional
+        Three currents, by name or by column number. A leading minus reverses one. By default they are found.
+    reading : ReadOptions, optional
+        `channels`, `fs`, `sheet` and `currents` in one.
 
     Returns
     -------
@@ -76,17 +83,20 @@ def read(
     ReadError
         The base of those three, and for a file that is missing, damaged or of another format.
     """
-    fs = None if fs is None else checks.positive("The sample rate", fs)
+    options = checks.object_or_keywords(
+        "reading", reading, ReadOptions(channels=channels, currents=currents, fs=fs, sheet=sheet)
+    )
     source = one_source(path, limits)
-    with _opened(source, limits, sheet) as (form, file):
+    with _opened(source, limits, options.sheet) as (form, file):
 
         def read_part(key: tuple[int, ...]) -> Recording | PhasorTable:
             file.stream.seek(0)
-            return assemble(form.parse(replace(file, part=key)), source.name, channels, fs)
+            return assemble(form.parse(replace(file, part=key)), source.name, options.channels, options.fs)
 
-        if form.parts and not file.part:
-            return most_disturbed(form.parts(file), read_part)
-        return read_part(file.part)
+        found = most_disturbed(form.parts(file), read_part) if form.parts and not file.part else read_part(file.part)
+    if options.currents is not None and isinstance(found, Recording):
+        return found.with_currents(options.currents)
+    return found
 
 
 def preview(path: PathLike | Source, *, limits: Limits = DEFAULT_LIMITS, sheet: str | int | None = None) -> Preview:

@@ -13,6 +13,7 @@ from spacevec_core.events.segmentation.detector import Detection, detect
 from spacevec_core.events.segmentation.edges import SHORTEST_PAUSE
 from spacevec_core.events.segmentation.interruptions import with_interruptions
 from spacevec_core.events.segmentation.stages import split_into_stages
+from spacevec_core.installation import Installation
 from spacevec_core.measurement.measure import Measurement, measure
 from spacevec_core.recording import PhasorTable, Recording
 from spacevec_core.transforms.sags import SAG_TYPES
@@ -76,11 +77,11 @@ class Background:
         return float(self.healthy.sum() * self.step_s)
 
 
-def measure_background(recording: Recording | PhasorTable, f0: float | None, nominal: float | None) -> Background:
+def measure_background(recording: Recording | PhasorTable, installation: Installation) -> Background:
     """Raises AnalysisError for what `classify` would refuse, and for a table of phasors."""
     if isinstance(recording, PhasorTable):
         raise AnalysisError("A table of phasors has no time axis to count alarms on; give the recorder's waveforms.")
-    measurement = measure(recording, f0, nominal)
+    measurement = measure(recording, installation)
     windows, warnings = measurement.windows, list(measurement.findings.warnings)
     times, rms = windows.centre / recording.fs, measurement.rms_pu
     events = real_events(measurement, detect(measurement, Detector(), measurement.sigma_pu(measurement.noise)))

@@ -2,16 +2,19 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 from spacevec_core import checks
 from spacevec_core.detection import Detector
 from spacevec_core.errors import ParameterError, SpacevecError
+from spacevec_core.installation import Installation
 from spacevec_core.reading import Limits, Source, find_sources
-from spacevec_core.reading.blocks.long_recording import LongRecording, Progress, unwatched
 from spacevec_core.reading.blocks.opening import opened
 from spacevec_core.reading.limits import NO_LIMITS
+from spacevec_core.reading.options import ReadOptions
 from spacevec_core.recording import PhasorTable, Recording
+from spacevec_core.recording.long_recording import LongRecording, Progress, unwatched
 from spacevec_core.tuning.background import Background, measure_background
 from spacevec_core.tuning.blocks.long_background import measure_long_background
 from spacevec_core.tuning.results import Tuning
@@ -34,6 +37,9 @@ def tune(
     fs: float | None = None,
     limits: Limits = NO_LIMITS,
     progress: Progress | None = None,
+    sheet: str | int | None = None,
+    reading: ReadOptions | None = None,
+    installation: Installation | None = None,
 ) -> Tuning:
     """Find the threshold that keeps a budget of false alarms at one site, or back-test a given one.
 
@@ -57,8 +63,10 @@ def tune(
         The time constant of a sliding reference, for which 5 is usual. The threshold is then on the change. [s]
     f0, nominal : float, optional
         As for `classify`. [Hz, and the recording's unit]
-    channels, fs, limits, progress : optional
+    channels, fs, limits, progress, sheet, reading : optional
         As for `classify`, for the recordings that are given as paths. A long file is worked through in blocks.
+    installation : Installation, optional
+        `f0` and `nominal` in one.
 
     Returns
     -------
@@ -85,28 +93,30 @@ def tune(
     (0.98, 0, 2, 'sliding')
     """
     question, detector = Question(per_day, threshold, probability), Detector(confirm=confirm, sliding=sliding)
-    f0 = None if f0 is None else checks.positive("The frequency", f0)
-    nominal = None if nominal is None else checks.positive("The nominal voltage", nominal)
+    reading = checks.object_or_keywords("reading", reading, ReadOptions(channels=channels, fs=fs, sheet=sheet))
+    installation = checks.object_or_keywords("installation", installation, Installation(nominal=nominal, f0=f0))
+    # Alarms are counted on the recordings as they are, so a what-if noise has no place here.
+    installation = replace(installation, noise=None)
     backgrounds: list[Background] = []
     watch = progress or unwatched
     for item in _each(recordings, limits):
         try:
             if isinstance(item, Source):
-                with opened(item, channels=channels, fs=fs, limits=limits, progress=watch) as found:
-                    backgrounds.append(background_of(found, f0, nominal, watch))
+                with opened(item, reading, limits, watch) as found:
+                    backgrounds.append(background_of(found, installation, watch))
             else:
-                backgrounds.append(measure_background(item, f0, nominal))
+                backgrounds.append(measure_background(item, installation))
         except SpacevecError as error:
             raise type(error)(f"{item.name or f'Recording {len(backgrounds) + 1}'}: {error}") from error
     return study_site(backgrounds, detector).answer(question)
 
 
 def background_of(
-    recording: Recording | PhasorTable | LongRecording, f0: float | None, nominal: float | None, progress: Progress
+    recording: Recording | PhasorTable | LongRecording, installation: Installation, progress: Progress
 ) -> Background:
     if isinstance(recording, LongRecording):
-        return measure_long_background(recording, f0, nominal, progress)
-    return measure_background(recording, f0, nominal)
+        return measure_long_background(recording, installation, progress)
+    return measure_background(recording, installation)
 
 
 def _each(given: Input | Iterable[Input], limits: Limits) -> Iterator[Recording | PhasorTable | Source]:

@@ -6,7 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from spacevec_core.events.analysis import Choices, find_events
+from spacevec_core.detection.detector import Detector
+from spacevec_core.events.analysis import find_events
 from spacevec_core.events.blocks.thinned_track import ThinnedTrack
 from spacevec_core.events.blocks.walk import Block, Walk
 from spacevec_core.events.describe_recording import Overview, closest_call, describe_recording
@@ -14,22 +15,27 @@ from spacevec_core.events.diagnosis.diagnose import MOST_MINOR_EVENTS, Diagnoses
 from spacevec_core.events.rating.severity import Rating, category
 from spacevec_core.events.results import ClosestCall, Event, Report
 from spacevec_core.events.segmentation.stages import Segmentation
+from spacevec_core.installation import Installation
 from spacevec_core.measurement.blocks.calibration import calibrate
-from spacevec_core.reading.blocks.long_recording import LongRecording, Progress
+from spacevec_core.recording.long_recording import LongRecording, Progress
 
 DETAILED = range(20)
 """The events around which the track keeps every window."""
 
 
 def classify_long(
-    long: LongRecording, choices: Choices, progress: Progress, detailed: Container[int] = DETAILED
+    long: LongRecording,
+    installation: Installation,
+    detector: Detector,
+    progress: Progress,
+    detailed: Container[int] = DETAILED,
 ) -> Report:
-    calibration = calibrate(long, choices.f0, choices.nominal, progress)
+    calibration = calibrate(long, installation, progress)
     measurement, found, track = calibration.measurement, _Found(), ThinnedTrack(long.duration_s)
-    walk = Walk(calibration, choices.detector, choices.sigma(measurement).deciding, choices.sliding_rms)
+    walk = Walk(calibration, detector, measurement.sigma, detector.sliding_rms)
     for block in walk.blocks(progress):
         count = len(found.events)
-        found.add(block, choices)
+        found.add(block)
         track.add(block, [event for n, event in enumerate(found.events[count:], count) if n in detailed])
         del block
     diagnoses = found.diagnoses
@@ -43,7 +49,7 @@ def classify_long(
         track=track.joined(),
         duration_s=long.duration_s,
     )
-    return describe_recording(measurement, choices.detector, overview, tuple(found.events), diagnoses, choices.noise)
+    return describe_recording(measurement, detector, overview, tuple(found.events), diagnoses, installation.noise)
 
 
 @dataclass
@@ -57,9 +63,9 @@ class _Found:
     nearness: float = -1.0
     lowest_pu: float = np.inf
 
-    def add(self, block: Block, choices: Choices) -> None:
+    def add(self, block: Block) -> None:
         measurement, detection, fs = block.measurement, block.detection, block.measurement.recording.fs
-        pairs, diagnoses = find_events(measurement, detection, choices, partial(_in_record, block))
+        pairs, diagnoses = find_events(measurement, detection, partial(_in_record, block))
         events = [event for disturbance, event in pairs if block.owns(disturbance)]
         minors = [each for each in diagnoses.minor_events if block.first <= round(each.start_s * fs) < block.stop]
         self.events += events
@@ -74,7 +80,7 @@ class _Found:
             self.lowest_pu = min(self.lowest_pu, float(measurement.rms_pu[:, own].min()))
             index = own.start + int(np.abs(detection.tested[own]).argmax())
             if (nearness := float(abs(detection.tested[index]))) > self.nearness:
-                call = closest_call(measurement, detection, index, choices.noise)
+                call = closest_call(measurement, detection, index, measurement.installation.noise)
                 self.nearness = nearness
                 self.closest = replace(call, time_s=block.time_s(measurement.windows.centre[index]))
 

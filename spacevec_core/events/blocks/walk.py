@@ -19,7 +19,7 @@ from spacevec_core.events.segmentation.edges import Disturbance
 from spacevec_core.measurement.blocks.calibration import Calibration
 from spacevec_core.measurement.blocks.excerpt import Excerpt, Piece
 from spacevec_core.measurement.measure import Measurement
-from spacevec_core.reading.blocks.long_recording import Progress
+from spacevec_core.recording.long_recording import Progress
 
 CORE_SAMPLES = 600_000
 """Of each channel. With its margins, a block of voltages and currents at 6.4 kHz then takes 42 MB."""

@@ -11,12 +11,13 @@ from typing import TypeAlias
 import numpy as np
 
 from spacevec_core.events.diagnosis.course import Course
-from spacevec_core.events.diagnosis.onset import Onset
 from spacevec_core.events.diagnosis.results import Cause
 from spacevec_core.events.diagnosis.signatures import even_harmonics, ringing
-from spacevec_core.events.diagnosis.superimposed import Superimposed
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
+from spacevec_core.events.segmentation.durations import SHORTEST_FAULT
 from spacevec_core.events.segmentation.stages import OPEN, Segmentation
+from spacevec_core.measurement.changes.onset import Onset
+from spacevec_core.measurement.changes.superimposed import Superimposed
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.wording import duration
 
@@ -48,8 +49,6 @@ _PEAK_OVER_STEP, _LEAST_RISE = 4, 0.002
 """A capacitor's ringing over its lasting rise, and the least rise per unit."""
 _RECOVERING, _RECOVERING_WINDOWS = 0.9, 12
 """A drop that has shrunk to this share, over at least this many half cycles, is a motor's gathering speed."""
-_SHORTEST_FAULT = 0.4
-"""Cycles. Less is a spike."""
 _SETTLED_WINDOWS = slice(2, 8)
 """Those after the onset in which a ringing has died down."""
 _SHORTEST_LOAD_S = 0.2
@@ -202,7 +201,7 @@ def _fault(seen: Observation) -> Finding | None:
     stages = [stage.condition for stage in segmentation.stages] if segmentation else []
     if any(condition != "connected" for condition in stages):
         return "fault", "A sharp change of the voltage is followed by a trip."
-    if length * seen.measurement.f0 < _SHORTEST_FAULT or is_transient(seen.onset, seen.course):
+    if length * seen.measurement.f0 < SHORTEST_FAULT or is_transient(seen.onset, seen.course):
         return None
     # An earth fault may only shift the neutral, but no fault raises all three phases alike.
     is_shift = course.unbalance > _BALANCED and course.depth > _LARGEST_LOAD

@@ -8,13 +8,14 @@ import numpy as np
 
 from spacevec_core.events.diagnosis import cause, side
 from spacevec_core.events.diagnosis.course import follow
-from spacevec_core.events.diagnosis.location import Line, locate
-from spacevec_core.events.diagnosis.minor_changes import LEAST_STEP, find_changes
-from spacevec_core.events.diagnosis.onset import find_onset
+from spacevec_core.events.diagnosis.location import locate
 from spacevec_core.events.diagnosis.results import Diagnosis, MinorEvent
-from spacevec_core.events.diagnosis.superimposed import SETTLING, fit_phasors, superimposed
 from spacevec_core.events.segmentation.adjacent_supply import SEARCH, nearest_supply
 from spacevec_core.events.segmentation.stages import Segmentation
+from spacevec_core.installation import Line
+from spacevec_core.measurement.changes.candidates import LEAST_STEP, find_changes
+from spacevec_core.measurement.changes.onset import find_onset
+from spacevec_core.measurement.changes.superimposed import SETTLING, fit_phasors, superimposed
 from spacevec_core.measurement.measure import Measurement
 
 MOST_MINOR_EVENTS = 500

@@ -5,18 +5,16 @@ fault's current that comes from this end. D depends on what lies beyond the line
 equation is solved for fixed draws of that and of every error, and the interval is their spread.
 """
 
-from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
-from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray
-from spacevec_core.errors import ParameterError
 from spacevec_core.events.diagnosis.results import Location
-from spacevec_core.events.diagnosis.superimposed import Superimposed
+from spacevec_core.installation import Line
+from spacevec_core.measurement.changes.superimposed import Superimposed
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.sequences import sequences
 
@@ -53,24 +51,6 @@ _LEAST_RISE = 1.1
 """A fault on the line raises its loop's current by at least this factor."""
 _TAILS = (0.5, 0.025, 0.975)
 _PAIRS = ("ab", "bc", "ca")
-
-
-@dataclass(frozen=True)
-class Line:
-    """The monitored line: its sequence impedances from end to end in primary ohms, and its length."""
-
-    z1: complex
-    z0: complex | None
-    km: float
-
-    def __post_init__(self) -> None:
-        checks.positive("The line's length", self.km)
-        for name, z in (("positive", self.z1), ("zero", self.z0)):
-            if z is not None and (checks.finite(f"The line's {name}-sequence impedance", z).real < 0 or z.imag <= 0):
-                raise ParameterError(
-                    f"The line's {name}-sequence impedance must have a reactance above zero and a resistance that is "
-                    f"not negative, such as 2.1+8.4j, not {z:g}."
-                )
 
 
 class Distance(NamedTuple):

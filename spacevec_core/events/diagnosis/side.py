@@ -10,8 +10,8 @@ import numpy as np
 
 from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.events.diagnosis.results import Side
-from spacevec_core.events.diagnosis.superimposed import Phasors, Superimposed, fit_phasors
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
+from spacevec_core.measurement.changes.superimposed import Phasors, Superimposed, fit_phasors
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.sequences import sequences
 

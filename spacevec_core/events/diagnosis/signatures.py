@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spacevec_core.arrays import zero_filled
-from spacevec_core.events.diagnosis.onset import Onset
+from spacevec_core.measurement.changes.onset import Onset
 from spacevec_core.measurement.half_cycle_rms import fit_weights, harmonic_basis, mix
 from spacevec_core.measurement.measure import Measurement
 

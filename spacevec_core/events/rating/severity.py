@@ -1,10 +1,9 @@
 """The kind, depth and duration of an event, and what the standards make of them."""
 
+import math
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from spacevec_core.arrays import FloatArray
+from spacevec_core.arrays import FloatArray, Triple, triple
 from spacevec_core.events.rating.curves import ITIC, SEMI_F47
 from spacevec_core.events.segmentation.kinds import Kind, gravest_kind
 from spacevec_core.events.segmentation.stages import Segmentation
@@ -14,47 +13,73 @@ _INSTANTANEOUS_CYCLES, _MOMENTARY_S, _TEMPORARY_S = 30, 3, 60
 """The longest event of each category of IEEE 1159."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, kw_only=True)
 class Rating:
-    """A row of a phasor table has no time axis, and so only the first three fields."""
+    """How severe an event is. RMS values are enough to give all of this.
+
+    Per-unit values are shares of the report's reference. A row of a phasor table has None wherever time is needed.
+    """
 
     kind: Kind
-    lowest_pu: FloatArray
-    highest_pu: FloatArray
-    """The extremes of each phase's RMS value."""
     start_s: float | None = None
+    """From the recording's first sample."""
     duration_s: float | None = None
     cut_at_start: bool = False
     cut_at_end: bool = False
+    """The event runs past that end of the record, so its duration is a lower bound."""
     category: str | None = None
+    """By IEEE 1159, such as "instantaneous sag"."""
     within_itic: bool | None = None
     within_semi_f47: bool | None = None
-
-    @property
-    def residual_pu(self) -> float:
-        return float(self.highest_pu.max() if self.kind == "swell" else self.lowest_pu.min())
+    """None where the curve does not cover the event, or the record ends before that is decided."""
+    residual_pu: float
+    """The lowest one-cycle RMS of any channel as measured; for a swell, the highest. NaN if 1 pu is unknown."""
+    phase_residuals_pu: Triple
+    """The lowest RMS of phases a, b and c, or of ab, bc and ca if those were measured."""
+    phase_peaks_pu: Triple
+    """The highest RMS of the same channels."""
 
 
 def rate(measurement: Measurement, segmentation: Segmentation) -> Rating:
+    """Rate a recorded event."""
     disturbance, recording = segmentation.disturbance, measurement.recording
-    depth = rate_depth(segmentation.extremes_pu)
-    kind: Kind = "sag" if depth.kind == "interruption" else depth.kind
-    kind = "interruption" if segmentation.is_interruption else kind if disturbance.by_rms else "unbalance"
-    duration = (disturbance.end - disturbance.start) / recording.fs
+    kind, duration = _kind(segmentation), (disturbance.end - disturbance.start) / recording.fs
     at_start, at_end = disturbance.start == 0, disturbance.end == recording.samples.shape[1]
-    rating = Rating(
-        kind, depth.lowest_pu, depth.highest_pu, disturbance.start / recording.fs, duration, at_start, at_end,
-        category(kind, duration, measurement.f0, at_start or at_end),
-    )  # fmt: skip
+    is_cut = at_start or at_end
+    rating = replace(
+        rate_depth(segmentation.extremes_pu, kind),
+        start_s=disturbance.start / recording.fs,
+        duration_s=duration,
+        cut_at_start=at_start,
+        cut_at_end=at_end,
+        category=category(kind, duration, measurement.f0, is_cut),
+    )
     if measurement.findings.unknown_depth:
-        return replace(rating, lowest_pu=np.full(3, np.nan), highest_pu=np.full(3, np.nan))
-    itic, semi_f47 = (curve.rate(segmentation.rms_pu, duration, at_start or at_end) for curve in (ITIC, SEMI_F47))
-    return replace(rating, within_itic=itic, within_semi_f47=semi_f47 if kind in ("sag", "interruption") else None)
+        unknown = (math.nan, math.nan, math.nan)
+        return replace(rating, residual_pu=math.nan, phase_residuals_pu=unknown, phase_peaks_pu=unknown)
+    is_drop = kind in ("sag", "interruption")
+    return replace(
+        rating,
+        within_itic=ITIC.rate(segmentation.rms_pu, duration, is_cut),
+        within_semi_f47=SEMI_F47.rate(segmentation.rms_pu, duration, is_cut) if is_drop else None,
+    )
 
 
-def rate_depth(rms_pu: FloatArray) -> Rating:
-    """Return the gravest kind and the extremes of RMS values of shape (3, windows)."""
-    return Rating(gravest_kind(rms_pu), rms_pu.min(axis=1), rms_pu.max(axis=1))
+def _kind(segmentation: Segmentation) -> Kind:
+    if segmentation.is_interruption:
+        return "interruption"
+    if not segmentation.disturbance.by_rms:
+        return "unbalance"
+    # An interruption inside a longer event is listed as an event of its own, and the longer one is a sag.
+    gravest = gravest_kind(segmentation.extremes_pu)
+    return "sag" if gravest == "interruption" else gravest
+
+
+def rate_depth(rms_pu: FloatArray, kind: Kind | None = None) -> Rating:
+    """Rate RMS values of shape (3, windows) by their extremes alone. By default the kind is the gravest they show."""
+    kind, lowest, highest = kind or gravest_kind(rms_pu), rms_pu.min(axis=1), rms_pu.max(axis=1)
+    residual = float(highest.max() if kind == "swell" else lowest.min())
+    return Rating(kind=kind, residual_pu=residual, phase_residuals_pu=triple(lowest), phase_peaks_pu=triple(highest))
 
 
 def category(kind: str, duration_s: float, f0: float, is_cut: bool = False) -> str:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -13,11 +12,10 @@ from spacevec_core.events.sag_type.change import measure_change
 from spacevec_core.events.sag_type.evidence import Doubt, Evidence
 from spacevec_core.events.sag_type.methods import THREE_PHASE
 from spacevec_core.events.sag_type.probabilities import type_probabilities
+from spacevec_core.events.sag_type.results import Confidence
 from spacevec_core.noise import NoisyEllipse
 from spacevec_core.transforms.components import fortescue
 from spacevec_core.transforms.sags import SAG_TYPES
-
-Confidence: TypeAlias = Literal["high", "medium", "low"]
 
 MAX_SNR = 1e6
 """A noise-free record is given this |Vp|/σ, as the laws need some noise."""

@@ -15,6 +15,7 @@ from spacevec_core.events.segmentation.outages import Outage, find_outages
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.rms_thresholds import HYSTERESIS, SAG
 from spacevec_core.measurement.sequences import complex_unbalance, sequences
+from spacevec_core.transforms.ellipse import THRESHOLD
 
 _FALSE_EVENTS = 1e-3
 """The chance that noise alone may make an event in a record."""
@@ -65,7 +66,7 @@ def detect(measurement: Measurement, detector: Detector, sigma: float) -> Detect
     windows = measurement.windows
     unbalance = (
         complex_unbalance(windows.phasors, measurement.reverse)
-        if detector == Detector()
+        if detector.is_plain and detector.threshold == THRESHOLD
         else measurement.exact_unbalance()
     )
     tested = unbalance - _reference(unbalance, detector, by_rms.lasts, 0.5 / measurement.f0)

@@ -15,6 +15,7 @@ from spacevec_core.arrays import BoolArray, FloatArray, runs
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.events.segmentation.change_points import find_step, split_into_pieces
 from spacevec_core.events.segmentation.currents import Currents, measure_currents
+from spacevec_core.events.segmentation.durations import SHORTEST_FAULT
 from spacevec_core.measurement.half_cycle_rms import frequency_offsets
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.rms_thresholds import INTERRUPTION
@@ -39,8 +40,8 @@ _SETTLED_STEPS = 10
 """Locked half cycles after which a line is taken as closed, even if no step showed it."""
 _SEARCH_CYCLES = 6
 """From an event's start, in which a fault too brief for a window is looked for."""
-_WELL_FITTED, _SHORTEST_FAULT = 0.3, 0.55
-"""Such a fault is a sinusoid to within this share of its change from 1 pu, for this many cycles."""
+_WELL_FITTED = 0.3
+"""Such a fault is a sinusoid to within this share of its change from 1 pu."""
 
 
 @dataclass(frozen=True)
@@ -234,7 +235,7 @@ class _Finder:
             is_fault = piece.misfit < _WELL_FITTED * np.linalg.norm(size - 1) and size.max() > INTERRUPTION
             if (
                 not is_fault
-                or piece.end - piece.start < _SHORTEST_FAULT * period
+                or piece.end - piece.start < SHORTEST_FAULT * period
                 or (opening > begin and np.ptp(size) < _ABRUPT)
             ):
                 break

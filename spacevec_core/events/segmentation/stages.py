@@ -12,6 +12,7 @@ from spacevec_core.arrays import ComplexArray, FloatArray, Triple, triple
 from spacevec_core.events.sag_type import rule
 from spacevec_core.events.sag_type.methods import NAMED_PHASES, THREE_PHASE
 from spacevec_core.events.segmentation.currents import find_pole_opening
+from spacevec_core.events.segmentation.durations import SHORTEST_FAULT
 from spacevec_core.events.segmentation.edges import Disturbance
 from spacevec_core.events.segmentation.kinds import Kind, gravest_kind
 from spacevec_core.events.segmentation.states.fault_states import find_states
@@ -23,8 +24,8 @@ Condition: TypeAlias = Literal["connected", "closed on to a fault", "open pole",
 OPEN = ("ring-down", "dead time")
 """The conditions in which all three poles are open."""
 
-_SHORTEST_FAULT, _SHORTEST_AFTER_CLOSING = 0.5, 1.9
-"""Cycles. Less before a trip is its own edge, and less after a closing is the poles' spread and their transient."""
+_SHORTEST_AFTER_CLOSING = 1.9
+"""Cycles. A shorter disturbance after a closing is only the poles' spread and their transient."""
 _OPEN_POLE_CYCLES = 5
 """A pole that is opened to clear a fault stays open for far longer than this."""
 _OPEN_POLE_VOLTAGE = 0.5
@@ -124,7 +125,7 @@ def _from_closing(disturbance: Disturbance, period: float) -> Disturbance:
     """Where a record opens on a dead line that is closed on to a fault, the event is that fault."""
     for outage in disturbance.outages[:1]:
         is_fault = disturbance.end - outage.closing > _SHORTEST_AFTER_CLOSING * period
-        if disturbance.start == 0 and outage.opening < _SHORTEST_FAULT * period and is_fault:
+        if disturbance.start == 0 and outage.opening < SHORTEST_FAULT * period and is_fault:
             return replace(disturbance, start=outage.closing, before=None)
     return disturbance
 
@@ -137,7 +138,7 @@ def _timeline(disturbance: Disturbance, period: float) -> list[tuple[float, floa
     starts = [min(max(start, disturbance.start), disturbance.end) for start, _ in changes]
     kept: list[tuple[float, Condition]] = []
     for start, end, (_, condition) in zip(starts, [*starts[1:], disturbance.end], changes, strict=True):
-        shortest = _SHORTEST_AFTER_CLOSING if condition == "closed on to a fault" else _SHORTEST_FAULT
+        shortest = _SHORTEST_AFTER_CLOSING if condition == "closed on to a fault" else SHORTEST_FAULT
         if end - start >= shortest * period and not (kept and kept[-1][1] == condition):
             kept.append((float(start) if kept else disturbance.start, condition))
     kept = kept or changes[:1]

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spacevec_core.arrays import FloatArray, runs
+from spacevec_core.installation import Installation
 from spacevec_core.measurement import measure
 from spacevec_core.measurement.blocks.excerpt import Excerpt, Piece, merged
 from spacevec_core.measurement.blocks.lost_samples import blank_frozen, count_gaps
@@ -19,7 +20,7 @@ from spacevec_core.measurement.frequency.tracking import track_frequency
 from spacevec_core.measurement.half_cycle_rms import HalfCycleSeries, measure_windows
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.wiring import recorded_phases
-from spacevec_core.reading.blocks.long_recording import LongRecording, Progress
+from spacevec_core.recording.long_recording import LongRecording, Progress
 
 _RANGE = re.compile(r"moves between (\S+) and (\S+) Hz")
 _OPENING = 100
@@ -74,11 +75,14 @@ def _widen(notes: list[str], more: list[str]) -> None:
             notes[place] = _RANGE.sub(f"moves between {low} and {high} Hz", old.string)
 
 
-def calibrate(long: LongRecording, f0: float | None, nominal: float | None, progress: Progress) -> Calibration:
+def calibrate(long: LongRecording, installation: Installation, progress: Progress) -> Calibration:
     """Raises AnalysisError for what `measure` would refuse."""
+    long = long.with_reversed_currents() if installation.polarity == "reversed" else long
     found, findings = survey(long, progress), Findings(list(long.header.warnings), list(long.header.notes))
     cells = [Piece(*found.span(cell), is_joined=True) for cell in found.live_cells()]
-    frequency_hz = measure.settle_frequency(Excerpt.of(long, cells, 1).recording, f0, nominal, findings)
+    frequency_hz = measure.settle_frequency(
+        Excerpt.of(long, cells, 1).recording, installation.f0, installation.nominal, findings
+    )
     period = long.fs / frequency_hz
     blank_frozen(long, found, period, findings)
     spans = _telling_spans(long, found, period)
@@ -89,7 +93,7 @@ def calibrate(long: LongRecording, f0: float | None, nominal: float | None, prog
     def measured() -> tuple[Measurement, FloatArray]:
         own = replace(findings, warnings=list(findings.warnings), notes=list(findings.notes), clipped=[])
         windows = measure.first_windows(excerpt.recording, excerpt.centres(), period, present)
-        result = measure.against_reference(excerpt.recording, windows, present, frequency_hz, f0, nominal, own)
+        result = measure.against_reference(excerpt.recording, windows, present, frequency_hz, installation, own)
         return result, excerpt.in_record(result.windows.centre[result.steady.windows][[0, -1]])
 
     measurement, (first, last) = measured()

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.measurement.measure import last_centre
-from spacevec_core.reading.blocks.long_recording import LongRecording
 from spacevec_core.recording import Recording
+from spacevec_core.recording.long_recording import LongRecording
 
 _GAP = 3
 """Cycles of missing samples between two pieces, so that no window and no fit reaches from one to the other."""

@@ -11,7 +11,7 @@ from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.half_cycle_rms import measure_windows
 from spacevec_core.measurement.measure import warn_of_gaps
 from spacevec_core.measurement.stuck_samples import without_frozen
-from spacevec_core.reading.blocks.long_recording import LongRecording
+from spacevec_core.recording.long_recording import LongRecording
 from spacevec_core.wording import series
 
 _AT_ONCE = 1 << 19

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacevec_core.arrays import BoolArray, FloatArray, IntArray
-from spacevec_core.reading.blocks.long_recording import LongRecording, Progress
+from spacevec_core.recording.long_recording import LongRecording, Progress
 
 _CELL_S, _LIVE_POWER, _SPREAD = 0.6, 0.1, 5
 """`measure_frequency` looks at five stretches of this length, spread over those with this share of the most power."""

@@ -6,10 +6,11 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.reading.channels.units import parse_unit
-from spacevec_core.reading.columns import Column, Log, RawFile, quoted
+from spacevec_core.reading.columns import Column, Log, RawFile
 from spacevec_core.reading.formats.in_blocks import NeedsWholeError
 from spacevec_core.reading.timing import time_column
 from spacevec_core.recording import SECONDS_PER_DAY
+from spacevec_core.wording import quoted
 
 _MINUTE_S, _HOUR_S = 60.0, 3600.0
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray, runs
 from spacevec_core.errors import LimitError, ReadError
-from spacevec_core.reading.blocks.spool import Spool
 from spacevec_core.reading.columns import Column, Log
 from spacevec_core.reading.formats.in_blocks import NeedsWholeError
 from spacevec_core.reading.timing.grid import to_grid
 from spacevec_core.reading.timing.resample import roundest
+from spacevec_core.recording.spool import Spool
 from spacevec_core.wording import counted
 
 SAME_RATE = 0.01

@@ -2,7 +2,7 @@
 
 import codecs
 import io
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
 from datetime import datetime
@@ -10,14 +10,12 @@ from functools import partial
 
 import numpy as np
 
-from spacevec_core import checks
 from spacevec_core.arrays import BoolArray, FloatArray
+from spacevec_core.notices import as_notices
 from spacevec_core.reading import formats
 from spacevec_core.reading.blocks.even_grid import EvenGrid
-from spacevec_core.reading.blocks.long_recording import LongRecording, Progress, unwatched
 from spacevec_core.reading.blocks.merged_log import Sentences
 from spacevec_core.reading.blocks.plan import Plan, make_plan
-from spacevec_core.reading.blocks.spool import Spool
 from spacevec_core.reading.blocks.statuses import Statuses
 from spacevec_core.reading.channels import probe
 from spacevec_core.reading.channels.names import quantity
@@ -27,6 +25,7 @@ from spacevec_core.reading.formats.comtrade import blocks as comtrade_blocks
 from spacevec_core.reading.formats.in_blocks import BlockParser, NeedsWholeError
 from spacevec_core.reading.formats.interface import OpenFile
 from spacevec_core.reading.limits import NO_LIMITS, Limits
+from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.reader import read
 from spacevec_core.reading.sources.listing import Source
 from spacevec_core.reading.text import narrowed
@@ -34,6 +33,8 @@ from spacevec_core.reading.timing import time_column
 from spacevec_core.reading.timing.dates import from_unix
 from spacevec_core.reading.timing.skew import correct_skew
 from spacevec_core.recording import PhasorTable, Recording
+from spacevec_core.recording.long_recording import LongRecording, Progress, unwatched
+from spacevec_core.recording.spool import Spool
 from spacevec_core.wording import counted
 
 LONG_BYTES = 30_000_000
@@ -53,16 +54,11 @@ _Blocks = Callable[[Log], Generator[RawFile, None, None]]
 @contextmanager
 def opened(
     source: Source,
-    *,
-    channels: Sequence[str | int] | None = None,
-    fs: float | None = None,
+    options: ReadOptions,
     limits: Limits = NO_LIMITS,
-    sheet: str | int | None = None,
-    currents: Sequence[str | int] | None = None,
     progress: Progress = unwatched,
 ) -> Iterator[Recording | PhasorTable | LongRecording]:
-    """Read as `read` does, and choose the `currents`. A long recording lasts until the block is left."""
-    fs = None if fs is None else checks.positive("The sample rate", fs)
+    """Read as `read` does. A long recording can be used until the `with` block is left."""
     reason = ""
     if source.size > LONG_BYTES and not source.problem:
         for part in filter(None, (source.file, source.data)):
@@ -70,19 +66,19 @@ def opened(
         try:
             with np.errstate(all="ignore"):
                 blocks = partial(_blocks, source, limits, progress)
-                plan = make_plan(_first_live(blocks), source.name, channels, fs, currents)
-                long = _spooled(blocks, plan, fs)
+                plan = make_plan(_first_live(blocks), source.name, options.channels, options.fs, options.currents)
+                long = _spooled(blocks, plan, options.fs)
         except NeedsWholeError as error:
             reason = str(error)
         else:
             with closing(long.spool):
                 yield long
             return
-    found = read(source, channels=channels, fs=fs, limits=limits, sheet=sheet)
-    if isinstance(found, Recording):
-        found = found if currents is None else found.with_currents(currents)
-        if reason:
-            found = replace(found, notes=(*found.notes, f"The file was read whole and not in blocks, as {reason}."))
+    found = read(source, reading=options, limits=limits)
+    if isinstance(found, Recording) and reason:
+        found = replace(
+            found, notes=as_notices((*found.notes, f"The file was read whole and not in blocks, as {reason}."))
+        )
     yield found
 
 
@@ -144,8 +140,8 @@ def _spooled(blocks: _Blocks, plan: Plan, fs: float | None) -> LongRecording:
         header = replace(
             header,
             fs=fs or own_fs,
-            notes=tuple(dict.fromkeys([*log.notes, *notes.listed(), *timing.notes, *header.notes])),
-            warnings=tuple(dict.fromkeys([*log.warnings, *warnings.listed(), *timing.warnings, *header.warnings])),
+            notes=as_notices(dict.fromkeys([*log.notes, *notes.listed(), *timing.notes, *header.notes])),
+            warnings=as_notices(dict.fromkeys([*log.warnings, *warnings.listed(), *timing.warnings, *header.warnings])),
             statuses=statuses.listed(),
             recorded_at=header.recorded_at and _first_date(header.recorded_at, start),
         )

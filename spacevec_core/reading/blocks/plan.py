@@ -18,7 +18,8 @@ from spacevec_core.reading.columns import Column, Log, RawFile, blank_markers
 from spacevec_core.reading.formats.in_blocks import NeedsWholeError
 from spacevec_core.reading.timing import time_column
 from spacevec_core.reading.timing.sample_times import put_on_grid
-from spacevec_core.recording import DERIVED_MARK, NEGATED_MARK, Recording
+from spacevec_core.recording import Recording
+from spacevec_core.recording.channels import DERIVED_MARK, NEGATED_MARK
 
 _OF_THE_ROWS = re.compile(r"Left out |The time axis has |Time runs backwards |The time step varies ")
 """Starts a sentence on the rows of one block, which is told of the whole file instead."""

@@ -8,10 +8,10 @@ from spacevec_core.errors import ParameterError, ReadError
 from spacevec_core.reading.channels import probe
 from spacevec_core.reading.channels.names import converted, latin, quantity, role, words
 from spacevec_core.reading.channels.phase_sets import PhaseSet, find_sets
-from spacevec_core.reading.columns import Column, Log, listed, quoted
+from spacevec_core.reading.columns import Column, Log, listed
 from spacevec_core.reading.errors import ask_for_channels
-from spacevec_core.recording import DERIVED_MARK
-from spacevec_core.wording import counted
+from spacevec_core.recording.channels import DERIVED_MARK
+from spacevec_core.wording import counted, quoted
 
 _HUM = 0.03  # of the strongest set, on the secondary side: below this a channel only picks up its neighbours
 _CYCLES = 2.5  # fewer could be the slow turning of a phasor

@@ -8,18 +8,19 @@ import numpy as np
 
 from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.errors import ReadError
+from spacevec_core.notices import as_notices
 from spacevec_core.reading.channels import probe
 from spacevec_core.reading.channels.choice import is_waveform
 from spacevec_core.reading.channels.names import converted, named_quantity, role, words
 from spacevec_core.reading.channels.phase_sets import PhaseSet
 from spacevec_core.reading.channels.units import parse_unit
-from spacevec_core.reading.columns import Column, Log, RawFile, listed, quoted
+from spacevec_core.reading.columns import Column, Log, RawFile, listed
 from spacevec_core.reading.errors import ask_for_channels
 from spacevec_core.reading.limits import MAX_COLUMNS
 from spacevec_core.reading.text import decode_lines
 from spacevec_core.recording import PhasorTable
 from spacevec_core.transforms.components import fortescue
-from spacevec_core.wording import counted
+from spacevec_core.wording import counted, quoted
 
 _PHASE_WORD = re.compile(r"\b(ph|pha|phase|fase)\b")
 _PART_WORD = re.compile(
@@ -166,8 +167,8 @@ def phasor_table(raw: RawFile, first: PhaseSet, second: list[Column], name: str)
         name=name,
         format=raw.format,
         voltage_names=first.names,
-        notes=tuple(log.notes),
-        warnings=tuple(log.warnings),
+        notes=as_notices(log.notes),
+        warnings=as_notices(log.warnings),
     )
 
 

@@ -10,10 +10,10 @@ from spacevec_core.arrays import FloatArray, IntArray
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.channels.names import names_time, words
 from spacevec_core.reading.channels.units import Unit, parse_unit
-from spacevec_core.reading.columns import Column, Log, RawFile, quoted
+from spacevec_core.reading.columns import Column, Log, RawFile
 from spacevec_core.reading.timing.dates import from_unix
 from spacevec_core.recording import SECONDS_PER_DAY
-from spacevec_core.wording import counted
+from spacevec_core.wording import counted, quoted
 
 _FEWEST_ROWS = 4
 _FEW_ROWS = 30  # up to which rows that each have a label of their own are events

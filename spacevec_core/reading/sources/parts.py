@@ -5,13 +5,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 from spacevec_core.errors import ReadError
+from spacevec_core.notices import as_notices
 from spacevec_core.reading import formats
 from spacevec_core.reading.channels import probe
-from spacevec_core.reading.columns import quoted
 from spacevec_core.reading.formats.interface import OpenFile, Part
 from spacevec_core.reading.limits import Limits
 from spacevec_core.reading.sources.stored import Stored
 from spacevec_core.recording import PhasorTable, Recording
+from spacevec_core.wording import quoted
 
 _SNIFF_BYTES = 4096
 _NO_VOLTAGES = 2.0  # a level above that of any recording with voltages
@@ -60,7 +61,7 @@ def most_disturbed(
         f"The file holds {len(parts):,} recordings{unread}, and only the most disturbed, {quoted(label)}, is read; "
         "find_sources gives each."
     )
-    return replace(found, name=f"{found.name}/{label}", warnings=(*found.warnings, warning))
+    return replace(found, name=f"{found.name}/{label}", warnings=as_notices((*found.warnings, warning)))
 
 
 def _lowest_level(found: Recording | PhasorTable) -> float:

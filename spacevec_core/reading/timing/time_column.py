@@ -10,10 +10,10 @@ from spacevec_core.errors import ReadError
 from spacevec_core.reading.channels import probe
 from spacevec_core.reading.channels.names import named_quantity, names_time, role, words
 from spacevec_core.reading.channels.units import parse_unit
-from spacevec_core.reading.columns import Column, Log, RawFile, quoted
+from spacevec_core.reading.columns import Column, Log, RawFile
 from spacevec_core.reading.errors import ask_for_rate
 from spacevec_core.recording import SECONDS_PER_DAY
-from spacevec_core.wording import counted
+from spacevec_core.wording import counted, quoted
 
 _FUNDAMENTAL_HZ = (8, 600)  # 10 to 500 Hz with a margin: narrow enough that only one unit of time can fit
 _MAINS_HZ = (45, 66)

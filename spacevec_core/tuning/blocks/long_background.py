@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from spacevec_core.arrays import ComplexArray
 from spacevec_core.detection import Detector
 from spacevec_core.events.blocks.walk import Block, Walk
+from spacevec_core.installation import Installation
 from spacevec_core.measurement.blocks.calibration import calibrate
 from spacevec_core.measurement.blocks.excerpt import grid_centres
-from spacevec_core.reading.blocks.long_recording import LongRecording, Progress
-from spacevec_core.reading.blocks.spool import Spool
+from spacevec_core.recording.long_recording import LongRecording, Progress
+from spacevec_core.recording.spool import Spool
 from spacevec_core.tuning import background
 from spacevec_core.tuning.background import Background, SetAside
 
@@ -21,10 +22,8 @@ _ON_GRID = 0.25
 """Of a step: more than a window is moved by rounding, and less than the last lies beyond the grid."""
 
 
-def measure_long_background(
-    long: LongRecording, f0: float | None, nominal: float | None, progress: Progress
-) -> Background:
-    calibration = calibrate(long, f0, nominal, progress)
+def measure_long_background(long: LongRecording, installation: Installation, progress: Progress) -> Background:
+    calibration = calibrate(long, installation, progress)
     model, step = calibration.measurement, calibration.period / 2
     sigma, first = model.sigma_pu(model.noise), (round(2 * step) - 1) / 2
     last = float(grid_centres(long.length - 2 * calibration.period, long.length, long.length, calibration.period)[-1])

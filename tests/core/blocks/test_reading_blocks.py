@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 import spacevec_core as sv
-from spacevec_core.reading.blocks.long_recording import LongRecording
 from spacevec_core.reading.blocks.opening import opened
+from spacevec_core.recording.long_recording import LongRecording
 from tests.simulation.signals import synthesize
 
 FS, ROWS = 1600, 16_000
@@ -26,7 +26,7 @@ def compare(path, in_blocks=True, **options):
     currents = options.pop("currents", None)
     whole = sv.read(path, **options)
     whole = whole.with_currents(currents) if currents else whole
-    with opened(sv.find_sources(path)[0], currents=currents, **options) as found:
+    with opened(sv.find_sources(path)[0], sv.ReadOptions(currents=currents, **options)) as found:
         assert isinstance(found, LongRecording) == in_blocks
         found = found.stretch(0, found.length) if in_blocks else found
     np.testing.assert_allclose(found.samples, whole.samples, atol=1e-6)

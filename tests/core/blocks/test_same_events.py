@@ -161,7 +161,7 @@ def test_tuning_is_that_of_the_whole_record(saved):
 def test_a_backtest_in_stretches_counts_the_same(monkeypatch):
     recording = synthesize((10, 14, dropped("Sa", 0.5)), fs=800, seconds=40, noise=0.01)
     recording.samples[0] *= np.linspace(1, 0.98, recording.samples.shape[1])
-    backgrounds, detector = [measure_background(recording, None, None)], sv.Detector(confirm=2, sliding=5)
+    backgrounds, detector = [measure_background(recording, sv.Installation())], sv.Detector(confirm=2, sliding=5)
     whole = run_backtest(backgrounds, detector)
     monkeypatch.setattr("spacevec_core.tuning.backtest._AT_ONCE", 300)
     parts = run_backtest(backgrounds, detector)

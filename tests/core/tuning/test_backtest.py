@@ -18,7 +18,7 @@ def test_crossings_count_as_a_loop_would(hold_off):
 @pytest.mark.parametrize(("f", "fs"), [(50.2, 800), (49.9, 6400), (59.8, 1000)])
 def test_a_moving_frequency_leaves_no_ripple(supply, f, fs):
     recording = supply(20, wander=0, noise=0, f=f + np.linspace(-0.15, 0.15, 20 * fs), fs=fs)
-    assert np.abs(measure_background(recording, None, None).unbalance - 0.008j).max() < 1e-5
+    assert np.abs(measure_background(recording, sv.Installation()).unbalance - 0.008j).max() < 1e-5
 
 
 def test_white_noise_gets_the_threshold_of_the_exact_law(supply):

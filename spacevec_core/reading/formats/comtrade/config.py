@@ -8,10 +8,11 @@ from datetime import datetime
 
 from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.channels.units import parse_unit
-from spacevec_core.reading.columns import Log, quoted
+from spacevec_core.reading.columns import Log
 from spacevec_core.reading.limits import MAX_COLUMNS
 from spacevec_core.reading.text import decode_lines
 from spacevec_core.reading.timing.dates import parse_date
+from spacevec_core.wording import quoted
 
 MAX_BYTES = 4_000_000  # thousands of channels fit many times over
 _COUNTS = re.compile(r'\s*"?\d+\s*A?"?\s*,\s*"?(\d{1,9})\s*[AА]"?\s*(?:,\s*"?(\d{1,9})\s*D)?', re.I)

@@ -7,11 +7,12 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ReadError
-from spacevec_core.reading.columns import Column, quoted
+from spacevec_core.reading.columns import Column
 from spacevec_core.reading.formats.pqdif.records import DAMAGED, TIMESTAMP, Collection
 from spacevec_core.reading.limits import MAX_COLUMNS
 from spacevec_core.reading.timing.resample import roundest
 from spacevec_core.recording import SECONDS_PER_DAY
+from spacevec_core.wording import quoted
 
 START, TRIGGERED, DEFINITION = 0x3D786F8C, 0x3D786F8E, 0xB48D858F
 _DEFINITIONS, _NAME, _PHASE, _QUANTITY, _KIND = 0xB48D858D, 0xB48D8590, 0xB48D8591, 0xC690E872, 0xB48D8592

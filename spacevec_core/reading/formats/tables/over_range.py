@@ -4,8 +4,8 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray, runs
 from spacevec_core.reading.channels import probe
-from spacevec_core.reading.columns import ABSURD, Log, extremes, quoted
-from spacevec_core.wording import counted
+from spacevec_core.reading.columns import ABSURD, Log, extremes
+from spacevec_core.wording import counted, quoted
 
 _NEAR_LIMIT = 0.6
 """Of the largest value. At eight samples a cycle, the last one within the range is still higher than this."""

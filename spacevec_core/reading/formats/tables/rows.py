@@ -8,7 +8,7 @@ import pandas as pd
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import LimitError
-from spacevec_core.reading.columns import ABSURD, Column, Log, RawFile, extremes, quoted
+from spacevec_core.reading.columns import ABSURD, Column, Log, RawFile, extremes
 from spacevec_core.reading.formats.interface import TopRows
 from spacevec_core.reading.formats.tables import cells
 from spacevec_core.reading.formats.tables.headings import stated_rates
@@ -16,7 +16,7 @@ from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Layout, Row, 
 from spacevec_core.reading.formats.tables.over_range import hold_over_range
 from spacevec_core.reading.formats.tables.reshape import needs_reshaping, reshaped
 from spacevec_core.reading.timing.dates import parse_date
-from spacevec_core.wording import counted
+from spacevec_core.wording import counted, quoted
 
 CHUNK_CELLS = 500_000
 FREE_CELLS = 1_000_000

@@ -10,10 +10,11 @@ import numpy as np
 from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.channels.names import named_quantity, quantity
 from spacevec_core.reading.channels.units import split_units
-from spacevec_core.reading.columns import Column, Log, quoted
+from spacevec_core.reading.columns import Column, Log
 from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Row, content
 from spacevec_core.reading.formats.tables.reshape import reshaped
 from spacevec_core.reading.limits import MAX_COLUMNS
+from spacevec_core.wording import quoted
 
 _MOST_SHEETS = 50
 _FEWEST_NUMBERS = 60  # a cycle of three phases; a sheet with fewer is a summary

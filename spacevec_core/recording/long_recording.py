@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Self, TypeAlias
 
 from spacevec_core.arrays import FloatArray
-from spacevec_core.reading.blocks.spool import Spool
-from spacevec_core.recording import Recording
+from spacevec_core.notices import Notice
+from spacevec_core.recording.recording import Recording
+from spacevec_core.recording.spool import Spool
 
 Progress: TypeAlias = Callable[[str, float], object]
 """Is told the step in hand, such as "Reading", and the share of it that is done."""
@@ -37,7 +38,7 @@ class LongRecording:
         return self.length / self.fs
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         return self.header.warnings
 
     def stretch(self, first: int, stop: int) -> Recording:

@@ -1,0 +1,102 @@
+"""What the user knows about the place where a recording was made."""
+
+from dataclasses import dataclass
+from typing import Literal, Self, TypeAlias, get_args
+
+from spacevec_core import checks
+from spacevec_core.errors import ParameterError
+
+Polarity: TypeAlias = Literal["normal", "reversed"]
+
+
+@dataclass(frozen=True)
+class Line:
+    """The monitored line, from one end to the other.
+
+    Parameters
+    ----------
+    z1 : complex
+        Its positive-sequence impedance. [primary Ω]
+    z0 : complex or None
+        Its zero-sequence impedance. Only a fault of one phase to earth needs it. [primary Ω]
+    km : float
+        Its length. [km]
+
+    Raises
+    ------
+    ParameterError
+        If the length or a reactance is not above zero, or a resistance is negative.
+    """
+
+    z1: complex
+    z0: complex | None
+    km: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "km", checks.positive("The line's length", self.km))
+        object.__setattr__(self, "z1", _impedance("positive", self.z1))
+        if self.z0 is not None:
+            object.__setattr__(self, "z0", _impedance("zero", self.z0))
+
+    @classmethod
+    def if_given(cls, z1: complex | None, z0: complex | None, km: float | None) -> Self | None:
+        """Return the line, or None if none of its data are given."""
+        if z1 is None and z0 is None and km is None:
+            return None
+        if z1 is None or km is None:
+            missing = "positive-sequence impedance" if z1 is None else "length"
+            raise ParameterError(f"A distance needs the line's {missing} too.")
+        return cls(z1, z0, km)
+
+
+def _impedance(sequence: str, given: complex) -> complex:
+    name = f"The line's {sequence}-sequence impedance"
+    z = checks.finite(name, given)
+    if z.real < 0 or z.imag <= 0:
+        raise ParameterError(
+            f"{name} must have a reactance above zero and a resistance that is not negative, such as 2.1+8.4j, "
+            f"not {given:g}."
+        )
+    return z
+
+
+@dataclass(frozen=True, kw_only=True)
+class Installation:
+    """What is known about the supply and the measuring point. Whatever is left out is measured, or goes unanswered.
+
+    Parameters
+    ----------
+    nominal : float, optional
+        The RMS voltage that counts as 1 pu. It is line-to-line only if the channels are. [the recording's unit]
+    f0 : float, optional
+        The mains frequency. [Hz]
+    noise : float, optional
+        The standard deviation of one sample. [the recording's unit]
+    polarity : {"normal", "reversed"}, optional
+        It is normal if positive current flows from the monitor into the line.
+    line : Line, optional
+        The monitored line. With it, each downstream fault gets a distance.
+
+    Raises
+    ------
+    ParameterError
+        If an argument is out of range.
+    """
+
+    nominal: float | None = None
+    f0: float | None = None
+    noise: float | None = None
+    polarity: Polarity | None = None
+    line: Line | None = None
+
+    def __post_init__(self) -> None:
+        if self.nominal is not None:
+            object.__setattr__(self, "nominal", checks.positive("The nominal voltage", self.nominal))
+        if self.f0 is not None:
+            object.__setattr__(self, "f0", checks.positive("The frequency", self.f0))
+        if self.noise is not None:
+            object.__setattr__(self, "noise", checks.within("The noise", self.noise, 0))
+        if self.polarity is not None:
+            checks.one_of("The polarity", self.polarity, get_args(Polarity))
+        if not isinstance(self.line, Line | None):
+            raise ParameterError(f"line must be a Line(z1, z0, km), not a {type(self.line).__name__}.")

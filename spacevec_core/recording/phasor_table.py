@@ -1,0 +1,54 @@
+"""Phasors with no time axis."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from spacevec_core.arrays import ComplexArray
+from spacevec_core.errors import ParameterError
+from spacevec_core.notices import Notice, as_notices
+
+
+@dataclass(frozen=True, eq=False)
+class PhasorTable:
+    """Three-phase voltage phasors, one event a row of the file.
+
+    Parameters
+    ----------
+    phasors : array_like of complex, shape (3, rows)
+        RMS, of phases a, b and c. [`unit`]
+    labels : tuple of str, optional
+        One for each row. By default "row 1", "row 2" and so on.
+    unit, name, format, voltage_names, notes, warnings : optional
+        As in `Recording`.
+
+    Raises
+    ------
+    ParameterError
+        If the phasors are not finite or have another shape, or the labels do not match the rows.
+    """
+
+    phasors: ComplexArray
+    _: KW_ONLY
+    labels: tuple[str, ...] = ()
+    unit: str = "V"
+    name: str = ""
+    format: str = ""
+    voltage_names: tuple[str, ...] = ("a", "b", "c")
+    notes: tuple[Notice, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+
+    def __post_init__(self) -> None:
+        try:
+            phasors = np.asarray(self.phasors, dtype=complex)
+        except (TypeError, ValueError) as error:
+            raise ParameterError("phasors must be three equally long rows of complex numbers.") from error
+        if phasors.ndim != 2 or len(phasors) != 3 or not np.isfinite(phasors).all():
+            raise ParameterError("phasors must be finite and have the shape (3, rows), one row a phase.")
+        labels = tuple(self.labels) or tuple(f"row {row + 1}" for row in range(phasors.shape[1]))
+        if len(labels) != phasors.shape[1]:
+            raise ParameterError(f"There are {len(labels)} labels for {phasors.shape[1]} rows of phasors.")
+        object.__setattr__(self, "phasors", phasors)
+        object.__setattr__(self, "labels", labels)
+        object.__setattr__(self, "notes", as_notices(self.notes))
+        object.__setattr__(self, "warnings", as_notices(self.warnings))
