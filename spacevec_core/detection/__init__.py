@@ -1,4 +1,4 @@
-"""A detector's settings, and what white noise makes of them: the best case, for design before any data exists."""
+"""A detector's settings, and solvers that design a threshold for white noise, before any recording exists."""
 
 from spacevec_core.detection.detector import Detector
 from spacevec_core.detection.monitor import Monitor

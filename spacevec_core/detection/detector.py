@@ -1,4 +1,4 @@
-"""The settings of a shape-index detector, and the two remedies for a supply that is not white noise."""
+"""The settings of a shape-index detector: its threshold, its confirmation and its sliding reference."""
 
 from dataclasses import dataclass
 
@@ -9,11 +9,11 @@ from spacevec_core.arrays import BoolArray, ComplexArray
 from spacevec_core.transforms.ellipse import THRESHOLD, unbalance_ratio
 
 MOST_CONFIRMED = 50
-"""Windows. Half a second is longer than most sags."""
+"""The most windows that an alarm may need. Fifty take about half a second, which is longer than most sags."""
 SLIDING_RANGE_S = (0.5, 3600)
-"""Of the time constant. A quicker reference would follow the sag itself."""
+"""The shortest and the longest time constant of a sliding reference. A quicker one would follow the sag itself."""
 _START_S = 1.0
-"""The sliding reference starts from the mean of this much, so that it does not start from one window's noise."""
+"""The sliding reference starts from the mean unbalance over this time, because a single window is too noisy."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Detector:
     threshold : float, default 0.933
         A shape index below this raises an alarm. Between 0 and 1.
     confirm : int, default 1
-        How many windows in a row must be below it, up to 50. Each beyond the first adds half a cycle of delay.
+        How many windows in a row must be below the threshold, up to 50. Each extra one adds half a cycle of delay.
     sliding : float, optional
         The time constant of a sliding reference, from 0.5 to 3600. With one, the test is on the shape index that is
         left after taking the supply's recent unbalance away. [s]
@@ -60,11 +60,15 @@ class Detector:
 
     @property
     def papers_threshold(self) -> float:
-        """For the papers' sector rule, which tests the ellipse itself and not its change."""
+        """The threshold to use in the papers' sector rule.
+
+        That rule tests the ellipse itself. A threshold on the change does not suit it, so 0.933 is used instead.
+        """
         return THRESHOLD if self.sliding else self.threshold
 
     @property
     def is_plain(self) -> bool:
+        """Whether the shape index is tested with neither confirmation nor a sliding reference."""
         return self.confirm == 1 and self.sliding is None
 
     @property
@@ -72,24 +76,51 @@ class Detector:
         """How long a sag must last to fill the windows that an alarm needs."""
         return 1 + (self.confirm - 1) / 2
 
-    def __str__(self) -> str:
-        words = [f"threshold {self.threshold:.10g}"]
+    @property
+    def threshold_in_words(self) -> str:
+        """The threshold with its conditions, such as "0.98, confirmed over 4 windows"."""
+        words = f"{self.threshold:.10g}"
         if self.sliding:
-            words[0] += f" on the change from a sliding reference of {self.sliding:g} s"
+            words += f" on the change from a sliding reference of {self.sliding:g} s"
         if self.confirm > 1:
-            words.append(f"confirmed over {self.confirm} windows")
-        return ", ".join(words)
+            words += f", confirmed over {self.confirm} windows"
+        return words
 
-    def reference(self, unbalance: ComplexArray, held: BoolArray, step_s: float) -> ComplexArray:
-        """Return what each window's complex unbalance Vn/Vp is compared with: zero, or the sliding reference.
+    def __str__(self) -> str:
+        return f"threshold {self.threshold_in_words}"
 
-        That is a first-order filter of the earlier windows, which lie `step_s` apart. It skips those that are `held`.
+    def reference(
+        self, unbalance: ComplexArray, held: BoolArray, step_s: float, start: complex | None = None
+    ) -> ComplexArray:
+        """Return the value that each window's unbalance is compared with: zero, or the sliding reference.
+
+        The sliding reference of a window is a first-order filter of the unbalance in the windows before it.
+
+        Parameters
+        ----------
+        unbalance : ndarray of complex
+            Vn/Vp of each window.
+        held : ndarray of bool
+            True for each window that must not move the reference, such as one in a sag.
+        step_s : float
+            The time from one window to the next. [s]
+        start : complex, optional
+            The sliding reference at the first window, to carry on from an earlier block. By default it is the mean of
+            the first second of windows that are not held, or zero if all are held.
         """
-        if self.sliding is None or held.all():
+        if self.sliding is None:
             return np.zeros(len(unbalance), complex)
+        if held.all():
+            return np.full(len(unbalance), 0 if start is None else start, complex)
         from scipy.signal import lfilter  # Slow to import, and needed nowhere else.
 
-        taken, kept = unbalance[~held].astype(complex), np.exp(-step_s / self.sliding)
-        start = taken[: round(_START_S / step_s)].mean()
-        filtered, _ = lfilter([1 - kept], [1, -kept], taken, zi=[kept * start])
-        return np.asarray(np.append(start, filtered)[np.cumsum(~held) - ~held])
+        followed = np.flatnonzero(~held)
+        values = unbalance[followed].astype(complex)
+        if start is None:
+            start = complex(values[: round(_START_S / step_s)].mean())
+        decay = np.exp(-step_s / self.sliding)
+        filtered, _ = lfilter([1 - decay], [1, -decay], values, zi=[decay * start])
+        # Item k of `states` is the reference once it has followed k windows.
+        states = np.append(start, filtered)
+        followed_before = np.searchsorted(followed, np.arange(len(unbalance)))
+        return np.asarray(states[followed_before])

@@ -1,4 +1,4 @@
-"""A shape-index detector on a real supply, described in the engineer's units."""
+"""The false alarms and the detections of a shape-index detector, if white noise is all that disturbs the supply."""
 
 import cmath
 import math
@@ -15,11 +15,11 @@ from spacevec_core.noise.shape_index import probability_below
 from spacevec_core.recording import SECONDS_PER_DAY
 
 SAG_OF = {1: "Sa", 2: "Dbc"}
-"""The sag type that stands for all sags on one phase, and for all on two."""
+"""The sag type that is worked out, by the number of phases that drop. The other types differ only by a rotation."""
 
 
 def cancelling_depth(unbalance: float, phases: int) -> float:
-    """Return the depth of the sag whose own |Vn|/|Vp| equals an opposing `unbalance`."""
+    """Return the depth at which a sag just cancels a standing |Vn|/|Vp| that opposes it, and so is hardest to see."""
     return 3 * unbalance / (1 + phases * unbalance)
 
 
@@ -34,13 +34,13 @@ class Monitor:
     voltage : float
         RMS, phase to neutral. [any unit]
     noise : float
-        The standard deviation of each sample. [the same unit]
+        The standard deviation of the noise on each sample. [the same unit]
     sampling : Sampling, optional
         The DFT. By default one rectangular cycle of 256 samples.
     unbalance : float, default 0
         The standing |Vn|/|Vp|, up to 0.3.
     unbalance_angle : float, default π
-        From the sag's negative sequence to the standing one. π is the worst case: it masks the sag. [rad]
+        The angle from the sag's negative sequence to the standing one. π is the worst case: it masks the sag. [rad]
     f0 : float, default 50
         The mains frequency. [Hz]
 
@@ -66,11 +66,12 @@ class Monitor:
 
     @property
     def sigma(self) -> float:
+        """The standard deviation of the noise on the real and on the imaginary part of a measured phasor."""
         return self.sampling.sigma(self.noise)
 
     @property
     def snr(self) -> float:
-        """|Vp|/σ of the healthy supply. Neither paper's SNR serves here: the 2020 one is zero when balanced."""
+        """|Vp|/σ of the healthy supply. This is not the 2020 paper's SNR, |Vn|/σ, which is zero when balanced."""
         return math.sqrt(3) * self.voltage / self.sigma
 
     @property
@@ -79,14 +80,18 @@ class Monitor:
         return SECONDS_PER_DAY * self.f0 / self.sampling.cycles
 
     def sequences(self, depth: ArrayLike, phases: int = 1) -> tuple[ComplexArray, ComplexArray]:
-        """Return Vp and Vn during sags on phase a, or on phases b and c, over the healthy |Vp|."""
+        """Return Vp and Vn during sags on phase a, or on phases b and c, as shares of the healthy |Vp|."""
         if phases not in SAG_OF:
             raise ParameterError(f"The shape index sees sags on 1 or 2 phases, not on {phases!r}.")
-        third = np.asarray(depth, dtype=float) / 3
-        if not np.all((third >= 0) & (third <= 1 / 3)):
+        depths = np.asarray(depth, dtype=float)
+        if not np.all((depths >= 0) & (depths <= 1)):
             raise ParameterError("A sag's depth must be between 0 and 1.")
-        kept, standing = 1 - phases * third, cmath.rect(self.unbalance, self.unbalance_angle)
-        return np.asarray(kept + third * standing), np.asarray((-1) ** phases * (third + kept * standing))
+        # Each sequence keeps one share of itself, and passes another share to the other sequence.
+        passed = depths / 3
+        kept = 1 - phases * passed
+        standing = cmath.rect(self.unbalance, self.unbalance_angle)
+        sign = -1 if phases == 1 else 1
+        return np.asarray(kept + passed * standing), np.asarray(sign * (passed + kept * standing))
 
     def ellipse(self, depth: float = 0.0, phases: int = 1) -> NoisyEllipse:
         """Return what the monitor measures during a sag or, by default, on the healthy supply."""
@@ -102,7 +107,7 @@ class Monitor:
         return probability_below(index, self.snr * np.abs(vp), self.snr * np.abs(vn))[()]
 
     def false_alarm_probability(self, threshold: ArrayLike) -> FloatArray:
-        """Return the probability of an alarm in a window of the healthy supply, to nine digits however small."""
+        """Return the probability of an alarm in a healthy window. Even a tiny one is right to nine digits."""
         return self.detection_probability(threshold, 0.0)
 
     def false_alarms_per_day(self, threshold: ArrayLike) -> FloatArray:

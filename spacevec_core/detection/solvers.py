@@ -1,4 +1,4 @@
-"""The design questions: which threshold, how shallow a sag, how little noise, how many samples."""
+"""Solvers for a `Monitor`: the threshold to set, the sag that it catches, and the noise and sampling it needs."""
 
 import math
 from collections.abc import Callable
@@ -13,9 +13,22 @@ from spacevec_core.noise import Sampling
 from spacevec_core.noise.shape_index import ShapeIndex, probability_below
 from spacevec_core.transforms.ellipse import shape_index, unbalance_ratio
 
-_SNR_RANGE = (1e-2, 1e9)
+_LOWEST_SNR = 1e-2
+"""The search for an SNR starts here, where the noise is a hundred times the signal."""
+_HIGHEST_SNR = 1e9
+"""The search for an SNR ends here. A sag that needs more is beyond any real instrument."""
+_BRACKET = 3
+"""The width, in ln(SNR), of the range that is searched first. The whole range is searched only if that one fails."""
+_LOG_SNR_TOLERANCE = 1e-7
+"""The error that the root finder may leave in ln(SNR)."""
 _FEWEST_SAMPLES = 4
-_MOST_SAMPLES = 1_000_000  # In a window.
+"""The fewest samples a cycle that are advised, however low the noise is."""
+_MOST_SAMPLES = 1_000_000
+"""The most samples in one window. A request that needs more is refused."""
+_AMPLE_SAMPLES = 64
+"""Samples a cycle from which every window has its usual noise bandwidth, so that the SNR grows as their square root."""
+_ROUNDING = 1e-9
+"""A shortfall as small as this is rounding, and does not call for one more sample."""
 
 
 class InfeasibleError(SpacevecError):
@@ -34,6 +47,7 @@ def _first_true(holds: Callable[[np.ndarray], np.ndarray], low: float, high: flo
 
 
 def _budget(monitor: Monitor, per_window: float | None, per_day: float | None) -> float:
+    """Return the budget as the probability of a false alarm in one window."""
     if per_window is not None and per_day is None:
         return checks.fraction("The false-alarm probability", per_window)
     if per_day is None or per_window is not None:
@@ -79,21 +93,21 @@ def solve_depth(monitor: Monitor, threshold: float, probability: float, phases: 
     monitor : Monitor
         The supply and the instrument.
     threshold : float
-        On the shape index, from 0 to 1.
+        The threshold on the shape index, from 0 to 1.
     probability : float
-        Of an alarm in one window of the sag, between 0 and 1.
+        The wanted probability of an alarm in one window of the sag, between 0 and 1.
     phases : {1, 2}, default 1
         How many phases drop.
 
     Returns
     -------
     float
-        The share by which they drop.
+        The depth: the share by which the sagged phases drop.
 
     Raises
     ------
     InfeasibleError
-        If even their total loss is not caught that surely.
+        If even the total loss of those phases is not caught with that probability.
     ParameterError
         If an argument is out of range.
     """
@@ -105,7 +119,8 @@ def solve_depth(monitor: Monitor, threshold: float, probability: float, phases: 
             f"No sag is caught that surely: at a threshold of {threshold:.4g}, even the total loss of {lost} is caught "
             f"with a probability of only {best:.3g}. Raise the threshold, allow more false alarms or lower the noise."
         )
-    # A standing unbalance that opposes the sag's is cancelled at one depth: the blind spot, which the search must see.
+    # At one depth, a sag cancels a standing unbalance that opposes it. This blind spot can be narrower than a step of
+    # the search, so the search starts there if the sag is missed there.
     opposed = max(-monitor.unbalance * math.cos(monitor.unbalance_angle), 0)
     blind = cancelling_depth(opposed, phases)
     start = blind if monitor.detection_probability(threshold, blind, phases) < probability else 0.0
@@ -131,13 +146,13 @@ def solve_snr(
     depth : float
         The share by which the sagged phases drop.
     probability : float
-        Of an alarm in one window of the sag, between 0 and 1.
+        The wanted probability of an alarm in one window of the sag, between 0 and 1.
     phases : {1, 2}, default 1
         How many phases drop.
     per_window, per_day : float, optional
         The budget, as in `solve_threshold`. Give one of the two.
     threshold : float, optional
-        On the shape index. By default it is the best one for each ratio.
+        A fixed threshold on the shape index. By default each ratio gets the highest threshold that keeps the budget.
 
     Returns
     -------
@@ -154,44 +169,56 @@ def solve_snr(
     checks.fraction("The detection probability", probability)
     budget = _budget(monitor, per_window, per_day)
     vp, vn = (float(np.abs(part)) for part in monitor.sequences(depth, phases))
-    _check_separable(float(unbalance_ratio(monitor.unbalance)), float(shape_index(vp, vn)), threshold)
-
-    def meets(log_snr: np.ndarray, index: float | np.ndarray) -> np.ndarray:
-        snr = np.exp(log_snr)
-        caught = probability_below(index, snr * vp, snr * vn) >= probability
-        return caught & (probability_below(index, snr, snr * monitor.unbalance) <= budget)
-
-    low, high = np.log(_SNR_RANGE)
+    healthy_index = float(unbalance_ratio(monitor.unbalance))  # The conversion is its own inverse.
+    _check_separable(healthy_index, float(shape_index(vp, vn)), threshold)
     if threshold is None:
-        result = _best_threshold_snr(vp, vn, monitor.unbalance, probability, budget)
-    elif meets(high, threshold):
-        result = math.exp(_first_true(lambda log_snr: meets(log_snr, threshold), low, high))
+        snr = _snr_for_best_threshold(vp, vn, monitor.unbalance, probability, budget)
     else:
-        result = math.inf
-    if math.isinf(result):
+        snr = _snr_for_threshold(threshold, vp, vn, monitor.unbalance, probability, budget)
+    if math.isinf(snr):
         raise InfeasibleError("The sag is too close to the healthy supply or the threshold for any real instrument.")
-    return result
+    return snr
 
 
-def _best_threshold_snr(vp: float, vn: float, unbalance: float, probability: float, budget: float) -> float:
-    """Return the SNR at which the budget's threshold is just the one that the sag stays under with `probability`."""
+def _snr_for_threshold(
+    threshold: float, vp: float, vn: float, unbalance: float, probability: float, budget: float
+) -> float:
+    """Return the least SNR from which a fixed threshold catches the sag and keeps the budget; infinite if none does."""
+
+    def suffices(log_snr: np.ndarray) -> np.ndarray:
+        snr = np.exp(log_snr)
+        catches = probability_below(threshold, snr * vp, snr * vn) >= probability
+        keeps_budget = probability_below(threshold, snr, snr * unbalance) <= budget
+        return catches & keeps_budget
+
+    low, high = np.log([_LOWEST_SNR, _HIGHEST_SNR])
+    return math.exp(_first_true(suffices, low, high)) if suffices(high) else math.inf
+
+
+def _snr_for_best_threshold(vp: float, vn: float, unbalance: float, probability: float, budget: float) -> float:
+    """Return the SNR at which the threshold that the budget allows is just the one that the sag needs, or infinity."""
     from scipy.optimize import brentq  # Slow to import, and needed nowhere else.
 
     def margin(log_snr: float) -> float:
         snr = math.exp(log_snr)
         allowed = ShapeIndex(snr, snr * unbalance).ppf(budget)
-        return snr * (allowed - ShapeIndex(snr * vp, snr * vn).ppf(probability))
+        needed = ShapeIndex(snr * vp, snr * vn).ppf(probability)
+        return snr * (allowed - needed)
 
-    low, high = (math.log(snr) for snr in _SNR_RANGE)
-    # The answer is a few noise deviations over the gap in unbalance; a bracket around that saves most of the search.
-    guess = min(-math.log(abs(min(vn, vp) / max(vn, vp) - unbalance)), high - 3)
-    for start, end in ((guess, guess + 3), (low, high)):
+    low, high = math.log(_LOWEST_SNR), math.log(_HIGHEST_SNR)
+    # The gap between the sag's unbalance and the healthy one must be a few deviations of the noise. So the answer is
+    # usually a few times 1/gap, and a search of that range first saves most of the work.
+    gap = abs(min(vn, vp) / max(vn, vp) - unbalance)
+    guess = min(-math.log(gap), high - _BRACKET)
+    for start, end in ((guess, guess + _BRACKET), (low, high)):
         if margin(start) < 0 < margin(end):
-            return math.exp(brentq(margin, start, end, xtol=1e-7) + 2e-7)
-    return _SNR_RANGE[0] if margin(low) >= 0 else math.inf
+            root = brentq(margin, start, end, xtol=_LOG_SNR_TOLERANCE)
+            return math.exp(root + 2 * _LOG_SNR_TOLERANCE)  # Above the root, so that the answer is sure to suffice.
+    return _LOWEST_SNR if margin(low) >= 0 else math.inf
 
 
 def _check_separable(healthy: float, sagged: float, threshold: float | None) -> None:
+    """Raise InfeasibleError if the two shape indices could not be told apart even without noise."""
     if sagged >= healthy:
         raise InfeasibleError(
             f"No noise level is low enough: the sag's shape index, {sagged:.4f}, is no lower than the healthy "
@@ -227,15 +254,18 @@ def solve_samples(monitor: Monitor, snr: float) -> int:
         If `snr` is not above zero.
     """
     cycles, window = monitor.sampling.cycles, monitor.sampling.window
-    fine = replace(monitor, sampling=Sampling(64, cycles, window))
-    needed = 64 * (checks.positive("The SNR", snr) / fine.snr) ** 2
+
+    def snr_with(samples_per_cycle: int) -> float:
+        return replace(monitor, sampling=Sampling(samples_per_cycle, cycles, window)).snr
+
+    needed = _AMPLE_SAMPLES * (checks.positive("The SNR", snr) / snr_with(_AMPLE_SAMPLES)) ** 2
     if needed * cycles > _MOST_SAMPLES:
         raise InfeasibleError(
             f"That would take {needed:.2g} samples per cycle, beyond any recorder. Lower the noise, lengthen the "
             "window or ask for a deeper sag."
         )
-    count = max(math.ceil(needed - 1e-9), _FEWEST_SAMPLES)
+    count = max(math.ceil(needed - _ROUNDING), _FEWEST_SAMPLES)
     # A tapered window of very few samples has more than its usual noise bandwidth.
-    while replace(monitor, sampling=Sampling(count, cycles, window)).snr < snr * (1 - 1e-9):
+    while snr_with(count) < snr * (1 - _ROUNDING):
         count += 1
     return count

@@ -11,6 +11,24 @@ def test_the_sliding_reference_is_a_first_order_filter_that_can_be_held():
     assert reference[[200, 700, 1000, 1500]] == pytest.approx(0.02 + (0.01j - 0.02) * np.exp([0, -1, -1, -2]))
 
 
+@pytest.mark.parametrize("cut", [300, 750])
+def test_a_sliding_reference_carries_on_from_a_start(cut):
+    unbalance = np.random.default_rng(0).normal(0, 0.01, (1200, 2)) @ [1, 1j]
+    held = np.zeros(1200, dtype=bool)
+    held[700:1000] = True
+    detector = sv.Detector(sliding=5)
+    whole = detector.reference(unbalance, held, 0.01)
+    assert detector.reference(unbalance[cut:], held[cut:], 0.01, whole[cut]) == pytest.approx(whole[cut:], abs=1e-15)
+
+
+def test_a_start_of_zero_counts_and_a_start_stays_while_all_is_held():
+    unbalance, held = np.full(3, 0.02j), np.ones(3, dtype=bool)
+    assert sv.Detector(sliding=5).reference(unbalance, ~held, 0.01, 0)[0] == 0
+    assert sv.Detector(sliding=5).reference(unbalance, held, 0.01, 0.01j).tolist() == [0.01j] * 3
+    assert sv.Detector(sliding=5).reference(unbalance, held, 0.01).tolist() == [0] * 3
+    assert sv.Detector().reference(unbalance, ~held, 0.01, 0.01j).tolist() == [0] * 3
+
+
 def shallow(signals, *spans):
     """Sags of 2% on phase a, on a supply whose standing unbalance they partly cancel."""
     healthy = signals.healthy + 0.01 * signals.healthy.conj()
