@@ -1,103 +1,83 @@
-"""The sentences of a tuning: the verdict, which detector to use, and what the data cannot support."""
+"""What a tuning tells the user: its verdict, which detector to use, and what the recordings cannot show."""
 
 from collections.abc import Sequence
 
+from spacevec_core.notices import Notice
 from spacevec_core.recording import SECONDS_PER_DAY
+from spacevec_core.tuning import notices
 from spacevec_core.tuning.background import SAMPLED
-from spacevec_core.tuning.results import Setting
+from spacevec_core.tuning.notices import daily
+from spacevec_core.tuning.notices import depth as depth
+from spacevec_core.tuning.results import Depths, Setting
 from spacevec_core.tuning.site import Site
-from spacevec_core.wording import counted, period, rough
+from spacevec_core.wording import period, rough
 
 MOST_IN_ALARM = 0.1
-"""The share of the time. A threshold that is always crossed makes a single alarm, and is of no use."""
+"""The largest share of the time that a tuned threshold may be in alarm.
+
+A threshold that is always crossed gives a single alarm. It would keep any budget, and be of no use.
+"""
+_USELESS_IN_ALARM = 0.2
+"""If a threshold is in alarm for more than this share of the time, the verdict says that it tells no sag apart."""
 _LOAD_CYCLE_S = SECONDS_PER_DAY
-"""Less data cannot show that a grid keeps its state."""
+"""The plain threshold is recommended only on this much data. Less cannot show that the standing unbalance holds."""
 _WORKING_WEEK_S = 7 * SECONDS_PER_DAY
-"""Less data has not seen all of a site's usual states."""
+"""Less data than this has not seen all of a site's usual states, and gets a warning."""
 _NEARLY_AS_SHALLOW = 1.25
-"""Times the depth that the sliding reference catches. Within this, there is too little standing unbalance to cancel."""
+"""Multiplies the depth that the sliding reference catches. A plain threshold that needs more is not recommended."""
 _VOUCHED = 3
-"""Times the expected rate, within which the upper bound should lie."""
-_RAREST = 1e-6
-"""Alarms a day. One in three thousand years says no more than any smaller figure."""
-
-
-def daily(rate: float) -> str:
-    """Return a rate of alarms in words."""
-    if rate < _RAREST:
-        return "practically no false alarms"
-    if rate < 0.5:
-        return f"one false alarm in {period(SECONDS_PER_DAY / rate)}"
-    return "one false alarm a day" if 0.95 <= rate < 1.05 else f"{rough(rate)} false alarms a day"
-
-
-def depth(share: float | None) -> str:
-    return "none" if share is None else f"{100 * share:.3g}%" if share >= 0.1 else f"{100 * share:.2g}%"
+"""Multiplies the budget, or the expected rate if there is no budget. An upper bound above that gets a warning."""
 
 
 def verdict(setting: Setting, observed_s: float, is_given: bool) -> str:
-    one, two = setting.shallowest_sag.values()
-    detector = str(setting.detector)
-    opening = f"With the {detector}," if is_given else f"Set the {detector.replace('threshold', 'threshold to', 1)}:"
-    caught = "It catches no sag on one phase."
-    if one is not None:
-        caught = (
-            f"It catches sags from {depth(one)} deep on one phase{f' and {depth(two)} on two' * (two is not None)}."
-        )
-    if setting.time_in_alarm > 2 * MOST_IN_ALARM:
+    """Return the answer in words. `is_given` is true if the user gave the threshold, and false if it was tuned."""
+    detector = setting.detector
+    opening = f"With the {detector}," if is_given else f"Set the threshold to {detector.threshold_in_words}:"
+    if setting.time_in_alarm > _USELESS_IN_ALARM:
         share = f"{100 * setting.time_in_alarm:.0f}%"
         return f"{opening} the healthy supply is in alarm {share} of the time, so it tells no sag apart."
-    return (
-        f"{opening} expect {daily(setting.alarms_per_day)} ({setting.alarms or 'none'} in {period(observed_s)} of "
-        f"healthy supply; 95% bound {rough(setting.alarms_per_day_upper)} a day). {caught}"
+    evidence = (
+        f"{setting.alarms or 'none'} in {period(observed_s)} of healthy supply; "
+        f"95% bound {rough(setting.alarms_per_day_upper)} a day"
     )
+    return f"{opening} expect {daily(setting.alarms_per_day)} ({evidence}). {_caught(setting.shallowest_sag)}"
 
 
-def recommend(alternatives: Sequence[Setting], observed_s: float) -> tuple[str, str]:
-    """Return the name of the detector to use, and why."""
-    plain, _, sliding = alternatives
-    fixed, moving = (each.shallowest_sag["one_phase"] or 1.0 for each in (plain, sliding))
-    if fixed > _NEARLY_AS_SHALLOW * moving:
-        why = f"it catches one-phase sags from {depth(moving)} where the plain threshold needs {depth(fixed)}, and it"
-    elif observed_s < _LOAD_CYCLE_S:
-        why = f"{period(observed_s)} cannot show that the standing unbalance holds, and it"
-    else:
-        return plain.name, (
-            f"The plain threshold will do: over {period(observed_s)} it catches nearly as much as a sliding reference."
-        )
-    return (
-        sliding.name,
-        f"Use the sliding reference if your meter has one: {why} keeps its budget when the grid changes.",
-    )
+def _caught(depths: Depths) -> str:
+    one_phase, two_phase = depths["one_phase"], depths["two_phase"]
+    if one_phase is None:
+        return "It catches no sag on one phase."
+    if two_phase is None:
+        return f"It catches sags from {depth(one_phase)} deep on one phase."
+    return f"It catches sags from {depth(one_phase)} deep on one phase and {depth(two_phase)} on two."
+
+
+def recommend(alternatives: Sequence[Setting], observed_s: float) -> tuple[str, Notice]:
+    """Return the name of the detector to use, and the reason."""
+    # A detector that catches no sag is compared as if it needed the total loss of the phase.
+    depths = {each.name: each.shallowest_sag["one_phase"] or 1.0 for each in alternatives}
+    if depths["plain"] > _NEARLY_AS_SHALLOW * depths["sliding"]:
+        return "sliding", notices.sliding_reference_catches_more(depths["sliding"], depths["plain"])
+    if observed_s < _LOAD_CYCLE_S:
+        return "sliding", notices.sliding_reference_is_safer(observed_s)
+    return "plain", notices.plain_threshold_will_do(observed_s)
 
 
 def limits_of_the_data(
     setting: Setting, site: Site, observed_s: float, per_day: float | None, needed_s: float | None, probability: float
-) -> list[str]:
-    warnings, seen = [], period(observed_s)
-    if setting.alarms_per_day_upper > _VOUCHED * (per_day or setting.alarms_per_day):
-        cure = (
-            f"A recording of {period(needed_s)} with no alarm would vouch for it."
-            if needed_s and needed_s > observed_s
-            else "Record for longer to narrow it."
-        )
+) -> list[Notice]:
+    """Return a warning for each part of the answer that the recordings are too short to support."""
+    warnings = []
+    promised_per_day = per_day or setting.alarms_per_day
+    if setting.alarms_per_day_upper > _VOUCHED * promised_per_day:
         warnings.append(
-            f"{seen} cannot vouch for {daily(per_day or setting.alarms_per_day)}: counting alone bounds them at "
-            f"{rough(setting.alarms_per_day_upper)} a day, and the rest is extrapolation. {cure}"
+            notices.too_short_to_vouch(observed_s, promised_per_day, setting.alarms_per_day_upper, needed_s)
         )
     if observed_s < _WORKING_WEEK_S:
-        moves = "how much the unbalance moves" if setting.sliding else "the standing unbalance"
-        warnings.append(
-            f"Other hours and seasons are unseen, and {moves} changes with them; back-test again on later recordings."
-        )
-    longest = max(each.healthy_s for each in site.recordings)
-    if setting.sliding and longest < 2 * setting.sliding:
-        warnings.append(
-            f"No recording lasts twice the sliding reference's {setting.sliding:g} s, so it has had no time to lag, "
-            "and will alarm more than this; use longer recordings."
-        )
+        warnings.append(notices.other_hours_unseen(has_sliding_reference=setting.sliding is not None))
+    longest_s = max(each.healthy_s for each in site.recordings)
+    if setting.sliding and longest_s < 2 * setting.sliding:
+        warnings.append(notices.too_short_for_sliding_reference(setting.sliding))
     if probability > 1 - 1 / SAMPLED:
-        warnings.append(
-            f"Sags are added at {counted(SAMPLED, 'time')} at most, which cannot show so high a probability."
-        )
+        warnings.append(notices.detection_probability_too_high(SAMPLED))
     return warnings

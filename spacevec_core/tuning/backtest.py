@@ -1,6 +1,7 @@
-"""One kind of detector run over the backgrounds, at every threshold at once.
+"""A back-test: one kind of detector is run over a site's backgrounds, for every threshold at once.
 
-Levels are unbalances, |Vn|/|Vp| or its change, which fall as the shape index rises. Rates are alarms a day.
+Thresholds are given here as levels. A level is an unbalance: |Vn|/|Vp|, or the change of Vn/Vp from a sliding
+reference. So a higher level is a lower threshold on the shape index. Rates are alarms a day.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,66 +11,83 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import ndimage, special
 
-from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.arrays import ComplexArray, FloatArray, IntArray
 from spacevec_core.detection import Detector
 from spacevec_core.errors import AnalysisError
-from spacevec_core.events.blocks.sliding import ResumedDetector
 from spacevec_core.recording import SECONDS_PER_DAY
 from spacevec_core.tuning.background import HOLD_OFF_S, SAMPLED, Background, spread_over
 from spacevec_core.tuning.crossings import ABSENT, Crossings
 from spacevec_core.tuning.tail import Tail, clustering, fit_tail
 
 CONFIDENCE = 0.95
-"""Of the upper bound."""
+"""The confidence of the upper bound on the rate of alarms."""
 _LEAST_SPREAD = 1e-6
-"""Of the unbalance. A simulation without noise has none, and a threshold must still stand clear of rounding."""
+"""The spread is raised to this. A simulation without noise has none, and its threshold must still clear rounding."""
 _RANKS = 1000
-"""Order statistics kept, closest together in the tail, which give the time in alarm to about a percent of itself."""
+"""How many of the windows' sorted values are kept, most densely in the tail. They give the time in alarm to 1 or 2%."""
 _AT_ONCE = 1 << 17
-"""Windows in hand, some twenty minutes of them, so that a day takes little more memory than an hour."""
+"""How many windows are worked on together: about twenty minutes. So a day needs little more memory than an hour."""
 _BUCKETS = 500
-"""Of the series for a plot, each with its lowest and its highest window."""
+"""For a plot, the time axis is cut into this many buckets, and each keeps its lowest and its highest value."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Backtest:
-    """The recordings lie end to end on its time axis."""
+    """What one kind of detector saw. On its time axis, the recordings follow each other without a break.
+
+    The value of a window is the highest level at which the window is in alarm.
+    """
 
     detector: Detector
-    """Its threshold plays no part."""
+    """The kind of detector. Its threshold is not used."""
     observed_s: float
+    """The length of the healthy parts, which are all that was tested."""
     span_s: float
+    """The length of the whole recordings."""
     crossings: Crossings
     tail: Tail
     spread: float
+    """The standard deviation of the windows' values around the tail's centre."""
     ranked: FloatArray
+    """Up to `_RANKS` of the windows' values, in ascending order. The last is the highest of all."""
     shares: FloatArray
-    """Some values of the windows, ascending, and the share of the windows that reach each."""
+    """The share of the windows that reach each value of `ranked`."""
     bucket_s: FloatArray
+    """The time at the middle of each bucket of a plot."""
     extremes: FloatArray
-    """The lowest and the highest value in each bucket, NaN where none was tested."""
+    """The lowest and the highest value in each bucket, of shape (2, buckets). NaN where no window was tested."""
     unbalance: ComplexArray
+    """Vn/Vp in runs of windows, sampled from all along the backgrounds. Sags are later added to these runs.
+
+    A run has as many windows as an alarm needs, so the shape is (`detector.confirm`, runs).
+    """
     reference: ComplexArray
-    """Of runs of as many windows as an alarm needs, from all along the background, of shape (windows, runs)."""
+    """The detector's reference in the same windows as `unbalance`."""
 
     @property
     def days(self) -> float:
         return self.observed_s / SECONDS_PER_DAY
 
     def counted(self, level: ArrayLike) -> FloatArray:
+        """Return the rate of the alarms that were counted at each level."""
         return np.asarray(self.crossings.count(level) / self.days)
 
     def expected(self, level: ArrayLike) -> FloatArray:
-        """Return the rate as counted, or as extrapolated where that is more."""
-        extrapolated = self.tail.expected(level) / self.days * (np.asarray(level) >= self.tail.base)
+        """Return the rate to expect at each level: the counted rate or the extrapolated one, whichever is higher."""
+        extrapolated = np.where(np.asarray(level) >= self.tail.base, self.tail.expected(level) / self.days, 0)
         return np.asarray(np.maximum(self.counted(level), extrapolated))
 
     def upper_bound(self, level: float) -> float:
-        """Return a bound that needs no formula for the tail: with no alarm counted, three in the time observed."""
+        """Return a bound on the rate: the highest of the count's bound, the tail's bound and the expected rate.
+
+        The count's bound is Poisson's, widened if alarms come in clusters. It holds even if the tail's formula does
+        not. With no alarm counted, it is three alarms in the time observed.
+        """
         times = self.crossings.times(level)
-        factor = clustering(times, np.ones(len(times)), self.span_s, len(times))
-        by_count = factor * special.gammaincinv(len(times) / factor + 1, CONFIDENCE)
-        by_tail = self.tail.quantile(level, CONFIDENCE) * (level >= self.tail.base)
+        count = len(times)
+        factor = clustering(times, np.ones(count), self.span_s, independent_variance=count)
+        by_count = factor * special.gammaincinv(count / factor + 1, CONFIDENCE)
+        by_tail = float(self.tail.quantile(level, CONFIDENCE)) if level >= self.tail.base else 0.0
         return float(max(by_count / self.days, by_tail / self.days, self.expected(level)))
 
     def time_in_alarm(self, level: float) -> float:
@@ -87,75 +105,138 @@ class Backtest:
 
 
 def run_backtest(backgrounds: Sequence[Background], detector: Detector) -> Backtest:
-    """Raises AnalysisError if no healthy stretch is as long as an alarm takes to confirm."""
-    observed, start = sum(each.healthy_s for each in backgrounds), 0.0
-    span = sum(each.duration_s for each in backgrounds)
-    crossings, values, samples, total = [], [], [], 0j
-    count = min(_BUCKETS, sum(len(each.unbalance) for each in backgrounds) // 2)
-    extremes = np.full((2, count), np.nan)
+    """Run one kind of detector over the backgrounds.
+
+    Raises AnalysisError if no healthy stretch has as many windows as an alarm needs.
+    """
+    tally = _Tally(backgrounds, detector)
+    start_s = 0.0
     for background in backgrounds:
-        hold_off = round(HOLD_OFF_S / background.step_s)
-        for first, shared, unbalance, reference in _stretches(background, detector, hold_off + detector.confirm):
-            tested = _tested(unbalance - reference, detector.confirm)
-            times = start + (first + 1 + np.arange(len(tested))) * background.step_s
-            crossings.append(Crossings.of(tested, times, hold_off, shared))
-            places = shared + np.flatnonzero(tested[shared:] > ABSENT)
-            values.append(tested[places].astype(np.float32))
-            total += (unbalance - reference)[places].sum()
-            buckets = np.minimum(times[places] / span * count, count - 1).astype(int)
-            for row, extreme in zip(extremes, (np.fmin, np.fmax), strict=True):
-                extreme.at(row, buckets, tested[places])
-            healthy_s = float(np.isfinite(unbalance[shared:]).sum() * background.step_s)
-            last = spread_over(places, int(np.ceil(SAMPLED * healthy_s / observed)))
-            chosen = last - np.arange(detector.confirm)[:, None]
-            samples.append([unbalance[chosen], reference[chosen]])
-        start += background.duration_s
-    ordered = np.concatenate(values)
-    values.clear()
-    ordered.sort()
-    if not len(ordered):
-        raise AnalysisError(
-            f"No healthy stretch lasts {detector.confirm} windows; confirm over fewer, or record longer."
-        )
-    # The tail of a wandering phasor's size is centred on the size of its mean, which for a change is nil.
-    centre = min(abs(total) / len(ordered), float(ordered[len(ordered) // 2]))
-    offset, scatter = float(ordered.mean(dtype=float)) - centre, float(ordered.var(dtype=float))
-    variance = max(scatter, (scatter + offset**2) / 2, _LEAST_SPREAD**2)
-    joined = Crossings.join(crossings)
-    ranks = np.unique(np.geomspace(1, len(ordered), _RANKS).round().astype(int))[::-1]
-    unbalance, reference = np.concatenate(samples, axis=-1)
-    return Backtest(
-        detector=detector,
-        observed_s=observed,
-        span_s=span,
-        crossings=joined,
-        tail=fit_tail(joined, centre, variance, span),
-        spread=float(np.sqrt(variance)),
-        ranked=ordered[-ranks].astype(float),
-        shares=ranks / len(ordered),
-        bucket_s=(np.arange(count) + 0.5) * span / count,
-        extremes=extremes,
-        unbalance=unbalance,
-        reference=reference,
-    )
+        for block in _blocks(background, start_s, detector):
+            tally.add(block)
+        start_s += background.duration_s
+    return tally.finish()
 
 
-def _stretches(
-    background: Background, detector: Detector, overlap: int
-) -> Iterator[tuple[int, int, ComplexArray, ComplexArray]]:
-    """Yield each one's first window, how many it shares with the one before, and their unbalance and reference."""
-    own = detector
-    for start in range(0, len(background.unbalance), _AT_ONCE):
-        first = max(start - overlap, 0)
-        unbalance = background.unbalance[first : start + _AT_ONCE]
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Block:
+    """Consecutive windows of one background."""
+
+    time_s: FloatArray
+    unbalance: ComplexArray
+    reference: ComplexArray
+    shared: int
+    """How many of the first windows were in the block before too. They are only there for the others to look back."""
+    step_s: float
+    hold_off: int
+    """The quiet time that a new alarm needs before it, in windows."""
+
+
+def _blocks(background: Background, start_s: float, detector: Detector) -> Iterator[_Block]:
+    """Yield the windows of a background that begins at `start_s`. The sliding reference runs on from block to block."""
+    step_s = background.step_s
+    hold_off = round(HOLD_OFF_S / step_s)
+    overlap = hold_off + detector.confirm
+    carried: complex | None = None
+    for first_new in range(0, len(background.unbalance), _AT_ONCE):
+        first = max(first_new - overlap, 0)
+        unbalance = background.unbalance[first : first_new + _AT_ONCE]
         held = ~np.isfinite(unbalance)
-        reference = own.reference(unbalance, held, background.step_s)
-        yield first, start - first, unbalance, reference
-        if detector.sliding and (own is not detector or not held[:-overlap].all()):
-            own = ResumedDetector(**vars(detector), state=complex(reference[-overlap:][0]))
+        reference = detector.reference(unbalance, held, step_s, carried)
+        yield _Block(
+            time_s=start_s + (first + 1 + np.arange(len(unbalance))) * step_s,
+            unbalance=unbalance,
+            reference=reference,
+            shared=first_new - first,
+            step_s=step_s,
+            hold_off=hold_off,
+        )
+        # Until the reference has followed a healthy window, it has no value to carry on.
+        next_first = max(len(unbalance) - overlap, 0)
+        if carried is not None or not held[:next_first].all():
+            carried = complex(reference[next_first])
 
 
-def _tested(change: ComplexArray, confirm: int) -> FloatArray:
-    """Return the level that each window and those just before it all exceed."""
+class _Tally:
+    """Gathers from each block what a `Backtest` keeps of it."""
+
+    def __init__(self, backgrounds: Sequence[Background], detector: Detector) -> None:
+        self._detector = detector
+        self._observed_s = sum(each.healthy_s for each in backgrounds)
+        self._span_s = sum(each.duration_s for each in backgrounds)
+        self._buckets = min(_BUCKETS, sum(len(each.unbalance) for each in backgrounds) // 2)
+        self._lowest = np.full(self._buckets, np.nan)
+        self._highest = np.full(self._buckets, np.nan)
+        self._crossings: list[Crossings] = []
+        self._values: list[np.ndarray] = []
+        self._total_change = 0j
+        self._sampled_unbalance: list[ComplexArray] = []
+        self._sampled_reference: list[ComplexArray] = []
+
+    def add(self, block: _Block) -> None:
+        change = block.unbalance - block.reference
+        values = _confirmed_values(change, self._detector.confirm)
+        self._crossings.append(Crossings.of(values, block.time_s, block.hold_off, block.shared))
+        tested = block.shared + np.flatnonzero(values[block.shared :] > ABSENT)
+        self._values.append(values[tested].astype(np.float32))
+        self._total_change += change[tested].sum()
+        self._add_extremes(block.time_s[tested], values[tested])
+        self._add_runs(block, tested)
+
+    def _add_extremes(self, time_s: FloatArray, values: FloatArray) -> None:
+        buckets = np.minimum(time_s / self._span_s * self._buckets, self._buckets - 1).astype(int)
+        np.fmin.at(self._lowest, buckets, values)
+        np.fmax.at(self._highest, buckets, values)
+
+    def _add_runs(self, block: _Block, tested: IntArray) -> None:
+        """Sample runs of windows. The block's share of `SAMPLED` is its share of the healthy time."""
+        healthy_s = float(np.isfinite(block.unbalance[block.shared :]).sum() * block.step_s)
+        last_windows = spread_over(tested, int(np.ceil(SAMPLED * healthy_s / self._observed_s)))
+        runs = last_windows - np.arange(self._detector.confirm)[:, None]
+        self._sampled_unbalance.append(block.unbalance[runs].astype(complex))
+        self._sampled_reference.append(block.reference[runs])
+
+    def finish(self) -> Backtest:
+        ordered = np.concatenate(self._values)
+        self._values.clear()  # Months of windows are large, so only one copy is kept, and it is sorted in place.
+        ordered.sort()
+        if not len(ordered):
+            raise AnalysisError(
+                f"No healthy stretch lasts {self._detector.confirm} windows; confirm over fewer, or record longer."
+            )
+        # The size of a wandering phasor has a tail that is centred on the size of the phasor's mean. With a sliding
+        # reference, that mean is near zero. Confirmation lowers the values, so the median is used if it is lower.
+        centre = min(abs(self._total_change) / len(ordered), float(ordered[len(ordered) // 2]))
+        variance = _variance_around(centre, ordered)
+        crossings = Crossings.join(self._crossings)
+        ranks_from_top = np.unique(np.geomspace(1, len(ordered), _RANKS).round().astype(int))[::-1]
+        return Backtest(
+            detector=self._detector,
+            observed_s=self._observed_s,
+            span_s=self._span_s,
+            crossings=crossings,
+            tail=fit_tail(crossings, centre, variance, self._span_s),
+            spread=float(np.sqrt(variance)),
+            ranked=ordered[-ranks_from_top].astype(float),
+            shares=ranks_from_top / len(ordered),
+            bucket_s=(np.arange(self._buckets) + 0.5) * self._span_s / self._buckets,
+            extremes=np.array([self._lowest, self._highest]),
+            unbalance=np.hstack(self._sampled_unbalance),
+            reference=np.hstack(self._sampled_reference),
+        )
+
+
+def _confirmed_values(change: ComplexArray, confirm: int) -> FloatArray:
+    """Return the value of each window: the least size of the change in it and in the `confirm` − 1 windows before."""
     size = np.nan_to_num(np.abs(change), nan=ABSENT)
     return np.asarray(ndimage.minimum_filter1d(size, confirm, mode="constant", cval=ABSENT, origin=(confirm - 1) // 2))
+
+
+def _variance_around(centre: float, sizes: FloatArray) -> float:
+    """Return the variance of a wandering phasor in one direction, given its sizes and the size of its mean."""
+    # Far from zero, the size moves as one direction of the phasor does.
+    along = float(sizes.var(dtype=float))
+    # Around zero, both directions add to the size, so each has half of its mean square.
+    offset = float(sizes.mean(dtype=float)) - centre
+    around = (along + offset**2) / 2
+    return max(along, around, _LEAST_SPREAD**2)

@@ -5,16 +5,17 @@ from typing import Any, TypeAlias
 
 from spacevec_core.detection import Detector
 from spacevec_core.json_values import json_fields
+from spacevec_core.notices import Notice, as_notices
 from spacevec_core.tuning.background import SetAside
 from spacevec_core.tuning.site import DataUsed
 
 Depths: TypeAlias = dict[str, float | None]
-"""By "one_phase" and "two_phase"; None where even their total loss is not caught."""
+"""A depth for "one_phase" and one for "two_phase". It is None if even the total loss of those phases is not caught."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Setting:
-    """A detector, with what it costs and what it catches at one site."""
+    """A detector, with the false alarms that it gives and the sags that it catches at one site."""
 
     name: str
     """One of "plain", "confirmed" and "sliding"."""
@@ -22,21 +23,21 @@ class Setting:
     confirm: int
     sliding: float | None
     alarms: int
-    """Counted in the healthy part of the recordings."""
+    """The number of false alarms that were counted in the healthy part of the recordings."""
     alarms_per_day: float
-    """Expected: as counted, or as extrapolated where that is more."""
+    """The rate to expect: the counted rate or the extrapolated one, whichever is higher."""
     alarms_per_day_upper: float
-    """A 95% bound that allows for how little was seen."""
+    """A 95% upper bound on the rate. A short recording gives a high bound, even if it has no alarm."""
     time_in_alarm: float
     """The share of the healthy windows that are beyond the threshold."""
     delay_s: float
     """How long a sag must last to fill the windows that an alarm needs."""
     shallowest_sag: Depths
-    """From which every deeper sag is caught with the chosen probability, at the worst angle."""
+    """The depth from which every sag is caught with the chosen probability, even at the worst angle."""
 
     @property
     def detector(self) -> Detector:
-        """For `classify`."""
+        """This setting, in the form that `classify` takes."""
         return Detector(self.threshold, self.confirm, self.sliding)
 
 
@@ -46,7 +47,7 @@ class RmsTrigger:
 
     shallowest_sag: Depths
     trips: int
-    """On the events that were set aside."""
+    """How many of the events that were set aside fall below 90%."""
     trips_per_day: float
 
 
@@ -59,24 +60,29 @@ class Tuning(Setting):
     """The budget, or None if a threshold was given instead."""
     probability: float
     observed_s: float
-    """The length of the healthy part."""
+    """The length of the healthy part of the recordings."""
     needed_s: float | None
-    """How long a recording with no alarm must be to bound the rate at the budget."""
+    """How long a recording with no alarm must be to show that the budget is kept. None without a budget."""
     white_noise: Setting
     """The plain threshold that the white-noise law gives for the same budget, and what it really does here."""
     rms_trigger: RmsTrigger
     alternatives: tuple[Setting, ...]
-    """The plain threshold and the two remedies, for the same budget; one of them is this setting."""
+    """The plain, the confirmed and the sliding detector, for the same budget. One of them is this setting."""
     recommended: str
-    """The name of one of those."""
-    recommendation: str
+    """The `name` of the alternative to use."""
+    recommendation: Notice
+    """Why that alternative is recommended."""
     events: tuple[SetAside, ...]
     recordings: tuple[DataUsed, ...]
     fs_hz: float
     f0_hz: float
     reference: float
     unit: str
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
+    """What is wrong with the recordings, and what they are too short to show."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "warnings", as_notices(self.warnings))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as strict JSON values."""

@@ -1,31 +1,42 @@
-"""Whether some backgrounds belong together, and what they have in common."""
+"""Checks that some backgrounds are of one site, and sums up what they have in common."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import AnalysisError
+from spacevec_core.notices import Notice, as_notices
+from spacevec_core.tuning import notices
 from spacevec_core.tuning.background import SAMPLED, Background, SetAside, spread_over
 from spacevec_core.wording import counted, period
 
 LEAST_HEALTHY_S = 1.0
-"""Less does not span one alarm."""
-_SAME_RATE, _SAME_FREQUENCY, _SAME_VOLTAGE = 0.01, 0.1, 0.25
-"""The shares within which one recorder keeps its rate, and one site its frequency and its voltage."""
-_SAME_UNBALANCE, _SAME_SPREADS = 0.002, 3
-"""Standing unbalances further apart than this, and than this many times their own movement, are two states."""
-_SAME_NOISE, _NOTABLE_NOISE = 3, 1e-4
-"""The factor within which one recorder keeps its noise, and the share of the voltage that is only rounding."""
+"""The least healthy time to tune on. A shorter time does not even span the hold-off of one alarm."""
+_SAME_RATE = 0.01
+"""Recordings whose sample rates differ by more than this share are refused."""
+_SAME_FREQUENCY = 0.1
+"""Recordings whose mains frequencies differ by more than this share are refused."""
+_SAME_VOLTAGE = 0.25
+"""Recordings whose reference voltages differ by more than this share are refused."""
+_SAME_UNBALANCE = 0.002
+"""Recordings whose mean Vn/Vp differs by no more than this get no warning."""
+_SAME_SPREADS = 3
+"""Multiplies the deviation of Vn/Vp within a recording. Means that differ by no more than that get no warning."""
+_SAME_NOISE = 3
+"""Recordings whose noise differs by more than this factor get a warning."""
+_NOTABLE_NOISE = 1e-4
+"""Noise below this share of the voltage is only rounding. It is raised to this before recordings are compared."""
 _MOST_WARNINGS = 5
-"""Of the recordings' own. More would bury those on the tuning."""
+"""How many warnings of several recordings are passed on. More would hide the warnings about the tuning itself."""
 
 
 @dataclass(frozen=True)
 class DataUsed:
+    """One recording, and how much of it was healthy."""
+
     name: str
     duration_s: float
     healthy_s: float
@@ -36,99 +47,122 @@ class Site:
     recordings: tuple[DataUsed, ...]
     events: tuple[SetAside, ...]
     event_starts_s: tuple[float, ...]
-    """With the recordings end to end."""
+    """The start of each event, on a time axis where the recordings follow each other without a break."""
     fs: float
     f0: float
     reference: float
     unit: str
     noise_pu: float
     rms_pu: FloatArray
-    """Of healthy windows from all the recordings, of shape (3, windows)."""
+    """The RMS values of a sample of healthy windows from all the recordings, of shape (3, windows)."""
     warnings: tuple[str, ...]
+    """Each is a `Notice`, but a caller may add plain sentences. A `Tuning` makes notices of those too."""
 
 
 def describe_site(backgrounds: Sequence[Background]) -> Site:
-    """Raises AnalysisError if the recordings are plainly of different sites or rates, or too little is healthy."""
+    """Return what the backgrounds have in common.
+
+    Raises AnalysisError if they are plainly of different sites or sample rates, or if too little of them is healthy.
+    """
     _check_enough(backgrounds)
     used = [each for each in backgrounds if each.healthy_s]
-    _check_alike(used, lambda each: each.fs, _SAME_RATE, "samples a second", "sample rates, and so different noise")
-    _check_alike(used, lambda each: each.f0, _SAME_FREQUENCY, "Hz", "mains frequencies, so they are of different sites")
-    _check_alike(used, lambda each: each.reference, _SAME_VOLTAGE, "", "voltages, so they are of different sites")
+    _check_alike(used, lambda each: each.fs, _SAME_RATE, "sample rates, and so different noise", "samples a second")
+    _check_alike(used, lambda each: each.f0, _SAME_FREQUENCY, "mains frequencies, so they are of different sites", "Hz")
+    _check_alike(used, lambda each: each.reference, _SAME_VOLTAGE, "voltages, so they are of different sites")
+    warnings = _recordings_warnings(backgrounds)
+    if unlike := _unlike_unbalance(used) or _unlike_noise(used):
+        warnings.insert(0, unlike)
     rms = np.hstack([each.rms_pu for each in used])
-    starts = accumulate((each.duration_s for each in backgrounds), initial=0.0)
     return Site(
         recordings=tuple(DataUsed(each.name, each.duration_s, each.healthy_s) for each in backgrounds),
         events=tuple(event for each in backgrounds for event in each.events),
-        event_starts_s=tuple(
-            start + e.start_s for each, start in zip(backgrounds, starts, strict=False) for e in each.events
-        ),
+        event_starts_s=_event_starts(backgrounds),
         fs=used[0].fs,
         f0=float(np.median([each.f0 for each in used])),
         reference=float(np.median([each.reference for each in used])),
         unit=used[0].unit,
         noise_pu=float(np.median([each.noise_pu for each in used])),
         rms_pu=rms[:, spread_over(np.arange(rms.shape[1]), SAMPLED)],
-        warnings=(*_unlike(used), *_own_warnings(backgrounds)),
+        warnings=tuple(warnings),
     )
 
 
+def _event_starts(backgrounds: Sequence[Background]) -> tuple[float, ...]:
+    starts: list[float] = []
+    elapsed_s = 0.0
+    for background in backgrounds:
+        starts += [elapsed_s + event.start_s for event in background.events]
+        elapsed_s += background.duration_s
+    return tuple(starts)
+
+
 def _check_enough(backgrounds: Sequence[Background]) -> None:
-    healthy = sum(each.healthy_s for each in backgrounds)
-    if healthy < LEAST_HEALTHY_S:
+    healthy_s = sum(each.healthy_s for each in backgrounds)
+    if healthy_s < LEAST_HEALTHY_S:
         events = sum(len(each.events) for each in backgrounds)
-        aside = f" once {counted(events, 'event')} and the recovery are set aside" * bool(events)
+        aside = f" once {counted(events, 'event')} and the recovery are set aside" if events else ""
         raise AnalysisError(
-            f"There is only {period(healthy)} of healthy supply{aside}, and tuning needs at least a second; "
+            f"There is only {period(healthy_s)} of healthy supply{aside}, and tuning needs at least a second; "
             "record the supply at rest, for ten minutes or more if you can."
         )
 
 
 def _check_alike(
-    backgrounds: Sequence[Background], value: Callable[[Background], float], tolerance: float, unit: str, what: str
+    backgrounds: Sequence[Background],
+    value: Callable[[Background], float],
+    tolerance: float,
+    what: str,
+    unit: str | None = None,
 ) -> None:
+    """Raise AnalysisError if a value differs by more than the share `tolerance`. The default unit is the voltage's."""
+
+    def stated(background: Background) -> str:
+        amount = f"{value(background):.5g} {unit or background.unit}".rstrip()
+        return f"{amount} in {notices.recording_called(background.name)}"
+
     low, high = min(backgrounds, key=value), max(backgrounds, key=value)
     if value(high) > (1 + tolerance) * value(low):
-        one, other = (f"{value(each):.5g} {unit or each.unit}".rstrip() + f" in {_name(each)}" for each in (low, high))
-        raise AnalysisError(f"The recordings have different {what} ({one}, {other}); tune on each kind apart.")
+        raise AnalysisError(
+            f"The recordings have different {what} ({stated(low)}, {stated(high)}); tune on each kind apart."
+        )
 
 
-def _name(background: Background) -> str:
-    return f"“{background.name}”" if background.name else "one recording"
+def _unlike_unbalance(backgrounds: Sequence[Background]) -> Notice | None:
+    """Return a warning if two recordings differ in their standing unbalance.
 
-
-def _unlike(backgrounds: Sequence[Background]) -> list[str]:
-    """Two sites at one voltage cannot be told from one that has changed, so this is a warning and no refusal."""
+    This is not an error, because one site whose grid has changed looks the same as two sites.
+    """
     if len(backgrounds) < 2:
-        return []
+        return None
     means = np.array([np.nanmean(each.unbalance) for each in backgrounds])
-    movement = np.median([np.nanstd(each.unbalance) for each in backgrounds])
-    one = int(np.abs(means - means.mean()).argmax())
-    other = int(np.abs(means - means[one]).argmax())
+    spread = np.median([np.nanstd(each.unbalance) for each in backgrounds])
+    oddest = int(np.abs(means - means.mean()).argmax())
+    furthest = int(np.abs(means - means[oddest]).argmax())
+    difference = float(abs(means[oddest] - means[furthest]))
+    if difference > max(_SAME_UNBALANCE, _SAME_SPREADS * spread):
+        return notices.recordings_differ_in_unbalance(backgrounds[oddest].name, backgrounds[furthest].name, difference)
+    return None
+
+
+def _unlike_noise(backgrounds: Sequence[Background]) -> Notice | None:
+    """Return a warning if one recording is much noisier than another."""
     noises = np.maximum([each.noise_pu for each in backgrounds], _NOTABLE_NOISE)
-    if (apart := abs(means[one] - means[other])) > max(_SAME_UNBALANCE, _SAME_SPREADS * movement):
-        differ = f"their standing unbalance differs by {100 * apart:.2g}% of the voltage"
-    elif noises.max() > _SAME_NOISE * noises.min():
-        one, other = int(noises.argmin()), int(noises.argmax())
-        differ = f"their noise differs {noises.max() / noises.min():.0f}-fold"
-    else:
-        return []
-    return [
-        f"The recordings may be of different sites: of {_name(backgrounds[one])} and {_name(backgrounds[other])}, "
-        f"{differ}. If so, tune on each site apart; if the grid changed between them, use the sliding reference."
-    ]
+    if noises.max() > _SAME_NOISE * noises.min():
+        quietest, noisiest = backgrounds[int(noises.argmin())], backgrounds[int(noises.argmax())]
+        return notices.recordings_differ_in_noise(quietest.name, noisiest.name, float(noises.max() / noises.min()))
+    return None
 
 
-def _own_warnings(backgrounds: Sequence[Background]) -> list[str]:
-    """Return each sentence once, however many recordings have it."""
-    holders = defaultdict(list)
+def _recordings_warnings(backgrounds: Sequence[Background]) -> list[Notice]:
+    """Return the warnings from reading and measuring the recordings. One that several of them have is given once."""
+    holders: dict[Notice, list[str]] = defaultdict(list)
     for background in backgrounds:
-        for sentence in background.warnings:
-            holders[sentence].append(background)
+        # A background that an earlier release stored has plain sentences.
+        for warning in as_notices(background.warnings):
+            holders[warning].append(background.name)
     if len(backgrounds) == 1:
         return list(holders)
-    told = [
-        f"In {_name(each[0]) if len(each) == 1 else counted(len(each), 'recording')}: {sentence}"
-        for sentence, each in holders.items()
-    ]
-    rest = len(told) - _MOST_WARNINGS
-    return told[:_MOST_WARNINGS] + [f"Classify the recordings to see {counted(rest, 'more warning')}."] * (rest > 0)
+    warnings = [notices.in_recordings(warning, names) for warning, names in holders.items()]
+    if len(warnings) > _MOST_WARNINGS:
+        return [*warnings[:_MOST_WARNINGS], notices.recording_warnings_left_off(len(warnings) - _MOST_WARNINGS)]
+    return warnings

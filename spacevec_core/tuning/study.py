@@ -1,4 +1,7 @@
-"""A site's backgrounds, back-tested with each kind of detector. Any budget or threshold is then a quick question."""
+"""A study: a site's backgrounds, back-tested once with each kind of detector.
+
+The back-tests are the slow part. With them, the answer for any budget or threshold is quick.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,28 +12,33 @@ from spacevec_core.detection import Detector, InfeasibleError, Monitor, solve_th
 from spacevec_core.errors import ParameterError
 from spacevec_core.measurement.rms_thresholds import SAG
 from spacevec_core.noise import Sampling
+from spacevec_core.notices import Notice, as_notices
 from spacevec_core.recording import SECONDS_PER_DAY
 from spacevec_core.transforms.ellipse import unbalance_ratio
-from spacevec_core.tuning import advice
+from spacevec_core.tuning import advice, notices
 from spacevec_core.tuning.background import HOLD_OFF_S, Background
 from spacevec_core.tuning.backtest import CONFIDENCE, Backtest, run_backtest
-from spacevec_core.tuning.results import RmsTrigger, Setting, Tuning
+from spacevec_core.tuning.results import Depths, RmsTrigger, Setting, Tuning
 from spacevec_core.tuning.sensitivity import PHASES, rms_sensitivity, shape_sensitivity
 from spacevec_core.tuning.site import Site, describe_site
 from spacevec_core.wording import period, rough
 
 USUAL_CONFIRM = 4
-"""Windows. A step or a spike disturbs two, and four delay an alarm by only a cycle and a half."""
+"""The usual number of windows to confirm over. A step or a spike disturbs two, and four add 1.5 cycles of delay."""
 USUAL_SLIDING_S = 5.0
-"""Long beside a sag, and short beside a change of the grid's state."""
+"""The usual time constant of a sliding reference. It is longer than a sag, and shorter than a change of the grid."""
 _ONE_PHASE_LOST = 0.5
 """|Vn|/|Vp| with one phase at zero. A level beyond this catches no sag on one phase."""
-_COMPARED_PER_DAY = (1 / 365, 1000)
-"""Where a threshold is given, the alternatives are tuned to its rate, kept within these."""
+_FEWEST_COMPARED = 1 / 365
+"""If a threshold is given, the alternatives are tuned to its rate, but to no fewer alarms a day than this."""
+_MOST_COMPARED = 1000
+"""If a threshold is given, the alternatives are tuned to its rate, but to no more alarms a day than this."""
 _FINER_DIGITS = 2
-"""A threshold is rounded down to this many digits below its spread, which changes its rate by a few percent."""
-_MOST_STANDING, _LEAST_NOISE = 0.3, 1e-7
-"""The limits of the white-noise law, as shares of the voltage."""
+"""How many more decimals a threshold has than the windows' spread. Rounding then changes its rate only a little."""
+_MOST_STANDING = 0.3
+"""The highest standing unbalance that `Monitor` takes. A higher one is lowered to this for the white-noise law."""
+_LEAST_NOISE = 1e-7
+"""The white-noise law needs some noise. Less than this share of the voltage is raised to it."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,7 @@ class Question:
     per_day: float | None
     threshold: float | None
     probability: float
+    """The probability with which a sag must be caught to count as caught."""
 
     def __post_init__(self) -> None:
         if (self.per_day is None) == (self.threshold is None):
@@ -47,68 +56,66 @@ class Question:
         checks.fraction("The detection probability", self.probability)
         if self.threshold is not None:
             checks.fraction("The threshold", self.threshold)
-        if self.per_day is not None and checks.within("The budget", self.per_day) <= 0:
-            raise InfeasibleError(
-                "No threshold can promise no false alarm at all; allow some, such as 0.003 a day for one a year."
-            )
-        if self.per_day is not None and self.per_day >= SECONDS_PER_DAY / HOLD_OFF_S:
-            raise InfeasibleError(
-                "Crossings under a second apart count once, so that budget limits nothing; ask for fewer."
-            )
+        if self.per_day is not None:
+            _check_budget(self.per_day)
+
+
+def _check_budget(per_day: float) -> None:
+    if checks.within("The budget", per_day) <= 0:
+        raise InfeasibleError(
+            "No threshold can promise no false alarm at all; allow some, such as 0.003 a day for one a year."
+        )
+    if per_day >= SECONDS_PER_DAY / HOLD_OFF_S:
+        raise InfeasibleError(
+            "Crossings under a second apart count once, so that budget limits nothing; ask for fewer."
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
+    """A site and its back-tests."""
+
     site: Site
     backtests: dict[str, Backtest]
-    """By the name of each kind of detector."""
+    """The back-test of each kind of detector: "plain", "confirmed" and "sliding"."""
     chosen: str
+    """The kind of detector that the user asked about."""
 
     @property
     def backtest(self) -> Backtest:
+        """The back-test of the chosen kind."""
         return self.backtests[self.chosen]
 
     def white_noise(self, name: str) -> Monitor:
-        """Return the same supply and recorder, if white noise were all that moved."""
-        site, centre = self.site, self.backtests[name].tail.centre
-        noise, sampling = max(site.noise_pu, _LEAST_NOISE), Sampling(site.fs / site.f0)
-        return Monitor(1.0, noise, sampling, min(centre, _MOST_STANDING), f0=site.f0)
+        """Return the site as the named kind of detector would see it if white noise were its only disturbance."""
+        site = self.site
+        return Monitor(
+            voltage=1.0,
+            noise=max(site.noise_pu, _LEAST_NOISE),
+            sampling=Sampling(site.fs / site.f0),
+            unbalance=min(self.backtests[name].tail.centre, _MOST_STANDING),
+            f0=site.f0,
+        )
 
     def answer(self, question: Question) -> Tuning:
-        """Raises InfeasibleError if no threshold that catches anything keeps the budget."""
-        site, backtest, per_day = self.site, self.backtest, question.per_day
-        threshold = question.threshold or _threshold(backtest, per_day or 0)
-        if per_day and unbalance_ratio(threshold) >= _ONE_PHASE_LOST:
-            raise InfeasibleError(
-                f"No threshold both keeps {rough(per_day)} false alarms a day, on the evidence of "
-                f"{period(backtest.observed_s)}, and catches the total loss of a phase; allow more, or record longer."
-            )
-        setting = self._setting(self.chosen, threshold, question.probability)
-        low, high = _COMPARED_PER_DAY
-        compared = per_day or min(max(setting.alarms_per_day, low), high)
-        alternatives = tuple(
-            setting if name == self.chosen else self._setting(name, _threshold(other, compared), question.probability)
-            for name, other in self.backtests.items()
-        )
-        by_law = _rounded_down(solve_threshold(self.white_noise("plain"), per_day=compared), self.backtests["plain"])
-        needed_s = -math.log(1 - CONFIDENCE) * SECONDS_PER_DAY / per_day if per_day else None
-        warnings = advice.limits_of_the_data(
-            setting, site, backtest.observed_s, per_day, needed_s, question.probability
-        )
-        if per_day and backtest.level_for(per_day) < backtest.level_beyond(advice.MOST_IN_ALARM):
-            warnings.append(
-                "The budget would allow a threshold that is hardly ever out of alarm, so this one is in alarm "
-                f"{100 * advice.MOST_IN_ALARM:g}% of the time; ask for fewer alarms."
-            )
-        recommended, recommendation = advice.recommend(alternatives, backtest.observed_s)
+        """Return the tuning for a budget or a threshold.
+
+        Raises InfeasibleError if the budget needs a threshold so low that it misses the total loss of a phase.
+        """
+        site, observed_s = self.site, self.backtest.observed_s
+        setting = self._setting(self.chosen, self._chosen_threshold(question), question.probability)
+        compared_per_day = question.per_day or min(max(setting.alarms_per_day, _FEWEST_COMPARED), _MOST_COMPARED)
+        alternatives = self._alternatives(setting, compared_per_day, question.probability)
+        recommended, recommendation = advice.recommend(alternatives, observed_s)
+        needed_s = _quiet_time_needed(question.per_day) if question.per_day else None
         return Tuning(
             **vars(setting),
-            verdict=advice.verdict(setting, backtest.observed_s, per_day is None),
-            per_day=per_day,
+            verdict=advice.verdict(setting, observed_s, is_given=question.per_day is None),
+            per_day=question.per_day,
             probability=question.probability,
-            observed_s=backtest.observed_s,
+            observed_s=observed_s,
             needed_s=needed_s,
-            white_noise=self._setting("plain", by_law, question.probability),
+            white_noise=self._white_noise_setting(compared_per_day, question.probability),
             rms_trigger=self._rms_trigger(question.probability),
             alternatives=alternatives,
             recommended=recommended,
@@ -119,13 +126,54 @@ class Study:
             f0_hz=site.f0,
             reference=site.reference,
             unit=site.unit,
-            warnings=(*site.warnings, *warnings),
+            warnings=self._warnings(setting, question, needed_s),
         )
+
+    def _chosen_threshold(self, question: Question) -> float:
+        if question.per_day is None:
+            assert question.threshold is not None
+            return question.threshold
+        threshold = _highest_threshold(self.backtest, question.per_day)
+        if unbalance_ratio(threshold) >= _ONE_PHASE_LOST:
+            raise InfeasibleError(
+                f"No threshold both keeps {rough(question.per_day)} false alarms a day, on the evidence of "
+                f"{period(self.backtest.observed_s)}, and catches the total loss of a phase; allow more, or record "
+                "longer."
+            )
+        return threshold
+
+    def _alternatives(self, chosen: Setting, per_day: float, probability: float) -> tuple[Setting, ...]:
+        """Return a setting of each kind: the chosen one as it is, and the others tuned to the budget."""
+        settings = []
+        for name, backtest in self.backtests.items():
+            if name == self.chosen:
+                settings.append(chosen)
+            else:
+                settings.append(self._setting(name, _highest_threshold(backtest, per_day), probability))
+        return tuple(settings)
+
+    def _white_noise_setting(self, per_day: float, probability: float) -> Setting:
+        """Back-test the plain threshold that the white-noise law gives for a budget."""
+        threshold = solve_threshold(self.white_noise("plain"), per_day=per_day)
+        return self._setting("plain", _rounded_down(threshold, self.backtests["plain"].spread), probability)
+
+    def _warnings(self, setting: Setting, question: Question, needed_s: float | None) -> tuple[Notice, ...]:
+        backtest, per_day = self.backtest, question.per_day
+        warnings = list(as_notices(self.site.warnings))
+        warnings += advice.limits_of_the_data(
+            setting, self.site, backtest.observed_s, per_day, needed_s, question.probability
+        )
+        if per_day and backtest.level_for(per_day) < backtest.level_beyond(advice.MOST_IN_ALARM):
+            warnings.append(notices.budget_too_loose(advice.MOST_IN_ALARM))
+        return tuple(warnings)
 
     def _setting(self, name: str, threshold: float, probability: float) -> Setting:
         backtest = self.backtests[name]
         detector = replace(backtest.detector, threshold=threshold)
         level = detector.level
+        depths: Depths = {
+            key: shape_sensitivity(backtest, level, phases).shallowest(probability) for key, phases in PHASES.items()
+        }
         return Setting(
             name=name,
             threshold=detector.threshold,
@@ -136,40 +184,53 @@ class Study:
             alarms_per_day_upper=backtest.upper_bound(level),
             time_in_alarm=backtest.time_in_alarm(level),
             delay_s=detector.delay_cycles / self.site.f0,
-            shallowest_sag={
-                key: shape_sensitivity(backtest, level, phases).shallowest(probability)
-                for key, phases in PHASES.items()
-            },
+            shallowest_sag=depths,
         )
 
     def _rms_trigger(self, probability: float) -> RmsTrigger:
         site = self.site
         depths = {key: rms_sensitivity(site.rms_pu, phases).shallowest(probability) for key, phases in PHASES.items()}
         trips = sum(event.residual_pu < SAG for event in site.events)
-        return RmsTrigger(depths, trips, trips * SECONDS_PER_DAY / self.backtest.span_s)
+        return RmsTrigger(depths, trips, trips_per_day=trips * SECONDS_PER_DAY / self.backtest.span_s)
 
 
 def study_site(backgrounds: Sequence[Background], detector: Detector) -> Study:
-    """Back-test the kind of `detector`, and the usual form of each other kind.
+    """Back-test the three kinds of detector. `detector` stands for its own kind, and the others have usual settings.
 
     Raises AnalysisError if the recordings do not belong together, or hardly any of them is healthy.
     """
     site = describe_site(backgrounds)
-    chosen = "sliding" if detector.sliding else "plain" if detector.is_plain else "confirmed"
-    kinds = {
+    detectors = {
         "plain": Detector(),
         "confirmed": Detector(confirm=USUAL_CONFIRM),
         "sliding": Detector(sliding=USUAL_SLIDING_S),
-    } | {chosen: detector}
-    return Study(site, {name: run_backtest(backgrounds, kind) for name, kind in kinds.items()}, chosen)
+    }
+    chosen = _kind_of(detector)
+    detectors[chosen] = detector
+    backtests = {name: run_backtest(backgrounds, each) for name, each in detectors.items()}
+    return Study(site, backtests, chosen)
 
 
-def _threshold(backtest: Backtest, per_day: float) -> float:
-    """Return the highest threshold within a budget."""
+def _kind_of(detector: Detector) -> str:
+    if detector.sliding:
+        return "sliding"
+    return "plain" if detector.is_plain else "confirmed"
+
+
+def _quiet_time_needed(per_day: float) -> float:
+    """Return how many seconds with no alarm bring the upper bound on the rate down to `per_day`."""
+    return -math.log(1 - CONFIDENCE) * SECONDS_PER_DAY / per_day
+
+
+def _highest_threshold(backtest: Backtest, per_day: float) -> float:
+    """Return the highest threshold that keeps a budget, and is in alarm for at most `MOST_IN_ALARM` of the time."""
     level = max(backtest.level_for(per_day), backtest.level_beyond(advice.MOST_IN_ALARM))
-    return _rounded_down(float(unbalance_ratio(level)), backtest)
+    threshold = float(unbalance_ratio(level))  # The conversion is its own inverse.
+    return _rounded_down(threshold, backtest.spread)
 
 
-def _rounded_down(threshold: float, backtest: Backtest) -> float:
-    scale = 10 ** (_FINER_DIGITS - math.ceil(math.log10(backtest.spread)))
-    return float(max(math.ceil(threshold * scale) - 1, 1) / scale)
+def _rounded_down(threshold: float, spread: float) -> float:
+    """Return the nearest round value that is strictly below a threshold, but above zero."""
+    scale = 10 ** (_FINER_DIGITS - math.ceil(math.log10(spread)))
+    steps = math.ceil(threshold * scale) - 1
+    return float(max(steps, 1) / scale)

@@ -77,6 +77,17 @@ def test_confirmation_rides_through_steps_of_all_three_phases(supply):
     assert (plain.delay_s, confirmed.delay_s) == pytest.approx((0.02, 0.05), rel=1e-3)
 
 
+def test_the_verdict_words_the_setting_and_what_it_catches(supply):
+    recording = supply()
+    tuned = sv.tune(recording, per_day=24, confirm=2, sliding=5)
+    assert tuned.verdict.startswith(
+        f"Set the threshold to {tuned.threshold} on the change from a sliding reference of 5 s, "
+        "confirmed over 2 windows:"
+    )
+    assert tuned.verdict.endswith("on two.")
+    assert sv.tune(recording, threshold=0.2).verdict.endswith("It catches no sag on one phase.")
+
+
 def test_a_threshold_that_is_always_crossed_is_one_alarm_and_says_so(supply):
     tuning = sv.tune(supply(), threshold=0.999)
     assert (tuning.alarms, tuning.time_in_alarm) == (1, 1)
@@ -86,7 +97,7 @@ def test_a_threshold_that_is_always_crossed_is_one_alarm_and_says_so(supply):
 def test_a_loose_budget_never_gets_a_threshold_that_is_mostly_in_alarm(supply):
     tuning = sv.tune(supply(), per_day=80_000)
     assert tuning.time_in_alarm == pytest.approx(0.1, abs=0.01)
-    assert "ask for fewer" in tuning.warnings[-1]
+    assert tuning.warnings[-1].code == "budget_too_loose"
 
 
 def test_a_tighter_budget_never_raises_the_threshold_and_each_is_kept_on_its_own_data(supply):

@@ -6,6 +6,12 @@ import pytest
 
 import spacevec_core as sv
 from spacevec_core.tuning.advice import recommend
+from spacevec_core.tuning.background import measure_background
+from spacevec_core.tuning.study import Question, study_site
+
+
+def codes(tuning):
+    return [warning.code for warning in tuning.warnings]
 
 
 def test_many_files_tune_as_their_whole_does(supply, tmp_path):
@@ -15,7 +21,7 @@ def test_many_files_tune_as_their_whole_does(supply, tmp_path):
     together, apart = sv.tune(whole, per_day=100), sv.tune([tmp_path, tmp_path / "0.csv"], per_day=100)
     assert (len(apart.recordings), apart.observed_s) == (4, pytest.approx(120, abs=0.1))
     assert apart.threshold == pytest.approx(together.threshold, abs=5e-5)
-    assert not any("different sites" in warning for warning in apart.warnings)
+    assert codes(apart) == codes(together) == ["too_short_to_vouch", "other_hours_unseen"]
     assert json.loads(json.dumps(apart.to_dict(), allow_nan=False))["shallowest_sag"].keys() == {
         "one_phase",
         "two_phase",
@@ -48,10 +54,49 @@ def test_recordings_that_cannot_belong_together_are_refused(supply, other, cause
         sv.tune([supply(5, name="a"), supply(5, name="b", **other)], per_day=1)
 
 
-@pytest.mark.parametrize("other", [{"standing": -0.004}, {"noise": 0.01}])
-def test_recordings_that_may_not_belong_together_are_pointed_out(supply, other):
-    tuning = sv.tune([supply(20, name="a"), supply(20, name="b", seed=1, **other)], per_day=1)
-    assert "may be of different sites" in tuning.warnings[0]
+@pytest.mark.parametrize(
+    ("other", "code", "key", "value"),
+    [
+        ({"standing": -0.006}, "recordings_differ_in_unbalance", "difference", 0.01),
+        ({"noise": 0.01}, "recordings_differ_in_noise", "ratio", 10),
+    ],
+)
+def test_recordings_that_may_not_belong_together_are_pointed_out(supply, other, code, key, value):
+    warning = sv.tune([supply(20, name="a"), supply(20, name="b", seed=1, **other)], per_day=1).warnings[0]
+    assert (warning.code, warning.values[key]) == (code, pytest.approx(value, rel=0.1))
+
+
+def test_what_the_recordings_are_too_short_to_show_is_pointed_out(supply):
+    assert codes(sv.tune(supply(8), per_day=1, sliding=5, probability=0.9999)) == [
+        "too_short_to_vouch",
+        "other_hours_unseen",
+        "too_short_for_sliding_reference",
+        "detection_probability_too_high",
+    ]
+    assert codes(sv.tune(supply(120), per_day=5000, sliding=5)) == ["other_hours_unseen"]
+
+
+def test_a_recording_s_warning_keeps_its_code_and_is_given_once(supply):
+    common = sv.Notice("A gap.", "gap", {"rows": 3})
+    recordings = [
+        replace(supply(5, name=name), warnings=(common, sv.Notice(f"Only {name}.", name))) for name in "abcdef"
+    ]
+    assert sv.tune(recordings[0], per_day=1).warnings[0].values == {"rows": 3}
+    tuning = sv.tune(recordings, per_day=1)
+    assert codes(tuning)[:6] == ["gap", "a", "b", "c", "d", "recording_warnings_left_off"]
+    assert tuning.warnings[0].values == {"rows": 3, "recordings": list("abcdef")}
+    assert tuning.warnings[1].values == {"recordings": ["a"]}
+    assert tuning.warnings[5].values == {"count": 2}
+
+
+def test_plain_sentences_among_the_warnings_become_notices(supply):
+    stored = replace(measure_background(supply(5), sv.Installation()), warnings=("Stored.",))
+    study = study_site([stored, stored], sv.Detector())
+    study = replace(study, site=replace(study.site, warnings=("Added.", *study.site.warnings)))
+    tuning = study.answer(Question(1, None, 0.95))
+    assert codes(tuning) == ["text", "text", "too_short_to_vouch", "other_hours_unseen"]
+    assert [each["code"] for each in tuning.to_dict()["notices"]["warnings"]] == codes(tuning)
+    assert codes(replace(tuning, warnings=("Later.",))) == ["text"]
 
 
 @pytest.mark.parametrize(
@@ -89,5 +134,10 @@ def test_what_cannot_be_tuned_on_gets_its_cause(supply, tmp_path):
 def test_the_sliding_reference_is_recommended_until_a_day_shows_that_it_is_not_needed(supply):
     balanced, unbalanced = (sv.tune(supply(standing=standing), per_day=10) for standing in (0, 0.01))
     assert balanced.recommended == unbalanced.recommended == "sliding"
-    assert recommend(balanced.alternatives, 86_400)[0] == "plain"
-    assert recommend(unbalanced.alternatives, 86_400)[0] == "sliding"
+    assert balanced.recommendation.code == "sliding_reference_is_safer"
+    for tuning, expected in (
+        (balanced, ("plain", "plain_threshold_will_do")),
+        (unbalanced, ("sliding", "sliding_reference_catches_more")),
+    ):
+        name, reason = recommend(tuning.alternatives, 86_400)
+        assert (name, reason.code) == expected
