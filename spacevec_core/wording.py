@@ -4,8 +4,12 @@ import math
 from collections.abc import Sequence
 
 _TIME_UNITS = ((365.25 * 86_400, "years"), (86_400, "days"), (3600, "hours"), (60, "minutes"))
-_LONGEST_IN_MS = 0.9995  # seconds; more would round to 1000 ms
+_FEWEST_UNITS = 1.95
+"""A time is given in the largest unit of which it has at least this many. They round to two, so the unit is plural."""
+_LONGEST_IN_MS = 0.9995
+"""A duration of this many seconds or more is given in seconds, because it would round to 1000 ms."""
 _QUOTED_LENGTH = 60
+"""The most characters of a file that a message quotes."""
 
 
 def quoted(text: str) -> str:
@@ -16,7 +20,9 @@ def quoted(text: str) -> str:
 
 def series(words: Sequence[str]) -> str:
     """Return "a", "a and b" or "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} and {words[-1]}"
 
 
 def counted(count: int, noun: str) -> str:
@@ -39,17 +45,22 @@ def rough(value: float) -> str:
 
 
 def supported(value: float, reach: float, most: int) -> str:
-    """Return a value to the first digit of its uncertainty ±`reach`, and to no more than `most` decimals."""
-    decimals = min(max(-math.floor(math.log10(reach)), 0), most) if reach > 0 else most
+    """Return a value rounded to the first digit of its uncertainty, ±`reach`. It has at most `most` decimals."""
+    decimals = most
+    if reach > 0:
+        first_digit = -math.floor(math.log10(reach))
+        decimals = min(max(first_digit, 0), most)
     return f"{value:.{decimals}f}"
 
 
 def duration(seconds: float) -> str:
-    """Return an event's length. An edge is placed to about a millisecond."""
+    """Return an event's length, such as "120 ms" or "1.5 s". Its edges are known only to about a millisecond."""
     return f"{1e3 * seconds:.0f} ms" if seconds < _LONGEST_IN_MS else f"{seconds:.4g} s"
 
 
 def period(seconds: float) -> str:
-    """Return a length of time in the unit that suits it."""
-    size, unit = next((pair for pair in _TIME_UNITS if seconds >= 1.95 * pair[0]), (1, "s"))
-    return f"{rough(seconds / size)} {unit}"
+    """Return a length of time to two digits in the unit that suits it, such as "45 s" or "3.5 days"."""
+    for size, unit in _TIME_UNITS:
+        if seconds >= _FEWEST_UNITS * size:
+            return f"{rough(seconds / size)} {unit}"
+    return f"{rough(seconds)} s"

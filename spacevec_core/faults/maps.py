@@ -46,7 +46,7 @@ def map_rules(
     transformer : str, default "none"
         The key of `TRANSFORMERS` that the voltages are seen through.
     threshold : float, default 0.933
-        On the shape index.
+        The threshold on the shape index.
 
     Returns
     -------
@@ -63,6 +63,9 @@ def map_rules(
     verdict = classify_phasors(through(transformer, during), before, threshold=threshold)
 
     def outcomes(types: NDArray[Any]) -> IntArray:
-        return np.select([types == expected_type(kind, transformer), types.astype(bool)], [0, 1], 2)
+        right, wrong, blind = (OUTCOMES.index(name) for name in ("right", "wrong", "blind"))
+        is_right = types == expected_type(kind, transformer)
+        sees_event = types.astype(bool)
+        return np.select([is_right, sees_event], [right, wrong], blind)
 
     return RuleMap(outcomes(verdict.sector_type), outcomes(verdict.type))

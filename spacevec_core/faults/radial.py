@@ -24,7 +24,7 @@ FAULTS = {
 """Each fault, and the sag type that names its phases."""
 
 TRANSFORMERS = {"none": 0, "Dy11": 1, "Dy1": -1}
-"""Each view, and the number of 30° steps by which it advances the positive sequence."""
+"""Each transformer, and the number of 30° steps by which it advances the positive sequence."""
 
 _ROOT2 = math.sqrt(2)
 
@@ -33,8 +33,11 @@ def family(kind: str) -> tuple[str, int]:
     """Return the fault (ag, bc, bcg or abc) of which `kind` is a rotation, and the phase that plays the part of a."""
     phases = checks.one_of("The fault", kind, FAULTS).removesuffix("g")
     if len(phases) == 2:
-        return "bc" + kind[2:], next(index for index, phase in enumerate("abc") if phase not in phases)
-    return ("abc", 0) if len(phases) == 3 else ("ag", "abc".index(phases))
+        (healthy,) = set("abc") - set(phases)
+        return "bcg" if kind.endswith("g") else "bc", "abc".index(healthy)
+    if len(phases) == 3:
+        return "abc", 0
+    return "ag", "abc".index(phases)
 
 
 def through(transformer: str, voltages: ComplexArray) -> ComplexArray:
@@ -63,9 +66,10 @@ def expected_type(kind: str, transformer: str = "none") -> str:
     ParameterError
         If a name is unknown.
     """
-    name, names = FAULTS[checks.one_of("The fault", kind, FAULTS)], list(SECTORS)
+    name = FAULTS[checks.one_of("The fault", kind, FAULTS)]
     steps = TRANSFORMERS[checks.one_of("The transformer", transformer, TRANSFORMERS)]
-    return name if name == "T" else names[(names.index(name) + steps) % len(names)]
+    sectors = list(SECTORS)
+    return name if name == "T" else sectors[(sectors.index(name) + steps) % len(sectors)]
 
 
 def _passive(name: str, impedance: complex) -> complex:
@@ -80,11 +84,11 @@ class Fault:
 
     kind: str
     source_voltages: ComplexArray
-    """Which are also the voltages at the PCC before the fault."""
+    """With no load, these are also the voltages at the point of common coupling before the fault."""
     pcc_voltages: ComplexArray
-    """Phase to ground at the point of common coupling."""
+    """The voltages from phase to ground at the point of common coupling (PCC)."""
     currents: ComplexArray
-    """In the line, towards the fault."""
+    """The currents in the line, positive towards the fault."""
 
     @property
     def ellipse(self) -> Ellipse:
@@ -92,8 +96,8 @@ class Fault:
 
     def behind(self, transformer: str) -> "Fault":
         """Return the fault with its voltages seen through one of `TRANSFORMERS`. The currents stay the line's."""
-        voltages = (through(transformer, v) for v in (self.source_voltages, self.pcc_voltages))
-        return Fault(self.kind, next(voltages), next(voltages), self.currents)
+        source_voltages = through(transformer, self.source_voltages)
+        return Fault(self.kind, source_voltages, through(transformer, self.pcc_voltages), self.currents)
 
 
 @dataclass(frozen=True)
@@ -143,8 +147,8 @@ class RadialSystem:
         x : float, default 0.5
             Its location, as a share of the line's length.
         z_f : complex, default 0
-            Between the phase and ground (ag), between the two phases (ab), between the two joined phases and ground
-            (abg), or from each phase to a floating star (abc). [Ω]
+            The fault's impedance. It lies between the phase and ground (ag), between the two phases (ab), between the
+            two joined phases and ground (abg), or from each phase to a floating star (abc). [Ω]
 
         Returns
         -------
@@ -164,7 +168,8 @@ class RadialSystem:
         base, special = family(kind)
         z_1, z_fault = np.broadcast_arrays(self.z_eq + np.asarray(x) * self.z_line + 0j, np.asarray(z_f))
         e_alpha, e_beta, _ = clarke(np.roll(self.source_voltages, -special))
-        floating, nil = cmath.isinf(self.z_g), np.zeros(z_1.shape, complex)
+        floating = cmath.isinf(self.z_g)
+        nil = np.zeros(z_1.shape, complex)
         z_ground = 0 if floating else 3 * self.z_g
         i_alpha = i_beta = i_zero = shift = nil
         if base == "abc":

@@ -10,13 +10,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacevec_core import checks
-from spacevec_core.arrays import ComplexArray
+from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.faults.radial import Fault
 from spacevec_core.harmonics.locus import Harmonic, Locus
 from spacevec_core.montecarlo.draws import Seed, generator
 from spacevec_core.notices import notice
-from spacevec_core.recording import Channel, Recording
+from spacevec_core.recording import Channel, ChannelSet, Recording
 from spacevec_core.transforms.components import waveforms
+
+VOLTAGE_SET = ChannelSet("voltage", ("Va", "Vb", "Vc"))
+_CURRENT_SET = ChannelSet("current", ("Ia", "Ib", "Ic"))
+
+
+def channels_of(channel_set: ChannelSet, phases: FloatArray) -> tuple[Channel, ...]:
+    """Return the three channels of a set, with the rows of `phases` as their values."""
+    unit = "V" if channel_set.quantity == "voltage" else "A"
+    rows = zip(channel_set.names, phases, strict=True)
+    return tuple(Channel(name, unit, row, channel_set.quantity) for name, row in rows)
 
 
 @notice()
@@ -33,9 +43,9 @@ class SteadyState:
     duration_s : float
         How long they hold. [s]
     voltages : ndarray of complex, shape (3,)
-        RMS, of phases a, b and c. [V]
+        The RMS voltages of phases a, b and c. [V]
     currents : ndarray of complex, shape (3,), optional
-        Likewise. [A]
+        The RMS currents of phases a, b and c. [A]
     """
 
     duration_s: float
@@ -56,9 +66,9 @@ class Recorder:
     noise : float, default 0
         The standard deviation of the Gaussian noise on each voltage sample. [V]
     harmonics : tuple of Harmonic, optional
-        Of the voltages, relative to the first state's.
+        The harmonics of the voltages. Their sizes are shares of the mean voltage of the first state.
     seed : int, sequence of int or None, default 0
-        Of the noise. None draws a fresh one.
+        The seed of the noise. With None, each recording has fresh noise.
 
     Raises
     ------
@@ -77,7 +87,7 @@ class Recorder:
         checks.within("The noise", self.noise, 0)
 
     def record(self, states: Sequence[SteadyState], name: str = "simulated") -> Recording:
-        """Return the states one after the other."""
+        """Return a recording of the states, one after the other."""
         ends = np.round(self.fs * np.cumsum([checks.within("A duration", s.duration_s, 0) for s in states])).astype(int)
         angle = 2 * np.pi * self.f0 / self.fs * np.arange(ends[-1])
         parts = list(zip(states, np.split(angle, ends[:-1]), strict=True))
@@ -86,24 +96,24 @@ class Recorder:
             distortion = Locus(self.harmonics).waveforms(angle) - Locus().waveforms(angle)
             voltages += math.sqrt(2) * np.abs(states[0].voltages).mean() * distortion
         voltages += generator(self.seed).normal(0, self.noise, voltages.shape)
-        channels = [Channel(f"V{phase}", "V", row, "voltage") for phase, row in zip("abc", voltages, strict=True)]
+        sets = [VOLTAGE_SET]
+        channels = channels_of(VOLTAGE_SET, voltages)
         currents = None
         if any(state.currents is not None for state in states):
             currents = np.hstack([waveforms(np.zeros(3) if s.currents is None else s.currents, p) for s, p in parts])
-            channels += [Channel(f"I{phase}", "A", row, "current") for phase, row in zip("abc", currents, strict=True)]
-        names = tuple(channel.name for channel in channels)
+            sets.append(_CURRENT_SET)
+            channels += channels_of(_CURRENT_SET, currents)
         return Recording(
             voltages,
             self.fs,
             currents=currents,
             name=name,
             format="simulation",
-            voltage_names=names[:3],
-            current_names=names[3:],
+            voltage_names=VOLTAGE_SET.names,
+            current_names=() if currents is None else _CURRENT_SET.names,
             stated_f0=self.f0,
-            channels=tuple(channels),
-            voltage_sets=(names[:3],),
-            current_sets=() if currents is None else (names[3:],),
+            channels=channels,
+            sets=tuple(sets),
             notes=(simulated(),),
         )
 

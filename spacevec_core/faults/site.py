@@ -1,25 +1,54 @@
 """Ten minutes of a simulated low-voltage site, whose unbalance moves as a real one's does."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from spacevec_core.arrays import FloatArray
-from spacevec_core.recording import Channel, Recording
+from spacevec_core.faults.recorder import VOLTAGE_SET, channels_of
+from spacevec_core.recording import Recording
 from spacevec_core.transforms.components import inverse_fortescue
 from spacevec_core.transforms.sags import sag_phasors
 
-_F0, _PER_CYCLE, _VOLTS, _SECONDS = 50, 16, 230, 600
+_F0 = 50
+_FS = 800
+_VOLTS = 230
+_SECONDS = 600
 _STANDING = 0.007 * np.exp(2.2j)
-_WANDER, _WANDER_S = 6e-4, 1.0
-_LOAD, _LOAD_S = 8e-4, 30
-"""The unbalance of a single-phase load, and the mean time between its switchings."""
-_DRIFT_HZ, _DRIFT_S = 0.02, 60
-_NOISE, _FIFTH = 0.002, 0.02
-_SAGS = ((187.3, 0.14, "Sb", 0.35), (431.8, 0.3, "Dca", 0.06))
-"""The start, the duration, the type and the depth. The second crosses no RMS limit."""
+"""The standing unbalance, Vn/Vp."""
+_WANDER = 6e-4
+"""The standard deviation of the real and of the imaginary part of the unbalance."""
+_WANDER_S = 1.0
+"""The correlation time of the unbalance's wander."""
+_LOAD = 8e-4
+"""The unbalance that a single-phase load adds while it is on."""
+_LOAD_S = 30
+"""The mean time between two switchings of the load."""
+_DRIFT_HZ = 0.02
+"""The standard deviation of the mains frequency."""
+_DRIFT_S = 60
+"""The correlation time of the mains frequency."""
+_NOISE = 0.002
+"""The standard deviation of the noise on a sample, as a share of the RMS voltage."""
+_FIFTH = 0.02
+"""The size of the fifth harmonic, as a share of the fundamental."""
+
+
+class _Sag(NamedTuple):
+    start_s: float
+    duration_s: float
+    type: str
+    depth: float
+
+
+_SAGS = (
+    _Sag(start_s=187.3, duration_s=0.14, type="Sb", depth=0.35),
+    _Sag(start_s=431.8, duration_s=0.3, type="Dca", depth=0.06),  # This one crosses no RMS limit.
+)
 
 
 def _wander(rng: np.random.Generator, seconds: float) -> FloatArray:
-    """Return a Gaussian process of unit variance with that correlation time, one value a cycle."""
+    """Return a Gaussian process of unit variance whose correlation time is `seconds`, with one value a cycle."""
     count = _F0 * _SECONDS
     response = 1 / (1 + 2j * np.pi * np.fft.rfftfreq(count, 1 / _F0) * seconds)
     values = np.fft.irfft(np.fft.rfft(rng.standard_normal(count)) * response, count)
@@ -27,17 +56,21 @@ def _wander(rng: np.random.Generator, seconds: float) -> FloatArray:
 
 
 def simulated_site() -> Recording:
-    rng, cycles = np.random.default_rng(0), np.arange(_F0 * _SECONDS) / _F0
-    times = np.arange(_F0 * _PER_CYCLE * _SECONDS) / (_F0 * _PER_CYCLE)
-    switched_on = np.cumsum(rng.random(len(cycles)) < 1 / (_F0 * _LOAD_S)) % 2
-    unbalance = _STANDING + _WANDER * (_wander(rng, _WANDER_S) + 1j * _wander(rng, _WANDER_S)) - _LOAD * switched_on
+    rng = np.random.default_rng(0)
+    cycles = np.arange(_F0 * _SECONDS) / _F0
+    times = np.arange(_FS * _SECONDS) / _FS
+    switchings = np.cumsum(rng.random(len(cycles)) < 1 / (_F0 * _LOAD_S))
+    load = np.where(switchings % 2 == 1, _LOAD, 0)
+    unbalance = _STANDING + _WANDER * (_wander(rng, _WANDER_S) + 1j * _wander(rng, _WANDER_S)) - load
     frequency = np.interp(times, cycles, _F0 + _DRIFT_HZ * _wander(rng, _DRIFT_S))
-    turn = np.exp(2j * np.pi * np.cumsum(frequency) / (_F0 * _PER_CYCLE))
-    forward, backward = np.sqrt(3) * inverse_fortescue(np.eye(3)).T[:2, :, None]
-    phasors = forward + backward * np.interp(times, cycles, unbalance)
-    for start, duration, sag_type, depth in _SAGS:
-        phasors[:, (times >= start) & (times < start + duration)] *= np.abs(sag_phasors(sag_type, depth))[:, None]
-    waves = np.sqrt(2) * (phasors * turn + _FIFTH * backward * turn**5).real
+    turn = np.exp(2j * np.pi * np.cumsum(frequency) / _FS)
+    positive = np.sqrt(3) * inverse_fortescue([1, 0, 0])[:, None]
+    negative = np.sqrt(3) * inverse_fortescue([0, 1, 0])[:, None]
+    phasors = positive + negative * np.interp(times, cycles, unbalance)
+    for sag in _SAGS:
+        during = (times >= sag.start_s) & (times < sag.start_s + sag.duration_s)
+        phasors[:, during] *= np.abs(sag_phasors(sag.type, sag.depth))[:, None]
+    waves = np.sqrt(2) * (phasors * turn + _FIFTH * negative * turn**5).real
     samples = _VOLTS * (waves + rng.normal(0, _NOISE, waves.shape))
-    channels = tuple(Channel(f"V{phase}", "V", row, "voltage") for phase, row in zip("abc", samples, strict=True))
-    return Recording(samples, _F0 * _PER_CYCLE, voltage_names=("Va", "Vb", "Vc"), channels=channels)
+    channels = channels_of(VOLTAGE_SET, samples)
+    return Recording(samples, _FS, voltage_names=VOLTAGE_SET.names, channels=channels, sets=(VOLTAGE_SET,))

@@ -11,13 +11,28 @@ from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.errors import AnalysisError
 from spacevec_core.harmonics.locus import MAX_ORDER, SEQUENCES, Harmonic, Locus
 from spacevec_core.measurement.frequency.estimate import measure_frequency
+from spacevec_core.notices import Notice, notice
 from spacevec_core.recording import Recording
 from spacevec_core.transforms.components import fortescue
 
-_FLOOR = 0.001  # Of the fundamental: smaller harmonics are not named.
-_SIGNIFICANT = 4.5  # Deviations of noise; the largest of 150 empty lines passes this once in 170 records.
-_UNSTEADY = 0.1  # The share of the signal that may be left over by the harmonics before the window is in doubt.
-_MAX_SAMPLES = 20_000  # In one fit; a faster record is averaged down first.
+_FLOOR = 0.001
+"""A harmonic below this share of the fundamental is not listed."""
+_SIGNIFICANT = 4.5
+"""A harmonic below this many deviations of the noise is not listed. Noise alone passes it in one record of 170."""
+_UNSTEADY = 0.1
+"""If the harmonics leave more than this share of the signal unexplained, there is a warning."""
+_MAX_SAMPLES = 20_000
+"""The most samples in one fit. In a longer window, neighbouring samples are averaged first."""
+
+
+@notice()
+def harmonics_phases_swapped() -> str:
+    return "The phases rotate in the order a, c, b, so b and c were swapped before naming the sequences."
+
+
+@notice()
+def harmonics_window_unsteady() -> str:
+    return "The signal is noisy or changes within this window, so its harmonics are averages at best."
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +51,11 @@ class HarmonicAnalysis:
     locus: Locus
     """The harmonics that stand clear of the noise, largest first."""
     thd: tuple[float, float, float]
-    """Of each phase, against its own fundamental; NaN for a dead phase."""
+    """The total harmonic distortion of each phase, as a share of its own fundamental. NaN for a dead phase."""
     highest_order: int
     noise: float
     """The deviation of what the harmonics leave unexplained in a sample."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def trace(self, angle: ArrayLike) -> ComplexArray:
         """Return the fitted space vector at each angle ωt: the locus with the fundamental's unbalance added."""
@@ -120,7 +135,10 @@ def _signal(recording: Recording, signal: str) -> FloatArray:
 
 
 def _steadiest(values: FloatArray, period: float, cycles: int) -> tuple[int, int]:
-    """Return the start and length of the live stretch whose RMS varies least, shortened until it is steady."""
+    """Return the first sample and the length of the live stretch whose RMS varies least.
+
+    If no stretch of so many cycles is steady, shorter ones are tried.
+    """
     count = int((values.shape[1] + 0.5) / period)
     edges = np.minimum(np.round(period * np.arange(count + 1)).astype(int), values.shape[1])
     rms = np.sqrt(np.add.reduceat(values[:, : edges[-1]] ** 2, edges[:-1], axis=1) / np.diff(edges))
@@ -135,13 +153,16 @@ def _steadiest(values: FloatArray, period: float, cycles: int) -> tuple[int, int
         spread[~np.lib.stride_tricks.sliding_window_view(live, length).all(axis=1)] = np.inf
         if spread.min() < 0.03 + 0.5 / period:
             break
-    # The earliest of the nearly steadiest, which is the state before any event.
+    # Of the stretches that are nearly as steady as the best, take the first: it shows the supply before any event.
     best = int(np.argmax(spread <= 2 * spread.min() + 0.005))
     return int(edges[best]), int(edges[best + length] - edges[best])
 
 
 def _fit(window: FloatArray, step: float, highest: int) -> tuple[ComplexArray, FloatArray, FloatArray]:
-    """Return the crest phasors (3, highest), the residual, and how the fit moves with `step`, the angle a sample."""
+    """Fit the orders up to `highest`. `step` is the angle by which the fundamental turns in one sample.
+
+    Return the crest phasors, of shape (3, highest), the residual, and the derivative of the fitted waves by `step`.
+    """
     orders = np.arange(1, highest + 1)
     turns = np.cumprod(np.tile(np.exp(1j * step * np.arange(window.shape[1])), (highest, 1)), axis=0)
     basis = np.vstack([turns.real, -turns.imag, np.ones(window.shape[1])])
@@ -164,14 +185,14 @@ def _analyse(window: FloatArray, fs: float, frequency: float, start_s: float, re
     sequences = fortescue(phasors) / math.sqrt(3)
     warnings = []
     if abs(sequences[1, 0]) > abs(sequences[0, 0]):
-        warnings.append("The phases rotate in the order a, c, b, so b and c were swapped before naming the sequences.")
+        warnings.append(harmonics_phases_swapped())
         sequences, window = sequences[[1, 0, 2]], window[[0, 2, 1]]
     crest = float(abs(sequences[0, 0]))
     noise = math.sqrt(float((residual**2).sum()) / (3 * max(size - 2 * highest - 1, 1)))
     if crest <= _SIGNIFICANT * noise / math.sqrt(size) or crest <= 1e-9 * np.abs(window).max():
         raise AnalysisError("This window holds no three-phase fundamental. Choose another start or signal.")
     if noise > _UNSTEADY * crest / math.sqrt(2):
-        warnings.append("The signal is noisy or changes within this window, so its harmonics are averages at best.")
+        warnings.append(harmonics_window_unsteady())
     floor = max(_FLOOR * crest, _SIGNIFICANT * noise * math.sqrt(2 / (3 * size)))
     found = [
         Harmonic(order, abs(line) / crest, float(np.angle(line)), name)

@@ -35,7 +35,7 @@ class Harmonic:
     phase : float, default 0
         Its angle at t = 0. [rad]
     sequence : {"natural", "positive", "negative", "zero"}, default "natural"
-        "natural" becomes the one that three equal waveforms a third of a cycle apart have.
+        "natural" is replaced by the sequence that this order has in a balanced supply, such as negative for the 5th.
 
     Raises
     ------
@@ -62,19 +62,21 @@ class Harmonic:
 
     @property
     def lobes(self) -> int:
-        """How often a cycle it overtakes or meets the fundamental: |k − 1|."""
+        """The number of lobes that this harmonic gives the locus: |k − 1|, where k is its signed order."""
         return abs(self.signed_order - 1) if self.signed_order and self.size else 0
 
     @property
     def shape(self) -> str:
-        """Of the lobes that it alone would make: "none", "round", "sharp", "cusped" or "looped"."""
+        """The shape of the lobes that this harmonic alone makes: "none", "round", "sharp", "cusped" or "looped"."""
         if not self.lobes:
             return "none"
         # The tip stops dead where the two phasors' speeds, 1 and |k|·r, cancel; a faster harmonic drives it backwards.
         speed = self.order * self.size
         if math.isclose(speed, 1, rel_tol=5e-3):
             return "cusped"
-        return "looped" if speed > 1 else "round" if self.signed_order > 0 else "sharp"
+        if speed > 1:
+            return "looped"
+        return "round" if self.signed_order > 0 else "sharp"
 
 
 @dataclass(frozen=True)
@@ -175,4 +177,5 @@ def rectifier(pulses: int, highest: int = 25) -> Locus:
     if checks.whole("The pulse number", pulses, 6) % 6:
         raise ParameterError(f"The pulse number must be a multiple of 6, not {pulses}.")
     orders = [h for h in range(2, checks.whole("The highest order", highest, 2) + 1) if h % pulses in (1, pulses - 1)]
-    return Locus(tuple(Harmonic(h, 1 / h, math.pi * (h % 6 == 5)) for h in orders))
+    # The orders 5, 11, 17 and so on are in antiphase with the fundamental.
+    return Locus(tuple(Harmonic(h, 1 / h, math.pi if h % 6 == 5 else 0.0) for h in orders))

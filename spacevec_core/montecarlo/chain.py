@@ -16,10 +16,14 @@ from spacevec_core.montecarlo.noises import NOISES
 from spacevec_core.noise import NoisyEllipse, Sampling
 from spacevec_core.transforms.components import A, inverse_fortescue, space_vector
 
-_BLOCK_SAMPLES = 100_000  # Worked on at a time: small enough to stay in the processor's cache.
-_BATCH_SAMPLES = 8_000_000  # Between two reports of progress.
-_HEADROOM = 1.25  # The converter's full scale over the crest of the largest phase.
-_SINGLE_PRECISION_SNR = 1e4  # Up to here, rounding to single precision is lost in the noise.
+_BLOCK_SAMPLES = 100_000
+"""How many samples are worked on at a time. So few stay in the processor's cache."""
+_BATCH_SAMPLES = 8_000_000
+"""How many samples are simulated between two reports of progress."""
+_HEADROOM = 1.25
+"""The converter's full scale, as a multiple of the crest of the largest phase."""
+_SINGLE_PRECISION_SNR = 1e4
+"""Below this SNR the chain may work in single precision, because the noise hides the rounding."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,8 @@ class MeasurementChain:
 
     def simulate(self, trials: int = 100_000, seed: Seed = 0, progress: Callable[[int], None] | None = None) -> Draws:
         """Return all the draws of `batches` (64 bytes a trial), calling `progress` with the count after each batch."""
-        lines, done = np.empty((2, checks.whole("The number of trials", trials, 1)), complex), 0
+        lines = np.empty((2, checks.whole("The number of trials", trials, 1)), complex)
+        done = 0
         for draws in self.batches(trials, seed):
             lines[:, done : done + draws.vp.size] = draws.vp, draws.vn
             done += draws.vp.size
@@ -113,7 +118,8 @@ class MeasurementChain:
     @cached_property
     def _basis(self) -> NDArray[Any]:
         """Each order's three waveforms in phase and in quadrature, which mix into any starting point on the wave."""
-        (orders, phasors), size = self._components, self.sampling.size
+        orders, phasors = self._components
+        size = self.sampling.size
         angle = 2 * np.pi * self.sampling.cycles * (1 + self.frequency_error) * np.arange(size) / size
         waves = (phasors[:, :, None] * np.exp(1j * np.outer(orders, angle))[:, None, :]).reshape(orders.size, -1)
         return np.vstack([waves.real, -waves.imag]).astype(self._precision)
@@ -148,4 +154,6 @@ class MeasurementChain:
         """Return Vp and Vn of each trial, referred back to a start at angle zero."""
         start = rng.uniform(0, 2 * np.pi, trials)
         lines = self._record(self._signal(start), rng).reshape(trials, -1) @ self._analyser
-        return np.asarray(lines.astype(float).view(np.complex128).T * np.exp(-1j * start))
+        vp_real, vp_imag, vn_real, vn_imag = lines.astype(float).T
+        phasors = np.array([vp_real + 1j * vp_imag, vn_real + 1j * vn_imag])
+        return np.asarray(phasors * np.exp(-1j * start))

@@ -24,7 +24,9 @@ def generator(seed: Seed) -> np.random.Generator:
 
 def noisy_phasors(phasor: complex, sigma: float, trials: int, rng: np.random.Generator) -> ComplexArray:
     """Return draws of a phasor with Gaussian noise of deviation `sigma` on each part."""
-    draws = rng.standard_normal(2 * checks.whole("The number of trials", trials, 1)).view(np.complex128)
+    parts = rng.standard_normal((checks.whole("The number of trials", trials, 1), 2))
+    draws = np.empty(len(parts), complex)
+    draws.real, draws.imag = parts.T
     draws *= sigma
     draws += phasor
     return draws
@@ -32,7 +34,7 @@ def noisy_phasors(phasor: complex, sigma: float, trials: int, rng: np.random.Gen
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """One value a trial of the four quantities whose laws `NoisyEllipse` gives, and the phasors behind them."""
+    """The measured ellipses of some trials. Each array has one value for each trial."""
 
     vp: ComplexArray
     vn: ComplexArray
@@ -48,7 +50,8 @@ class Draws:
         x, y = np.abs(vp), np.abs(vn)
         major, minor = x + y, np.abs(x - y)
         index = np.divide(minor, major, out=np.ones(major.shape), where=major > 0)
-        return cls(vp, vn, index, centre + np.angle(vp * vn.conj() * np.exp(-2j * centre)) / 2, major, minor)
+        inclination = centre + np.angle(vp * vn.conj() * np.exp(-2j * centre)) / 2
+        return cls(vp, vn, index, inclination, major, minor)
 
     def detection_probability(self, threshold: float = THRESHOLD) -> float:
         """Return the share of trials whose shape index is below `threshold`."""
@@ -61,7 +64,7 @@ class Draws:
 
 
 def simulate(ellipse: NoisyEllipse, trials: int = 100_000, seed: Seed = 0) -> Draws:
-    """Draw from the very model whose exact laws an ellipse gives.
+    """Draw noisy phasors from the same model that the exact laws of `NoisyEllipse` assume.
 
     Parameters
     ----------

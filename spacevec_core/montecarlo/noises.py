@@ -10,17 +10,18 @@ from numpy.typing import NDArray
 Samples: TypeAlias = NDArray[np.float32]
 
 _SPIKE_RATE = 0.002
+"""The share of the samples that a spike hits, in impulsive noise."""
 _SPIKE_POWER = 0.8
-"""Impulsive noise has this share of its power in spikes, which hit `_SPIKE_RATE` of the samples."""
+"""The share of the power of impulsive noise that lies in its spikes."""
 
 
 def _words(rng: np.random.Generator, count: int) -> Samples:
-    """Return `count` numbers uniform on ±2³¹, two from each raw draw."""
+    """Return `count` numbers that are uniform on ±2³¹. Each raw draw of 64 bits is split into two of them."""
     return rng.bit_generator.random_raw((count + 1) // 2).view(np.int32)[:count].astype(np.float32)
 
 
 def gaussian(rng: np.random.Generator, count: int) -> Samples:
-    """Box and Muller's method: in single precision it vectorises, and is several times quicker than NumPy's own."""
+    """Return Gaussian noise by Box and Muller's method, which in single precision is quicker than NumPy's own."""
     half = (count + 1) // 2
     radius, angle = _words(rng, half), _words(rng, half)
     np.abs(radius, out=radius)

@@ -11,13 +11,13 @@ from spacevec_core.noise.tabulated import TabulatedLaw
 from spacevec_core.transforms.ellipse import SECTOR_WIDTH, SECTORS
 
 _FAR_STRONGER = 30
-"""Times the weaker phasor, and times the noise. The stronger one's error then only blurs the other's law a little."""
+"""Multiplies the weaker phasor's size, or 2σ if that is more. A phasor beyond that only blurs the weaker one's law."""
 _BLUR, _BLUR_WEIGHTS = np.polynomial.hermite_e.hermegauss(6)
 _BROAD = 4
-"""Times the noise. A weaker phasor's law is so smooth that one Gauss–Legendre rule a sector needs no table."""
+"""A weaker phasor below this many σ has so smooth a law that each sector is integrated directly, without a table."""
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _CENTRES = np.radians(list(SECTORS.values()))[:, None] + math.pi * np.arange(-1, 3)
-"""Each sector recurs every π, and up to two of its copies overlap the support."""
+"""A row for each sector, with the centres of its copies, which lie π apart. Up to two copies overlap the support."""
 _EDGES = SECTOR_WIDTH / 2 * np.array([-1, 1])[:, None, None]
 
 
@@ -53,21 +53,27 @@ class Inclination(TabulatedLaw):
         return self._strong > _FAR_STRONGER * max(self._weak, 2)
 
     def _blurred_pdf(self, t: FloatArray) -> FloatArray:
-        """The sine of a strong phasor's error is normal, so Gauss–Hermite nodes fit it exactly."""
+        """Return the density where the stronger phasor is far stronger.
+
+        The sine of that phasor's angle error is then normal, so a few Gauss–Hermite nodes integrate over it.
+        """
         densities = phase_pdf(t[..., None] - np.arcsin(_BLUR / self._strong), self._weak)
         return np.asarray(densities @ _BLUR_WEIGHTS / math.sqrt(2 * math.pi))
 
     def sector_probabilities(self) -> dict[str, float]:
         """Return the probability that the inclination falls in each sag type's sector."""
         place = self._loc / SECTOR_WIDTH + 0.5
-        if min(place % 1, -place % 1) * SECTOR_WIDTH > self._scale * self._high:
-            return {name: float(n == math.floor(place) % len(SECTORS)) for n, name in enumerate(SECTORS)}
+        to_nearest_edge = min(place % 1, -place % 1) * SECTOR_WIDTH
+        if to_nearest_edge > self._scale * self._high:
+            # Noise cannot move the inclination out of its own sector.
+            own = list(SECTORS)[math.floor(place) % len(SECTORS)]
+            return {name: 1.0 if name == own else 0.0 for name in SECTORS}
         if self._is_only_blurred and self._weak < _BROAD:
             densities = self._blurred_pdf(2 * (_CENTRES[:, 1:2] - self._loc) + SECTOR_WIDTH * _NODES)
             return dict(zip(SECTORS, (SECTOR_WIDTH * densities @ _WEIGHTS).tolist(), strict=True))
         # The law is symmetric, so every sector is mirrored into the upper tail, where small shares stay accurate.
         edges = np.abs(_CENTRES - self._loc % math.pi) + _EDGES
-        nearer, further = np.minimum(self._table.sf(edges / self._scale), 1) * (edges < math.pi / 2)
+        nearer, further = np.where(edges < math.pi / 2, np.minimum(self._table.sf(edges / self._scale), 1), 0)
         return dict(zip(SECTORS, (nearer - further).sum(axis=1).clip(0, 1).tolist(), strict=True))
 
     @cached_property

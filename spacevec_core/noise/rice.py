@@ -66,8 +66,10 @@ def rice_moments(size: float) -> tuple[float, float]:
     """Return the mean and variance of the noisy size: Bellan (2020), eqs. (46) and (47)."""
     half = size**2 / 2
     mean = float(math.sqrt(math.pi / 2) * ((1 + half) * special.i0e(half / 2) + half * special.i1e(half / 2)))
-    # The exact variance is a difference of near-equal squares; the expansion takes over where both err by 10⁻⁹.
-    return mean, 2 + size**2 - mean**2 if size < 300 else 1 - 1 / (2 * size**2)
+    # The exact variance is a difference of near-equal squares, so a large size takes a series instead. Where the two
+    # formulas meet, both are right to 10⁻⁹.
+    variance = 2 + size**2 - mean**2 if size < 300 else 1 - 1 / (2 * size**2)
+    return mean, variance
 
 
 def phase_pdf(angle: ArrayLike, size: float) -> FloatArray:

@@ -5,11 +5,29 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from spacevec_core import checks
+from spacevec_core.notices import Notice, notice
 from spacevec_core.transforms.spectrum import Window
 
 _MAX_SAMPLES = 10_000_000
 _NEGLIGIBLE_CORRELATION = 0.01
-_NEGLIGIBLE_LEAKAGE = 1e-4  # Against the 0.035 of unbalance at the usual threshold.
+"""A higher correlation between the noise of Vp and that of Vn gets a caveat."""
+_NEGLIGIBLE_LEAKAGE = 1e-4
+"""If more than this share of Vp leaks into Vn, there is a caveat. The usual threshold is at a share of 0.035."""
+
+
+@notice()
+def window_breaks_noise_laws(window: str, cycles: int, leakage: float | None, correlation: float | None) -> str:
+    """`leakage` or `correlation` is None if it is negligible."""
+    faults = []
+    if leakage is not None:
+        faults.append(f"leaks {100 * leakage:.2g}% of Vp into Vn")
+    if correlation is not None:
+        faults.append(f"correlates the noise of Vp and Vn (coefficient {correlation:.2g})")
+    span = "one cycle" if cycles == 1 else f"{cycles} cycles"
+    return (
+        f"The exact laws do not apply: over {span}, the {window.title()} window {' and '.join(faults)}. "
+        "Use more cycles or the rectangular window."
+    )
 
 
 @dataclass(frozen=True)
@@ -21,7 +39,7 @@ class Sampling:
     samples_per_cycle : float, default 256
         At least 3. It may be fractional; the window takes the nearest whole count.
     cycles : int, default 1
-        In the window.
+        The number of cycles in the window.
     window : str, default "rectangular"
         One of `WINDOWS`.
 
@@ -38,7 +56,7 @@ class Sampling:
     def __post_init__(self) -> None:
         object.__setattr__(self, "cycles", checks.whole("The number of cycles", self.cycles, 1))
         checks.within("The number of samples per cycle", self.samples_per_cycle, 3, _MAX_SAMPLES / self.cycles)
-        _ = self.taper
+        _ = self.taper  # Making the window checks its name.
 
     @property
     def size(self) -> int:
@@ -63,20 +81,15 @@ class Sampling:
         return sigma / self.sigma(1.0)
 
     @property
-    def caveat(self) -> str | None:
+    def caveat(self) -> Notice | None:
         """A sentence on why the noise laws do not hold for this window, or None if they do."""
         # The lines at +f₀ and −f₀ lie 2·cycles apart; more samples than this change nothing below.
         taper = Window(self.window, min(self.size, 64 * self.cycles))
-        leakage, correlation = taper.leakage(2 * self.cycles), taper.noise_correlation(2 * self.cycles)
-        faults = []
-        if leakage > _NEGLIGIBLE_LEAKAGE:
-            faults.append(f"leaks {100 * leakage:.2g}% of Vp into Vn")
-        if correlation > _NEGLIGIBLE_CORRELATION:
-            faults.append(f"correlates the noise of Vp and Vn (coefficient {correlation:.2g})")
-        if not faults:
+        leakage = taper.leakage(2 * self.cycles)
+        correlation = taper.noise_correlation(2 * self.cycles)
+        leaks, correlates = leakage > _NEGLIGIBLE_LEAKAGE, correlation > _NEGLIGIBLE_CORRELATION
+        if not (leaks or correlates):
             return None
-        span = "one cycle" if self.cycles == 1 else f"{self.cycles} cycles"
-        return (
-            f"The exact laws do not apply: over {span}, the {self.window.title()} window {' and '.join(faults)}. "
-            "Use more cycles or the rectangular window."
+        return window_breaks_noise_laws(
+            self.window, self.cycles, leakage if leaks else None, correlation if correlates else None
         )

@@ -48,13 +48,13 @@ def probability_below(index: ArrayLike, x0: ArrayLike, y0: ArrayLike) -> FloatAr
 
 
 def one_probability_below(index: float, x0: float, y0: float) -> float:
-    """Return `probability_below` for one case. Most lie so far from the index that it is 0 or 1 to the last digit."""
+    """Return `probability_below` for one case. It is quick in the usual case that the answer is exactly 0 or 1."""
     if index in (0, 1):
         return float(index)
     u = (1 - index) / (1 + index)
     beyond = (min(x0, y0) - u * max(x0, y0)) / math.hypot(1, u)
     if beyond > REACH or beyond < -UNDERFLOW:
-        return float(beyond > 0)
+        return 1.0 if beyond > 0 else 0.0
     return float(probability_below(index, x0, y0))
 
 

@@ -52,7 +52,7 @@ class _Table:
         inside = np.clip(position, 0, count)
         panel: IntArray = np.minimum(inside.astype(np.int64), count - 1)
         values = np.maximum(polynomial.polyval(2 * (inside - panel) - 1, series[:, panel], tensor=False), 0)
-        return np.where(position < -1e-6, before, np.where(position > count + 1e-6, after, values))
+        return np.select([position < -1e-6, position > count + 1e-6], [before, after], values)
 
 
 class TabulatedLaw(Law):

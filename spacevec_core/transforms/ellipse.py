@@ -62,9 +62,9 @@ def inclination(vp: ArrayLike, vn: ArrayLike) -> FloatArray:
     """
     p, n = np.asarray(vp), np.asarray(vn)
     half = (np.arctan2(p.imag, p.real) - np.arctan2(n.imag, n.real)) / 2
-    wrapped = half + np.pi * (half < 0)
+    wrapped = half % np.pi
     # A tiny negative angle wraps to π itself, which is brought to 0.
-    return np.asarray(wrapped - np.pi * (wrapped >= np.pi))[()]
+    return np.where(wrapped >= np.pi, 0.0, wrapped)[()]
 
 
 def sector_index(angle: ArrayLike) -> IntArray:
@@ -161,7 +161,9 @@ class Ellipse:
     def inclination(self) -> float:
         """In radians, in [0, π)."""
         twice = math.atan2(self.vp.imag, self.vp.real) - math.atan2(self.vn.imag, self.vn.real)
-        return twice / 2 % math.pi % math.pi
+        wrapped = (twice / 2) % math.pi
+        # A tiny negative angle wraps to π itself, which is brought to 0.
+        return 0.0 if wrapped == math.pi else wrapped
 
     @property
     def sector(self) -> str:

@@ -35,4 +35,5 @@ def sag_phasors(sag_type: str, depth: float, voltage: float = 1.0) -> ComplexArr
     checks.one_of("The sag type", sag_type, SAG_TYPES)
     checks.within("The sag depth", depth, 0, 1)
     dropped = np.array([sag_type == "T" or phase in sag_type[1:] for phase in "abc"])
-    return np.asarray(voltage * (1 - depth * dropped) * np.array([1, A.conjugate(), A]))
+    sizes = np.where(dropped, 1 - depth, 1)
+    return np.asarray(voltage * sizes * np.array([1, A.conjugate(), A]))

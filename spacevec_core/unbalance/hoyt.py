@@ -15,7 +15,7 @@ _FAR = 80.0  # Deviations beyond which every tail has underflowed.
 
 
 class Hoyt(Law):
-    """`major` ≥ `minor` are the deviations along the principal axes, and `major` is above zero."""
+    """The Hoyt law for the deviations `major` ≥ `minor` along the principal axes. `major` must be above zero."""
 
     def __init__(self, major: float, minor: float) -> None:
         self._major, self._q = major, minor / major

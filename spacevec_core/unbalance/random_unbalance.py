@@ -20,14 +20,14 @@ from spacevec_core.transforms.components import A
 from spacevec_core.unbalance.hoyt import Hoyt, Zero
 
 _WEIGHTS = np.array([1, A, A.conjugate()]) / 3
-"""Of the three deviations in δp: eq. (5)."""
+"""δp is the sum of the three phases' deviations with these weights: eq. (5)."""
 
 DISTRIBUTIONS = ("gaussian", "uniform")
 
 
 @dataclass(frozen=True, eq=False)
 class UnbalanceDraws:
-    """One value a trial."""
+    """The unbalance of some simulated circuits. Each array has one value for each trial."""
 
     delta_p: ComplexArray
     beta: FloatArray
@@ -47,7 +47,7 @@ class RandomUnbalance:
     z_total : complex
         The balanced impedance of the whole circuit. [the same unit]
     reactive_sigmas : sequence of three floats, default zeros
-        Likewise of the reactances. [the same unit]
+        The standard deviations of the reactances of phases a, b and c. [the same unit]
     distribution : {"gaussian", "uniform"}, default "gaussian"
         For uniform deviations only the covariance is exact: the laws are those of Gaussian ones.
 
@@ -75,7 +75,7 @@ class RandomUnbalance:
 
     @cached_property
     def covariance(self) -> FloatArray:
-        """Of x and y, the real and imaginary parts of δp: eqs. (16) and (17), extended to reactances."""
+        """The covariance of x and y, the real and imaginary parts of δp: eqs. (16) and (17), extended to reactances."""
         parts = np.concatenate([_WEIGHTS * self.sigmas, 1j * _WEIGHTS * self.reactive_sigmas])
         return np.asarray(np.array([parts.real, parts.imag]) @ np.array([parts.real, parts.imag]).T)
 
@@ -131,11 +131,16 @@ class RandomUnbalance:
 
     def simulate(self, trials: int = 100_000, seed: Seed = 0) -> UnbalanceDraws:
         """Draw the deviations of the three phases and solve each circuit."""
-        rng, sigmas = generator(seed), np.array([*self.sigmas, *(1j * s for s in self.reactive_sigmas)])
+        rng = generator(seed)
+        sigmas = np.array([*self.sigmas, *(1j * s for s in self.reactive_sigmas)])
         active = np.flatnonzero(sigmas)
         shape = (checks.whole("The number of trials", trials, 1), active.size)
-        unit = rng.standard_normal(shape) if self.distribution == "gaussian" else rng.uniform(-(3**0.5), 3**0.5, shape)
+        if self.distribution == "gaussian":
+            unit = rng.standard_normal(shape)
+        else:
+            unit = rng.uniform(-math.sqrt(3), math.sqrt(3), shape)
+        # δp is the weighted sum of the deviations, and δm is their mean.
         weights = np.column_stack([sigmas * np.tile(_WEIGHTS, 2), sigmas / 3])[active]
-        delta_p, delta_m = (unit @ weights.view(np.float64)).view(np.complex128).T
+        delta_p, delta_m = (unit @ weights).T
         size = np.abs(delta_p)
         return UnbalanceDraws(delta_p, size / abs(self.z_total), size / np.abs(self.z_total + delta_m))

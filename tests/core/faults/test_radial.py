@@ -76,6 +76,18 @@ def test_a_transformer_turns_a_healthy_supply_and_keeps_its_size(transformer, de
     assert turned == pytest.approx([np.exp(1j * np.radians(degrees))] * 3)
 
 
+@pytest.mark.parametrize("name", sv.EXAMPLES)
+def test_a_simulated_recording_lists_the_sets_that_give_its_samples(name):
+    recording = sv.example(name)
+    assert recording.voltage_set == sv.ChannelSet("voltage", ("Va", "Vb", "Vc"))
+    assert np.array_equal(recording.with_voltages(recording.sets[0]).samples, recording.samples)
+    if recording.currents is None:
+        assert recording.sets == (recording.voltage_set,)
+    else:
+        assert recording.sets == (recording.voltage_set, recording.current_set)
+        assert np.array_equal(recording.with_currents(recording.sets[1]).currents, recording.currents)
+
+
 def test_a_recorder_names_its_channels_and_scales_its_harmonics():
     state = sv.SteadyState(0.2, np.array([100, 200j, -300]), np.array([1, 2j, -3]))
     recording = sv.Recorder(harmonics=(sv.Harmonic(5, 0.1),)).record([state])

@@ -83,7 +83,14 @@ def test_analysis_avoids_a_sag_and_a_gap_and_undoes_reversed_rotation():
     found = sv.analyse_harmonics(sv.Recording(samples, 6400))
     assert found.start_s > 1210 / 6400
     assert (found.locus.harmonics[0].signed_order, abs(found.unbalance)) == pytest.approx((-5, 0), abs=1e-3)
-    assert "a, c, b" in found.warnings[0]
+    assert [warning.code for warning in found.warnings] == ["harmonics_phases_swapped"]
+
+
+def test_a_window_that_holds_a_sag_gets_a_warning():
+    samples = mixture(6400, 50)
+    samples[:, 600:] *= 0.4
+    found = sv.analyse_harmonics(sv.Recording(samples, 6400), start_s=0)
+    assert [warning.code for warning in found.warnings] == ["harmonics_window_unsteady"]
 
 
 def test_analysis_says_what_is_missing():

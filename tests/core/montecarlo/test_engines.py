@@ -50,8 +50,10 @@ def test_hann_over_one_cycle_correlates_the_lines_and_says_so():
     draws = sv.MeasurementChain(sv.NoisyEllipse(0, 0, 1), sampling).simulate(100_000)
     # |Vp|² and |Vn|² correlate by the square of the lines' coefficient, 1/6.
     assert np.corrcoef(abs(draws.vp) ** 2, abs(draws.vn) ** 2)[0, 1] == pytest.approx(1 / 36, abs=0.01)
-    assert "0.17" in sampling.caveat
-    assert "leaks" in sv.Sampling(32, 2, "flat-top").caveat
+    assert sampling.caveat.code == "window_breaks_noise_laws"
+    assert sampling.caveat.values["correlation"] == pytest.approx(1 / 6)
+    assert sampling.caveat.values["leakage"] is None
+    assert sv.Sampling(32, 2, "flat-top").caveat.values["leakage"] == pytest.approx(0.006947368 / 2 / 0.21557895)
     assert sv.Sampling(32, 2, "hann").caveat is None
 
 

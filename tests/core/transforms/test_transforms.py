@@ -65,6 +65,11 @@ def test_ideal_sags_fall_in_the_middle_of_their_sectors(name, degrees):
     assert sv.sector(math.radians(degrees + 15.1)) != name
 
 
+@pytest.mark.parametrize("vp", [complex(1, -1e-20), complex(1, -0.0)])
+def test_an_inclination_just_below_zero_is_zero(vp):
+    assert str(sv.inclination(vp, 0.1)) == str(sv.Ellipse(vp, 0.1).inclination) == "0.0"
+
+
 def test_wrong_shapes_and_names_are_refused():
     for call in (lambda: sv.clarke(np.ones((5, 3))), lambda: sv.Window("kaiser", 8), lambda: sv.sag_phasors("Sa", 2)):
         with pytest.raises(sv.ParameterError):
