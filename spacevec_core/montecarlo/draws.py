@@ -24,9 +24,8 @@ def generator(seed: Seed) -> np.random.Generator:
 
 def noisy_phasors(phasor: complex, sigma: float, trials: int, rng: np.random.Generator) -> ComplexArray:
     """Return draws of a phasor with Gaussian noise of deviation `sigma` on each part."""
-    parts = rng.standard_normal((checks.whole("The number of trials", trials, 1), 2))
-    draws = np.empty(len(parts), complex)
-    draws.real, draws.imag = parts.T
+    # Each pair of real draws is read as one complex number. Copying them instead would double the time of `simulate`.
+    draws = rng.standard_normal(2 * checks.whole("The number of trials", trials, 1)).view(np.complex128)
     draws *= sigma
     draws += phasor
     return draws
