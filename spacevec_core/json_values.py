@@ -13,7 +13,7 @@ from typing import Any, Literal, TypeAlias, TypeVar, Union, get_args, get_origin
 
 import numpy as np
 
-from spacevec_core.notices import Notice
+from spacevec_core.notices import PLAIN_TEXT, Notice, as_notice
 
 NOT_IN_JSON = {"json": False}
 """The metadata of a dataclass field that is left out."""
@@ -36,10 +36,10 @@ def json_fields(result: Any) -> dict[str, Any]:
     values = {name: getattr(result, name) for name in _json_names(result.__class__)}
     notices: dict[str, Any] = {}
     for name, value in values.items():
-        if isinstance(value, Notice):
+        if _has_code(value):
             notices[name] = _meaning(value)
-        elif isinstance(value, tuple) and value and all(isinstance(each, Notice) for each in value):
-            notices[name] = [_meaning(each) for each in value]
+        elif isinstance(value, tuple) and any(map(_has_code, value)):
+            notices[name] = [_meaning(as_notice(each)) for each in value]
     plain = {name: _plain(value) for name, value in values.items()}
     return plain | {_NOTICES: notices} if notices else plain
 
@@ -47,6 +47,10 @@ def json_fields(result: Any) -> dict[str, Any]:
 @cache
 def _json_names(kind: Any) -> tuple[str, ...]:
     return tuple(each.name for each in fields(kind) if each.metadata.get("json", True))
+
+
+def _has_code(value: Any) -> bool:
+    return isinstance(value, Notice) and value.code != PLAIN_TEXT
 
 
 def _meaning(notice: Notice) -> dict[str, Any]:

@@ -1,53 +1,94 @@
-"""From the disturbances of a measurement to its events: split into stages, rate, type, diagnose, describe."""
+"""From the disturbances of a block to its events: split into stages, rate, type, diagnose and describe."""
 
-from collections.abc import Callable
-from typing import TypeAlias
+from dataclasses import replace
+from typing import NamedTuple
 
-from spacevec_core.detection import Detector
+from spacevec_core.detection.detector import Detector
+from spacevec_core.events.blocks.block import Block
 from spacevec_core.events.describe_event import describe_event
-from spacevec_core.events.diagnosis.diagnose import Diagnoses, diagnose
-from spacevec_core.events.rating.severity import Rating, rate
+from spacevec_core.events.diagnosis.diagnose import EventToDiagnose, diagnose
+from spacevec_core.events.diagnosis.results import MinorEvent
+from spacevec_core.events.rating.severity import Rating, category, rate
 from spacevec_core.events.record_evidence import gather_evidence
 from spacevec_core.events.results import Event
 from spacevec_core.events.sag_type.assessment import assess_types
 from spacevec_core.events.sag_type.evidence import PhasorNoise
-from spacevec_core.events.segmentation.detector import Detection
-from spacevec_core.events.segmentation.edges import Disturbance
 from spacevec_core.events.segmentation.interruptions import with_interruptions
 from spacevec_core.events.segmentation.stages import Segmentation, split_into_stages
-from spacevec_core.measurement.measure import Measurement
-
-Retime: TypeAlias = Callable[[Segmentation, Rating], tuple[Segmentation, Rating]]
+from spacevec_core.notices import Notice
 
 
-def find_events(
-    measurement: Measurement, detection: Detection, retime: Retime | None = None
-) -> tuple[list[tuple[Disturbance, Event]], Diagnoses]:
-    """Return each event with the disturbance that holds it. `retime` is for a measurement of part of a record."""
-    sigma, detector = PhasorNoise(measurement.stated_sigma, measurement.sigma), detection.detector
-    # Each step goes through all the events before the next begins, so that they can share its arrays.
-    wholes = split_into_stages(measurement, detection.disturbances, sigma.deciding)
-    held = [
-        (disturbance, part)
-        for disturbance, whole in zip(detection.disturbances, wholes, strict=True)
-        for part in with_interruptions(measurement, whole, sigma.deciding)
-    ]
-    rated = [(part, rate(measurement, part)) for _, part in held]
-    told = [retime(*each) for each in rated] if retime else rated
-    kept = [(*pair, *shown) for pair, shown in zip(held, told, strict=True) if not _is_only_a_jump(*shown, detector)]
-    evidence = [gather_evidence(measurement, part, sigma) for _, part, _, _ in kept]
+class BlockEvents(NamedTuple):
+    """What lies in a block's core, with times that count from the record's first sample."""
+
+    events: list[Event]
+    minor_events: list[MinorEvent]
+    current_warning: Notice | None
+
+
+class _Rated(NamedTuple):
+    segmentation: Segmentation
+    rating: Rating
+    is_owned: bool
+    """Whether it lies in the core. Events in the margins are worked out too, since a diagnosis may go on from them."""
+
+
+def find_events(block: Block) -> BlockEvents:
+    """Find a block's events. Each step takes all of them before the next begins, so that they can share its arrays."""
+    measurement, detector = block.measurement, block.detection.detector
+    rated = [each for each in _rated(block) if not _is_only_a_jump(each, detector)]
+    noise = PhasorNoise(stated=measurement.stated_sigma, deciding=measurement.sigma)
+    evidence = [gather_evidence(measurement, each.segmentation, noise) for each in rated]
     assessments = assess_types(evidence, detector.papers_threshold)
-    parts = [(part, each.confidence == "low") for (_, part, _, _), each in zip(kept, assessments, strict=True)]
-    found = diagnose(
-        measurement, parts, sigma.deciding, measurement.installation.line, measurement.installation.polarity is not None
+    diagnoses = diagnose(
+        measurement,
+        [
+            EventToDiagnose(each.segmentation, is_doubtful=assessment.confidence == "low")
+            for each, assessment in zip(rated, assessments, strict=True)
+        ],
     )
+    events = [
+        describe_event(assessment, _moved_rating(block, rating), detector, _moved_stages(block, part), diagnosis)
+        for (part, rating, is_owned), assessment, diagnosis in zip(rated, assessments, diagnoses.events, strict=True)
+        if is_owned
+    ]
+    minor_events = [
+        replace(each, start_s=block.moved(each.start_s)[0])
+        for each in diagnoses.minor_events
+        if block.owns_time(each.start_s)
+    ]
+    return BlockEvents(events, minor_events, diagnoses.current_warning if events or minor_events else None)
+
+
+def _rated(block: Block) -> list[_Rated]:
+    """Return each disturbance, followed by any interruptions within it."""
+    measurement, disturbances = block.measurement, block.detection.disturbances
+    wholes = split_into_stages(measurement, disturbances, measurement.sigma)
     return [
-        (disturbance, describe_event(assessment, rating, detector, shown, diagnosis))
-        for (disturbance, _, shown, rating), assessment, diagnosis in zip(kept, assessments, found.events, strict=True)
-    ], found
+        _Rated(part, rate(measurement, part), block.owns(disturbance))
+        for disturbance, whole in zip(disturbances, wholes, strict=True)
+        for part in with_interruptions(measurement, whole, measurement.sigma)
+    ]
 
 
-def _is_only_a_jump(segmentation: Segmentation, rating: Rating, detector: Detector) -> bool:
-    """Return whether the windows that straddle a balanced change were all that looked unbalanced."""
-    is_balanced = all(stage.type == "T" and stage.shape_index >= detector.threshold for stage in segmentation.stages)
-    return rating.kind == "unbalance" and is_balanced and not detector.sliding
+def _is_only_a_jump(event: _Rated, detector: Detector) -> bool:
+    """Return whether the only windows that looked unbalanced were those across a balanced change."""
+    stages = event.segmentation.stages
+    is_balanced = all(stage.type == "T" and stage.shape_index >= detector.threshold for stage in stages)
+    return event.rating.kind == "unbalance" and is_balanced and not detector.sliding
+
+
+def _moved_rating(block: Block, rating: Rating) -> Rating:
+    """Put a rating on the whole record's time axis. An abridged event grows, and so may change its category."""
+    start, duration = block.moved(rating.start_s or 0.0, rating.duration_s or 0.0)
+    name = category(rating.kind, duration, block.measurement.f0, rating.cut_at_start or rating.cut_at_end)
+    return replace(rating, start_s=start, duration_s=duration, category=name)
+
+
+def _moved_stages(block: Block, segmentation: Segmentation) -> Segmentation:
+    """Put the times that describe an event's stages on the whole record's time axis."""
+    stages = []
+    for stage in segmentation.stages:
+        start, duration = block.moved(stage.start_s, stage.duration_s)
+        stages.append(replace(stage, start_s=start, duration_s=duration))
+    return replace(segmentation, stages=tuple(stages), window_s=block.moved(segmentation.window_s)[0])

@@ -61,7 +61,7 @@ def classify_table(table: PhasorTable, installation: Installation, detector: Det
     nominal, noise, threshold = installation.nominal, installation.noise, detector.threshold
     if not table.phasors.any():
         raise AnalysisError("The table holds no voltage in any row; check its magnitude columns.")
-    findings = Findings(list(table.warnings), list(table.notes))
+    findings = Findings.of(table)
     reference, source = _reference(table, nominal, findings)
     rows, sigma = table.phasors / reference, (noise or 0.0) / reference
     reverse = is_reversed(rows)

@@ -1,4 +1,4 @@
-"""`classify`: measure, detect, find the events, describe."""
+"""`classify`: check the options, read the file, walk through its blocks and describe what they hold."""
 
 import os
 from collections.abc import Container, Sequence
@@ -7,14 +7,12 @@ from dataclasses import replace
 from spacevec_core import checks
 from spacevec_core.detection import Detector
 from spacevec_core.errors import ParameterError
-from spacevec_core.events.analysis import find_events
-from spacevec_core.events.blocks.classify_long import DETAILED, classify_long
-from spacevec_core.events.describe_recording import describe_recording, overview_of
+from spacevec_core.events.blocks.walk import walk
+from spacevec_core.events.describe_recording import describe_recording
+from spacevec_core.events.gather import gather
 from spacevec_core.events.phasors import classify_table
 from spacevec_core.events.results import Report
-from spacevec_core.events.segmentation.detector import detect
 from spacevec_core.installation import Installation, Line, Polarity
-from spacevec_core.measurement.measure import measure
 from spacevec_core.reading.blocks.opening import opened
 from spacevec_core.reading.limits import NO_LIMITS, Limits
 from spacevec_core.reading.options import ReadOptions
@@ -47,7 +45,7 @@ def classify(
     sheet: str | int | None = None,
     reading: ReadOptions | None = None,
     installation: Installation | None = None,
-    track_events: Container[int] = DETAILED,
+    track_events: Container[int] = range(20),
 ) -> Report:
     """Find every sag, swell, interruption and unbalance event, name its type and cause, and say how sure that is.
 
@@ -166,13 +164,6 @@ def _classify(
 ) -> Report:
     if isinstance(recording, PhasorTable):
         return classify_table(recording, installation, detector)
-    if isinstance(recording, LongRecording):
-        return classify_long(recording, installation, detector, progress, track_events)
-    measurement = measure(recording, installation)
-    if detector.sliding_rms:
-        measurement = measurement.with_sliding_reference()
-    detection = detect(measurement, detector, measurement.sigma)
-    pairs, diagnoses = find_events(measurement, detection)
-    events = tuple(event for _, event in pairs)
-    overview = overview_of(measurement, detection, bool(events), installation.noise)
-    return describe_recording(measurement, detector, overview, events, diagnoses, installation.noise)
+    started = walk(recording, installation, detector, progress)
+    found = gather(started, track_events if isinstance(recording, LongRecording) else None)
+    return describe_recording(started, detector, found)

@@ -8,8 +8,7 @@ from spacevec_core.events.segmentation.stages import OPEN, Segmentation
 from spacevec_core.events.segmentation.states.fault_states import WHOLE_CYCLE
 from spacevec_core.measurement.half_cycle_rms import ADJACENT
 from spacevec_core.measurement.measure import Measurement
-from spacevec_core.measurement.reference_voltage import HIGHEST_SWELL
-from spacevec_core.measurement.rms_thresholds import INTERRUPTION
+from spacevec_core.measurement.rms_thresholds import HIGHEST_SWELL, INTERRUPTION
 
 _IMPLAUSIBLE = 3.0
 """Per unit. An earth fault lifts the healthy phases to about √3."""

@@ -1,7 +1,7 @@
 """The half-cycle RMS of IEC 61000-4-30, with phasors: one-cycle windows, renewed every half cycle.
 
-A window is a whole number of samples and a cycle seldom is, so the DFT becomes a least-squares fit of the offset, the
-fundamental and its harmonics. The two are the same when they can be. One kernel serves every window.
+A window is a whole number of samples, and a cycle seldom is. So in place of a DFT, the offset, the fundamental and its
+harmonics are fitted by least squares. Where a cycle is a whole number of samples, that fit equals the DFT.
 """
 
 import math
@@ -10,44 +10,45 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 
 MIN_PERIOD = 3.5
-"""Samples a cycle. Four samples are the fewest that fix an offset and a phasor with one to spare."""
+"""The fewest samples in a cycle. It rounds to four, which fix an offset and a phasor with one sample to spare."""
 MAX_MISSING = 0.2
-"""The share of a window's samples that may be missing before it is left out."""
+"""A window is left out if more than this share of its samples is missing."""
 LIVE = 0.2
-"""Of the record's largest phasor. A window with less on every phase is a dead line's, or lies in a bolted fault."""
+"""A window is live if some phase has this share of the record's largest phasor. In an outage, none has."""
 ADJACENT = 0.9
-"""Cycles between the centres of two windows. They are half a cycle apart unless a gap has left one out."""
+"""Cycles. Two windows are half a cycle apart, so if their centres are further apart than this, a gap lies between."""
 _FITTED_ORDERS = 13
-"""Harmonics that are fitted beside the fundamental. Higher ones are small on a supply, and leak little."""
-_CLEAN = 0.2
-"""Distortion over the fundamental, in mean squares, beyond which a window holds a spike or a transient."""
-_USUAL_HIGH = 0.9
-"""The quantile that stands for the largest phasor where every window is distorted."""
-_FITTED = 3
-"""Coefficients kept of each fit: the offset, and the two parts of the fundamental."""
+"""Harmonics up to this order are fitted beside the fundamental. Higher ones are small on a supply, and leak little."""
 _LONG_WINDOW = 1000
-"""Samples. Beyond this, rounding the window leaks too little of a harmonic to be worth fitting."""
+"""Samples. In a longer window the harmonics leak too little to be worth fitting."""
+_KEPT = 3
+"""The coefficients that are kept of each fit: the offset, and the two parts of the fundamental."""
+_CLEAN = 0.2
+"""A window holds a spike or a transient if its distortion is above this share of its fundamental, in mean squares."""
+_USUAL_HIGH = 0.9
+"""Where every window is distorted, this quantile of the phasors stands for the largest."""
 _SMALL_OFFSET = 1e-4
-"""A share of the frequency over which leakage is linear."""
+"""A share of the frequency that is small enough for leakage to grow in proportion to it."""
 _CHUNK = 24_000
-"""Samples of each channel in hand at once, few enough to stay in the processor's cache."""
-_UNMIXED, _UNIT = np.eye(3).tolist(), np.eye(1 + 2 * _FITTED_ORDERS)
+"""This many samples of each channel are worked on at once, so that they stay in the processor's cache."""
+_IDENTITY = np.eye(3)
 
 
 class Steps(NamedTuple):
-    """From each window to the next."""
+    """What changes from each window to the next."""
 
     samples: FloatArray
+    """The distance between their centres."""
     turn: FloatArray
     """The common rotation of the phasors, in cycles and within half a cycle of zero."""
     has_turn: BoolArray
-    """False where either window is nil."""
+    """False where either window has no voltage at all."""
     error: FloatArray
     """The change that this rotation does not explain, as a share of the voltage."""
 
@@ -74,8 +75,8 @@ class HalfCycleSeries:
         if isinstance(index, slice):
             taken: list[Any] = [each[..., index] for each in arrays]
         else:
-            # Plain indexing would lay the phases side by side in memory, where a maximum over them is 50 times slower.
-            places = index.nonzero()[0] if index.dtype == bool else index
+            # `take` keeps each phase in one piece of memory. After plain indexing, a maximum is 50 times slower.
+            places = np.flatnonzero(index) if index.dtype == bool else index
             taken = [each.take(places, axis=-1) for each in arrays]
         return type(self)(*taken)
 
@@ -92,11 +93,12 @@ class HalfCycleSeries:
     @cached_property
     def steps(self) -> Steps:
         product = (self.phasors[:, 1:] * self.phasors[:, :-1].conj()).sum(axis=0)
-        old, new, shared = self.level[:-1], self.level[1:], np.abs(product)
-        change, size = np.sqrt(np.maximum(old**2 + new**2 - 2 * shared, 0)), old + new
-        error = np.divide(2 * change, size, out=np.ones(len(size)), where=size > 0)
-        turn = np.arctan2(product.imag, product.real) / (2 * np.pi)
-        return Steps(self.centre[1:] - self.centre[:-1], turn, shared > 0, error)
+        old, new = self.level[:-1], self.level[1:]
+        # The law of cosines gives the distance between two windows, once one is turned to face the other.
+        change = np.sqrt(np.maximum(old**2 + new**2 - 2 * np.abs(product), 0))
+        mean_level = (old + new) / 2
+        error = np.divide(change, mean_level, out=np.ones(len(change)), where=mean_level > 0)
+        return Steps(np.diff(self.centre), np.angle(product) / (2 * np.pi), product != 0, error)
 
     @classmethod
     def merge(cls, parts: list[Self]) -> Self:
@@ -125,39 +127,40 @@ class HalfCycleSeries:
 
 def harmonic_basis(size: int, period: float, orders: int) -> FloatArray:
     """Return the columns 1, √2·cos θ, −√2·sin θ, √2·cos 2θ, ..., with θ = 0 in the middle of `size` samples."""
-    waves = np.empty((orders, size), complex)
-    waves[:] = np.exp(-2j * np.pi / period * np.arange((1 - size) / 2, size / 2))
-    # Each pass doubles the orders that are known.
-    known = 1
-    while known < orders:
-        np.multiply(waves[: min(known, orders - known)], waves[known - 1], out=waves[known : 2 * known])
-        known *= 2
+    fundamental = np.exp(-2j * np.pi / period * np.arange((1 - size) / 2, size / 2))
+    waves = np.cumprod(np.broadcast_to(fundamental, (orders, size)), axis=0)
     rows = np.empty((1 + 2 * orders, size))
     rows[0], rows[1::2], rows[2::2] = 1, math.sqrt(2) * waves.real, math.sqrt(2) * waves.imag
     return rows.T
 
 
-def fit_weights(basis: FloatArray, wanted: slice | list[int]) -> FloatArray:
-    """Return the weights on the samples that give some coefficients of a least-squares fit, one a column."""
-    return basis @ np.linalg.solve(basis.T @ basis, _UNIT[: basis.shape[1], wanted])
+def _fit_weights(basis: FloatArray, wanted: IntArray) -> FloatArray:
+    """Return the weights on the samples that give some coefficients of a least-squares fit, one in each column."""
+    return basis @ np.linalg.solve(basis.T @ basis, np.eye(basis.shape[1])[:, wanted])
+
+
+def phasor_weights(size: int, period: float, orders: int, wanted: IntArray) -> ComplexArray:
+    """Return the weights on the samples that give the phasors of the `wanted` harmonics, in a fit of all `orders`."""
+    columns = np.concatenate([2 * wanted - 1, 2 * wanted])
+    real, imaginary = np.hsplit(_fit_weights(harmonic_basis(size, period, orders), columns), 2)
+    return np.asarray(real + 1j * imaginary)
 
 
 class _Kernel(NamedTuple):
+    """All that is needed to fit any window of one period. Each array has a row for each sample."""
+
     basis: FloatArray
-    """Of the offset and the fundamental."""
+    """The offset and the two parts of the fundamental."""
     weights: FloatArray
-    """Those that give their three coefficients."""
-    both: FloatArray
-    """The weights and then the basis, one a row."""
-    gram: FloatArray
+    """The weights that give their coefficients."""
 
 
 @lru_cache(maxsize=16)
 def _kernel(period: float) -> _Kernel:
     size = round(period)
-    basis = harmonic_basis(size, period, 1 if size > _LONG_WINDOW else min(_FITTED_ORDERS, max(size // 2 - 1, 1)))
-    both = np.concatenate([fit_weights(basis, slice(_FITTED)).T, basis.T[:_FITTED]])
-    return _Kernel(both[_FITTED:].T, both[:_FITTED].T, both, both[_FITTED:] @ basis[:, :_FITTED])
+    below_nyquist = max(size // 2 - 1, 1)
+    basis = harmonic_basis(size, period, 1 if size > _LONG_WINDOW else min(_FITTED_ORDERS, below_nyquist))
+    return _Kernel(basis[:, :_KEPT], _fit_weights(basis, np.arange(_KEPT)))
 
 
 def leakage_slope(period: float) -> float:
@@ -169,15 +172,18 @@ def leakage_slope(period: float) -> float:
 
 
 def block_gain(width: int, period: float) -> float:
-    """Return the factor on the fundamental of averaging so many samples."""
+    """Return the factor by which averaging `width` samples shrinks the fundamental."""
     return math.sin(math.pi * width / period) / (width * math.sin(math.pi / period))
+
+
+def count_windows(samples: float, period: float) -> int:
+    """Return how many windows, half a cycle apart, fit into a number of samples."""
+    return max(int((samples - round(period) + 0.5) // (period / 2)) + 1, 0)
 
 
 def window_centres(first: float, stop: float, period: float) -> FloatArray:
     """Return the centres of windows half a cycle apart that lie from sample `first` to just before `stop`."""
-    size = round(period)
-    count = int((stop - first - size + 0.5) // (period / 2)) + 1
-    return np.asarray(first + (size - 1) / 2 + np.arange(max(count, 0)) * period / 2)
+    return np.asarray(first + (round(period) - 1) / 2 + np.arange(count_windows(stop - first, period)) * period / 2)
 
 
 def window_starts(centres: FloatArray, period: float, length: int) -> IntArray:
@@ -187,15 +193,17 @@ def window_starts(centres: FloatArray, period: float, length: int) -> IntArray:
 
 
 def mix(matrix: FloatArray, samples: FloatArray) -> FloatArray:
-    """Return `matrix @ samples`, in which a channel that is not used cannot spread its NaN. It may be no copy."""
-    columns = matrix.T.tolist()
-    if columns == _UNMIXED:
+    """Return `matrix @ samples`. A channel that the matrix does not use cannot spread its NaN.
+
+    For the identity matrix this returns `samples` itself, and no copy.
+    """
+    if np.array_equal(matrix, _IDENTITY):
         return samples
-    used = list(map(any, columns))
-    if not all(used):
+    used = matrix.any(axis=0)
+    if not used.all():
         matrix, samples = matrix[:, used], samples[used]
     with np.errstate(invalid="ignore"):
-        return matrix @ samples if samples.ndim == 2 else np.tensordot(matrix, samples, axes=1)
+        return np.tensordot(matrix, samples, axes=1)
 
 
 def measure_windows(
@@ -204,39 +212,40 @@ def measure_windows(
     """Measure the cycle around each centre, after mixing the channels by `matrix`. Windows in gaps are left out."""
     kernel, size = _kernel(period), round(period)
     starts = window_starts(centres, period, samples.shape[1])
-    view, channels = _sliding(samples, size), np.arange(len(samples))[:, None]
-    sums, energy = np.empty((len(samples), 2 * _FITTED, len(starts))), np.empty((len(samples), len(starts)))
-    step, is_whole = max(1, _CHUNK // size), True
-    for first in range(0, len(starts), step):
-        part = slice(first, first + step)
-        windows = view[channels, starts[part]]
+    cycle_from = sliding_window_view(samples, size, axis=1)
+    channels = np.arange(len(samples))[:, None]
+    fit, projection = np.empty((2, len(samples), len(starts), _KEPT))
+    energy = np.empty((len(samples), len(starts)))
+    at_once = max(1, _CHUNK // size)
+    for first in range(0, len(starts), at_once):
+        part = slice(first, first + at_once)
+        windows = cycle_from[channels, starts[part]]  # A copy, whose axes are channel, window and sample.
         if matrix is not None:
             windows = mix(matrix, windows)
-        if not math.isfinite(_energy(windows, energy[:, part])):
+        energy[:, part] = _energy(windows)
+        if not np.isfinite(energy[:, part]).all():
             _fill_missing(windows, kernel.basis)
-            is_whole &= math.isfinite(_energy(windows, energy[:, part]))
-        sums[..., part] = (windows @ kernel.both.T).transpose(0, 2, 1)
-    fit, projection = sums[:, :_FITTED], sums[:, _FITTED:]
-    left = energy + ((kernel.gram @ fit - 2 * projection) * fit).sum(axis=1)
-    phasors, middles = fit[:, 1] + 1j * fit[:, 2], np.add(starts, (size - 1) / 2)
+            energy[:, part] = _energy(windows)
+        fit[:, part] = windows @ kernel.weights
+        projection[:, part] = windows @ kernel.basis
+
+    # The distortion is what the offset and the fundamental leave: |x − B·c|² = |x|² − 2·c·Bᵀx + c·BᵀB·c.
+    left = energy + np.vecdot(fit, fit @ (kernel.basis.T @ kernel.basis) - 2 * projection)
     series = HalfCycleSeries(
-        middles, np.full(len(starts), period), phasors, fit[:, 0].copy(), np.maximum(left, 0) / size
+        centre=starts.astype(float) + (size - 1) / 2,
+        period=np.full(len(starts), period),
+        phasors=fit[..., 1] + 1j * fit[..., 2],
+        mean=fit[..., 0].copy(),
+        distortion=np.maximum(left, 0) / size,
     )
-    return series if is_whole else series[np.flatnonzero(np.isfinite(energy).all(axis=0))]
+    is_whole = np.isfinite(energy).all(axis=0)
+    return series if is_whole.all() else series[np.flatnonzero(is_whole)]
 
 
-def _sliding(samples: FloatArray, size: int) -> FloatArray:
-    """Return a view of the `size` samples from each one on."""
-    if size > samples.shape[1]:
-        raise ValueError("The window is longer than the record.")
-    shape = len(samples), samples.shape[1] - size + 1, size
-    return as_strided(samples, shape, (*samples.strides, samples.strides[1]), writeable=False)
-
-
-def _energy(windows: FloatArray, out: FloatArray) -> float:
-    """Write each window's sum of squares, and return the largest, which is not finite if a sample is missing."""
+def _energy(windows: FloatArray) -> FloatArray:
+    """Return each window's sum of squares, which is not finite if a sample is missing."""
     with np.errstate(over="ignore", invalid="ignore"):
-        return float(np.vecdot(windows, windows, out=out).max())
+        return np.asarray(np.vecdot(windows, windows))
 
 
 def measure_again(samples: FloatArray, windows: HalfCycleSeries, matrix: FloatArray | None = None) -> HalfCycleSeries:
@@ -254,7 +263,7 @@ def _fill_missing(windows: FloatArray, basis: FloatArray) -> None:
     mendable = (missing > 0) & (missing <= MAX_MISSING)
     known = present[mendable]
     rows = np.where(known, windows[mendable], 0)
-    gram = (known @ (basis[:, :, None] * basis[:, None]).reshape(-1, _FITTED**2)).reshape(-1, _FITTED, _FITTED)
+    gram = (known @ (basis[:, :, None] * basis[:, None]).reshape(-1, _KEPT**2)).reshape(-1, _KEPT, _KEPT)
     fit = np.linalg.solve(gram, (rows @ basis)[..., None])[..., 0]
     windows[mendable] = np.where(known, rows, fit @ basis.T)
 
@@ -268,5 +277,6 @@ def frequency_offsets(
     """
     steps = windows.steps
     samples = steps.samples[within]
-    slip = steps.turn[within] - samples / period
-    return (slip - np.rint(slip)) * steps.has_turn[within] * period / np.maximum(samples, 1), steps.error[within]
+    extra_turn = steps.turn[within] - samples / period
+    slip = np.where(steps.has_turn[within], extra_turn - np.rint(extra_turn), 0)
+    return slip * period / np.maximum(samples, 1), steps.error[within]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from spacevec_core.arrays import ComplexArray, FloatArray, triple
 from spacevec_core.errors import AnalysisError
 from spacevec_core.installation import Installation
-from spacevec_core.measurement import reference_voltage, sample_noise, stuck_samples, wiring
+from spacevec_core.measurement import notices, reference_voltage, sample_noise, stuck_samples, wiring
 from spacevec_core.measurement.channel_rms import ChannelRms, sliding_reference
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.frequency.choice import choose_frequency
@@ -20,24 +21,21 @@ from spacevec_core.measurement.half_cycle_rms import (
     HalfCycleSeries,
     frequency_offsets,
     measure_windows,
-    window_centres,
 )
-from spacevec_core.measurement.reference_voltage import SteadyInterval
 from spacevec_core.measurement.sequences import complex_unbalance, sequences
+from spacevec_core.measurement.steady_interval import SteadyInterval
+from spacevec_core.measurement.window_grid import WindowGrid
 from spacevec_core.measurement.wiring import Repairs
 from spacevec_core.recording import Recording
-from spacevec_core.wording import series
 
-_UNMEASURED_END = 1 / 8
-"""Cycles. If the half-cycle grid leaves more than this at the record's end, one more window covers it."""
 _FREQUENCY_WINDOWS = 4
 """More steady windows than this give a better frequency than the record as a whole does."""
 _OFFSET_WINDOWS = 5
-"""More steady windows than this give the DC offsets; fewer may hold a fault's decaying one."""
+"""The DC offsets come from the steady windows if there are more than this many. Fewer may hold a fault's offset."""
 _NOTABLE_OFFSET = 0.02
-"""A DC offset, as a share of the RMS, that deserves a warning: more than a sound input has."""
+"""A DC offset above this share of the RMS gets a warning. A sound input has less."""
 _MOST_NOISE = 0.6
-"""As a share of the fundamental. Hum on an open input comes with at least this much."""
+"""Channels whose noise is above this share of their fundamental are open inputs that only pick up hum."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +46,8 @@ class Measurement:
     """With its currents turned round if the installation says that they are reversed."""
     installation: Installation
     f0: float
+    grid: WindowGrid
+    """Where the windows of the whole record lie, also if `recording` is only a block of it."""
     windows: HalfCycleSeries
     repairs: Repairs
     steady: SteadyInterval
@@ -56,15 +56,15 @@ class Measurement:
     has_nominal: bool
     """Whether the references are a nominal voltage that was given."""
     standing: ComplexArray | None
-    """The phasors of the healthy supply."""
+    """The phasors of the healthy supply, with its positive sequence at 0°. None if the record never shows it."""
     noise: float
-    """The deviation of one sample."""
+    """The estimated standard deviation of one sample."""
     findings: Findings
     channels: ChannelRms
     rms_pu: FloatArray
-    """Of the channels as measured, of shape (3, windows)."""
+    """The RMS of the channels as measured, which are line to line if the recording is. Of shape (3, windows)."""
     drift: FloatArray | None = None
-    """The sliding reference over the fixed one, likewise; None if it is not in use."""
+    """The sliding reference voltage over the fixed one, of the same shape. None if it is not in use."""
     whole_windows: int | None = None
     """How many windows the whole record has, where this is a block of it."""
 
@@ -90,6 +90,11 @@ class Measurement:
     @property
     def reverse(self) -> bool:
         return self.repairs.reversed_rotation
+
+    @property
+    def has_zero_sequence(self) -> bool:
+        """Whether all three voltages to earth were measured."""
+        return self.recording.connection == "phase" and not self.findings.rebuilt
 
     @cached_property
     def standing_unbalance(self) -> complex:
@@ -130,8 +135,14 @@ class Measurement:
         """Return each window's Vn/Vp, exact enough for a tuned threshold."""
         return complex_unbalance(without_leakage(self.windows, self.period).phasors, self.reverse)
 
-    def with_sliding_reference(self) -> Self:
-        drift = sliding_reference(self.rms_pu, self.f0)
+    def with_sliding_reference(self, own: slice, start: FloatArray) -> Self:
+        """Return the measurement against a reference voltage that follows the supply through the `own` windows.
+
+        In the first of them, that reference stands at `start` times the fixed one.
+        """
+        drift = np.ones_like(self.rms_pu)
+        if own.stop > own.start:
+            drift[:, own] = start[:, None] * sliding_reference(self.rms_pu[:, own] / start[:, None], self.f0)
         return replace(self, rms_pu=self.rms_pu / drift, drift=drift)
 
     def at(self, window: int) -> Self:
@@ -146,34 +157,34 @@ class Measurement:
 
 def measure(recording: Recording, installation: Installation) -> Measurement:
     """Measure a recording. Raises AnalysisError unless it holds live three-phase voltages of at least a cycle."""
+    if not recording.shows("phasors"):
+        raise AnalysisError(
+            "The recording holds only RMS values, and this analysis needs phase angles; export waveforms or phasors."
+        )
     if not recording.has_voltages:
         raise AnalysisError(
             "The recording holds no voltages, and sags cannot be classified from currents only; "
             "export the three voltages too, or name their channels."
         )
     recording = recording.with_reversed_currents() if installation.polarity == "reversed" else recording
-    findings = Findings(list(recording.warnings), list(recording.notes))
-    frequency_hz = settle_frequency(recording, installation.f0, installation.nominal, findings)
-    period, length = recording.fs / frequency_hz, recording.samples.shape[1]
-    recording = stuck_samples.without_frozen(recording, period, findings)
+    findings = Findings.of(recording)
+    frequency_hz = settle_frequency(recording, installation, findings)
+    grid = WindowGrid(recording.samples.shape[1], recording.fs / frequency_hz)
+    recording = stuck_samples.without_frozen(recording, grid.period, findings)
     present = wiring.recorded_phases(recording, findings)
-    centres = window_centres(0, length, period)
-    centres = np.append(centres, last_centre(centres[-1], length, period))
-    windows = first_windows(recording, centres, period, present)
-    lost = len(centres) - len(windows)
-    rows = (recording.samples[row] for row in np.flatnonzero(present.any(axis=0)))
-    warn_of_gaps(
-        lost * period / 2 / recording.fs, not lost and not all(np.isfinite(row).all() for row in rows), findings
-    )
-    return against_reference(recording, windows, present, frequency_hz, installation, findings)
+    windows = first_windows(recording, grid.centres_between(0, grid.length), grid.period, present)
+    recorded = np.flatnonzero(present.any(axis=0))
+    misses_samples = not all(np.isfinite(recording.samples[channel]).all() for channel in recorded)
+    warn_of_gaps(grid.count - len(windows), misses_samples, frequency_hz, findings)
+    return against_reference(recording, installation, grid, windows, present, findings)
 
 
-def settle_frequency(recording: Recording, f0: float | None, nominal: float | None, findings: Findings) -> float:
+def settle_frequency(recording: Recording, installation: Installation, findings: Findings) -> float:
     """Return the frequency that the windows are laid out by, and find whether the voltages have collapsed."""
-    frequency_hz = choose_frequency(recording, f0, findings)
+    frequency_hz = choose_frequency(recording, installation.f0, findings)
     if wiring.opens_in_short_circuit(recording, recording.fs / frequency_hz, findings.collapsed):
         findings.collapsed = findings.short_circuit = True
-    elif findings.collapsed and nominal is None:
+    elif findings.collapsed and installation.nominal is None:
         raise AnalysisError(
             "The currents show a waveform but the voltages hardly do, so the voltage channels are dead or the record "
             "lies inside a three-phase fault; choose live channels, or give the nominal voltage."
@@ -185,46 +196,53 @@ def settle_frequency(recording: Recording, f0: float | None, nominal: float | No
 
 def against_reference(
     recording: Recording,
+    installation: Installation,
+    grid: WindowGrid,
     windows: HalfCycleSeries,
     present: FloatArray,
-    frequency_hz: float,
-    installation: Installation,
     findings: Findings,
 ) -> Measurement:
-    """Finish a measurement from the `windows` of the channels that are `present`."""
-    windows, repairs = _phase_voltages(recording, windows, present, recording.fs / frequency_hz, findings)
+    """Finish a measurement from the first `windows`: repair the wiring, and find the reference voltage and the noise.
+
+    `present` is the matrix that those windows were measured with.
+    """
+    windows, repairs = _phase_voltages(recording, windows, present, grid.period, findings)
     reverse = repairs.reversed_rotation
-    f0, nominal = installation.f0, installation.nominal
-    is_given = nominal is not None
-    nominal, interval = reference_voltage.find_reference(recording, windows, reverse, nominal, findings)
+    declared, interval = reference_voltage.find_reference(recording, windows, reverse, installation.nominal, findings)
     steady = windows[interval.windows]
-    if f0 is None and len(steady) > _FREQUENCY_WINDOWS and not findings.collapsed:
-        frequency_hz *= 1 + float(frequency_offsets(steady, recording.fs / frequency_hz)[0].mean())
+
+    f0 = installation.f0 or recording.fs / grid.period
+    if installation.f0 is None and len(steady) > _FREQUENCY_WINDOWS and not findings.collapsed:
+        f0 *= 1 + float(frequency_offsets(steady, grid.period)[0].mean())
+
     offsets = np.median((steady if len(steady) > _OFFSET_WINDOWS else windows).mean, axis=1)
-    references = reference_voltage.phase_references(steady, interval.healthy, offsets, nominal)
+    references = reference_voltage.phase_references(steady, interval.healthy, offsets, declared)
     _warn_of_offsets(np.abs(offsets / references), findings)
+
     noise = sample_noise.estimate_noise(recording.samples, steady, np.array(repairs.matrix))
-    if noise > _MOST_NOISE * np.abs(steady.phasors).max() and not findings.collapsed:
+    if noise > _MOST_NOISE * steady.sizes.max() and not findings.collapsed:
         raise AnalysisError("The voltage channels are dead: they hold little but noise; choose live channels.")
-    aligned = steady.phasors * np.exp(-1j * np.angle(sequences(steady.phasors, reverse)[0]))
+
     channels = ChannelRms(recording.samples, None, offsets, references)
     if repairs.line_matrix:
-        common = None if interval.healthy and nominal is None else float(references.mean())
+        common = None if interval.healthy and declared is None else float(references.mean())
         channels = ChannelRms.of_lines(recording.samples, np.array(repairs.line_matrix), steady, common)
+    aligned = steady.phasors * np.exp(-1j * np.angle(sequences(steady.phasors, reverse)[0]))
     return Measurement(
-        recording,
-        installation,
-        frequency_hz,
-        windows,
-        replace(repairs, offsets=triple(offsets)),
-        interval,
-        references,
-        is_given or (nominal is not None and not findings.collapsed),
-        aligned.mean(axis=1) if interval.healthy else None,
-        noise,
-        findings,
-        channels,
-        channels.per_unit(windows),
+        recording=recording,
+        installation=installation,
+        f0=f0,
+        grid=grid,
+        windows=windows,
+        repairs=replace(repairs, offsets=triple(offsets)),
+        steady=interval,
+        references=references,
+        has_nominal=installation.nominal is not None or (declared is not None and not findings.collapsed),
+        standing=aligned.mean(axis=1) if interval.healthy else None,
+        noise=noise,
+        findings=findings,
+        channels=channels,
+        rms_pu=channels.per_unit(windows),
     )
 
 
@@ -242,18 +260,11 @@ def _phase_voltages(
 
 def _warn_of_offsets(shares: FloatArray, findings: Findings) -> None:
     if shifted := [phase for phase, share in zip("abc", shares, strict=True) if share > _NOTABLE_OFFSET]:
-        findings.warnings.append(
-            f"A DC offset of up to {shares.max():.0%} of the RMS was removed from phase {series(shifted)}."
-        )
-
-
-def last_centre(on_grid: float, length: int, period: float) -> list[float]:
-    """Return the centre of one more window, if the last one `on_grid` leaves the record's end unmeasured."""
-    last = length - (round(period) + 1) / 2
-    return [last] if last - on_grid > _UNMEASURED_END * period else []
+        findings.warnings.append(notices.offset_removed(shifted, float(shares.max())))
 
 
 def first_windows(recording: Recording, centres: FloatArray, period: float, present: FloatArray) -> HalfCycleSeries:
+    """Measure the channels as they were recorded. Raises AnalysisError if no window has a voltage."""
     windows = measure_windows(recording.samples, centres, period, present)
     if not len(windows):
         raise AnalysisError("Gaps leave no whole cycle of all three voltages; export the record without gaps.")
@@ -262,12 +273,9 @@ def first_windows(recording: Recording, centres: FloatArray, period: float, pres
     return windows
 
 
-def warn_of_gaps(unmeasured_s: float, misses_samples: bool, findings: Findings) -> None:
-    if unmeasured_s:
+def warn_of_gaps(lost_windows: int, misses_samples: bool, frequency_hz: float, findings: Findings) -> None:
+    if lost_windows:
         findings.blind_spot = "the record has gaps"
-        findings.warnings.append(
-            f"Missing samples leave {unmeasured_s:.3g} s of the record unmeasured; "
-            "an event inside a gap cannot be seen."
-        )
+        findings.warnings.append(notices.gaps_unmeasured(lost_windows / (2 * frequency_hz)))
     elif misses_samples:
-        findings.warnings.append("A few samples are missing; each cycle was fitted to the samples that it has.")
+        findings.warnings.append(notices.few_samples_missing())

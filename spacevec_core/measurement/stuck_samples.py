@@ -1,56 +1,79 @@
 """Samples that stand still: frozen by the recorder, or clipped at the end of its range."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from spacevec_core.arrays import FloatArray, runs, zero_filled
+from spacevec_core.measurement import notices
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.half_cycle_rms import HalfCycleSeries
 from spacevec_core.measurement.wiring import DEAD
 from spacevec_core.recording import Recording
-from spacevec_core.wording import series
 
 _FLAT_TOP = 1 / 16
-"""The share of a cycle at one extreme value that marks clipping. Rounding to 8 bits gives less."""
-_ALL_FROZEN, _ONE_FROZEN, _FEWEST_FROZEN = 1 / 8, 1 / 2, 4
-"""Cycles for which all three channels, or one alone, must repeat a value; and the fewest samples, whatever the rate."""
+"""A channel is clipped if it stays at its extreme for this share of a cycle. Rounding to 8 bits gives less."""
+_ALL_FROZEN = 1 / 8
+"""Cycles. All three channels are frozen if they repeat their values together for this long."""
+_ONE_FROZEN = 1 / 2
+"""Cycles. One channel alone may be frozen if it repeats a value for this long."""
+_FEWEST_FROZEN = 4
+"""Fewer equal samples than this never count as frozen, however low the rate."""
 _AWAY_FROM_ZERO = 0.1
-"""Of the crest. A dead channel repeats a value near zero, and is not frozen."""
+"""A frozen value is at least this share of the crest. A channel that repeats a value near zero is dead instead."""
 _SAME_SWING = 0.15
-"""The share within which a frozen channel swings alike before and after. A trapped charge follows a fault instead."""
+"""A frozen channel swings alike before and after, within this share. A trapped charge follows a fault instead."""
+
+
+class Frozen(NamedTuple):
+    """A run of equal samples. The first of them is a true reading, and the rest only repeat it."""
+
+    channel: int
+    first: int
+    stop: int
+
+
+def find_frozen(samples: FloatArray, period: float) -> list[Frozen]:
+    """Return where the recorder repeated a sample, which would read as a sag."""
+    shortest = max(_FEWEST_FROZEN, round(_ALL_FROZEN * period))
+    repeats = [_repeats(row, shortest) for row in samples]
+    frozen = []
+    for channel, spans in enumerate(repeats):
+        for first, stop in sorted(spans):
+            if all((first, stop) in others for others in repeats):
+                is_frozen = _froze_together(samples, first, round(period))
+            else:
+                is_frozen = _froze_alone(samples[channel], first, stop, round(period))
+            if is_frozen:
+                frozen.append(Frozen(channel, first, stop))
+    return frozen
+
+
+def warn_of_frozen(frozen: Sequence[Frozen], recording: Recording, findings: Findings) -> None:
+    if frozen:
+        names = list(dict.fromkeys(recording.voltage_names[each.channel] for each in frozen))
+        spans = {(each.first, each.stop) for each in frozen}
+        first, stop = min(spans)
+        findings.warnings.append(notices.samples_frozen(names, first / recording.fs, stop / recording.fs, len(spans)))
 
 
 def without_frozen(recording: Recording, period: float, findings: Findings) -> Recording:
-    """Return the recording with NaN where the recorder repeated a sample, which would read as a sag."""
-    shortest = max(_FEWEST_FROZEN, round(_ALL_FROZEN * period))
-    repeats = [_repeats(row, shortest) for row in recording.samples]
-    frozen = [
-        (channel, first, stop)
-        for channel, spans in enumerate(repeats)
-        for first, stop in sorted(spans)
-        if (
-            _froze_together(recording.samples, first, round(period))
-            if all((first, stop) in others for others in repeats)
-            else _froze_alone(recording.samples[channel], first, stop, round(period))
-        )
-    ]
+    """Return the recording with its frozen samples taken as missing."""
+    frozen = find_frozen(recording.samples, period)
     if not frozen:
         return recording
+    warn_of_frozen(frozen, recording, findings)
     samples = recording.samples.copy()
     for channel, first, stop in frozen:
         samples[channel, first + 1 : stop] = np.nan
-    names = dict.fromkeys(recording.voltage_names[channel] for channel, _, _ in frozen)
-    (first, stop), *later = sorted({(first, stop) for _, first, stop in frozen})
-    findings.warnings.append(
-        f"The samples of {series(list(names))} are frozen at one value from {first / recording.fs:.3f} to "
-        f"{stop / recording.fs:.3f} s{f' and {len(later)} more times' * bool(later)}; they are taken as missing."
-    )
     return replace(recording, samples=samples)
 
 
 def _repeats(row: FloatArray, shortest: int) -> set[tuple[int, int]]:
     """Return the first and the stop index of each run of at least that many equal samples."""
+    # Such a run holds two neighbouring probes, so a look at the probes clears most records quickly.
     probes = row[:: shortest // 2]
     if not (probes[1:] == probes[:-1]).any():
         return set()
@@ -59,7 +82,10 @@ def _repeats(row: FloatArray, shortest: int) -> set[tuple[int, int]]:
 
 
 def _froze_together(samples: FloatArray, first: int, period: int) -> bool:
-    """Poles open one by one, so a trapped charge does not start at one sample on all three."""
+    """Return whether three channels that stop moving at one sample were live until then.
+
+    Poles open one by one, so a trapped charge does not start at one sample on all three.
+    """
     before = zero_filled(samples[:, max(first - period, 0) : first + 1])
     return bool(
         np.abs(samples[:, first]).max() > _AWAY_FROM_ZERO * np.abs(before).max() and np.ptp(before, axis=1).any()
@@ -67,6 +93,7 @@ def _froze_together(samples: FloatArray, first: int, period: int) -> bool:
 
 
 def _froze_alone(row: FloatArray, first: int, stop: int, period: int) -> bool:
+    """Return whether one channel stops moving, and then goes on as it did before."""
     if stop - first < _ONE_FROZEN * period or first < period or stop + period > len(row):
         return False
     sides = zero_filled(np.array([row[first - period : first], row[stop : stop + period]]))
@@ -75,7 +102,7 @@ def _froze_alone(row: FloatArray, first: int, stop: int, period: int) -> bool:
 
 
 def _may_clip(row: FloatArray, run: int) -> bool:
-    """A flat top of that length holds two neighbouring probes, and no probe lies beyond it."""
+    """A quick first test: a flat top of `run` samples holds two neighbouring probes, and no probe lies beyond it."""
     probes = np.ascontiguousarray(row[:: run // 2])
     repeated = probes[1:][probes[1:] == probes[:-1]]
     return bool(
@@ -87,17 +114,14 @@ def check_clipping(recording: Recording, windows: HalfCycleSeries, findings: Fin
     """Warn of channels that stay at their extreme value for longer than a sine wave can."""
     period = float(np.median(windows.period))
     run = max(2, int(np.ceil(_FLAT_TOP * period)))
-    size = windows.sizes.max(axis=1)
-    for name, row, live in zip(
-        recording.voltage_names, recording.samples, size > DEAD * windows.highest(), strict=False
-    ):
-        for extreme in (np.fmax.reduce(row), np.fmin.reduce(row)) if live and _may_clip(row, run) else ():
-            at = np.flatnonzero(row == extreme)
-            if np.any(at[run:] - at[: max(len(at) - run, 0)] == run):
-                findings.clipped.append(name)
-                break
+    is_live = windows.sizes.max(axis=1) > DEAD * windows.highest()
+    for name, row, live in zip(recording.voltage_names, recording.samples, is_live, strict=False):
+        if live and _may_clip(row, run) and _has_flat_top(row, run):
+            findings.clipped.append(name)
     if findings.clipped:
-        findings.warnings.append(
-            f"Clipping on {series(findings.clipped)}: the peaks are cut off, so voltages read too low there and a "
-            "swell may be missed."
-        )
+        findings.warnings.append(notices.channels_clipped(tuple(findings.clipped)))
+
+
+def _has_flat_top(row: FloatArray, run: int) -> bool:
+    """Return whether more than `run` samples in a row stand at the channel's highest or lowest value."""
+    return any((np.diff(runs(row == extreme)) > run).any() for extreme in (np.fmax.reduce(row), np.fmin.reduce(row)))

@@ -1,25 +1,30 @@
 """Rows of numbers in temporary files. They are read and not mapped, so they take none of the process's memory."""
 
+import io
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray
+from spacevec_core.arrays import FloatArray, IntArray
 from spacevec_core.errors import ReadError
 
-_BYTES = 8
+_BYTES = np.dtype(float).itemsize
 _AT_ONCE = 1 << 18
+"""This many values of each row are held in memory at once."""
 
 
 class Spool:
-    """The files have no name that outlives the process, however it ends."""
+    """Each row is a file with no name, so it cannot outlive the process. A small spool may be in memory instead."""
 
-    def __init__(self, rows: int) -> None:
+    def __init__(self, rows: int, on_disk: bool = True) -> None:
         self.rows, self.length = rows, 0
         with _on_disk(), ExitStack() as stack:
-            self._files = [stack.enter_context(tempfile.TemporaryFile(buffering=0)) for _ in range(rows)]
+            self._files = [
+                stack.enter_context(tempfile.TemporaryFile(buffering=0)) if on_disk else io.BytesIO()
+                for _ in range(rows)
+            ]
             self.close = stack.pop_all().close
 
     def append(self, values: FloatArray) -> None:
@@ -43,6 +48,21 @@ class Spool:
             self._files[row].seek(first * _BYTES)
             while left:
                 left = left[self._files[row].write(left) :]
+
+    def put(self, places: IntArray, values: FloatArray) -> None:
+        """Write the columns of `values` at some rising places."""
+        for run in np.split(np.arange(len(places)), np.flatnonzero(np.diff(places) != 1) + 1):
+            if len(run):
+                for row, each in enumerate(values[:, run]):
+                    self.write(row, int(places[run[0]]), each)
+
+    def take(self, places: IntArray) -> FloatArray:
+        """Return the columns at some rising places."""
+        parts = [np.empty((self.rows, 0))]
+        for first in range(0, self.length, _AT_ONCE):
+            own = places[(first <= places) & (places < first + _AT_ONCE)]
+            parts.append(self.read(first, first + _AT_ONCE)[:, own - first])
+        return np.hstack(parts)
 
     def read(self, first: int, stop: int, rows: int | None = None) -> FloatArray:
         values = np.empty((rows or self.rows, min(stop, self.length) - first))

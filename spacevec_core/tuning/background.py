@@ -1,51 +1,39 @@
 """One recording as a background: its unbalance every half cycle, with the real events set aside."""
 
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from scipy import ndimage
+from numpy.typing import NDArray
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, runs
-from spacevec_core.detection import Detector
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from spacevec_core.detection.detector import Detector
 from spacevec_core.errors import AnalysisError
-from spacevec_core.events.rating.severity import rate
-from spacevec_core.events.segmentation.detector import Detection, detect
-from spacevec_core.events.segmentation.edges import SHORTEST_PAUSE
-from spacevec_core.events.segmentation.interruptions import with_interruptions
-from spacevec_core.events.segmentation.stages import split_into_stages
+from spacevec_core.events.blocks.block import Block
+from spacevec_core.events.blocks.walk import walk
 from spacevec_core.installation import Installation
-from spacevec_core.measurement.measure import Measurement, measure
+from spacevec_core.measurement.measure import Measurement
+from spacevec_core.notices import Notice, as_notices, notice
 from spacevec_core.recording import PhasorTable, Recording
-from spacevec_core.transforms.sags import SAG_TYPES
+from spacevec_core.recording.long_recording import LongRecording, Progress, unwatched
+from spacevec_core.recording.spool import Spool
+from spacevec_core.tuning.set_aside import SHALLOW, SetAside, events_in_core, reach_of
 
-HOLD_OFF_S = 1.0
-"""Crossings no further apart than this are one alarm. An event is set aside with this much of its recovery."""
 SAMPLED = 2000
-"""Windows of the background that sags are added to, which gives a probability to about half a percent."""
-_LEAD_CYCLES = 3
-"""Set aside before an event, since a shallow onset comes before the window that shows it."""
-_SHALLOW, _SHALLOW_DEVIATIONS = 0.03, 8
-"""A brief change of a phase by this share, and by this many of its usual deviations, is more than a load makes."""
-_USUAL_S = 10
-"""The span of the running median that such a change is measured from. What lasts over half of it is a new state."""
-_MEDIAN_DEVIATION = 0.6745
-"""The median of the absolute value of a normal variable, in standard deviations."""
-_ROUTINE_COUNT, _ROUTINE_S = 5, 60
-"""More shallow changes than this, and more than one in this time, are the site's nature and stay in the background."""
+"""Sags are added to this many windows of the background, which gives a probability to about half a percent."""
+_ROUTINE_COUNT = 5
+"""Shallow changes are routine only if there are more than this many. Routine ones are not set aside."""
+_ROUTINE_S = 60
+"""To be routine, shallow changes must also come more often than once in this time."""
 
 
-@dataclass(frozen=True)
-class SetAside:
-    """A real event, which is no false alarm. Its time counts from the first sample of its recording."""
-
-    recording: str
-    start_s: float
-    duration_s: float
-    kind: str
-    """As an `Event` has it, or "shallow sag" or "shallow swell" for a brief change that crosses no limit."""
-    type: str
-    residual_pu: float
-    """The lowest RMS of any phase; for a swell, the highest."""
+@notice()
+def routine_changes(count: int, size: float) -> str:
+    return (
+        f"Brief changes of over {100 * size:g}% come {count} times, so they are taken as this site's "
+        "nature and counted as false alarms. Confirmation may ride through them."
+    )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,14 +47,14 @@ class Background:
     unit: str
     duration_s: float
     noise_pu: float
-    """The deviation of one sample, as it reaches the space vector."""
+    """The standard deviation of one sample, as it reaches the space vector."""
     step_s: float
     unbalance: ComplexArray
     """Vn/Vp of windows `step_s` apart, in single precision; NaN where one is missing or set aside."""
     rms_pu: FloatArray
-    """Of up to `SAMPLED` healthy windows, of shape (3, windows)."""
+    """The RMS of up to `SAMPLED` healthy windows, of shape (3, windows)."""
     events: tuple[SetAside, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @property
     def healthy(self) -> BoolArray:
@@ -77,100 +65,70 @@ class Background:
         return float(self.healthy.sum() * self.step_s)
 
 
-def measure_background(recording: Recording | PhasorTable, installation: Installation) -> Background:
-    """Raises AnalysisError for what `classify` would refuse, and for a table of phasors."""
+def measure_background(
+    recording: Recording | PhasorTable | LongRecording, installation: Installation, progress: Progress = unwatched
+) -> Background:
+    """Measure a background. Raises AnalysisError for what `classify` would refuse, and for a table of phasors."""
     if isinstance(recording, PhasorTable):
         raise AnalysisError("A table of phasors has no time axis to count alarms on; give the recorder's waveforms.")
-    measurement = measure(recording, installation)
-    windows, warnings = measurement.windows, list(measurement.findings.warnings)
-    times, rms = windows.centre / recording.fs, measurement.rms_pu
-    events = real_events(measurement, detect(measurement, Detector(), measurement.sigma_pu(measurement.noise)))
-    events = all_set_aside(events, shallow_changes(measurement, events), recording.duration_s, warnings)
-    healthy = ~_touched(times, events, measurement.f0) & (measurement.standing is not None)
-
-    places = np.append(0, np.cumsum(np.maximum(np.rint(2 * np.diff(windows.centre) / measurement.period), 1))).astype(
-        int
-    )
-    unbalance = np.full(places[-1] + 1, np.nan, np.complex64)
-    unbalance[places[healthy]] = measurement.exact_unbalance()[healthy]
+    # Alarms are counted on the recording as it is, so a what-if noise has no place here.
+    started = walk(recording, replace(installation, noise=None), Detector(), progress)
+    model = started.model
+    unbalance: NDArray[Any] = np.full(model.grid.count, np.nan, np.complex64)
+    events: list[SetAside] = []
+    shallow: list[SetAside] = []
+    # Which windows are healthy is known only at the end, so the RMS of all of them is kept until then.
+    with closing(Spool(3, on_disk=isinstance(recording, LongRecording))) as rms:
+        rms.skip(model.grid.count)
+        for block in started.blocks:
+            more_events, more_shallow = events_in_core(block)
+            events += more_events
+            shallow += more_shallow
+            _keep_windows(block, unbalance, rms)
+            del block
+        warnings = list(model.findings.warnings)
+        if len(shallow) > max(_ROUTINE_COUNT, started.duration_s / _ROUTINE_S):
+            warnings.append(routine_changes(len(shallow), SHALLOW))
+        else:
+            events = sorted(events + shallow, key=lambda event: event.start_s)
+        _blank_unhealthy(unbalance, model, events)
+        rms_pu = rms.take(spread_over(np.flatnonzero(np.isfinite(unbalance)), SAMPLED))
     return Background(
-        name=recording.name,
-        fs=recording.fs,
-        f0=measurement.f0,
-        reference=measurement.reference,
-        unit=recording.unit,
-        duration_s=recording.duration_s,
-        noise_pu=measurement.sigma_pu(measurement.noise) * float(np.sqrt(measurement.period)),
-        step_s=float(np.ptp(times) / places[-1]) if places[-1] else 0.5 / measurement.f0,
+        name=model.recording.name,
+        fs=model.recording.fs,
+        f0=model.f0,
+        reference=model.reference,
+        unit=model.recording.unit,
+        duration_s=started.duration_s,
+        noise_pu=model.sigma * float(np.sqrt(model.period)),
+        step_s=model.grid.mean_step / model.recording.fs,
         unbalance=unbalance,
-        rms_pu=rms[:, spread_over(np.flatnonzero(healthy), SAMPLED)],
+        rms_pu=rms_pu,
         events=tuple(events),
-        warnings=tuple(warnings),
+        warnings=as_notices(warnings),
     )
 
 
 def spread_over(places: IntArray, count: int) -> IntArray:
-    """Return up to `count` of the places, from all along them. A stride could fall in step with a beat."""
+    """Return up to `count` of the places, at random from all along them. A stride could fall in step with a beat."""
     return places if len(places) <= count else np.sort(np.random.default_rng(0).choice(places, count, replace=False))
 
 
-def all_set_aside(
-    events: list[SetAside], shallow: list[SetAside], duration_s: float, warnings: list[str]
-) -> list[SetAside]:
-    if len(shallow) <= max(_ROUTINE_COUNT, duration_s / _ROUTINE_S):
-        return sorted(events + shallow, key=lambda event: event.start_s)
-    warnings.append(
-        f"Brief changes of over {100 * _SHALLOW:g}% come {len(shallow)} times, so they are taken as this site's "
-        "nature and counted as false alarms. Confirmation may ride through them."
-    )
-    return events
+def _keep_windows(block: Block, unbalance: ComplexArray, rms: Spool) -> None:
+    """Store the windows of a block's core under their numbers in the whole record."""
+    measurement, own = block.measurement, block.windows
+    numbers = measurement.grid.nearest(block.excerpt.in_record(measurement.windows.centre[own]))
+    unbalance[numbers] = measurement.exact_unbalance()[own]
+    rms.put(numbers, measurement.rms_pu[:, own])
 
 
-def real_events(measurement: Measurement, detection: Detection) -> list[SetAside]:
-    """Return what `classify` finds with no option, without the probabilities."""
-    sigma, events = measurement.sigma_pu(measurement.noise), []
-    wholes = split_into_stages(measurement, detection.disturbances, sigma)
-    for disturbance, whole in zip(detection.disturbances, wholes, strict=True):
-        segmentation, *_ = with_interruptions(measurement, whole, sigma)
-        rating, fs = rate(measurement, segmentation), measurement.recording.fs
-        times = disturbance.start / fs, (disturbance.end - disturbance.start) / fs
-        name = measurement.recording.name
-        events.append(SetAside(name, *times, rating.kind, segmentation.stages[0].type, rating.residual_pu))
-    return events
-
-
-def reach_of(event: SetAside, f0: float) -> tuple[float, float]:
-    """Return the times between which no window is healthy."""
-    return event.start_s - _LEAD_CYCLES / f0, event.start_s + event.duration_s + HOLD_OFF_S
-
-
-def _touched(times: FloatArray, events: list[SetAside], f0: float) -> BoolArray:
-    touched = np.zeros(len(times), dtype=bool)
+def _blank_unhealthy(unbalance: ComplexArray, model: Measurement, events: list[SetAside]) -> None:
+    """Mark the windows in and around the events as missing, or all of them if the supply is never healthy."""
+    if model.standing is None:
+        unbalance[:] = np.nan
+    fs = model.recording.fs
     for event in events:
-        touched[slice(*np.searchsorted(times, reach_of(event, f0)))] = True
-    return touched
-
-
-def shallow_changes(measurement: Measurement, events: list[SetAside]) -> list[SetAside]:
-    """Return the brief changes that cross no limit. They are what a tuned threshold is there to catch."""
-    rms = measurement.rms_pu
-    span = min(round(2 * measurement.f0 * _USUAL_S), rms.shape[1])
-    change = rms - np.array([ndimage.median_filter(row, span, mode="reflect") for row in rms])
-    size = np.abs(change).max(axis=0)
-    limit = max(_SHALLOW, _SHALLOW_DEVIATIONS * float(np.median(np.abs(change))) / _MEDIAN_DEVIATION)
-    times, found = measurement.windows.centre / measurement.recording.fs, []
-    lasting = ndimage.maximum_filter1d(size, SHORTEST_PAUSE) > limit / 2
-    for first, stop in runs(lasting & ~_touched(times, events, measurement.f0)).tolist():
-        peak = first + int(size[first:stop].argmax())
-        if size[peak] > limit:
-            rose = bool(change[:, peak].max() == size[peak])
-            moved = {p for p, by in zip("abc", change[:, peak], strict=True) if by * (2 * rose - 1) > size[peak] / 2}
-            sag_type = next((name for name in SAG_TYPES if set(name[1:]) == moved), "T")
-            extreme = rms[:, first:stop].max() if rose else rms[:, first:stop].min()
-            inside = times[first:stop][size[first:stop] > size[peak] / 2]
-            kind, duration = "shallow swell" if rose else "shallow sag", np.ptp(inside) + 0.5 / measurement.f0
-            start = max(inside[0] - 0.25 / measurement.f0, 0)
-            found.append(
-                SetAside(measurement.recording.name, float(start), float(duration), kind, sag_type, float(extreme))
-            )
-    return found
+        start_s, end_s = reach_of(event, model.f0)
+        nearby = model.grid.numbers_between(start_s * fs - 1, end_s * fs + 1)
+        times = model.grid.centres_of(nearby) / fs
+        unbalance[nearby[(start_s <= times) & (times < end_s)]] = np.nan

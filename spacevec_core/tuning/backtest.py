@@ -15,8 +15,9 @@ from spacevec_core.arrays import ComplexArray, FloatArray, IntArray
 from spacevec_core.detection import Detector
 from spacevec_core.errors import AnalysisError
 from spacevec_core.recording import SECONDS_PER_DAY
-from spacevec_core.tuning.background import HOLD_OFF_S, SAMPLED, Background, spread_over
+from spacevec_core.tuning.background import SAMPLED, Background, spread_over
 from spacevec_core.tuning.crossings import ABSENT, Crossings
+from spacevec_core.tuning.set_aside import HOLD_OFF_S
 from spacevec_core.tuning.tail import Tail, clustering, fit_tail
 
 CONFIDENCE = 0.95

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import TypeAlias
 
 from spacevec_core import checks
@@ -14,9 +13,8 @@ from spacevec_core.reading.blocks.opening import opened
 from spacevec_core.reading.limits import NO_LIMITS
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.recording import PhasorTable, Recording
-from spacevec_core.recording.long_recording import LongRecording, Progress, unwatched
+from spacevec_core.recording.long_recording import Progress, unwatched
 from spacevec_core.tuning.background import Background, measure_background
-from spacevec_core.tuning.blocks.long_background import measure_long_background
 from spacevec_core.tuning.results import Tuning
 from spacevec_core.tuning.study import Question, study_site
 
@@ -95,15 +93,13 @@ def tune(
     question, detector = Question(per_day, threshold, probability), Detector(confirm=confirm, sliding=sliding)
     reading = checks.object_or_keywords("reading", reading, ReadOptions(channels=channels, fs=fs, sheet=sheet))
     installation = checks.object_or_keywords("installation", installation, Installation(nominal=nominal, f0=f0))
-    # Alarms are counted on the recordings as they are, so a what-if noise has no place here.
-    installation = replace(installation, noise=None)
     backgrounds: list[Background] = []
     watch = progress or unwatched
     for item in _each(recordings, limits):
         try:
             if isinstance(item, Source):
                 with opened(item, reading, limits, watch) as found:
-                    backgrounds.append(background_of(found, installation, watch))
+                    backgrounds.append(measure_background(found, installation, watch))
             else:
                 backgrounds.append(measure_background(item, installation))
         except SpacevecError as error:
@@ -111,12 +107,7 @@ def tune(
     return study_site(backgrounds, detector).answer(question)
 
 
-def background_of(
-    recording: Recording | PhasorTable | LongRecording, installation: Installation, progress: Progress
-) -> Background:
-    if isinstance(recording, LongRecording):
-        return measure_long_background(recording, installation, progress)
-    return measure_background(recording, installation)
+background_of = measure_background
 
 
 def _each(given: Input | Iterable[Input], limits: Limits) -> Iterator[Recording | PhasorTable | Source]:

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from spacevec_core.detection import Detector
 from spacevec_core.json_values import json_fields
 from spacevec_core.notices import Notice, as_notices
-from spacevec_core.tuning.background import SetAside
+from spacevec_core.tuning.set_aside import SetAside
 from spacevec_core.tuning.site import DataUsed
 
 Depths: TypeAlias = dict[str, float | None]

@@ -10,7 +10,8 @@ from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import AnalysisError
 from spacevec_core.notices import Notice, as_notices
 from spacevec_core.tuning import notices
-from spacevec_core.tuning.background import SAMPLED, Background, SetAside, spread_over
+from spacevec_core.tuning.background import SAMPLED, Background, spread_over
+from spacevec_core.tuning.set_aside import SetAside
 from spacevec_core.wording import counted, period
 
 LEAST_HEALTHY_S = 1.0

@@ -16,10 +16,11 @@ from spacevec_core.notices import Notice, as_notices
 from spacevec_core.recording import SECONDS_PER_DAY
 from spacevec_core.transforms.ellipse import unbalance_ratio
 from spacevec_core.tuning import advice, notices
-from spacevec_core.tuning.background import HOLD_OFF_S, Background
+from spacevec_core.tuning.background import Background
 from spacevec_core.tuning.backtest import CONFIDENCE, Backtest, run_backtest
 from spacevec_core.tuning.results import Depths, RmsTrigger, Setting, Tuning
 from spacevec_core.tuning.sensitivity import PHASES, rms_sensitivity, shape_sensitivity
+from spacevec_core.tuning.set_aside import HOLD_OFF_S
 from spacevec_core.tuning.site import Site, describe_site
 from spacevec_core.wording import period, rough
 

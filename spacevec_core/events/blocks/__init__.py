@@ -1,1 +1,1 @@
-"""The events of a long recording, found a block at a time."""
+"""A recording as consecutive blocks. One that is in memory is a single block."""

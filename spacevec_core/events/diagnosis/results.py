@@ -3,13 +3,15 @@
 from dataclasses import astuple, dataclass, field, fields
 from typing import Any, Literal, TypeAlias, get_args
 
+from spacevec_core.events.diagnosis import cause_notices, location_notices, side_notices
 from spacevec_core.json_values import json_fields
+from spacevec_core.measurement.changes.direction import Side
+from spacevec_core.notices import Notice
 from spacevec_core.wording import supported
 
 Cause: TypeAlias = Literal[
     "fault", "motor-start", "transformer-energising", "capacitor-switching", "load-switching", "interruption", "unknown"
 ]
-Side: TypeAlias = Literal["downstream", "upstream"]
 CAUSES: tuple[Cause, ...] = get_args(Cause)
 """What an event can be put down to."""
 _WORDS = {
@@ -32,24 +34,30 @@ class Location:
 
     def rounded(self) -> tuple[str, ...]:
         """Return the three as text, to the digits that the interval supports."""
-        return tuple(supported(each, (self.high_km - self.low_km) / 4, 3) for each in astuple(self))
+        standard_error = (self.high_km - self.low_km) / 4
+        return tuple(supported(each, standard_error, 3) for each in astuple(self))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Diagnosis:
-    """The fields that an `Event` and a `MinorEvent` share. Each reason is the evidence, or why there is no answer."""
+    """The cause, side and distance of an `Event` or a `MinorEvent`.
+
+    Each reason gives the evidence, or says why there is no answer.
+    """
 
     cause: Cause = "unknown"
-    cause_reason: str = "Phasors at one instant do not show how the event began or ended."
+    cause_reason: Notice = field(default_factory=cause_notices.no_course_in_phasors)
     side: Side | None = None
     """Downstream is where positive current flows to."""
-    side_reason: str = "There are no currents."
+    side_reason: Notice = field(default_factory=side_notices.phasors_without_currents)
     location: Location | None = None
-    location_reason: str = "Only a downstream fault has a distance."
+    location_reason: Notice = field(default_factory=location_notices.not_a_downstream_fault)
     fault_loop: str | None = None
-    """Of a downstream fault, as the currents show it: "ag", "bg", "cg", "ab", "bc" or "ca"."""
+    """The loop of a downstream fault, as the currents show it: "ag", "bg", "cg", "ab", "bc" or "ca"."""
     reactance_ohm: float | None = None
-    """To the fault: positive-sequence for a loop between phases, and of the whole loop for one through earth."""
+    """The reactance to the fault. For a loop through earth it is (2X₁ + X₀)/3, and for any other it is X₁."""
+    cause_weights: dict[str, float] = field(default_factory=dict, hash=False)
+    """How much evidence there is for each cause: 0 if none of its signatures fits. These are not probabilities."""
     diagnosis: str = field(init=False)
     """The cause, the side and the distance in one sentence."""
 
@@ -59,7 +67,7 @@ class Diagnosis:
     def _sentence(self) -> str:
         where = f" {self.side} of the monitor" if self.side else ""
         if self.cause == "unknown":
-            return f"The cause is unknown{', but it lies' * bool(where)}{where}."
+            return f"The cause is unknown, but it lies{where}." if self.side else "The cause is unknown."
         if self.location:
             km, low, high = self.location.rounded()
             return f"The cause is a fault {km} km downstream of the monitor (95%: {low} to {high} km)."
@@ -81,7 +89,7 @@ class MinorEvent(Diagnosis):
     kind: Literal["transient", "step"]
     start_s: float
     change_pu: float
-    """Of the fundamental just after it, on the phase that moved most; negative for a drop."""
+    """The change of the fundamental on the phase that moved most. It is negative for a drop."""
     peak_pu: float
     """The largest departure of a sample from the cycle before, as a share of the crest voltage."""
 

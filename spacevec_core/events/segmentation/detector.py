@@ -1,12 +1,13 @@
 """The detector: the RMS and shape-index tests on every half cycle, each with its hysteresis."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from spacevec_core.arrays import BoolArray, ComplexArray, runs
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, runs
 from spacevec_core.detection import Detector
 from spacevec_core.events.sag_type.methods import SIGNIFICANT, THREE_PHASE_RATIO
 from spacevec_core.events.segmentation.edges import SHORTEST_PAUSE, Disturbance, place_edges
@@ -15,22 +16,33 @@ from spacevec_core.events.segmentation.outages import Outage, find_outages
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.rms_thresholds import HYSTERESIS, SAG
 from spacevec_core.measurement.sequences import complex_unbalance, sequences
+from spacevec_core.notices import Notice, notice
 from spacevec_core.transforms.ellipse import THRESHOLD
 
 _FALSE_EVENTS = 1e-3
-"""The chance that noise alone may make an event in a record."""
+"""Noise alone may make an event in a record with at most this probability. The limits are widened to ensure it."""
 _ROUNDING = 1e-9
 """Per unit. A simulated voltage that is exactly on a threshold must not cross it by rounding."""
 _UNBALANCE_HYSTERESIS = 0.8
-"""Of the threshold's unbalance, below which an event ends: the RMS test's 8% against 10%."""
-_RETURNED, _RETURNED_NOISE = 0.5, 2
-"""It also ends within this share of that unbalance from the standing one, or within this many σ of it."""
+"""An unbalance event ends below this share of the threshold's unbalance, as a sag ends at 8% and begins at 10%."""
+_RETURNED = 0.5
+"""It also ends once the unbalance is back at its standing value, within this share of the threshold's unbalance."""
+_RETURNED_NOISE = 2
+"""Within this many times the noise, the unbalance counts as back at its standing value too."""
 _LARGEST_HYSTERESIS = 0.5
-"""Of the RMS limit. Noise widens the hysteresis, but an event must still be able to end."""
-_TRANSIENT = 2
-"""Cycles beside an event that crosses an RMS limit. An unbalance that lasts no longer is its edge or its transient."""
+"""Noise widens the RMS test's hysteresis, but only up to this share of the limit, so that an event can still end."""
+_TRANSIENT_CYCLES = 2
+"""An unbalance that lies wholly within this time of an RMS event is only that event's edge or transient."""
 _STEP_WINDOWS = 2
-"""The windows that overlap one instant, and so can show a step as an unbalance."""
+"""This many windows overlap any instant, and so can show a step as an unbalance."""
+
+
+@notice()
+def limits_raised_for_noise(unbalance: float, rms_change: float) -> str:
+    return (
+        "Noise alone could cross the threshold in this record, so only changes that stand clear of the noise count "
+        f"as events: an unbalance of {unbalance:.1%} or an RMS change of {rms_change:.0%}."
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,74 +52,79 @@ class Detection:
     """In order of time."""
     tested: ComplexArray
     """What the shape-index test saw in each window: Vn/Vp, or its change from the sliding reference."""
-    warnings: list[str]
+    warnings: list[Notice]
+
+
+class SlidingStart(NamedTuple):
+    """Where the sliding reference of the unbalance stands, from the block before."""
+
+    window: int
+    unbalance: complex
 
 
 class _Test(NamedTuple):
     begins: BoolArray
-    """The windows that fail it."""
+    """The windows that fail the test."""
     lasts: BoolArray
-    """Those that do not yet pass it with a margin."""
+    """The windows that do not yet pass it with a margin."""
 
 
-def detect(measurement: Measurement, detector: Detector, sigma: float) -> Detection:
-    """Find the disturbances. `sigma` is the per-unit noise of a phasor."""
-    reach = sigma * np.sqrt(2 * np.log((measurement.whole_windows or len(measurement.windows)) / _FALSE_EVENTS))
-    # A remedy is chosen with the noise in view, so only the plain threshold is kept clear of it.
-    floor = reach / np.sqrt(3) * detector.is_plain
+def detect(measurement: Measurement, detector: Detector, start: SlidingStart | None = None) -> Detection:
+    """Find the disturbances: first those that cross an RMS limit, and then those that only the shape index sees."""
+    sigma, count = measurement.sigma, measurement.whole_windows or len(measurement.windows)
+    noise_reach = float(sigma * np.sqrt(2 * np.log(count / _FALSE_EVENTS)))
+    # Confirmation and a sliding reference are chosen with the noise in view. Only a plain threshold must clear it.
+    least_unbalance = noise_reach / math.sqrt(3) if detector.is_plain else 0.0
     warnings = []
-    if floor > detector.level or reach > 1 - SAG:
-        warnings.append(
-            "Noise alone could cross the threshold in this record, so only changes that stand clear of the noise count "
-            f"as events: an unbalance of {floor or detector.level:.1%} or an RMS change of {max(1 - SAG, reach):.0%}."
-        )
-    by_rms = _rms_test(measurement, sigma, reach)
-    # The papers' threshold is far too coarse to need the exact unbalance.
-    windows = measurement.windows
-    unbalance = (
-        complex_unbalance(windows.phasors, measurement.reverse)
-        if detector.is_plain and detector.threshold == THRESHOLD
-        else measurement.exact_unbalance()
-    )
-    tested = unbalance - _reference(unbalance, detector, by_rms.lasts, 0.5 / measurement.f0)
+    if least_unbalance > detector.level or noise_reach > 1 - SAG:
+        warnings.append(limits_raised_for_noise(least_unbalance or detector.level, max(1 - SAG, noise_reach)))
+    by_rms = _rms_test(measurement, noise_reach)
+
+    if detector.is_plain and detector.threshold == THRESHOLD:
+        # The papers' threshold is far too coarse to need the exact unbalance.
+        unbalance = complex_unbalance(measurement.windows.phasors, measurement.reverse)
+    else:
+        unbalance = measurement.exact_unbalance()
     if detector.sliding:
+        tested = unbalance - _sliding_reference(unbalance, detector, by_rms.lasts, 0.5 / measurement.f0, start)
         by_shape = _Test(np.abs(tested) > detector.level, np.abs(tested) > _UNBALANCE_HYSTERESIS * detector.level)
     else:
-        by_shape = _shape_test(unbalance, measurement.standing_unbalance, detector, sigma, floor)
+        tested = unbalance
+        by_shape = _shape_test(unbalance, measurement.standing_unbalance, detector, sigma, least_unbalance)
     by_shape = _Test(_confirmed(by_shape.begins, detector.confirm), by_shape.lasts)
 
-    limited = _with_edges(measurement, _flagged(by_rms), sigma)
-    outages = find_outages(measurement, [each.windows for each in limited], [each.start for each in limited], sigma)
+    rms_events = _with_edges(measurement, _flagged(by_rms))
+    outages = find_outages(measurement, [e.windows for e in rms_events], [e.start for e in rms_events], sigma)
     if outages:
-        limited = [replace(each, outages=_overlapping(outages, each)) for each in limited]
-    unbalanced = _unbalance_events(measurement, by_shape, limited, outages, sigma)
-    return Detection(detector, sorted(limited + unbalanced, key=lambda each: each.start), tested, warnings)
+        rms_events = [replace(each, outages=_overlapping(outages, each)) for each in rms_events]
+    unbalanced = _unbalance_events(measurement, by_shape, rms_events, outages)
+    return Detection(detector, sorted(rms_events + unbalanced, key=lambda each: each.start), tested, warnings)
 
 
-def _with_edges(measurement: Measurement, found: list[tuple[int, int]], sigma: float) -> list[Disturbance]:
-    limits = [0, *(edge for run in found for edge in run), len(measurement.windows)]
-    rooms = (slice(start, stop) for start, stop in zip(limits[::2], limits[3::2], strict=False))
-    return [place_edges(measurement.at(run[0]), slice(*run), next(rooms), sigma) for run in found]
+def _with_edges(measurement: Measurement, found: list[tuple[int, int]]) -> list[Disturbance]:
+    """Return a disturbance for each run of windows. Its edges are looked for only between its two neighbours."""
+    room_starts = [0, *(stop for _, stop in found)]
+    room_stops = [*(first for first, _ in found[1:]), len(measurement.windows)]
+    return [
+        place_edges(measurement.at(first), slice(first, stop), slice(room_start, room_stop), measurement.sigma)
+        for (first, stop), room_start, room_stop in zip(found, room_starts, room_stops, strict=False)
+    ]
 
 
 def _overlapping(outages: list[Outage], disturbance: Disturbance) -> tuple[Outage, ...]:
-    """One that begins as the disturbance ends is its trip, though the line rings on at full voltage."""
+    """Return a disturbance's outages. One that begins within a cycle of its end is its trip, even at full voltage."""
     reach = disturbance.end + (disturbance.before.period if disturbance.before else 0)
     return tuple(each for each in outages if each.opening < reach and each.closing > disturbance.start)
 
 
 def _unbalance_events(
-    measurement: Measurement, by_shape: _Test, limited: list[Disturbance], outages: list[Outage], sigma: float
+    measurement: Measurement, by_shape: _Test, rms_events: list[Disturbance], outages: list[Outage]
 ) -> list[Disturbance]:
     """Return what the shape index finds outside the events that cross an RMS limit, and outside outages."""
     centres, period = measurement.windows.centre, measurement.period
-    taken, near = np.zeros((2, len(centres)), dtype=bool)
-    for start, end in [
-        *((each.start, each.end) for each in limited),
-        *((each.opening, each.closing) for each in outages),
-    ]:
-        taken[slice(*centres.searchsorted([start - period / 2, end + period / 2]))] = True
-        near[slice(*centres.searchsorted([start - _TRANSIENT * period, end + _TRANSIENT * period]))] = True
+    spans = [(each.start, each.end) for each in rms_events] + [(each.opening, each.closing) for each in outages]
+    taken = _within(centres, spans, period / 2)
+    near = _within(centres, spans, _TRANSIENT_CYCLES * period)
     own = [
         (first, stop)
         for first, stop in _flagged(_Test(by_shape.begins & ~taken, by_shape.lasts & ~taken))
@@ -115,26 +132,35 @@ def _unbalance_events(
     ]
     if not own:
         return []
-    # One that adjoins another event shares the healthy supply on their far side, and ends where that event begins.
+    # An unbalance that adjoins an RMS event has no healthy supply on that side. So the edges and the supply are found
+    # for the two together, and the unbalance is then cut off where the RMS event begins or ends.
     joined = taken.copy()
     for first, stop in own:
         joined[first:stop] = True
-    wholes = _with_edges(measurement, _flagged(_Test(joined, joined)), sigma)
+    wholes = _with_edges(measurement, _flagged(_Test(joined, joined)))
     events = []
     for first, stop in own:
         whole = next(each for each in wholes if each.windows.start <= first < each.windows.stop)
-        earlier = [each.end for each in limited if whole.windows.start <= each.windows.start < first]
-        later = [each.start for each in limited if stop <= each.windows.start < whole.windows.stop]
+        earlier = [each.end for each in rms_events if whole.windows.start <= each.windows.start < first]
+        later = [each.start for each in rms_events if stop <= each.windows.start < whole.windows.stop]
         start = whole.start if first == whole.windows.start else min(max(earlier, default=np.inf), centres[first])
         end = whole.end if stop == whole.windows.stop else max(min(later, default=0), centres[stop - 1])
         events.append(replace(whole, windows=slice(first, stop), start=float(start), end=float(end), by_rms=False))
     return events
 
 
-def _rms_test(measurement: Measurement, sigma: float, reach: float) -> _Test:
-    """`reach` is the largest change that noise alone may make in this record, per unit."""
-    rms, limit = measurement.rms_pu, max(1 - SAG, reach)
-    margin = min(max(HYSTERESIS, SIGNIFICANT * sigma), _LARGEST_HYSTERESIS * limit)
+def _within(centres: FloatArray, spans: list[tuple[float, float]], margin: float) -> BoolArray:
+    """Return which windows have their centre in one of some spans, or within a margin of it."""
+    flags = np.zeros(len(centres), dtype=bool)
+    for start, end in spans:
+        flags[slice(*centres.searchsorted([start - margin, end + margin]))] = True
+    return flags
+
+
+def _rms_test(measurement: Measurement, noise_reach: float) -> _Test:
+    """Test the RMS against its limits. `noise_reach` is the largest change that noise alone may make, per unit."""
+    rms, limit = measurement.rms_pu, max(1 - SAG, noise_reach)
+    margin = min(max(HYSTERESIS, SIGNIFICANT * measurement.sigma), _LARGEST_HYSTERESIS * limit)
     flagged = np.zeros(rms.shape[1], dtype=bool)
     # A sag and a swell each have their own hysteresis: 91% after a swell is no event.
     for deviation in (1 - rms.min(axis=0), rms.max(axis=0) - 1):
@@ -151,16 +177,22 @@ def _shape_test(unbalance: ComplexArray, standing: complex, detector: Detector, 
     )
 
 
-def _reference(unbalance: ComplexArray, detector: Detector, in_event: BoolArray, step_s: float) -> ComplexArray:
-    """Return the detector's reference. It is held during an event, and for up to its time constant in an alarm."""
-    if detector.sliding is None:
-        return np.zeros(len(unbalance), complex)
-    # The windows that straddle an event's edges hold part of it too.
+def _sliding_reference(
+    unbalance: ComplexArray, detector: Detector, in_event: BoolArray, step_s: float, start: SlidingStart | None
+) -> ComplexArray:
+    """Return the sliding reference. It is held during an RMS event, and for up to its time constant in an alarm."""
+    first, value = start or (0, None)
+
+    def followed(held: BoolArray) -> ComplexArray:
+        # The windows before the first are no part of the block's own stretch, so they are compared with themselves.
+        return np.concatenate([unbalance[:first], detector.reference(unbalance[first:], held[first:], step_s, value)])
+
+    # The windows across an event's edges hold part of it too.
     held = ndimage.binary_dilation(in_event, iterations=_STEP_WINDOWS)
-    reference = detector.reference(unbalance, held, step_s)
-    for first, stop in runs(np.abs(unbalance - reference) > detector.level).tolist():
-        held[first : min(stop, first + round(detector.sliding / step_s))] = True
-    return detector.reference(unbalance, held, step_s)
+    longest_hold = round((detector.sliding or 0) / step_s)
+    for alarm, stop in runs(np.abs(unbalance - followed(held)) > detector.level).tolist():
+        held[alarm : min(stop, alarm + longest_hold)] = True
+    return followed(held)
 
 
 def _confirmed(flags: BoolArray, count: int) -> BoolArray:
@@ -169,7 +201,7 @@ def _confirmed(flags: BoolArray, count: int) -> BoolArray:
 
 
 def _flagged(test: _Test) -> list[tuple[int, int]]:
-    """Return the runs of windows that fail a test, each until it passes again with a margin."""
+    """Return the runs of windows that fail a test. A run lasts until the test is passed again with a margin."""
     begins, lasts = test.begins, test.begins | test.lasts
     if not begins.any():
         return []
@@ -185,7 +217,10 @@ def _flagged(test: _Test) -> list[tuple[int, int]]:
 
 
 def _is_balanced_step(measurement: Measurement, first: int, stop: int) -> bool:
-    """Return whether a brief unbalance is only a jump of all three phases, of which a window shows 1/2π as Vn."""
+    """Return whether a brief unbalance is only a step of all three phases together.
+
+    A window that lies across such a step shows up to 1/2π of it as a negative sequence.
+    """
     if stop - first > _STEP_WINDOWS:
         return False
     nearby = measurement.windows[max(first - _STEP_WINDOWS, 0) : stop + _STEP_WINDOWS]

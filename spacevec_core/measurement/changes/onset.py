@@ -1,4 +1,8 @@
-"""The sample at which a change begins, from each sample's difference to the one a cycle earlier."""
+"""The onset of a change: the first sample that differs from the one a cycle earlier.
+
+That difference cancels the supply's harmonics, so it shows even a small change. An event's `start_s` is another thing:
+where the voltage crosses into the event. For a fault that begins shallow, the onset comes before the start.
+"""
 
 import math
 from dataclasses import dataclass
@@ -10,23 +14,25 @@ from spacevec_core.arrays import FloatArray, zero_filled
 from spacevec_core.measurement.half_cycle_rms import mix
 from spacevec_core.measurement.measure import Measurement
 
-_EARLIER, _LATER = 2.5, 1.25
-"""Cycles around the rough time in which to look."""
-_SMOOTHING = 0.25
-"""Cycles over which the difference's energy is summed."""
+_CYCLES_BEFORE = 2.5
+"""The onset is looked for from this long before the rough time."""
+_CYCLES_AFTER = 1.25
+"""The onset is looked for until this long after the rough time."""
+_SMOOTHING_CYCLES = 0.25
+"""The squared difference is averaged over this long, which gives its energy."""
+_QUIET_QUANTILE = 0.15
+"""This quantile of the energy stands for its quiet level."""
 _OVER_QUIET = 6
-"""Times the quiet level of that energy, at which it triggers."""
+"""At the onset the energy must exceed this many times its quiet level."""
 _OF_PEAK = 0.03
-"""Of the highest energy. Less is a precursor, and the phasors are to be those of what follows it."""
-_QUIET_SHARE = 0.15
-"""The quantile of the energy that stands for its quiet level."""
+"""It must also exceed this share of its peak. Less is only a precursor of the change whose phasors are wanted."""
 
 
 @dataclass(frozen=True, eq=False)
 class Onset:
     sample: int
     difference: FloatArray
-    """The phase voltages of the cycle from there on, less those of the cycle before, as shares of the crest."""
+    """The phase voltages of the cycle from that sample on, less those of the cycle before, as shares of the crest."""
 
     @cached_property
     def peak(self) -> float:
@@ -34,29 +40,36 @@ class Onset:
 
 
 def find_onset(measurement: Measurement, near: float, floor: float, period: float) -> Onset | None:
-    """Return the onset near a time, using no sample before `floor`; None if the voltage changes only gradually."""
-    samples, span = measurement.recording.samples, max(round(_SMOOTHING * period), 1)
-    first = max(round(near - _EARLIER * period), int(max(floor, 0) + period) + 1)
-    stop = min(round(near + (_LATER + 1) * period), samples.shape[1])
+    """Return the onset near a sample, using no sample before `floor`. Return None if the change is only gradual."""
+    samples, span = measurement.recording.samples, max(round(_SMOOTHING_CYCLES * period), 1)
+    first = max(round(near - _CYCLES_BEFORE * period), int(max(floor, 0) + period) + 1)
+    stop = min(round(near + (_CYCLES_AFTER + 1) * period), samples.shape[1])
     if stop - first < period:
         return None
     difference = _cycle_difference(mix(measurement.matrix, samples[:, first - int(period) - 1 : stop]), period)
-    squares = (difference**2).sum(axis=0)[: round(near + _LATER * period) - first]
+    squares = (difference**2).sum(axis=0)[: round(near + _CYCLES_AFTER * period) - first]
     if len(squares) <= span:
         return None
     energy = np.correlate(squares, np.full(span, 1 / span))
-    quiet = np.sort(energy)[int(_QUIET_SHARE * len(energy))]
+    quiet = np.sort(energy)[int(_QUIET_QUANTILE * len(energy))]
     limit = max(_OVER_QUIET * quiet, _OF_PEAK * energy.max())
     trigger = int((energy > limit).argmax())
-    if energy[trigger] <= limit or not trigger:
+    # Zero means that the limit is never crossed, or that the change began before the search did.
+    if trigger == 0:
         return None
     start = trigger + int((squares[trigger : trigger + span] > limit).argmax())
-    return Onset(first + start, difference[:, start : start + round(period)] / (math.sqrt(2) * measurement.reference))
+    crest = math.sqrt(2) * measurement.reference
+    return Onset(first + start, difference[:, start : start + round(period)] / crest)
 
 
 def _cycle_difference(values: FloatArray, period: float) -> FloatArray:
-    """The earlier value lies between two samples, whose weights are exact for the fundamental."""
-    whole, step = int(period), 2 * np.pi / period
-    nearer, further = (math.sin(step * share) / math.sin(step) for share in (1 - period % 1, period % 1))
+    """Return each sample less the value a cycle earlier, from the sample `int(period) + 1` on.
+
+    That earlier value lies between two samples. The weights on those two are exact for the fundamental.
+    """
+    whole, fraction = int(period), period % 1
+    step = 2 * np.pi / period
+    nearer = math.sin(step * (1 - fraction)) / math.sin(step)
+    further = math.sin(step * fraction) / math.sin(step)
     with np.errstate(invalid="ignore"):
         return zero_filled(values[:, whole + 1 :] - nearer * values[:, 1:-whole] - further * values[:, : -whole - 1])

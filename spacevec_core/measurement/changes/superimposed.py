@@ -1,4 +1,4 @@
-"""The phasors of voltage and current before and during a change, whose differences are the superimposed ones."""
+"""The phasors of voltage and current before and during a change. Their differences are the superimposed phasors."""
 
 import math
 from dataclasses import dataclass
@@ -7,38 +7,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, IntArray
+from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.measurement.half_cycle_rms import block_gain, mix
 from spacevec_core.measurement.measure import Measurement
 
 SETTLING = 0.2
 """Cycles on either side of an edge that are left out of a fit."""
-SHORTEST = 0.95
-"""Cycles. In less, the fundamental cannot be told from a decaying offset."""
-_LENGTHS = (1, 1.5, 2, 2.5, 3, 4)
-"""Cycles. Each is tried, and the fit with the least error is kept, which leaves out a clearing or a second stage."""
+_SHORTEST = 0.95
+"""Cycles. In less time, the fundamental cannot be told from a decaying offset."""
+_LEAST_PRESENT = _SHORTEST**2
+"""The share of a fit's samples that must not be missing."""
+_LENGTHS: tuple[float, ...] = (1, 1.5, 2, 2.5, 3, 4)
+"""Cycles. A fit of each length is tried, and the one with the least error is kept. So a clearing is left out."""
 _ORDERS = (1, 2, 3, 5, 4, 7)
-"""The fundamental, what a saturated core adds, and what a supply carries. A slow record drops the last ones."""
-_SATURATION = slice(2, 6)
-"""The coefficients of the second and third harmonics."""
-_DECAYS = np.array([0.12, 0.6, np.inf])
-"""Time constants in cycles. Together they follow the offset of a loop of any X/R."""
+"""The fundamental, what a saturated core adds, and what a supply carries. At a low rate the last ones are left out."""
+_DECAYS: tuple[float, ...] = (0.12, 0.6, np.inf)
+"""The time constants of the fitted offsets, in cycles. Together they follow the offset of a loop of any X/R."""
 _MOST_SAMPLES = 48
-"""A cycle. A faster record is averaged in blocks, which scales voltages and currents alike."""
-_SPARE = 0.7
-"""The share of a cycle's samples that the coefficients may take up."""
+"""Samples a cycle. A faster record is averaged in groups of samples, to save time."""
+_MOST_COEFFICIENTS = 0.7
+"""A fit may have this many coefficients for each sample of a cycle."""
 _RIDGE = 1e-9
-"""Added to the diagonal of the normal equations."""
+"""Added to the diagonal of the normal equations, so that they can always be solved."""
 
 
 class Phasors(NamedTuple):
-    """RMS, of the voltages a, b, c and then the currents."""
+    """RMS phasors. Each array holds the voltages a, b and c, and then the currents if there are any."""
 
     values: ComplexArray
     errors: FloatArray
     """The standard error of each, from the fit's residual."""
     harmonics: FloatArray
-    """The RMS of the second and third harmonics together."""
+    """The RMS of the second and third harmonics together. Zero if the rate is too low to show them."""
 
     @property
     def v(self) -> ComplexArray:
@@ -47,6 +47,18 @@ class Phasors(NamedTuple):
     @property
     def i(self) -> ComplexArray:
         return self.values[3:]
+
+    @property
+    def v_errors(self) -> FloatArray:
+        return self.errors[:3]
+
+    @property
+    def i_errors(self) -> FloatArray:
+        return self.errors[3:]
+
+    @property
+    def i_harmonics(self) -> FloatArray:
+        return self.harmonics[3:]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,81 +74,113 @@ class Superimposed:
     def di(self) -> ComplexArray:
         return self.during.i - self.before.i
 
-    @cached_property
-    def errors(self) -> FloatArray:
-        return np.asarray(np.hypot(self.before.errors, self.during.errors))
+    @property
+    def v_errors(self) -> FloatArray:
+        """The standard errors of `dv`."""
+        return np.asarray(np.hypot(self.before.v_errors, self.during.v_errors))
 
     @property
-    def distortion(self) -> FloatArray:
-        """The second and third harmonics that each current gains, over its size."""
-        added = np.maximum(self.during.harmonics - self.before.harmonics - 2 * self.errors, 0)[3:]
-        return np.asarray(added / np.maximum(np.abs(self.during.i), np.abs(self.di).max() / 2))
+    def i_errors(self) -> FloatArray:
+        """The standard errors of `di`."""
+        return np.asarray(np.hypot(self.before.i_errors, self.during.i_errors))
 
 
 def superimposed(
     measurement: Measurement, floor: float, onset: float, end: float, period: float, delay: float = 0
 ) -> Superimposed | None:
-    """Fit both sides of an onset at one frequency. None without a whole cycle on each, between `floor` and `end`."""
+    """Fit both sides of an onset at one frequency, between the samples `floor` and `end`.
+
+    The fit after the onset starts `delay` samples late. Return None without a whole cycle on each side.
+    """
     margin = SETTLING * period
     before = fit_phasors(measurement, onset - margin, floor, period)
-    during = before and fit_phasors(measurement, onset + margin + delay, end - margin, period)
-    return Superimposed(before, during) if before and during else None
+    if before is None:
+        return None
+    during = fit_phasors(measurement, onset + margin + delay, end - margin, period)
+    return None if during is None else Superimposed(before, during)
 
 
 def fit_phasors(measurement: Measurement, start: float, limit: float, period: float) -> Phasors | None:
-    """Fit the cycles from `start` towards `limit`, which may be the earlier. Angles refer to the first sample."""
-    recording, forwards = measurement.recording, limit > start
-    block = math.ceil(period / _MOST_SAMPLES)
-    room = min(limit, recording.samples.shape[1]) - math.ceil(start) if forwards else math.floor(start) - max(limit, 0)
-    count = int(min(room, _LENGTHS[-1] * period) // block)
-    if count * block < SHORTEST * period:
+    """Fit the cycles from the sample `start` towards `limit`. Angles refer to the record's first sample.
+
+    A fit forwards in time is of a fault, so it allows for a decaying offset and for an early end. A fit backwards is
+    of a steady supply. Return None if there is no whole cycle.
+    """
+    is_forwards = limit > start
+    group = math.ceil(period / _MOST_SAMPLES)
+    if is_forwards:
+        room = min(limit, measurement.recording.samples.shape[1]) - math.ceil(start)
+    else:
+        room = math.floor(start) - max(limit, 0)
+    count = int(min(room, _LENGTHS[-1] * period) // group)
+    if count * group < _SHORTEST * period:
         return None
-    first = math.ceil(start) if forwards else int(start) - count * block
-    rows = mix(measurement.matrix, recording.samples[:, first : first + count * block])
+    first = math.ceil(start) if is_forwards else int(start) - count * group
+    cycles, values = _averaged(measurement, first, count, group, period)
+    decays, lengths = _DECAYS, _LENGTHS
+    if not is_forwards:
+        cycles, values = cycles[::-1], values[::-1]
+        decays, lengths = (np.inf,), (max(_LENGTHS),)
+    basis = _basis(cycles, period / group, decays)
+
+    is_present = np.asarray(np.isfinite(values).all(axis=1))
+    terms, values = (np.where(is_present[:, None], each, 0) for each in (basis.terms, values))
+    sizes = sorted({min(round(length * period / group), count) for length in lengths})
+    sizes = [size for size in sizes if is_present[:size].sum() > max(terms.shape[1], _LEAST_PRESENT * size)]
+    if not sizes:
+        return None
+    coefficients, errors = _best_fit(terms, values, sizes)
+    # The orders come first in the basis, with two coefficients each: the fundamental, then the second and the third.
+    harmonics = np.linalg.norm(coefficients[2:6], axis=0) if basis.orders >= 3 else np.zeros(len(errors))
+    return Phasors(coefficients[0] + 1j * coefficients[1], errors, harmonics)
+
+
+def _averaged(
+    measurement: Measurement, first: int, count: int, group: int, period: float
+) -> tuple[FloatArray, FloatArray]:
+    """Return the time in cycles of `count` groups of samples, and each group's mean, with a column for each channel."""
+    recording, taken = measurement.recording, slice(first, first + count * group)
+    rows = mix(measurement.matrix, recording.samples[:, taken])
     if recording.currents is not None:
-        rows = np.concatenate([rows, recording.currents[:, first : first + count * block]])
+        rows = np.concatenate([rows, recording.currents[:, taken]])
     with np.errstate(invalid="ignore"):
-        rows = rows.reshape(len(rows), count, block) @ np.full(block, 1 / (block * block_gain(block, period)))
-    times = (block * np.arange(count) + (first + (block - 1) / 2)) / period
-    if not forwards:
-        rows, times = rows[:, ::-1], times[::-1]
-    basis = _basis(times, period / block, _DECAYS if forwards else _DECAYS[-1:])
-    sizes = sorted({min(round(cycles * period / block), count) for cycles in (_LENGTHS if forwards else _LENGTHS[-1:])})
-    present = sizes
-    if not np.isfinite(rows).all():
-        known = np.isfinite(rows).all(axis=0)
-        basis, rows = basis * known[:, None], np.where(known, rows, 0)
-        present = [int(known[:size].sum()) for size in sizes]
-    sizes = [size for size, own in zip(sizes, present, strict=True) if own > max(basis.shape[1], SHORTEST**2 * size)]
-    return _best_fit(basis, rows.T, np.array(sizes)) if sizes else None
+        means = rows.reshape(len(rows), count, group).mean(axis=-1) / block_gain(group, period)
+    return (first + (group - 1) / 2 + group * np.arange(count)) / period, means.T
 
 
-def _basis(times: FloatArray, period: float, decays: FloatArray) -> FloatArray:
-    decays = decays[-max(int(_SPARE * period) - 2, 1) :]
-    orders = [order for order in _ORDERS if period - 1 > 2 * order][: max(int(_SPARE * period - len(decays)) // 2, 1)]
-    powers = [np.exp(-2j * np.pi * times)]
-    for _ in range(1, max(orders, default=1)):
-        powers.append(powers[-1] * powers[0])
-    waves = np.empty((len(times), len(orders)), complex)
-    for column, order in enumerate(orders):
-        waves[:, column] = powers[order - 1]
-    offsets = np.exp(np.abs(times - times[0])[:, None] / -decays)
-    return np.concatenate([math.sqrt(2) * waves.view(float), offsets], axis=1)
+class _Basis(NamedTuple):
+    terms: FloatArray
+    """A row for each sample. The columns are the cosine and the negative sine of each order, and then the offsets."""
+    orders: int
 
 
-def _best_fit(basis: FloatArray, values: FloatArray, sizes: IntArray) -> Phasors:
-    inside, free = (np.arange(len(basis)) < sizes[:, None])[:, None, :].astype(float), sizes - basis.shape[1]
-    masked = inside * np.ascontiguousarray(basis.T)
-    inverse = np.linalg.inv(masked @ basis + _RIDGE * np.eye(basis.shape[1]))
-    values = np.ascontiguousarray(values)
-    fits = inverse @ (masked @ values)
-    # A short fit has few samples to spare, so its error is itself uncertain.
-    spread = (inverse[:, 0, 0] + inverse[:, 1, 1]) * (1 + 3 / free) / free
-    variance = (inside @ (values - basis @ fits) ** 2)[:, 0] * spread[:, None]
-    best = 0
-    if len(sizes) > 1:
-        scale = np.vecdot(values.T, values.T).reshape(-1, 3).sum(axis=1).repeat(3)
-        best = int(np.divide(variance, scale, out=np.zeros(variance.shape), where=scale > 0).sum(axis=1).argmin())
-    fit = fits[best]
-    harmonics = np.linalg.norm(fit[_SATURATION], axis=0) * (len(fit) >= _SATURATION.stop + len(_DECAYS))
-    return Phasors(fit[0] + 1j * fit[1], np.sqrt(variance[best]), harmonics)
+def _basis(cycles: FloatArray, per_cycle: float, decays: tuple[float, ...]) -> _Basis:
+    """Return as many terms as `per_cycle` samples a cycle can carry. The fastest offsets are the first to go."""
+    most = _MOST_COEFFICIENTS * per_cycle
+    decays = decays[-max(int(most) - 2, 1) :]
+    below_nyquist = [order for order in _ORDERS if 2 * order < per_cycle - 1]
+    orders = below_nyquist[: max(int(most - len(decays)) // 2, 1)]
+    angles = 2 * np.pi * np.outer(cycles, orders)
+    waves = math.sqrt(2) * np.stack([np.cos(angles), -np.sin(angles)], axis=-1).reshape(len(cycles), -1)
+    offsets = np.exp(-np.abs(cycles - cycles[0])[:, None] / np.array(decays))
+    return _Basis(np.hstack([waves, offsets]), len(orders))
+
+
+def _best_fit(terms: FloatArray, values: FloatArray, sizes: list[int]) -> tuple[FloatArray, FloatArray]:
+    """Fit the first rows for each size. Return the coefficients and the phasors' errors of the most precise fit."""
+    is_used = np.arange(len(terms)) < np.array(sizes)[:, None]
+    used_terms = np.where(is_used[:, None, :], terms.T, 0)  # The axes are size, term and sample.
+    inverse = np.linalg.inv(used_terms @ terms + _RIDGE * np.eye(terms.shape[1]))
+    coefficients = inverse @ (used_terms @ values)
+    squares = np.where(is_used[:, :, None], (values - terms @ coefficients) ** 2, 0).sum(axis=1)
+
+    free = np.array(sizes) - terms.shape[1]
+    # A short fit has few samples to spare, so its estimate of the noise is itself uncertain.
+    noise_variance = squares * ((1 + 3 / free) / free)[:, None]
+    variance = noise_variance * (inverse[:, 0, 0] + inverse[:, 1, 1])[:, None]
+
+    # Voltages and currents count alike, so each channel's variance is taken over the energy of its three phases.
+    energy = (values**2).sum(axis=0).reshape(-1, 3).sum(axis=1).repeat(3)
+    relative = np.divide(variance, energy, out=np.zeros(variance.shape), where=energy > 0)
+    best = int(relative.sum(axis=1).argmin())
+    return coefficients[best], np.sqrt(variance[best])

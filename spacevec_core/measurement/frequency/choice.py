@@ -7,61 +7,67 @@ import numpy as np
 
 from spacevec_core.arrays import zero_filled
 from spacevec_core.errors import AnalysisError
+from spacevec_core.measurement import notices
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.frequency import estimate
 from spacevec_core.measurement.half_cycle_rms import MIN_PERIOD
 from spacevec_core.recording import Recording
 
 _CONTRADICTION = 0.05
-"""The share by which a stated frequency may differ from the measured one without remark. No grid strays so far."""
+"""A stated frequency that is off by more than this share gets a warning. No grid strays so far."""
 _SLOWEST_SUPPLY_HZ = 50
 """A rate too low for this frequency is too low for any public supply, whatever the file states."""
 _HARMONIC = 2
-"""From this multiple of the currents' frequency, the voltages' strongest line is a harmonic."""
-_GRIDS_HZ, _ON_GRID = (50, 60), 0.006
-"""The public grids, and the share of their frequency that they keep to."""
+"""The voltages' strongest line is a harmonic if it lies at this many times the currents' frequency, or higher."""
+_GRIDS_HZ = (50, 60)
+_ON_GRID = 0.006
+"""A public grid keeps within this share of its frequency."""
 _RINGING = (0.4, 1.15)
-"""Of the mains frequency: the range in which a line with shunt reactors, or a feeder with motors, rings down."""
+"""A line with shunt reactors, or a feeder with motors, rings down between these multiples of the mains frequency."""
 _END_CYCLES = (2, 5)
-"""How much of each end of a record is tried for the supply. A relay may record only two cycles before a fault."""
+"""The supply is looked for in this many cycles at each end. A relay may record only two cycles before a fault."""
 _FASTER = 1.1
-"""Half way from 50 to 60 Hz."""
+"""The first cycles are plainly faster than the rest from this factor, which is half way from 50 to 60 Hz."""
 _ENERGISED = 0.3
-"""Of the record's crest. An end with less is dead, and only picks up its neighbours."""
+"""An end of the record with less than this share of the crest is dead, and only picks up its neighbours."""
 
 
 def choose_frequency(recording: Recording, f0: float | None, findings: Findings) -> float:
-    """Return the frequency given, or else the measured one."""
-    length, fs, stated = recording.samples.shape[1], recording.fs, recording.stated_f0
+    """Return the frequency given, or else the measured one. Warn if the two, or the file's own figure, disagree."""
+    stated = recording.stated_f0
     if stated is not None and not 0 < stated < np.inf:
         stated = None
+    _check_sampling(recording, f0, stated)
     expected = f0 or stated
-    if expected and length < round(fs / expected) and (f0 or length < fs * estimate.SHORTEST_CYCLE_S):
-        raise estimate.too_short(length, fs)
-    if expected and fs / expected < MIN_PERIOD and (f0 or fs < MIN_PERIOD * _SLOWEST_SUPPLY_HZ):
-        raise estimate.too_slow(fs)
     try:
         measured = _measured_frequency(recording, expected, findings)
         measured = _supply_at_an_end(recording, measured) or measured
     except AnalysisError:
         if f0 is None:
             raise
-        findings.warnings.append(f"The waveform's own frequency could not be measured, so {f0:g} Hz is unconfirmed.")
+        findings.warnings.append(notices.frequency_unconfirmed(f0))
         return f0
-    if expected and abs(measured / expected - 1) > _CONTRADICTION:
-        findings.warnings.append(
-            f"The frequency was given as {f0:g} Hz, but the waveform runs at {measured:.4g} Hz; "
-            "leave it out to have it measured."
-            if f0
-            else f"The file states {stated:g} Hz, but the waveform runs at {measured:.4g} Hz, which was used; "
-            "if that is a surprise, check the sample rate."
-        )
-    elif not expected and not estimate.is_mains(measured):
-        findings.warnings.append(
-            f"The fundamental is {measured:.4g} Hz, which is no usual mains frequency; if that is a surprise, check "
-            "the sample rate or the time unit."
-        )
+    if expected is None:
+        if not estimate.is_mains(measured):
+            findings.warnings.append(notices.unusual_frequency(measured))
+    elif abs(measured / expected - 1) > _CONTRADICTION:
+        contradicted = notices.given_frequency_contradicted if f0 else notices.stated_frequency_contradicted
+        findings.warnings.append(contradicted(expected, measured))
     return f0 or measured
+
+
+def _check_sampling(recording: Recording, f0: float | None, stated: float | None) -> None:
+    """Refuse a record that is too short or too slow for its frequency.
+
+    A file may state a wrong frequency. So its figure refuses a record only if no public supply would do either.
+    """
+    length, fs, expected = recording.samples.shape[1], recording.fs, f0 or stated
+    if expected is None:
+        return
+    if length < round(fs / expected) and (f0 or length < fs * estimate.SHORTEST_CYCLE_S):
+        raise estimate.too_short(length, fs)
+    if fs / expected < MIN_PERIOD and (f0 or fs < MIN_PERIOD * _SLOWEST_SUPPLY_HZ):
+        raise estimate.too_slow(fs)
 
 
 def _measured_frequency(recording: Recording, hint: float | None, findings: Findings) -> float:
@@ -77,9 +83,7 @@ def _measured_frequency(recording: Recording, hint: float | None, findings: Find
         if by_currents is None or measured < _HARMONIC * by_currents:
             return measured
     findings.collapsed = True
-    findings.warnings.append(
-        f"The voltages hold hardly any fundamental, so the frequency of {by_currents:.4g} Hz is that of the currents."
-    )
+    findings.warnings.append(notices.frequency_from_currents(by_currents))
     return by_currents
 
 
@@ -92,7 +96,10 @@ def _mains_in_currents(recording: Recording, hint: float | None) -> float | None
 
 
 def _starts_faster(recording: Recording, measured: float) -> bool:
-    """Return whether the first cycles are plainly faster, by x[n − k] + x[n + k] = 2·cos(ωk)·x[n]."""
+    """Return whether the first cycles are plainly faster than `measured`.
+
+    Any sinusoid obeys x[n − k] + x[n + k] = 2·cos(ωk)·x[n], which gives its ω from a few samples.
+    """
     lag = max(round(recording.fs / measured / 4), 1)
     start = zero_filled(recording.samples[:, : round(_END_CYCLES[0] * recording.fs / measured)])
     start = start / (np.abs(start).max() or 1)
@@ -102,7 +109,7 @@ def _starts_faster(recording: Recording, measured: float) -> bool:
 
 
 def _supply_at_an_end(recording: Recording, measured: float) -> float | None:
-    """Return a grid's frequency from the start or the end of a record that mostly rings down at another."""
+    """Return a grid's frequency if an end of the record has it, while most of the record rings down at `measured`."""
     samples, (lowest, highest) = recording.samples, _RINGING
     # A 60 Hz line that is 70% compensated rings at 50 Hz, so a grid's frequency proves nothing by itself.
     if any(abs(measured / grid - 1) < _ON_GRID for grid in _GRIDS_HZ) and not _starts_faster(recording, measured):

@@ -7,6 +7,7 @@ from scipy import fft
 from spacevec_core import checks
 from spacevec_core.arrays import FloatArray, zero_filled
 from spacevec_core.errors import AnalysisError, ParameterError
+from spacevec_core.measurement.frequency import cells
 from spacevec_core.measurement.half_cycle_rms import (
     MIN_PERIOD,
     frequency_offsets,
@@ -16,47 +17,47 @@ from spacevec_core.measurement.half_cycle_rms import (
 )
 
 LOWEST_HZ, HIGHEST_HZ = 10.0, 500.0
-"""From a slow drive to an aircraft's supply."""
-_MAINS_HZ = (50 / 3, 50, 60, 400)
-"""Railways, public supplies, and aircraft and ships."""
+"""The range that is searched: from a slow drive to an aircraft's supply."""
 _MARGIN = 1.1
-"""The search reaches this factor beyond the range, so that a supply at its very edge is found."""
+"""The search reaches this factor beyond that range, so that a supply at its very edge is found."""
+_MAINS_HZ = (50 / 3, 50, 60, 400)
+"""The supplies of railways, of public grids, and of aircraft and ships."""
 _NEAR = 0.1
-"""The share of a frequency within which another counts as the same line. The mains frequencies differ by twice this."""
-_BLOCK_S, _BLOCKS = 0.6, 5
-"""A long record is sampled in a few blocks, each of several cycles at the lowest frequency."""
-_PROBE = np.arange(256) * 0.6180339887 % 1
-"""Places in a block, as shares of it, that show its power. Golden-ratio steps cannot fall in step with a waveform."""
-_LIVE_POWER = 0.1
-"""Of the strongest block's power. A weaker block lies in an outage."""
+"""Two frequencies count as one line if they differ by less than this share. 50 and 60 Hz differ by twice as much."""
 _CONSTANT = 1e-12
-"""Variation, as a share of the values, that is only rounding."""
-_USUAL_PEAK, _WILD = 0.995, 2
-"""The quantile of the samples that stands for the crest, and the factor on it that no swell reaches."""
+"""Channels that vary by less than this share of their values are constant, apart from rounding."""
+_USUAL_PEAK = 0.995
+"""This quantile of the samples stands for the crest."""
+_WILD = 2
+"""No swell reaches this many times the crest, so larger samples are cut down to it."""
 _FEWEST_LINES = 4096
-"""Of the padded spectrum, so that a short record's peak is still placed finely."""
+"""The spectrum is padded to at least this many lines, so that a short record's peak is still placed finely."""
 _MIN_SHARE = 0.25
-"""Of the power, that must lie near the fundamental. Noise or a trend puts far less there."""
+"""At least this share of the power must lie near the fundamental. Noise or a trend puts far less there."""
 _HINTED_POWER = 0.25
-"""Of the strongest line's power. A line at the hint wins from half that line's amplitude."""
+"""A line at the expected frequency is taken if it has this share of the strongest line's power."""
 SHORTEST_CYCLE_S = 1 / 60
 """A record shorter than this holds no cycle of a public supply."""
 _SHARP_CYCLES = 3
-"""Fewer cycles give no sharp spectral peak, so a sinusoid is fitted instead."""
-_FIT_SAMPLES, _FIT_TRIALS, _FIT_SPANS = 512, 25, (3.0, 1.1, 1.01, 1.001)
-"""That fit thins the samples, and tries frequencies within ever smaller factors, each about a step of the last."""
+"""Fewer cycles than this give no sharp spectral peak, so a sinusoid is fitted instead."""
+_FIT_SAMPLES = 512
+"""For that fit, the record is thinned to about this many samples."""
+_FIT_SPANS = (3.0, 1.1, 1.01, 1.001)
+"""Each round of the fit searches within this factor of the best frequency so far."""
+_FIT_TRIALS = 25
+"""The frequencies that each round tries."""
 _REFINEMENTS = 3
-"""Corrections from the turning of the phasors. Each is about the square of the last."""
+"""The most corrections from the turning of the phasors. Each is about the square of the one before."""
 _SETTLED = 1e-5
-"""A share of the frequency. After a correction this small, the next would be far below the noise."""
+"""After a correction of less than this share, the next one would be far below the noise."""
 _ERROR_FLOOR = 0.003
-"""A share of the voltage, added to each window's error so that no very still one takes all the weight."""
+"""This share of the voltage is added to each window's error, so that no very still window takes all the weight."""
 _AGREEING = 0.01
-"""The share of the frequency within which a window agrees with the median. A phase jump gives more."""
+"""A window agrees with the median frequency if it lies within this share of it. A phase jump gives more."""
 _LEAST_WEIGHT = 0.05
-"""Of the best window's weight. Windows below this are disturbed, and are left out of the mean."""
+"""A window with less than this share of the best window's weight is disturbed, and is left out of the mean."""
 _LARGEST_CORRECTION = 0.2
-"""A share of the frequency. The spectral peak is never further off."""
+"""The spectral peak is never off by more than this share, so no correction is larger."""
 
 
 def measure_frequency(samples: ArrayLike, fs: float, hint: float | None = None) -> float:
@@ -138,51 +139,29 @@ def _no_waveform() -> AnalysisError:
 
 def _live_blocks(values: FloatArray, fs: float) -> list[FloatArray]:
     """Return a few equally long blocks, spread over the parts of the record that carry a signal."""
-    length = values.shape[1]
-    blocks = [values]
-    if length >= 2 * _BLOCK_S * fs:
-        size = round(_BLOCK_S * fs)
-        starts = np.linspace(0, length - size, -(-length // size)).astype(int)
-        probe = (_PROBE * size).astype(int)
-        power = _centred(np.array([row[starts[:, None] + probe] for row in values])).var(axis=-1).sum(axis=0)
-        live = starts[power >= _LIVE_POWER * power.max()]
-        chosen = live[np.unique(np.linspace(0, len(live) - 1, _BLOCKS).astype(int))]
-        blocks = [values[:, start : start + size] for start in chosen]
+    starts, size = cells.lay_out_cells(values.shape[1], fs)
+    if len(starts) > 1:
+        probes = values.take(starts[:, None] + cells.probe_places(size), axis=1)
+        starts = starts[cells.live_cells(cells.power_of(probes))]
+    blocks = [values[:, start : start + size] for start in starts]
     # A channel that is missing throughout must not blank every window.
     return [np.where(np.isfinite(block).any(axis=1, keepdims=True), block, 0) for block in blocks]
 
 
-def _centred(values: FloatArray) -> FloatArray:
-    """Return the values less their mean along the last axis, with zero for each missing one."""
-    present = np.isfinite(values)
-    if present.all():
-        return np.asarray(values - values.sum(axis=-1, keepdims=True) / values.shape[-1])
-    known = np.where(present, values, 0)
-    mean = known.sum(axis=-1, keepdims=True) / np.maximum(present.sum(axis=-1, keepdims=True), 1)
-    return np.asarray((known - mean) * present)
-
-
 def _spectral_peak(blocks: list[FloatArray], fs: float, hint: float | None) -> float:
-    centred = _centred(np.array(blocks))
-    sizes = np.abs(centred)
-    crest = sizes.max()
-    if crest <= _CONSTANT * np.abs(zero_filled(blocks[0])).max():
-        raise AnalysisError("The channels are dead: they hold constant or missing values; choose live channels.")
-    # One wild sample can outweigh the whole waveform.
-    is_tame = np.count_nonzero(sizes >= crest / _WILD) > (1 - _USUAL_PEAK) * sizes.size + 2
-    if not is_tame and (usual := np.quantile(sizes, _USUAL_PEAK)) > 0:
-        centred = _centred(centred.clip(-_WILD * usual, _WILD * usual))
-        crest = np.abs(centred).max()
-    size = centred.shape[-1]
+    """Return the frequency of the strongest line, or of a strong one near the hint."""
+    values = _normalised(blocks)
+    size = values.shape[-1]
     padded = fft.next_fast_len(max(2 * size, _FEWEST_LINES), real=True)
-    power = (np.abs(fft.rfft(centred / crest, padded)) ** 2).sum(axis=(0, 1))
+    power = (np.abs(fft.rfft(values, padded)) ** 2).sum(axis=(0, 1))
     lines = fft.rfftfreq(padded, 1 / fs)
     band = np.where((lines >= LOWEST_HZ / _MARGIN) & (lines <= HIGHEST_HZ * _MARGIN), power, 0)
     if not band.any():
         raise too_short(size, fs)
     peak = int(band.argmax())
     near = np.abs(lines - lines[peak]) <= _NEAR * lines[peak] + fs / size
-    if power[near].sum() < _MIN_SHARE * power.sum() or power[near].max() > power[peak]:
+    is_only_a_flank = power[near].max() > power[peak]
+    if power[near].sum() < _MIN_SHARE * power.sum() or is_only_a_flank:
         raise too_short(size, fs) if size < fs * SHORTEST_CYCLE_S else _no_waveform()
     if hint is not None:
         hinted = np.where(np.abs(lines / hint - 1) < _NEAR, band, 0)
@@ -191,10 +170,23 @@ def _spectral_peak(blocks: list[FloatArray], fs: float, hint: float | None) -> f
     return float(lines[peak])
 
 
+def _normalised(blocks: list[FloatArray]) -> FloatArray:
+    """Return the blocks with no offset, no wild sample and a crest of 1. One wild sample can outweigh a waveform."""
+    values = cells.centred(np.array(blocks))
+    sizes = np.abs(values)
+    if sizes.max() <= _CONSTANT * np.abs(zero_filled(blocks[0])).max():
+        raise AnalysisError("The channels are dead: they hold constant or missing values; choose live channels.")
+    # Counting is much quicker than the quantile, and shows for most records that no sample is wild.
+    many_are_large = np.count_nonzero(sizes >= sizes.max() / _WILD) > (1 - _USUAL_PEAK) * sizes.size + 2
+    if not many_are_large and (usual := np.quantile(sizes, _USUAL_PEAK)) > 0:
+        values = cells.centred(values.clip(-_WILD * usual, _WILD * usual))
+    return np.asarray(values / np.abs(values).max())
+
+
 def _best_fit(block: FloatArray, fs: float, guess: float) -> float:
     """Return the frequency whose sinusoid fits best, for a record too short to give a sharp spectral peak."""
     stride = max(1, block.shape[1] // _FIT_SAMPLES)
-    values = _centred(block[:, ::stride]).T
+    values = cells.centred(block[:, ::stride]).T
 
     def misfit(frequency: float) -> float:
         basis = harmonic_basis(len(values), fs / stride / frequency, 1)
@@ -219,8 +211,7 @@ def _offset(blocks: list[FloatArray], period: float) -> float:
     if not any(weight.any() for weight in weights):
         return 0.0
     offset, weight = np.concatenate(offsets), np.concatenate(weights)
-    order = offset.argsort()
-    below = weight[order].cumsum()
-    near = np.abs(offset - offset[order[below.searchsorted(below[-1] / 2)]]) < _AGREEING
+    median = np.quantile(offset, 0.5, weights=weight, method="inverted_cdf")
+    near = np.abs(offset - median) < _AGREEING
     agreeing = offset[near & (weight >= _LEAST_WEIGHT * weight[near].max())]
-    return min(max(float(agreeing.sum()) / len(agreeing), -_LARGEST_CORRECTION), _LARGEST_CORRECTION)
+    return float(np.clip(agreeing.mean(), -_LARGEST_CORRECTION, _LARGEST_CORRECTION))

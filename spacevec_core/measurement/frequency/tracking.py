@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from spacevec_core.arrays import FloatArray
+from spacevec_core.measurement import notices
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.half_cycle_rms import (
     ADJACENT,
@@ -21,15 +22,15 @@ from spacevec_core.recording import Recording
 _DRIFT_STEP = 0.004
 """Windows follow the frequency in steps of this share, which keeps the false unbalance within 0.1%."""
 _PLAINLY_OFF = 3
-"""Steps. Noise does not make a window that is this far off look as if it were on the record's frequency."""
+"""If a window were more than this many steps off, noise could not make it look as if it were not."""
 _DRIFT_WINDOWS = 21
-"""The span of the running median, long enough to ignore the phase jumps of an event."""
+"""The frequency is a running median over this many windows, which is enough to ignore an event's phase jumps."""
 _MAX_DRIFT = 0.25
-"""The share of the frequency beyond which a one-cycle window no longer measures it."""
+"""A one-cycle window cannot measure a frequency that is off by more than this share."""
 _NOTABLE_DRIFT = 0.02
-"""The share of the frequency that deserves a note: more than an interconnected grid moves."""
+"""A frequency that moves by more than this share gets a note. An interconnected grid moves less."""
 _TURNING_ONLY = 0.1
-"""The change from window to window, as a share of the voltage, beyond which it is an event's edge and not drift."""
+"""If the voltage changes by more than this share between two windows, that is an event's edge and not drift."""
 
 
 def track_frequency(
@@ -38,8 +39,10 @@ def track_frequency(
     """Measure again, at their own frequency, the windows where the supply has drifted from the record's."""
     period = float(windows.period[0])
     offset, error = frequency_offsets(windows, period)
-    # The running median needs half of its span to be off, and sees a value at most three times where it is mirrored.
-    if 3 * np.count_nonzero((np.abs(offset) >= _DRIFT_STEP / 2) & (error < _TURNING_ONLY)) <= _DRIFT_WINDOWS // 2:
+    # Most records end here. The running median moves only if half of its span is off, and at the record's mirrored
+    # ends it sees one value at most three times.
+    is_off = (np.abs(offset) >= _DRIFT_STEP / 2) & (error < _TURNING_ONLY)
+    if 3 * np.count_nonzero(is_off) <= _DRIFT_WINDOWS // 2:
         return windows
     local = _local_offsets(windows, period)
     steps = np.rint(local / _DRIFT_STEP)
@@ -50,7 +53,7 @@ def track_frequency(
     steps[(np.append(on_time, False) | np.append(False, on_time)) & (np.abs(steps) > _PLAINLY_OFF)] = 0
     if np.ptp(local) > _NOTABLE_DRIFT:
         low, high = recording.fs / period * (1 + np.array([local.min(), local.max()]))
-        findings.notes.append(f"The frequency moves between {low:.4g} and {high:.4g} Hz; the windows follow it.")
+        findings.notes.append(notices.frequency_moves(float(low), float(high)))
     parts = [windows[steps == 0]]
     for step in np.unique(steps[steps != 0]):
         own = max(period / (1 + step * _DRIFT_STEP), MIN_PERIOD)
@@ -59,9 +62,9 @@ def track_frequency(
 
 
 def without_leakage(windows: HalfCycleSeries, period: float) -> HalfCycleSeries:
-    """Undo the false unbalance that is left between two steps of frequency.
+    """Remove the false unbalance of windows whose true frequency lies between two steps.
 
-    It is nothing beside the papers' threshold, but more than the margin of one that was tuned to a quiet site.
+    That unbalance is nothing beside the papers' threshold. But it would cross a threshold tuned to a quiet site.
     """
     offsets = (1 + _local_offsets(windows, period)) * windows.period / period - 1
     periods, which = np.unique(windows.period, return_inverse=True)

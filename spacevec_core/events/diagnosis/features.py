@@ -1,0 +1,140 @@
+"""What is measured of an event before any cause is weighed. Voltages are per unit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spacevec_core.events.diagnosis.observation import Observation
+from spacevec_core.events.diagnosis.waveform_features import EvenHarmonics, Ringing, even_harmonics, ringing
+from spacevec_core.events.segmentation.stages import OPEN, Segmentation
+from spacevec_core.measurement.measure import Measurement
+
+_SETTLED_WINDOWS = slice(2, 8)
+"""The windows after the onset in which a ringing has died down."""
+_FALLING_WINDOWS = 4
+"""The windows after the onset in which a steady fall is looked for."""
+_RECOVERY_WINDOWS = 12
+"""A change must be seen for this many half cycles to show a gradual recovery."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class StageFeatures:
+    """What the stages of an event show."""
+
+    duration_s: float
+    count: int
+    starts_dead: bool
+    """Whether the supply is lost with no stage before that."""
+    closes_on_to_fault: bool
+    breaker_operates: bool
+    stages_before_outage: int | None
+    """None if the breaker never opens all three poles."""
+    first_cycles: float
+    """The length of the first stage."""
+    first_lowest: float
+    """The lowest phase in the first stage."""
+    first_spread: float
+    """The highest phase in the first stage, less the lowest."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChangeFeatures:
+    """What the onset of a change, and the course after it, show. A feature is None if the record cannot show it."""
+
+    f0: float
+    noise: float
+    """The standard deviation of each part of a phasor."""
+    peak: float
+    """The largest departure of a sample from the cycle before, as a share of the crest."""
+    is_transient: bool
+    depth: float
+    """The largest change of a phasor at the start."""
+    first_change: float
+    """How far the magnitude that moves most has moved at the start. It is negative for a drop."""
+    first_drop: float
+    """How far any magnitude has dropped in the very first window."""
+    unbalance: float
+    """The spread of the three phases' changes, as a share of the largest."""
+    median_size: float
+    """The median change over the whole course."""
+    least_growth: float
+    """The least by which the change grows from one of the first windows to the next."""
+    duration_s: float
+    """Until the voltage has returned, or for as long as the change is seen."""
+    has_returned: bool
+    is_cleared: bool
+    """Whether the voltage returns as fast as a breaker opens."""
+    thirds: tuple[float, ...] | None
+    """The mean change of the magnitudes in each third of the course."""
+    settled_rise: float
+    """The mean change of the magnitudes once any ringing has died down."""
+    settled_size: float
+    """The largest change of a magnitude at that time."""
+    turn_deg: float | None
+    """The angle between the voltage's change and the voltage itself. Reactive power alone gives about 0."""
+    remaining_voltage: float | None
+    """The lowest phase during the change."""
+    remaining_over_error: float | None
+    """The least ratio of a phase during the change to its standard error. A dying voltage gives a small one."""
+    current_ratio: float | None
+    """The largest current during the change over the largest before it."""
+    ringing: Ringing | None
+    even_harmonics: EvenHarmonics | None
+
+
+def stage_features(segmentation: Segmentation, f0: float) -> StageFeatures:
+    stages = segmentation.stages
+    first, conditions = stages[0], [stage.condition for stage in stages]
+    return StageFeatures(
+        duration_s=sum(stage.duration_s for stage in stages),
+        count=len(stages),
+        starts_dead=segmentation.is_interruption or first.condition in OPEN,
+        closes_on_to_fault=first.condition == "closed on to a fault",
+        breaker_operates=any(condition != "connected" for condition in conditions),
+        stages_before_outage=next((n for n, condition in enumerate(conditions) if condition in OPEN), None),
+        first_cycles=first.duration_s * f0,
+        first_lowest=min(first.phase_rms_pu),
+        first_spread=max(first.phase_rms_pu) - min(first.phase_rms_pu),
+    )
+
+
+def change_features(measurement: Measurement, seen: Observation) -> ChangeFeatures:
+    course, phasors = seen.course, seen.phasors
+    settled = course.change[:, _SETTLED_WINDOWS]
+    thirds = turn_deg = remaining = remaining_over_error = current_ratio = None
+    if len(course.size) >= _RECOVERY_WINDOWS:
+        thirds = tuple(float(part.mean()) for part in np.array_split(course.change.mean(axis=0), 3))
+    if phasors:
+        along_voltage = np.vdot(phasors.before.v, phasors.dv) * np.sign(course.first_change)
+        turn_deg = abs(float(np.angle(along_voltage, deg=True)))
+        voltages = np.abs(phasors.during.v)
+        remaining = float(voltages.min()) / measurement.reference
+        with np.errstate(divide="ignore", invalid="ignore"):
+            remaining_over_error = float((voltages / phasors.during.v_errors).min())
+            if measurement.recording.currents is not None:
+                current_ratio = float(np.abs(phasors.during.i).max() / np.abs(phasors.before.i).max())
+    has_waveforms = measurement.recording.shows("waveforms")
+    return ChangeFeatures(
+        f0=measurement.f0,
+        noise=measurement.sigma,
+        peak=seen.onset.peak,
+        is_transient=seen.is_transient,
+        depth=course.depth,
+        first_change=course.first_change,
+        first_drop=-float(course.change[:, 0].min()),
+        unbalance=course.unbalance,
+        median_size=float(np.median(course.size)),
+        least_growth=float(np.diff(course.size[:_FALLING_WINDOWS]).min(initial=np.inf)),
+        duration_s=course.length_s,
+        has_returned=course.returned is not None,
+        is_cleared=course.is_cleared,
+        thirds=thirds,
+        settled_rise=float(settled.mean()) if settled.size else 0.0,
+        settled_size=float(np.abs(settled).max(initial=0)),
+        turn_deg=turn_deg,
+        remaining_voltage=remaining,
+        remaining_over_error=remaining_over_error,
+        current_ratio=current_ratio,
+        ringing=ringing(seen.onset, seen.period) if has_waveforms else None,
+        even_harmonics=even_harmonics(measurement, seen.onset.sample, seen.period) if has_waveforms else None,
+    )

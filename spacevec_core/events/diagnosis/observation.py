@@ -1,0 +1,66 @@
+"""One change of the voltage, measured once for its cause, its side and its distance."""
+
+from dataclasses import dataclass
+
+from spacevec_core.events.diagnosis.course import Course, follow
+from spacevec_core.events.segmentation.adjacent_supply import SEARCH, nearest_supply
+from spacevec_core.events.segmentation.stages import Segmentation
+from spacevec_core.measurement.changes.onset import Onset, find_onset
+from spacevec_core.measurement.changes.superimposed import Superimposed, superimposed
+from spacevec_core.measurement.measure import Measurement
+
+_PEAK_OVER_STEP = 4
+"""A change is a transient if its peak is more than this many times the change of the fundamental."""
+_RINGING_CYCLES = 1.5
+"""A transient is given this long to die down before the phasors are fitted."""
+_DEEP = 0.3
+"""Per unit. The stages of a deeper event are those of a fault and its breaker, and not those of a fading change."""
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    onset: Onset
+    course: Course
+    period: float
+    """The samples in a cycle of the supply just before the onset."""
+    is_transient: bool
+    phasors: Superimposed | None
+    """None without a whole cycle on each side of the onset."""
+
+
+def observe(
+    measurement: Measurement, near: float, floor: float, segmentation: Segmentation | None = None
+) -> Observation | None:
+    """Measure the change near a sample, using no sample before `floor`. Return None if it has no sharp onset.
+
+    `segmentation` is that of the event which the change begins. A minor event has none.
+    """
+    if segmentation and segmentation.stages[0].condition == "closed on to a fault":
+        return None
+    period = _period_before(measurement, near, floor, segmentation)
+    onset = find_onset(measurement, near, floor, period)
+    if onset is None or (course := follow(measurement, floor, onset.sample)) is None:
+        return None
+    is_transient = onset.peak > _PEAK_OVER_STEP * course.depth
+    fs, delay = measurement.recording.fs, 0.0
+    end = onset.sample + (len(course.size) + 1) * period / 2
+    if is_transient:
+        delay = _RINGING_CYCLES * period
+    elif segmentation and (course.is_cleared or course.depth > _DEEP):
+        first_stage = segmentation.stages[0]
+        end = (first_stage.start_s + first_stage.duration_s) * fs
+    elif course.is_cleared:
+        end = onset.sample + course.length_s * fs
+    phasors = superimposed(measurement, floor, onset.sample, end, period, delay)
+    return Observation(onset, course, period, is_transient, phasors)
+
+
+def _period_before(measurement: Measurement, near: float, floor: float, segmentation: Segmentation | None) -> float:
+    """Return the supply's own period before the change. At any other, the load current would leak into the change."""
+    supply = segmentation.disturbance.before if segmentation else None
+    if supply is None:
+        period = measurement.period
+        first, stop = measurement.windows.centre.searchsorted([floor + period / 2 - 1, near - period])
+        backwards = range(stop - 1, max(first, stop - SEARCH) - 1, -1)
+        supply = nearest_supply(measurement, backwards, measurement.sigma)
+    return supply.period if supply else measurement.period

@@ -1,1 +1,0 @@
-"""Tuning on recordings that are too long to hold."""
