@@ -148,8 +148,8 @@ def command_line() -> Iterator[Result]:
         count = sum(bool(json.loads(line)["events"]) for line in out.read_bytes().splitlines())
     yield Result(
         f"`spacevec classify`, a zip of {_FAULTS:,} faults of {_ROWS} rows, whole process",
-        "10× `pandas.read_csv`",
-        f"{seconds / plain:.1f}× ({seconds:.1f} s against {plain:.2f} s; {count:,} with an event)",
+        "10 times as long as `pandas.read_csv`",
+        f"{seconds / plain:.1f} times as long ({seconds:.1f} s against {plain:.2f} s; {count:,} with an event)",
         seconds <= 10 * plain and count == _FAULTS,
     )
 

@@ -121,8 +121,10 @@ def unexplained_transient(peak: float) -> str:
 
 @notice()
 def transient_in_phasors(peak: float) -> str:
-    return (f"The voltage departs briefly by {peak:.0%} of its crest, "
-"and phasors cannot show what kind of transient that is.")
+    return (
+        f"The voltage departs briefly by {peak:.0%} of its crest, "
+        "and phasors cannot show what kind of transient that is."
+    )
 
 
 @notice()

@@ -146,7 +146,8 @@ def test_an_event_that_outlasts_many_blocks(saved, steps, monkeypatch):
         [e["residual_pu"] for e in expected["events"]], abs=0.002
     )
     assert found["minor_events"] == expected["minor_events"] == []
-    assert max(sizes) < 9000
+    *blocks, whole = sizes
+    assert max(blocks) < 9000 < whole
 
 
 def test_tuning_is_that_of_the_whole_record(saved):
@@ -173,3 +174,12 @@ def test_a_backtest_in_stretches_counts_the_same(monkeypatch):
 def test_the_range_of_the_frequency_covers_every_block(saved):
     notes = [report["notes"] for report in both(saved(synthesize(fs=FS, seconds=20, drift=0.1)))]
     assert notes[0] == notes[1] != []
+
+
+def test_minor_events_are_capped_over_the_whole_record(saved, monkeypatch):
+    for module in ("gather", "diagnosis.diagnose"):
+        monkeypatch.setattr(f"spacevec_core.events.{module}.MOST_MINOR_EVENTS", 4)
+    steps = [(start, start + 0.1, dropped("Sa", 0.95)) for start in range(1, 19, 3)]
+    found = assert_same(saved(synthesize(*steps, fs=FS, seconds=20)))
+    assert [round(each["start_s"]) for each in found["minor_events"]] == [1, 4, 7, 10]
+    assert found["notices"]["warnings"] == [{"code": "minor_events_capped", "values": {"count": 4}}]

@@ -48,7 +48,7 @@ def test_a_sliding_reference_sees_what_the_standing_unbalance_hides(signals):
     )
     assert event.shape_detection_probability > 0.99
     assert np.min(report.track.change_shape_index) == pytest.approx(1 - 2 * 0.02 / 3, abs=5e-4)
-    assert (report.warnings, report.notes) == ((), (f"The detector has the {report.detector}.",))
+    assert (report.warnings, [note.code for note in report.notes]) == ((), ["detector_with_remedies"])
 
 
 def test_with_no_event_the_closest_call_is_that_of_the_change(signals):

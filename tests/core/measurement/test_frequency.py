@@ -13,13 +13,14 @@ def sag(signals):
 def test_a_stated_frequency_that_the_waveform_contradicts(sag):
     report = classify(Recording(sag, 6400, stated_f0=60))
     (event,), (warning,) = report.events, report.warnings
-    assert (event.type, "states 60 Hz" in warning, report.f0_hz) == ("Sb", True, pytest.approx(50, abs=0.01))
+    assert (event.type, report.f0_hz) == ("Sb", pytest.approx(50, abs=0.01))
+    assert (warning.code, warning.values["stated_hz"]) == ("stated_frequency_contradicted", 60)
 
 
 def test_a_given_frequency_that_the_waveform_contradicts(sag):
     report = classify(Recording(sag, 6400), f0=60)
     assert report.f0_hz == 60
-    assert "runs at 50 Hz" in report.warnings[0]
+    assert report.warnings[0].values["measured_hz"] == pytest.approx(50, abs=0.01)
 
 
 @pytest.mark.parametrize(("f", "fs"), [(10, 500), (16.7, 1000), (50, 200), (59.4, 1000), (400, 1e4), (500, 1e6)])

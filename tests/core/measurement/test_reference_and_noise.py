@@ -24,8 +24,8 @@ def test_nominal_sets_one_per_unit_and_is_guarded(signals):
     assert only_event(recording, nominal=240).residual_pu == pytest.approx(115 / 240, abs=0.002)
     report = classify(recording, nominal=400)
     assert report.reference == pytest.approx(400 / np.sqrt(3))
-    assert "line-to-line" in report.warnings[0]
-    assert "never met" in classify(recording, nominal=20_000).warnings[0]
+    assert (report.warnings[0].code, report.warnings[0].values["as_line_to_line"]) == ("nominal_reinterpreted", True)
+    assert classify(recording, nominal=20_000).warnings[0].code == "nominal_never_met"
     with pytest.raises(AnalysisError, match="recording's unit"):
         classify(recording, nominal=0.23)
 
@@ -58,7 +58,7 @@ def test_line_voltages_are_quoted_and_rated_as_recorded(signals):
     phases = signals.record().samples
     lines = phases - phases[[1, 2, 0]]
     (warning,) = classify(Recording(lines, 6400, connection="line"), nominal=230).warnings
-    assert "stand at 398." in warning
+    assert (warning.code, warning.values["recorded"]) == ("nominal_reinterpreted", pytest.approx(398.4, abs=0.5))
     # In per unit, 1 is the line voltage, so a record that opens at 0.8 opens in a sag.
     lines[:, :2600] *= 0.8
     (event,) = classify(Recording(lines / 398.4, 6400, connection="line", unit="pu")).events

@@ -16,10 +16,12 @@ def sag(signals):
     return signals.record((0.2, 0.3, signals.sag("Sb", 0.5))).samples.copy()
 
 
-def check(samples, warning, sag_type="Sb", **details):
-    report = classify(Recording(samples, 6400, **details))
+def check(samples, code, sag_type="Sb", **values):
+    report = classify(Recording(samples, 6400))
     assert [event.type for event in report.events] == [sag_type]
-    assert [text for text in report.warnings if warning in text] == list(report.warnings) != []
+    (warning,) = report.warnings
+    assert warning.code == code
+    assert {name: warning.values[name] for name in values} == values
     return report
 
 
@@ -34,37 +36,37 @@ def test_line_voltages_are_judged_in_phase_terms(signals, sag_type):
 
 
 def test_reversed_rotation_keeps_the_channels_names(sag):
-    check(sag[[0, 2, 1]], "a, c, b", "Sc")
+    check(sag[[0, 2, 1]], "reversed_rotation", "Sc")
 
 
 @pytest.mark.parametrize("channel", range(3))
 def test_an_inverted_channel(sag, channel):
     sag[channel] *= -1
-    check(sag, f"Channel {'abc'[channel]} is inverted")
+    check(sag, "channel_inverted", channel="abc"[channel])
 
 
 @pytest.mark.parametrize("filler", [0.0, np.nan])
 def test_a_dead_channel_never_gives_a_confident_verdict(signals, sag, filler):
     sag[0] = filler
     report = classify(Recording(sag, 6400))
-    assert "Channel a is dead" in report.warnings[0]
+    assert (report.warnings[0].code, report.warnings[0].values) == ("dead_channel_rebuilt", {"channel": "a"})
     assert [event.confidence for event in report.events] == ["low"]
     assert "channel a is dead" in classify(Recording(sag[:, :1000], 6400)).verdict
 
 
 def test_a_clipped_channel(sag):
     sag[2] = sag[2].clip(-300, 300)
-    assert check(sag, "Clipping on c").events[0].confidence == "medium"
+    assert check(sag, "channels_clipped", channels=("c",)).events[0].confidence == "medium"
 
 
 def test_a_dc_offset(sag):
-    report = check(sag + np.array([[0], [150], [-40]]), "DC offset")
+    report = check(sag + np.array([[0], [150], [-40]]), "offset_removed", phases=["b", "c"])
     assert report.events[0].residual_pu == pytest.approx(0.5, abs=0.003)
 
 
 def test_a_gap_is_no_event_and_does_not_split_one(sag):
     sag[:, 300:600] = sag[1, 1600:1660] = np.nan
-    report = check(sag, "Missing samples")
+    report = check(sag, "gaps_unmeasured")
     assert np.isnan(report.track.rms_pu).any()
     assert "samples are missing" in report.events[0].verdict
     with pytest.raises(AnalysisError, match="gap"):
@@ -73,7 +75,7 @@ def test_a_gap_is_no_event_and_does_not_split_one(sag):
 
 def test_scattered_missing_samples(sag):
     sag[np.random.default_rng(0).random(sag.shape) < 0.03] = np.nan
-    report = check(sag, "samples are missing")
+    report = check(sag, "few_samples_missing")
     assert report.events[0].residual_pu == pytest.approx(0.5, abs=0.003)
     assert report.noise == pytest.approx(0.46, rel=0.15)
 
@@ -144,4 +146,4 @@ def test_any_signal_gives_a_sound_report_or_our_own_error(signals):
 @pytest.mark.parametrize("phase", range(3))
 def test_an_offset_is_named_on_its_own_phase(sag, phase):
     sag[phase] += 30
-    check(sag, f"removed from phase {'abc'[phase]}.")
+    check(sag, "offset_removed", phases=["abc"[phase]])

@@ -47,7 +47,7 @@ def test_events_are_set_aside_and_listed(supply):
 def test_a_load_that_dips_the_voltage_all_the_time_is_background(supply):
     tuning = sv.tune(supply(60, *((t, t + 0.2, (0.96, 1, 1)) for t in range(2, 60, 4))), threshold=0.975)
     assert (tuning.events, tuning.alarms) == ((), 15)
-    assert "this site's nature" in tuning.warnings[0]
+    assert tuning.warnings[0].code == "routine_changes"
 
 
 @pytest.mark.parametrize("options", [{}, {"confirm": 4}, {"sliding": 5}])

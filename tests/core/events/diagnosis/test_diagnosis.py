@@ -38,7 +38,8 @@ def test_without_line_data_there_is_a_reactance():
     event = sv.classify(recorded("bc", 0.6, 5, load=0 * LOAD)).events[0]
     assert event.location is None
     assert event.reactance_ohm == pytest.approx(0.6 * 15.51, rel=0.01)
-    assert "zero-sequence" in event_of(recorded("ag"), line_z0=None).location_reason
+    reason = event_of(recorded("ag"), line_z0=None).location_reason
+    assert (reason.code, reason.values["only_z0"]) == ("line_data_needed", True)
 
 
 def changed(change, **options):
@@ -56,32 +57,32 @@ def saturated(currents):
 
 
 @pytest.mark.parametrize(
-    ("recording", "options", "side", "words"),
+    ("recording", "options", "side", "code"),
     [
-        (replace(recorded(), currents=None), {}, None, "no currents"),
-        (changed(lambda i: -i), {}, None, "may be reversed"),
-        (changed(lambda i: i * np.array([[1], [-1], [1]])), {}, None, "reversed or two are swapped"),
-        (changed(lambda i: i[[0, 2, 1]]), {}, None, "reversed or two are swapped"),
-        (changed(lambda i: i * np.array([[0], [1], [1]])), {}, None, "phase a is dead"),
-        (changed(lambda i: i.clip(-600, 600)), {}, "downstream", "saturates"),
-        (changed(saturated), {}, None, "saturated transformer"),
-        (recorded(seconds=0.02), {}, None, "too brief"),
-        (recorded(), {"line_z1": 2 + 4j, "line_z0": 2 + 4j}, "downstream", "beyond the line"),
-        (replace(recorded(), samples=recorded().samples / 330), {}, "downstream", "secondary volts"),
-        (replace(recorded(), unit="pu"), {}, "downstream", "no ohms"),
-        (RECORDER.record_fault(SYSTEM.fault("bc").behind("Dy11")), {}, "downstream", "across a transformer"),
-        (RECORDER.record_fault(sv.RadialSystem(z_g=math.inf).fault("ag")), {}, None, "change too little"),
+        (replace(recorded(), currents=None), {}, None, "no_currents"),
+        (changed(lambda i: -i), {}, None, "backward_flow_suggests_reversed"),
+        (changed(lambda i: i * np.array([[1], [-1], [1]])), {}, None, "currents_miswired"),
+        (changed(lambda i: i[[0, 2, 1]]), {}, None, "currents_miswired"),
+        (changed(lambda i: i * np.array([[0], [1], [1]])), {}, None, "current_phase_dead"),
+        (changed(lambda i: i.clip(-600, 600)), {}, "downstream", "fault_current_distorted"),
+        (changed(saturated), {}, None, "current_angle_lost"),
+        (recorded(seconds=0.02), {}, None, "too_brief_for_side"),
+        (recorded(), {"line_z1": 2 + 4j, "line_z0": 2 + 4j}, "downstream", "fault_beyond_line"),
+        (replace(recorded(), samples=recorded().samples / 330), {}, "downstream", "not_primary_values"),
+        (replace(recorded(), unit="pu"), {}, "downstream", "not_volts_and_amperes"),
+        (RECORDER.record_fault(SYSTEM.fault("bc").behind("Dy11")), {}, "downstream", "faulted_phases_disagree"),
+        (RECORDER.record_fault(sv.RadialSystem(z_g=math.inf).fault("ag")), {}, None, "currents_change_too_little"),
     ],
 )
-def test_bad_input_gives_no_distance_and_says_why(recording, options, side, words):
+def test_bad_input_gives_no_distance_and_says_why(recording, options, side, code):
     event = event_of(recording, **options)
     assert (event.cause, event.side, event.location) == ("fault", side, None)
-    assert words in event.location_reason
+    assert event.location_reason.code == code
 
 
 def test_backward_power_is_warned_of_until_the_polarity_is_stated():
     backwards = changed(lambda i: -i)
-    assert any("flows backwards" in warning for warning in sv.classify(backwards).warnings)
+    assert [warning.code for warning in sv.classify(backwards).warnings] == ["power_flows_backwards"]
     assert event_of(backwards, polarity="normal").side == "upstream"
     mended = sv.classify(backwards, polarity="reversed", **LINE)
     assert (mended.warnings, mended.currents) == ((), ("−Ia", "−Ib", "−Ic"))
@@ -135,12 +136,44 @@ def test_a_load_on_and_off_is_two_steps_and_a_remote_fault_is_one():
 
 
 @pytest.mark.parametrize(
-    ("levels", "words"), [([(0.3, 1), (1, 1.02)], "tap change"), ([(0.3, 1), (0.1, 0.95 - 0.04j)], "Too little")]
+    ("levels", "code"),
+    [([(0.3, 1), (1, 1.02)], "reactive_step"), ([(0.3, 1), (0.1, 0.95 - 0.04j)], "too_little_follows")],
 )
-def test_weak_evidence_leaves_the_cause_unknown(levels, words):
+def test_weak_evidence_leaves_the_cause_unknown(levels, code):
     (minor,) = sv.classify(stepped(*levels)).minor_events
-    assert minor.cause == "unknown"
-    assert words in minor.cause_reason
+    assert (minor.cause, minor.cause_reason.code) == ("unknown", code)
+    assert set(minor.cause_weights.values()) == {0}
+
+
+def test_every_cause_that_fits_keeps_its_weight():
+    """A sharp drop that is cleared looks like a fault. With lasting even harmonics it looks like inrush too."""
+    recording = stepped((0.3, 1), (0.2, np.array([0.8, 1, 1])), (0.3, 1))
+    (plain,) = sv.classify(recording).events
+    recording.samples[0, 960:1600] += 2500 * np.cos(2 * np.pi * 100 * np.arange(640) / 3200)
+    (distorted,) = sv.classify(recording).events
+    assert {cause for cause, weight in plain.cause_weights.items() if weight} == {"fault"}
+    assert distorted.cause_weights["transformer-energising"] > distorted.cause_weights["fault"] > 0
+    assert (plain.cause, distorted.cause) == ("fault", "transformer-energising")
+    assert distorted.cause_weights.keys() == set(sv.CAUSES) - {"unknown"}
+
+    # Waveforms that were rebuilt from phasors cannot show harmonics, so there they are no evidence.
+    assert sv.classify(replace(recording, holds="phasors")).events[0].cause == "fault"
+
+
+def test_phasors_give_no_evidence_of_ringing_or_noise():
+    recording = stepped((1, 1), (1, 0.95 * np.exp(-0.04j)))
+    waveforms, phasors = (sv.classify(replace(recording, holds=holds)) for holds in ("waveforms", "phasors"))
+    assert [each.minor_events[0].cause_reason.values["seen_not_to_ring"] for each in (waveforms, phasors)] == [
+        True,
+        False,
+    ]
+    assert (waveforms.noise, waveforms.noise_source) == (pytest.approx(40, rel=0.1), "estimated")
+    assert (phasors.noise, phasors.noise_source, phasors.holds) == (0, "unknown", "phasors")
+
+
+def test_rms_values_alone_are_refused():
+    with pytest.raises(sv.AnalysisError, match="RMS"):
+        sv.classify(replace(recorded(), holds="rms"))
 
 
 def test_a_spike_is_a_transient_of_unknown_cause():
