@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from spacevec_core.events.diagnosis import cause_notices as say
-from spacevec_core.events.diagnosis.features import ChangeFeatures, StageFeatures
+from spacevec_core.events.diagnosis.features import LARGEST_LOAD, LARGEST_START, ChangeFeatures, StageFeatures
 from spacevec_core.events.diagnosis.results import CAUSES, Cause
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.events.segmentation.durations import SHORTEST_FAULT
@@ -20,12 +20,8 @@ _LEAST_STEP = 0.01
 """Per unit. A smaller change of the fundamental is put down to nothing."""
 _PLAIN_STEP = 0.035
 """Per unit. A smaller step with no change of angle may be a tap change or a capacitor."""
-_LARGEST_LOAD = 0.15
-"""Per unit. No switched load moves the voltage by more."""
 _LARGEST_ONE_PHASE_LOAD = 0.13
 """Per unit. Only a fault gives a larger unbalanced change."""
-_LARGEST_START = 0.45
-"""Per unit. No motor or transformer moves the voltage by more when it is switched in."""
 _REACTIVE_DEG = 20
 """If only reactive power changes, the voltage's change stays within this angle of the voltage itself."""
 
@@ -101,7 +97,7 @@ def weigh_causes(change: ChangeFeatures, stages: StageFeatures | None) -> CauseF
 
 def weigh_causes_without_onset(stages: StageFeatures, is_doubtful: bool) -> CauseFinding:
     """Weigh the causes of an event on its first stage alone. `is_doubtful` is whether there may be no event at all."""
-    is_deep = stages.first_spread > _LARGEST_LOAD or stages.first_lowest < 1 - _LARGEST_START
+    is_deep = stages.first_spread > LARGEST_LOAD or stages.first_lowest < 1 - LARGEST_START
     trials = [
         _Trial("interruption", 6, say.dead_with_no_fault_seen() if stages.starts_dead else None),
         _Trial("fault", 2, say.closed_on_to_fault() if stages.closes_on_to_fault else None),
@@ -156,7 +152,7 @@ def _close_fault(change: ChangeFeatures, stages: StageFeatures) -> Notice | None
 
 def _inrush(change: ChangeFeatures) -> Notice | None:
     even = change.even_harmonics
-    if even is None or change.first_change > 0 or not _LEAST_STEP < change.depth < _LARGEST_START:
+    if even is None or change.first_change > 0 or not _LEAST_STEP < change.depth < LARGEST_START:
         return None
     begins = even.early >= _EVEN_EARLY * change.depth
     lasts = even.late >= max(_EVEN_LATE * change.depth, 2 * SIGNIFICANT * change.noise)
@@ -175,7 +171,7 @@ def _capacitor(change: ChangeFeatures) -> Notice | None:
 
 
 def _motor(change: ChangeFeatures) -> Notice | None:
-    is_balanced_drop = change.first_change < 0 and _is_balanced(change) and change.depth < _LARGEST_START
+    is_balanced_drop = change.first_change < 0 and _is_balanced(change) and change.depth < LARGEST_START
     if not is_balanced_drop or change.is_cleared or change.thirds is None:
         return None
     if change.has_returned:
@@ -194,19 +190,19 @@ def _fault(change: ChangeFeatures, stages: StageFeatures | None) -> Notice | Non
     if duration_s * change.f0 < SHORTEST_FAULT or change.is_transient:
         return None
     # An earth fault may only shift the neutral, but no fault raises all three phases alike.
-    shifts_neutral = not _is_balanced(change) and change.depth > _LARGEST_LOAD
+    shifts_neutral = not _is_balanced(change) and change.depth > LARGEST_LOAD
     if change.first_drop < _LEAST_STEP and not shifts_neutral:
         return None
-    longest_s = _LONGEST_FAULT_S if change.depth > _LARGEST_LOAD else _LONGEST_REMOTE_FAULT_S
+    longest_s = _LONGEST_FAULT_S if change.depth > LARGEST_LOAD else _LONGEST_REMOTE_FAULT_S
     if change.is_cleared and change.duration_s < longest_s:
         return say.cleared_sharply()
-    if change.depth > (_LARGEST_START if _is_balanced(change) else _LARGEST_ONE_PHASE_LOAD):
+    if change.depth > (LARGEST_START if _is_balanced(change) else _LARGEST_ONE_PHASE_LOAD):
         return say.too_large_for_load(change.depth)
     return None
 
 
 def _load(change: ChangeFeatures) -> Notice | None:
-    is_step = _LEAST_STEP < change.depth < _LARGEST_LOAD and not change.is_transient
+    is_step = _LEAST_STEP < change.depth < LARGEST_LOAD and not change.is_transient
     fades = (change.has_returned and not change.is_cleared) or change.median_size < change.depth / 2
     if not is_step or fades or change.duration_s < _SHORTEST_LOAD_S:
         return None
@@ -215,12 +211,12 @@ def _load(change: ChangeFeatures) -> Notice | None:
         may_be_tap_change = change.depth < _PLAIN_STEP
         if may_be_motor or may_be_tap_change:
             return None
-    return say.step_stays(change.first_change, _is_balanced(change), seen_not_to_ring=change.ringing is not None)
+    return say.step_stays(change.first_change, _is_balanced(change), seen_not_to_ring=change.has_waveforms)
 
 
 def _why_unknown(change: ChangeFeatures) -> Notice:
     if change.is_transient:
-        return say.unexplained_transient(change.peak) if change.ringing else say.transient_in_phasors(change.peak)
+        return say.unexplained_transient(change.peak) if change.has_waveforms else say.transient_in_phasors(change.peak)
     if not change.has_returned and change.duration_s < _SHORTEST_LOAD_S:
         return say.too_little_follows(change.first_change)
     if not change.has_returned and _is_reactive(change):

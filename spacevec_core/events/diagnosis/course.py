@@ -54,7 +54,7 @@ class Course:
     def _first_changes(self) -> FloatArray:
         return np.asarray(self.change[:, :_FIRST_WINDOWS].mean(axis=1))
 
-    @property
+    @cached_property
     def first_change(self) -> float:
         """How far the magnitude that moves most has moved at the start. It is negative for a drop."""
         return float(self._first_changes[np.abs(self._first_changes).argmax()])

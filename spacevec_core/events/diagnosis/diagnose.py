@@ -86,7 +86,7 @@ class _Timeline:
         seen = observe(self.measurement, near, self.floor)
         if seen is None:
             return
-        self.latest = explain(self.measurement, self.check, seen)
+        self.latest = explain(seen, self.check)
         if seen.is_transient or seen.course.depth > LEAST_STEP:
             minor = MinorEvent(
                 kind="transient" if seen.is_transient else "step",
@@ -104,7 +104,7 @@ class _Timeline:
         if segmentation.within_sag:
             self.latest = self._carried_on(disturbance.start)
         elif seen := observe(self.measurement, disturbance.start, self.floor, segmentation):
-            self.latest = explain(self.measurement, self.check, seen, segmentation)
+            self.latest = explain(seen, self.check, segmentation)
             self._advance(seen, disturbance.end)
         elif disturbance.start < self.effect_until and self.latest.cause != "unknown":
             self.latest = self._carried_on(disturbance.start)
@@ -151,7 +151,7 @@ class _Timeline:
         if diagnosis.cause != "unknown" or not disturbance.after or not is_shallow:
             return diagnosis
         if ending := observe(measurement, disturbance.end, disturbance.start):
-            step = explain(measurement, self.check, ending)
+            step = explain(ending, self.check)
             if step.cause in _SWITCHINGS:
                 return replace(step, cause_reason=cause_notices.level_before_step(step.cause_reason))
         return diagnosis

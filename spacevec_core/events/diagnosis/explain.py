@@ -15,17 +15,19 @@ from spacevec_core.measurement.currents.check import CurrentCheck
 from spacevec_core.measurement.measure import Measurement
 
 
-def explain(
-    measurement: Measurement, check: CurrentCheck, seen: Observation, segmentation: Segmentation | None = None
-) -> Diagnosis:
+def explain(seen: Observation, check: CurrentCheck, segmentation: Segmentation | None = None) -> Diagnosis:
     """Diagnose a change whose onset is seen. A minor event has no `segmentation`."""
+    measurement = seen.measurement
     stages = stage_features(segmentation, measurement.f0) if segmentation else None
-    cause = weigh_causes(change_features(measurement, seen), stages)
+    cause = weigh_causes(change_features(seen, stages), stages)
     if cause.cause == "interruption":
         return _combined(cause, side_of_outage(check))
     trips = bool(segmentation and segmentation.disturbance.outages)
     doubt_trip = trips and measurement.installation.polarity is None
-    side = find_side(seen.phasors, check, cause.cause == "fault", doubt_trip)
+    if check.unusable:
+        side = SideFinding(None, check.unusable)
+    else:
+        side = find_side(seen.phasors, check, cause.cause == "fault", doubt_trip)
     diagnosis = _combined(cause, side)
     if cause.cause != "fault" or side.side == "upstream":
         return diagnosis

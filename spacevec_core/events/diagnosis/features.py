@@ -1,4 +1,8 @@
-"""What is measured of an event before any cause is weighed. Voltages are per unit."""
+"""What is measured of an event before any cause is weighed. Voltages are per unit.
+
+Three measurements are slow: the fitted phasors, the ringing and the even harmonics. Each is taken only for the kind of
+change that it can say something about.
+"""
 
 from dataclasses import dataclass
 
@@ -7,8 +11,11 @@ import numpy as np
 from spacevec_core.events.diagnosis.observation import Observation
 from spacevec_core.events.diagnosis.waveform_features import EvenHarmonics, Ringing, even_harmonics, ringing
 from spacevec_core.events.segmentation.stages import OPEN, Segmentation
-from spacevec_core.measurement.measure import Measurement
 
+LARGEST_LOAD = 0.15
+"""Per unit. No switched load moves the voltage by more."""
+LARGEST_START = 0.45
+"""Per unit. No motor or transformer moves the voltage by more when it is switched in."""
 _SETTLED_WINDOWS = slice(2, 8)
 """The windows after the onset in which a ringing has died down."""
 _FALLING_WINDOWS = 4
@@ -39,9 +46,11 @@ class StageFeatures:
 
 @dataclass(frozen=True, kw_only=True)
 class ChangeFeatures:
-    """What the onset of a change, and the course after it, show. A feature is None if the record cannot show it."""
+    """What the onset of a change, and the course after it, show. A feature is None if it was not measured."""
 
     f0: float
+    has_waveforms: bool
+    """False for a record of phasors, which cannot show ringing or harmonics."""
     noise: float
     """The standard deviation of each part of a phasor."""
     peak: float
@@ -98,9 +107,18 @@ def stage_features(segmentation: Segmentation, f0: float) -> StageFeatures:
     )
 
 
-def change_features(measurement: Measurement, seen: Observation) -> ChangeFeatures:
-    course, phasors = seen.course, seen.phasors
+def change_features(seen: Observation, stages: StageFeatures | None) -> ChangeFeatures:
+    measurement, course = seen.measurement, seen.course
     settled = course.change[:, _SETTLED_WINDOWS]
+    settled_rise = float(settled.mean()) if settled.size else 0.0
+
+    has_waveforms = measurement.recording.shows("waveforms")
+    may_ring = has_waveforms and settled_rise > 0
+    may_be_inrush = has_waveforms and course.first_change <= 0 and course.depth < LARGEST_START
+    # The phasors tell a load from a motor, and a close fault from an outage. A deep sag that is cleared is neither.
+    is_cleared_sag = course.is_cleared and course.depth >= LARGEST_LOAD and not (stages and stages.starts_dead)
+    phasors = None if is_cleared_sag and measurement.recording.currents is None else seen.phasors
+
     thirds = turn_deg = remaining = remaining_over_error = current_ratio = None
     if len(course.size) >= _RECOVERY_WINDOWS:
         thirds = tuple(float(part.mean()) for part in np.array_split(course.change.mean(axis=0), 3))
@@ -113,9 +131,9 @@ def change_features(measurement: Measurement, seen: Observation) -> ChangeFeatur
             remaining_over_error = float((voltages / phasors.during.v_errors).min())
             if measurement.recording.currents is not None:
                 current_ratio = float(np.abs(phasors.during.i).max() / np.abs(phasors.before.i).max())
-    has_waveforms = measurement.recording.shows("waveforms")
     return ChangeFeatures(
         f0=measurement.f0,
+        has_waveforms=has_waveforms,
         noise=measurement.sigma,
         peak=seen.onset.peak,
         is_transient=seen.is_transient,
@@ -129,12 +147,12 @@ def change_features(measurement: Measurement, seen: Observation) -> ChangeFeatur
         has_returned=course.returned is not None,
         is_cleared=course.is_cleared,
         thirds=thirds,
-        settled_rise=float(settled.mean()) if settled.size else 0.0,
+        settled_rise=settled_rise,
         settled_size=float(np.abs(settled).max(initial=0)),
         turn_deg=turn_deg,
         remaining_voltage=remaining,
         remaining_over_error=remaining_over_error,
         current_ratio=current_ratio,
-        ringing=ringing(seen.onset, seen.period) if has_waveforms else None,
-        even_harmonics=even_harmonics(measurement, seen.onset.sample, seen.period) if has_waveforms else None,
+        ringing=ringing(seen.onset, seen.period) if may_ring else None,
+        even_harmonics=even_harmonics(measurement, seen.onset.sample, seen.period) if may_be_inrush else None,
     )

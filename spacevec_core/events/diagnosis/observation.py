@@ -1,6 +1,7 @@
 """One change of the voltage, measured once for its cause, its side and its distance."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from spacevec_core.events.diagnosis.course import Course, follow
 from spacevec_core.events.segmentation.adjacent_supply import SEARCH, nearest_supply
@@ -24,8 +25,17 @@ class Observation:
     period: float
     """The samples in a cycle of the supply just before the onset."""
     is_transient: bool
-    phasors: Superimposed | None
-    """None without a whole cycle on each side of the onset."""
+    measurement: Measurement
+    floor: float
+    """The phasors before the onset are fitted back to this sample at the most."""
+    end: float
+    """The phasors after the onset are fitted up to this sample at the most."""
+
+    @cached_property
+    def phasors(self) -> Superimposed | None:
+        """None without a whole cycle on each side of the onset. The fit is slow, so it waits until it is needed."""
+        delay = _RINGING_CYCLES * self.period if self.is_transient else 0.0
+        return superimposed(self.measurement, self.floor, self.onset.sample, self.end, self.period, delay)
 
 
 def observe(
@@ -42,17 +52,15 @@ def observe(
     if onset is None or (course := follow(measurement, floor, onset.sample)) is None:
         return None
     is_transient = onset.peak > _PEAK_OVER_STEP * course.depth
-    fs, delay = measurement.recording.fs, 0.0
     end = onset.sample + (len(course.size) + 1) * period / 2
-    if is_transient:
-        delay = _RINGING_CYCLES * period
-    elif segmentation and (course.is_cleared or course.depth > _DEEP):
-        first_stage = segmentation.stages[0]
-        end = (first_stage.start_s + first_stage.duration_s) * fs
-    elif course.is_cleared:
-        end = onset.sample + course.length_s * fs
-    phasors = superimposed(measurement, floor, onset.sample, end, period, delay)
-    return Observation(onset, course, period, is_transient, phasors)
+    if not is_transient:
+        fs = measurement.recording.fs
+        if segmentation and (course.is_cleared or course.depth > _DEEP):
+            first_stage = segmentation.stages[0]
+            end = (first_stage.start_s + first_stage.duration_s) * fs
+        elif course.is_cleared:
+            end = onset.sample + course.length_s * fs
+    return Observation(onset, course, period, is_transient, measurement, floor, end)
 
 
 def _period_before(measurement: Measurement, near: float, floor: float, segmentation: Segmentation | None) -> float:

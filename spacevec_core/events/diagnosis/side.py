@@ -28,12 +28,10 @@ class SideFinding(NamedTuple):
 
 
 def find_side(change: Superimposed | None, check: CurrentCheck, is_fault: bool, doubt_trip: bool) -> SideFinding:
-    """Return the side of a change whose onset is seen.
+    """Return the side of a change whose onset is seen, from currents that are usable.
 
     `doubt_trip` is whether an outage follows while the user has not stated the currents' polarity.
     """
-    if check.unusable:
-        return SideFinding(None, check.unusable)
     if change is None:
         return SideFinding(None, say.too_brief_for_side())
     dv, di = without_zero_sequence(change.dv), without_zero_sequence(change.di)
