@@ -87,7 +87,7 @@ class EllipseScene(Scene):
 
     @property
     def radius(self) -> float:
-        """Of the healthy circle, which counts as 1 pu."""
+        """The radius of the healthy circle, which counts as 1 pu."""
         s = self.state
         return (max(s[VP], s[VN]) or 1.0) if s[BY] == "phasors" else math.sqrt(3) * s[VOLTAGE]
 

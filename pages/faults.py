@@ -38,7 +38,7 @@ class FaultScene(NoisyRepeats):
 
     @property
     def radius(self) -> float:
-        """Of the healthy circle, which is the line voltage."""
+        """The radius of the healthy circle, which equals the line voltage."""
         return case.system(self.state).v_ll
 
     @remembered

@@ -144,7 +144,7 @@ class HarmonicScene(Scene):
 
     @property
     def noise(self) -> float:
-        """On each part of a sample of the space vector, in pu."""
+        """The noise on the real and on the imaginary part of a sample of the space vector, in pu."""
         return self.state[NOISE] / 100 / math.sqrt(3)
 
     def noisy_locus(self) -> Figure:

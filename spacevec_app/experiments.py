@@ -12,8 +12,8 @@ from spacevec_core.arrays import FloatArray
 from spacevec_core.montecarlo.draws import generator, noisy_phasors
 from spacevec_core.transforms.ellipse import sector_index
 
-_CHAIN_SAMPLES = 6_000_000  # In one request: about as long as a batch of the fast engine.
-_TAIL = 1e-4  # Of the law, left off each end of a histogram.
+_CHAIN_SAMPLES = 6_000_000  # The most in one request. They take about as long as a batch of the fast engine.
+_TAIL = 1e-4  # The law's probability that is left off each end of a histogram.
 _PILOT = 200  # Trials that find out where a chain that departs from the law lands.
 
 

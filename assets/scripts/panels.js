@@ -22,7 +22,7 @@
     spacevec.fill(`note-${key}`, content.note);
     const narrow = canvas.classList.toggle("narrow", Boolean(content.narrow) && canvas.clientWidth < 36 * spacevec.rem());
     const picture = narrow ? content.narrow : KINDS.map((kind) => content[kind]).find(Boolean);
-    const look = JSON.stringify([picture, canvas.clientWidth, canvas.clientHeight * !content.svg, { ...spacevec.root.dataset }]);
+    const look = JSON.stringify([picture, canvas.clientWidth, content.svg ? 0 : canvas.clientHeight, { ...spacevec.root.dataset }]);
     const isNew = Boolean(picture) && look !== entry.look;
     if (isNew) {
       Object.assign(entry, { look, refit: false });

@@ -19,7 +19,7 @@
       link.search = sessionStorage.getItem(key(link.pathname)) ?? "";
       setTimeout(() => (link.href = plain));
     } catch {
-      // Likewise.
+      // Storage is off, so the link opens the page with its defaults.
     }
   }
 

@@ -31,7 +31,8 @@
       return ["vp", "vn"].map((key) => m.polar(number(key) / unit, number(`${key}_angle`) * DEGREE));
     }
     if (by !== "sag") return m.fromShape(number("si"), number("angle") * DEGREE);
-    const sizes = ["a", "b", "c"].map((phase) => 1 - ((sag === "T" || sag.slice(1).includes(phase)) * number("depth")) / 100);
+    const drops = (phase) => sag === "T" || sag.slice(1).includes(phase);
+    const sizes = ["a", "b", "c"].map((phase) => (drops(phase) ? 1 - number("depth") / 100 : 1));
     return m.sequences(m.balanced(sizes)).map((z) => m.scaled(z, 1 / Math.sqrt(3)));
   }
 
@@ -41,7 +42,7 @@
     const { major, inclination, shapeIndex } = m.ellipse(pair);
     if (!(major <= 2)) return;
     const outline = m.range(90, 0, m.TURN).map((time) => m.spaceVector(pair, time));
-    const axis = [major, -major].map((size) => m.polar(size * (shapeIndex < 0.9995), inclination));
+    const axis = [major, -major].map((size) => m.polar(shapeIndex < 0.9995 ? size : 0, inclination));
     for (const canvas of document.querySelectorAll(":is(#panel-wheel, #panel-samples):not([hidden]) .js-plotly-plot")) {
       const { xaxis, yaxis } = canvas._fullLayout;
       const trace = canvas.querySelectorAll(".scatterlayer .trace")[canvas.data.findIndex(({ name }) => name === "True")];

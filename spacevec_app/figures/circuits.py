@@ -136,7 +136,8 @@ def isolated_star(case: FaultCircuit) -> Drawing:
     sheet.ring(180, _ROWS[1], 3.5, INK, INK)
     sheet.label(210, _ROWS[1] + 6, "⇒")
     for y, name, current in zip(_ROWS, "αβ0", clarke(currents), strict=True):
-        sheet.wire(f"M240 {y}h170m0 20h-170" + f"M410 {y}v20" * (name != "0"))
+        short_circuit = "" if name == "0" else f"M410 {y}v20"
+        sheet.wire(f"M240 {y}h170m0 20h-170{short_circuit}")
         sheet.current(325, y, f"I{name} = {text.polar(current, 'A', size)}")
         sheet.label(325, y + 15, "open" if name == "0" else f"shorted: V{name} = 0", MUTED)
     return Drawing(svg=sheet.svg())
@@ -162,9 +163,8 @@ def earthed_star(case: FaultCircuit) -> Drawing:
 def star_transformer(case: FaultCircuit) -> Drawing:
     sheet, top = _sheet("The star in the 0 circuit: an ideal transformer of ratio √3"), 60
     earth_current = -case.fault.currents.sum()
-    sheet.wire(
-        f"M20 {top}H170m0 80H20M210 {top}H425v{28 if case.floating else 80}m0 {24 * case.floating}V{top + 80}H210"
-    )
+    down = "v28m0 24" if case.floating else "v80m0 0"  # A floating star leaves a gap in the wire.
+    sheet.wire(f"M20 {top}H170m0 80H20M210 {top}H425{down}V{top + 80}H210")
     sheet.transformer(170, top)
     sheet.label(190, top + 102, "√3 : 1")
     for x, name, factor in ((90, "0", math.sqrt(3)), (290, "y", 1.0)):
@@ -183,7 +183,7 @@ def _switch(sheet: Sheet, case: FaultCircuit, x: int) -> None:
         sheet.ring(x, y, 3)
         sheet.ring(x + 30, y, 3)
     is_earthed = case.kind.endswith("g")
-    sheet.wire(f"M{x + 50} {_ROWS[0]}V{_ROWS[2] + 30 * is_earthed}")
+    sheet.wire(f"M{x + 50} {_ROWS[0]}V{_ROWS[2] + 30 if is_earthed else _ROWS[2]}")
     if is_earthed:
         sheet.ground(x + 50, _ROWS[2] + 30)
 

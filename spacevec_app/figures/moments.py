@@ -34,7 +34,7 @@ class SnrSweep:
     year: str
     span: tuple[float, float]
     trials: int
-    """For the whole curve."""
+    """The number of trials for the whole curve."""
     seed: int
 
     @property
@@ -60,14 +60,15 @@ def _sweep(sweep: SnrSweep) -> tuple[FloatArray, FloatArray, FloatArray]:
 
 
 def _scale(sweep: SnrSweep, moment: int) -> float:
-    """Axes are normalised as in the 2016 paper; one of no length is set against the other."""
+    """Return the factor that scales a mean (`moment` 0) or a deviation (1). A semi-axis follows the 2016 paper."""
     e = sweep.ellipse
     if sweep.quantity in ("shape_index", "inclination"):
         return DEGREES if sweep.quantity == "inclination" else 1.0
-    length = getattr(e, sweep.quantity)
-    return 1 / (
-        math.hypot(abs(e.vp), abs(e.vn)) if moment else length if length > 1e-9 * e.semi_major else e.semi_major
-    )
+    if moment == 1:
+        return 1 / math.hypot(abs(e.vp), abs(e.vn))
+    length: float = getattr(e, sweep.quantity)
+    # The minor axis of a flat ellipse has no length to divide by.
+    return 1 / (length if length > 1e-9 * e.semi_major else e.semi_major)
 
 
 def against_snr(sweeps: Sequence[tuple[str, SnrSweep]], current: float) -> tuple[Figure, Figure]:

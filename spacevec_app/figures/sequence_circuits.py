@@ -21,7 +21,7 @@ def _sheet(description: str) -> Sheet:
 @dataclass(frozen=True, eq=False)
 class Installation:
     deviations: ComplexArray
-    """Of the three phases' impedances."""
+    """How far each phase's impedance departs from the nominal one."""
     z_total: complex
 
     @classmethod
@@ -38,7 +38,7 @@ class Installation:
         return [complex(each) / math.sqrt(3) for each in fortescue(self.deviations)]
 
     def negative_current(self, weakly_coupled: bool) -> complex:
-        """Over the positive-sequence current."""
+        """Return the negative-sequence current divided by the positive-sequence current."""
         delta_p, _, delta_m = self.couplings
         if not (loop := self.z_total + (0 if weakly_coupled else delta_m)):
             raise ParameterError("These deviations cancel the total impedance. Choose another installation.")
@@ -60,10 +60,11 @@ def network(case: Installation) -> Drawing:
 def sequence_circuits(case: Installation, weakly_coupled: bool) -> Drawing:
     what = "with the weak coupling only" if weakly_coupled else "coupled both ways"
     sheet = _sheet(f"The positive- and negative-sequence circuits, {what}")
-    (delta_p, delta_n, delta_m), ratio = case.couplings, case.negative_current(weakly_coupled)
-    share = f"In = {text.percent(abs(ratio))} of Ip" + f", ∠{text.fixed(np.angle(ratio, deg=True), 0, '°')}" * bool(
-        ratio
-    )
+    delta_p, delta_n, delta_m = case.couplings
+    ratio = case.negative_current(weakly_coupled)
+    share = f"In = {text.percent(abs(ratio))} of Ip"
+    if ratio:
+        share += f", ∠{text.fixed(np.angle(ratio, deg=True), 0, '°')}"
     for top, words in ((38, "Ip"), (162, share)):
         sheet.wire(f"M22 {top}H425v74H22z")
         sheet.box(85, top, "Zt", text.impedance(case.z_total))

@@ -30,7 +30,7 @@ from spacevec_core.tuning.sensitivity import rms_sensitivity, shape_sensitivity
 from spacevec_core.tuning.study import Study
 
 _MOST_RATE = 3e5
-"""A day. Alarms are a second apart at least, so no count reaches this."""
+"""Alarms a day. Alarms are at least a second apart, so no count reaches this."""
 _BAND = (0.05, 0.95)
 _MOST_MARKS = 400
 _TIME_UNITS = ((86_400, "days"), (3600, "hours"), (60, "minutes"))
@@ -62,7 +62,7 @@ def over_time(study: Study, tuning: sv.Tuning) -> Figure:
         traces.append(dots(alarms / size, np.full(len(alarms), threshold), "Alarm", ALARM, 9))
     if len(starts := _thinned(np.array(study.site.event_starts_s))):
         traces.append(dots(starts / size, np.full(len(starts), low - room), "Event, set aside", EXACT, 9, "diamond"))
-    title = f"Time{', the recordings end to end' * (len(tuning.recordings) > 1)} ({unit})"
+    title = f"Time, the recordings end to end ({unit})" if len(tuning.recordings) > 1 else f"Time ({unit})"
     return figure(
         traces,
         axis(title, (0, backtest.span_s / size), zeroline=False),
@@ -71,7 +71,7 @@ def over_time(study: Study, tuning: sv.Tuning) -> Figure:
 
 
 def _rates(levels: FloatArray, rates: FloatArray, name: str, *style: Any) -> Trace:
-    """A logarithmic axis has no place for none."""
+    """Return a curve of alarm rates. Rates of zero are left out, since the axis is logarithmic."""
     shown = np.where(rates > 1e-30, rates, np.nan)
     return line(np.round(sv.unbalance_ratio(levels), 8), shown, name, *style)
 
@@ -87,7 +87,7 @@ def against_threshold(study: Study, tuning: sv.Tuning) -> Figure:
     beyond = np.linspace(tail.base, max(levels[-1], tail.base), 41)
     expected = tail.expected(beyond) / backtest.days
     low, high = (np.maximum(tail.quantile(beyond, share) / backtest.days, floor / 10) for share in _BAND)
-    # Where little was seen, a few bad futures lift the mean above nearly all the others.
+    # With little data, a few unlikely but very high rates can lift the mean above nearly all the likely ones.
     outline = np.append(low, np.maximum(high, expected)[::-1])
     band = _rates(np.append(beyond, beyond[::-1]), outline, "Its 90% band", SHADE, 0)
     traces = [

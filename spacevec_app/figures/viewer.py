@@ -31,7 +31,7 @@ _BUCKETS = 270  # fewer than for three channels, to keep the reply small
 _GAP = 0.035  # between two rows, as a share of the height
 _STATUS_HEIGHT = 0.17  # of a waveform's row
 _NAME_LENGTH = 34
-_MOST_MARKS = 14
+_MOST_MARKS = 14  # With more stages and trips than this in view, none is marked.
 _CROWDED = 0.07  # of the span: a label nearer than this to the last goes on the second line
 _OPENING = ("open pole", "ring-down", "dead time")
 
@@ -95,7 +95,9 @@ def _statuses(statuses: Sequence[sv.Status], report: sv.Report, span: records.Sp
     traces = []
     for row, status in enumerate(statuses):
         edges = [0.0, *status.changes_s, report.duration_s or 0.0]
-        on = [t for pair in list(pairwise(edges))[int(not status.starts_on) :: 2] for t in (*pair, np.nan)]
+        stretches = list(pairwise(edges))
+        stretches_on = stretches[::2] if status.starts_on else stretches[1::2]
+        on = [t for start, end in stretches_on for t in (start, end, np.nan)]
         traces.append(line(on, [row] * len(on), plain(status.name), EDGE, 11, showlegend=False, opacity=0.5))
     y = axis(
         "Status", (len(statuses) - 0.3, -0.7), tickvals=list(range(len(statuses))), showticklabels=False, zeroline=False
@@ -129,8 +131,11 @@ def _marked(
     whole: Figure, recording: sv.Recording, report: sv.Report, span: records.Span, cursors: dict[str, float]
 ) -> Figure:
     marks = sorted(mark for mark in _marks(recording, report) if span[0] <= mark[0] <= span[1])
-    marks = marks * (len(marks) <= _MOST_MARKS)
-    layout, labels, taken = whole["layout"], [], [-np.inf, -np.inf]
+    if len(marks) > _MOST_MARKS:
+        marks = []
+    layout = whole["layout"]
+    labels = []
+    taken = [-np.inf, -np.inf]  # The time of the last label on each of the two lines.
     for time, name, colour in marks:
         free = next((n for n, last in enumerate(taken) if time - last > _CROWDED * (span[1] - span[0])), None)
         layout["shapes"].append(upright(time, "dot", colour))
@@ -143,7 +148,8 @@ def _marked(
         if span[0] <= time <= span[1]:
             layout["shapes"].append(upright(time, "dash" if name == "B" else "solid", INK))
             box = {"yref": "paper", "yanchor": "top", "bgcolor": INK}
-            labels += [_label(time, 1, f"<b>{name}</b>", "var(--card)", **box)] * bool(name)
+            if name:
+                labels.append(_label(time, 1, f"<b>{name}</b>", "var(--card)", **box))
     layout |= {"annotations": labels, "margin": {"t": 30}}
     return whole
 

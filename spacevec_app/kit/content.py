@@ -25,9 +25,9 @@ class Step:
     after: str
     explain: str
     panel: str
-    """The figure that it speaks of."""
+    """The key of the panel that the step speaks of."""
     controls: list[str]
-    """The keys of those that its slide shows."""
+    """The keys of the controls that the step's slide shows."""
 
     def settings(self, number: int, shown: bool) -> dict[str, str]:
         outcome = parse_query(self.after) | {"shown": "1"} if shown else {}

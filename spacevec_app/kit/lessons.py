@@ -47,7 +47,11 @@ def tour(page: Page[Any], scene: Scene) -> Component | None:
     else:
         words, onward = f"Predict: {step.ask}", go("Show me", number, True, "button primary", _FORWARDS)
     numbers = [go(str(n), n, False, "step current" if n == number else "step") for n in range(1, len(steps) + 1)]
-    back = go("‹ Back", number - (not shown), not shown, "step", _BACKWARDS) if shown or number > 1 else None
+    back = None
+    if shown:
+        back = go("‹ Back", number, False, "step", _BACKWARDS)
+    elif number > 1:
+        back = go("‹ Back", number - 1, True, "step", _BACKWARDS)
     head = [
         html.H2(f"Step {number} of {len(steps)}: {step.title}"),
         parts.actions(back, *numbers, parts.setter("Close", leave, "step")),

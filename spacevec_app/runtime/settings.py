@@ -16,10 +16,10 @@ from spacevec_core.reading.limits import NO_LIMITS
 
 HOST, PORT = "127.0.0.1", 8050
 MOST_TRIALS = 100_000
-"""Of the fast engine in one request, which keeps a slider step near 20 ms."""
+"""The most trials of the fast engine in one request. This keeps a slider step near 20 ms."""
 _MB = 1_000_000
 _MOST_WORKERS = 4
-"""Each takes some 150 MB."""
+"""The most worker processes by default. Each takes some 150 MB."""
 
 
 def cores() -> int:
@@ -45,14 +45,14 @@ class Settings:
     redis_url: str | None = None
     url_prefix: str = "/"
     upload_share_bytes: int | None = None
-    """Of the quota, for one browser; see `share_bytes`."""
+    """The part of the quota that one browser may use. `share_bytes` gives the default."""
     recordings_bytes: int = 1500 * _MB
     trusted_proxies: tuple[str, ...] = ()
     """Addresses or networks whose X-Forwarded-Proto is believed."""
     workers: int = field(default_factory=_usual_workers)
     """Processes that compute pages when several users are at work."""
     own_limits: Limits = NO_LIMITS
-    """For the files that the command line is given, as `limits` are for uploads."""
+    """The limits for the command line's files. `limits` are those for uploads."""
 
     @property
     def share_bytes(self) -> int:

@@ -23,8 +23,8 @@ EXTENSION = "spacevec.uploads"
 _COOKIE = "spacevec_owner"
 _COOKIE_AGE_S = 365 * 86_400
 _PART_OVERHEAD = 2000  # Bytes of headers around one file of a multipart body.
-_LONGEST_NAME = 300
-_MOST_LISTED = 8
+_LONGEST_NAME = 300  # Characters. A longer file name keeps only its end.
+_MOST_LISTED = 8  # Uploads in the list of recent ones.
 _log = logging.getLogger(__name__)
 
 routes = Blueprint("uploads", __name__)
@@ -52,7 +52,7 @@ def check_size(size: int, limits: Limits) -> None:
 
 
 def _is_secure() -> bool:
-    """Of a list of schemes, only the last was written by the proxy that we trust."""
+    """Return whether the browser used HTTPS. If the header lists several schemes, our own proxy wrote the last."""
     forwarded = request.headers.get("X-Forwarded-Proto", "").rpartition(",")[2].strip().lower()
     return request.is_secure or (forwarded == "https" and store().settings.trusts(request.remote_addr))
 
@@ -64,7 +64,7 @@ def owner_in(cookies: Mapping[str, str]) -> str | None:
 
 @routes.before_request
 def _same_site_only() -> None:
-    # Another site's form would come without the cookie, and the new one would cut its owner off from earlier uploads.
+    # A form on another site is sent without our cookie. A new cookie would lock the user out of earlier uploads.
     if request.headers.get("Sec-Fetch-Site") == "cross-site":
         raise UploadError("Uploads are taken only from Spacevec's own pages.")
 
@@ -82,17 +82,18 @@ def _disk_failed(error: OSError) -> tuple[Response, int]:
 
 @routes.post("/upload")
 def receive() -> Response:
-    settings, owner = store().settings, owner_in(request.cookies) or secrets.token_hex(16)
+    settings = store().settings
+    owner = owner_in(request.cookies) or secrets.token_hex(16)
     size = request.content_length or 0
     check_size(size, settings.limits)
     with store().reserve(size, owner) as folder:
-        names = received = _save_files(folder, settings.limits)
-        for earlier in store().owned(owner)[:1]:
-            names = completed(folder, received, earlier)
+        received = _save_files(folder, settings.limits)
+        earlier = store().owned(owner)
+        names = completed(folder, received, earlier[0]) if earlier else received
         upload = store().finish(folder, names, owner)
-        if names is not received:
+        if names is not received:  # The earlier upload was joined to this one, and takes room too.
             store().check_room(owner)
-        find_sources(upload.files, limits=settings.limits)  # Refuses an oversize batch now, while nothing is kept.
+        find_sources(upload.files, limits=settings.limits)  # A batch over the limits raises here, and is deleted.
     response = jsonify(id=upload.id)
     response.set_cookie(
         _COOKIE, owner, _COOKIE_AGE_S, path=settings.url_prefix, secure=_is_secure(), httponly=True, samesite="Lax"
@@ -102,7 +103,7 @@ def receive() -> Response:
 
 @routes.get("/uploads")
 def recent() -> Response:
-    """This browser's latest uploads."""
+    """List this browser's latest uploads."""
     uploads = store().owned(owner_in(request.cookies))[:_MOST_LISTED]
     response = jsonify([{"id": each.id, "name": min(each.names), "files": len(each.names)} for each in uploads])
     response.headers["Cache-Control"] = "private, no-store"
@@ -123,7 +124,7 @@ def _save_files(folder: Path, limits: Limits) -> list[str]:
     with ExitStack() as current:
 
         def new_file(filename: str | None = None, **_: Any) -> IO[bytes]:
-            current.close()  # One open file at a time, however many there are.
+            current.close()  # Close the file before, so that a large batch cannot use up the file handles.
             names.append((filename or "unnamed")[-_LONGEST_NAME:])
             limits.check_batch(len(names), 0)
             return current.enter_context((folder / str(len(names) - 1)).open("w+b"))

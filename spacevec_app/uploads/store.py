@@ -1,7 +1,7 @@
 """Uploads on disk, a folder each, so that any server process that shares the disk can serve them.
 
 A folder holds the files as 0, 1, 2, … and `manifest.json`, which has their names and a hash of the owner's cookie.
-Names never reach the file system.
+The names that the user gave are never used as paths.
 """
 
 import hashlib
@@ -23,17 +23,21 @@ from spacevec_core import LimitError, SpacevecError
 
 _ID = re.compile(r"([0-9a-f]{8,12})-[0-9a-f]{32}")  # The time of expiry, then 128 random bits.
 _MANIFEST = "manifest.json"
-_REMOVED = "removed"  # Marks a folder whose files may be open, which Windows then cannot delete yet.
+_REMOVED = "removed"
+"""A file that marks its folder for the next sweep. Windows cannot delete a folder while one of its files is open."""
 _PAUSES_S = (0.01, 0.03, 0.1, 0.3, 0.6)
-_LONE_SHARE = 0.8  # Of the quota, for a browser's only upload, so that a small quota still takes one large file.
+"""Seconds to wait before each new try at a file that another process is using."""
+_LONE_SHARE = 0.8
+"""The share of the quota that a browser's only upload may take, so that a small quota still holds one large file."""
 _FORMAT = 1
-_ABANDONED_S = 3600  # An upload that is still unfinished after this long was cut off by a crash.
+_ABANDONED_S = 3600
+"""An upload that is still unfinished after this many seconds was cut off by a crash, and is deleted."""
 
 T = TypeVar("T")
 
 
 class UploadError(SpacevecError):
-    """An upload is gone, or is not this browser's."""
+    """An upload is gone, or belongs to another browser."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,7 @@ def _digest(owner: str) -> str:
 
 
 def _patiently(action: Callable[[], T]) -> T:
-    """Windows refuses to replace a file that is being read, and to read one that is being replaced."""
+    """Do an action, with a few more tries if it is refused. Windows cannot read and replace a file at the same time."""
     for pause in _PAUSES_S:
         try:
             return action()
@@ -88,7 +92,8 @@ def write_json(path: Path, value: Any) -> None:
 
 class UploadStore:
     def __init__(self, settings: Settings) -> None:
-        self.settings, self._root = settings, settings.upload_dir
+        self.settings = settings
+        self._root = settings.upload_dir
         self._prepare()
 
     def _prepare(self) -> None:
@@ -153,7 +158,10 @@ class UploadStore:
         _delete(upload.folder)
 
     def check_room(self, owner: str | None, more: int = 0, more_own: int = 0) -> None:
-        """Raise LimitError unless all uploads and `more` bytes fit the quota, and the owner's fit their share."""
+        """Raise LimitError unless all uploads fit the quota, and the owner's uploads fit one browser's share.
+
+        `more` counts the bytes that are still arriving, and `more_own` the owner's part of those.
+        """
         held = [_holding(folder) for folder in self._folders()]
         quota, share = self.settings.upload_quota_bytes, self.settings.share_bytes
         if more + sum(size for size, _ in held) > quota:
@@ -161,7 +169,9 @@ class UploadStore:
                 f"The server's {text.size(quota)} for uploads cannot hold this one too. "
                 "Remove an earlier upload, try later, or use the command line."
             )
-        own = [size for size, holder in held if owner and holder == _digest(owner)] + [more_own] * bool(more_own)
+        own = [size for size, holder in held if owner and holder == _digest(owner)]
+        if more_own:
+            own.append(more_own)
         if len(own) == 1 and not self.settings.upload_share_bytes:
             share = max(share, round(_LONE_SHARE * quota))
         if sum(own) > share:
@@ -181,7 +191,7 @@ class UploadStore:
 
 
 def _manifest(folder: Path, patient: bool = False) -> dict[str, Any] | None:
-    """Return it, empty if there is none, or None if it cannot be read."""
+    """Return a folder's manifest. It is empty if nothing was stored yet, and None if it is lost or unreadable."""
     read = (folder / _MANIFEST).read_bytes
     try:
         return dict(json.loads(_patiently(read) if patient else read()))
@@ -192,7 +202,10 @@ def _manifest(folder: Path, patient: bool = False) -> dict[str, Any] | None:
 
 
 def _is_over(folder: Path) -> bool:
-    """Only a manifest that was read can show that an upload was never finished."""
+    """Return whether an upload has expired, was removed or was never finished.
+
+    An upload whose manifest cannot be read is not taken as unfinished, so it stays until it expires.
+    """
     with suppress(OSError):
         if _expiry(folder.name) <= time.time() or (folder / _REMOVED).exists():
             return True
@@ -202,7 +215,7 @@ def _is_over(folder: Path) -> bool:
 
 
 def _holding(folder: Path) -> tuple[int, str | None]:
-    """Return the bytes that a folder holds or has claimed, and the hash of whose they are."""
+    """Return the bytes that a folder holds or has claimed, and the hash of its owner's cookie."""
     if _is_over(folder):
         return 0, None
     if (manifest := _manifest(folder)) is not None:
@@ -213,7 +226,7 @@ def _holding(folder: Path) -> tuple[int, str | None]:
 
 
 def _delete(folder: Path) -> None:
-    """What cannot be deleted now is marked, for the next sweep."""
+    """Delete a folder. If it cannot be deleted now, mark it for the next sweep."""
     shutil.rmtree(folder, ignore_errors=True)
     with suppress(OSError):
         (folder / _REMOVED).touch()

@@ -16,14 +16,14 @@ from spacevec_app.uploads.store import UploadStore
 from spacevec_core import LimitError
 
 LARGEST_REQUEST = 256_000
-"""Bytes, for anything but an upload."""
+"""The largest body, in bytes, of any request but an upload."""
 _TOO_LARGE = "The request is too large for this address."
 _REFUSAL = "SPACEVEC_REFUSAL"
 """The header in which the parser hands its reason to the application."""
 
 
 def refuse_oversize() -> tuple[Response, int] | None:
-    """The application's half, before every request."""
+    """Refuse a request that is too large. Flask calls this before every request."""
     reason = request.environ.get(f"HTTP_{_REFUSAL}")
     if not reason and request.endpoint != "uploads.receive" and (request.content_length or 0) > LARGEST_REQUEST:
         reason = _TOO_LARGE

@@ -43,7 +43,7 @@ def test_the_browsers_mathematics_is_the_librarys(visit):
         assert browser("c.map(m.shapeIndexLaw(a, b).pdf)", forward, backward, z.tolist()) == pytest.approx(
             law.shape_index.pdf(z), rel=3e-3
         )
-        errors = np.array([0, 0.02, -0.05]) * (backward > 0)
+        errors = np.array([0, 0.02, -0.05]) if backward > 0 else np.zeros(3)
         assert browser("c.map(m.inclinationDensity(a, b))", forward, backward, errors.tolist()) == pytest.approx(
             law.inclination.pdf(errors), rel=1e-3
         )

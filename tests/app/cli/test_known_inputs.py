@@ -20,6 +20,7 @@ def test_every_generated_input_gives_its_right_result(tmp_path, capsys):
     for case in cases:
         main(["classify", str(tmp_path / case["file"]), "--json", *case["options"]])
         (result,) = json.loads(capsys.readouterr().out)
-        wrong += [case["case"]] * (not inputs.fits(result, case["expect"]))
+        if not inputs.fits(result, case["expect"]):
+            wrong.append(case["case"])
     assert cases
     assert wrong == []
