@@ -1,9 +1,9 @@
 """Drop in a recording, or many: the type and cause of each event, how sure that is, and why."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
-from urllib.parse import urlencode
 
 import dash
 from dash import html
@@ -12,14 +12,17 @@ from dash.development.base_component import Component
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.figures import ellipse_laws, laws, one_line, records, viewer
-from spacevec_app.kit import Control, Drawing, Group, Page, Panel, Slot, Tab, parts
+from spacevec_app.kit import Control, Drawing, Group, Page, Panel, Slot, State, Tab, parts
 from spacevec_app.kit.layout import registration
+from spacevec_app.kit.live import Run
 from spacevec_app.kit.page import Figure
 from spacevec_app.reports import event_fields
 from spacevec_app.scenes import cursors, event_table, fault_case, source
 from spacevec_app.scenes import diagnosis_controls as diagnosis
 from spacevec_app.scenes import many_events as many
-from spacevec_app.scenes.classification import (
+from spacevec_app.scenes.batch_scene import BatchScene
+from spacevec_app.scenes.classification import Classification
+from spacevec_app.scenes.classify_controls import (
     AT,
     CURSOR_B,
     EVENT,
@@ -27,17 +30,31 @@ from spacevec_app.scenes.classification import (
     FROM,
     MINOR,
     NOISE,
+    PER_RECORDING,
     REFERENCE,
     TO,
-    Classification,
 )
 from spacevec_app.scenes.common_controls import CONFIRM, CURVE, NOMINAL, SEED, SLIDING, THRESHOLD, TRIALS
+from spacevec_app.scenes.recording_scene import RecordingScene
 
 ZOOM = "Drag to zoom, double-click to see all, click to pick a cycle."
 
 
+def open_scene(state: State, run: Run, tab: str) -> Classification:
+    """Return the batch's scene if its tab is asked for and available, and otherwise the scene of one recording.
+
+    Every new upload asks for the Batch tab. If it holds a single recording, the page falls back to the first tab.
+    """
+    batch = BatchScene(state, run, tab)
+    # If the upload cannot be opened, the recording's scene meets the same error and shows it.
+    with suppress(Exception):
+        if tab == "batch" and batch.is_batch:
+            return batch
+    return RecordingScene(state, run, tab)
+
+
 def own_detector(scene: Classification) -> Component | None:
-    """A detector that is not the usual one stays for the next upload, so it must be in plain sight."""
+    """Return a banner if the detector is not the usual one. It stays for the next upload, so the user must see it."""
     controls: list[Control[Any]] = [THRESHOLD, CONFIRM, SLIDING]
     detector = sv.Detector(*(scene.state[control] for control in controls))
     if detector == sv.Detector():
@@ -51,29 +68,14 @@ def exports(scene: Classification) -> Component | None:
     if scene.unfinished():
         return None
     query = scene.state.query(view=scene.tab)
-    links = [
+    downloads = [
         parts.download(label, "classify", name, query)
         for name, label in (("report", "Report"), ("csv", "CSV"), ("json", "JSON"))
     ]
-    same = {"example": "earth-fault"} | source.carried(scene.state)
-    site = same | source.carried(scene.state, NOMINAL) | {"back": scene.state.query()}
-    if scene.tab == "batch":
-        return parts.actions(*links, parts.link("Tune the threshold", "/detection", urlencode(site)))
-    report = scene.report
-    if report.track:
-        only = {"only": str(scene.state[source.FILE])} if scene.is_batch else {}
-        links.append(parts.link("Tune the threshold", "/detection", urlencode(site | only)))
-        links.append(parts.link("Harmonics", "/harmonics", urlencode(same | {"view": "recording"})))
-    zoomed = scene.span[1] - scene.span[0] < 0.999 * (report.duration_s or 0)
-    whole = parts.setter("Whole record", {FROM.key: 0, TO.key: report.duration_s}) if zoomed else None
-    return parts.actions(*links, whole, *many.neighbours(scene))
+    return parts.actions(*downloads, *scene.actions())
 
 
-def how_read(scene: Classification) -> Component | None:
-    return None if scene.tab == "batch" else parts.readout(event_fields.reading(scene.heading))
-
-
-def guesses(scene: Classification) -> Component:
+def guesses(scene: RecordingScene) -> Component:
     try:
         report: sv.Report | sv.Recording | sv.PhasorTable = scene.report
     except sv.AnalysisError:
@@ -96,8 +98,8 @@ def guesses(scene: Classification) -> Component:
     return html.Div(found, className="stack")
 
 
-def picker(scene: Classification) -> Component | None:
-    """The top of a file that could not be classified, since the cure is often to name its columns."""
+def picker(scene: RecordingScene) -> Component | None:
+    """Return the first rows of a file if it cannot be classified. Naming its columns often mends that."""
     try:
         _ = scene.report
     except sv.SpacevecError:
@@ -105,11 +107,11 @@ def picker(scene: Classification) -> Component | None:
     return None
 
 
-def over_time(build: Callable[..., Figure], scene: Classification) -> Figure | None:
+def over_time(build: Callable[..., Figure], scene: RecordingScene) -> Figure | None:
     return build(scene.report, scene.span, scene.time) if scene.report.track else None
 
 
-def waveforms(scene: Classification, every_channel: bool = False) -> Figure | None:
+def waveforms(scene: RecordingScene, every_channel: bool = False) -> Figure | None:
     if scene.recording is None:
         return None
     shown = scene.recording, scene.report, scene.span, scene.time
@@ -119,44 +121,51 @@ def waveforms(scene: Classification, every_channel: bool = False) -> Figure | No
     return figure
 
 
-def channels_note(scene: Classification) -> str:
+def channels_note(scene: RecordingScene) -> str:
     left = len(viewer.changing(scene.report, scene.span)) - viewer.MOST_STATUSES
-    more = f" {left} more status channels change later; zoom in, or see the report." * (left > 0)
+    more = f" {left} more status channels change later; zoom in, or see the report." if left > 0 else ""
     return f"{cursors.between(scene)} Click for A, shift-click for B, drag to zoom, double-click to see all.{more}"
 
 
-def why(scene: Classification) -> Component | None:
+def why(scene: RecordingScene) -> Component | None:
     shown = scene.event or scene.minor
-    evidence = event_fields.evidence(shown.to_dict()) if shown and scene.recording else []
-    return parts.bullets([*evidence, *(scene.event.reasons if scene.event else ())]) if shown else None
-
-
-def distance(scene: Classification) -> Drawing | None:
-    shown, km, origin = scene.event or scene.minor, scene.options.line_km, scene.origin
-    if shown is None or shown.location is None or km is None:
+    if shown is None:
         return None
+    reasons = event_fields.evidence(shown) if scene.recording else []
+    if scene.event:
+        reasons += scene.event.reasons
+    return parts.bullets(reasons)
+
+
+def distance(scene: RecordingScene) -> Drawing | None:
+    shown = scene.event or scene.minor
+    line = scene.report.installation.line
+    if shown is None or shown.location is None or line is None:
+        return None
+    origin = scene.origin
     placed = origin.fault[fault_case.LOCATION] * origin.fault[fault_case.LENGTH] if origin.simulated else None
-    return one_line.located(shown.location, km, placed if placed is not None and placed <= km else None)
+    return one_line.located(shown.location, line.km, placed if placed is not None and placed <= line.km else None)
 
 
-def wheel_note(scene: Classification) -> str:
+def wheel_note(scene: RecordingScene) -> str:
     seen = scene.window.ellipse.noise_free
     angle = text.fixed(ellipse_laws.DEGREES * seen.inclination, 1, "°")
     return f"At {scene.window.time_s:.3f} s: shape index {seen.shape_index:.3f}, inclination {angle}."
 
 
-def law(scene: Classification, quantity: str) -> Figure | None:
+def law(scene: RecordingScene, quantity: str) -> Figure | None:
     return scene.law(quantity) if scene.recording else None
 
 
-def measurements(scene: Classification) -> Component | None:
+def measurements(scene: RecordingScene) -> Component | None:
     if scene.event is None:
         return None
-    is_line = bool(scene.report.repairs.line_matrix)
-    return parts.readout(event_fields.details(scene.event.to_dict(), is_line), "readout columns")
+    return parts.readout(event_fields.details(scene.event, scene.report), "readout columns")
 
 
-Card = Panel[Classification]
+Card = Panel[RecordingScene]
+SharedCard = Panel[Classification]
+"""A card that can show one recording or a batch."""
 
 # fmt: off
 WHEEL = Card("wheel", "The ellipse", lambda s: records.ellipse(s.report, s.window) if s.recording else None,
@@ -164,34 +173,36 @@ WHEEL = Card("wheel", "The ellipse", lambda s: records.ellipse(s.report, s.windo
 VOLTAGES = Card("voltages", "Waveforms", waveforms, f"Shaded: events. {ZOOM}", width=12, height="roomy")
 WHY = Card("why", "Why", why, width=7)
 OVERVIEW = [
-    Card("events", "Events", many.events,
-         "Click a heading to sort, or an event to open it; then N and P go to the next and the previous. "
-         "Tick two to overlay them below. ⚠ marks a warning.", width=12, controls=event_table.FILTERS),
-    Card("overlay", "Overlaid", many.overlay, "Solid: the first that you ticked. Dashed: the second.", width=12,
-         height="roomy"),
-    Card("tolerance", "Magnitude and duration", many.tolerance,
-         "Equipment should ride through events inside the ITIC curve, or above SEMI F47.", width=8),
-    Card("counts", "Events by type", many.types, width=4),
-    Card("causes", "Events by cause and side", many.causes, width=8),
-    Card("sarfi", "SARFI", many.sarfi, "Sags and interruptions of up to a minute below each level or curve.", width=4),
-    Card("minor", "Minor events", many.minor_events, "Transients and rapid voltage changes that cross no limit.",
-         width=12),
+    SharedCard("events", "Events", many.events,
+               "Click a heading to sort, or an event to open it; then N and P go to the next and the previous. "
+               "Tick two to overlay them below. ⚠ marks a warning.", width=12, controls=event_table.FILTERS),
+    SharedCard("overlay", "Overlaid", many.overlay, "Solid: the first that you ticked. Dashed: the second.", width=12,
+               height="roomy"),
+    SharedCard("tolerance", "Magnitude and duration", many.tolerance,
+               "Equipment should ride through events inside the ITIC curve, or above SEMI F47.", width=8),
+    SharedCard("counts", "Events by type", many.types, width=4),
+    SharedCard("causes", "Events by cause and side", many.causes, width=8),
+    SharedCard("sarfi", "SARFI", many.sarfi, "Sags and interruptions of up to a minute below each level or curve.",
+               width=4),
+    SharedCard("minor", "Minor events", many.minor_events, "Transients and rapid voltage changes that cross no limit.",
+               width=12),
 ]
+WITHOUT_EVENTS = SharedCard("quiet", "No event, or not classified", many.without_events, width=12)
 
-PAGE = Page(
+PAGE: Page[Any] = Page(
     name="classify",
-    scene=Classification,
+    scene=open_scene,
     unseen=[*source.UNSEEN, EVENT, MINOR, FROM, TO, event_table.SORT, event_table.PAGE, event_table.OVERLAY],
     downloads={"report": Classification.as_report, "csv": Classification.as_csv, "json": Classification.as_json,
                "samples": Classification.as_samples},
     above=[source.PHONE_BUTTON, Slot("detector", own_detector)],
-    below=[Slot("progress", many.progress), Slot("exports", exports)],
+    below=[Slot("progress", lambda s: s.progress_bar()), Slot("exports", exports)],
     groups=[
         Group("Recording", [
-            source.drop_zone([*many.PER_RECORDING, F0, NOMINAL, NOISE, diagnosis.POLARITY, event_table.PAGE,
+            source.drop_zone([*PER_RECORDING, F0, NOMINAL, NOISE, diagnosis.POLARITY, event_table.PAGE,
                               event_table.OVERLAY, *event_table.FILTERS], "batch"),
-            Slot("status", lambda s: s.selection.status(named=s.tab != "batch")),
-            Slot("reading", how_read),
+            Slot("status", lambda s: s.status()),
+            Slot("reading", lambda s: s.how_read()),
         ]),
         Group("Cursors", [AT, CURSOR_B], tabs=["verdict", "viewer", "sure"]),
         Group("Line, for a fault's distance", [diagnosis.Z1, diagnosis.Z0, diagnosis.LENGTH, diagnosis.POLARITY]),
@@ -224,7 +235,7 @@ PAGE = Page(
                  height="tall"),
             Card("values", "Values", cursors.values,
                  "Of the cycle around each cursor, with its positive-sequence voltage V1 at 0°.", width=4),
-        ], available=lambda s: (s.is_batch and s.tab == "batch") or s.recording is not None),
+        ], available=lambda s: s.offers_viewer),
         Tab("sure", "How sure", [
             Card("shape-index", "Shape index in noisy repeats", partial(law, quantity="shape_index"),
                  lambda s: f"Of the cycle at cursor A. It is under the threshold in {s.facts()['detected']}."),
@@ -238,14 +249,12 @@ PAGE = Page(
                  "Of the event's verdict. It allows for noise and for the doubts listed under Why.",
                  width=7, height="roomy"),
         ]),
-        Tab("events", "All events", OVERVIEW,
-            available=lambda s: not (s.is_batch and s.tab == "batch") and
-            len(s.report.events) + len(s.report.minor_events) > 1),
+        Tab("events", "All events", OVERVIEW, available=lambda s: s.offers_all_events),
         Tab("file", "How it was read", [
             Card("guesses", "Guesses and repairs", guesses, width=12),
             Card("preview", "The top of the file", lambda s: s.selection.preview_table(), width=12),
         ]),
-        Tab("batch", "Batch", [*OVERVIEW, Card("quiet", "No event, or not classified", many.without_events, width=12)],
+        Tab("batch", "Batch", [*OVERVIEW, WITHOUT_EVENTS],
             available=lambda s: s.is_batch),
     ],
 )

@@ -15,6 +15,7 @@ from spacevec_app.kit.content import parse_query
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.page import remembered
 from spacevec_app.reports import tuning_fields
+from spacevec_app.reports.table import Table
 from spacevec_app.scenes import detection_controls as c
 from spacevec_app.scenes import source
 from spacevec_app.scenes.common_controls import CYCLES, NOMINAL, SEED, WINDOW
@@ -93,7 +94,7 @@ def picker(scene: DetectionScene) -> Component | None:
     return scene.site.selection.picker() if len(scene.site.selection.sources) == 1 else None
 
 
-def listing(table: tuning_fields.Table, label: str) -> Component:
+def listing(table: Table, label: str) -> Component:
     return parts.table(*table, label, "listing") if table.rows else html.P("None.", className="absent")
 
 

@@ -1,1 +1,1 @@
-"""Classifying recordings by the batch. The page and the command line share it."""
+"""Classifying many recordings. The page and the command line share this code."""

@@ -1,4 +1,4 @@
-"""The backgrounds of many recordings, for tuning. One that fails is left out, and the result says so."""
+"""Measuring the healthy supply, or background, of many recordings for tuning. A file that fails becomes a warning."""
 
 import pickle
 import shutil
@@ -8,67 +8,74 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import spacevec_core as sv
-from spacevec_app.batch.outcomes import Options, explained
+from spacevec_app.batch.one_file import explained, open_file
 from spacevec_app.runtime.cache import fingerprint
 from spacevec_app.runtime.workers import KilledError, in_background
 from spacevec_app.uploads.store import Upload, write_whole
-from spacevec_core.recording.long_recording import Progress
-from spacevec_core.tuning.background import Background, measure_background
+from spacevec_core.notices import notice
+from spacevec_core.recording.long_recording import Progress, unwatched
+from spacevec_core.tuning.background import Background
 from spacevec_core.tuning.pipeline import background_of
 from spacevec_core.tuning.study import Study, study_site
 from spacevec_core.wording import counted
 
 _SLICE_S = 1.0
+"""Seconds after which one request starts on no further recording."""
 _FOLDER = "backgrounds-"
 _MOST_NAMED = 3
+"""Failed recordings that get a warning of their own. The rest are only counted."""
 _KEPT_OPTIONS = 3
-"""Sets of options whose backgrounds stay beside an upload, so that two open pages do not undo each other's work."""
+"""Backgrounds are kept for this many sets of options, so that two open pages do not delete each other's work."""
+
+
+@notice()
+def failed_recording_left_out(name: str, error: str) -> str:
+    return f"“{name}” is left out: {error}"
+
+
+@notice()
+def more_failed_recordings_left_out(count: int) -> str:
+    return f"Left out too: {counted(count, 'more recording')}. Classify them to see why."
 
 
 @dataclass(frozen=True)
 class LeftOut:
     name: str
-    cause: str
+    error: str
 
 
-def background(source: sv.Source, options: Options, limits: sv.Limits) -> Background | LeftOut:
-    try:
-        return measure_background(options.read(source, limits), sv.Installation(f0=options.f0, nominal=options.nominal))
-    except Exception as error:
-        return LeftOut(source.name, explained(error, source))
-
-
-def background_in_blocks(
-    source: sv.Source, options: Options, limits: sv.Limits, progress: Progress
+def background(
+    source: sv.Source, options: sv.Options, limits: sv.Limits, progress: Progress = unwatched, *, in_blocks: bool
 ) -> Background | LeftOut:
+    """Measure one file. The result suits any detector, so that of the options is not used."""
     try:
-        with options.opened(source, limits, progress) as recording:
-            return background_of(recording, sv.Installation(f0=options.f0, nominal=options.nominal), progress)
+        with open_file(source, options.reading, limits, progress, in_blocks=in_blocks) as recording:
+            return background_of(recording, options.installation, progress)
     except Exception as error:
         return LeftOut(source.name, explained(error, source))
 
 
 def study(found: Iterable[Background | LeftOut], detector: sv.Detector) -> Study:
-    """Raises AnalysisError, with the first cause, if every recording failed."""
+    """Study the measured recordings, with warnings for the others. Raises AnalysisError if every recording failed."""
     results = list(found)
     failed = [each for each in results if isinstance(each, LeftOut)]
     if len(failed) == len(results):
-        raise sv.AnalysisError(f"{failed[0].name}: {failed[0].cause}")
+        raise sv.AnalysisError(f"{failed[0].name}: {failed[0].error}")
     whole = study_site([each for each in results if isinstance(each, Background)], detector)
-    told = [f"“{each.name}” is left out: {each.cause}" for each in failed[:_MOST_NAMED]]
-    if rest := failed[_MOST_NAMED:]:
-        told.append(f"Left out too: {counted(len(rest), 'more recording')}. Classify them to see why.")
-    return replace(whole, site=replace(whole.site, warnings=(*told, *whole.site.warnings)))
+    warnings = [failed_recording_left_out(each.name, each.error) for each in failed[:_MOST_NAMED]]
+    if len(failed) > _MOST_NAMED:
+        warnings.append(more_failed_recordings_left_out(len(failed) - _MOST_NAMED))
+    return replace(whole, site=replace(whole.site, warnings=(*warnings, *whole.site.warnings)))
 
 
 @dataclass(frozen=True)
 class StoredBackgrounds:
-    """Those of an upload, measured a slice a request and kept beside it, so that any server process can carry on."""
+    """An upload's backgrounds. Each request measures a few and stores them, so any server process can carry on."""
 
     upload: Upload
     sources: Sequence[tuple[int, sv.Source]]
-    """Each with its number in the upload."""
-    options: Options
+    """Each recording's number in the upload, and the recording."""
+    options: sv.Options
     limits: sv.Limits
 
     @property
@@ -76,12 +83,13 @@ class StoredBackgrounds:
         return self.upload.folder / f"{_FOLDER}{fingerprint(self.options, self.limits)}"
 
     def _waiting(self) -> list[tuple[Path, sv.Source]]:
+        """Return each recording that is not yet measured, after the path at which to store its background."""
         folder = self._folder
         stored = {path.name for path in folder.glob("*")}
         return [(folder / str(number), source) for number, source in self.sources if str(number) not in stored]
 
     def advance(self) -> int:
-        """Measure a few more, and return how many are done."""
+        """Measure a few more recordings, and return how many are done."""
         if waiting := self._waiting():
             try:
                 self._make_folder()
@@ -101,7 +109,7 @@ class StoredBackgrounds:
         try:
             in_background(_store, waiting, self.options, self.limits)
         except KilledError:
-            # The next file is tried on its own, so that only the guilty one is blamed.
+            # Another user's work may have killed the worker. So the next file is tried alone before it is blamed.
             for path, source in self._waiting()[:1]:
                 try:
                     in_background(_store, [(path, source)], self.options, self.limits)
@@ -109,18 +117,18 @@ class StoredBackgrounds:
                     write_whole(path, pickle.dumps(LeftOut(source.name, str(error))))
 
     def study(self, detector: sv.Detector) -> Study:
-        """Once all are done."""
+        """Study the stored backgrounds. `advance` must have measured all the recordings first."""
         return in_background(_study, [self._folder / str(number) for number, _ in self.sources], detector)
 
 
-def _store(waiting: Sequence[tuple[Path, sv.Source]], options: Options, limits: sv.Limits) -> None:
+def _store(waiting: Sequence[tuple[Path, sv.Source]], options: sv.Options, limits: sv.Limits) -> None:
     deadline = time.monotonic() + _SLICE_S
     for path, source in waiting:
-        write_whole(path, pickle.dumps(background(source, options, limits)))
+        write_whole(path, pickle.dumps(background(source, options, limits, in_blocks=False)))
         if time.monotonic() > deadline:
             break
 
 
 def _study(paths: Sequence[Path], detector: sv.Detector) -> Study:
-    # Only the server writes in this folder: an uploaded file's name never chooses its path.
+    # Unpickling is safe: only the server writes in this folder, and an uploaded file's name never chooses its path.
     return study((pickle.loads(path.read_bytes()) for path in paths), detector)

@@ -1,4 +1,4 @@
-"""Classifying on a Dask cluster. Dask places the work, and does again whatever a lost worker had."""
+"""Classifying on a Dask cluster. Dask places the work, and repeats the tasks of a worker that is lost."""
 
 import os
 import socket
@@ -12,23 +12,30 @@ from uuid import uuid4
 
 import spacevec_core as sv
 from spacevec_app import __version__
-from spacevec_app.batch.outcomes import TASKS_AHEAD, Options, Outcome, failure, several, tasks
+from spacevec_app.batch import tasks
+from spacevec_app.batch.outcomes import Outcome
 from spacevec_app.runtime.workers import KILLED
 from spacevec_core.reading.read_ahead import ahead
 
 _CONNECT_S = 10
+"""Seconds to wait for the scheduler, when connecting and when closing."""
 _RECOUNT_S = 5
+"""Seconds between two counts of the cluster's threads, since workers may join or leave during a run."""
 
 
 def outcomes(
-    sources: Sequence[sv.Source], options: Options, limits: sv.Limits, address: str, tell: Callable[[str], None]
+    sources: Sequence[sv.Source], options: sv.Options, limits: sv.Limits, address: str, tell: Callable[[str], None]
 ) -> Iterator[Outcome]:
-    """Yield the outcomes in order. What is wrong with the cluster and not with a file is raised, and so not stored."""
+    """Yield the outcomes in order. A problem of the cluster is raised, so that it is not stored as a file's failure."""
     dask, client = _connect(address)
 
     @lru_cache(maxsize=1)
-    def threads(_: float) -> int:
+    def threads_in(period: float) -> int:
         return sum(client.nthreads().values())
+
+    def threads() -> int:
+        """Return the number of the cluster's threads. The scheduler is asked once in each period of `_RECOUNT_S`."""
+        return threads_in(time.monotonic() // _RECOUNT_S)
 
     def start(part: Sequence[sv.Source]) -> tuple[Sequence[sv.Source], Any]:
         task = _Task(tuple(map(_from_anywhere, part)), options, limits, __version__)
@@ -38,16 +45,16 @@ def outcomes(
         try:
             return list(future.result())
         except dask.KilledWorker:
-            # Each is tried on its own, so that only the guilty one is blamed.
+            # A killed worker does not say which file it had. So the task's files are tried one at a time.
             if len(part) == 1:
-                return [failure(part[0].name, KILLED)]
+                return [Outcome.failed(part[0].name, KILLED)]
             return [result for source in part for result in finish(*start([source]))]
 
     try:
-        if not (count := threads(0)):
+        if not (count := threads()):
             tell(f"The scheduler at {address} has no workers yet; waiting for some.")
-        started = map(start, tasks(sources, max(count, 1)))
-        for part, future in ahead(started, lambda: TASKS_AHEAD * max(threads(time.monotonic() // _RECOUNT_S), 1)):
+        started = map(start, tasks.split(sources, max(count, 1)))
+        for part, future in ahead(started, lambda: tasks.TASKS_AHEAD * max(threads(), 1)):
             yield from finish(part, future)
     except sv.SpacevecError:
         raise
@@ -61,13 +68,13 @@ def outcomes(
 
 
 def _connect(address: str) -> tuple[Any, Any]:
-    """Return the optional package, which is hardly annotated, and its client."""
+    """Return the optional package `distributed`, and a client of the scheduler. The package has few type hints."""
     try:
         import distributed
     except ImportError:
         raise sv.SpacevecError('--scheduler needs Dask; install it with: pip install "spacevec[dask]"') from None
     dask: Any = distributed
-    if not address.strip():  # Dask would start a cluster of its own.
+    if not address.strip():  # Given no address, Dask would start a cluster of its own.
         raise sv.ParameterError("--scheduler takes an address, such as tcp://10.0.0.5:8786.")
     try:
         return dask, dask.Client(address, timeout=_CONNECT_S, set_as_default=False)
@@ -76,16 +83,21 @@ def _connect(address: str) -> tuple[Any, Any]:
 
 
 def _from_anywhere(source: sv.Source) -> sv.Source:
-    file, data = (part and replace(part, path=part.path.absolute()) for part in (source.file, source.data))
+    """Return the source with absolute paths, since a worker has a working folder of its own."""
+    file = source.file and replace(source.file, path=source.file.path.absolute())
+    data = source.data and replace(source.data, path=source.data.path.absolute())
     return replace(source, file=file, data=data)
 
 
 @dataclass(frozen=True)
 class _Task:
-    """Dask looks into the lists and dataclasses among a function's arguments, but leaves a method's object alone."""
+    """The files of one task, with all that a worker needs to classify them.
+
+    Dask would take these values apart if they were a function's arguments. It leaves the object of a method whole.
+    """
 
     sources: Sequence[sv.Source]
-    options: Options
+    options: sv.Options
     limits: sv.Limits
     version: str
 
@@ -98,4 +110,4 @@ class _Task:
                 raise sv.SpacevecError(
                     f"{worker} cannot read {part.path}; every worker needs the files at the same path as here."
                 )
-        return several(self.sources, self.options, self.limits)
+        return tasks.run(self.sources, self.options, self.limits, in_blocks=True)

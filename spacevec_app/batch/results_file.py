@@ -1,26 +1,29 @@
-"""A file of outcomes, one a line, that a later run carries on from. The lines themselves are the record of progress."""
+"""The `--out` file, with one outcome a line. A later run skips the recordings that already have a line."""
 
 import json
 import os
 import sys
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import asdict
+from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, Self
+from typing import IO, Any, NamedTuple, Self
 
 import spacevec_core as sv
-from spacevec_app.batch.outcomes import Options, Outcome
+from spacevec_app.batch.flat_options import as_typed, flattened
+from spacevec_app.batch.outcomes import Outcome
 from spacevec_core.wording import counted
 
 _START = b'{"file"'
+"""The first bytes of every line that we write."""
 _KEYS = {"file", "error", "warnings", "events"}
+"""A line without these keys was written by some other program."""
 _LOCKED_BYTE = 2**31 - 2
-"""Windows keeps others from reading what is locked, so the lock lies far beyond most files' end."""
+"""The place of the lock on Windows. No other program can read a locked byte, so it lies past the end of most files."""
 
 
 def without_own_output(sources: list[sv.Source], path: Path) -> list[sv.Source]:
+    """Return the sources without the results file, which may lie in the folder that is being classified."""
     try:
         own = path.stat()
     except OSError:
@@ -36,16 +39,46 @@ def without_own_output(sources: list[sv.Source], path: Path) -> list[sv.Source]:
     raise sv.ParameterError(f"There is no recording but {path} itself; give --out another file to write.")
 
 
-class ResultsFile:
-    """Beside it, a hidden file keeps the options and the folder that its names are relative to."""
+class _Gist(NamedTuple):
+    """All that the summary needs of one outcome."""
 
-    def __init__(self, path: Path, options: Options, tell: Callable[[str], None]) -> None:
-        self._path, self._tell, self._stack = path, tell, ExitStack()
-        self._options: dict[str, Any] = json.loads(json.dumps(asdict(options), default=str))
+    events: int
+    has_failed: bool
+
+    @classmethod
+    def of(cls, outcome: Outcome) -> Self:
+        return cls(sum(not event.within_sag for event in outcome.events), outcome.error is not None)
+
+
+@dataclass
+class _Totals:
+    recordings: int = 0
+    events: int = 0
+    failed: int = 0
+    from_earlier_runs: int = 0
+
+    def add(self, gist: _Gist) -> None:
+        self.recordings += 1
+        self.events += gist.events
+        if gist.has_failed:
+            self.failed += 1
+
+
+class ResultsFile:
+    """An `--out` file, which is locked while it is open.
+
+    A hidden file beside it keeps the options of the run, and the folder that the recordings' names are relative to.
+    """
+
+    def __init__(self, path: Path, options: sv.Options, tell: Callable[[str], None]) -> None:
+        self._path = path
+        self._options = options
+        self._tell = tell
+        self._stack = ExitStack()
         self._folder = Path.cwd()
-        self._done: dict[str, list[tuple[int, bool]]] = {}
-        """By each recording's full path, the events of each line that it has, and whether that is a failure."""
-        self._counts: Counter[str] = Counter()
+        self._earlier: dict[str, list[_Gist]] = {}
+        """The lines of earlier runs, by the full path of their recording. A zip can hold one name several times."""
+        self._totals = _Totals()
 
     def __enter__(self) -> Self:
         with self._on_disk(), ExitStack() as stack:
@@ -53,7 +86,7 @@ class ResultsFile:
                 raise sv.ParameterError(f"--out takes the name of a file, which {self._path} is not.")
             self._file = stack.enter_context(self._path.open("a+b"))
             _lock(self._file, self._path)
-            self._take_up()
+            self._resume()
             self._stack = stack.pop_all()
         return self
 
@@ -62,114 +95,149 @@ class ResultsFile:
             self._stack.close()
 
     def waiting(self, sources: Sequence[sv.Source]) -> list[sv.Source]:
-        """Return those that have no line yet. Of several with one name, the earlier were written first."""
+        """Return the sources that have no line yet. Sources with the same name take that name's lines in order."""
         if self._folder != Path.cwd() and not all(Path(source.name).is_absolute() for source in sources):
             raise sv.ParameterError(
                 f"The names in {self._path} count from {self._folder}; run the command there, or give full paths."
             )
+        if not self._earlier:
+            return list(sources)
         left = []
         for source in sources:
-            if lines := self._done and self._done.get(self._key(source.name)):
-                self._count(*lines.pop(0))
-                self._counts["earlier"] += 1
+            if lines := self._earlier.get(self._full_path(source.name)):
+                self._totals.add(lines.pop(0))
+                self._totals.from_earlier_runs += 1
             else:
                 left.append(source)
-        self._done = {}
+        self._earlier = {}
         return left
 
-    def add(self, result: Outcome) -> None:
+    def add(self, outcome: Outcome) -> None:
         with self._on_disk():
-            self._file.write(json.dumps(result, allow_nan=False).encode() + b"\n")
+            self._file.write(json.dumps(outcome.to_dict(), allow_nan=False).encode() + b"\n")
             self._file.flush()
-        self._count(*_gist(result))
+        self._totals.add(_Gist.of(outcome))
 
-    def results_of(self, sources: Sequence[sv.Source]) -> list[Outcome]:
+    def outcomes_of(self, sources: Sequence[sv.Source]) -> list[Outcome]:
+        """Read back the outcome of each source. Every source must have its line by now."""
         found: dict[str, list[Outcome]] = {}
         with self._on_disk():
-            for result, _ in self._lines():
-                found.setdefault(self._key(result["file"]), []).append(result)
-        return [found[self._key(source.name)].pop(0) for source in sources]
+            for outcome, _ in self._lines():
+                found.setdefault(self._full_path(outcome.file), []).append(outcome)
+        return [found[self._full_path(source.name)].pop(0) for source in sources]
 
     @property
     def has_failures(self) -> bool:
-        return bool(self._counts["failed"])
+        return self._totals.failed > 0
 
     def summary(self) -> str:
-        counts = self._counts
-        parts = [f"{counted(counts['events'], 'event')} in {counted(counts['files'], 'recording')}"]
-        parts += [f"{counts['failed']:,} could not be classified"] * self.has_failures
-        earlier = f", which already had {counts['earlier']:,} of them" * bool(counts["earlier"])
-        return f"{'; '.join(parts)}. The results are in {self._path}{earlier}."
+        totals = self._totals
+        words = f"{counted(totals.events, 'event')} in {counted(totals.recordings, 'recording')}"
+        if totals.failed:
+            words += f"; {totals.failed:,} could not be classified"
+        words += f". The results are in {self._path}"
+        if totals.from_earlier_runs:
+            words += f", which already had {totals.from_earlier_runs:,} of them"
+        return f"{words}."
 
-    def _count(self, events: int, has_failed: bool) -> None:
-        self._counts.update(files=1, events=events, failed=int(has_failed))
-
-    def _key(self, name: str) -> str:
+    def _full_path(self, name: str) -> str:
         with suppress(OSError, ValueError):
             return os.path.normcase(os.path.realpath(self._folder / name))
         return name
 
-    def _take_up(self) -> None:
-        """Nothing is changed until every line has proved to be a result of these options."""
-        notes, end = self._path.with_name(f".{self._path.name}.options"), 0
-        first = next(self._lines(), None)
-        is_known = first is not None and self._check_options(notes)
-        for result, end in self._lines():  # noqa: B007
-            if result.get("threshold", self._options["threshold"]) != self._options["threshold"]:
-                raise self._other_options(["threshold"], result)
-            self._done.setdefault(self._key(result["file"]), []).append(_gist(result))
-        if first and not is_known:
-            self._tell(f"Nothing shows which options the results in {self._path} had; these are taken to be the same.")
-        if not is_known:
-            folder = str(self._folder)
-            with suppress(ValueError):  # on another drive
-                folder = os.path.relpath(self._folder.resolve(), self._path.resolve().parent)
-            notes.write_text(json.dumps({"options": self._options, "folder": folder}), encoding="utf-8")
-        self._file.truncate(end)
-        self._file.seek(end)
+    @property
+    def _options_path(self) -> Path:
+        return self._path.with_name(f".{self._path.name}.options")
 
-    def _check_options(self, notes: Path) -> bool:
+    def _resume(self) -> None:
+        """Take in the lines of earlier runs. No file is changed until every line has proved to be of these options."""
+        has_lines = next(self._lines(), None) is not None
+        options_are_stored = has_lines and self._check_stored_options()
+        whole_bytes = 0
+        for outcome, end in self._lines():
+            # Even if the options file is lost, each report shows its own threshold.
+            if outcome.report and outcome.report.threshold != self._options.detector.threshold:
+                raise self._other_options({"threshold": outcome.report.threshold})
+            self._earlier.setdefault(self._full_path(outcome.file), []).append(_Gist.of(outcome))
+            whole_bytes = end
+        if not options_are_stored:
+            if has_lines:
+                self._tell(
+                    f"Nothing shows which options the results in {self._path} had; these are taken to be the same."
+                )
+            self._store_options()
+        self._file.truncate(whole_bytes)
+        self._file.seek(whole_bytes)
+
+    def _store_options(self) -> None:
+        folder = str(self._folder)
+        with suppress(ValueError):  # Windows has no relative path to another drive.
+            folder = os.path.relpath(self._folder.resolve(), self._path.resolve().parent)
+        stored = {"options": flattened(self._options), "folder": folder}
+        self._options_path.write_text(json.dumps(stored), encoding="utf-8")
+
+    def _check_stored_options(self) -> bool:
+        """Refuse options that differ from the stored ones, and adopt the stored folder. False if none can be read."""
         try:
-            stored = json.loads(notes.read_bytes())
-            earlier, folder = dict(stored["options"]), (self._path.resolve().parent / stored["folder"]).resolve()
+            stored = json.loads(self._options_path.read_bytes())
+            # An option that the earlier release did not know had its default.
+            earlier = flattened(sv.Options()) | dict(stored["options"])
+            folder = (self._path.resolve().parent / stored["folder"]).resolve()
         except (OSError, ValueError, KeyError, TypeError):
             return False
-        if changed := [name for name, value in self._options.items() if earlier.get(name, value) != value]:
-            raise self._other_options(changed, earlier)
+        if differing := {key: earlier[key] for key, value in flattened(self._options).items() if earlier[key] != value}:
+            raise self._other_options(differing)
         if folder.is_dir() and not folder.samefile(self._folder):
             self._folder = folder
         return True
 
-    def _other_options(self, names: list[str], earlier: dict[str, Any]) -> sv.ParameterError:
-        def flag(name: str) -> str:
-            value, word = earlier[name], f"--{name.replace('_', '-')}"
-            if value is None or isinstance(value, bool):
-                return word if value else f"no {word}"
-            return f"{word} {','.join(value) if isinstance(value, list) else value}"
-
+    def _other_options(self, earlier: dict[str, Any]) -> sv.ParameterError:
+        typed = " and ".join(as_typed(key, value) for key, value in earlier.items())
         return sv.ParameterError(
-            f"The results in {self._path} were made with {' and '.join(map(flag, names))}; "
-            "give the same options to carry on, or another --out."
+            f"The results in {self._path} were made with {typed}; give the same options to carry on, or another --out."
         )
 
     def _lines(self) -> Iterator[tuple[Outcome, int]]:
-        """Yield each whole line's outcome and where it ends. A last line that was cut short is passed over."""
+        """Yield each whole line's outcome and the byte at which the line ends. A cut-off last line is skipped."""
+        # The first release's lines do not name their installation and detector, which are those of this run.
+        options = self._options.to_dict()
+        implied = {"installation": options["installation"], "detector": options["detector"]}
         self._file.seek(0)
-        end = number = 0
+        end = 0
+        number = 0
+        # The start is checked before the rest is read, since another program's file may be one enormous line.
         while start := self._file.read(len(_START)):
             number += 1
-            # A power cut can leave zeros in place of the last bytes.
-            is_ours = _START.startswith(start.rstrip(b"\0")) if end else _START.startswith(start)
-            line = start + self._file.readline() if is_ours else b""
-            result, is_whole = _parsed(line), line.endswith(b"\n")
-            if not is_ours or ((is_whole or result is not None) and not _is_outcome(result)):
-                raise sv.ParameterError(
-                    f"Line {number:,} of {self._path} is no result of `spacevec classify`, so the file is left as it "
-                    "is; give --out another file."
-                )
+            # After a power cut, zeros can stand in place of the last bytes that we wrote.
+            written = start if number == 1 else start.rstrip(b"\0")
+            if not _START.startswith(written):
+                raise self._no_result(number)
+            line = start + self._file.readline()
+            data = _parsed(line)
+            is_whole = line.endswith(b"\n")
+            if data is None and not is_whole:
+                return
+            if not (isinstance(data, dict) and data.keys() >= _KEYS):
+                raise self._no_result(number)
+            outcome = self._decoded(implied | data, number)
             if is_whole:
                 end += len(line)
-                yield result, end
+                yield outcome, end
+
+    def _decoded(self, data: dict[str, Any], number: int) -> Outcome:
+        try:
+            return Outcome.from_dict(data)
+        except sv.ReadError as error:
+            raise sv.ParameterError(
+                f"Line {number:,} of {self._path} cannot be read back, so the file is left as it is. {error} "
+                "To classify that recording again, delete the line or give --out another file."
+            ) from error
+
+    def _no_result(self, number: int) -> sv.ParameterError:
+        return sv.ParameterError(
+            f"Line {number:,} of {self._path} is no result of `spacevec classify`, so the file is left as it is; "
+            "give --out another file."
+        )
 
     @contextmanager
     def _on_disk(self) -> Iterator[None]:
@@ -185,22 +253,8 @@ def _parsed(line: bytes) -> Any:
     return None
 
 
-def _is_outcome(value: Any) -> bool:
-    return (
-        isinstance(value, dict)
-        and value.keys() >= _KEYS
-        and isinstance(value["file"], str)
-        and isinstance(value["events"], list)
-        and all(isinstance(event, dict) for event in value["events"])
-    )
-
-
-def _gist(result: Outcome) -> tuple[int, bool]:
-    return sum(not event.get("within_sag") for event in result["events"]), bool(result["error"])
-
-
 def _lock(file: IO[bytes], path: Path) -> None:
-    """Keep a second run from writing the same lines. The lock ends with the process, and no worker inherits it."""
+    """Stop a second run from writing to the file. The lock ends with the process, and no worker inherits it."""
     try:
         if sys.platform == "win32":
             import msvcrt

@@ -1,4 +1,4 @@
-"""The progress of a long file, from the worker that has it to the process that waits for it."""
+"""How a worker process tells the command line its progress on a long file."""
 
 import ctypes
 import multiprocessing
@@ -11,6 +11,7 @@ from spacevec_core.recording.long_recording import Progress
 T = TypeVar("T")
 
 _LOOK_S = 0.2
+"""Seconds between two looks at a worker's progress."""
 
 
 class _Slot(ctypes.Structure):
@@ -18,22 +19,25 @@ class _Slot(ctypes.Structure):
 
 
 class Board:
-    """Shared memory with a slot for each task under way. It has no lock that a killed worker could be left holding."""
+    """Shared memory with a slot for each task under way. It has no lock, which a killed worker might never free."""
 
     own: ClassVar["Board | None"] = None
+    """In a worker process, the board that it writes to."""
 
     def __init__(self, size: int) -> None:
         self.slots: Any = multiprocessing.RawArray(_Slot, size)
 
     def adopt(self) -> None:
-        """Run in each worker as it starts."""
+        """Make this the board of the calling process. Each worker calls this as it starts."""
         Board.own = self
 
     def reporter(self, task: int) -> "Reporter":
+        """Clear the slot of the task with this number, and return the `Progress` that writes to it."""
         self.slots[task % len(self.slots)].step = b""
         return Reporter(task % len(self.slots))
 
     def result(self, future: Future[T], reporter: "Reporter", progress: Progress) -> T:
+        """Wait for a task's result, and meanwhile pass on what its reporter writes."""
         slot = self.slots[reporter.slot]
         while not wait([future], _LOOK_S).done:
             if step := slot.step.decode(errors="replace"):
@@ -48,4 +52,5 @@ class Reporter:
     def __call__(self, step: str, share: float) -> None:
         if Board.own:
             slot = Board.own.slots[self.slot]
-            slot.step, slot.share = step.encode(), share
+            slot.step = step.encode()
+            slot.share = share

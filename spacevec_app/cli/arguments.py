@@ -1,15 +1,15 @@
-"""The arguments that the commands share."""
+"""The arguments that the commands share, and the options that are made from them."""
 
 import argparse
 import cmath
 import glob
 import math
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from spacevec_app.batch.outcomes import Options
+import spacevec_core as sv
 from spacevec_app.text import parse_impedance
-from spacevec_core import ReadError
 from spacevec_core.tuning.study import USUAL_SLIDING_S
 
 
@@ -28,24 +28,20 @@ def count(text: str) -> int:
 
 def impedance(text: str) -> complex:
     value = parse_impedance(text)
-    if not (cmath.isfinite(value) and value.real >= 0 < value.imag):
+    if not (cmath.isfinite(value) and value.real >= 0 and value.imag > 0):
         raise argparse.ArgumentTypeError(f"{text!r} is not a line's impedance in ohms, such as 2.1+8.4j")
     return value
 
 
-def names(text: str) -> tuple[str, ...]:
-    return tuple(name.strip() for name in text.split(","))
-
-
 def expanded(paths: list[str]) -> list[str]:
-    """Return the paths with each pattern replaced by its matches, which Windows' shell leaves to the program."""
+    """Return the paths with each pattern replaced by its matches. On Windows the shell does not do that."""
     found: list[str] = []
     for path in paths:
         # Brackets are common in names and rare in patterns, so they stand for themselves.
         is_pattern = ("*" in path or "?" in path) and not _exists(path)
         matches = sorted(glob.glob(path.replace("[", "[[]"), recursive=True)) if is_pattern else [path]  # noqa: PTH207
         if not matches:
-            raise ReadError(f"No file matches {path}; check the folder and the pattern.")
+            raise sv.ReadError(f"No file matches {path}; check the folder and the pattern.")
         found += matches
     return found
 
@@ -64,11 +60,6 @@ def declare_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--nominal", type=positive, metavar="V", help="the RMS voltage that counts as 100%%")
 
 
-def reading_options(arguments: argparse.Namespace) -> Options:
-    channels = names(arguments.channels) if arguments.channels else None
-    return Options(channels, arguments.fs, arguments.f0, arguments.nominal, sheet=arguments.sheet)
-
-
 def declare_remedies(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--confirm", type=count, default=1, metavar="N", help="windows in a row that an alarm needs")
     parser.add_argument(
@@ -77,3 +68,31 @@ def declare_remedies(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help=f"test the change from a sliding reference with this time constant, such as {USUAL_SLIDING_S:g}",
     )
+
+
+def tune_options(arguments: argparse.Namespace) -> sv.Options:
+    """Return the options of `declare_reading` and `declare_remedies`, which are all that `tune` has."""
+    return sv.Options(
+        sv.ReadOptions(channels=arguments.channels or None, fs=arguments.fs, sheet=arguments.sheet),
+        sv.Installation(nominal=arguments.nominal, f0=arguments.f0),
+        sv.Detector(confirm=arguments.confirm, sliding=arguments.sliding),
+    )
+
+
+def classify_options(arguments: argparse.Namespace) -> sv.Options:
+    """Return the options of `classify`: those of `tune`, and its own. Raises ParameterError if one is wrong."""
+    shared = tune_options(arguments)
+    return sv.Options(
+        replace(shared.reading, currents=arguments.currents),
+        replace(shared.installation, noise=arguments.noise, polarity=arguments.polarity, line=_line(arguments)),
+        replace(shared.detector, threshold=arguments.threshold, sliding_rms=arguments.sliding_rms),
+    )
+
+
+def _line(arguments: argparse.Namespace) -> sv.Line | None:
+    z1, z0, km = arguments.line_z1, arguments.line_z0, arguments.line_km
+    if z1 and km:
+        return sv.Line(z1, z0, km)
+    if z1 or z0 or km:
+        raise sv.ParameterError("A distance needs both --line-z1 and --line-km, and --line-z0 too for an earth fault.")
+    return None

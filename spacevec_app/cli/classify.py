@@ -3,44 +3,31 @@
 import argparse
 from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import spacevec_core as sv
-from spacevec_app.batch import cluster
-from spacevec_app.batch.outcomes import Options, Outcome, outcomes
+from spacevec_app.batch import cluster, processes
+from spacevec_app.batch.outcomes import Outcome
 from spacevec_app.batch.results_file import ResultsFile, without_own_output
 from spacevec_app.cli.arguments import (
+    classify_options,
     count,
     declare_reading,
     declare_remedies,
     expanded,
     impedance,
-    names,
     positive,
-    reading_options,
 )
 from spacevec_app.cli.output import check_report_name, print_result, step_bar, tell, with_progress, write_report
-from spacevec_app.cli.report import Detailed, overview_page
+from spacevec_app.cli.report import RecordingPage, overview_page
 from spacevec_app.reports import exports, terminal
 from spacevec_app.runtime.settings import Settings, cores
 from spacevec_core.recording.long_recording import Progress
 
-_FEW_FILES, _FEW_BYTES = 30, 20_000_000
-"""Less than both is done before a worker has started."""
-_OPTIONS = (
-    "threshold",
-    "confirm",
-    "sliding",
-    "sliding_rms",
-    "noise",
-    "currents",
-    "polarity",
-    "line_z1",
-    "line_z0",
-    "line_km",
-)
+_FEW_FILES = 30
+_FEW_BYTES = 20_000_000
+"""A batch with fewer files and fewer bytes than these is done sooner than a worker starts, so it gets no workers."""
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -57,7 +44,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--noise", type=float, metavar="V", help="the deviation of a sample, instead of the estimate")
     currents = parser.add_argument_group("side and distance")
     currents.add_argument(
-        "--currents", type=names, metavar="A,B,C", help="the current channels; --currents=-A,B,C reverses the first"
+        "--currents", metavar="A,B,C", help="the current channels; --currents=-A,B,C reverses the first"
     )
     currents.add_argument(
         "--polarity", choices=("normal", "reversed"), help="normal if positive current flows downstream"
@@ -77,58 +64,73 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
-    limits, out = settings.own_limits, arguments.out
-    options = replace(reading_options(arguments), **{name: getattr(arguments, name) for name in _OPTIONS})
-    if (options.line_z1 or options.line_z0 or options.line_km) and not (options.line_z1 and options.line_km):
-        raise sv.ParameterError("A distance needs both --line-z1 and --line-km, and --line-z0 too for an earth fault.")
+    options = classify_options(arguments)
+    limits = settings.own_limits
     sources = sv.find_sources(expanded(arguments.paths), limits=limits)
-    sources = without_own_output(sources, out) if out else sources
-    if arguments.event and not (arguments.report and len(sources) == 1):
-        raise sv.ParameterError("--event picks what --report shows, and needs a single recording.")
-    check_report_name(arguments.report)
-    if out and arguments.report and out.resolve() == arguments.report.resolve():
-        raise sv.ParameterError("--out and --report name the same file; give each its own.")
-    report = Detailed(options, limits, arguments.event) if arguments.report and len(sources) == 1 else None
+    if arguments.out:
+        sources = without_own_output(sources, arguments.out)
+    _check_report(arguments, len(sources))
+    page = RecordingPage(options, limits, arguments.event) if arguments.report and len(sources) == 1 else None
     with step_bar() as progress:
-        work = partial(_outcomes, arguments, options, limits, report, progress)
-        if out:
-            _ = options.choices  # A wrong option is refused here, and not stored as the failure of every file.
-            with ResultsFile(out, options, tell) as file:
+        work = partial(_outcomes, arguments, options, limits, page, progress)
+        if arguments.out:
+            with ResultsFile(arguments.out, options, tell) as file:
                 _complete(file, sources, work)
                 if not (arguments.json or arguments.csv or arguments.report):
                     print_result(file.summary())
-                    return int(file.has_failures)
-                results = file.results_of(sources)
+                    return 1 if file.has_failures else 0
+                outcomes = file.outcomes_of(sources)
         else:
-            results = list(with_progress(work(sources), len(sources)))
-    write = exports.as_json if arguments.json else exports.as_csv if arguments.csv else terminal.as_text
-    print_result(write(results), "utf-8" if arguments.csv else None)
+            outcomes = list(with_progress(work(sources), len(sources)))
+    _print(outcomes, arguments)
     if arguments.report:
-        write_report(arguments.report, report.page(sources[0], results[0]) if report else overview_page(results))
-    return int(any(result["error"] for result in results))
+        write_report(arguments.report, page.render(sources[0], outcomes[0]) if page else overview_page(outcomes))
+    return 1 if any(outcome.error is not None for outcome in outcomes) else 0
+
+
+def _check_report(arguments: argparse.Namespace, recordings: int) -> None:
+    if arguments.event and not (arguments.report and recordings == 1):
+        raise sv.ParameterError("--event picks what --report shows, and needs a single recording.")
+    check_report_name(arguments.report)
+    if arguments.out and arguments.report and arguments.out.resolve() == arguments.report.resolve():
+        raise sv.ParameterError("--out and --report name the same file; give each its own.")
+
+
+def _print(outcomes: list[Outcome], arguments: argparse.Namespace) -> None:
+    if arguments.json:
+        print_result(exports.as_json(outcomes))
+    elif arguments.csv:
+        print_result(exports.as_csv(outcomes), "utf-8")
+    else:
+        print_result(terminal.as_text(outcomes))
 
 
 def _complete(
     file: ResultsFile, sources: list[sv.Source], work: Callable[[list[sv.Source]], Generator[Outcome, None, None]]
 ) -> None:
+    """Classify the sources that have no line in the file yet, and add their lines."""
     if waiting := file.waiting(sources):
-        with closing(work(waiting)) as results:
-            for result in with_progress(results, len(sources), len(sources) - len(waiting)):
-                file.add(result)
+        with closing(work(waiting)) as outcomes:
+            for outcome in with_progress(outcomes, len(sources), len(sources) - len(waiting)):
+                file.add(outcome)
 
 
 def _outcomes(
     arguments: argparse.Namespace,
-    options: Options,
+    options: sv.Options,
     limits: sv.Limits,
-    report: Detailed | None,
+    page: RecordingPage | None,
     progress: Progress,
     sources: list[sv.Source],
 ) -> Generator[Outcome, None, None]:
     if arguments.scheduler is not None:
         yield from cluster.outcomes(sources, options, limits, arguments.scheduler, tell)
-    elif report:
-        yield report.outcome(sources[0], progress)
+    elif page:
+        yield page.classify(sources[0], progress)
     else:
-        is_quick = len(sources) < _FEW_FILES and sum(source.size for source in sources) < _FEW_BYTES
-        yield from outcomes(sources, options, limits, arguments.jobs or (1 if is_quick else cores()), progress)
+        yield from processes.outcomes(sources, options, limits, arguments.jobs or _usual_jobs(sources), progress)
+
+
+def _usual_jobs(sources: list[sv.Source]) -> int:
+    is_quick = len(sources) < _FEW_FILES and sum(source.size for source in sources) < _FEW_BYTES
+    return 1 if is_quick else cores()

@@ -15,18 +15,21 @@ from spacevec_core.recording.long_recording import Progress
 T = TypeVar("T")
 
 
-tqdm.monitor_interval = 0  # Its thread would keep the workers from being forked.
+tqdm.monitor_interval = 0  # This stops tqdm's own thread. Workers can be forked only while there is no other thread.
 
 
 def with_progress(results: Iterable[T], files: int, done: int = 0) -> Iterable[T]:
-    """Show a bar for several files, on a terminal only. `done` of them need no more work."""
-    return tqdm(results, total=files, initial=done, unit="file", miniters=1, leave=False, disable=files < 2 or None)
+    """Pass the results on, and show a bar on a terminal. The bar counts to `files`, and starts at `done`."""
+    if files < 2:
+        return results
+    return tqdm(results, total=files, initial=done, unit="file", miniters=1, leave=False, disable=None)
 
 
 @contextmanager
 def step_bar() -> Iterator[Progress]:
-    """Yield what shows the steps of the work on a long file, on a terminal only."""
-    form, shown = "{desc}: {percentage:3.0f}%|{bar}| [{elapsed}<{remaining}]", ""
+    """Yield a `Progress` that shows a bar for each step of the work on a long file, on a terminal only."""
+    form = "{desc}: {percentage:3.0f}%|{bar}| [{elapsed}<{remaining}]"
+    shown = ""
     bar: tqdm[NoReturn] | None = None
 
     def show(step: str, share: float) -> None:

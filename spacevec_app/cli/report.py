@@ -1,64 +1,76 @@
-"""The page that `spacevec classify --report` writes. What draws it is slow to import, and so is imported on use."""
+"""The page that `spacevec classify --report` writes. Its drawing code is slow to import, so that is done late."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import spacevec_core as sv
-from spacevec_app.batch.outcomes import Options, Outcome, explained, failure, success
+from spacevec_app.batch.one_file import Opened, explained, open_file
+from spacevec_app.batch.outcomes import Outcome
 from spacevec_core.recording.long_recording import Progress, unwatched
 
 if TYPE_CHECKING:
     from spacevec_app.reports.html import Detail
 
 
-def overview_page(results: Sequence[Outcome]) -> str:
+def overview_page(outcomes: Sequence[Outcome]) -> str:
     from spacevec_app.reports import html
 
-    return html.render(results)
+    return html.render(outcomes)
 
 
 @dataclass
-class Detailed:
-    """That of a single recording. Its figures are drawn while it is open, so that a long file is read only once."""
+class RecordingPage:
+    """The page of a single recording. The figures are drawn while the file is open, so a long file is read once."""
 
-    options: Options
+    options: sv.Options
     limits: sv.Limits
     event: int | None
-    _details: "list[Detail] | Exception | None" = None
+    """The number, from 1, of the only event to show."""
+    _details: "list[Detail] | None" = None
+    _problem: Exception | None = None
+    """Why there are no figures. `render` raises it, so that the outcome is printed first."""
 
-    def outcome(self, source: sv.Source, progress: Progress) -> Outcome:
+    def classify(self, source: sv.Source, progress: Progress) -> Outcome:
+        """Return the file's outcome, and keep its figures for `render`."""
         from spacevec_app.reports import html
 
-        options, index = self.options, self.event and self.event - 1
-        warnings: Sequence[str] = ()
-        result = None
+        shown = range(html.MOST_DETAILED) if self.event is None else [self.event - 1]
+        warnings: Sequence[sv.Notice] = ()
+        outcome = None
         try:
-            with options.opened(source, self.limits, progress) as recording:
+            with open_file(source, self.options.reading, self.limits, progress, in_blocks=True) as recording:
                 warnings = recording.warnings
-                shown = range(html.MOST_DETAILED) if index is None else [index]
-                found = sv.classify(recording, progress=progress, track_events=shown, **options.choices)
-                result = success(source.name, found)
-                if options.polarity == "reversed" and not isinstance(recording, sv.PhasorTable):
-                    recording = recording.with_reversed_currents()
-                if index is None:
-                    self._details = html.details(recording, found, options.line_km)
-                elif index < len(found.events):
-                    self._details = [html.detail(recording, found, index, options.line_km)]
-                else:
-                    raise sv.ParameterError(f"There is no event {self.event}: the recording has {len(found.events)}.")
+                report = sv.classify(
+                    recording,
+                    installation=self.options.installation,
+                    detector=self.options.detector,
+                    progress=progress,
+                    track_events=shown,
+                )
+                outcome = Outcome.classified(source.name, report)
+                self._details = self._draw(html.oriented(recording, report.installation), report)
         except Exception as error:
-            self._details = error  # What only the report lacks is raised once the result has been printed.
-            return result or failure(source.name, explained(error, source), warnings)
-        return result
+            self._problem = error
+            return outcome or Outcome.failed(source.name, explained(error, source), warnings)
+        return outcome
 
-    def page(self, source: sv.Source, result: Outcome) -> str:
+    def _draw(self, recording: Opened, report: sv.Report) -> "list[Detail]":
         from spacevec_app.reports import html
 
-        if result["error"]:
-            return html.render([result])
-        if self._details is None:  # The result came from a cluster, or from an earlier run.
-            self.outcome(source, unwatched)
-        if isinstance(self._details, Exception):
-            raise self._details
-        return html.render([result], self._details or (), overview=len(self._details or ()) != 1)
+        if self.event is None:
+            return html.details(recording, report)
+        if self.event > len(report.events):
+            raise sv.ParameterError(f"There is no event {self.event}: the recording has {len(report.events)}.")
+        return [html.detail(recording, report, self.event)]
+
+    def render(self, source: sv.Source, outcome: Outcome) -> str:
+        from spacevec_app.reports import html
+
+        if outcome.report is None:
+            return html.render([outcome])
+        if self._details is None and self._problem is None:  # The outcome came from a cluster or an earlier run.
+            self.classify(source, unwatched)
+        if self._problem is not None:
+            raise self._problem
+        return html.render([outcome], self._details or ())

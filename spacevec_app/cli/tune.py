@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import spacevec_core as sv
-from spacevec_app.cli.arguments import declare_reading, declare_remedies, expanded, reading_options
+from spacevec_app.cli.arguments import declare_reading, declare_remedies, expanded, tune_options
 from spacevec_app.cli.output import check_report_name, print_result, step_bar, with_progress, write_report
 from spacevec_app.reports import exports, terminal
 from spacevec_app.runtime.settings import Settings
@@ -26,20 +26,20 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
-    from spacevec_app.batch import backgrounds  # It brings Flask, which the other commands should not wait for.
+    from spacevec_app.batch import backgrounds  # This imports Flask, which the other commands do not need.
 
     limits = settings.own_limits
     question = Question(arguments.per_day, arguments.threshold, arguments.probability)
-    detector = sv.Detector(confirm=arguments.confirm, sliding=arguments.sliding)
+    options = tune_options(arguments)
     check_report_name(arguments.report)
-    sources, options = sv.find_sources(expanded(arguments.paths), limits=limits), reading_options(arguments)
+    sources = sv.find_sources(expanded(arguments.paths), limits=limits)
     with step_bar() as progress:
-        measured = (backgrounds.background_in_blocks(source, options, limits, progress) for source in sources)
-        study = backgrounds.study(with_progress(measured, len(sources)), detector)
+        measured = (backgrounds.background(source, options, limits, progress, in_blocks=True) for source in sources)
+        study = backgrounds.study(with_progress(measured, len(sources)), options.detector)
     tuning = study.answer(question)
     print_result(exports.tuning_as_json(tuning) if arguments.json else terminal.tuning_as_text(tuning))
     if arguments.report:
         from spacevec_app.reports.html import settings_sheet  # With its figures, it is slow to import.
 
         write_report(arguments.report, settings_sheet(study, tuning))
-    return int(len(tuning.recordings) < len(sources))
+    return 1 if len(tuning.recordings) < len(sources) else 0

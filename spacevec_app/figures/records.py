@@ -32,7 +32,7 @@ from spacevec_core.arrays import FloatArray
 Span: TypeAlias = tuple[float, float]
 
 LEGIBLE_CYCLES = 30
-"""About as many as can be told apart in one figure."""
+"""About as many cycles as can be told apart in one figure."""
 
 _TRACK_BUCKETS = 150
 _MOST_BANDS = 60
@@ -57,8 +57,13 @@ def around_minor(report: sv.Report, minor: sv.MinorEvent) -> Span:
 
 
 def verdict_time(report: sv.Report, event: sv.Event | None) -> float:
-    """Return the centre of the cycle behind an event's verdict or, without one, of the closest call."""
-    return (event.window_s if event else report.closest_call and report.closest_call.time_s) or 0.0
+    """Return the centre of the cycle that gave an event its type, or the event's start if it has no type.
+
+    Without an event, return the time of the closest call.
+    """
+    if event:
+        return event.window_s or event.start_s or 0.0
+    return (report.closest_call.time_s or 0.0) if report.closest_call else 0.0
 
 
 def over_time(

@@ -17,7 +17,7 @@ _LONGEST_TEXT = 2000
 
 
 class BadValueError(ValueError):
-    """Its message completes the control's own: "Enter …"."""
+    """A text is no value of its control. The message says what the control takes, to follow the word "Enter"."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +26,12 @@ class Control(ABC, Generic[T]):
     """Its name in the URL, which shared links depend on."""
     label: str
     default: str | float
-    """As it would be typed."""
+    """The default value, as it would be typed."""
     _: KW_ONLY
     unit: str = ""
     help: str = ""
     when: Condition | None = None
-    """It shows only while this holds."""
+    """The control is shown only while this holds."""
 
     @abstractmethod
     def parse(self, text: str) -> T:
@@ -120,7 +120,7 @@ class Impedance(Control[complex]):
 
 
 class LineImpedance(Control[complex | None]):
-    """That of a line, which is inductive. It may be left empty."""
+    """The impedance of a line, which must be inductive. It may be left empty."""
 
     def parse(self, text: str) -> complex | None:
         value = parse_impedance(text)
@@ -168,8 +168,11 @@ class State:
         self._controls = {control.key: control for control in controls}
         self._values: dict[str, Any] = {}
         self.texts: dict[str, str] = {}
-        """As given, bad or not."""
+        """Each control's text as it was given, even if it is bad."""
         self.errors: dict[str, str] = {}
+        """For each bad value, by key, the message at its control."""
+        self.expected: dict[str, str] = {}
+        """For each bad value, by key, what the control takes, such as "a number from 0 to 1"."""
         for key, control in self._controls.items():
             raw = given.get(key, control.default_text)
             self.texts[key] = str(raw[-1] if isinstance(raw, list) and raw else raw).strip()[:_LONGEST_TEXT]
@@ -178,6 +181,7 @@ class State:
             except BadValueError as error:
                 self._values[key] = control.parse(control.default_text)
                 meanwhile = f"Using {control.default_text}" if control.default_text else "Ignoring this"
+                self.expected[key] = str(error)
                 self.errors[key] = f"Enter {error}. {meanwhile} for now."
 
     def __getitem__(self, control: Control[T]) -> T:

@@ -30,7 +30,10 @@ class Scene(ABC):
     """
 
     def __init__(self, state: State, run: Run, tab: str) -> None:
-        self.state, self.run, self.tab = state, run, tab
+        self.state = state
+        self.run = run
+        self.tab = tab
+        """The tab that was asked for. If that is not available, it becomes the first that is, before any answer."""
 
     @abstractmethod
     def answer(self) -> str:
@@ -99,10 +102,10 @@ class Panel(Generic[S]):
     note: str | Callable[[S], str] = ""
     _: KW_ONLY
     width: int = 6
-    """In twelfths of the row."""
+    """The card's width, in twelfths of the row."""
     height: Literal["short", "medium", "roomy", "tall", "rows"] = "medium"
     controls: Sequence[Control[Any]] = ()
-    """Those that belong in the card rather than the sidebar."""
+    """The controls that stand in the card and not in the sidebar."""
 
 
 @dataclass(frozen=True)
@@ -133,7 +136,8 @@ FIGURE = Text("figure", "Figure of the gallery", "")
 class Page(Generic[S]):
     name: str
     """Its route, and the file under content/ that holds its texts, presets, tour and equations."""
-    scene: type[S]
+    scene: Callable[[State, Run, str], S]
+    """A subclass of `Scene`, or a function that takes the same arguments and chooses among several."""
     groups: Sequence[Group[S]]
     tabs: Sequence[Tab[S]]
     unseen: Sequence[Control[Any]] = ()
@@ -159,7 +163,7 @@ class Page(Generic[S]):
 
     @cached_property
     def panels(self) -> list[Panel[S]]:
-        """Each once, though it may stand on several tabs."""
+        """Every panel of the page. One that stands on several tabs is listed once."""
         return list({panel.key: panel for tab in self.tabs for panel in tab.panels}.values())
 
     @cached_property

@@ -15,11 +15,17 @@ from spacevec_app.kit.live import Run
 from spacevec_app.kit.page import SHOWN, STEP, Drawing, Page, Panel, Scene
 from spacevec_app.text import without_flags
 from spacevec_core import SpacevecError
+from spacevec_core.notices import notice
 
 T = TypeVar("T")
 
 UNEXPECTED = "Spacevec could not compute this. That is a fault of ours; the server's log has the details."
 _log = logging.getLogger(__name__)
+
+
+@notice()
+def bad_value_in_link(key: str, advice: str) -> str:
+    return f"The link's “{key}” is not valid. {advice}"
 
 
 def _attempt(build: Callable[[], T]) -> tuple[T | None, str | None]:
@@ -41,9 +47,7 @@ def respond(page: Page[Any], query: Mapping[str, Any], run: Run) -> dict[str, An
     answer, problem = _attempt(scene.answer)
     warnings = [] if problem else list(_attempt(scene.warnings)[0] or ())
     unseen = [control for control in page.controls if control not in page.widgets]
-    warnings += [
-        f"The link's “{c.key}” is not valid. {scene.state.errors[c.key]}" for c in unseen if c.key in scene.state.errors
-    ]
+    warnings += [bad_value_in_link(c.key, scene.state.errors[c.key]) for c in unseen if c.key in scene.state.errors]
     headline = html.P(
         parts.explained(answer or problem or ""), id="answer", className="answer problem" if problem else "answer"
     )

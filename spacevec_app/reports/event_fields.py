@@ -1,188 +1,215 @@
-"""An event's and a recording's fields as people read them, alike on the page, in a report and in a terminal."""
+"""An event's fields as people read them. The page, the report and the terminal all show the same text.
+
+An event may have no typing. Whatever belongs to the typing then shows as a dash.
+"""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 from itertools import takewhile
-from typing import Any, TypeAlias
+from typing import Any
 
+import spacevec_core as sv
 from spacevec_app import text
-from spacevec_app.batch.outcomes import Outcome
-from spacevec_core import Location, wording
-from spacevec_core.events.segmentation.stages import OPEN
-from spacevec_core.wording import supported
+from spacevec_app.reports.listing import AnyEvent
+from spacevec_core import wording
 
-EventFields: TypeAlias = Mapping[str, Any]
-
-
-def duration(event: EventFields) -> str:
-    return ("≥ " if event["cut_at_start"] or event["cut_at_end"] else "") + _span(event["duration_s"])
-
-
-def level(per_unit: float | None) -> str:
-    return "unknown" if per_unit is None else f"{per_unit:.0%}"
+_SUREST_SHOWN = 0.99
+"""A type's probability is never shown as higher than this, so that it is not rounded up to certainty."""
+_MOST_STAGES = 12
+"""Stages that an event's details list."""
+_BREAKER_CLOSED = ("connected", "closed on to a fault")
+"""The conditions of a stage in which no pole of the breaker is open."""
 
 
-def sureness(event: EventFields) -> str:
-    return f"{event['confidence']}, {min(event['type_probabilities'][event['type']], 0.99):.0%}"
+def has_depth(event: sv.Event) -> bool:
+    """Return whether the residual voltage is known. It is not if nothing in the recording shows what 100% is."""
+    return math.isfinite(event.residual_pu)
 
 
-def _tolerance(event: EventFields, key: str) -> str:
-    if event[key] is not None or event["duration_s"] is None:
-        return text.MISSING if event[key] is None else "within" if event[key] else "outside"
-    is_covered = key == "within_itic" or event["kind"] in ("sag", "interruption")
-    return "undecided" if is_covered and (event["cut_at_start"] or event["cut_at_end"]) else "not covered"
+def type_name(event: sv.Event) -> str:
+    return event.type or text.MISSING
 
 
-def distance(event: EventFields) -> str:
-    if event["location"]:
-        km, low, high = Location(**event["location"]).rounded()
-        return f"{km}\u00a0km ({low} to {high})"
-    return text.MISSING if event["reactance_ohm"] is None else text.quantity(event["reactance_ohm"], "Ω")
-
-
-def evidence(event: EventFields) -> list[str]:
-    """Return the reasons for an event's cause, its side and, where that could be had, its distance."""
-    reasons = [event["cause_reason"], event["side_reason"]]
-    return list(
-        dict.fromkeys(
-            reasons + [event["location_reason"]] * (event["cause"] == "fault" and event["side"] != "upstream")
-        )
-    )
-
-
-def switching(status: Mapping[str, Any]) -> str:
-    """Return when a status channel goes on and off."""
-    changes = [
-        f"{('on', 'off')[(n + status['starts_on']) % 2]} at {t:.3f} s" for n, t in enumerate(status["changes_s"][:6])
-    ]
-    return ", ".join(changes) + ", and so on" * (len(status["changes_s"]) > len(changes))
-
-
-def clock(result: Outcome, seconds: float | None) -> str | None:
-    """Return the recorder's date and time at some seconds from the first sample."""
-    if not result.get("recorded_at") or seconds is None:
+def type_probability(event: sv.Event) -> float | None:
+    """Return the probability of the type that was named, or None if the event has no typing."""
+    if event.type is None or event.type_probabilities is None:
         return None
-    return (datetime.fromisoformat(result["recorded_at"]) + timedelta(seconds=seconds)).isoformat(" ", "milliseconds")
+    return event.type_probabilities[event.type]
+
+
+def sureness(event: sv.Event) -> str:
+    probability = type_probability(event)
+    return text.MISSING if probability is None else f"{event.confidence}, {min(probability, _SUREST_SHOWN):.0%}"
+
+
+def shape_index(event: sv.Event) -> str:
+    return _supported(event.shape_index, event.shape_index_interval, most_decimals=4)
+
+
+def inclination(event: sv.Event) -> str:
+    return _supported(event.inclination_deg, event.inclination_interval_deg, most_decimals=1, unit="°")
+
+
+def evidence(event: AnyEvent) -> list[str]:
+    """Return the reasons for an event's cause and side and, for a fault that may be downstream, for its distance."""
+    reasons = [event.cause_reason, event.side_reason]
+    if event.cause == "fault" and event.side != "upstream":
+        reasons.append(event.location_reason)
+    return list(dict.fromkeys(reasons))  # One reason can stand for two of the three.
+
+
+def _supported(value: float | None, interval: tuple[float, float] | None, most_decimals: int, unit: str = "") -> str:
+    """Return a value to as many digits as its 95% interval supports."""
+    if value is None or interval is None:
+        return text.MISSING
+    low, high = interval
+    return wording.supported(value, (high - low) / 2, most_decimals).replace("-", "−") + unit
+
+
+def _with_interval(shown: str, interval: tuple[float, float] | None, most_decimals: int) -> str:
+    if interval is None:
+        return shown
+    low, high = (_supported(end, interval, most_decimals) for end in interval)
+    return f"{shown} ({low} to {high})"
+
+
+def _level(per_unit: float) -> str:
+    return f"{per_unit:.0%}" if math.isfinite(per_unit) else "unknown"
+
+
+def _length(seconds: float | None, is_cut: bool = False) -> str:
+    """Return a duration. If the record's edge cuts it, it is marked as a lower bound."""
+    shown = text.MISSING if seconds is None else wording.duration(seconds).replace(" ", "\u00a0")
+    return f"≥ {shown}" if is_cut else shown
+
+
+def _is_cut(event: sv.Event) -> bool:
+    return event.cut_at_start or event.cut_at_end
+
+
+def _start(event: sv.Event) -> str:
+    return event.label or text.fixed(event.start_s, 3, " s")
+
+
+def _sector(event: sv.Event) -> str:
+    return text.MISSING if event.type is None else event.sector_type or "blind"
+
+
+def _cause(event: AnyEvent) -> str:
+    return event.cause.replace("-", " ")
+
+
+def _side(event: AnyEvent) -> str:
+    return event.side or text.MISSING
+
+
+def _distance(event: sv.Event) -> str:
+    if event.location:
+        km, low, high = event.location.rounded()
+        return f"{km}\u00a0km ({low} to {high})"
+    return text.MISSING if event.reactance_ohm is None else text.quantity(event.reactance_ohm, "Ω")
+
+
+def _distance_order(event: sv.Event) -> tuple[float, float]:
+    """Return a key that sorts faults by their distance, and those without one after them by their reactance."""
+    return event.location.km if event.location else math.inf, event.reactance_ohm or math.inf
+
+
+def _tolerance(event: sv.Event, within: bool | None, curve_covers_kind: bool) -> str:
+    if within is not None:
+        return "within" if within else "outside"
+    if event.duration_s is None:
+        return text.MISSING
+    return "undecided" if curve_covers_kind and _is_cut(event) else "not covered"
+
+
+def _itic(event: sv.Event) -> str:
+    return _tolerance(event, event.within_itic, curve_covers_kind=True)
+
+
+def _f47(event: sv.Event) -> str:
+    return _tolerance(event, event.within_semi_f47, curve_covers_kind=event.kind in ("sag", "interruption"))
 
 
 @dataclass(frozen=True)
 class Column:
     title: str
-    shown: Callable[[EventFields], str]
-    order: Callable[[EventFields], Any]
+    shown: Callable[[sv.Event], str]
+    order: Callable[[sv.Event], Any]
+    """The key to sort by."""
 
 
 COLUMNS = {
-    "start": Column("Start", lambda e: e["label"] or text.fixed(e["start_s"], 3, " s"), lambda e: e["start_s"] or 0),
-    "kind": Column("Kind", lambda e: e["kind"], lambda e: e["kind"]),
-    "type": Column("Type", lambda e: e["type"], lambda e: e["type"]),
-    "confidence": Column("Confidence", sureness, lambda e: e["type_probabilities"][e["type"]]),
-    "residual": Column("Residual", lambda e: level(e["residual_pu"]), lambda e: e["residual_pu"] or 0),
-    "duration": Column("Duration", duration, lambda e: e["duration_s"] or 0),
-    "sector": Column("Sector rule", lambda e: e["sector_type"] or "blind", lambda e: e["sector_type"] or ""),
-    "bollen": Column("Bollen", lambda e: e["bollen_type"] or text.MISSING, lambda e: e["bollen_type"] or ""),
-    "cause": Column("Cause", lambda e: e["cause"].replace("-", " "), lambda e: e["cause"]),
-    "side": Column("Side", lambda e: e["side"] or text.MISSING, lambda e: e["side"] or ""),
-    "distance": Column(
-        "Distance", distance, lambda e: ((e["location"] or {}).get("km", math.inf), e["reactance_ohm"] or math.inf)
-    ),
-    "itic": Column("ITIC", lambda e: _tolerance(e, "within_itic"), lambda e: _tolerance(e, "within_itic")),
-    "f47": Column("F47", lambda e: _tolerance(e, "within_semi_f47"), lambda e: _tolerance(e, "within_semi_f47")),
+    "start": Column("Start", _start, lambda e: e.start_s or 0),
+    "kind": Column("Kind", lambda e: e.kind, lambda e: e.kind),
+    "type": Column("Type", type_name, lambda e: e.type or ""),
+    "confidence": Column("Confidence", sureness, lambda e: type_probability(e) or 0),
+    "residual": Column("Residual", lambda e: _level(e.residual_pu), lambda e: e.residual_pu if has_depth(e) else 0),
+    "duration": Column("Duration", lambda e: _length(e.duration_s, _is_cut(e)), lambda e: e.duration_s or 0),
+    "sector": Column("Sector rule", _sector, lambda e: e.sector_type or ""),
+    "bollen": Column("Bollen", lambda e: e.bollen_type or text.MISSING, lambda e: e.bollen_type or ""),
+    "cause": Column("Cause", _cause, lambda e: e.cause),
+    "side": Column("Side", _side, lambda e: e.side or ""),
+    "distance": Column("Distance", _distance, _distance_order),
+    "itic": Column("ITIC", _itic, _itic),
+    "f47": Column("F47", _f47, _f47),
 }
+"""Each column of a table of events, by the key that sorts by it in a link."""
 LISTED = ("start", "kind", "type", "confidence", "residual", "duration", "cause", "side", "distance", "itic", "f47")
-"""The columns of a table of events. The others stand among an event's details."""
-MINOR_COLUMNS: dict[str, Callable[[EventFields], str]] = {
-    "Start": lambda e: text.fixed(e["start_s"], 3, " s"),
-    "Kind": lambda e: e["kind"],
-    "Change": lambda e: f"{e['change_pu']:+.1%}".replace("-", "−"),
-    "Peak": lambda e: level(e["peak_pu"]),
-    "Cause": COLUMNS["cause"].shown,
-    "Side": COLUMNS["side"].shown,
+"""The columns that the page and the report list. The others appear among an event's details."""
+MINOR_COLUMNS: dict[str, Callable[[sv.MinorEvent], str]] = {
+    "Start": lambda e: text.fixed(e.start_s, 3, " s"),
+    "Kind": lambda e: e.kind,
+    "Change": lambda e: f"{e.change_pu:+.1%}".replace("-", "−"),
+    "Peak": lambda e: _level(e.peak_pu),
+    "Cause": _cause,
+    "Side": _side,
 }
 
 
-def _headline(event: EventFields) -> dict[str, str]:
-    """A fault that ends in a trip has its own depth and duration."""
-    names = {"type": "Type", "confidence": "Confidence", "residual": "Residual", "duration": "Duration"}
-    shown = {name: COLUMNS[key].shown(event) for key, name in names.items()}
-    fault = list(takewhile(lambda stage: stage["condition"] not in (*OPEN, "open pole"), event["stages"]))
-    if fault and len(fault) < len(event["stages"]) and event["residual_pu"] is not None:
-        depth, length = min(min(s["phase_rms_pu"]) for s in fault), sum(s["duration_s"] for s in fault)
-        del shown["Residual"], shown["Duration"]
-        shown["Fault"] = f"{level(depth)}, {'≥ ' * event['cut_at_start']}{_span(length)}"
-        rest = f"{'≥ ' * event['cut_at_end']}{_span(event['duration_s'] - length)}"
-        shown["After the trip"] = f"{level(event['residual_pu'])}, {rest}"
-    return shown | {COLUMNS[key].title: COLUMNS[key].shown(event) for key in ("cause", "side", "distance")}
-
-
-def shape_index(event: EventFields) -> str:
-    return _supported(event["shape_index"], event["shape_index_interval"], 4)
-
-
-def inclination(event: EventFields) -> str:
-    return _supported(event["inclination_deg"], event["inclination_interval_deg"], 1) + "°"
-
-
-def _supported(value: float, interval: Sequence[float], most: int) -> str:
-    return supported(value, (interval[1] - interval[0]) / 2, most).replace("-", "−")
-
-
-def _ends(interval: Sequence[float], most: int) -> str:
-    return " to ".join(_supported(end, interval, most) for end in interval)
-
-
-def _span(seconds: float | None) -> str:
-    return text.MISSING if seconds is None else wording.duration(seconds).replace(" ", "\u00a0")
-
-
-def _stage(stage: EventFields) -> str:
-    name = stage["type"] if stage["condition"] == "connected" else stage["condition"]
-    return f"{name} for {_span(stage['duration_s'])}"
-
-
-def details(event: EventFields, is_line: bool = False) -> dict[str, str]:
-    """Return everything that was measured of an event, by name. `is_line` is for line-to-line channels."""
-    channels = "ab, bc, ca" if is_line else "a, b, c"
-    zero = event["zero_sequence_pu"]
-    return _headline(event) | {
-        "IEEE 1159 category": event["category"] or text.MISSING,
-        "Start": COLUMNS["start"].shown(event),
-        f"Lowest RMS of {channels}": ", ".join(map(level, event["phase_residuals_pu"])),
-        f"Highest RMS of {channels}": ", ".join(map(level, event["phase_peaks_pu"])),
-        "Phase jump": text.fixed(event["phase_jump_deg"], 0, "°"),
-        "Zero sequence": "not measured" if zero is None else f"{zero:.1%}",
-        "Shape index (95%)": f"{shape_index(event)} ({_ends(event['shape_index_interval'], 4)})",
-        "Inclination (95%)": f"{inclination(event)} ({_ends(event['inclination_interval_deg'], 1)})",
-        "Detected in noisy repeats": text.chance(event["detection_probability"]),
-        "By the sector rule": COLUMNS["sector"].shown(event),
-        "Bollen type": COLUMNS["bollen"].shown(event),
-        "Stages": " → ".join(map(_stage, event["stages"][:12])) or text.MISSING,
-        "ITIC, SEMI F47": f"{_tolerance(event, 'within_itic')}, {_tolerance(event, 'within_semi_f47')}",
+def _depth_and_duration(event: sv.Event) -> dict[str, str]:
+    """Return how deep and how long an event was. After a trip, the fault and the outage are shown apart."""
+    fault = list(takewhile(lambda stage: stage.condition in _BREAKER_CLOSED, event.stages))
+    has_trip = 0 < len(fault) < len(event.stages)
+    if not has_trip or not has_depth(event) or event.duration_s is None:
+        return {"Residual": _level(event.residual_pu), "Duration": _length(event.duration_s, _is_cut(event))}
+    depth = min(min(stage.phase_rms_pu) for stage in fault)
+    fault_s = sum(stage.duration_s for stage in fault)
+    return {
+        "Fault": f"{_level(depth)}, {_length(fault_s, event.cut_at_start)}",
+        "After the trip": f"{_level(event.residual_pu)}, {_length(event.duration_s - fault_s, event.cut_at_end)}",
     }
 
 
-def reading(result: Outcome) -> dict[str, str]:
-    """Return what a recording's events were measured against, by name."""
-    unit, fs, f0, source = result["unit"], result["fs_hz"], result["f0_hz"], result["reference_source"]
-    timing = (
-        {
-            "Sampling": text.quantity(fs, "Hz", 5),
-            "Length": text.duration(result["duration_s"]),
-            "Frequency": text.quantity(f0, "Hz", 4),
-        }
-        if fs
-        else {}
-    )
+def _stage(stage: sv.Stage) -> str:
+    name = stage.type if stage.condition == "connected" else stage.condition
+    return f"{name} for {_length(stage.duration_s)}"
+
+
+def details(event: sv.Event, report: sv.Report) -> dict[str, str]:
+    """Return everything that was measured of one of a report's events, by label."""
+    channels = "ab, bc, ca" if report.repairs.line_matrix else "a, b, c"
+    zero = event.zero_sequence_pu
+    detected = event.detection_probability
     return {
-        "Channels": ", ".join(result["channels"]),
-        **({"Currents": ", ".join(result["currents"])} if result["currents"] else {}),
-        **({"Recorded": recorded} if (recorded := clock(result, 0)) else {}),
-        **timing,
-        "Reference": "unknown" if source == "unknown" else f"{text.quantity(result['reference'], unit, 4)}, {source}",
-        "Noise": f"{text.quantity(result['noise'], unit, 2)}, {result['noise_source']}",
-        "Unbalance": text.percent(
-            None if result["standing_unbalance"] is None else round(result["standing_unbalance"], 5), 2
-        ),
+        "Type": type_name(event),
+        "Confidence": sureness(event),
+        **_depth_and_duration(event),
+        "Cause": _cause(event),
+        "Side": _side(event),
+        "Distance": _distance(event),
+        "IEEE 1159 category": event.category or text.MISSING,
+        "Start": _start(event),
+        f"Lowest RMS of {channels}": ", ".join(map(_level, event.phase_residuals_pu)),
+        f"Highest RMS of {channels}": ", ".join(map(_level, event.phase_peaks_pu)),
+        "Phase jump": text.fixed(event.phase_jump_deg, 0, "°"),
+        "Zero sequence": "not measured" if zero is None else f"{zero:.1%}",
+        "Shape index (95%)": _with_interval(shape_index(event), event.shape_index_interval, most_decimals=4),
+        "Inclination (95%)": _with_interval(inclination(event), event.inclination_interval_deg, most_decimals=1),
+        "Detected in noisy repeats": text.MISSING if detected is None else text.chance(detected),
+        "By the sector rule": _sector(event),
+        "Bollen type": event.bollen_type or text.MISSING,
+        "Stages": " → ".join(map(_stage, event.stages[:_MOST_STAGES])) or text.MISSING,
+        "ITIC, SEMI F47": f"{_itic(event)}, {_f47(event)}",
     }

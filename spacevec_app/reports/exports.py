@@ -1,98 +1,100 @@
-"""Results as JSON and as CSV. Programs read both, so a new column goes last."""
+"""Results as JSON and as CSV. Users' programs read both, so a key or column is never renamed, moved or removed."""
 
 import csv
 import io
 import json
+import math
 from collections.abc import Iterator, Sequence
 
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_app.reports.event_fields import EventFields, clock
+from spacevec_app.reports.event_fields import type_probability
+from spacevec_app.reports.recording_fields import clock
 
-_EVENT_KEYS = (
+_COLUMNS = (
+    "file", "error", "event", "label", "kind", "type", "sector_type", "bollen_type", "confidence", "start_s",
+    "duration_s", "residual_pu", "category", "shape_index", "inclination_deg", "phase_jump_deg", "zero_sequence_pu",
+    "detection_probability", "within_itic", "within_semi_f47", "cut_at_start", "cut_at_end", "type_probability",
+    "residual_a_pu", "residual_b_pu", "residual_c_pu", "shape_index_low", "shape_index_high", "inclination_low_deg",
+    "inclination_high_deg", "stages", "f0_hz", "fs_hz", "channels", "verdict", "warnings", "within_sag",
+    "stage_conditions", "first_stage_s", "cause", "cause_reason", "side", "side_reason", "location_reason",
+    "fault_loop", "reactance_ohm", "km", "low_km", "high_km", "currents", "started_at", "minor_events",
+)  # fmt: skip
+"""The CSV's columns in their order. A new one goes last."""
+_AS_THEY_ARE = (
     "label", "kind", "type", "sector_type", "bollen_type", "confidence", "start_s", "duration_s", "residual_pu",
     "category", "shape_index", "inclination_deg", "phase_jump_deg", "zero_sequence_pu", "detection_probability",
-    "within_itic", "within_semi_f47", "cut_at_start", "cut_at_end",
+    "within_itic", "within_semi_f47", "cut_at_start", "cut_at_end", "verdict", "within_sag", "cause", "cause_reason",
+    "side", "side_reason", "location_reason", "fault_loop", "reactance_ohm",
 )  # fmt: skip
-_DIAGNOSIS_KEYS = ("cause", "cause_reason", "side", "side_reason", "location_reason", "fault_loop", "reactance_ohm")
-_SPREAD = {
-    "phase_residuals_pu": ("residual_a_pu", "residual_b_pu", "residual_c_pu"),
-    "shape_index_interval": ("shape_index_low", "shape_index_high"),
-    "inclination_interval_deg": ("inclination_low_deg", "inclination_high_deg"),
-}
+"""The columns that hold the event's field of the same name."""
 
 
-def as_json(results: Sequence[Outcome]) -> str:
-    return json.dumps(list(results), indent=2, allow_nan=False)
+def as_json(outcomes: Sequence[Outcome]) -> str:
+    return json.dumps([outcome.to_dict() for outcome in outcomes], indent=2, allow_nan=False)
 
 
 def tuning_as_json(tuning: sv.Tuning) -> str:
     return json.dumps(tuning.to_dict(), indent=2, allow_nan=False)
 
 
-def _cell(value: object) -> object:
-    """A leading quote keeps a spreadsheet from running a text as a formula."""
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
-
-
-def _minor(event: EventFields) -> str:
-    return f"{event['kind']} {event['start_s']:.4f} {event['cause']} {event['side'] or ''}".strip()
-
-
-def _csv_rows(result: Outcome) -> Iterator[dict[str, object]]:
-    shared = {key: result.get(key) for key in ("file", "error", "f0_hz", "fs_hz", "verdict")}
-    shared |= {"channels": " | ".join(result["channels"]), "warnings": " ".join(result["warnings"])}
-    shared |= {
-        "currents": " | ".join(result.get("currents", ())),
-        "minor_events": " | ".join(map(_minor, result["minor_events"])),
-    }
-    if not result["events"]:
-        yield shared
-    for number, event in enumerate(result["events"], 1):
-        row = shared | {"event": number, "verdict": event["verdict"]} | {key: event[key] for key in _EVENT_KEYS}
-        row |= {name: value for key, names in _SPREAD.items() for name, value in zip(names, event[key], strict=True)}
-        row |= {key: event[key] for key in _DIAGNOSIS_KEYS} | (event["location"] or {})
-        yield row | {
-            "started_at": clock(result, event["start_s"]),
-            "type_probability": event["type_probabilities"][event["type"]],
-            "stages": " ".join(s["type"] for s in event["stages"]),
-            "within_sag": event["within_sag"],
-            "stage_conditions": " | ".join(s["condition"] for s in event["stages"]),
-            "first_stage_s": next((s["duration_s"] for s in event["stages"]), None),
-        }
-
-
-def as_csv(results: Sequence[Outcome]) -> str:
-    """Return a row an event, and a row for each recording that has none or failed."""
-    spread = [name for names in _SPREAD.values() for name in names]
-    header = [
-        "file",
-        "error",
-        "event",
-        *_EVENT_KEYS,
-        "type_probability",
-        *spread,
-        "stages",
-        "f0_hz",
-        "fs_hz",
-        "channels",
-        "verdict",
-        "warnings",
-        "within_sag",
-        "stage_conditions",
-        "first_stage_s",
-        *_DIAGNOSIS_KEYS,
-        "km",
-        "low_km",
-        "high_km",
-        "currents",
-        "started_at",
-        "minor_events",
-    ]
+def as_csv(outcomes: Sequence[Outcome]) -> str:
+    """Return a row for each event, and a row for each recording that has no event or failed."""
     output = io.StringIO()
-    writer = csv.DictWriter(output, header, lineterminator="\n")
+    writer = csv.DictWriter(output, _COLUMNS, lineterminator="\n")
     writer.writeheader()
-    writer.writerows(
-        {key: _cell(value) for key, value in row.items()} for result in results for row in _csv_rows(result)
-    )
+    for outcome in outcomes:
+        writer.writerows({column: _cell(value) for column, value in row.items()} for row in _rows(outcome))
     return output.getvalue()
+
+
+def _rows(outcome: Outcome) -> Iterator[dict[str, object]]:
+    shared = _recording_cells(outcome)
+    if not outcome.events:
+        yield shared
+    for number, event in enumerate(outcome.events, 1):
+        yield shared | _event_cells(event) | {"event": number, "started_at": clock(outcome.report, event.start_s)}
+
+
+def _recording_cells(outcome: Outcome) -> dict[str, object]:
+    cells: dict[str, object] = {"file": outcome.file, "error": outcome.error, "warnings": " ".join(outcome.warnings)}
+    if report := outcome.report:
+        cells |= {
+            "f0_hz": report.f0_hz,
+            "fs_hz": report.fs_hz,
+            "verdict": report.verdict,
+            "channels": " | ".join(report.channels),
+            "currents": " | ".join(report.currents),
+            "minor_events": " | ".join(map(_minor_event, report.minor_events)),
+        }
+    return cells
+
+
+def _event_cells(event: sv.Event) -> dict[str, object]:
+    cells = {name: getattr(event, name) for name in _AS_THEY_ARE}
+    cells["type_probability"] = type_probability(event)
+    cells["residual_a_pu"], cells["residual_b_pu"], cells["residual_c_pu"] = event.phase_residuals_pu
+    if event.shape_index_interval:
+        cells["shape_index_low"], cells["shape_index_high"] = event.shape_index_interval
+    if event.inclination_interval_deg:
+        cells["inclination_low_deg"], cells["inclination_high_deg"] = event.inclination_interval_deg
+    if event.stages:
+        cells["stages"] = " ".join(stage.type for stage in event.stages)
+        cells["stage_conditions"] = " | ".join(stage.condition for stage in event.stages)
+        cells["first_stage_s"] = event.stages[0].duration_s
+    if event.location:
+        cells |= {"km": event.location.km, "low_km": event.location.low_km, "high_km": event.location.high_km}
+    return cells
+
+
+def _minor_event(event: sv.MinorEvent) -> str:
+    return f"{event.kind} {event.start_s:.4f} {event.cause} {event.side or ''}".strip()
+
+
+def _cell(value: object) -> object:
+    """Return a value as the CSV holds it. An unknown number becomes an empty cell, as it becomes null in JSON."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"  # The quote keeps a spreadsheet from running the text as a formula.
+    return value

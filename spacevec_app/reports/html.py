@@ -3,17 +3,21 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar, cast
 
 from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
 import spacevec_core as sv
 from spacevec_app import __version__
-from spacevec_app.batch.outcomes import Opened, Outcome
+from spacevec_app.batch.one_file import Opened
+from spacevec_app.batch.outcomes import Outcome
 from spacevec_app.figures import one_line, records
 from spacevec_app.figures import tuning as charts
+from spacevec_app.figures.base import Figure
 from spacevec_app.figures.svg import to_svg
-from spacevec_app.reports import event_fields, tallies, tuning_fields
+from spacevec_app.reports import event_fields, recording_fields, tallies, tuning_fields
+from spacevec_app.reports.listing import Listing
 from spacevec_app.reports.overview import counts, magnitude_duration
 from spacevec_app.runtime.site import SITE
 from spacevec_core.events.window import window_of_long
@@ -21,69 +25,91 @@ from spacevec_core.recording.long_recording import LongRecording
 from spacevec_core.tuning.study import Study
 
 MOST_DETAILED = 20
-"""Events of one recording that get their own section."""
-_LONGEST_SHOWN = 20
+"""The number of a recording's events that get a section of their own."""
+_LONGEST_WAVEFORM_CYCLES = 300
+"""From a long file, a waveform of this many cycles or more is not drawn. Only the cycles at its event's start are."""
+
+_Opened = TypeVar("_Opened", bound=Opened)
 
 
 @dataclass(frozen=True)
 class Detail:
-    """One event, or the lack of any, with its figures."""
+    """A section of the report: one event with its figures, or only the figures of a recording that has no event."""
 
     number: int | None
-    event: event_fields.EventFields | None
+    event: sv.Event | None
     figures: Sequence[Markup]
-    is_line: bool = False
 
 
-def detail(recording: Opened, report: sv.Report, index: int | None, line_km: float | None = None) -> Detail:
-    event = None if index is None else report.events[index]
-    figures = []
-    if not isinstance(recording, sv.PhasorTable):
-        onset, span = records.around(report, event, records.LEGIBLE_CYCLES / 4), records.around(report, event)
-        time_s, offset = records.verdict_time(report, event), 0
-        if isinstance(recording, LongRecording):
-            window = window_of_long(recording, report, time_s)
-            onset = _legible(onset, event.start_s or 0 if event else time_s, report)
-            offset = math.floor(onset[0] * recording.fs)
-            recording = recording.stretch(offset, math.ceil(onset[1] * recording.fs) + 1)
-        else:
-            window = sv.measure_window(recording, report, time_s)
-        kinds = [False] if recording.currents is None else [False, True]
-        figures = [
-            *(records.waveforms(recording, report, onset, currents=each, offset=offset) for each in kinds),
-            records.rms(report, span),
-            records.ellipse(report, window),
-        ]
-    number, fields = None if index is None else index + 1, event.to_dict() if event else None
+def oriented(recording: _Opened, installation: sv.Installation) -> _Opened:
+    """Return the recording with its currents as `classify` takes them, so that its figures agree with its report."""
+    if installation.polarity != "reversed" or isinstance(recording, sv.PhasorTable):
+        return recording
+    return cast(_Opened, recording.with_reversed_currents())
+
+
+def detail(recording: Opened, report: sv.Report, number: int | None) -> Detail:
+    """Return the section of the event with this number, from 1. With None, the section shows the whole recording."""
+    event = None if number is None else report.events[number - 1]
+    figures = [] if isinstance(recording, sv.PhasorTable) else _figures(recording, report, event)
     drawn = [to_svg(figure) for figure in figures]
-    if event and event.location and line_km:
-        drawn.append(Markup(one_line.located(event.location, line_km).narrow_svg))
-    return Detail(number, fields, drawn, bool(report.repairs.line_matrix))
+    line = report.installation.line
+    if event and event.location and line:
+        drawn.append(Markup(one_line.located(event.location, line.km).narrow_svg))
+    return Detail(number, event, drawn)
+
+
+def details(recording: Opened, report: sv.Report) -> list[Detail]:
+    """Return a section for each of the first events, or a single section if there is no event."""
+    if not report.events:
+        return [detail(recording, report, None)]
+    return [detail(recording, report, number) for number in range(1, min(len(report.events), MOST_DETAILED) + 1)]
+
+
+def _figures(recording: sv.Recording | LongRecording, report: sv.Report, event: sv.Event | None) -> list[Figure]:
+    """Return the waveforms at the event's start, the RMS values of the whole event, and the ellipse of its verdict."""
+    onset = records.around(report, event, records.LEGIBLE_CYCLES / 4)
+    verdict_s = records.verdict_time(report, event)
+    first_sample = 0
+    if isinstance(recording, LongRecording):
+        window = window_of_long(recording, report, verdict_s)
+        onset = _legible(onset, (event.start_s or 0) if event else verdict_s, report)
+        first_sample = math.floor(onset[0] * recording.fs)
+        recording = recording.stretch(first_sample, math.ceil(onset[1] * recording.fs) + 1)
+    else:
+        window = sv.measure_window(recording, report, verdict_s)
+    waveforms = [records.waveforms(recording, report, onset, offset=first_sample)]
+    if recording.currents is not None:
+        waveforms.append(records.waveforms(recording, report, onset, currents=True, offset=first_sample))
+    return [*waveforms, records.rms(report, records.around(report, event)), records.ellipse(report, window)]
 
 
 def _legible(span: records.Span, time_s: float, report: sv.Report) -> records.Span:
-    """Return a span as it is, or the cycles around a time where it is far too long to show a waveform."""
-    reach = records.LEGIBLE_CYCLES / (report.f0_hz or 50) / 2
-    if span[1] - span[0] < _LONGEST_SHOWN * reach:
+    """Return the span as it is or, if it is far too long to show a waveform, only the cycles around a time."""
+    start, end = span
+    cycle_s = 1 / (report.f0_hz or 50)
+    if end - start < _LONGEST_WAVEFORM_CYCLES * cycle_s:
         return span
-    return max(time_s - reach, span[0]), min(time_s + reach, span[1])
+    reach = records.LEGIBLE_CYCLES / 2 * cycle_s
+    return max(time_s - reach, start), min(time_s + reach, end)
 
 
-def details(recording: Opened, report: sv.Report, line_km: float | None = None) -> list[Detail]:
-    indices: Sequence[int | None] = range(min(len(report.events), MOST_DETAILED)) or [None]
-    return [detail(recording, report, index, line_km) for index in indices]
+def render(outcomes: Sequence[Outcome], detailed: Sequence[Detail] = ()) -> str:
+    """Return the report of some recordings. `detailed` holds sections for the events of a single recording.
 
-
-def render(results: Sequence[Outcome], detailed: Sequence[Detail] = (), overview: bool = True) -> str:
-    """Return the report. The overview has the counts, the magnitude–duration chart and the table of all events."""
-    overview = overview and any(result["events"] for result in results)
+    The report opens with charts, counts and a table of all the events, unless it is about just one event.
+    """
+    listing = Listing.of(outcomes)
+    has_overview = listing.events and len(detailed) != 1
     return _page(
         "report.html",
-        results=results,
-        headline=tallies.summary(results) if len(results) != 1 else None,
-        charts=[to_svg(chart(results)) for chart in (magnitude_duration, counts)] if overview else [],
+        outcomes=outcomes,
+        listing=listing,
+        headline=tallies.summary(outcomes) if len(outcomes) != 1 else None,
+        charts=[to_svg(magnitude_duration(listing)), to_svg(counts(listing))] if has_overview else [],
         detailed=detailed,
         fields=event_fields,
+        recording_fields=recording_fields,
         tallies=tallies,
     )
 

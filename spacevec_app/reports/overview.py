@@ -1,31 +1,34 @@
-"""The charts of all the events in some outcomes."""
+"""The charts of many events."""
 
-from collections.abc import Sequence
-
-from spacevec_app.batch.outcomes import Outcome
 from spacevec_app.figures import events
 from spacevec_app.figures.base import Figure
+from spacevec_app.reports.event_fields import has_depth, type_name
+from spacevec_app.reports.listing import Listing
 from spacevec_app.reports.tallies import type_counts
 
 _LABEL_LENGTH = 40
+"""A point's label shows this many characters from the end of the file's name."""
 
 
-def magnitude_duration(results: Sequence[Outcome], query: str = "", first: int = 1) -> Figure:
-    """A click opens `query` with the numbers of the recording, counted from `first`, and of the event."""
+def magnitude_duration(listing: Listing, query: str = "", first_file: int = 1) -> Figure:
+    """Return the chart of each event's depth against its duration.
+
+    A click on a point opens `query` with the numbers of its recording and its event. `first_file` is the number that
+    the listing's first recording has in the upload.
+    """
     points = [
         events.EventPoint(
-            event["duration_s"],
-            event["residual_pu"],
-            event["within_itic"],
-            f"{event['type']}, {result['file'][-_LABEL_LENGTH:]}",
-            f"&file={file}&event={event.get('number', number)}",
+            row.event.duration_s,
+            row.event.residual_pu,
+            row.event.within_itic,
+            label=f"{type_name(row.event)}, {row.outcome.file[-_LABEL_LENGTH:]}",
+            link=f"&file={first_file + row.file - 1}&event={row.number}",
         )
-        for file, result in enumerate(results, first)
-        for number, event in enumerate(result["events"], 1)
-        if event["duration_s"] and event["residual_pu"] is not None
+        for row in listing.events
+        if row.event.duration_s and has_depth(row.event)
     ]
     return events.magnitude_duration(points, query)
 
 
-def counts(results: Sequence[Outcome]) -> Figure:
-    return events.counts(type_counts(results))
+def counts(listing: Listing) -> Figure:
+    return events.counts(type_counts(listing))

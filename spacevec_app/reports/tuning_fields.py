@@ -1,24 +1,26 @@
-"""A tuning as people read it, alike on the page, on the settings sheet and in a terminal."""
-
-from typing import NamedTuple
+"""A tuning as people read it. The page, the settings sheet and the terminal all show the same text."""
 
 import spacevec_core as sv
 from spacevec_app import text
+from spacevec_app.reports.table import Table
 from spacevec_core.tuning.advice import depth
 from spacevec_core.wording import counted, period, rough
 
 _MOST_ROWS = 100
-
-
-class Table(NamedTuple):
-    header: list[str]
-    rows: list[list[str]]
+"""A longer table is cut here, and ends with a row that counts the rest."""
 
 
 def detector_name(setting: sv.Setting) -> str:
-    words = [f"Sliding reference, {setting.sliding:g} s"] if setting.sliding else []
-    words += [f"{'c' if words else 'C'}onfirmed over {setting.confirm} windows"] * (setting.confirm > 1)
-    return ", ".join(words) or "Plain threshold"
+    sliding = f"Sliding reference, {setting.sliding:g} s" if setting.sliding else None
+    if setting.confirm == 1:
+        return sliding or "Plain threshold"
+    windows = f"over {setting.confirm} windows"
+    return f"{sliding}, confirmed {windows}" if sliding else f"Confirmed {windows}"
+
+
+def should_switch_to_sliding(tuning: sv.Tuning) -> bool:
+    """Return whether a sliding reference is recommended, though another detector was tuned."""
+    return tuning.recommended == "sliding" and tuning.name != "sliding"
 
 
 def rate(per_day: float) -> str:
@@ -47,7 +49,9 @@ def alarms(tuning: sv.Tuning) -> dict[str, str]:
         "95% upper bound": f"{rate(tuning.alarms_per_day_upper)} a day",
         "Time in alarm": text.percent(tuning.time_in_alarm, 2),
     }
-    return found | ({"To vouch for the budget": f"{period(tuning.needed_s)} with no alarm"} if tuning.needed_s else {})
+    if tuning.needed_s:
+        found["To vouch for the budget"] = f"{period(tuning.needed_s)} with no alarm"
+    return found
 
 
 def data(tuning: sv.Tuning) -> dict[str, str]:
@@ -62,10 +66,10 @@ def data(tuning: sv.Tuning) -> dict[str, str]:
 
 
 def comparison(tuning: sv.Tuning) -> Table:
-    """Return a row for each alternative, in their order, and one for the RMS trigger."""
+    """Return a row for each alternative detector, in their order, and a last row for the RMS trigger."""
     rows = [
         [
-            detector_name(each) + " (recommended)" * (each.name == tuning.recommended),
+            f"{detector_name(each)} (recommended)" if each.name == tuning.recommended else detector_name(each),
             f"{each.threshold:.10g}",
             rate(each.alarms_per_day),
             *map(depth, each.shallowest_sag.values()),
@@ -81,13 +85,14 @@ def comparison(tuning: sv.Tuning) -> Table:
 
 
 def coverage(tuning: sv.Tuning) -> tuple[str, str]:
-    """Return what is caught, and what is not."""
+    """Return two texts: which sags the detector catches, and which it misses."""
     sags = [
         f"on {phases} from {depth(value)} deep"
         for phases, value in zip(("one phase", "two phases"), tuning.shallowest_sag.values(), strict=True)
         if value is not None
     ]
-    delay, surely = text.duration(tuning.delay_s), text.percent(tuning.probability, 8)
+    delay = text.duration(tuning.delay_s)
+    surely = text.percent(tuning.probability, 8)
     caught = f"Sags {' and '.join(sags)} that last {delay} or more, at any angle, {surely} of the time."
     missed = (
         "Shallower and shorter sags may be missed. A sag on all three phases, or a shift of the neutral alone, leaves "
@@ -108,8 +113,10 @@ def white_noise_gap(tuning: sv.Tuning) -> str:
 
 
 def _capped(header: list[str], rows: list[list[str]]) -> Table:
-    more = [[f"And {len(rows) - _MOST_ROWS:,} more, which the JSON lists", *[""] * (len(header) - 1)]]
-    return Table(header, rows[:_MOST_ROWS] + more * (len(rows) > _MOST_ROWS))
+    if len(rows) <= _MOST_ROWS:
+        return Table(header, rows)
+    blanks = [""] * (len(header) - 1)
+    return Table(header, [*rows[:_MOST_ROWS], [f"And {len(rows) - _MOST_ROWS:,} more, which the JSON lists", *blanks]])
 
 
 def events(tuning: sv.Tuning) -> Table:

@@ -1,1 +1,1 @@
-"""What a page knows, where that outgrows its module in pages/ or is shared between pages."""
+"""The scenes and controls that are too large for a module in pages/, or that several pages share."""

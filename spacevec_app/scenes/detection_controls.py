@@ -1,4 +1,4 @@
-"""The controls of the detection page, which tunes on a site's recordings or, without any, designs for white noise."""
+"""The controls of the detection page, which tunes on a site's recordings, or else designs for white noise."""
 
 from dataclasses import replace
 

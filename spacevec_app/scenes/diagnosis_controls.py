@@ -1,15 +1,17 @@
 """The controls that the side and the distance depend on: the currents, their polarity and the line."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.kit import Choice, Control, LineImpedance, OptionalNumber, State, Text
 from spacevec_app.scenes import fault_case, source
+from spacevec_core.installation import Polarity
 from spacevec_core.recording.channels import NEGATED_MARK
 
 _MOST_OPTIONS = 150
+"""Channels that a current menu offers, each also reversed."""
 _OFF_THE_LINE = ("near-miss", "rectifier", "site")
 """The examples that are not faults on the default line of the Faults page."""
 
@@ -21,52 +23,66 @@ POLARITY = Choice("polarity", "Polarity of the currents", "",
 Z1 = LineImpedance("z1", "Positive sequence, Z₁", "", unit="Ω",
                    help="Of the whole line, in primary ohms, such as 2.1+8.4j.")
 Z0 = LineImpedance("z0", "Zero sequence, Z₀", "", unit="Ω",
-                   help="Likewise. Only a fault of one phase to earth needs it.")
+                   help="Of the whole line, in primary ohms. Only a fault of one phase to earth needs it.")
 LENGTH = OptionalNumber("km", "Length", "", 0.001, 10_000, unit="km", blank="")
 # fmt: on
-_LINE: dict[str, Control[Any]] = {"line_z1": Z1, "line_z0": Z0, "line_km": LENGTH}
 
 
 def with_currents(origin: source.Origin, state: State) -> source.Origin:
-    """The currents that the user has left alone stay as they are found."""
+    """Return the origin with the currents that the user picked. A phase with no pick keeps the one that was found."""
     picked = [state[control] for control in CURRENTS]
-    if origin.source is None or not any(picked) or not isinstance(found := origin.load(), sv.Recording):
+    if origin.source is None or not any(picked):
         return origin
-    names = tuple(own or other for own, other in zip(picked, [*found.current_names, "", "", ""], strict=False))
-    return replace(origin, currents=names) if all(names) else origin
+    recording = origin.load()
+    if not isinstance(recording, sv.Recording):
+        return origin
+    names = tuple(source.filled_in(picked, recording.current_names))
+    return replace(origin, reading=replace(origin.reading, currents=names)) if all(names) else origin
 
 
-def simulated_line(selection: source.Selection) -> dict[str, Any]:
-    """Return the data of the line that a simulated fault or a built-in example lies on."""
+def polarity(state: State) -> Polarity | None:
+    return cast(Polarity | None, state[POLARITY] or None)
+
+
+def simulated_line(selection: source.Selection) -> sv.Line | None:
+    """Return the line that a simulated fault or a built-in example lies on. An upload has none."""
     if selection.sources:
-        return {}
+        return None
     origin = selection.origin
-    if origin.example in _OFF_THE_LINE and not origin.simulated:
-        return {}
-    return fault_case.line(origin.fault if origin.simulated else State(fault_case.CONTROLS, {}))
+    if origin.simulated:
+        return fault_case.line(origin.fault)
+    return None if origin.example in _OFF_THE_LINE else fault_case.line(State(fault_case.CONTROLS, {}))
 
 
-def line(state: State, selection: source.Selection) -> dict[str, Any]:
-    """Return the line's data as `classify` takes them, or none until there are enough."""
-    typed = {name: state[control] for name, control in _LINE.items() if state[control] is not None}
-    found = simulated_line(selection) | typed
-    return found if {"line_z1", "line_km"} <= found.keys() else {}
+def line(state: State, selection: source.Selection) -> sv.Line | None:
+    """Return the line as it is typed, or None until it has Z₁ and a length. A simulated line fills the empty boxes."""
+    z1, z0, km = state[Z1], state[Z0], state[LENGTH]
+    if simulated := simulated_line(selection):
+        return sv.Line(z1 or simulated.z1, z0 or simulated.z0, km or simulated.km)
+    return sv.Line(z1, z0, km) if z1 and km else None
 
 
-def adjustments(state: State, selection: source.Selection, recording: sv.Recording | None) -> source.Menus:
-    """Return the current menus' options, and a simulated line's data as the boxes' placeholders."""
-    known = simulated_line(selection)
-    shown = {name: text.impedance(v).removesuffix(" Ω") for name, v in known.items()}
-    menus: source.Menus = {
-        control: {"placeholder": shown.get(name, "" if control is LENGTH else "R + jX")}
-        for name, control in _LINE.items()
-    }
-    if recording and source.uploaded(state):
-        others = [c for c in recording.channels if c.name not in recording.voltage_names]
-        names = [c.name for c in sorted(others, key=lambda c: c.kind != "current")][:_MOST_OPTIONS]
-        labels = {"": "Automatic"} | {name: name for name in names}
-        labels |= {NEGATED_MARK + name: f"{name}, reversed" for name in names}
-        for control in CURRENTS:
-            options = {state[control]: state[control]} | labels if state[control] not in labels else labels
-            menus[control] = {"options": [{"label": label, "value": value} for value, label in options.items()]}
+def line_placeholders(selection: source.Selection) -> source.Menus:
+    """Return what the line's boxes show while they are empty: a simulated line's data, or else a hint."""
+    shown: dict[Control[Any], str] = {Z1: "R + jX", Z0: "R + jX", LENGTH: ""}
+    if simulated := simulated_line(selection):
+        shown[Z1] = text.impedance(simulated.z1).removesuffix(" Ω")
+        if simulated.z0:
+            shown[Z0] = text.impedance(simulated.z0).removesuffix(" Ω")
+        shown[LENGTH] = text.number(simulated.km)
+    return {control: {"placeholder": words} for control, words in shown.items()}
+
+
+def current_menus(state: State, recording: sv.Recording) -> source.Menus:
+    """Return the options of the three current menus. Channels that are known to be currents come first."""
+    others = [channel for channel in recording.channels if channel.name not in recording.voltage_names]
+    others.sort(key=lambda channel: channel.kind != "current")
+    names = [channel.name for channel in others[:_MOST_OPTIONS]]
+    labels = {"": "Automatic"} | {name: name for name in names}
+    labels |= {NEGATED_MARK + name: f"{name}, reversed" for name in names}
+    menus: source.Menus = {}
+    for control in CURRENTS:
+        chosen = state[control]
+        options = labels if chosen in labels else {chosen: chosen} | labels
+        menus[control] = {"options": [{"label": label, "value": value} for value, label in options.items()]}
     return menus

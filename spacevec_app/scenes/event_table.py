@@ -1,6 +1,10 @@
-"""The tables of events. Their filter, order and page are controls, so a link restores them and a batch stays light."""
+"""The tables of events.
+
+Their filter, order and page are controls. So a link restores them, and the browser gets only one page of a large batch.
+"""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -10,12 +14,16 @@ from dash.development.base_component import Component
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome
 from spacevec_app.kit import Choice, Count, Search, State, Text, parts
-from spacevec_app.reports.event_fields import COLUMNS, LISTED, MINOR_COLUMNS, EventFields, clock
+from spacevec_app.reports.event_fields import COLUMNS, LISTED, MINOR_COLUMNS
+from spacevec_app.reports.listing import AnyEvent, Listing, Row
+from spacevec_app.reports.recording_fields import clock
 from spacevec_app.reports.tallies import cause_name
 from spacevec_core.wording import counted
 
 _ROWS = 25
+"""Events on one page of the table."""
 _MOST_MINOR = 100
+"""Minor events that are listed. Their table has no pages, so a last row counts the rest."""
 _KEYS = ["file", *COLUMNS]
 
 SORT = Choice("sort", "Order", "file", {prefix + key: key for key in _KEYS for prefix in ("", "-")})
@@ -34,98 +42,105 @@ FILTERS = [FIND, CAUSE, SIDE, TYPE]
 OVERLAY = Text("overlay", "Overlaid events", "")
 
 Opener = Callable[[str, int, int], Component]
-"""Makes the link in a row from its label and the numbers of its recording and event, counted from 1."""
+"""Makes the link that opens an event, from a label and the numbers of the recording and the event, counted from 1."""
 
 
-class Row(NamedTuple):
+class Place(NamedTuple):
+    """The numbers of a recording and of an event in it, counted from 1. A link writes them as "3.1"."""
+
     file: int
     number: int
-    event: EventFields
 
 
-def _passes(result: Outcome, event: EventFields, state: State) -> bool:
-    chosen = {"cause": state[CAUSE], "side": state[SIDE], "type": state[TYPE]}
-    if any(wanted not in ("any", event.get(key) or "none") for key, wanted in chosen.items()):
-        return False
-    if not state[FIND]:
-        return True
-    shown = [COLUMNS[key].shown for key in LISTED] if "type" in event else MINOR_COLUMNS.values()
-    texts = [
-        result["file"],
-        clock(result, event["start_s"]) or "",
-        event.get("verdict", ""),
-        *(each(event) for each in shown),
-    ]
-    return all(word in " ".join(texts).casefold() for word in state[FIND].casefold().split())
+def matching(listing: Listing, state: State) -> Listing:
+    """Return the events and minor events that pass the filters."""
+    cause, side, sag_type = state[CAUSE], state[SIDE], state[TYPE]
+    words = state[FIND].casefold().split()
+
+    def passes(row: Row[AnyEvent]) -> bool:
+        event = row.event
+        if cause not in ("any", event.cause) or side not in ("any", event.side or "none"):
+            return False
+        if sag_type != "any" and not (isinstance(event, sv.Event) and event.type == sag_type):
+            return False
+        searched = _searched_text(row) if words else ""
+        return all(word in searched for word in words)
+
+    return listing.where(passes)
 
 
-def _rows(results: Sequence[Outcome], state: State, key: str) -> list[Row]:
-    return [
-        Row(file, number, event)
-        for file, result in enumerate(results, 1)
-        for number, event in enumerate(result[key], 1)
-        if _passes(result, event, state)
-    ]
+def _searched_text(row: Row[AnyEvent]) -> str:
+    event = row.event
+    texts = [row.outcome.file, clock(row.outcome.report, event.start_s) or ""]
+    if isinstance(event, sv.Event):
+        texts += [event.verdict, *(COLUMNS[key].shown(event) for key in LISTED)]
+    else:
+        texts += [shown(event) for shown in MINOR_COLUMNS.values()]
+    return " ".join(texts).casefold()
 
 
-def filtered(results: Sequence[Outcome], state: State) -> list[Outcome]:
-    """Return the outcomes with only the events that pass the filter, each with its `number` in its recording."""
-    kept: list[Outcome] = [result | {"events": [], "minor_events": []} for result in results]
-    for key in ("events", "minor_events"):
-        for file, number, event in _rows(results, state, key):
-            kept[file - 1][key].append({**event, "number": number})
-    return kept
+def in_order(listing: Listing, state: State) -> list[Row[sv.Event]]:
+    """Return the events in the order that the user chose."""
+    key = state[SORT].removeprefix("-")
+    descending = state[SORT].startswith("-")
+    if key == "file":
+        return sorted(listing.events, key=lambda row: (row.outcome.file, row.number), reverse=descending)
+    return sorted(listing.events, key=lambda row: COLUMNS[key].order(row.event), reverse=descending)
 
 
-def in_order(results: Sequence[Outcome], state: State) -> list[Row]:
-    """Return the events that pass the filter, as the table lists them."""
-    key = state[SORT].lstrip("-")
-    return sorted(
-        _rows(results, state, "events"),
-        key=lambda row: (results[row.file - 1]["file"], row.number) if key == "file" else COLUMNS[key].order(row.event),
-        reverse=state[SORT].startswith("-"),
-    )
+def overlaid(state: State) -> list[Place]:
+    """Return the last two events that were ticked. Whatever else the link holds is ignored."""
+    found = [re.fullmatch(r"(\d{1,9})\.(\d{1,9})", each) for each in state[OVERLAY].split("_")]
+    return [Place(int(match[1]), int(match[2])) for match in found if match][-2:]
 
 
-def overlaid(state: State) -> list[tuple[int, int]]:
-    """Return the numbers of the recording and the event of up to two that are picked."""
-    pairs = (pair.partition(".")[::2] for pair in state[OVERLAY].split("_"))
-    return [(int(f), int(e)) for f, e in pairs if f.isdecimal() and e.isdecimal() and len(f + e) < 20][-2:]
+def event_name(outcomes: Sequence[Outcome], place: Place) -> str:
+    """Return what to call an event: by its number in a single recording, and by its file in a batch."""
+    if len(outcomes) == 1:
+        return f"Event {place.number}"
+    outcome = outcomes[place.file - 1]
+    name = _short_name(outcome)
+    return f"{name}, event {place.number}" if len(outcome.events) > 1 else name
 
 
-def label(results: Sequence[Outcome], file: int, number: int) -> str:
-    result = results[file - 1]
-    name = result["file"].rpartition(".zip/")[2] + (f", event {number}" if len(result["events"]) > 1 else "")
-    return f"Event {number}" if len(results) == 1 else name + (" ⚠" if result["warnings"] else "")
+def _short_name(outcome: Outcome) -> str:
+    """Return a file's name without that of the zip that it came in."""
+    return outcome.file.rpartition(".zip/")[2]
 
 
-def event_table(results: Sequence[Outcome], state: State, opener: Opener) -> Component | None:
-    total, events = sum(len(result["events"]) for result in results), in_order(results, state)
+def _heading(key: str, title: str, state: State) -> Component:
+    """Return a column's heading, which sorts by it. A second click reverses the order."""
+    arrow = {key: " ▲", f"-{key}": " ▼"}.get(state[SORT], "")
+    order = f"-{key}" if state[SORT] == key else key
+    return parts.setter(title + arrow, {SORT.key: order, PAGE.key: 1}, "plain-link", title=f"Sort by {title}")
+
+
+def _tick_box(place: Place, label: str, ticked: list[Place]) -> Component:
+    """Return the button that adds an event to the overlay, or takes it out."""
+    after = [each for each in ticked if each != place] if place in ticked else [*ticked, place][-2:]
+    changes = {OVERLAY.key: "_".join(f"{each.file}.{each.number}" for each in after)}
+    return parts.setter("", changes, "tick", aria_pressed=str(place in ticked).lower(), aria_label=f"Overlay {label}")
+
+
+def event_table(outcomes: Sequence[Outcome], matches: Listing, state: State, opener: Opener) -> Component | None:
+    """Return one page of the events that match the filters, or None if the outcomes have no event at all."""
+    total = sum(len(outcome.events) for outcome in outcomes)
     if not total:
         return None
-    key, descending, picked = state[SORT].lstrip("-"), state[SORT].startswith("-"), overlaid(state)
+    events = in_order(matches, state)
     pages = max(math.ceil(len(events) / _ROWS), 1)
     page = min(state[PAGE], pages)
-
-    def heading(name: str, title: str) -> Component:
-        arrow = "" if name != key else " ▼" if descending else " ▲"
-        order = f"-{name}" if name == key and not descending else name
-        return parts.setter(title + arrow, {SORT.key: order, PAGE.key: 1}, "plain-link", title=f"Sort by {title}")
-
-    def picker(pair: tuple[int, int]) -> Component:
-        after = [each for each in picked if each != pair] if pair in picked else [*picked, pair][-2:]
-        about = {"aria_pressed": str(pair in picked).lower(), "aria_label": f"Overlay {label(results, *pair)}"}
-        return parts.setter("", {OVERLAY.key: "_".join(f"{f}.{e}" for f, e in after)}, "tick", **about)
-
-    header: list[parts.Cell] = [
-        heading("file", "Event"),
-        "Overlay",
-        *(heading(name, COLUMNS[name].title) for name in LISTED),
-    ]
-    rows: list[list[parts.Cell]] = [
-        [opener(label(results, f, e), f, e), picker((f, e)), *(COLUMNS[name].shown(event) for name in LISTED)]
-        for f, e, event in events[(page - 1) * _ROWS : page * _ROWS]
-    ]
+    header: list[parts.Cell] = [_heading("file", "Event", state), "Overlay"]
+    header += [_heading(key, COLUMNS[key].title, state) for key in LISTED]
+    ticked = overlaid(state)
+    rows: list[list[parts.Cell]] = []
+    for row in events[(page - 1) * _ROWS : page * _ROWS]:
+        place = Place(row.file, row.number)
+        label = event_name(outcomes, place)
+        if len(outcomes) > 1 and row.outcome.warnings:
+            label += " ⚠"
+        cells = [COLUMNS[key].shown(row.event) for key in LISTED]
+        rows.append([opener(label, row.file, row.number), _tick_box(place, label, ticked), *cells])
     is_filtered = len(events) < total
     turns = parts.actions(
         parts.setter("Previous", {PAGE.key: page - 1}) if page > 1 else None,
@@ -137,18 +152,12 @@ def event_table(results: Sequence[Outcome], state: State, opener: Opener) -> Com
     return html.Div([parts.table(header, rows, "Events", "listing"), turns], className="stack")
 
 
-def minor_table(results: Sequence[Outcome], state: State, opener: Opener) -> Component | None:
-    found = _rows(results, state, "minor_events")
-    rows: list[list[parts.Cell]] = [
-        [
-            opener(
-                f"Minor event {number}" if len(results) == 1 else results[file - 1]["file"].rpartition(".zip/")[2],
-                file,
-                number,
-            ),
-            *(shown(event) for shown in MINOR_COLUMNS.values()),
-        ]
-        for file, number, event in found[:_MOST_MINOR]
-    ]
-    rows += [[f"And {len(found) - _MOST_MINOR:,} more, which the downloads list."]] * (len(found) > _MOST_MINOR)
+def minor_table(outcomes: Sequence[Outcome], matches: Listing, opener: Opener) -> Component | None:
+    found = matches.minor_events
+    rows: list[list[parts.Cell]] = []
+    for row in found[:_MOST_MINOR]:
+        label = f"Minor event {row.number}" if len(outcomes) == 1 else _short_name(row.outcome)
+        rows.append([opener(label, row.file, row.number), *(shown(row.event) for shown in MINOR_COLUMNS.values())])
+    if len(found) > _MOST_MINOR:
+        rows.append([f"And {len(found) - _MOST_MINOR:,} more, which the downloads list."])
     return parts.table(["Event", *MINOR_COLUMNS], rows, "Minor events", "listing") if rows else None

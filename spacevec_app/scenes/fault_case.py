@@ -52,7 +52,7 @@ def fault(state: State, kind: str | None = None, x: float | None = None) -> sv.F
 
 
 def along_the_line(state: State, kind: str, places: tuple[float, ...]) -> list[sv.Ellipse]:
-    """Return the ellipses of the same fault at other places, which stay as they are while its own place is moved."""
+    """Return the ellipses of the same fault at other places. They are cached, and do not depend on its own place."""
     return _along_the_line(system(state), kind, places, fault_impedance(state), state[VIEW_FROM])
 
 
@@ -62,7 +62,7 @@ def _along_the_line(
 ) -> list[sv.Ellipse]:
     found = []
     for x in places:
-        with suppress(sv.ParameterError):  # A loop in series resonance at just this place.
+        with suppress(sv.ParameterError):  # The fault's loop may be in series resonance at this place.
             found.append(line.fault(kind, x, impedance).behind(view).ellipse)
     return found
 
@@ -75,14 +75,14 @@ def recorder(state: State) -> sv.Recorder:
     return sv.Recorder(state[SAMPLES] * int(state[F0]), int(state[F0]), noise_volts(state))
 
 
-def line(state: State) -> dict[str, Any]:
-    """Return the line's data as `classify` takes them; none where the recorder is not at the line's own voltage."""
+def line(state: State) -> sv.Line | None:
+    """Return the simulated line. None if it has no reactance, or the recorder is behind a transformer."""
     z = state[LINE_Z] * state[LENGTH]
-    return {"line_z1": z, "line_z0": z, "line_km": state[LENGTH]} if state[VIEW_FROM] == "none" and z.imag > 0 else {}
+    return sv.Line(z1=z, z0=z, km=state[LENGTH]) if state[VIEW_FROM] == "none" and z.imag > 0 else None
 
 
 def diagnosed(state: State) -> sv.Diagnosis | None:
-    """Return the diagnosis of the fault's recording, or None if it shows nothing or the line has no data."""
+    """Return the diagnosis of the fault's recording, or None if it has no event or `line` gives no line."""
     return _diagnosed(State(CONTROLS, state.texts).query()) if line(state) else None
 
 
@@ -90,6 +90,7 @@ def diagnosed(state: State) -> sv.Diagnosis | None:
 def _diagnosed(query: str) -> sv.Diagnosis | None:
     state = State(CONTROLS, parse_query(query))
     with suppress(sv.AnalysisError):
-        report = sv.classify(recorder(state).record_fault(fault(state)), **line(state))
-        return next((sv.Diagnosis(**each.findings()) for each in (*report.events, *report.minor_events)), None)
+        report = sv.classify(recorder(state).record_fault(fault(state)), installation=sv.Installation(line=line(state)))
+        if found := report.events or report.minor_events:
+            return sv.Diagnosis(**found[0].findings())
     return None

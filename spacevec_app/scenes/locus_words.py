@@ -32,7 +32,7 @@ def describe(locus: sv.Locus) -> str:
         )
     if not turning:
         return "The locus is a circle." + (aside or " Add a harmonic to give it lobes.")
-    # What bends the path most is a phasor's speed: its size times its order.
+    # The fastest phasor bends the path most. A phasor's speed is its size times its order.
     main = max(turning, key=lambda h: (round(h.size * h.order, 6), h.size))
     if main.size >= 1:
         aside += " It is no smaller than the fundamental, so the locus now follows the harmonic round the origin."

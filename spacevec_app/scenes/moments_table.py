@@ -26,12 +26,16 @@ def moments_table(ellipse: NoisyEllipse, tally: Tally, quantities: Sequence[str]
         scale, unit = {"shape_index": (1, ""), "inclination": (DEGREES, "°")}.get(quantity, (1, " V"))
         decimals = 1 + text.decimals_for(scale * law.std())
         papers = paper_moments(ellipse, quantity) or {text.MISSING: (math.nan, math.nan)}
-        for index, (word, exact, simulated) in enumerate(
-            [("mean", law.mean(), histogram.mean()), ("deviation", law.std(), histogram.std())]
+        means = {year: mean for year, (mean, _) in papers.items()}
+        deviations = {year: deviation for year, (_, deviation) in papers.items()}
+        # The two papers agree on the mean inclination, so the first paper's row does for both.
+        first_mean = dict(list(means.items())[:1])
+        for word, exact, by_papers, simulated in (
+            ("mean", law.mean(), first_mean, histogram.mean()),
+            ("deviation", law.std(), deviations, histogram.std()),
         ):
-            # The two papers agree on the mean inclination, so one row does for both.
-            for year, moments in list(papers.items())[: 1 + index]:
-                numbers = (exact, moments[index], moments[index] - exact, simulated)
+            for year, by_paper in by_papers.items():
+                numbers = (exact, by_paper, by_paper - exact, simulated)
                 rows.append(
                     [f"{NAMES[quantity]}, {word} ({year})", *(text.fixed(scale * n, decimals, unit) for n in numbers)]
                 )

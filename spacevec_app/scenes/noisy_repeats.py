@@ -1,4 +1,4 @@
-"""One measured or computed ellipse in noisy repeats, as the fault simulator and the classifier both show it."""
+"""How one ellipse would be measured again and again with fresh noise. The Faults and Classify pages show this."""
 
 from abc import abstractmethod
 

@@ -8,7 +8,6 @@ from dash.development.base_component import Component
 import spacevec_core as sv
 from spacevec_app.batch import backgrounds
 from spacevec_app.batch.backgrounds import StoredBackgrounds
-from spacevec_app.batch.outcomes import Options
 from spacevec_app.kit import Download, Scene, parts
 from spacevec_app.kit.content import parse_query
 from spacevec_app.kit.page import remembered
@@ -28,15 +27,16 @@ from spacevec_app.scenes.detection_controls import (
     THRESHOLD,
     fixed,
 )
+from spacevec_core.recording.long_recording import unwatched
 from spacevec_core.tuning.advice import depth
-from spacevec_core.tuning.background import measure_background
+from spacevec_core.tuning.pipeline import background_of
 from spacevec_core.tuning.study import Question, Study
 from spacevec_core.wording import counted
 
 
 @cached
-def _study_of_example(origin: source.Origin, nominal: float | None, detector: sv.Detector) -> Study:
-    return backgrounds.study([measure_background(origin.load(), sv.Installation(nominal=nominal))], detector)
+def _study_of_example(origin: source.Origin, installation: sv.Installation, detector: sv.Detector) -> Study:
+    return backgrounds.study([background_of(origin.load(), installation, unwatched)], detector)
 
 
 _study_of_upload = cached(StoredBackgrounds.study)
@@ -47,10 +47,15 @@ class SiteTuning(Scene):
     def selection(self) -> source.Selection:
         return source.Selection(self.state, "site")
 
+    @property
+    def installation(self) -> sv.Installation:
+        return sv.Installation(nominal=self.state[common.NOMINAL])
+
     @remembered
     def stored(self) -> StoredBackgrounds | None:
-        """None for a built-in recording."""
-        selection, only = self.selection, self.state[ONLY]
+        """The upload's backgrounds, or None for a built-in recording."""
+        selection = self.selection
+        only = self.state[ONLY]
         if not selection.sources:
             return None
         numbered = [(number, each) for number, each in enumerate(selection.sources, 1) if only in (None, number)]
@@ -58,17 +63,17 @@ class SiteTuning(Scene):
             raise sv.ReadError(
                 f"This upload holds only {counted(len(selection.sources), 'recording')}; check the link."
             )
-        origin = selection.origin
-        options = Options(origin.channels, origin.fs, nominal=self.state[common.NOMINAL], sheet=origin.sheet)
+        options = sv.Options(selection.origin.reading, self.installation)
         return StoredBackgrounds(selection.upload, numbered, options, selection.limits)
 
     @remembered
     def progress(self) -> tuple[int, int]:
-        """The recordings that are measured, and all that there are."""
+        """How many recordings are measured so far, and how many there are. Asking for this measures a few more."""
         return (self.stored.advance(), len(self.stored.sources)) if self.stored else (1, 1)
 
     def unfinished(self) -> bool:
-        return self.progress[0] < self.progress[1]
+        done, total = self.progress
+        return done < total
 
     @remembered
     def study(self) -> Study:
@@ -83,13 +88,15 @@ class SiteTuning(Scene):
         )
         if self.stored:
             return _study_of_upload(self.stored, kind)
-        return _study_of_example(self.selection.origin, s[common.NOMINAL], kind)
+        return _study_of_example(self.selection.origin, self.installation, kind)
 
     @remembered
     def tuning(self) -> sv.Tuning:
         s = self.state
-        per_day, threshold = (None, s[THRESHOLD]) if fixed(s) else (s[PER_DAY], None)
-        return self.study.answer(Question(per_day, threshold, s[PROBABILITY] / 100))
+        probability = s[PROBABILITY] / 100
+        if fixed(s):
+            return self.study.answer(Question(per_day=None, threshold=s[THRESHOLD], probability=probability))
+        return self.study.answer(Question(per_day=s[PER_DAY], threshold=None, probability=probability))
 
     def answer(self) -> str:
         if self.unfinished():
@@ -114,8 +121,8 @@ class SiteTuning(Scene):
         if self.unfinished():
             done, total = self.progress
             return html.Progress(value=str(done), max=total, className="wide", title="Recordings measured")
-        tuning, query = self.tuning, self.state.query()
-        switch = tuning.recommended == "sliding" != tuning.name and not fixed(self.state)
+        query = self.state.query()
+        switch = tuning_fields.should_switch_to_sliding(self.tuning) and not fixed(self.state)
         return parts.actions(
             parts.setter("Use the sliding reference (recommended)", {DETECTOR.key: "sliding"}, "button primary")
             if switch
@@ -126,8 +133,13 @@ class SiteTuning(Scene):
         )
 
     def _classify_query(self) -> str:
-        tuning, only = self.tuning, self.state[ONLY]
-        view = {"file": f"{only:.0f}"} if only else {"view": "batch"} if len(tuning.recordings) > 1 else {}
+        """Return the query that opens the same recordings on the Classify page, with the tuned detector."""
+        tuning = self.tuning
+        view = {}
+        if only := self.state[ONLY]:
+            view = {"file": f"{only:.0f}"}
+        elif len(tuning.recordings) > 1:
+            view = {"view": "batch"}
         origin = source.carried(self.state, common.NOMINAL)
         detector = {
             common.THRESHOLD.key: f"{tuning.threshold:.10g}",
@@ -137,13 +149,13 @@ class SiteTuning(Scene):
         return urlencode(parse_query(self.state[BACK]) | origin | view | detector)
 
     def comparison(self) -> Component:
-        """Each alternative is a button that selects it."""
+        """Return the table of detectors. The name of each one that is not in use is a button that selects it."""
         header, rows = tuning_fields.comparison(self.tuning)
         cells: list[list[parts.Cell]] = [list(row) for row in rows]
         for row, each in zip(cells, self.tuning.alternatives, strict=False):
-            change = {DETECTOR.key: each.name} | (
-                {THRESHOLD.key: f"{each.threshold:.10g}"} if fixed(self.state) else {}
-            )
+            change = {DETECTOR.key: each.name}
+            if fixed(self.state):
+                change[THRESHOLD.key] = f"{each.threshold:.10g}"
             row[0] = (
                 html.Strong(row[0]) if each.name == self.tuning.name else parts.setter(row[0], change, "plain-link")
             )

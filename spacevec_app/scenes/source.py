@@ -1,9 +1,10 @@
 """The recording that a page's controls point to: an upload, a built-in example or a simulated fault."""
 
 import json
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import zip_longest
 from typing import Any
 
 from dash import html
@@ -21,7 +22,10 @@ from spacevec_app.uploads.store import Upload
 from spacevec_core.wording import counted
 
 NO_CHANNEL = "(none)"
-_MOST_OPTIONS, _MOST_SHEETS = 300, 20
+_MOST_OPTIONS = 300
+"""Columns of a file that a channel menu offers."""
+_MOST_SHEETS = 20
+"""Sheets of a workbook that get a button."""
 
 
 def uploaded(state: State) -> bool:
@@ -51,37 +55,45 @@ _example = lru_cache(maxsize=16)(sv.example)
 
 @dataclass(frozen=True)
 class Origin:
-    """Enough to load a recording in any process, and so a key for what is computed from it."""
+    """Where a recording comes from. Any process can load it from this, so it also serves as a cache key."""
 
     example: str = ""
     simulated: str = ""
+    """The query string of the Faults page's controls. It takes precedence over the example."""
     source: sv.Source | None = None
-    channels: tuple[str, ...] | None = None
-    fs: float | None = None
-    sheet: str | None = None
-    currents: tuple[str, ...] | None = None
+    """An uploaded file. It takes precedence over the other two."""
+    reading: sv.ReadOptions = field(default_factory=sv.ReadOptions)
 
     def load(self) -> Loaded:
         found = self._read()
-        return found.with_currents(self.currents) if self.currents and isinstance(found, sv.Recording) else found
+        if self.reading.currents and isinstance(found, sv.Recording):
+            return found.with_currents(self.reading.currents)
+        return found
 
     def _read(self) -> Loaded:
         if self.source:
-            limits = routes.store().settings.limits
-            return read_once(sv.read, self.source, channels=self.channels, fs=self.fs, limits=limits, sheet=self.sheet)
+            # The currents are chosen after reading, so that choosing others does not read the file again.
+            reading = replace(self.reading, currents=None)
+            return read_once(sv.read, self.source, reading=reading, limits=routes.store().settings.limits)
         if not self.simulated:
             return _example(self.example)
         return fault_case.recorder(self.fault).record_fault(fault_case.fault(self.fault))
 
     @property
     def fault(self) -> State:
-        """The controls of the simulated fault."""
+        """The values of the simulated fault's controls. Raises ParameterError if one is bad."""
         state = State(fault_case.CONTROLS, parse_query(self.simulated))
-        for key in state.errors:
+        if state.errors:
+            key = next(iter(state.errors))
             raise sv.ParameterError(
                 f"The link's simulated fault has a bad “{key}”. Send it again from the Faults page."
             )
         return state
+
+
+def filled_in(picked: Sequence[str], found: Sequence[str]) -> list[str]:
+    """Return the channel that the user picked for each phase or, where they picked none, the one that was found."""
+    return [own or automatic for own, automatic in zip_longest(picked, found, fillvalue="")]
 
 
 @cached
@@ -90,10 +102,12 @@ def _sources(upload: Upload, limits: sv.Limits) -> list[sv.Source]:
 
 
 class Selection:
-    """Reads the source controls of one request. An upload is checked against the asking browser every time."""
+    """The recording that one request points to. Every request checks again that an upload belongs to its browser."""
 
     def __init__(self, state: State, example: str) -> None:
-        self._state, self._example, self._sheet = state, state[EXAMPLE] or example, state[SHEET] or None
+        self._state = state
+        self._example = state[EXAMPLE] or example
+        self._sheet = state[SHEET] or None
 
     @property
     def limits(self) -> sv.Limits:
@@ -105,8 +119,11 @@ class Selection:
 
     @remembered
     def sources(self) -> list[sv.Source]:
-        found = _sources(self.upload, self.limits) if uploaded(self._state) else []
-        if uploaded(self._state) and not found:
+        """The upload's recordings. There are none for an example or a simulated fault."""
+        if not uploaded(self._state):
+            return []
+        found = _sources(self.upload, self.limits)
+        if not found:
             raise sv.ReadError(
                 "There is no recording among these files. Drop a table of samples, or a recorder's own file."
             )
@@ -118,17 +135,21 @@ class Selection:
             raise sv.ReadError(f"This upload holds only {counted(len(self.sources), 'recording')}; check the link.")
         return self.sources[self._state[FILE] - 1] if self.sources else None
 
+    @property
+    def shared_reading(self) -> sv.ReadOptions:
+        """The reading options that apply to every file of a batch. The channels are chosen for one file only."""
+        return sv.ReadOptions(fs=self._state[RATE], sheet=self._sheet)
+
     @remembered
     def origin(self) -> Origin:
         if self.source is None:
             return Origin(self._example, self._state[SIMULATED])
+        automatic = Origin(source=self.source, reading=self.shared_reading)
         picked = [self._state[control] for control in CHANNELS]
         if any(picked) and not all(picked):
-            # The channels that the user has left alone stay as they are found.
-            found = Origin(source=self.source, fs=self._state[RATE], sheet=self._sheet).load().voltage_names
-            picked = [own or other for own, other in zip(picked, [*found, "", "", ""], strict=False)]
-        channels = tuple(name for name in picked if name and name != NO_CHANNEL) or None
-        return Origin(source=self.source, channels=channels, fs=self._state[RATE], sheet=self._sheet)
+            picked = filled_in(picked, automatic.load().voltage_names)
+        channels = tuple(name for name in picked if name and name != NO_CHANNEL)
+        return replace(automatic, reading=replace(automatic.reading, channels=channels or None))
 
     @remembered
     def recording(self) -> Loaded:
@@ -151,16 +172,16 @@ class Selection:
         names = self.preview.columns[:_MOST_OPTIONS] if self.preview else ()
         menus: Menus = {}
         for control in CHANNELS:
-            values = dict.fromkeys(
-                ["", *names, *([NO_CHANNEL] if control is CHANNELS[2] else []), self._state[control]]
-            )
+            offered = ["", *names, NO_CHANNEL] if control is CHANNELS[2] else ["", *names]
+            values = dict.fromkeys([*offered, self._state[control]])
             labels = {"": "Automatic", NO_CHANNEL: "None: two line voltages"}
             menus[control] = {"options": [{"label": labels.get(value, value), "value": value} for value in values]}
         return menus
 
     def sheets(self) -> Component | None:
         """Return a button for each sheet of a workbook that has several."""
-        titles = found.sheets[:_MOST_SHEETS] if (found := self._preview(None)) else ()
+        found = self._preview(None)
+        titles = found.sheets[:_MOST_SHEETS] if found else ()
         if len(titles) < 2 and not self._sheet:
             return None
         cleared = {control.key: "" for control in CHANNELS}
@@ -182,7 +203,7 @@ class Selection:
         return parts.table([name[:40] for name in shown.columns[:40]], rows, "The first rows of the file")
 
     def picker(self) -> Component | None:
-        """Return the top of a file that cannot be read, since the cure is often to name its columns."""
+        """Return the first rows of a file if it cannot be read. The user can often mend that by naming its columns."""
         try:
             _ = self.recording
         except sv.SpacevecError:
@@ -190,7 +211,10 @@ class Selection:
         return None
 
     def status(self, named: bool = True) -> Component:
-        """Return what is open, and for an upload, a way to remove it."""
+        """Return a line that says what is open. An upload also gets a button that removes it.
+
+        With `named`, the line names the open file. Without it, the line counts the upload's recordings.
+        """
         if not uploaded(self._state):
             return html.P(f"Open: {self.recording.name}", className="note")
         name = self.source.name if self.source and named else counted(len(self.sources), "recording")
@@ -209,7 +233,7 @@ class Selection:
 
 
 def carried(state: State, *more: Control[Any]) -> dict[str, str]:
-    """Return the texts with which another page opens the same recording."""
+    """Return the controls' texts that make another page open the same recording."""
     return {
         c.key: state.texts[c.key] for c in [*UNSEEN, *CHANNELS, RATE, *more] if state[c] and c.key not in state.errors
     }
@@ -217,10 +241,8 @@ def carried(state: State, *more: Control[Any]) -> dict[str, str]:
 
 def drop_zone(reset: Iterable[Control[Any]], view: str) -> Component:
     """Return the place to drop files. A new upload opens on `view`, with the controls in `reset` at their defaults."""
-    opens = {control.key: control.default_text for control in [*UNSEEN, *CHANNELS, RATE, *reset]} | {
-        "view": view,
-        "step": "0",
-    }
+    opens = {control.key: control.default_text for control in [*UNSEEN, *CHANNELS, RATE, *reset]}
+    opens |= {"view": view, "step": "0"}
     return html.Div(id="drop", **parts.attributes(data_opens=json.dumps(opens)))
 
 

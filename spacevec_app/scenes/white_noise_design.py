@@ -30,12 +30,25 @@ from spacevec_app.scenes.detection_controls import (
     VOLTAGE,
     fixed,
 )
-
-_BEST_CASE = (
-    "This is a best case, for white noise alone. A real supply gives many times these alarms: tune on its recordings."
-)
+from spacevec_core.notices import notice
 
 solve_snr = cached(sv.solve_snr)
+
+
+@notice()
+def white_noise_is_a_best_case() -> str:
+    return (
+        "This is a best case, for white noise alone. A real supply gives many times these alarms: tune on its "
+        "recordings."
+    )
+
+
+def _how_often(alarms_per_day: float) -> str:
+    if alarms_per_day >= 0.5:
+        return f"{text.number(alarms_per_day)} false alarm{'' if round(alarms_per_day, 2) == 1 else 's'} a day"
+    if alarms_per_day > 1e-9:
+        return f"one false alarm every {text.number(1 / alarms_per_day, 2)} days"
+    return "practically no false alarms"
 
 
 class WhiteNoiseDesign(Scene):
@@ -67,8 +80,10 @@ class WhiteNoiseDesign(Scene):
 
     @remembered
     def solution(self) -> tuple[Design, str | None]:
-        """The design that meets the request or, with the reason that none does, the monitor as it stands."""
-        s, monitor, problem = self.state, self.monitor, None
+        """The design that meets the request, and None. If none does, a design for the given monitor, and the reason."""
+        s = self.state
+        monitor = self.monitor
+        problem = None
         try:
             monitor = self.solved_monitor()
         except sv.InfeasibleError as error:
@@ -79,7 +94,8 @@ class WhiteNoiseDesign(Scene):
             try:
                 depth = sv.solve_depth(monitor, threshold, s[PROBABILITY] / 100, int(s[PHASES]))
             except sv.InfeasibleError as error:
-                depth, problem = 1.0, str(error)
+                depth = 1.0
+                problem = str(error)
         return Design(monitor, threshold, depth, int(s[PHASES])), problem
 
     @property
@@ -95,16 +111,11 @@ class WhiteNoiseDesign(Scene):
         return f"{math.floor(self.design.threshold * 10**decimals) / 10**decimals:.{decimals}f}"
 
     def facts(self) -> dict[str, str]:
-        d, unit = self.design, self.state[UNIT]
-        daily = d.false_alarm * d.monitor.windows_per_day
-        rarely = (
-            f"one false alarm every {text.number(1 / daily, 2)} days" if daily > 1e-9 else "practically no false alarms"
-        )
+        d = self.design
+        unit = self.state[UNIT]
         return {
             "threshold": self.safe_threshold,
-            "alarms": rarely
-            if daily < 0.5
-            else f"{text.number(daily)} false alarm{'' if round(daily, 2) == 1 else 's'} a day",
+            "alarms": _how_often(d.false_alarm * d.monitor.windows_per_day),
             "per_window": text.number(d.false_alarm, 2) if d.false_alarm > 1e-300 else "under 10⁻³⁰⁰",
             "sag": f"{'one' if d.phases == 1 else 'two'}-phase sag of {text.percent(d.depth)}",
             "residual": text.quantity(d.monitor.voltage * (1 - d.depth), unit, 4),
@@ -116,7 +127,9 @@ class WhiteNoiseDesign(Scene):
         }
 
     def answer(self) -> str:
-        solve, (design, problem), f = self.state[SOLVE], self.solution, self.facts()
+        solve = self.state[SOLVE]
+        design, problem = self.solution
+        f = self.facts()
         if problem and solve != "threshold":
             raise sv.InfeasibleError(f"No setting meets this request. {problem}")
         caught = f"a {f['sag']} (down to {f['residual']}) in {f['detected']} of windows"
@@ -142,7 +155,8 @@ class WhiteNoiseDesign(Scene):
         return f"To catch {caught} takes {f['samples']} samples per cycle, or {f['rate']} ({at})."
 
     def warnings(self) -> list[str]:
-        return [words for words in (self.solution[1], self.design.monitor.sampling.caveat, _BEST_CASE) if words]
+        design, problem = self.solution
+        return [words for words in (problem, design.monitor.sampling.caveat, white_noise_is_a_best_case()) if words]
 
     def measures(self) -> Component:
         m = self.monitor

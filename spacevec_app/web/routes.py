@@ -14,7 +14,7 @@ from spacevec_app import __version__
 from spacevec_app.kit import Page
 from spacevec_app.kit.content import paper_figures
 from spacevec_app.kit.live import Run
-from spacevec_app.kit.reply import encode, respond
+from spacevec_app.kit.reply import bad_value_in_link, encode, respond
 from spacevec_app.runtime.cache import cached
 from spacevec_app.scenes.source import UPLOAD
 from spacevec_app.web.scene_workers import EXTENSION as WORKERS
@@ -68,8 +68,8 @@ def download(page: str, name: str) -> Response:
         abort(404)
     opened = declared.open(request.args)
     try:
-        for key, message in opened.state.errors.items():
-            raise SpacevecError(f"The link's “{key}” is not valid. {message.partition('. ')[0]}.")
+        for key, expected in opened.state.expected.items():
+            raise SpacevecError(bad_value_in_link(key, f"Enter {expected}."))
         file = declared.downloads[name](opened)
     except SpacevecError as error:
         return Response(str(error), 400, mimetype="text/plain")

@@ -46,6 +46,32 @@ def test_a_results_file_is_resumed_and_its_lines_are_kept(results, capsys):
     assert len(results.read_bytes().splitlines()) == 4
 
 
+def test_stored_lines_are_printed_with_their_values_and_the_options_of_their_run(results, capsys):
+    stored = [json.loads(line) for line in results.read_bytes().splitlines()]
+    resume("--json")
+    printed = json.loads(capsys.readouterr().out)
+    for before, after in zip(stored, printed[:3], strict=True):
+        assert without_new_keys(after, before) == before
+    assert all(printed[1][key] == printed[3][key] for key in ("installation", "detector"))
+
+
+def without_new_keys(value, released):
+    if isinstance(released, dict):
+        return {key: without_new_keys(value[key], each) for key, each in released.items()}
+    if isinstance(released, list):
+        return [without_new_keys(*pair) for pair in zip(value, released, strict=True)]
+    return value
+
+
+def test_the_options_are_still_written_in_the_released_form(results):
+    path = Path(".results.jsonl.options")
+    released = json.loads(path.read_bytes())
+    results.unlink()
+    path.unlink()
+    resume()
+    assert without_new_keys(json.loads(path.read_bytes()), released) == released
+
+
 def test_stored_results_are_exported_like_new_ones(results, capsys):
     assert resume("--csv", "--report", "report.html") == 1
     stored = capsys.readouterr().out

@@ -15,7 +15,6 @@ import pytest
 
 import spacevec_core as sv
 from spacevec_app.batch import cluster as on_cluster
-from spacevec_app.batch.outcomes import Options
 from spacevec_app.cli import main
 from tests.simulation.signals import dropped, synthesize
 
@@ -66,6 +65,31 @@ def test_a_file_that_holds_no_results_is_left_alone(site, capsys, data):
     assert main(["classify", "site", "--out", str(OUT)]) == 2
     assert "left as it is" in capsys.readouterr().err
     assert OUT.read_bytes() == data
+
+
+@pytest.mark.parametrize("damage", [{"format_version": 2}, {"events": [{"kind": "sag"}]}, {"error": 3}])
+def test_a_line_that_cannot_be_read_back_is_named_and_nothing_is_lost(site, capsys, damage):
+    main(["classify", "site/a.csv", "site/b.csv", "--out", str(OUT)])
+    first, second = lines()
+    kept = f"{json.dumps(first)}\n".encode()
+    damaged = kept + f"{json.dumps(second | damage)}\n".encode() + b'{"file": "cut'
+    OUT.write_bytes(damaged)
+    assert main(["classify", "site", "--out", str(OUT)]) == 2
+    assert f"Line 2 of {OUT}" in capsys.readouterr().err
+    assert OUT.read_bytes() == damaged
+    OUT.write_bytes(kept)
+    assert main(["classify", "site", "--out", str(OUT)]) == 1
+    assert lines()[:2] == [first, second]
+
+
+def test_an_option_that_is_not_stored_had_its_default(site):
+    main(["classify", "site/a.csv", "--out", str(OUT)])
+    path = Path("site/.results.jsonl.options")
+    stored = json.loads(path.read_bytes())
+    del stored["options"]["confirm"]
+    path.write_text(json.dumps(stored))
+    assert main(["classify", "site/a.csv", "--out", str(OUT), "--confirm", "2"]) == 2
+    assert main(["classify", "site/a.csv", "--out", str(OUT)]) == 0
 
 
 def test_results_of_other_options_are_not_mixed_in_silence(site, capsys):
@@ -161,7 +185,7 @@ def test_a_cluster_finishes_though_a_worker_is_killed(archive, spawn, capsys):
         sources = sv.find_sources("many.zip")
         Path("many.zip").unlink()
         with pytest.raises(sv.SpacevecError, match="same path"):
-            list(on_cluster.outcomes(sources[:1], Options(), sv.Limits(), address, print))
+            list(on_cluster.outcomes(sources[:1], sv.Options(), sv.Limits(), address, print))
 
 
 def test_without_dask_the_install_command_is_given(site, capsys, monkeypatch):

@@ -7,8 +7,9 @@ import re
 import pytest
 
 import spacevec_core as sv
-from spacevec_app.batch.outcomes import Options, outcomes
+from spacevec_app.batch.processes import outcomes
 from spacevec_app.cli import main
+from spacevec_app.runtime.workers import KILLED
 
 
 @pytest.fixture
@@ -85,6 +86,16 @@ def test_options_reach_the_classifier(folder, capsys):
     assert result["events"][0]["type"] == "Sc"
 
 
+def test_each_flag_is_a_field_of_the_options(folder, capsys):
+    flags = "--nominal 19000 --f0 50 --noise 50 --polarity reversed --line-z1 1+4j --line-z0 3+12j --line-km 7"
+    flags += " --threshold 0.9 --confirm 2 --sliding 5 --sliding-rms --currents 6,7,5"
+    report = sv.Report.from_dict(json.loads(run(capsys, "a.csv", "--json", *flags.split())[1])[0])
+    line = sv.Line(1 + 4j, 3 + 12j, 7)
+    assert report.installation == sv.Installation(nominal=19000, f0=50, noise=50, polarity="reversed", line=line)
+    assert report.detector == sv.Detector(0.9, 2, 5, sliding_rms=True)
+    assert [name[:3] for name in report.currents] == ["−Ib", "−Ic", "−Ia"]
+
+
 def test_reports_stand_alone(folder, capsys):
     run(capsys, ".", "--report", "all.html")
     run(capsys, "a.csv", "--report", "one.html", "--event", "1")
@@ -95,7 +106,14 @@ def test_reports_stand_alone(folder, capsys):
 
 
 @pytest.mark.parametrize(
-    "words", [["a.csv", "--report", "c.csv"], [".", "--event", "1"], ["a.csv", "--report", "no/r.html"]]
+    "words",
+    [
+        ["a.csv", "--report", "c.csv"],
+        [".", "--event", "1"],
+        ["a.csv", "--report", "no/r.html"],
+        ["a.csv", "--threshold", "2"],
+        ["a.csv", "--line-z0", "1+2j"],
+    ],
 )
 def test_a_wrong_command_gets_a_sentence_and_loses_nothing(folder, capsys, words):
     before = (folder / "c.csv").read_bytes()
@@ -126,5 +144,5 @@ class Fatal:
 
 def test_a_killed_worker_fails_only_its_own_file(folder):
     first, last = sv.find_sources(["a.csv", "c.csv"])
-    results = list(outcomes([first, Fatal(), last], Options(), sv.Limits(), jobs=2))
-    assert [(r["file"], bool(r["error"])) for r in results] == [("a.csv", False), ("huge.csv", True), ("c.csv", False)]
+    results = list(outcomes([first, Fatal(), last], sv.Options(), sv.Limits(), jobs=2))
+    assert [(each.file, each.error) for each in results] == [("a.csv", None), ("huge.csv", KILLED), ("c.csv", None)]

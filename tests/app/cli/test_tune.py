@@ -4,6 +4,7 @@ import re
 import pytest
 
 import spacevec_core as sv
+from spacevec_app.batch import backgrounds
 from spacevec_app.cli import main
 
 
@@ -58,7 +59,18 @@ def test_a_file_that_fails_is_named_and_the_rest_are_used(folder, capsys):
     (folder / "bad.csv").write_bytes(b"")
     status, out, _ = run(capsys, "tune", ".", "--per-day", "1", "--json")
     assert (status, len(json.loads(out)["recordings"])) == (1, 2)
-    assert "“bad.csv” is left out: The file is empty" in json.loads(out)["warnings"][0]
+    assert "bad.csv" in json.loads(out)["warnings"][0]
+
+
+def test_only_the_first_failed_files_get_a_warning_each(folder):
+    (source,) = sv.find_sources("first.csv")
+    measured = backgrounds.background(source, sv.Options(), sv.Limits(), in_blocks=False)
+    failed = [backgrounds.LeftOut(f"{number}.csv", "Empty.") for number in range(5)]
+    warnings = backgrounds.study([*failed, measured], sv.Detector()).site.warnings
+    assert [(each.code, each.values) for each in warnings[:4]] == [
+        *(("failed_recording_left_out", {"name": f"{number}.csv", "error": "Empty."}) for number in range(3)),
+        ("more_failed_recordings_left_out", {"count": 2}),
+    ]
 
 
 @pytest.mark.parametrize(

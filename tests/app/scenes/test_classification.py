@@ -2,11 +2,16 @@ import csv
 import io
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import spacevec_core as sv
+from spacevec_app.kit.reply import UNEXPECTED
+from spacevec_app.scenes import event_table
+
+TABS = ("verdict", "viewer", "sure", "events", "file")
 
 
 def test_the_user_can_pick_columns_and_a_rate_from_a_preview(user):
@@ -65,3 +70,59 @@ def test_every_field_recording_draws_on_every_tab(user, recordings):
             assert reply["size"] < 100_000, (row["file"], view)
         report = user.http.get("/download/classify/report", query_string=query)
         assert report.status_code == 200 or row["expect"] in ("message", "no-voltage")
+
+
+@pytest.fixture
+def classify_as(monkeypatch):
+    """Makes the page's `classify` pass each report through a function."""
+    real = sv.classify
+    return lambda change: monkeypatch.setattr(sv, "classify", lambda *args, **more: change(real(*args, **more)))
+
+
+def every_tab(user, query):
+    replies = {view: user.ask("classify", query | {"view": view}) for view in TABS}
+    for view, reply in replies.items():
+        assert UNEXPECTED not in json.dumps(reply), view
+        assert reply["tab"] == view
+        assert all(reply["slots"][slot] for slot in ("exports", "reading", "status"))
+        for name in ("report", "csv", "json"):
+            assert user.http.get(f"/download/classify/{name}", query_string=query | {"view": view}).status_code == 200
+    return replies
+
+
+def test_an_unknown_noise_of_zero_shows_as_unknown(new_user, classify_as):
+    classify_as(lambda report: replace(report, noise=0.0, noise_source="unknown", holds="phasors"))
+    replies = every_tab(new_user(cache_bytes=10**7), {"example": "long"})
+    assert "NoiseunknownUnbalance" in replies["verdict"].text("reading")
+    assert all("figure" in replies["sure"]["panels"][panel] for panel in ("shape-index", "inclination"))
+
+
+def test_an_event_without_typing_is_drawn_on_every_tab(new_user, classify_as):
+    def untyped(report):
+        return replace(report, events=tuple(sv.Event.of(each, verdict="A sag.") for each in report.events))
+
+    classify_as(untyped)
+    user, query = new_user(cache_bytes=10**7), {"example": "long", "event": "3", "overlay": "1.1_1.2"}
+    replies = every_tab(user, query)
+    assert replies["verdict"].body("details").startswith("Type—Confidence—")
+    assert "types" not in replies["sure"]["panels"]
+    first, last = replies["verdict"]["panels"]["voltages"]["figure"]["layout"]["xaxis"]["range"]
+    assert first < sv.classify(sv.example("long")).events[2].start_s < last
+    for key in event_table.SORT.options:
+        assert user.ask("classify", query | {"view": "events", "sort": key}).body("events").count("sag") == 3
+    assert "0 of 3" in user.ask("classify", query | {"view": "events", "type": "Sa"}).body("events")
+
+
+def test_the_batch_tab_shows_a_batch_only_if_there_is_one(user, fault_csv):
+    def ask(upload, view="batch"):
+        while (reply := user.ask("classify", {"upload": upload, "view": view}))["unfinished"]:
+            pass
+        return reply
+
+    single = user.upload({"a.csv": fault_csv()})
+    assert (ask(single)["tab"], ask(single).text("answer")) == ("verdict", ask(single, "verdict").text("answer"))
+    several = user.upload({"bad.csv": b"?", "a.csv": fault_csv()})
+    assert (ask(several)["tab"], ask(several)["tabs"]) == ("batch", ["verdict", "viewer", "sure", "file", "batch"])
+    assert ask(several, "events")["tab"] == "verdict"
+    user.http.delete(f"/upload/{several}")
+    assert (ask(several)["tab"], ask(several)["panels"]) == ("verdict", {})

@@ -42,10 +42,12 @@ def test_the_figures_show_the_numbers_of_the_answer(user):
     assert max(rate for x, rate in zip(white["x"], white["y"], strict=True) if x < 0.981) < 1e-3
 
 
-def test_without_data_the_design_says_that_it_is_a_best_case(user):
+def test_without_data_the_design_says_that_it_is_a_best_case(user, pages):
     reply = user.ask("detection", "noise=9")
     assert reply["tabs"] == ["design", "errors", "snr"]
-    assert "best case" in reply.text("answer")
+    (warning,) = pages["detection"].open({"noise": "9"}).warnings()
+    assert warning.code == "white_noise_is_a_best_case"
+    assert warning in reply.text("answer")
 
 
 def test_a_recording_goes_from_classify_to_be_tuned_and_its_detector_comes_back(user, site_csv):
@@ -77,7 +79,7 @@ def test_many_files_are_measured_once_a_slice_at_a_time(user, new_user, site_csv
     assert user.http.get("/download/detection/sheet", query_string=query).status_code == 400
     answer = finished(user, "detection", query).text("answer")
     assert "none in 30 s" in answer
-    assert "“bad.csv” is left out" in answer
+    assert "bad.csv" in answer
     user.ask("detection", query | {"per_day": "50"})
     assert len(calls) == 5
     assert "another browser" in new_user().ask("detection", query).text("answer")

@@ -124,6 +124,25 @@ def test_a_batch_is_finished_in_slices_and_hides_no_file(user, fault_csv, monkey
     assert "(Dbc)" in user.ask("classify", query | {"view": "verdict", "file": "3"}).text("answer")
 
 
+def test_stored_outcomes_are_decoded_once_and_a_damaged_slice_is_done_again(new_user, fault_csv, tmp_path, monkeypatch):
+    user = new_user(cache_bytes=10**6)
+    query = {"upload": user.upload({"a.csv": fault_csv("ag"), "b.csv": fault_csv("bc")}), "view": "batch"}
+
+    def answer():
+        while (reply := user.ask("classify", query))["unfinished"]:
+            pass
+        return reply.text("answer")
+
+    expected = answer()
+    answer()
+    with monkeypatch.context() as patch:
+        patch.delattr(sv.Report, "from_dict")
+        assert answer() == expected
+    (first,) = tmp_path.glob("uploads/*/results-*/0")
+    first.write_text('[{"file": "a.csv"}]')
+    assert answer() == expected
+
+
 def test_names_stay_text_everywhere(new_user, fault_csv, tmp_path):
     user = new_user(cache_bytes=10**6)
     name = f"{EVIL}/../../escape;\u202e.csv"

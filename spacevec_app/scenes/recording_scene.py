@@ -1,0 +1,275 @@
+"""The Classify page while it shows one recording: its report, the chosen event, the zoom and the cursors."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import PurePosixPath
+from typing import Any
+from urllib.parse import urlencode
+
+from dash import html
+from dash.development.base_component import Component
+
+import spacevec_core as sv
+from spacevec_app import text
+from spacevec_app.batch.outcomes import Outcome
+from spacevec_app.batch.progress import so_far
+from spacevec_app.figures import records
+from spacevec_app.kit import Control, parts
+from spacevec_app.kit.page import remembered
+from spacevec_app.reports import event_fields, recording_fields
+from spacevec_app.reports import html as html_report
+from spacevec_app.reports.listing import Listing
+from spacevec_app.scenes import diagnosis_controls as diagnosis
+from spacevec_app.scenes import event_table, source
+from spacevec_app.scenes.classification import Classification, classified
+from spacevec_app.scenes.classify_controls import AT, CURSOR_B, EVENT, FROM, MINOR, TO
+from spacevec_app.scenes.event_table import Place
+from spacevec_app.scenes.noisy_repeats import NoisyRepeats
+from spacevec_core.events.verdicts import minor_words
+
+_FEWEST_SAMPLES = 4
+"""The zoom stops at a stretch of this many samples."""
+_CURSOR_B_LEAD = 1.5
+"""Cursor B starts this many cycles before the event, so that the cycle around it is still healthy."""
+_WHOLE_SHARE = 0.999
+"""A stretch that covers less than this share of the record counts as zoomed."""
+
+
+class RecordingScene(Classification, NoisyRepeats):
+    @remembered
+    def origin(self) -> source.Origin:
+        return diagnosis.with_currents(self.selection.origin, self.state)
+
+    @remembered
+    def report(self) -> sv.Report:
+        return classified(self.origin, self.installation, self.detector)
+
+    @remembered
+    def loaded(self) -> sv.Recording | sv.PhasorTable:
+        return html_report.oriented(self.origin.load(), self.installation)
+
+    @property
+    def recording(self) -> sv.Recording | None:
+        """The waveforms to draw, or None for a table of phasors."""
+        return self.loaded if isinstance(self.loaded, sv.Recording) else None
+
+    def waveforms(self) -> sv.Recording:
+        if self.recording is None:
+            raise sv.AnalysisError("A table of phasors has no waveform.")
+        return self.recording
+
+    # The event and the stretch on show
+
+    @property
+    def event_number(self) -> int:
+        return min(self.state[EVENT], len(self.report.events))
+
+    @property
+    def event(self) -> sv.Event | None:
+        """The event on show. None if there is no event, or a minor event is on show."""
+        return self.report.events[self.event_number - 1] if self.report.events and not self.minor else None
+
+    @property
+    def minor(self) -> sv.MinorEvent | None:
+        """The minor event on show: the chosen one, or else the first if the recording has only minor events."""
+        minors = self.report.minor_events
+        if not minors:
+            return None
+        if chosen := self.state[MINOR]:
+            return minors[min(chosen, len(minors)) - 1]
+        return None if self.report.events else minors[0]
+
+    @property
+    def span(self) -> records.Span:
+        """The stretch on show, in seconds. It is the user's zoom, kept within the record, if they have zoomed."""
+        whole = self.report.duration_s or 0.0
+        start, end = self.state[FROM], self.state[TO]
+        if start is None or end is None or not (start < end and start < whole and end > 0):
+            return self._usual_span()
+        shortest = _FEWEST_SAMPLES / (self.report.fs_hz or 1)
+        start = min(max(start, 0.0), whole - shortest)
+        return start, min(max(end, start + shortest), whole)
+
+    def _usual_span(self) -> records.Span:
+        """Return the whole record if its cycles can be told apart, and otherwise the stretch around the event."""
+        if self.minor:
+            return records.around_minor(self.report, self.minor)
+        cycles = (self.report.duration_s or 0) * (self.report.f0_hz or 0)
+        event = self.event if cycles > records.LEGIBLE_CYCLES else None
+        return records.around(self.report, event, records.LEGIBLE_CYCLES / 2)
+
+    @property
+    def time(self) -> float:
+        """The time of cursor A, in seconds."""
+        usual = self.minor.start_s + self._cycle_s if self.minor else records.verdict_time(self.report, self.event)
+        return self._cursor(self.state[AT], usual)
+
+    @property
+    def time_b(self) -> float:
+        """The time of cursor B, in seconds."""
+        shown = self.event or self.minor
+        onset = (shown.start_s or 0) if shown else 0
+        earliest = self.span[0] + self._cycle_s / 2
+        return self._cursor(self.state[CURSOR_B], max(onset - _CURSOR_B_LEAD * self._cycle_s, earliest))
+
+    def _cursor(self, given: float | None, usual: float) -> float:
+        return min(usual if given is None else given, self.report.duration_s or 0)
+
+    @property
+    def _cycle_s(self) -> float:
+        return 1 / (self.report.f0_hz or 50)
+
+    @remembered
+    def window(self) -> sv.WindowMeasurement:
+        """The cycle around cursor A."""
+        return sv.measure_window(self.waveforms(), self.report, self.time)
+
+    @property
+    def noisy(self) -> sv.NoisyEllipse:
+        return self.window.ellipse
+
+    @property
+    def threshold(self) -> float:
+        """The threshold for the noisy repeats. They show the ellipse itself, even if the detector tests its change."""
+        return self.report.detector.papers_threshold
+
+    # The answer and the controls
+
+    def answer(self) -> str:
+        report = self.report
+        if self.minor and (report.events or self.minor is not report.minor_events[0]):
+            place = f"{report.minor_events.index(self.minor) + 1} of {len(report.minor_events)}"
+            return f"Minor event {place}: {minor_words(self.minor)}. {self.minor.diagnosis}"
+        shown = self.event or self.minor
+        cause = f" {shown.diagnosis}" if shown and report.track else ""
+        if self.event is None or self.event_number == 1:
+            return report.verdict + cause
+        return f"Event {self.event_number} of {len(report.events)}. {self.event.verdict}{cause}"
+
+    def warnings(self) -> tuple[sv.Notice, ...]:
+        return self.report.warnings
+
+    def facts(self) -> dict[str, str]:
+        seen = self.window.ellipse
+        event = self.event
+        return {
+            "si": text.fixed(seen.noise_free.shape_index, 4),
+            "detected": text.chance(seen.detection_probability(self.threshold)),
+            "type": event_fields.type_name(event) if event else "no event",
+            "sector": event.sector_type if event and event.sector_type else "nothing",
+            "confidence": event_fields.sureness(event) if event else text.MISSING,
+            "stages": " → ".join(stage.type for stage in event.stages) if event else text.MISSING,
+        }
+
+    def objections(self) -> Mapping[Control[Any], str]:
+        end = self.report.duration_s
+        if not end:
+            return {}
+        late = [cursor for cursor in (AT, CURSOR_B) if (self.state[cursor] or 0) > end]
+        return dict.fromkeys(late, f"The record ends at {text.number(end, 4)} s. Using its last cycle for now.")
+
+    def adjustments(self) -> source.Menus:
+        adjusted = self.selection.menus()
+        # A file that fails still gets the menus that are known by then, since other channels may mend it.
+        with suppress(sv.SpacevecError):
+            found = self.selection.recording
+            adjusted |= diagnosis.line_placeholders(self.selection)
+            if isinstance(found, sv.Recording):
+                if source.uploaded(self.state):
+                    adjusted |= diagnosis.current_menus(self.state, found)
+                adjusted |= self._cursor_sliders()
+        return adjusted
+
+    def _cursor_sliders(self) -> source.Menus:
+        start, end = self.span
+        decimals = text.decimals_for(end - start) + 1
+        scale = {"min": round(start, decimals), "max": round(end, decimals), "step": 10.0**-decimals}
+        return {
+            AT: scale | {"value": round(self.time, decimals)},
+            CURSOR_B: scale | {"value": round(self.time_b, decimals)},
+        }
+
+    # The tables and charts
+
+    def _find_outcomes(self) -> list[Outcome]:
+        return [Outcome.classified(self.report.name, self.report)]
+
+    @property
+    def first_file(self) -> int:
+        return self.state[source.FILE]
+
+    def origin_of(self, file: int) -> source.Origin:
+        return self.origin
+
+    def query_of(self, file: int, /, **changes: Any) -> str:
+        return self._query_in_same_recording(**changes)
+
+    # The rest of the page
+
+    @property
+    def offers_viewer(self) -> bool:
+        return self.recording is not None
+
+    @property
+    def offers_all_events(self) -> bool:
+        return len(self.report.events) + len(self.report.minor_events) > 1
+
+    def status(self) -> Component:
+        return self.selection.status()
+
+    def how_read(self) -> Component:
+        return parts.readout(recording_fields.reading(self.report))
+
+    def actions(self) -> list[Component]:
+        actions = []
+        if self.report.track:
+            only = {"only": str(self.state[source.FILE])} if self.is_batch else {}
+            harmonics = urlencode(self._same_source() | {"view": "recording"})
+            actions += [self._tuning_link(**only), parts.link("Harmonics", "/harmonics", harmonics)]
+        start, end = self.span
+        if end - start < _WHOLE_SHARE * (self.report.duration_s or 0):
+            actions.append(parts.setter("Whole record", {FROM.key: 0, TO.key: self.report.duration_s}))
+        return actions + self._neighbours()
+
+    def _neighbours(self) -> list[Component]:
+        """Return the links to the previous and the next event, and this event's place among them."""
+        if self.event is None:
+            return []
+        here = Place(self.state[source.FILE], self.event_number)
+        order = self._event_order(here)
+        index = order.index(here)
+        links = []
+        if index > 0:
+            links.append(self._event_link(order[index - 1], "‹ Previous", "Previous event (key P)", "p ArrowLeft"))
+        if index + 1 < len(order):
+            links.append(self._event_link(order[index + 1], "Next ›", "Next event (key N)", "n ArrowRight"))
+        return [*links, html.Span(f"Event {index + 1:,} of {len(order):,}", className="note")] if links else []
+
+    def _event_order(self, here: Place) -> list[Place]:
+        """Return the events to step through: the batch's table if it lists this one, or else the recording's."""
+        if self.is_batch:
+            outcomes = so_far(self.selection.upload, self.batch_options, self.selection.limits)
+            rows = event_table.in_order(event_table.matching(Listing.of(outcomes), self.state), self.state)
+            listed = [Place(row.file, row.number) for row in rows]
+            if here in listed:
+                return listed
+        return [Place(here.file, number) for number in range(1, len(self.report.events) + 1)]
+
+    def _event_link(self, place: Place, label: str, title: str, keys: str) -> Component:
+        if place.file == self.state[source.FILE]:
+            query = self._query_in_same_recording(event=str(place.number))
+        else:
+            query = self._query_in_other_recording(place.file, event=str(place.number))
+        return parts.link(label, "/classify", query, aria_keyshortcuts=keys, title=title)
+
+    # The downloads
+
+    @property
+    def download_stem(self) -> str:
+        return PurePosixPath(self.report.name).stem
+
+    def _report_details(self) -> list[html_report.Detail]:
+        """Return the sections of all the events on the All events tab, and of the chosen event on any other."""
+        if self.tab == "events":
+            return html_report.details(self.loaded, self.report)
+        return [html_report.detail(self.loaded, self.report, self.event_number if self.event else None)]

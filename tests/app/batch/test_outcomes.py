@@ -1,0 +1,61 @@
+import json
+from dataclasses import dataclass, fields
+
+import pytest
+
+import spacevec_core as sv
+from spacevec_app.batch.flat_options import flattened
+from spacevec_app.batch.one_file import classify_file
+from spacevec_app.batch.outcomes import Outcome
+
+
+@pytest.fixture
+def classify_bytes(tmp_path):
+    def classify(data, in_blocks=True):
+        (tmp_path / "a.csv").write_bytes(data)
+        (source,) = sv.find_sources(tmp_path / "a.csv")
+        return classify_file(source, sv.Options(), sv.Limits(), in_blocks=in_blocks)
+
+    return classify
+
+
+def through_json(outcome):
+    return Outcome.from_dict(json.loads(json.dumps(outcome.to_dict(), allow_nan=False)))
+
+
+@pytest.mark.parametrize("in_blocks", [False, True])
+def test_a_report_loses_only_its_track(classify_bytes, fault_csv, in_blocks):
+    outcome = classify_bytes(fault_csv("bc"), in_blocks)
+    assert (outcome.error, outcome.report.track, outcome.events[0].type) == (None, None, "Dbc")
+    assert through_json(outcome) == outcome
+
+
+def test_a_failure_keeps_the_readers_warnings(classify_bytes, fault_csv, tmp_path):
+    rows = fault_csv().splitlines()
+    outcome = classify_bytes(b"\n".join(rows[:10] + rows[12:20]))
+    assert (outcome.report, outcome.events) == (None, ())
+    assert outcome.error
+    assert outcome.warnings == sv.read(tmp_path / "a.csv").warnings != ()
+    assert through_json(outcome) == outcome
+
+
+def test_a_failures_warnings_keep_their_codes():
+    outcome = Outcome.failed("a.csv", "Too short.", [sv.Notice("Two gaps.", "gaps", {"count": 2})])
+    (warning,) = through_json(outcome).warnings
+    assert (warning, warning.code, warning.values) == ("Two gaps.", "gaps", {"count": 2})
+
+
+def test_no_two_options_share_a_stored_key():
+    names = [each.name for kind in (sv.ReadOptions, sv.Installation, sv.Detector) for each in fields(kind)]
+    names.remove("line")
+    assert sorted(flattened(sv.Options())) == sorted([*names, *(f"line_{each.name}" for each in fields(sv.Line))])
+
+
+def test_a_new_field_is_stored_without_being_listed():
+    @dataclass(frozen=True)
+    class Earthed(sv.Installation):
+        earthing: str = "solid"
+        spur: sv.Line | None = None
+
+    flat = flattened(sv.Options(installation=Earthed(spur=sv.Line(1 + 2j, None, 3))))
+    assert [flat[key] for key in ("earthing", "spur_z1", "spur_z0", "spur_km")] == ["solid", "(1+2j)", None, 3]
