@@ -19,7 +19,7 @@ MOST_TRIALS = 100_000
 """The most trials of the fast engine in one request. This keeps a slider step near 20 ms."""
 _MB = 1_000_000
 _MOST_WORKERS = 4
-"""The most worker processes by default. Each takes some 150 MB."""
+"""The most worker processes by default. Each holds its own copy of the application."""
 
 
 def cores() -> int:
