@@ -14,8 +14,7 @@ from spacevec_app.runtime.workers import KilledError, in_background
 from spacevec_app.uploads.store import Upload, write_whole
 from spacevec_core.notices import notice
 from spacevec_core.recording.long_recording import Progress, unwatched
-from spacevec_core.tuning.background import Background
-from spacevec_core.tuning.pipeline import background_of
+from spacevec_core.tuning.background import Background, measure_background
 from spacevec_core.tuning.study import Study, study_site
 from spacevec_core.wording import counted
 
@@ -50,7 +49,7 @@ def background(
     """Measure one file. The result suits any detector, so that of the options is not used."""
     try:
         with open_file(source, options.reading, limits, progress, in_blocks=in_blocks) as recording:
-            return background_of(recording, options.installation, progress)
+            return measure_background(recording, options.installation, progress)
     except Exception as error:
         return LeftOut(source.name, explained(error, source))
 

@@ -29,14 +29,14 @@ from spacevec_app.scenes.detection_controls import (
 )
 from spacevec_core.recording.long_recording import unwatched
 from spacevec_core.tuning.advice import depth
-from spacevec_core.tuning.pipeline import background_of
+from spacevec_core.tuning.background import measure_background
 from spacevec_core.tuning.study import Question, Study
 from spacevec_core.wording import counted
 
 
 @cached
 def _study_of_example(origin: source.Origin, installation: sv.Installation, detector: sv.Detector) -> Study:
-    return backgrounds.study([background_of(origin.load(), installation, unwatched)], detector)
+    return backgrounds.study([measure_background(origin.load(), installation, unwatched)], detector)
 
 
 _study_of_upload = cached(StoredBackgrounds.study)

@@ -198,9 +198,12 @@ class Report:
                 f"The report has format {version!r:.20}, and this Spacevec reads format {FORMAT_VERSION}; "
                 "open it with a newer release."
             )
-        # A report that does not name its detector still gives the threshold.
-        known = {"detector": {"threshold": data.get("threshold")}, **data}
+        # A report without these two keys still gives its threshold, and has no sample rate if it is of a table.
+        implied = {
+            "detector": {"threshold": data.get("threshold")},
+            "holds": "waveforms" if data.get("fs_hz") else "phasors",
+        }
         try:
-            return from_json_fields(cls, known)
+            return from_json_fields(cls, {**implied, **data})
         except (ShapeError, SpacevecError) as error:
             raise ReadError(f"The report is damaged: {str(error).removesuffix('.')}.") from error

@@ -107,9 +107,6 @@ def tune(
     return study_site(backgrounds, detector).answer(question)
 
 
-background_of = measure_background
-
-
 def _each(given: Input | Iterable[Input], limits: Limits) -> Iterator[Recording | PhasorTable | Source]:
     """Yield each recording once, though both halves of a pair or a file and its folder are named."""
     paths = []
