@@ -1,227 +1,149 @@
 """From a parsed file to a `Recording` or a `PhasorTable`."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import Literal
+from typing import NamedTuple
 
 import numpy as np
 
 from spacevec_core.arrays import FloatArray
-from spacevec_core.errors import ReadError
 from spacevec_core.measurement.currents.pairing import pair_currents
 from spacevec_core.notices import as_notices
-from spacevec_core.reading.channels import choice, probe
-from spacevec_core.reading.channels.current_sets import likely_sets
-from spacevec_core.reading.channels.names import converted, mark_twins, quantity, role
-from spacevec_core.reading.channels.phase_sets import PhaseSet, find_sets
-from spacevec_core.reading.channels.phasor_columns import (
-    check_not_sequences,
-    magnitudes,
-    mark_angles,
-    phasor_table,
-    second_parts,
-)
-from spacevec_core.reading.columns import Column, Log, RawFile, blank_markers, listed, status
-from spacevec_core.reading.phasor_series import as_waveforms, is_too_slow_for_waveforms
-from spacevec_core.reading.timing import time_column
-from spacevec_core.reading.timing.grid import Grid
-from spacevec_core.reading.timing.sample_times import put_on_grid
-from spacevec_core.reading.timing.skew import correct_skew
+from spacevec_core.reading.channels import notices
+from spacevec_core.reading.channels.phasor_columns import PhasorColumns
+from spacevec_core.reading.channels.phasor_table import phasor_table
+from spacevec_core.reading.columns import Column, Log, RawFile
+from spacevec_core.reading.layout import Layout, choose_layout
+from spacevec_core.reading.options import ReadOptions
+from spacevec_core.reading.phasor_series import PhasorSeries, as_waveforms
+from spacevec_core.reading.statuses import Statuses
+from spacevec_core.reading.timing.sample_times import Timing, put_on_grid
+from spacevec_core.reading.timing.skew import correct_skews, find_skews
+from spacevec_core.reading.timing.time_column import row_times
 from spacevec_core.recording import Channel, ChannelSet, PhasorTable, Recording, Status
-from spacevec_core.recording.channels import DERIVED_MARK
-from spacevec_core.wording import quoted
 
-_COMPARED = 10_000  # samples
-_FLAG_SAMPLES, _FLAG_SHARE = 2, 0.9  # resampling leaves other values around each change
+_COMPARED_SAMPLES = 10_000
+"""Two voltages are taken for copies if this many of their first samples are equal."""
 
 
-def assemble(
-    raw: RawFile, name: str, channels: Sequence[str | int] | None, fs: float | None
-) -> Recording | PhasorTable:
-    everything = list(raw.columns)
-    time = None if raw.is_declared else time_column.take_time_column(raw)
-    mark_twins(raw.columns)
-    if not raw.is_declared:
-        blank_markers([column for column in raw.columns if quantity(column) != "other"], raw.log)
-    sets = find_sets(raw.columns)
-    mark_angles(sets)
-    waves = [each for each in sets if each.quantity in ("voltage", "current") and choice.is_waveform(each)]
-    waves *= not is_too_slow_for_waveforms(raw)
-    voltage_sets = [each for each in waves if each.quantity == "voltage"]
-    if voltage_sets:
-        voltage_sets += choice.further_sets(raw.columns, sets)
-    elif rebuilt := as_waveforms(raw, time, sets, channels, fs):
-        return assemble(rebuilt, name, channels, None)
-    if channels is not None:
-        voltages: PhaseSet | None = _with_stem(choice.given_set(raw.columns, channels, raw.log), sets)
-    elif voltage_sets:
-        voltages = choice.live_set(voltage_sets, raw.log)
-        choice.check_numbering(voltages, raw.columns)
-    else:
-        voltages = magnitudes(sets, raw.columns, raw.log) or choice.guessed_set(raw.columns, sets, raw.log)
-    current_sets = [each for each in waves if each.quantity == "current" and not each.is_line]
-    likely = likely_sets(current_sets, voltages)
-    currents = next(iter(likely), None)
-    if voltages and voltages not in waves and not choice.is_waveform(voltages):
-        if second := second_parts(voltages, sets, raw.columns):
-            if channels is None:
-                check_not_sequences(voltages)
-            return phasor_table(replace(raw, columns=everything), voltages, second, name)
-        # Beside current waveforms, a flat positive voltage is a dead input with an offset.
-        if role(voltages.present[0]) != "wave" or not (currents and probe.tone(currents.present[0].values).is_clear):
-            raise _trend_error(voltages)
-    guides = voltages or currents
-    if guides is None:
-        raise ReadError("The file has neither voltage nor current waveforms; export the three voltages.")
-    grid = put_on_grid(raw, time, guides.present, fs)
-    correct_skew(raw.columns, guides.present, grid.fs, raw.log)
-    place = len(raw.log.notes)
-    recording = _recording(raw, name, grid, voltages, currents, voltage_sets, current_sets)
-    if len(current_sets) < 2:
-        return recording
-    best, note = pair_currents(recording, [_as_data(each, "current") for each in likely])
-    notes = (*recording.notes[:place], note, *recording.notes[place:])
-    return replace(recording.with_currents(best), notes=notes)
+class Assembled(NamedTuple):
+    """A recording, with what was measured on its samples and also holds for the later blocks of a long file."""
+
+    recording: Recording
+    timing: Timing
+    skews: dict[str, float]
+    """How many rows late each skewed channel was sampled."""
 
 
-def _as_data(each: PhaseSet, measured: Literal["voltage", "current"]) -> ChannelSet:
-    names = tuple(column.name if column else None for column in each.columns)
-    rated = each.present[0].rated_v if measured == "voltage" else None
-    return ChannelSet(measured, names, each.signs, "line" if each.is_line else "phase", rated_voltage=rated)
+def assemble(raw: RawFile, name: str, options: ReadOptions) -> Recording | PhasorTable:
+    """Return what a whole file holds. The currents are those that go with the voltages, whatever `options` names."""
+    layout = choose_layout(raw, options, raw.log)
+    if isinstance(layout, PhasorColumns):
+        return phasor_table(raw, layout, name)
+    if isinstance(layout, PhasorSeries):
+        # A given rate was that of the phasors. The rebuilt waveforms have their own.
+        return assemble(as_waveforms(layout), name, ReadOptions(channels=options.channels))
+    return apply_layout(layout, raw, name, options, raw.log).recording
 
 
-def _with_stem(given: PhaseSet, sets: list[PhaseSet]) -> PhaseSet:
-    """The words that chosen voltages share lead to their circuit's currents."""
-    return replace(given, stem=next((each.stem for each in sets if each.columns == given.columns), given.stem))
+def apply_layout(layout: Layout, raw: RawFile, name: str, options: ReadOptions, log: Log) -> Assembled:
+    """Make a recording of the rows that `layout` was chosen on. The columns of `raw` are changed in place.
+
+    Notices about these particular rows go to `raw.log`. Those that hold for the whole file go to `log`, and the
+    recording has those of `log`. For a file that is read whole, the two logs are one.
+    """
+    time = row_times(raw, layout.time)
+    raw.columns = layout.channels_among(raw.columns)
+    by_name = {column.name: column for column in raw.columns}
+    guides = [by_name[each] for each in layout.guides]
+    timing = put_on_grid(raw, time, guides, options.fs, log)
+    skews = find_skews(raw.columns, guides, timing.fs, log)
+    correct_skews({column.name: column.values for column in raw.columns}, layout.guides, skews)
+    layout.convert_units(raw.columns)
+
+    recording = _sharing_rows(_with_chosen_sets(_all_channels(layout, raw, name, timing), layout, log))
+    _report_units(layout, raw.columns, log)
+    if layout.voltages:
+        _report_voltages(layout.voltages, recording.channels, log)
+    recording = replace(recording, notes=as_notices(log.notes), warnings=as_notices(log.warnings))
+    return Assembled(recording, timing, skews)
 
 
-def _trend_error(each: PhaseSet) -> ReadError:
-    return ReadError(
-        f"{listed(each.present)} look like an RMS trend, not waveforms: without phase angles a sag has no type, "
-        "so export the waveform capture, or add an angle column for each phase."
-    )
-
-
-def _recording(
-    raw: RawFile,
-    name: str,
-    grid: Grid,
-    voltages: PhaseSet | None,
-    currents: PhaseSet | None,
-    sets: list[PhaseSet],
-    current_sets: list[PhaseSet],
-) -> Recording:
-    log = raw.log
-    _convert_units(raw.columns, log)
-    amperes = _stacked(currents) if currents else None
-    if voltages:
-        _report(voltages, log)
-    kinds = {c: each.quantity for each in (*current_sets, *sets) for c in each.present}
-    kinds |= dict.fromkeys(voltages.present if voltages else (), "voltage")
-    units = {column.unit for column in voltages.present} if voltages else set()
+def _all_channels(layout: Layout, raw: RawFile, name: str, timing: Timing) -> Recording:
+    """Return a recording of every channel, with no voltages or currents chosen yet."""
+    channels = []
+    for column in raw.columns:
+        own = layout.channels[column.name]
+        channels.append(Channel(column.name, own.unit, column.values, own.kind, column.number))
     return Recording(
-        _stacked(voltages) if voltages else np.empty((0, len(raw.columns[0].values))),
-        grid.fs,
-        currents=amperes,
+        np.empty((0, len(raw.columns[0].values))),
+        timing.fs,
         name=name,
         format=raw.format,
-        voltage_names=_three_names(voltages) if voltages else (),
-        current_names=currents.names if currents else (),
-        unit="V" if "V" in units else "pu" if "pu" in units else "",
-        connection="line" if voltages and voltages.is_line else "phase",
-        start_s=grid.start_s,
+        voltage_names=(),
+        unit="",
+        start_s=timing.start_s,
         stated_f0=raw.stated_f0,
-        channels=tuple(_channel(column, kinds.get(column)) for column in raw.columns),
-        sets=(
-            *(_as_data(each, "voltage") for each in sets or filter(None, [voltages])),
-            *(_as_data(each, "current") for each in current_sets),
-        ),
-        voltage_set=_as_data(voltages, "voltage") if voltages else None,
-        current_set=_as_data(currents, "current") if currents else None,
-        notes=as_notices(log.notes),
-        warnings=as_notices(log.warnings),
-        rated_voltage=voltages.present[0].rated_v if voltages and "V" in units else None,
-        statuses=raw.statuses + tuple(_flags([c for c in raw.columns if c not in kinds], grid.fs)),
-        recorded_at=raw.recorded_at,
+        channels=tuple(channels),
+        sets=layout.sets,
+        statuses=raw.statuses + _status_columns(layout, raw.columns, timing.fs),
+        recorded_at=raw.recorded_at or timing.recorded_at,
         trigger_s=raw.trigger_s,
+        holds=raw.holds,
     )
 
 
-def _flags(columns: list[Column], fs: float) -> Iterator[Status]:
-    """A column of nothing but zeros and ones, with both, is a status channel too."""
-    for column in columns:
-        if np.isin(column.values[:_FLAG_SAMPLES], (0, 1)).all():
-            on = column.values > 0.5
-            if 0 < on.sum() < len(on) and np.mean((column.values == 1) | (column.values == 0)) > _FLAG_SHARE:
-                yield status(column.name, on, np.arange(len(on)) / fs)
+def _status_columns(layout: Layout, columns: list[Column], fs: float) -> tuple[Status, ...]:
+    candidates = layout.status_candidates
+    if not candidates:
+        return ()
+    statuses = Statuses(candidates)
+    statuses.add_columns(columns, np.arange(len(columns[0].values)) / fs)
+    return statuses.found()
 
 
-def _convert_units(columns: list[Column], log: Log) -> None:
-    changes: dict[str, None] = {}
-    for column in columns:
-        unit, scale = converted(column)
-        if scale != 1:
-            column.values *= scale
-            changes[f"{column.unit} to {unit}"] = None
-        column.unit = unit
-    if changes:
-        log.notes.append(f"Converted {' and '.join(changes)}.")
+def _with_chosen_sets(recording: Recording, layout: Layout, log: Log) -> Recording:
+    if layout.voltages:
+        recording = recording.with_voltages(layout.voltages)
+    if not layout.likely_currents:
+        return recording
+    currents = layout.likely_currents[0]
+    if len(recording.current_sets) > 1:
+        currents, note = pair_currents(recording, layout.likely_currents)
+        log.notes.append(note)
+    return recording.with_currents(currents)
 
 
-def _channel(column: Column, kind: str | None) -> Channel:
-    kind = kind or (quantity(column) if role(column) == "wave" else "other")
-    return Channel(
-        column.name,
-        column.unit,
-        column.values,
-        "voltage" if kind == "voltage" else "current" if kind == "current" else "other",
-        column.number,
-    )
+def _sharing_rows(recording: Recording) -> Recording:
+    """Let each channel that is also a row of the voltages or currents use that row, so that it is kept only once."""
+    rows: dict[str | None, FloatArray] = {}
+    for chosen, phases in ((recording.voltage_set, recording.samples), (recording.current_set, recording.currents)):
+        if chosen and phases is not None:
+            rows |= {
+                name: row for name, sign, row in zip(chosen.channels, chosen.signs, phases, strict=True) if sign > 0
+            }
+    channels = [replace(each, values=rows[each.name]) if each.name in rows else each for each in recording.channels]
+    return replace(recording, channels=tuple(channels))
 
 
-def _neighbours(rows: list[FloatArray]) -> FloatArray | None:
-    """Three rows as one array without a copy, if they follow one another in the table that they were read into."""
-    table = rows[0].base
-    if not isinstance(table, np.ndarray) or table.ndim != 2:
-        return None
-    first = (rows[0].ctypes.data - table.ctypes.data) // table.strides[0]
-    view = table[first : first + 3, : len(rows[0])]
-    return view if [row.__array_interface__ for row in view] == [row.__array_interface__ for row in rows] else None
+def _report_units(layout: Layout, columns: list[Column], log: Log) -> None:
+    converted = [column for column in columns if layout.channels[column.name].scale != 1]
+    conversions = dict.fromkeys((column.unit, layout.channels[column.name].unit) for column in converted)
+    if conversions:
+        log.notes.append(notices.units_converted(list(map(list, conversions))))
 
 
-def _stacked(each: PhaseSet) -> FloatArray:
-    if len(each.present) == 3 and min(each.signs) == 1:
-        view = _neighbours([column.values for column in each.present])
-        if view is not None:
-            return view
-    rows = np.zeros((3, len(each.present[0].values)))
-    for row, column, sign in zip(rows, each.columns, each.signs, strict=True):
-        if column:
-            np.multiply(column.values, sign, out=row)
-            if sign == 1:
-                column.values = row  # the channel shares the row's memory
-    if None in each.columns:
-        rows[each.columns.index(None)] = -rows.sum(axis=0)
-    return rows
-
-
-def _three_names(each: PhaseSet) -> tuple[str, ...]:
-    derived = f"{DERIVED_MARK}{' + '.join(each.names)})"
-    return tuple(column.name if column else derived for column in each.columns)
-
-
-def _report(voltages: PhaseSet, log: Log) -> None:
-    present = voltages.present
-    if len(present) == 2:
-        log.notes.append(
-            f"The third line-to-line voltage is computed from {listed(present)}, as the three sum to zero."
-        )
-    for column, sign in zip(voltages.columns, voltages.signs, strict=True):
-        if column and sign < 0:
-            log.notes.append(f"{quoted(column.name)} is named against the order ab, bc, ca, and was negated.")
-    if len({column.unit for column in present} - {""}) > 1:
-        log.warnings.append(f"{listed(present)} are not in the same unit.")
-    for one, other in combinations(present, 2):
-        if np.ptp(start := one.values[:_COMPARED]) > 0 and np.array_equal(start, other.values[:_COMPARED]):
-            log.warnings.append(f"{listed([one, other])} hold the same samples; check that one is not a copy.")
+def _report_voltages(voltages: ChannelSet, channels: tuple[Channel, ...], log: Log) -> None:
+    names = list(voltages.names)
+    by_name = {channel.name: channel for channel in channels}
+    if voltages.derived is not None:
+        log.notes.append(notices.third_line_voltage_derived(names))
+    for name, sign in zip(voltages.channels, voltages.signs, strict=True):
+        if name is not None and sign < 0:
+            log.notes.append(notices.line_voltage_negated(name))
+    if len({by_name[name].unit for name in names} - {""}) > 1:
+        log.warnings.append(notices.voltage_units_differ(names))
+    starts = {name: by_name[name].values[:_COMPARED_SAMPLES] for name in names}
+    for one, other in combinations(names, 2):
+        if np.ptp(starts[one]) > 0 and np.array_equal(starts[one], starts[other]):
+            log.warnings.append(notices.voltages_identical([one, other]))

@@ -1,6 +1,7 @@
 """What a parser hands on: columns as the file has them, before channels are chosen or time is made uniform."""
 
-from collections.abc import Iterable
+import operator
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
@@ -10,14 +11,19 @@ from numpy.typing import NDArray
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.notices import Log as Log
-from spacevec_core.recording import Status
+from spacevec_core.notices import notice
+from spacevec_core.recording import Content, Status
 from spacevec_core.wording import counted, quoted
 
-_LISTED_NAMES = 6  # more than this makes a message hard to read
 ABSURD = 1e30
-_MOST_CHANGES = 1000
-_FEWEST_MARKED = 20  # samples; among fewer, a large value may simply be the largest
+"""A value of this size or more is no measurement. Instruments write such values where they have no reading."""
+MOST_CHANGES = 1000
+"""Only this many changes of a status channel are kept, so that one that chatters takes little memory."""
+_LISTED_NAMES = 6  # more names than this make a message hard to read
 _MARKERS = {999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999, 32767, 32768, 65535}
+"""Values that loggers write, with either sign, where they have no reading."""
+_FEWEST_MARKED = 20
+"""A column needs more samples than this to be searched for markers. In a shorter one, any value may be real."""
 
 
 @dataclass(eq=False)
@@ -25,7 +31,7 @@ class Column:
     """A numeric column or an analogue channel."""
 
     number: int
-    """Its place in the file, from 1."""
+    """The column's place in the file, from 1."""
     name: str
     """As shown to the user; unique within the file."""
     label: str
@@ -37,22 +43,25 @@ class Column:
     context: str = ""
     """A heading above the name."""
     ratio: float = 1.0
-    """Of the instrument transformer, primary over secondary."""
+    """The ratio of the instrument transformer, primary over secondary."""
     skew_s: float = 0.0
+    """How long after each row's time the channel was sampled, as the file states it. [s]"""
     rated_v: float | None = None
-    """The primary phase voltage that its transformer is rated for, if it is a voltage transformer."""
+    """The primary phase voltage that the channel's voltage transformer is rated for, if the file says."""
     by_twin: Literal["voltage", "current"] | None = None
-    """What it measures, where another channel's name differs only in having I for V or U, or the reverse."""
+    """What the channel measures, if a twin shows it. The names of twins differ only in I against V or U."""
     is_clock: bool = False
     """Whether `values` are seconds since midnight, read from timestamps."""
     skew_rows: float = 0.0
-    """How much later it was sampled, in time steps, where each channel has a time column of its own."""
+    """How many time steps after the first channel this one was sampled, where each has its own time column."""
     parsed_extremes: tuple[float, float] | None = None
-    """The lowest and the highest of the values as parsed, kept for `blank_markers`."""
+    """What `extremes` gives for the values, if the parser knows. It saves `blank_markers` a pass over them."""
 
 
 @dataclass(eq=False)
 class RawFile:
+    """The columns of a file, or of one block of its rows, with what the file states about them."""
+
     format: str
     columns: list[Column]
     log: Log
@@ -67,11 +76,18 @@ class RawFile:
     statuses: tuple[Status, ...] = ()
     recorded_at: datetime | None = None
     trigger_s: float | None = None
+    holds: Content = "waveforms"
+    """What the file really held, if the columns are waveforms that were rebuilt from something else."""
+
+
+@notice(samples=operator.add)
+def marker_taken_as_missing(name: str, samples: int, marker: float) -> str:
+    return f"{quoted(name)} has {counted(samples, 'sample')} of {marker:g}, taken as missing."
 
 
 def status(name: str, states: NDArray[Any], times: FloatArray) -> Status:
-    """Return a channel of zeros and ones as the times at which it changes. One that chatters is cut short."""
-    changes = np.flatnonzero(states[1:] != states[:-1])[:_MOST_CHANGES] + 1
+    """Return a channel of zeros and ones as the times at which it changes, counted from the first of `times`."""
+    changes = np.flatnonzero(states[1:] != states[:-1])[:MOST_CHANGES] + 1
     return Status(name, bool(states[0]), tuple((times[changes] - times[0]).tolist()))
 
 
@@ -81,30 +97,44 @@ def extremes(values: FloatArray) -> tuple[float, float]:
 
 
 def blank_absurd(values: FloatArray) -> None:
-    """Instruments write 9.9e37, or the largest number they have, for "no reading"."""
+    """Set absurdly large values to NaN, in place. Instruments write 9.9e37 or the like for "no reading"."""
     if not -ABSURD < values.min(initial=0) <= values.max(initial=0) < ABSURD:
         values[~(np.abs(values) < ABSURD)] = np.nan
 
 
 def blank_markers(columns: Iterable[Column], log: Log) -> None:
-    """Loggers write −9999 and the like for "no reading", which shows where the waveform stays far below it."""
-    for column in (column for column in columns if len(column.values) > _FEWEST_MARKED):
-        known, column.parsed_extremes = column.parsed_extremes, None
-        for extreme in known or extremes(column.values):
+    """Set a logger's markers for "no reading", such as −9999, to NaN, in place.
+
+    A value counts as a marker only if the rest of its column stays below half its size.
+    """
+    for column in columns:
+        if len(column.values) <= _FEWEST_MARKED:
+            continue
+        candidates = column.parsed_extremes or extremes(column.values)
+        column.parsed_extremes = None
+        for extreme in candidates:
             if abs(extreme) in _MARKERS:
                 hits = column.values == extreme
-                if 0 < np.fmax.reduce(np.abs(column.values[~hits]), initial=0) < abs(extreme) / 2:
+                largest_other = np.fmax.reduce(np.abs(column.values[~hits]), initial=0)
+                if 0 < largest_other < abs(extreme) / 2:
                     column.values[hits] = np.nan
-                    log.warnings.append(
-                        f"{quoted(column.name)} has {counted(int(hits.sum()), 'sample')} of {extreme:g}, "
-                        "taken as missing."
-                    )
+                    log.warnings.append(marker_taken_as_missing(column.name, int(hits.sum()), extreme))
 
 
-def listed(columns: Iterable[Column]) -> str:
-    names = [quoted(column.name) for column in columns]
-    rest = len(names) - _LISTED_NAMES
-    return ", ".join(names[:_LISTED_NAMES]) + (f" and {rest} more" if rest > 0 else "")
+def take_rows(columns: Iterable[Column], rows: NDArray[Any]) -> None:
+    """Leave only these rows in each column. `rows` is a mask, or row numbers in the order wanted."""
+    for column in columns:
+        column.values = column.values[rows]
+
+
+def names_of(columns: Iterable[Column]) -> list[str]:
+    return [column.name for column in columns]
+
+
+def listed(names: Sequence[str]) -> str:
+    """Return the first few names in quotes, for a message."""
+    shown = ", ".join(map(quoted, names[:_LISTED_NAMES]))
+    return f"{shown} and {len(names) - _LISTED_NAMES} more" if len(names) > _LISTED_NAMES else shown
 
 
 def unique_names(names: Iterable[str]) -> list[str]:

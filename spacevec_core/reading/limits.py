@@ -15,16 +15,16 @@ class Limits:
     Parameters
     ----------
     file_bytes : int, default 250 000 000
-        Of one file. [bytes]
+        The size of one file. [bytes]
     batch_bytes : int, default 1 000 000 000
-        Of all the files of a batch. [bytes]
+        The size of all the files of a batch. [bytes]
     batch_files : int, default 2000
-        In a batch.
+        The number of files in a batch.
 
     Raises
     ------
     ParameterError
-        If one is not a whole number above zero.
+        If a limit is not a whole number above zero.
     """
 
     file_bytes: int = 250_000_000
@@ -50,7 +50,7 @@ class Limits:
 
 DEFAULT_LIMITS = Limits()
 NO_LIMITS = Limits(2**53, 2**53, 2**53)
-"""For a user's own files, as against uploads."""
+"""The limits for a user's own files. Only uploads need real ones."""
 
 
 def _size(size: int) -> str:

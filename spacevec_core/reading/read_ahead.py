@@ -11,7 +11,10 @@ _Parsed = TypeVar("_Parsed")
 
 
 def ahead(started: Iterable[_Part], lead: Callable[[], int]) -> Iterator[_Part]:
-    """Yield each, once `lead()` more have been drawn. Results then wait their turn in bounded memory."""
+    """Yield each item only after `lead()` later items have been drawn from `started`.
+
+    If drawing an item starts its work, that many items are worked on ahead of the caller, and no more.
+    """
     waiting: deque[_Part] = deque()
     for each in started:
         waiting.append(each)

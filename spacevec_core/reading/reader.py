@@ -1,7 +1,5 @@
-"""The two ways in, `read` and `preview`: open a source, find its format, and parse it."""
+"""`read` and `preview`, which open a source, find its format and parse it."""
 
-import codecs
-import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -15,12 +13,10 @@ from spacevec_core.reading.assemble import assemble
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
 from spacevec_core.reading.limits import DEFAULT_LIMITS, Limits
 from spacevec_core.reading.options import ReadOptions
-from spacevec_core.reading.sources.listing import PathLike, Source, one_source
+from spacevec_core.reading.sources.listing import PathLike, Source, check_size, one_source
 from spacevec_core.reading.sources.parts import most_disturbed
-from spacevec_core.reading.text import narrowed
 from spacevec_core.recording import PhasorTable, Recording
 
-_SNIFF_BYTES = 4096
 _PREVIEW_ROWS = 8
 
 
@@ -51,8 +47,8 @@ def read(
     Parameters
     ----------
     path : path or Source
-        A text table, an Excel workbook, or a COMTRADE, CEV, PQDIF, PL4, MAT, TDMS or Parquet file, alone in a zip or
-        not. Of a file with several recordings the most disturbed is read, with a warning; `find_sources` gives each.
+        A text table, an Excel workbook, or a COMTRADE, CEV, PQDIF, PL4, MAT, TDMS or Parquet file, or a zip of one.
+        If a file holds several recordings, the most disturbed is read, with a warning. `find_sources` gives them all.
     channels : sequence of str or int, optional
         Three voltages, or two line-to-line ones, by name or by column number from 1. By default they are found.
     fs : float, optional
@@ -60,11 +56,11 @@ def read(
     limits : Limits, optional
         The largest file to accept.
     sheet : str or int, optional
-        Of a workbook, by name or by number from 1. By default it is the visible one that holds voltage waveforms.
+        A workbook's sheet, by name or by number from 1. By default it is the visible one with voltage waveforms.
     currents : sequence of str or int, optional
         Three currents, by name or by column number. A leading minus reverses one. By default they are found.
     reading : ReadOptions, optional
-        `channels`, `fs`, `sheet` and `currents` in one.
+        `channels`, `fs`, `sheet` and `currents` as one object, in place of those keywords.
 
     Returns
     -------
@@ -79,9 +75,9 @@ def read(
     MissingRateError
         If the file does not show how fast it was sampled; give `fs`.
     LimitError
-        If it is beyond `limits`.
+        If the file is beyond `limits`.
     ReadError
-        The base of those three, and for a file that is missing, damaged or of another format.
+        If the file is missing, damaged or of another format. The three errors above are kinds of ReadError.
     """
     options = checks.object_or_keywords(
         "reading", reading, ReadOptions(channels=channels, currents=currents, fs=fs, sheet=sheet)
@@ -91,7 +87,7 @@ def read(
 
         def read_part(key: tuple[int, ...]) -> Recording | PhasorTable:
             file.stream.seek(0)
-            return assemble(form.parse(replace(file, part=key)), source.name, options.channels, options.fs)
+            return assemble(form.parse(replace(file, part=key)), source.name, options)
 
         found = most_disturbed(form.parts(file), read_part) if form.parts and not file.part else read_part(file.part)
     if options.currents is not None and isinstance(found, Recording):
@@ -109,7 +105,7 @@ def preview(path: PathLike | Source, *, limits: Limits = DEFAULT_LIMITS, sheet: 
     limits : Limits, optional
         The largest file to accept.
     sheet : str or int, optional
-        Of a workbook, by name or by number from 1. By default it is the visible one that holds voltage waveforms.
+        A workbook's sheet, by name or by number from 1. By default it is the visible one with voltage waveforms.
 
     Returns
     -------
@@ -123,8 +119,10 @@ def preview(path: PathLike | Source, *, limits: Limits = DEFAULT_LIMITS, sheet: 
     """
     source = one_source(path, limits)
     with _opened(source, limits, sheet) as (form, file):
-        names, rows, sheets = (form.top_rows and form.top_rows(file)) or _parsed_top(form, file)
-    return Preview(source.name, tuple(names), tuple(map(tuple, rows[:_PREVIEW_ROWS])), sheets)
+        top = form.top_rows(file) if form.top_rows else None
+        if top is None:
+            top = _parsed_top(form, file)
+    return Preview(source.name, tuple(top.names), tuple(map(tuple, top.rows[:_PREVIEW_ROWS])), top.sheets)
 
 
 def _parsed_top(form: Format, file: OpenFile) -> TopRows:
@@ -138,15 +136,10 @@ def _parsed_top(form: Format, file: OpenFile) -> TopRows:
 def _opened(source: Source, limits: Limits, sheet: str | int | None) -> Iterator[tuple[Format, OpenFile]]:
     if source.problem or source.file is None:
         raise ReadError(source.problem or "The source names no file; get sources from find_sources.")
-    for part in filter(None, (source.file, source.data)):
-        limits.check_file(part.size)
+    check_size(source, limits)
     # Damaged bytes decode to numbers of any size; what overflows is treated as missing.
     with source.file.open() as stream, np.errstate(all="ignore"):
-        start = stream.read(_SNIFF_BYTES)
-        text = narrowed(io.BytesIO(start)).read().removeprefix(codecs.BOM_UTF8)
-        if not text.strip() and len(start) < _SNIFF_BYTES:
+        form, file = formats.recognise(stream, source.suffix, limits, source.data.open if source.data else None)
+        if not file.text.strip() and len(file.start) < formats.START_BYTES:
             raise ReadError("The file is empty; export or copy it again.")
-        stream.seek(0)
-        file = OpenFile(source.suffix, start, text, stream, source.data.open if source.data else None, limits, sheet)
-        file = replace(file, part=source.part.key) if source.part else file
-        yield next(form for form in formats.FORMATS if form.recognises(file)), file
+        yield form, replace(file, sheet=sheet, part=source.part.key if source.part else ())

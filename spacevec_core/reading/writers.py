@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,7 @@ def to_csv(recording: Recording) -> bytes:
     Raises
     ------
     ParameterError
-        If it has neither voltages nor currents.
+        If the recording has neither voltages nor currents.
     """
     traces = _traces(recording)
     times = recording.start_s + np.arange(recording.samples.shape[1]) / recording.fs
@@ -47,7 +48,7 @@ def to_csv(recording: Recording) -> bytes:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["Time (s)", *(f"{t.name} ({t.unit})" if t.unit else t.name for t in traces)])
     for time, *values in zip(times.tolist(), *(trace.values.tolist() for trace in traces), strict=True):
-        writer.writerow([f"{time:.12g}", *("" if value != value else f"{value:.9g}" for value in values)])
+        writer.writerow([f"{time:.12g}", *("" if math.isnan(value) else f"{value:.9g}" for value in values)])
     return text.getvalue().encode()
 
 
@@ -67,7 +68,7 @@ def to_comtrade(recording: Recording) -> tuple[bytes, bytes]:
     Raises
     ------
     ParameterError
-        If it has neither voltages nor currents.
+        If the recording has neither voltages nor currents.
     """
     traces = _traces(recording)
     count = recording.samples.shape[1]
@@ -78,7 +79,8 @@ def to_comtrade(recording: Recording) -> tuple[bytes, bytes]:
     lines = ["Spacevec,Spacevec,1999", f"{len(traces)},{len(traces)}A,0D"]
     for n, (name, phase, unit, values) in enumerate(traces):
         known = np.isfinite(values)
-        gain = float(np.abs(values[known]).max(initial=0)) / _FULL_SCALE or 1.0
+        peak = float(np.abs(values[known]).max(initial=0))
+        gain = peak / _FULL_SCALE or 1.0  # any gain will do for a channel of zeros
         rows["values"][:, n] = np.where(known, np.round(values / gain), _MISSING)
         lines.append(f"{n + 1},{name},{phase},,{unit},{gain:.12g},0,0,{-_FULL_SCALE},{_FULL_SCALE},1,1,P")
     date = f"{recording.recorded_at:%d/%m/%Y,%H:%M:%S.%f}" if recording.recorded_at else _NO_DATE
@@ -88,7 +90,7 @@ def to_comtrade(recording: Recording) -> tuple[bytes, bytes]:
 
 
 def _traces(recording: Recording) -> list[_Trace]:
-    """Names are our own, so that no text from another file reaches a spreadsheet cell or a .cfg field."""
+    """Return the channels to write. Their names are our own, so no text from another file can reach a spreadsheet."""
     phases = ("ab", "bc", "ca") if recording.connection == "line" else ("a", "b", "c")
     unit = recording.unit if recording.unit in ("V", "pu") else ""
     traces = [_Trace(f"V{p}", p.upper(), unit, row) for p, row in zip(phases, recording.samples, strict=False)]

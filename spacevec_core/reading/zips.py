@@ -18,7 +18,7 @@ _END_RECORD_REACH = 22 + 65535  # the zip end record and its longest comment
 
 
 def check_compression(member: zipfile.ZipInfo) -> None:
-    """zipfile bounds the output of deflate alone; its other codecs would unpack a bomb whole."""
+    """Refuse any compression but deflate. With the others, zipfile would unpack a zip bomb without a bound."""
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise ReadError("The zip uses an unusual compression; unzip it, or zip it again with the default method.")
 
@@ -28,7 +28,7 @@ def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
     end = stream.seek(0, io.SEEK_END)
     stream.seek(max(0, end - _END_RECORD_REACH))
     _, mark, record = stream.read().rpartition(b"PK\x05\x06")
-    directory_bytes = int.from_bytes(record[8:12], "little") if mark else 0
+    directory_bytes = int.from_bytes(record[8:12], "little") if mark else 0  # as the end record states it
     if min(directory_bytes, end) > _DIRECTORY_BYTES_PER_FILE * max(limits.batch_files, Limits.batch_files):
         raise LimitError(f"The zip lists far more than the limit of {limits.batch_files:,} files; split it.")
     return zipfile.ZipFile(stream)

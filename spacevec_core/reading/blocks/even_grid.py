@@ -1,8 +1,8 @@
 """The rows of consecutive blocks on one uniform grid. Rows are placed and never interpolated."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,140 +10,181 @@ from spacevec_core.arrays import FloatArray, runs
 from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.columns import Column, Log
 from spacevec_core.reading.formats.in_blocks import NeedsWholeError
-from spacevec_core.reading.timing.grid import to_grid
-from spacevec_core.reading.timing.resample import roundest
+from spacevec_core.reading.timing import notices
+from spacevec_core.reading.timing.grid import overlaps_itself, to_grid
+from spacevec_core.reading.timing.resample import SKIPPED_STEP, roundest
+from spacevec_core.reading.timing.sample_times import SAME_RATE
 from spacevec_core.recording.spool import Spool
-from spacevec_core.wording import counted
 
-SAME_RATE = 0.01
-_PAUSE_S, _PAUSE_STEPS = 0.2, 20  # a step beyond both is no rounding of the stamps
-_SKIPPED = 1.7  # usual steps
-_FEWEST_ROWS = 20  # that show a rate
-_WANDER_S = 1e-3  # of the stamps about the grid, beyond their rounding
-_UNSEEN = 0.1  # of a step over the whole record, by which the rate may be rounded
-_GAP_GROWTH, _FREE_GAP_S = 4, 6 * 3600  # gaps take disk space, so they may add this factor and this time
+_PAUSE_S = 0.2
+_PAUSE_STEPS = 20
+"""A step longer than both `_PAUSE_S` and this many usual steps is a pause. No rounding of stamps explains it."""
+_SAMPLED_STEPS = 1000  # of a block, whose median is its usual step
+_FEWEST_ROWS = 20
+"""A stretch with fewer rows shows no rate of its own. It only has to span the time that its rows should take."""
+_WANDER_S = 1e-3
+"""The stamps may stray this far from the grid, beyond their rounding. Further off, the rate has changed."""
+_UNSEEN_STEPS = 0.1
+"""The rate may be rounded as long as that stretches the whole record by less than this many steps."""
+_GAP_GROWTH = 4
+"""Gaps take disk space. They may add this many times the rows read, and `_FREE_GAP_S` on top."""
+_FREE_GAP_S = 6 * 3600
+
+
+class _Row(NamedTuple):
+    time: float
+    values: FloatArray
+    """Of shape (channels, 1)."""
 
 
 @dataclass
 class EvenGrid:
+    """Places the rows of each block in a spool, with NaN in the gaps, and keeps count of what was irregular."""
+
     fs: float
     spool: Spool
-    _last: tuple[float, FloatArray] | None = None
+    _last: _Row | None = None
     _marks: list[tuple[int, float]] = field(default_factory=list)
-    """The place and the time of the first row, and of the last of each block."""
-    _rounding: float = 0.0
+    """The place in the spool and the time of the first row, and of the last row of each block."""
+    _rounding_s: float = 0.0
+    """How coarse the stamps are, where they are so coarse that most rows repeat one."""
     _rows: int = 0
     _gaps: int = 0
-    _missing: int = 0
-    _first_gap: int = 0
+    _missing_rows: int = 0
+    _place_before_first_gap: int = 0
     _repeats: int = 0
-    _first_repeat: float = 0.0
-    _backwards: int = 0
+    _first_repeat_s: float = 0.0
+    _first_backward_row: int | None = None
 
     def add(self, times: FloatArray, values: FloatArray) -> None:
-        """The last row of the block before is placed again, so that a gap between the two shows."""
-        shared = int(self._last is not None)
         if self._last:
-            times, values = np.append(self._last[0], times), np.hstack([self._last[1], values])
+            # The last row of the block before is placed again, so that a gap between the two blocks shows.
+            times = np.append(self._last.time, times)
+            values = np.hstack([self._last.values, values])
+            self._rows -= 1
+            self.spool.length -= 1
         else:
             self._marks.append((0, float(times.min())))
-        if (back := times[1:] < times[:-1]).any():
-            if times[0] > times.min() or (np.diff(np.sort(times)) == 0).mean() > 0.1:
-                raise NeedsWholeError("its time runs backwards")
-            self._backwards = self._backwards or self._rows - shared + int(back.argmax()) + 2
-            order = np.argsort(times, kind="stable")
-            times, values = times[order], values[:, order]
-        self._rows += len(times) - shared
-        self.spool.length -= shared
+        times, values = self._sorted(times, values)
+        self._rows += len(times)
         steps = np.diff(times)
         moves = steps[steps > 0]
-        usual = float(np.median(moves[:: len(moves) // 1000 + 1])) if len(moves) else 0.0
-        self._rounding = max(self._rounding, usual if len(moves) < len(steps) / 2 else 0)
-        self._place_apart(times, values, [max(_PAUSE_S, _PAUSE_STEPS * usual), _SKIPPED * usual])
-        self._last = float(times[-1]), values[:, -1:].copy()
-        self._marks.append((self.spool.length - 1, self._last[0]))
+        usual = float(np.median(moves[:: len(moves) // _SAMPLED_STEPS + 1])) if len(moves) else 0.0
+        if len(moves) < len(steps) / 2:
+            self._rounding_s = max(self._rounding_s, usual)
+        self._place_apart(times, values, [max(_PAUSE_S, _PAUSE_STEPS * usual), SKIPPED_STEP * usual])
+        self._last = _Row(float(times[-1]), values[:, -1:].copy())
+        self._marks.append((self.spool.length - 1, self._last.time))
 
-    def _place_apart(self, times: FloatArray, values: FloatArray, pauses: list[float]) -> None:
-        """Place the stretches between the longest `pauses`, and split one that is still uneven at the next."""
-        for first, stop in _between(times, pauses[0]):
+    def _sorted(self, times: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Sort a block by time. No row can move to before the first, since the earlier blocks are already placed."""
+        backwards = np.flatnonzero(times[1:] < times[:-1])
+        if not len(backwards):
+            return times, values
+        order = np.argsort(times, kind="stable")
+        if times[0] > times.min() or overlaps_itself(times[order]):
+            raise NeedsWholeError("time_runs_backwards")
+        if self._first_backward_row is None:
+            self._first_backward_row = self._rows + int(backwards[0]) + 2  # the step's later row, counted from 1
+        return times[order], values[:, order]
+
+    def _place_apart(self, times: FloatArray, values: FloatArray, pauses_s: list[float]) -> None:
+        """Split the rows at each step longer than the first of `pauses_s`, and place each stretch.
+
+        A stretch that is still uneven is split again by the rest of `pauses_s`.
+        """
+        after_pauses = np.flatnonzero(np.diff(times) > pauses_s[0]) + 1
+        for first, stop in pairwise([0, *after_pauses.tolist(), len(times)]):
             if first:
                 self._skip(float(times[first] - times[first - 1]))
             if not self._place(times[first:stop], values[:, first:stop]):
-                if len(pauses) == 1:
-                    raise NeedsWholeError("its samples are not evenly spaced")
-                self._place_apart(times[first:stop], values[:, first:stop], pauses[1:])
+                if len(pauses_s) == 1:
+                    raise NeedsWholeError("uneven_samples")
+                self._place_apart(times[first:stop], values[:, first:stop], pauses_s[1:])
 
-    def _skip(self, pause: float) -> None:
-        if self._missing + pause * self.fs > _GAP_GROWTH * self._rows + _FREE_GAP_S * self.fs:
+    def _skip(self, pause_s: float) -> None:
+        if self._missing_rows + pause_s * self.fs > _GAP_GROWTH * self._rows + _FREE_GAP_S * self.fs:
             raise LimitError(
-                f"The gaps in time are far longer than the data (one of {pause:.4g} s comes "
+                f"The gaps in time are far longer than the data (one of {pause_s:.4g} s comes "
                 f"{self.spool.length / self.fs:.4g} s after the start); save each recording in a file of its own."
             )
-        count = max(round(pause * self.fs) - 1, 0)
-        self._note_gap(self.spool.length, count)
+        count = max(round(pause_s * self.fs) - 1, 0)
+        self._count_gap(self.spool.length, count)
         self.spool.skip(count)
 
-    def _note_gap(self, first: int, count: int) -> None:
-        self._first_gap = self._first_gap if self._gaps else first - 1
-        self._gaps, self._missing = self._gaps + 1, self._missing + count
+    def _count_gap(self, first: int, rows: int) -> None:
+        if not self._gaps:
+            self._place_before_first_gap = first - 1
+        self._gaps += 1
+        self._missing_rows += rows
 
     def _place(self, times: FloatArray, values: FloatArray) -> bool:
+        """Append a stretch to the spool and return True, unless it would have to be interpolated."""
         if len(times) < _FEWEST_ROWS:
-            if is_even := bool(abs(np.ptp(times) * self.fs + 1 - len(times)) < 0.5 + self._rounding * self.fs):
+            spanned_rows = np.ptp(times) * self.fs + 1
+            is_even = bool(abs(spanned_rows - len(times)) < 0.5 + self._rounding_s * self.fs)
+            if is_even:
                 self.spool.append(values)
             return is_even
-        # What the grid makes of the rows' numbers shows where it puts each, and whether it had to interpolate.
-        numbers, guide = (Column(0, "", "", "", row) for row in (np.arange(len(times), dtype=float), values[0]))
-        given = numbers.values
+        sources = self._source_rows(times, values[0])
+        if sources is None:
+            return False
+        is_filled = np.isfinite(sources)
+        if len(sources) == len(times) and is_filled.all():
+            self.spool.append(values)
+            return True
+        for first, stop in runs(~is_filled).tolist():
+            self._count_gap(self.spool.length + first, stop - first)
+        rows = sources[is_filled].astype(np.int64)
+        self._count_repeats(times, left_out=len(times) - len(rows))
+        placed = np.full((len(values), len(sources)), np.nan)
+        placed[:, is_filled] = values[:, rows]
+        self.spool.append(placed)
+        return True
+
+    def _source_rows(self, times: FloatArray, waveform: FloatArray) -> FloatArray | None:
+        """Return the number of the row that belongs at each grid point, or NaN in a gap. None if the rows do not fit.
+
+        `to_grid` decides, as it does for a whole file. It is given the row numbers as a channel, so they show where it
+        puts each row. They come back as fractions if it had to interpolate.
+        """
+        numbers = Column(0, "", "", "", np.arange(len(times), dtype=float))
+        guide = Column(0, "", "", "", waveform)
         try:
             fs = to_grid(times, [numbers, guide], [guide], Log()).fs
         except ReadError:
-            return False
-        if abs(fs / self.fs - 1) > SAME_RATE + 2 * self._rounding / np.ptp(times):
-            return False
-        if numbers.values is not given:
-            known = np.isfinite(numbers.values)
-            rows = numbers.values[known].astype(np.int64)
-            # A lone row beside a gap is left out, but at an end it is what ties this block to the next.
-            if not (np.array_equal(rows, numbers.values[known]) and known[0] and rows[-1] == len(times) - 1):
-                return False
-            for first, stop in runs(~known).tolist():
-                self._note_gap(self.spool.length + first, stop - first)
-            repeats = times[1:] == times[:-1]
-            if len(rows) < len(times) and repeats.any():
-                self._first_repeat = self._first_repeat if self._repeats else float(times[repeats.argmax()])
-                self._repeats += min(len(times) - len(rows), int(repeats.sum()))
-            taken, values = values[:, rows], np.full((len(values), len(known)), np.nan)
-            values[:, known] = taken
-        self.spool.append(values)
-        return True
+            return None
+        if abs(fs / self.fs - 1) > SAME_RATE + 2 * self._rounding_s / np.ptp(times):
+            return None
+        placed = numbers.values[np.isfinite(numbers.values)]
+        if not np.array_equal(placed, np.trunc(placed)):
+            return None
+        # `to_grid` leaves out a lone row beside a gap, but the rows at the ends tie this stretch to its neighbours.
+        keeps_its_ends = np.isfinite(numbers.values[0]) and placed[-1] == len(times) - 1
+        return numbers.values if keeps_its_ends else None
+
+    def _count_repeats(self, times: FloatArray, left_out: int) -> None:
+        repeated = times[1:][times[1:] == times[:-1]]
+        if left_out > 0 and len(repeated):
+            if not self._repeats:
+                self._first_repeat_s = float(repeated[0])
+            self._repeats += min(left_out, len(repeated))
 
     def finish(self, log: Log) -> float:
-        """Return the rate, which the whole record shows better than one block does."""
+        """Report what was irregular, and return the rate. The whole record shows that better than one block does."""
         places, times = np.array(self._marks).T
         times -= times[0]
-        slack = self._rounding + (1 + self._gaps) / self.fs
-        if abs(places[-1] / self.fs - times[-1]) > slack:
-            self.fs = roundest(places[-1] / times[-1], slack / times[-1])
-        self.fs = roundest(self.fs, _UNSEEN / places[-1])
-        if np.abs(places / self.fs - times).max() > 2 * slack + _WANDER_S:
-            raise NeedsWholeError("its sample rate changes")
-        if self._backwards:
-            log.warnings.append(
-                f"Time runs backwards at data row {self._backwards:,}, so the rows were sorted by time."
-            )
+        slack_s = self._rounding_s + (1 + self._gaps) / self.fs  # each gap was rounded to whole rows
+        if abs(places[-1] / self.fs - times[-1]) > slack_s:
+            self.fs = roundest(places[-1] / times[-1], slack_s / times[-1])
+        self.fs = float(roundest(self.fs, _UNSEEN_STEPS / places[-1]))
+        if np.abs(places / self.fs - times).max() > 2 * slack_s + _WANDER_S:
+            raise NeedsWholeError("rate_changes")
+        if self._first_backward_row is not None:
+            log.warnings.append(notices.rows_sorted(self._first_backward_row))
         if self._repeats:
-            log.warnings.append(
-                f"Left out {counted(self._repeats, 'row')} with the same time as the next, "
-                f"the first at {self._first_repeat:g} s."
-            )
+            log.warnings.append(notices.rows_repeat_time(self._repeats, self._first_repeat_s))
         if self._gaps:
-            log.warnings.append(
-                f"The time axis has {counted(self._gaps, 'gap')}, {(self._missing + self._gaps) / self.fs:.4g} s in "
-                f"all, the first {self._first_gap / self.fs:.4g} s after the start; nothing is measured there."
-            )
-        return float(self.fs)
-
-
-def _between(times: FloatArray, pause: float) -> Iterator[tuple[int, int]]:
-    return pairwise([0, *(np.flatnonzero(np.diff(times) > pause) + 1).tolist(), len(times)])
+            total_s = (self._missing_rows + self._gaps) / self.fs
+            log.warnings.append(notices.time_gaps(self._gaps, total_s, self._place_before_first_gap / self.fs))
+        return self.fs

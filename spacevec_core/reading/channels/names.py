@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
-from spacevec_core.reading.channels.units import parse_unit
+from spacevec_core.reading.channels.units import Unit, parse_unit, seconds_in
 from spacevec_core.reading.columns import Column
 from spacevec_core.reading.text import remembered
 
@@ -23,10 +23,10 @@ _OTHER = re.compile(
 )
 _PHASE_TAIL = r"(l? ?\d{1,2}|[abcrstuvwy]{1,2})[nge]?\b"
 _PLAIN_CURRENT = re.compile(rf"i ?{_PHASE_TAIL}")
-# "Ua" outranks "I A", since the I of "Bus I Ua" is a numeral.
-_SYMBOLS = (re.compile(rf"\b([vui]){_PHASE_TAIL}"), re.compile(rf"\b([vui]) {_PHASE_TAIL}"))
+_JOINED_SYMBOL = re.compile(rf"\b([vui]){_PHASE_TAIL}")
+_SPACED_SYMBOL = re.compile(rf"\b([vui]) {_PHASE_TAIL}")
 _CLOSING_SYMBOL = re.compile(r"(?:\b|(?<=\d))([vui])(l?[123]|[abc])[nge]?$")
-_BETWEEN_CONDUCTORS = re.compile(r"l[123] ?([neg]|l[123])|[abc] [ng]")  # only a voltage lies between two
+_BETWEEN_CONDUCTORS = re.compile(r"l[123] ?([neg]|l[123])|[abc] [ng]")  # as "L1-N", which only a voltage can be
 _INITIAL = re.compile(
     r"\b(?!unnamed|un[a-z]{2}|value|var|in[a-z]{2}|input|id\b)([vui])|\b(e)[abc]\b|\b(a) ?l? ?[123]\b|\b(c)[123] ?mag"
 )
@@ -48,23 +48,25 @@ _TIME = re.compile(
     r"|\bdat(e|um)\b|^x( axis| value)?$|^domain$"
 )
 _NUMERAL = re.compile(r"(\b(bus|bay|section|feeder|line) i|\bii) ?$")  # Bus I beside Bus V, or II beside IV
-MATCHED_LENGTH = 120  # of a name; the work grows with its square
+MATCHED_LENGTH = 120
+"""Names are compared up to this many characters, since the work grows with the square of their length."""
 _CYRILLIC_PHASES = str.maketrans("авсб", "abcb")
 
 
 @remembered
 def words(text: str) -> str:
-    """Lower case, with single spaces for punctuation and between the parts of a camelCase name."""
+    """Return the text in lower case, with single spaces for punctuation and between the parts of a camelCase name."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text))
     return re.sub(r"[^\w∠]+|_+", " ", spaced).casefold().strip()
 
 
 def latin(text: str) -> str:
-    """`words`, with the Cyrillic letters that stand for phases made Latin."""
+    """Return the `words` of a text, with Latin letters for the Cyrillic ones that stand for phases."""
     return words(text).translate(_CYRILLIC_PHASES)
 
 
 def quantity(column: Column) -> Quantity:
+    """Return what a channel measures: by its unit, or else by its twin, its name or the heading above its name."""
     unit = parse_unit(column.unit)
     symbol = unit.symbol if unit else ""
     if symbol == "V":
@@ -82,18 +84,20 @@ def quantity(column: Column) -> Quantity:
 
 
 def mark_twins(columns: Sequence[Column]) -> None:
-    """Where two names differ only in I against V or U, as UPS_Iout and UPS_Vout do, that letter is the quantity."""
+    """Set `by_twin` where two names differ only in I against V or U, as UPS_Iout and UPS_Vout do."""
     named = {words(column.label): column for column in columns if len(column.label) <= MATCHED_LENGTH}
     for text, column in named.items():
         for match in re.finditer("i", text):
             for letter in "vu":
                 twin = named.get(text[: match.start()] + letter + text[match.end() :])
                 if twin and not _NUMERAL.search(text[: match.end() + 1]):
-                    column.by_twin, twin.by_twin = "current", "voltage"
+                    column.by_twin = "current"
+                    twin.by_twin = "voltage"
 
 
 @remembered
 def named_quantity(label: str) -> Quantity:
+    """Return what a name alone says that its channel measures."""
     text = words(label).replace("v i measurement", "")  # Simulink's block, which gives either
     if _OTHER.search(text):
         return "other"
@@ -102,21 +106,26 @@ def named_quantity(label: str) -> Quantity:
     # What comes last is measured, and what comes before is where: "Low voltage Ia", "Voltage source current".
     if closing := _CLOSING_SYMBOL.search(text):
         return "current" if closing[1] == "i" else "voltage"
-    voltage, current = (max((m.start() for m in word.finditer(text)), default=-1) for word in (_VOLTAGE, _CURRENT))
-    if voltage != current:
-        return "voltage" if voltage > current else "current"
+    voltage_at, current_at = _last_place(_VOLTAGE, text), _last_place(_CURRENT, text)
+    if voltage_at != current_at:
+        return "voltage" if voltage_at > current_at else "current"
     if _BETWEEN_CONDUCTORS.fullmatch(text):
         return "voltage"
     plain = text.translate(_CYRILLIC_PHASES)
-    if symbol := _SYMBOLS[0].search(plain) or _SYMBOLS[1].search(plain) or _INITIAL.search(text):
-        return "current" if symbol[0][0] in "iac" else "voltage"
+    # "Ua" is looked for before "I A", since the I of "Bus I Ua" is a numeral.
+    if symbol := _JOINED_SYMBOL.search(plain) or _SPACED_SYMBOL.search(plain) or _INITIAL.search(text):
+        return "current" if symbol[0].startswith(("i", "a", "c")) else "voltage"
     if trailing := _PHASE_FIRST.fullmatch(text):
         return "current" if trailing[1] == "i" else "voltage"
     return "unknown"
 
 
+def _last_place(pattern: re.Pattern[str], text: str) -> int:
+    return max((match.start() for match in pattern.finditer(text)), default=-1)
+
+
 def role(column: Column) -> Role:
-    """Whether the name marks the channel as computed from a waveform."""
+    """Return which part of a phasor the channel's name or unit says it is, or "wave" if neither says."""
     if (unit := parse_unit(column.unit)) and unit.symbol in ("deg", "rad"):
         return "angle"
     if "|" in column.label:
@@ -128,13 +137,12 @@ def role(column: Column) -> Role:
 
 
 def names_time(label: str) -> bool:
-    unit = parse_unit(label)
-    return bool(_TIME.search(words(label))) or (unit is not None and unit.symbol == "s")
+    return bool(_TIME.search(words(label))) or seconds_in(label) is not None
 
 
-def converted(column: Column) -> tuple[str, float]:
-    """The unit that the channel is delivered in, and the factor that takes it there."""
+def converted(column: Column) -> Unit:
+    """Return the unit that the channel is delivered in, with the factor that takes the file's values there."""
     unit = parse_unit(column.unit)
     if unit and (unit.symbol in ("V", "A") or (unit.symbol == "pu" and quantity(column) != "other")):
         return unit
-    return column.unit, 1.0
+    return Unit(column.unit)

@@ -4,11 +4,14 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
+from typing import Literal, NamedTuple
 
+from spacevec_core.arrays import FloatArray
 from spacevec_core.reading.channels import probe
 from spacevec_core.reading.channels.names import MATCHED_LENGTH, Quantity, latin, named_quantity, quantity, role
 from spacevec_core.reading.channels.units import parse_unit
 from spacevec_core.reading.columns import Column
+from spacevec_core.recording import ChannelSet
 
 _LETTERS = ("abc", "rst", "uvw", "ryb", "rwb", "xyz")
 _SCHEMES = (*_LETTERS, "123")
@@ -26,6 +29,8 @@ _SAYS_LINE = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class PhaseSet:
+    """Columns that form three phases, while channels are being chosen. A recording gets `as_channel_set`."""
+
     columns: tuple[Column | None, ...]
     """Phases a, b, c or lines ab, bc, ca. One line may be absent."""
     is_line: bool = False
@@ -38,8 +43,12 @@ class PhaseSet:
         return [column for column in self.columns if column]
 
     @property
-    def names(self) -> tuple[str, ...]:
-        return tuple(column.name for column in self.present)
+    def names(self) -> list[str]:
+        return [column.name for column in self.present]
+
+    @property
+    def values(self) -> list[FloatArray]:
+        return [column.values for column in self.present]
 
     @property
     def quantity(self) -> Quantity:
@@ -49,11 +58,39 @@ class PhaseSet:
         # The phase letter itself misleads in "U, V, W" or "Phase R, S, T".
         return named_quantity(self.stem)
 
+    def as_channel_set(self, measured: Literal["voltage", "current"], residual: str | None = None) -> ChannelSet:
+        return ChannelSet(
+            quantity=measured,
+            channels=tuple(column.name if column else None for column in self.columns),
+            signs=self.signs,
+            connection="line" if self.is_line else "phase",
+            residual=residual,
+            rated_voltage=self.present[0].rated_v if measured == "voltage" else None,
+        )
+
+
+class _Line(NamedTuple):
+    column: Column
+    sign: int
+    """1 for a channel named like ab, and −1 for one named like ba."""
+
 
 def find_sets(columns: Sequence[Column]) -> list[PhaseSet]:
-    """Every three-phase set, in file order. A channel belongs to one set at most."""
-    free = {column: _key(column) for column in columns}
-    finders = (_lines_by_field, _lettered, _renumbered, _lines, _by_phase_field, _numbered, _own_numbers, _neighbours)
+    """Return every three-phase set, in file order. A channel belongs to one set at most."""
+    free = {column: name_key(column) for column in columns}
+    # The surest ways to find a set come first. Each sees only the columns that the earlier ones left free.
+    finders = (
+        _lines_by_field,
+        _lettered,
+        _renumbered,
+        _lines,
+        _by_phase_field,
+        _numbered,
+        _own_numbers,
+        _neighbours,
+        _line_pairs,
+        _last_currents,
+    )
     found: list[PhaseSet] = []
     doubtful: list[PhaseSet] = []
 
@@ -62,14 +99,16 @@ def find_sets(columns: Sequence[Column]) -> list[PhaseSet]:
         for column in each.present:
             del free[column]
 
-    for finder in (*finders, _line_pairs, _last_currents):
+    for finder in finders:
         if len(free) < 2:
             break
         for each in sorted(finder(free), key=_spread):
             if all(column in free for column in each.present) and _is_one_kind(each):
-                # The same phase of buses A, B and C makes a set by name, so it waits for a better reading.
-                is_doubtful = not each.is_line and probe.is_in_phase([column.values for column in each.present])
-                (doubtful.append if is_doubtful else take)(each)
+                # One phase of buses A, B and C also makes a set by name. It is taken only if no better one turns up.
+                if not each.is_line and probe.is_in_phase(each.values):
+                    doubtful.append(each)
+                else:
+                    take(each)
     for each in doubtful:
         if all(column in free for column in each.present):
             take(each)
@@ -80,22 +119,40 @@ def _as_named(each: PhaseSet) -> PhaseSet:
     """Take "VLL1" or "Line-to-line voltage A" for a line voltage, unless the three have a zero sequence."""
     says_line = _SAYS_LINE.search(each.stem) and "fault" not in each.stem and each.quantity == "voltage"
     if says_line and not each.is_line:
-        values = [column.values for column in each.present]
-        return replace(each, is_line=probe.is_level(values) or probe.sums_to_zero(values))
+        return replace(each, is_line=probe.is_level(each.values) or probe.sums_to_zero(each.values))
     return each
 
 
-def _key(column: Column) -> str:
+def name_key(column: Column) -> str:
+    """Return the words of a channel's name, with a letter for a colour and "ab" for a difference like "Va-Vb"."""
     text = latin(column.label[:MATCHED_LENGTH])
     text = " ".join(_COLOURS.get(word, word) for word in text.split())
-    return _DIFFERENCE.sub(lambda pair: "".join(pair.groups()) if pair[1] or " to " in pair[0] else pair[0], text)
+    return _DIFFERENCE.sub(_as_line, text)
+
+
+def _as_line(difference: re.Match[str]) -> str:
+    stem, first, second = difference.groups()
+    is_difference = bool(stem) or " to " in difference[0]  # two bare letters, as in "a b", need not be one
+    return stem + first + second if is_difference else difference[0]
+
+
+def without_counter(key: str) -> str:
+    """Return a key without the channel number that starts it, as in "CH1 Va"."""
+    return _COUNTER.sub("", key)
+
+
+def without_own_number(key: str) -> str | None:
+    """Return a key without the channel number that ends it, as in "V L1E 5", or None if no number ends it."""
+    match = _OWN_NUMBER.fullmatch(key)
+    return match[1] if match else None
 
 
 def _uncounted(keys: dict[Column, str]) -> dict[Column, str]:
-    return {column: _COUNTER.sub("", key).replace(" ", "") for column, key in keys.items()}
+    return {column: without_counter(key).replace(" ", "") for column, key in keys.items()}
 
 
 def _spread(each: PhaseSet) -> int:
+    """Return how far apart the columns of a set stand."""
     numbers = [column.number for column in each.present]
     return max(numbers) - min(numbers)
 
@@ -106,13 +163,15 @@ def _is_one_kind(each: PhaseSet) -> bool:
 
 
 def _triples(keys: dict[Column, str], schemes: Sequence[str]) -> Iterator[PhaseSet]:
+    """Yield the sets whose keys differ in one character, which takes each value of a scheme such as "abc"."""
     for scheme in schemes:
         stems: dict[tuple[str, bool], tuple[list[Column], ...]] = {}
         for column, key in keys.items():
             unit = parse_unit(column.unit)
+            is_in_amperes = unit is not None and unit.symbol == "A"  # "L1 (V)" and "L1 (A)" have the same key
             for match in re.finditer(f"[{scheme}]", key):
                 stem = f"{key[: match.start()]}#{key[match.end() :]}"
-                group = stems.setdefault((stem, unit is not None and unit.symbol == "A"), ([], [], []))
+                group = stems.setdefault((stem, is_in_amperes), ([], [], []))
                 group[scheme.index(match[0])].append(column)
         for (stem, _), phases in stems.items():
             for trio in zip(*phases, strict=False):
@@ -133,27 +192,30 @@ def _numbered(keys: dict[Column, str]) -> Iterator[PhaseSet]:
 
 
 def _own_numbers(keys: dict[Column, str]) -> Iterator[PhaseSet]:
-    """Names that each end in a number of their own, as "V L1E 5", "V L2E 6" and "V L3E 7" do."""
-    bare = {column: match[1] for column, key in keys.items() if (match := _OWN_NUMBER.fullmatch(key))}
+    """Yield sets whose names each end in a number of their own, as "V L1E 5", "V L2E 6" and "V L3E 7" do."""
+    bare = {column: rest for column, key in keys.items() if (rest := without_own_number(key))}
     yield from _line_sets(bare, 3)
     yield from _triples(bare, _SCHEMES)
 
 
 def _by_phase_field(keys: dict[Column, str]) -> Iterator[PhaseSet]:
-    """COMTRADE channels that follow each other among those of their quantity, whatever their names."""
-    kinds = {column: quantity(column) for column in keys if column.phase}
-    alike = [{column: "" for column in kinds if kinds[column] == kind} for kind in dict.fromkeys(kinds.values())]
-    for trio in (trio for columns in alike for trio in _consecutive(columns)):
-        fields = [_PHASE_FIELD.fullmatch(latin(column.phase).replace(" ", "")) for column in trio]
-        phases = "".join(field[1] for field in fields if field)
-        for scheme in _SCHEMES:
-            if sorted(phases) == sorted(scheme):
-                yield PhaseSet(tuple(trio[phases.index(phase)] for phase in scheme))
+    """Yield COMTRADE channels of one quantity that follow each other and whose phase fields make a set."""
+    by_quantity: dict[Quantity, list[Column]] = {}
+    for column in keys:
+        if column.phase:
+            by_quantity.setdefault(quantity(column), []).append(column)
+    for columns in by_quantity.values():
+        for trio in _consecutive(columns):
+            fields = [_PHASE_FIELD.fullmatch(latin(column.phase).replace(" ", "")) for column in trio]
+            phases = "".join(field[1] for field in fields if field)
+            for scheme in _SCHEMES:
+                if sorted(phases) == sorted(scheme):
+                    yield PhaseSet(tuple(trio[phases.index(phase)] for phase in scheme))
 
 
 def _neighbours(keys: dict[Column, str]) -> Iterator[PhaseSet]:
-    """Neighbours that name the phase more than once, as in "BUSA-LOADA", or carry their own numbers."""
-    for trio in _consecutive(keys):
+    """Yield neighbours that name the phase more than once, as in "BUSA-LOADA", or carry their own numbers."""
+    for trio in _consecutive(list(keys)):
         texts = [re.sub(r"\d+", "", keys[column]) for column in trio]
         if len(set(map(len, texts))) == 1:
             differences = {"".join(letters) for letters in zip(*texts, strict=True) if len(set(letters)) > 1}
@@ -162,14 +224,13 @@ def _neighbours(keys: dict[Column, str]) -> Iterator[PhaseSet]:
 
 
 def _last_currents(keys: dict[Column, str]) -> Iterator[PhaseSet]:
-    """Three currents with nothing else left, whatever their names."""
+    """Yield the last three free columns if they are all currents, whatever their names."""
     currents = tuple(column for column in keys if quantity(column) == "current")
     if len(currents) == 3 and len(keys) == 3:
         yield PhaseSet(currents)
 
 
-def _consecutive(keys: dict[Column, str]) -> Iterator[tuple[Column, ...]]:
-    columns = list(keys)
+def _consecutive(columns: list[Column]) -> Iterator[tuple[Column, ...]]:
     return zip(columns, columns[1:], columns[2:], strict=False)
 
 
@@ -190,20 +251,25 @@ def _line_pairs(keys: dict[Column, str]) -> Iterator[PhaseSet]:
 
 
 def _line_sets(keys: dict[Column, str], size: int) -> Iterator[PhaseSet]:
-    stems: dict[tuple[str, str], dict[int, tuple[Column, int]]] = {}
+    """Yield the sets of `size` line-to-line voltages, whose keys differ in a pair of phases such as "ab" or "12"."""
+    stems: dict[tuple[str, str], dict[int, _Line]] = {}
     texts = {column: re.sub(r"l(?=[123])", "", key).replace(" ", "") for column, key in keys.items()}
     known = set(texts.values())
     for column, text in texts.items():
         for scheme in _SCHEMES:
             for first, second in permutations(range(3), 2):
                 before, pair, after = text.rpartition(scheme[first] + scheme[second])
-                if pair and before + 2 * scheme[0] + after not in known:  # beside U11, U12 is phase 2 of bus 1
-                    line, sign = (first, 1) if second == (first + 1) % 3 else (second, -1)
-                    stems.setdefault((scheme, f"{before}#{after}"), {}).setdefault(line, (column, sign))
+                # If there is a U11, then U12 is phase 2 of bus 1 and no line voltage.
+                if pair and before + 2 * scheme[0] + after not in known:
+                    lines = stems.setdefault((scheme, f"{before}#{after}"), {})
+                    if second == (first + 1) % 3:
+                        lines.setdefault(first, _Line(column, 1))
+                    else:
+                        lines.setdefault(second, _Line(column, -1))
     for (_, stem), lines in stems.items():
         if len(lines) == size:
-            # U21, U32, U13 is a naming convention, not three reversed channels: only the odd one out is turned.
-            usual = -1 if sum(sign for _, sign in lines.values()) < 0 else 1
-            columns = tuple(lines[line][0] if line in lines else None for line in range(3))
-            signs = tuple(lines[line][1] * usual if line in lines else 1 for line in range(3))
-            yield PhaseSet(columns, True, signs, stem)
+            # U21, U32, U13 is a naming convention, not three reversed channels: only the odd one out is negated.
+            usual_sign = -1 if sum(line.sign for line in lines.values()) < 0 else 1
+            columns = tuple(lines[place].column if place in lines else None for place in range(3))
+            signs = tuple(lines[place].sign * usual_sign if place in lines else 1 for place in range(3))
+            yield PhaseSet(columns, is_line=True, signs=signs, stem=stem)

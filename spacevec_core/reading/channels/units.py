@@ -37,8 +37,8 @@ _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling 
 _UNITS |= {"кb": Unit("V", 1e3), "kb": Unit("V", 1e3)}  # Cyrillic В typed as its Latin double
 _IN_BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]{1,14})[)\]}>]")
 _AT_END = re.compile(r"(?:\sin\s|[\s_/,])\s*([^\s_/,()\[\]]{1,14})$")
-# A unit, and the sister phase that shows it to be a name.
 _LOOKALIKES = {"a": "b", "va": "vb", "v": "w", "w": "v", "s": "r", "а": "с", "в": "с", "с": "а"}
+"""Units that are also names of phases, each with another phase. If a heading has that other phase, it is no unit."""
 _TWO_NODES = re.compile(r"v\(\w+\) ?- ?v\(\w+\)", re.I)  # SPICE's V(c)-V(a)
 
 
@@ -50,8 +50,14 @@ def parse_unit(text: str) -> Unit | None:
     return _UNITS.get(plain.casefold())
 
 
+def seconds_in(text: str) -> float | None:
+    """Return the seconds in one of this unit, or None if it is no unit of time."""
+    unit = parse_unit(text)
+    return unit.scale if unit and unit.symbol == "s" else None
+
+
 def split_units(names: Sequence[str]) -> list[tuple[str, str]]:
-    """Split each heading into label and unit. The A of "Voltage_A" is no unit where "Voltage_B" stands by."""
+    """Split each heading into label and unit. The A of "Voltage_A" is no unit if there is a "Voltage_B"."""
     folded = {name.casefold() for name in names}
     return [_split_unit(name, folded) for name in names]
 
@@ -60,8 +66,17 @@ def _split_unit(name: str, names: set[str]) -> tuple[str, str]:
     if _TWO_NODES.fullmatch(name):
         return name, ""
     for match in (*reversed([*_IN_BRACKETS.finditer(name)]), *_AT_END.finditer(name)):
-        sister = name[: match.start(1)] + _LOOKALIKES.get(match[1].casefold(), "\n") + name[match.end(1) :]
-        is_name = match.re is _AT_END and match[1].casefold() in ("va", "vac", "o")
-        if parse_unit(match[1]) and sister.casefold() not in names and not is_name:
+        if parse_unit(match[1]) and not _is_part_of_name(match, names):
             return (name[: match.start()] + name[match.end() :]).strip(" ,_"), match[1].strip()
     return name, ""
+
+
+def _is_part_of_name(match: re.Match[str], names: set[str]) -> bool:
+    """Return whether what looks like a unit in a heading rather names a phase or a voltage."""
+    spelling = match[1].casefold()
+    if match.re is _AT_END and spelling in ("va", "vac", "o"):
+        return True
+    if spelling not in _LOOKALIKES:
+        return False
+    other_phase = match.string[: match.start(1)] + _LOOKALIKES[spelling] + match.string[match.end(1) :]
+    return other_phase.casefold() in names

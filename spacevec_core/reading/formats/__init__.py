@@ -1,5 +1,11 @@
 """The file formats. Each is one module or package with a `FORMAT`, and one line in this table."""
 
+import codecs
+import io
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import IO
+
 from spacevec_core.reading.formats import (
     cev,
     comtrade,
@@ -13,6 +19,12 @@ from spacevec_core.reading.formats import (
     workbook,
     xls,
 )
+from spacevec_core.reading.formats.interface import Format, OpenFile
+from spacevec_core.reading.limits import Limits
+from spacevec_core.reading.text import narrowed
+
+START_BYTES = 4096
+"""A format is recognised by this many bytes from the start of a file."""
 
 FORMATS = (
     pqdif.FORMAT,
@@ -27,4 +39,18 @@ FORMATS = (
     comtrade.FORMAT,
     delimited.FORMAT,
 )
-"""The first that recognises a file reads it. The last takes whatever is left, so a new format goes at the top."""
+"""The first format that recognises a file reads it. The last takes any file, so a new format goes at the top."""
+
+
+def recognise(
+    stream: IO[bytes],
+    suffix: str,
+    limits: Limits,
+    open_partner: Callable[[], AbstractContextManager[IO[bytes]]] | None = None,
+) -> tuple[Format, OpenFile]:
+    """Return the format of a newly opened file, and the file as that format takes it."""
+    start = stream.read(START_BYTES)
+    stream.seek(0)
+    text = narrowed(io.BytesIO(start)).read().removeprefix(codecs.BOM_UTF8)
+    file = OpenFile(suffix, start, text, stream, open_partner, limits)
+    return next(form for form in FORMATS if form.recognises(file)), file

@@ -1,17 +1,43 @@
-"""What the formats that can be parsed a block at a time have in common."""
+"""Why a long file may have to be read whole, and not a block at a time."""
 
-from collections.abc import Callable, Generator
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
-from spacevec_core.reading.columns import Log, RawFile
-from spacevec_core.reading.formats.interface import OpenFile
+from spacevec_core.notices import notice
 
-BlockParser: TypeAlias = Callable[[OpenFile, int, Log], Generator[RawFile, None, None]]
-"""Takes the size of the file that holds the samples, and a log for what concerns all of it.
-
-Yields consecutive rows, with their times and statuses on the whole file's axis.
-"""
+Reason: TypeAlias = Literal[
+    "wide_text",
+    "no_line_feeds",
+    "needs_reshaping",
+    "half_a_record",
+    "no_waveforms",
+    "late_channel",
+    "untimed_samples",
+    "time_runs_backwards",
+    "uneven_samples",
+    "rate_changes",
+]
 
 
 class NeedsWholeError(Exception):
-    """A file can only be read rightly in one piece. The message is a clause that says why."""
+    """A file can only be read rightly in one piece. The user is told the reason, if one is given."""
+
+    def __init__(self, reason: Reason | None = None) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+@notice()
+def file_read_whole(reason: Reason) -> str:
+    because = {
+        "wide_text": "it is UTF-16 or UTF-32 text",
+        "no_line_feeds": "its lines do not end in a line feed",
+        "needs_reshaping": "its cells must be rearranged to form columns",
+        "half_a_record": "it is half of a record",
+        "no_waveforms": "it holds no three voltage waveforms",
+        "late_channel": "a channel is empty in its first rows",
+        "untimed_samples": "some of its samples have no time",
+        "time_runs_backwards": "its time runs backwards",
+        "uneven_samples": "its samples are not evenly spaced",
+        "rate_changes": "its sample rate changes",
+    }[reason]
+    return f"The file was read whole and not in blocks, as {because}."

@@ -1,31 +1,33 @@
 """What a format provides, and what it is given."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import IO, NamedTuple
 
-from spacevec_core.reading.columns import RawFile
+from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.limits import Limits
 
 
 @dataclass(frozen=True)
 class OpenFile:
+    """A file as a format is given it."""
+
     suffix: str
-    """Of its name, in lower case and with the dot. Names mislead, so content comes first."""
+    """The suffix of the file's name, in lower case and with the dot. Names mislead, so trust the content first."""
     start: bytes
-    """Its first few kilobytes."""
+    """The file's first few kilobytes."""
     text: bytes
-    """The same as 8-bit text with no byte-order mark, if they are UTF-16 or UTF-32."""
+    """`start` without a byte-order mark, and turned into UTF-8 if it is UTF-16 or UTF-32."""
     stream: IO[bytes]
-    """All of it: seekable, and at its start."""
+    """The whole file. The stream is seekable, and stands at its start."""
     open_partner: Callable[[], AbstractContextManager[IO[bytes]]] | None
     """Opens the second file of a pair, if there is one."""
     limits: Limits
     sheet: str | int | None = None
     """The user's choice, for a format that has sheets."""
     part: tuple[int, ...] = ()
-    """The `Part.key` of the recording that is wanted, in a format that has parts. Without one, the first is."""
+    """The `Part.key` of the recording to read, in a format that has parts. If empty, the first is read."""
 
 
 class Part(NamedTuple):
@@ -34,7 +36,7 @@ class Part(NamedTuple):
     label: str
     """Unique within the file."""
     key: tuple[int, ...]
-    """Whatever the format needs to find it again."""
+    """Whatever the format needs to find the recording again."""
 
 
 class TopRows(NamedTuple):
@@ -46,16 +48,24 @@ class TopRows(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Format:
     recognises: Callable[[OpenFile], bool]
-    """Does this look like mine? It is asked of damaged files too, so it looks only at the start and the suffix."""
+    """Return whether a file is of this format. It must not fail on a damaged file, so use only its start and suffix."""
     parse: Callable[[OpenFile], RawFile]
     """Return the columns as the file has them, or raise `ReadError`."""
+    parse_blocks: Callable[[OpenFile, int, Log], Generator[RawFile, None, None]] | None = None
+    """Yield a long file a block of rows at a time, or raise `NeedsWholeError`. Without this, the file is read whole.
+
+    The arguments are the file, the size in bytes of the file that holds the samples, and a log for notices about the
+    whole file. Each block has a log of its own. Its times and statuses count from the start of the whole file.
+    """
     top_rows: Callable[[OpenFile], TopRows | None] | None = None
     """A quicker way than `parse` to the first rows, for a preview."""
     parts: Callable[[OpenFile], list[Part]] | None = None
     """List the recordings, where a file may hold several. A damaged one is listed too, and raises in `parse`."""
     suffixes: tuple[str, ...] = ()
-    """Of files that would otherwise be passed over as paperwork, such as .json, or unpacked because they are zips.
-    Inside a zip, only files with these are searched for `parts`."""
+    """Suffixes that mark a file as a recording. Such a file is neither passed over as paperwork nor unpacked as a zip.
+
+    Inside a zip, only files with these suffixes are searched for `parts`.
+    """
     pair: tuple[str, str] | None = None
     """The suffixes of a recording that comes as two files. The first is the one that is opened."""
     companions: tuple[str, ...] = ()

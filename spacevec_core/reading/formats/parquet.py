@@ -12,13 +12,15 @@ from spacevec_core.errors import LimitError, ReadError, SpacevecError
 from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.formats.interface import Format, OpenFile
 from spacevec_core.reading.formats.tables import cells
-from spacevec_core.reading.formats.tables.blocks import Block, joined, named_columns
+from spacevec_core.reading.formats.tables.groups import Group, joined, named_columns
+from spacevec_core.reading.formats.tables.rows import MOST_LABELS
 from spacevec_core.reading.limits import MAX_COLUMNS
 from spacevec_core.reading.timing.dates import parse_date
 
 _DAMAGED = "The Parquet file is damaged or cut short; save or copy it again."
-_GROWTH, _FREE_BYTES = 1000, 100_000_000  # unpacked bytes for each one in the file: constant columns pack that well
-_MOST_LABELS = 100_000
+_GROWTH = 1000
+"""A file may unpack to this many times its size, and `_FREE_BYTES` on top. Constant columns pack that well."""
+_FREE_BYTES = 100_000_000
 
 
 def _frame(file: OpenFile) -> pd.DataFrame:
@@ -44,13 +46,14 @@ def _frame(file: OpenFile) -> pd.DataFrame:
 
 
 def _named_series(frame: pd.DataFrame) -> list[tuple[str, "pd.Series[Any]"]]:
-    """The levels of the index, unless it only counts the rows, and then the columns."""
+    """Return the levels of the index, unless it only counts the rows, and then the columns."""
     found = []
     for level, name in enumerate(frame.index.names):
         values = frame.index.get_level_values(level)
-        if name is not None or not isinstance(values, pd.RangeIndex):
-            is_time = values.dtype.kind in "fmM"
-            found.append((str(name) if name is not None else "time" if is_time else "index", pd.Series(values)))
+        if name is not None:
+            found.append((str(name), pd.Series(values)))
+        elif not isinstance(values, pd.RangeIndex):
+            found.append(("time" if values.dtype.kind in "fmM" else "index", pd.Series(values)))
     for name, series in frame.items():
         found.append((" ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name), series))
     return found
@@ -59,26 +62,30 @@ def _named_series(frame: pd.DataFrame) -> list[tuple[str, "pd.Series[Any]"]]:
 def _parse(file: OpenFile) -> RawFile:
     names: list[str] = []
     arrays: list[FloatArray] = []
-    in_seconds, clocks = [], []
+    in_seconds: list[int] = []
+    clocks: list[int] = []
     labels: tuple[str, ...] = ()
     recorded_at: datetime | None = None
     for name, series in _named_series(_frame(file)):
-        kind, known = series.dtype.kind, series.dropna()
+        kind = series.dtype.kind
+        known = series.dropna()
         if known.empty:
             continue
         first = known.iloc[0]
-        if kind in "mM":
+        if kind in "mM":  # time spans or dates
             in_seconds.append(len(names))
             values = pd.to_timedelta(series - first if kind == "M" else series) / pd.Timedelta(seconds=1)
             if isinstance(first, pd.Timestamp) and parse_date(str(first)):
                 recorded_at = recorded_at or first.to_pydatetime(warn=False)
         elif kind == "O" and cells.is_clock(str(first)):
             clocks.append(len(names))
-            values, recorded_at = pd.Series(cells.to_seconds(series.astype(str))), recorded_at or parse_date(str(first))
+            values = pd.Series(cells.to_seconds(series.astype(str)))
+            recorded_at = recorded_at or parse_date(str(first))
         elif kind in "biuf" or cells.is_number(str(first)):
             values = pd.to_numeric(series if kind in "biuf" else series.astype(str), errors="coerce")
         else:
-            labels = labels or (tuple(map(str, series)) if len(series) <= _MOST_LABELS else ())
+            if not labels and len(series) <= MOST_LABELS:
+                labels = tuple(map(str, series))
             continue
         names.append(name)
         arrays.append(np.array(values.to_numpy(float, na_value=np.nan), np.float64))
@@ -86,10 +93,11 @@ def _parse(file: OpenFile) -> RawFile:
         raise ReadError("The Parquet file has no column of numbers; save it with one column for each channel.")
     columns = named_columns(names, arrays)
     for n in in_seconds:
-        columns[n].label, columns[n].unit = "time", "s"
+        columns[n].label = "time"
+        columns[n].unit = "s"
     for n in clocks:
         columns[n].is_clock = True
-    raw = joined([Block("", columns, recorded_at=recorded_at)], "Parquet", Log())
+    raw = joined([Group("", columns, recorded_at=recorded_at)], "Parquet", Log())
     raw.row_labels = labels
     return raw
 

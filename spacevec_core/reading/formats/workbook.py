@@ -8,8 +8,8 @@ from typing import IO
 from spacevec_core.errors import ReadError, SpacevecError
 from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
-from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Row
 from spacevec_core.reading.formats.tables.rows import read_rows, top_rows
+from spacevec_core.reading.formats.tables.shape import HEAD_ROWS, Row
 from spacevec_core.reading.formats.tables.sheets import chosen_sheet, text_rows
 from spacevec_core.reading.limits import Limits
 from spacevec_core.reading.zips import ZIP_MARK, check_compression, open_zip, refusing_faults
@@ -30,7 +30,7 @@ def _unzipped_size(stream: IO[bytes], limits: Limits) -> int:
 
 
 def _sheet_rows(file: OpenFile, size: int, log: Log, titles: list[str]) -> Iterator[Row]:
-    """The rows of the chosen sheet, or of the likeliest. The visible sheets' names are added to `titles`."""
+    """Yield the rows of the chosen sheet, or of the likeliest. The visible sheets' names are added to `titles`."""
     from openpyxl import load_workbook  # slow to import, and most files do not need it
 
     try:
@@ -52,7 +52,8 @@ def _sheet_rows(file: OpenFile, size: int, log: Log, titles: list[str]) -> Itera
 
 
 def _parse(file: OpenFile) -> RawFile:
-    size, log = _unzipped_size(file.stream, file.limits), Log()
+    size = _unzipped_size(file.stream, file.limits)
+    log = Log()
     return read_rows(_sheet_rows(file, size, log, []), "Excel workbook", size, log)
 
 
@@ -60,7 +61,7 @@ def _top_rows(file: OpenFile) -> TopRows | None:
     titles: list[str] = []
     rows = _sheet_rows(file, _unzipped_size(file.stream, file.limits), Log(), titles)
     top = top_rows(list(islice(rows, HEAD_ROWS)), "\t")
-    return top and top._replace(sheets=tuple(titles))
+    return top._replace(sheets=tuple(titles)) if top else None
 
 
 FORMAT = Format(

@@ -11,28 +11,31 @@ import xlrd
 
 from spacevec_core.errors import ReadError, SpacevecError
 from spacevec_core.reading.columns import Log, RawFile
+from spacevec_core.reading.formats import notices
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
-from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Row
 from spacevec_core.reading.formats.tables.rows import read_rows, top_rows
+from spacevec_core.reading.formats.tables.shape import HEAD_ROWS, Row
 from spacevec_core.reading.formats.tables.sheets import chosen_sheet, text_rows
+from spacevec_core.reading.timing.dates import EXCEL_EPOCH
 
 _OLE2_MARK = b"\xd0\xcf\x11\xe0"
 _BARE_BIFF = re.compile(rb"\x09[\x00\x02\x04\x08][\x04-\x14]\x00")  # as instruments write, with no OLE2 around it
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table)", re.I)
 _FULL_SHEET = 65_536  # rows
-_EPOCHS = (datetime(1899, 12, 30), datetime(1904, 1, 1))
-_LAST_DAY = 100_000  # in the 22nd century: a larger number only has the format of a date
+_MAC_EPOCH = datetime(1904, 1, 1)
+_LAST_DAY = 100_000  # in the 22nd century; a larger number is no date, even if it is formatted as one
 _DAMAGED = "This is a damaged or password-protected Excel file, or another Office document; save it as .xlsx or CSV."
 
 
 def _check_short_sectors(data: bytes) -> None:
-    """xlrd would follow a chain of short sectors that runs in a circle until memory ran out."""
+    """Refuse a file whose chain of short sectors runs in a circle. xlrd would follow it until memory ran out."""
     document = xlrd.compdoc.CompDoc(data, logfile=io.StringIO(), ignore_workbook_corruption=True)
     books = [entry for entry in document.dirlist if entry.name.lower() in ("workbook", "book")]
     if all(entry.tot_size >= document.min_size_std_stream for entry in books):
         return
     following = np.array(document.SSAT, np.int64)
     end = len(following)
+    # `reached` gives the sector that each one leads to. Each round doubles the number of links that were followed.
     reached = np.append(np.where((following >= 0) & (following < end), following, end), end)
     for _ in range(end.bit_length()):
         reached = reached[reached]
@@ -50,7 +53,7 @@ def _value(kind: int, value: float, epoch: datetime) -> object:
 
 
 def _sheet_rows(file: OpenFile, data: bytes, log: Log, visible: list[str]) -> Iterator[Row]:
-    """The rows of the chosen sheet, or of the likeliest. The visible sheets' names are added to `visible`."""
+    """Yield the rows of the chosen sheet, or of the likeliest. The visible sheets' names are added to `visible`."""
     if _MARKUP.match(file.text):
         raise ReadError("This .xls is really a web page or XML; open it in a spreadsheet and save it as .xlsx or CSV.")
     try:
@@ -60,7 +63,8 @@ def _sheet_rows(file: OpenFile, data: bytes, log: Log, visible: list[str]) -> It
         book = xlrd.open_workbook(
             file_contents=data, logfile=io.StringIO(), ragged_rows=True, ignore_workbook_corruption=True
         )
-        sheets, epoch = {sheet.name: sheet for sheet in book.sheets()}, _EPOCHS[bool(book.datemode)]
+        sheets = {sheet.name: sheet for sheet in book.sheets()}
+        epoch = _MAC_EPOCH if book.datemode else EXCEL_EPOCH
         visible += [title for title, sheet in sheets.items() if not sheet.visibility]
 
         def rows(title: str) -> Iterator[Row]:
@@ -70,7 +74,7 @@ def _sheet_rows(file: OpenFile, data: bytes, log: Log, visible: list[str]) -> It
 
         title = chosen_sheet(file.sheet, list(sheets), visible, rows, log)
         if sheets[title].nrows == _FULL_SHEET:
-            log.warnings.append(f"The sheet has all the {_FULL_SHEET:,} rows that .xls allows, so it may be cut short.")
+            log.warnings.append(notices.xls_sheet_full(_FULL_SHEET))
         yield from rows(title)
     except SpacevecError:
         raise
@@ -79,14 +83,15 @@ def _sheet_rows(file: OpenFile, data: bytes, log: Log, visible: list[str]) -> It
 
 
 def _parse(file: OpenFile) -> RawFile:
-    data, log = file.stream.read(), Log()
+    data = file.stream.read()
+    log = Log()
     return read_rows(_sheet_rows(file, data, log, []), "Excel 97 workbook", len(data), log)
 
 
 def _top_rows(file: OpenFile) -> TopRows | None:
     visible: list[str] = []
     top = top_rows(list(islice(_sheet_rows(file, file.stream.read(), Log(), visible), HEAD_ROWS)), "\t")
-    return top and top._replace(sheets=tuple(visible))
+    return top._replace(sheets=tuple(visible)) if top else None
 
 
 def _is_xls(file: OpenFile) -> bool:

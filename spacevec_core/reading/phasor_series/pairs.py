@@ -30,9 +30,9 @@ class PhasorSet(NamedTuple):
 
 
 def phasor_sets(
-    columns: Sequence[Column], sets: Sequence[PhaseSet], channels: Sequence[str | int] | None, log: Log
+    columns: Sequence[Column], sets: Sequence[PhaseSet], channels: Sequence[str] | None, log: Log
 ) -> list[PhasorSet]:
-    """Return the sets that have angles, or none unless one of them can be three voltages."""
+    """Return the sets that have angles. The list is empty unless one of them can be three voltages."""
     firsts = [each for each in sets if role(each.present[0]) in ("wave", "magnitude", "real")]
     # A true-RMS channel may share the name of a phasor, but the angle belongs to the phasor's own magnitude.
     firsts.sort(key=lambda each: not _MAGNITUDE.search(each.present[0].label))
@@ -54,7 +54,7 @@ def phasor_sets(
             "voltage" if each is given or each.quantity != "current" else "current"
         )
         values = to_phasors(each, second, log)
-        values[np.array([column.values == 0 for column in each.present]) & np.isnan(values)] = 0  # zero has no angle
+        values[(np.array(each.values) == 0) & np.isnan(values)] = 0  # a magnitude of zero needs no angle
         if quantity == "current" or _can_be_phases(each, second, values, each is given):
             found.append(PhasorSet(each, quantity, values))
             taken |= set(second)
@@ -64,7 +64,7 @@ def phasor_sets(
 
 
 def _can_be_phases(each: PhaseSet, second: list[Column], values: ComplexArray, is_given: bool) -> bool:
-    """Sequence components make a set by name too, and so does one phase of three circuits."""
+    """Return whether a set can be three phases. Sequence components, or one phase of three circuits, cannot."""
     whole = values[:, np.isfinite(values).all(axis=0)]
     try:
         if not is_given:

@@ -1,4 +1,4 @@
-"""Whether the rows of a phasor table follow one another in time, when each was measured, and at what frequency."""
+"""Whether the rows of a phasor table follow one another in time, and when each was measured."""
 
 import re
 from datetime import datetime
@@ -9,186 +9,189 @@ import numpy as np
 from spacevec_core.arrays import FloatArray, IntArray
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.channels.names import names_time, words
-from spacevec_core.reading.channels.units import Unit, parse_unit
 from spacevec_core.reading.columns import Column, Log, RawFile
-from spacevec_core.reading.timing.dates import from_unix
+from spacevec_core.reading.phasor_series import notices
+from spacevec_core.reading.phasor_series.mains import MAINS_HZ, mains_frequency
+from spacevec_core.reading.timing.clock import unwrap_time_of_day
+from spacevec_core.reading.timing.dates import EXCEL_DAYS, from_unix, is_date
+from spacevec_core.reading.timing.notices import time_unit_assumed
+from spacevec_core.reading.timing.sample_times import SAME_RATE
+from spacevec_core.reading.timing.time_column import seconds_per_unit
 from spacevec_core.recording import SECONDS_PER_DAY
-from spacevec_core.wording import counted, quoted
 
 _FEWEST_ROWS = 4
-_FEW_ROWS = 30  # up to which rows that each have a label of their own are events
-_LONGEST_STEP_S = 1.01  # a slower series cannot follow a sag
-_EVEN, _EVEN_SHARE = 0.3, 0.6  # a series has this share of its steps within this fraction of the usual one
-_LOST = 1.5  # steps
+_MOST_LABELLED_EVENTS = 30
+"""Up to this many rows are separate events if each has a label of its own, whatever their times."""
+_LONGEST_STEP_S = 1.01
+"""Rows further apart are separate events, since so slow a series cannot follow a sag."""
+_SHORT_STEP_S = 0.05
+"""Steps shorter than this can only be those of a series, even if they are uneven or their column has no name."""
+_EVEN_SPREAD = 0.3
+_EVEN_SHARE = 0.6
+"""A series has at least this share of its steps within `_EVEN_SPREAD` of the usual step."""
+_LOST_STEPS = 1.5
+"""A step longer than this many usual steps has lost a row."""
+_DISTINCT_SHARE = 0.75
+"""If less than this share of the rows has a time of its own, the stamps are coarse or several devices wrote them."""
+_USUAL_ROWS_PER_CYCLE = (0.5, 1, 2, 4)
 _NAMELESS = re.compile(r"column \d+|unnamed.*|")
-_FASTEST_NAMELESS_S = 0.05
-_EXCEL_DAYS = (29_221, 73_051)  # 1980 to 2099
-_UNIX_DAY = 25_569
-_EPOCH_S = 1e8
-_MAINS_HZ = (50.0, 60.0)
-_NEAR_MAINS = 0.06
-_FREQUENCY = re.compile(r"freq|\bf\b|\bhz\b|частота|频率")
+_UNIX_DAY = 25_569  # 1 January 1970, as Excel counts days
 
 
 class Rows(NamedTuple):
     order: IntArray
-    """The rows that are used, earliest first."""
+    """The numbers of the rows that are used, earliest first."""
     times: FloatArray
-    """Of those, from the first. [s]"""
+    """The time of each row that is used, from the earliest. [s]"""
     step: float
-    start_s: float
-    recorded_at: datetime | None
+    """The usual time from one row to the next. [s]"""
+    start_s: float = 0.0
+    recorded_at: datetime | None = None
 
 
 def timed_rows(raw: RawFile, time: Column | None, fs: float | None, log: Log) -> Rows | None:
-    """Return the rows in time, or None if they are separate events. `fs` overrides the rate of a time column."""
+    """Return the rows in time, or None if they are separate events. `fs` overrides the rate of a time column.
+
+    Notices about a series go to `log`. The reason why the rows are events goes to `raw.log`.
+    """
     count = len(raw.columns[0].values)
-    if count < _FEWEST_ROWS or (count <= _FEW_ROWS and len(set(raw.row_labels)) == count):
+    if count < _FEWEST_ROWS or (count <= _MOST_LABELLED_EVENTS and len(set(raw.row_labels)) == count):
         return None
-    if raw.times is not None or time is not None:
-        seconds = raw.times if raw.times is not None or time is None else _seconds(time, raw, log)
-    else:
+    seconds: FloatArray | None
+    if raw.times is not None:
+        seconds = raw.times
+    elif time is None:
         seconds = np.arange(count) / (raw.stated_fs or 1)
-    rows = None if seconds is None else _in_order(seconds, log)
-    is_counted = seconds is None and time is not None and names_time(time.label)
-    if fs and (rows or is_counted) and not (rows and abs(rows.step * fs - 1) < 0.01):
-        log.warnings.append(f"The file's times are ignored: its phasors are taken as {fs:g} rows a second, as given.")
-        return Rows(np.arange(count), np.arange(count) / fs, 1 / fs, 0.0, None)
-    if is_counted and time is not None:
-        raw.log.warnings.append(
-            f"{quoted(time.name)} has no unit, so each row is taken as an event; if the rows are one recording, "
-            "give the rows a second (--fs)."
-        )
-    elif seconds is not None and rows is None:
-        raw.log.notes.append("The times are uneven or over a second apart, so each row is taken as an event.")
+    elif (seconds := _seconds(time, raw, log)) is None and names_time(time.label):
+        if fs:
+            return _at_given_rate(count, fs, log)
+        raw.log.warnings.append(notices.phasor_time_has_no_unit(time.name))
+    if seconds is None:
+        return None
+    rows = _in_order(seconds, log)
+    if rows is None:
+        raw.log.notes.append(notices.phasor_times_uneven())
+    elif fs and not abs(rows.step * fs - 1) < SAME_RATE:
+        return _at_given_rate(count, fs, log)
     return rows
 
 
+def _at_given_rate(count: int, fs: float, log: Log) -> Rows:
+    log.warnings.append(notices.phasor_times_ignored(fs))
+    return Rows(order=np.arange(count), times=np.arange(count) / fs, step=1 / fs)
+
+
 def unix_column(raw: RawFile) -> Column | None:
-    """A column of Unix time shows itself by its values, whatever its name and place."""
-    for column in () if raw.is_declared else raw.columns:
-        ends = column.values[:1].tolist() + column.values[-1:].tolist()
-        if ends and not column.unit and ends[0] < ends[1] and all(map(_unix_scale, ends)) and _rises(column):
+    """Return the first column whose values are rising Unix time, whatever its name and place."""
+    if raw.is_declared:
+        return None
+    for column in raw.columns:
+        if column.unit or not len(column.values):
+            continue
+        first, last = float(column.values[0]), float(column.values[-1])
+        if first < last and _unix_scale(first) and _unix_scale(last) and (np.diff(column.values) >= 0).all():
             return column
     return None
 
 
-def _rises(column: Column) -> bool:
-    return bool((np.diff(column.values) >= 0).all())
-
-
 def _unix_scale(stamp: float) -> float | None:
+    """Return the seconds in the unit that makes a stamp a plausible Unix time, if any does."""
     return next((scale for scale in (1, 1e-3, 1e-6, 1e-9) if from_unix(stamp * scale)), None)
 
 
 def _seconds(time: Column, raw: RawFile, log: Log) -> FloatArray | None:
-    known = time.values[np.isfinite(time.values)]
+    """Return a column in seconds, or None if nothing shows that it is a time axis and in which unit."""
+    is_known = np.isfinite(time.values)
+    known = time.values[is_known]
     if len(known) < _FEWEST_ROWS:
         return None
     if time.is_clock:
         seconds = time.values.copy()
-        wrap = SECONDS_PER_DAY if known.max() > 3600 else 3600.0  # minutes and seconds alone wrap each hour
-        seconds[np.isfinite(seconds)] = np.unwrap(known, period=wrap) - known[0]
+        seconds[is_known] = unwrap_time_of_day(known) - known[0]
         return seconds - np.nanmin(seconds)
-    unit = parse_unit(time.unit) or parse_unit(time.label)
-    if unit and unit.symbol == "s":
-        return time.values * unit.scale if names_time(time.label) or not time.label else None
+    if scale := seconds_per_unit(time):
+        return time.values * scale if names_time(time.label) or not time.label else None
     if "cycle" in time.name.casefold():
-        return time.values / (_stated_frequency(raw) or _assumed_frequency(log))
-    steps = np.abs(np.diff(known))
-    step = float(np.mean(steps[steps <= np.quantile(steps, 0.99, method="lower")]) or steps.mean())  # without the gaps
+        return time.values / mains_frequency(raw, None, log)
+    return _seconds_without_unit(time, known, log)
+
+
+def _seconds_without_unit(time: Column, known: FloatArray, log: Log) -> FloatArray | None:
     if scale := _unix_scale(float(known[0])):
         return time.values * scale
-    if _EXCEL_DAYS[0] < known[0] < _EXCEL_DAYS[1] and step * SECONDS_PER_DAY < _LONGEST_STEP_S:
+    steps = np.abs(np.diff(known))
+    without_gaps = steps[steps <= np.quantile(steps, 0.99, method="lower")]
+    step = float(without_gaps.mean() or steps.mean())
+    if EXCEL_DAYS.start < known[0] < EXCEL_DAYS.stop and step * SECONDS_PER_DAY < _LONGEST_STEP_S:
         return (time.values - _UNIX_DAY) * SECONDS_PER_DAY
-    if not names_time(time.label) and not (_NAMELESS.fullmatch(words(time.name)) and step < _FASTEST_NAMELESS_S):
+    if not names_time(time.label) and not (_NAMELESS.fullmatch(words(time.name)) and step < _SHORT_STEP_S):
         return None  # it may be anything that rises, such as the distance to a simulated fault
     if step < 1:
-        log.notes.append(f"{quoted(time.name)} has no unit, and is taken as time in seconds.")
+        log.notes.append(time_unit_assumed(time.name, "seconds"))
         return time.values
-    if any(abs(step * f0 * rows / 1e3 - 1) < 0.01 for f0 in _MAINS_HZ for rows in (0.5, 1, 2, 4)):
-        log.warnings.append(f"{quoted(time.name)} has no unit, and is taken as time in milliseconds.")
+    if any(abs(step * f0 * rows / 1e3 - 1) < SAME_RATE for f0 in MAINS_HZ for rows in _USUAL_ROWS_PER_CYCLE):
+        log.warnings.append(time_unit_assumed(time.name, "milliseconds"))
         return time.values / 1e3
     return None
 
 
 def _in_order(seconds: FloatArray, log: Log) -> Rows | None:
+    """Return the rows sorted by time, or None if their steps are not those of a series."""
     order = np.flatnonzero(np.isfinite(seconds))
     if len(order) < _FEWEST_ROWS:
         return None
-    order = order[::-1] if seconds[order[0]] > seconds[order[-1]] else order
+    if seconds[order[0]] > seconds[order[-1]]:
+        order = order[::-1]
     is_shuffled = bool((np.diff(seconds[order]) < 0).any())
     order = order[np.argsort(seconds[order], kind="stable")]
     start = float(seconds[order[0]])
     times = seconds[order] - start
     is_new = np.append(True, np.diff(times) > 0)
-    if is_new.mean() < 0.75 and is_shuffled:
+    many_repeat = is_new.mean() < _DISTINCT_SHARE
+    if many_repeat and is_shuffled:
         if _usual_step(times[is_new]) is None:
             return None
         raise ReadError("The same times come again further down; save each device's phasors in a file of its own.")
-    if is_new.mean() < 0.75 and is_new.sum() > 2:
+    if many_repeat and is_new.sum() > 2:
         times = _spread(times, np.flatnonzero(is_new)[1:])
     else:
         order, times = order[is_new], times[is_new]
     if (step := _usual_step(times)) is None:
         return None
     if lost := len(seconds) - len(order):
-        log.warnings.append(f"Left out {counted(lost, 'row')} with no time, or with the time of another.")
+        log.warnings.append(notices.phasor_rows_without_own_time(lost))
     if is_shuffled:
-        log.warnings.append("Time runs backwards in places, so the rows were sorted by time.")
-    is_date = abs(start) > _EPOCH_S
-    return Rows(order, times, step, 0.0 if is_date else start, from_unix(start) if is_date else None)
+        log.warnings.append(notices.phasor_rows_sorted())
+    if is_date(start):
+        return Rows(order, times, step, recorded_at=from_unix(start))
+    return Rows(order, times, step, start_s=start)
 
 
 def _spread(times: FloatArray, changes: IntArray) -> FloatArray:
-    """Where stamps are so coarse that they repeat, only the rows at which they change tell the time."""
+    """Return a time for each row, where stamps are so coarse that they repeat. They change at the rows `changes`."""
     counts = np.diff(changes)
-    if np.ptp(counts) == 0 and np.median(np.diff(times[changes])) < _FASTEST_NAMELESS_S:
+    spans = np.diff(times[changes])
+    if np.ptp(counts) == 0 and np.median(spans) < _SHORT_STEP_S:
         raise ReadError("Several rows share each time; save each device's phasors in a file of its own.")
     rows = np.arange(len(times))
-    slopes = np.diff(times[changes]) / counts
-    is_steady = np.abs(slopes / np.median(slopes) - 1) <= 1.01 / np.median(counts)
-    step = float(np.diff(times[changes])[is_steady].sum() / max(counts[is_steady].sum(), 1))
+    steps = spans / counts
+    is_steady = np.abs(steps / np.median(steps) - 1) <= 1.01 / np.median(counts)  # a stamp may have one row more
+    step = float(spans[is_steady].sum() / max(counts[is_steady].sum(), 1))
     if is_steady.all():
         return np.asarray(rows * step, float)
-    spread = np.interp(rows, changes, times[changes]) + step * (rows - np.clip(rows, changes[0], changes[-1]))
+    rows_beyond_the_changes = rows - np.clip(rows, changes[0], changes[-1])
+    spread = np.interp(rows, changes, times[changes]) + step * rows_beyond_the_changes
     return np.asarray(spread - spread[0])
 
 
 def _usual_step(times: FloatArray) -> float | None:
+    """Return the usual step in seconds, or None if the steps are too long or too uneven for a series."""
+    if len(times) < _FEWEST_ROWS:
+        return None
     steps = np.diff(times)
-    if len(steps) < _FEWEST_ROWS - 1 or not 0 < (usual := float(np.median(steps))) <= _LONGEST_STEP_S:
+    usual = float(np.median(steps))
+    if not 0 < usual <= _LONGEST_STEP_S:
         return None
-    if np.mean(np.abs(steps / usual - 1) <= _EVEN) < _EVEN_SHARE and not (steps < _FASTEST_NAMELESS_S).all():
+    if np.mean(np.abs(steps / usual - 1) <= _EVEN_SPREAD) < _EVEN_SHARE and not (steps < _SHORT_STEP_S).all():
         return None
-    return float(steps[steps < _LOST * usual + 1e-9].mean())  # the mean undoes the rounding of stamps
-
-
-def _stated_frequency(raw: RawFile) -> float | None:
-    if raw.stated_f0 and 10 <= raw.stated_f0 <= 1000:
-        return raw.stated_f0
-    for column in raw.columns:
-        if parse_unit(column.unit) == Unit("Hz") or _FREQUENCY.search(words(column.label)):
-            live = column.values[column.values > 0]
-            for f0 in _MAINS_HZ:
-                if len(live) and abs(np.median(live) / f0 - 1) < _NEAR_MAINS:
-                    return f0
-    return None
-
-
-def _assumed_frequency(log: Log) -> float:
-    warning = (
-        f"Nothing shows the mains frequency, so {_MAINS_HZ[0]:g} Hz is assumed, and counts of cycles rest on that; "
-        "add a frequency column to settle it."
-    )
-    log.warnings += [warning] * (warning not in log.warnings)
-    return _MAINS_HZ[0]
-
-
-def mains_frequency(raw: RawFile, rows: Rows, log: Log) -> float:
-    """The nominal frequency: as stated, as a column measures it, or the one that the rate of the rows is tied to."""
-    if stated := _stated_frequency(raw):
-        return stated
-    ratios = [max(f0 * rows.step, 1 / (f0 * rows.step)) for f0 in _MAINS_HZ]
-    fitting = [f0 for f0, ratio in zip(_MAINS_HZ, ratios, strict=True) if abs(ratio / round(ratio) - 1) < 0.005]
-    return fitting[0] if len(fitting) == 1 else _assumed_frequency(log)
+    return float(steps[steps < _LOST_STEPS * usual + 1e-9].mean())  # the mean undoes the rounding of stamps

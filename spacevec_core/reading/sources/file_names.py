@@ -1,4 +1,8 @@
-"""What a file's name says: a recording, half of one, its companion, paperwork or litter."""
+"""What a file's name says that it is.
+
+Besides recordings there are companions (such as a COMTRADE .hdr), paperwork (such as a README or a picture), and
+litter (what an operating system or an office program leaves behind).
+"""
 
 import re
 
@@ -18,7 +22,7 @@ def split_name(name: str) -> tuple[str, str]:
 
 
 def pairs() -> dict[str, str]:
-    """Return the second suffix of each pair of files, by the first."""
+    """Return the suffixes of the recordings that come as two files, such as {".cfg": ".dat"}."""
     return dict(form.pair for form in formats.FORMATS if form.pair)
 
 

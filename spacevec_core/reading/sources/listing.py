@@ -28,14 +28,14 @@ class Source:
     """One recording to be read, as `find_sources` gives it. It can be hashed and pickled."""
 
     name: str
-    """For display: only ever text, never a path that is opened."""
+    """The name to show. It is only text, and is never opened as a path."""
     file: Stored | None = None
     data: Stored | None = None
     """The second file of a pair, such as the .dat of a .cfg."""
     problem: str = ""
-    """Why it cannot be read, if that is already known."""
+    """Why the recording cannot be read, if that is already known."""
     part: Part | None = None
-    """Which recording it is, of a file that holds several. Its label then ends `name`."""
+    """Which recording this is, in a file that holds several. `name` then ends with the part's label."""
 
     @property
     def size(self) -> int:
@@ -51,13 +51,13 @@ def find_sources(
 ) -> list[Source]:
     """List the recordings among files, folders, zips and uploads.
 
-    A path to a .cfg or .dat finds its partner in the same folder; a pair finds it only among the other pairs. Paperwork
-    is passed over in folders, in zips and among pairs, unless it is all that was uploaded.
+    The other half of a .cfg or .dat is looked for in the same folder. For an upload, it is looked for only among the
+    other uploads. Documents and pictures are passed over in folders, zips and uploads, unless they are all the uploads.
 
     Parameters
     ----------
     items : path, or iterable of paths and of (str, path)
-        A pair is a display name and the file's place on disk.
+        An upload is given as a display name and the file's place on disk.
     limits : Limits, optional
         The largest batch to accept.
 
@@ -89,14 +89,21 @@ def _files(items: PathLike | Iterable[PathLike | tuple[str, PathLike]], limits: 
     paperwork: set[Source] = set()
     size = 0
     for item in [items] if isinstance(items, str | os.PathLike) else items:
-        entries = _file(item[0], Path(item[1]), limits) if isinstance(item, tuple) else _path(Path(item), limits)
+        if isinstance(item, tuple):
+            name, path = item
+            entries = _file(name, Path(path), limits)
+            is_uploaded_paperwork = file_names.is_paperwork(name.replace("\\", "/"))
+        else:
+            entries = _path(Path(item), limits)
+            is_uploaded_paperwork = False
         for entry in entries:
             if entry not in found and not file_names.is_litter(entry.name):
                 found[entry] = None
-                if isinstance(item, tuple) and file_names.is_paperwork(item[0].replace("\\", "/")):
+                if is_uploaded_paperwork:
                     paperwork.add(entry)
-                # An oversize file is never read, so it must not sink the batch.
-                size += entry.size if entry.size <= limits.file_bytes else 0
+                # An oversize file is never read, so it must not put the batch over its limit.
+                if entry.size <= limits.file_bytes:
+                    size += entry.size
                 limits.check_batch(len(found), size)
     recordings = [entry for entry in found if not file_names.is_companion(entry.name) or entry.problem]
     # Paperwork that is uploaded alone is read, so that the user is told what is wrong with it.
@@ -114,8 +121,15 @@ def one_source(path: PathLike | Source, limits: Limits) -> Source:
     return sources[0]
 
 
+def check_size(source: Source, limits: Limits) -> None:
+    """Raise LimitError if either file of a source is too large."""
+    for stored in (source.file, source.data):
+        if stored:
+            limits.check_file(stored.size)
+
+
 def _shown(path: Path) -> str:
-    """The path as text that can be printed, whatever bytes the file system holds."""
+    """Return the path as text that can be printed, whatever bytes the file system holds."""
     return decode_lines([os.fsencode(path.as_posix())])[0]
 
 
@@ -128,6 +142,7 @@ def _path(path: Path, limits: Limits) -> Iterator[Source]:
 
 
 def _partner(path: Path) -> list[Path]:
+    """Return the other half of a .cfg or .dat, if the folder has one. The same letter case is preferred."""
     stem, suffix = split_name(path.name)
     partners = file_names.pairs() | {second: first for first, second in file_names.pairs().items()}
     with suppress(OSError, ValueError):
@@ -150,6 +165,7 @@ def _folder(path: Path, limits: Limits) -> Iterator[Source]:
 
 
 def _or_empty(name: str, entries: Iterable[Source]) -> Iterator[Source]:
+    """Yield the entries of a folder or a zip, or else one source that says that it holds no recording."""
     empty = True
     for entry in entries:
         empty = False
@@ -165,9 +181,9 @@ def _file(name: str, path: Path, limits: Limits) -> Iterable[Source]:
                 raise FileNotFoundError
             whole = Source(name, Stored(path, path.stat().st_size))
             with path.open("rb") as stream:
-                if whole.suffix != ".zip" and (
-                    stream.read(len(ZIP_MARK)) != ZIP_MARK or file_names.is_of_a_format(name)
-                ):
+                starts_as_zip = stream.read(len(ZIP_MARK)) == ZIP_MARK
+                is_archive = whole.suffix == ".zip" or (starts_as_zip and not file_names.is_of_a_format(name))
+                if not is_archive:
                     return [whole]
                 members = open_zip(stream, limits).infolist()
     except LimitError:
@@ -190,7 +206,7 @@ def _members(name: str, path: Path, members: list[zipfile.ZipInfo]) -> Iterator[
 
 
 def _paired(entries: list[Source]) -> list[Source]:
-    """Give the first file of each pair the second of the same name, in order where names repeat."""
+    """Join each .cfg, or other first file of a pair, with the second file of its name. Repeated names go in order."""
     pairs = file_names.pairs()
     spare: dict[tuple[str, str], list[Source]] = {}
     for entry in entries:

@@ -25,10 +25,11 @@ class Stored:
     path: Path
     size: int
     member: int | None = None
+    """The position of the file in the zip at `path`, or None if `path` is the file itself."""
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        """A seekable stream. A zip member is unpacked in memory, never beyond its declared size."""
+        """Open a seekable stream. A zip member is unpacked in memory, never beyond its declared size."""
         with refusing_faults():
             stream: IO[bytes] = self.path.open("rb") if self.member is None else io.BytesIO(self._unzip(self.member))
         with stream:
@@ -36,7 +37,7 @@ class Stored:
 
     @contextmanager
     def stream(self) -> Iterator[IO[bytes]]:
-        """Likewise, but a member is unpacked as it is read, so that going back in it means starting again."""
+        """Open a stream that unpacks a zip member as it is read. It takes little memory, but seeking back is slow."""
         with ExitStack() as stack:
             with refusing_faults():
                 inner = stack.enter_context(self.path.open("rb") if self.member is None else self._member(self.member))
@@ -58,7 +59,7 @@ class Stored:
 
 
 class _Guarded(io.RawIOBase):
-    """Turns the faults of the disk and of zips into `ReadError`, and none of those of whoever parses the bytes."""
+    """A stream that turns faults of the disk or the zip into `ReadError`. A parser's own errors pass unchanged."""
 
     def __init__(self, inner: IO[bytes]) -> None:
         self._inner = inner
@@ -85,7 +86,7 @@ class _Guarded(io.RawIOBase):
 
 
 class _Directory(threading.local):
-    """The last zip's list of members, since listing thousands takes far longer than unpacking one.
+    """Remembers the last zip's list of members, since listing thousands takes far longer than unpacking one.
 
     The file itself is not held open in between, or Windows could not remove it.
     """

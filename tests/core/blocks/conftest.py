@@ -6,7 +6,7 @@ def small_blocks(monkeypatch):
     """Every file is long, and has many blocks."""
     for name, value in {
         "reading.blocks.opening.LONG_BYTES": 0,
-        "reading.blocks.opening._SKEW_ROWS": 5000,
+        "reading.blocks.spooler._SKEW_ROWS": 5000,
         "reading.formats.delimited._BLOCK_BYTES": 100_000,
         "reading.formats.tables.plain._SPAN_BYTES": 200_000,
         "reading.formats.delimited.BLOCK_CELLS": 10_000,

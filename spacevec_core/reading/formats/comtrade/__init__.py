@@ -4,6 +4,7 @@ import re
 
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.columns import RawFile
+from spacevec_core.reading.formats.comtrade.blocks import parse_blocks
 from spacevec_core.reading.formats.comtrade.config import MAX_BYTES, is_config
 from spacevec_core.reading.formats.comtrade.record import is_combined, read_combined, read_pair
 from spacevec_core.reading.formats.interface import Format, OpenFile
@@ -17,12 +18,13 @@ def _is_cfg(file: OpenFile) -> bool:
 
 
 def _is_dat(file: OpenFile) -> bool:
-    """Other programs save plain tables as .dat too."""
+    """Return whether a .dat is COMTRADE's: binary, or numbered rows. Other programs save plain tables as .dat too."""
     if file.suffix != ".dat":
         return False
-    first, second, *_ = [*filter(bytes.strip, file.text.splitlines()), b"", b""]
-    is_numbered = bool(_DATA_ROW.fullmatch(first)) and second.partition(b",")[0].strip().isdigit()
-    return is_binary(file.text) or is_numbered
+    if is_binary(file.text):
+        return True
+    lines = [line for line in file.text.splitlines() if line.strip()]
+    return len(lines) > 1 and bool(_DATA_ROW.fullmatch(lines[0])) and lines[1].partition(b",")[0].strip().isdigit()
 
 
 def _parse(file: OpenFile) -> RawFile:
@@ -39,6 +41,7 @@ def _parse(file: OpenFile) -> RawFile:
 FORMAT = Format(
     recognises=lambda file: is_combined(file.text) or _is_cfg(file) or _is_dat(file),
     parse=_parse,
+    parse_blocks=parse_blocks,
     pair=(".cfg", ".dat"),
     companions=(".hdr", ".inf", ".rio", ".xrio", ".dmf", ".dg4", ".infx"),
 )

@@ -1,6 +1,9 @@
-"""A COMTRADE record, a block at a time. Each is parsed with the last sample of the one before, which ties its times."""
+"""A COMTRADE record, a block at a time.
 
-import io
+Each block is parsed together with the last sample of the block before. That sample ties the two blocks' times together.
+"""
+
+import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 from typing import IO
@@ -8,33 +11,34 @@ from typing import IO
 import numpy as np
 
 from spacevec_core.reading.columns import Log, RawFile
-from spacevec_core.reading.formats.comtrade import data, record
+from spacevec_core.reading.formats.comtrade import data, notices, record
 from spacevec_core.reading.formats.comtrade.config import MAX_BYTES, Config, parse_config
 from spacevec_core.reading.formats.in_blocks import NeedsWholeError
 from spacevec_core.reading.formats.interface import OpenFile
-from spacevec_core.reading.text import is_binary, narrowed
+from spacevec_core.reading.text import is_binary, is_wide, narrowed
 
 BLOCK_BYTES = 1 << 22
-_FILLER = b"\x1a\0\r\n\t "
+"""A block is about this many bytes of the .dat."""
+_PADDING = b"\0\x1a"
 
 
 def parse_blocks(file: OpenFile, size: int, log: Log) -> Generator[RawFile, None, None]:
     if record.is_combined(file.text):
         if not record.is_combined(file.start):
-            raise NeedsWholeError("it is UTF-16 or UTF-32 text")
+            raise NeedsWholeError("wide_text")
         cfg, mark = record.sections(file.stream.read(4 * MAX_BYTES))
         file.stream.seek(mark.end())
         size = min(record.stated_length(mark[0], cfg) or size, size - mark.end())
         yield from _blocks(cfg, file.stream, size, " CFF", log)
     elif file.open_partner is None:
-        raise NeedsWholeError("it is half of a record")
+        raise NeedsWholeError("half_a_record")
     else:
         with file.open_partner() as stream:
             yield from _blocks(narrowed(file.stream).read(MAX_BYTES + 1), stream, size, "", log)
 
 
 def _pieces(stream: IO[bytes], length: int) -> Iterator[bytes]:
-    """The last is never short, so that it has rows enough to show their form."""
+    """Yield `length` bytes in pieces. A short last piece joins the one before, so that it has rows enough to judge."""
     held = b""
     while piece := stream.read(min(BLOCK_BYTES, length)):
         length -= len(piece)
@@ -47,52 +51,72 @@ def _pieces(stream: IO[bytes], length: int) -> Iterator[bytes]:
 
 def _blocks(cfg: bytes, stream: IO[bytes], size: int, container: str, log: Log) -> Generator[RawFile, None, None]:
     config = parse_config(cfg, log)
-    if not config.analogs or len({rate for rate, _ in config.rates}) > 1:
-        raise NeedsWholeError("its sample rate changes")
-    count, elapsed = 0, 0.0
-    for samples, own in _samples(stream, size, config, bool(container), log):
+    if not config.analogs or len({rate.fs for rate in config.rates}) > 1:
+        raise NeedsWholeError("rate_changes")
+    count = 0
+    elapsed_s = 0.0
+    for text, layout in _block_data(stream, size, config, bool(container), log):
+        block_log = Log()
+        samples = data.parse_data(text, config, block_log, layout)
         if len(samples.numbers) < 2:
             continue
-        raw, shared = record.raw_file(config, samples, container, own), int(count > 0)
-        count += len(samples.numbers) - shared
+        raw = record.raw_file(config, samples, container, block_log)
+        new = slice(1 if count else 0, None)  # the rows that the block before did not have
+        count += len(samples.numbers[new])
         if raw.times is not None:
             if not np.isfinite(raw.times[[0, -1]]).all():
-                raise NeedsWholeError("some of its samples have no time")
-            raw.statuses = tuple(replace(s, changes_s=tuple(elapsed + t for t in s.changes_s)) for s in raw.statuses)
-            raw.times = (raw.times - raw.times[0] + elapsed)[shared:]
-            elapsed = float(raw.times[-1])
+                raise NeedsWholeError("untimed_samples")
+            raw.statuses = tuple(replace(s, changes_s=tuple(elapsed_s + t for t in s.changes_s)) for s in raw.statuses)
+            raw.times = (raw.times - raw.times[0] + elapsed_s)[new]
+            elapsed_s = float(raw.times[-1])
         for column in raw.columns:
-            column.values = column.values[shared:]
+            column.values = column.values[new]
         yield raw
     record.check_count(config, count, log)
 
 
-def _samples(
+def _block_data(
     stream: IO[bytes], size: int, config: Config, is_combined: bool, log: Log
-) -> Iterator[tuple[data.Samples, Log]]:
+) -> Iterator[tuple[bytes, data.BinaryLayout | None]]:
+    """Yield the bytes of each block, with their layout if they are binary."""
     pieces = _pieces(stream, size)
-    held = next(pieces)
-    if narrowed(start := io.BytesIO(held)) is not start and config.encoding == "ASCII":
-        raise NeedsWholeError("it is UTF-16 or UTF-32 text")
-    layout = data.binary_layout(held, config, size) if is_binary(held) else None
+    first = next(pieces)
+    if config.encoding == "ASCII" and is_wide(first):
+        raise NeedsWholeError("wide_text")
+    layout = data.binary_layout(first, config, size) if is_binary(first) else None
+    if layout:
+        blocks = _binary_blocks(first, pieces, layout.record.itemsize, log)
+    else:
+        blocks = _text_blocks(first, pieces, is_combined)
+    for block in blocks:
+        yield block, layout
+
+
+def _binary_blocks(held: bytes, pieces: Iterator[bytes], sample_bytes: int, log: Log) -> Iterator[bytes]:
     for piece in pieces:
-        if layout:
-            stop = len(held) - len(held) % layout.record.itemsize
-            filled = -(-len(held[:stop].rstrip(b"\0\x1a")) // layout.record.itemsize) * layout.record.itemsize
-            last = max(filled - layout.record.itemsize, 0)
-            if filled < stop and not (held[stop:] + piece).strip(b"\0\x1a"):
-                log.notes.append(data.PADDING)
-                held = held[:filled] + bytes((len(held) + len(piece)) % layout.record.itemsize)
-                continue
-        else:
-            if is_combined and record.next_section(held) < len(held):
-                break
-            stop = filled = held.rfind(b"\n") + 1
-            last = held.rfind(b"\n", 0, len(held[:stop].rstrip(_FILLER))) + 1
-            if not stop:
-                raise NeedsWholeError("its lines do not end in a line feed")
-        if last:
-            yield data.parse_data(held[:filled], config, own := Log(), layout), own
-        held = held[last:] + piece
-    held = held[: record.next_section(held)] if is_combined and not layout else held
-    yield data.parse_data(held, config, own := Log(), layout), own
+        whole = len(held) - len(held) % sample_bytes
+        filled = sample_bytes * math.ceil(len(held[:whole].rstrip(_PADDING)) / sample_bytes)
+        if filled < whole and not (held[whole:] + piece).strip(_PADDING):
+            # Drop whole samples of padding, but keep the rest, so that any later samples stay aligned.
+            log.notes.append(notices.dat_padding_left_out())
+            held = held[:filled] + bytes((len(held) + len(piece)) % sample_bytes)
+            continue
+        last_sample_at = max(filled - sample_bytes, 0)
+        if last_sample_at:
+            yield held[:filled]
+        held = held[last_sample_at:] + piece
+    yield held
+
+
+def _text_blocks(held: bytes, pieces: Iterator[bytes], is_combined: bool) -> Iterator[bytes]:
+    for piece in pieces:
+        if is_combined and record.next_section(held) < len(held):
+            break
+        whole = held.rfind(b"\n") + 1
+        if not whole:
+            raise NeedsWholeError("no_line_feeds")
+        last_sample_at = held.rfind(b"\n", 0, len(held[:whole].rstrip(data.FILLER))) + 1
+        if last_sample_at:
+            yield held[:whole]
+        held = held[last_sample_at:] + piece
+    yield held[: record.next_section(held)] if is_combined else held

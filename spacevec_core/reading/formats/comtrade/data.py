@@ -1,29 +1,34 @@
 """The samples of a COMTRADE record. Sizes come from the bytes that are there, never from the header's counts."""
 
+import codecs
 import csv
 import io
-from collections.abc import Callable
+import math
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from spacevec_core.arrays import BoolArray, FloatArray, IntArray, runs
+from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ReadError
-from spacevec_core.reading.columns import Log, blank_absurd
+from spacevec_core.reading.columns import Log
+from spacevec_core.reading.formats.comtrade import notices
 from spacevec_core.reading.formats.comtrade.config import Analog, Config
+from spacevec_core.reading.formats.comtrade.markers import blank_missing
 from spacevec_core.reading.formats.tables import cells
+from spacevec_core.reading.formats.tables.rows import most_cells
 from spacevec_core.reading.text import is_binary, narrowed
-from spacevec_core.wording import counted
 
 _TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
-_MARKERS = {"ASCII": (99999, 999999), "BINARY": (-(2**15),), "BINARY32": (-(2**31),), "FLOAT32": ()}
 _NO_STAMP = 0xFFFFFFFF
-_RESTING, _CLEAR_COUNTS = 4, 8  # samples at −1, between neighbours this far from it: more than noise gives
 _CHECKED_ROWS = 200
+"""The form of the data is judged on this many rows."""
+_CHECKED_BYTES = 1_000_000
 _CHUNK_CELLS = 1_000_000
-PADDING = "Padding at the end of the .dat is left out."
+"""ASCII data are parsed about this many fields at a time."""
+FILLER = b"\x1a\0\r\n\t "
+"""Bytes that recorders pad ASCII data with."""
 _MISMATCH = "The .dat does not have the channels that its .cfg lists; check that the two belong together."
 
 
@@ -34,7 +39,7 @@ class Samples(NamedTuple):
     """Unscaled, one array a channel, NaN where missing."""
     encoding: str
     status_bits: NDArray[np.uint8]
-    """Of shape (samples, bytes): the status channels, eight to a byte and the first in the lowest bit."""
+    """The status channels, of shape (samples, bytes). A byte holds eight, with the first in its lowest bit."""
 
 
 class BinaryLayout(NamedTuple):
@@ -43,7 +48,7 @@ class BinaryLayout(NamedTuple):
 
 
 def parse_data(data: bytes, config: Config, log: Log, layout: BinaryLayout | None = None) -> Samples:
-    """`layout` is for a later block of binary data, which is read as the first was."""
+    """Return the samples in a .dat, or in a block of one. A binary block is given the first block's `layout`."""
     if not data.strip(b"\x1a\r\n "):
         raise ReadError("The .dat is empty; copy it from the recorder again.")
     if data.startswith((b"\xff\xfe", b"\xfe\xff")) and config.encoding == "ASCII" and not layout:
@@ -51,58 +56,61 @@ def parse_data(data: bytes, config: Config, log: Log, layout: BinaryLayout | Non
     layout = layout or (binary_layout(data, config) if is_binary(data) else None)
     samples = _binary(data, config, layout, log) if layout else _ascii(data, config, log)
     if samples.encoding != config.encoding:
-        log.warnings.append(f"The .cfg says {config.encoding} but the .dat is {samples.encoding}, and is read as such.")
-    for counts, analog in zip(samples.counts, config.analogs, strict=True):
-        blank_absurd(counts)
-        for marker in _MARKERS[samples.encoding]:
-            counts[_marked(counts, marker, analog, _half_cycle(config))] = np.nan
-    if samples.encoding == "BINARY" and config.revision == "1991":
-        _blank_1991_markers(samples.counts)
+        log.warnings.append(notices.dat_encoding_differs(config.encoding, samples.encoding))
+    blank_missing(samples.counts, samples.encoding, config)
     return samples
 
 
 def binary_layout(data: bytes, config: Config, size: int | None = None) -> BinaryLayout:
-    """Try the stated layout, then its neighbours, and take the one under which the sample numbers count up.
+    """Return the layout under which the sample numbers count up. The stated one is tried first, and then similar ones.
 
-    `size` is that of all the data, where these are only the start.
+    If `data` is only the first block, `size` is that of all the data.
     """
-    words = -(-config.statuses // 16)
+    standard_bytes = 2 * math.ceil(config.statuses / 16)
+    # Recorders also pack the statuses into single bytes or into 32-bit words, or add a spare word.
+    status_sizes = (
+        standard_bytes,
+        math.ceil(config.statuses / 8),
+        4 * math.ceil(config.statuses / 32),
+        standard_bytes + 2,
+    )
     layouts = [
-        (encoding, _record(_TYPES[encoding], len(config.analogs), status_bytes))
+        BinaryLayout(encoding, _record(_TYPES[encoding], len(config.analogs), status_bytes))
         for encoding in dict.fromkeys([config.encoding, *_TYPES])
         if encoding in _TYPES
-        for status_bytes in (2 * words, -(-config.statuses // 8), 4 * -(-config.statuses // 32), 2 * words + 2)
+        for status_bytes in status_sizes
     ]
-    encoding, record = next((each for each in layouts if _counts_up(data, each[1])), layouts[0])
-    if not _counts_up(data, record):
-        announced = config.rates[-1][1] if config.rates else 0
-        if encoding != config.encoding or not announced or (size or len(data)) // record.itemsize != announced:
-            raise ReadError(_MISMATCH)
-    return BinaryLayout(encoding, record)
+    for layout in layouts:
+        if _counts_up(data, layout.record):
+            return layout
+    # Some recorders do not number their samples. The stated layout is then believed if it gives the stated count.
+    stated = layouts[0]
+    samples = (size or len(data)) // stated.record.itemsize
+    if stated.encoding != config.encoding or not config.stated_samples or samples != config.stated_samples:
+        raise ReadError(_MISMATCH)
+    return stated
 
 
 def _binary(data: bytes, config: Config, layout: BinaryLayout, log: Log) -> Samples:
-    encoding, record = layout
-    rows = np.frombuffer(data, record, len(data) // record.itemsize)
+    rows = np.frombuffer(data, layout.record, len(data) // layout.record.itemsize)
     if data[rows.nbytes :].strip(b"\x1a\0\r\n"):
-        log.warnings.append("The .dat ends in the middle of a sample, which is left out.")
+        log.warnings.append(notices.dat_ends_within_sample())
     filled = np.flatnonzero((rows["number"] != 0) & (rows["number"] != 0x1A1A1A1A))
     if len(filled) > 1 and filled[-1] + 1 < len(rows):
-        log.notes.append(PADDING)
+        log.notes.append(notices.dat_padding_left_out())
         rows = rows[: filled[-1] + 1]
     stamps = np.where(rows["stamp"] == _NO_STAMP, np.nan, rows["stamp"].astype("<i4"))
     stamps[~np.isnan(stamps)] = np.unwrap(stamps[~np.isnan(stamps)], period=2.0**32)
-    values = rows["values"].reshape(len(rows), -1)
-    if encoding == "BINARY":
-        # Some 1991 recorders write unsigned counts, which shows in a range beyond the signed one.
-        counts = [values[:, n].view("<u2" if _is_unsigned(a) else "<i2") for n, a in enumerate(config.analogs)]
-    else:
-        counts = list(values.T)
+    counts = []
+    for values, analog in zip(rows["values"].reshape(len(rows), -1).T, config.analogs, strict=True):
+        is_unsigned = layout.encoding == "BINARY" and _is_unsigned(analog)
+        counts.append((values.astype(np.uint16) if is_unsigned else values).astype(float))
     bits = rows["status"].reshape(len(rows), -1)
-    return Samples(rows["number"].astype(float), stamps, [each.astype(float) for each in counts], encoding, bits)
+    return Samples(rows["number"].astype(float), stamps, counts, layout.encoding, bits)
 
 
 def _is_unsigned(analog: Analog) -> bool:
+    """Return whether a channel's range shows 16-bit counts without a sign, which some 1991 recorders write."""
     return analog.low >= 0 and 2**15 < analog.high < 2**16
 
 
@@ -119,38 +127,45 @@ def _counts_up(data: bytes, record: np.dtype[np.void]) -> bool:
 
 
 def _ascii(data: bytes, config: Config, log: Log) -> Samples:
-    data = data.removeprefix(b"\xef\xbb\xbf").strip(b"\x1a\0\r\n\t ")
-    needed = 2 + len(config.analogs)
-    lines = [line for line in data[:1_000_000].splitlines()[:_CHECKED_ROWS] if line.strip(b", \t")] or [b""]
+    data = data.removeprefix(codecs.BOM_UTF8).strip(FILLER)
+    needed = 2 + len(config.analogs)  # each row starts with its number and its stamp
+    stated = needed + config.statuses
+    lines = [line for line in data[:_CHECKED_BYTES].splitlines()[:_CHECKED_ROWS] if line.strip(b", \t")] or [b""]
     separator = next((mark for mark in (b";", b",", b"\t") if mark in lines[0]), b",")
-    width = int(np.median([line.count(separator) + 1 for line in lines]) + 0.5)
+    widths = [line.count(separator) + 1 for line in lines]
+    width = math.ceil(np.median(widths))
     filled = max(line.rstrip(b",; \t").count(separator) + 1 for line in lines[: len(lines) // 2 + 1])
-    if width < needed or filled > needed + config.statuses:
+    if width < needed or filled > stated:
         raise ReadError(_MISMATCH)
-    if filled < needed + config.statuses and width < needed + config.statuses:
-        log.warnings.append(f"The .dat has {width} fields a row where the .cfg lists {needed + config.statuses}.")
-    cut = max(data.rfind(b"\n"), data.rfind(b"\r"))
-    if cut > 0 and data.count(separator, cut) + 1 < min(width, needed + config.statuses):
-        log.warnings.append("The .dat ends in the middle of a sample, which is left out.")
-        data = data[:cut]
-    if data.count(b"\n") * needed > 2 * len(data) + _CHUNK_CELLS:
+    if filled < stated and width < stated:
+        log.warnings.append(notices.dat_width_differs(width, stated))
+    last_line_at = max(data.rfind(b"\n"), data.rfind(b"\r"))
+    if last_line_at > 0 and data.count(separator, last_line_at) + 1 < min(width, stated):
+        log.warnings.append(notices.dat_ends_within_sample())
+        data = data[:last_line_at]
+    # Short rows are padded to the full width, so they could claim far more memory than the file has bytes.
+    rows = data.count(b"\n")
+    if rows * needed > most_cells(len(data)):
         raise ReadError(_MISMATCH)
-    statuses = config.statuses * (min(width, lines[0].count(separator) + 1) >= needed + config.statuses)
-    if data.count(b"\n") * (needed + statuses) > 2 * len(data) + _CHUNK_CELLS:
-        statuses = 0
-    (numbers, stamps, *counts), bits = _ascii_columns(data, separator.decode(), needed, statuses, log)
+    has_statuses = min(width, widths[0]) >= stated and rows * stated <= most_cells(len(data))
+    columns, bits = _ascii_columns(data, separator.decode(), needed, config.statuses if has_statuses else 0, log)
+    numbers, stamps, *counts = columns
     return Samples(numbers, stamps, counts, "ASCII", bits)
 
 
 def _ascii_columns(
     data: bytes, separator: str, needed: int, statuses: int, log: Log
 ) -> tuple[list[FloatArray], NDArray[np.uint8]]:
-    blocks, bits, unreadable = [], [], 0
+    """Return the first `needed` columns, and the bits of the `statuses` columns that follow them."""
+    usual_decimal = "," if separator == ";" else "."
+    blocks = []
+    bits = []
+    unreadable = 0
     try:
         with pd.read_csv(
             io.BytesIO(data),
             sep=separator,
-            decimal="," if separator == ";" else ".",
+            decimal=usual_decimal,
             header=None,
             usecols=range(needed + statuses),
             skipinitialspace=b" " in data,
@@ -161,9 +176,10 @@ def _ascii_columns(
         ) as chunks:
             for chunk in chunks:
                 for n in chunk.select_dtypes(exclude="number"):
-                    decimal = cells.decimal_mark(map(str, chunk[n][:_CHECKED_ROWS])) or ",."[separator != ";"]
+                    decimal = cells.decimal_mark(map(str, chunk[n][:_CHECKED_ROWS])) or usual_decimal
                     chunk[n], others = cells.to_numbers(chunk[n], decimal)
-                    unreadable += len(others) * (n in range(needed))
+                    if n in range(needed):
+                        unreadable += len(others)
                 block = chunk.to_numpy(float)
                 filled = ~np.isnan(block[:, :needed]).all(axis=1)
                 blocks.append(block[filled, :needed])
@@ -171,52 +187,5 @@ def _ascii_columns(
     except (ValueError, OverflowError) as error:
         raise ReadError(_MISMATCH) from error
     if unreadable:
-        log.warnings.append(f"The .dat has {counted(unreadable, 'field')} without a number, taken as missing.")
+        log.warnings.append(notices.dat_unreadable_fields(unreadable))
     return [np.concatenate([block[:, n] for block in blocks]) for n in range(needed)], np.concatenate(bits)
-
-
-def _half_cycle(config: Config) -> float:
-    """Return the most samples for which a sine wave can be clipped."""
-    return max((rate for rate, _ in config.rates), default=0) / (config.f0 or 50) / 2 or np.inf
-
-
-def _marked(counts: FloatArray, marker: int, analog: Analog, half_cycle: float) -> BoolArray:
-    """Where `marker` means "missing". Within the channel's range, a waveform that runs up to it is only clipped."""
-    hits: BoolArray = counts == marker
-    others = counts[~hits & ~np.isnan(counts)] if hits.any() else counts[:0]
-    if not len(others) or not (analog.low - 1 <= marker <= analog.high or others.min() < marker < others.max()):
-        return hits
-    starts, stops = runs(hits).T
-    distance = np.abs(np.pad(counts, 1, constant_values=np.nan) - marker)
-    usual = np.abs(np.diff(others)).max(initial=0) if len(others) < 3 else np.quantile(np.abs(np.diff(others)), 0.99)
-    leaps = np.fmax(distance[starts], distance[stops + 1]) > 1.5 * usual
-    hits[hits] = np.repeat(leaps | (stops - starts > half_cycle), stops - starts)
-    return hits
-
-
-def _blank_1991_markers(counts: list[FloatArray]) -> None:
-    """The 1991 marker, 0xFFFF, is also the count −1, which a waveform passes through and a dead one hovers about."""
-    everywhere = np.logical_and.reduce([each == -1 for each in counts]) & (len(counts) >= 3)
-    size = np.max(np.abs(counts), axis=0)
-    at_once = _runs_between(everywhere, size, lambda _, nearer: nearer > 0.1 * np.nanmax(size))
-    for each in counts:
-        each[at_once | _is_1991_marker(each)] = np.nan
-
-
-def _is_1991_marker(counts: FloatArray) -> BoolArray:
-    """Where one channel leaps to −1 and back, or rests there between values that are well clear of it."""
-    hits: BoolArray = counts == -1
-    steps = np.abs(np.diff(counts[~hits & ~np.isnan(counts)]))
-    if not hits.any() or not len(steps):
-        return np.zeros_like(hits)
-    leap = max(1.5 * float(np.quantile(steps, 0.99)), _CLEAR_COUNTS)
-    size = np.abs(counts + 1)
-    return _runs_between(hits, size, lambda length, nearer: nearer > np.where(length < _RESTING, leap, _CLEAR_COUNTS))
-
-
-def _runs_between(hits: BoolArray, size: FloatArray, test: Callable[[IntArray, FloatArray], BoolArray]) -> BoolArray:
-    """Return the runs of `hits` that pass a test of their length and of the smaller `size` on either side."""
-    starts, stops = runs(hits).T
-    padded, passed = np.pad(size, 1, constant_values=np.nan), np.zeros_like(hits)
-    passed[hits] = np.repeat(test(stops - starts, np.fmin(padded[starts], padded[stops + 1])), stops - starts)
-    return passed

@@ -7,18 +7,20 @@ import numpy as np
 
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.columns import Log, RawFile
+from spacevec_core.reading.formats import notices
 from spacevec_core.reading.formats.interface import Format, OpenFile, Part
 from spacevec_core.reading.formats.mat.layout import DAMAGED, check_layout
 from spacevec_core.reading.formats.mat.variables import Workspace
-from spacevec_core.reading.formats.tables.blocks import Block, joined, recordings_among
+from spacevec_core.reading.formats.tables.groups import Group, joined, recordings_among
 from spacevec_core.reading.text import is_binary
 
 _VERSION = slice(124, 128)
-_LEVEL_5, _HDF5 = (b"\0\1IM", b"\1\0MI"), (b"\0\2IM", b"\2\0MI")
+_LEVEL_5 = (b"\0\1IM", b"\1\0MI")  # the version in either byte order
+_HDF5 = (b"\0\2IM", b"\2\0MI")
 _OBJECTS = "MATLAB objects, such as a timeseries, a table or a Simulink Dataset, which only MATLAB can open"
 
 
-def _blocks(file: OpenFile, log: Log) -> list[Block]:
+def _groups(file: OpenFile, log: Log) -> list[Group]:
     from scipy.io import loadmat  # most files do not need it
 
     if file.start[_VERSION] in _HDF5 or file.start.startswith(b"MATLAB 7.3"):
@@ -36,33 +38,33 @@ def _blocks(file: OpenFile, log: Log) -> list[Block]:
     except Exception as error:  # SciPy has no one exception for a damaged file
         raise ReadError(DAMAGED) from error
     with np.errstate(all="ignore"):
-        blocks = Workspace(variables).blocks()
-    if not blocks:
+        groups = Workspace(variables).groups()
+    if not groups:
         held = f"only {_OBJECTS}" if has_objects else "no vector or matrix of samples"
         raise ReadError(f"The MAT file holds {held}; save the waveforms as arrays or as a structure with time.")
     if has_objects:
-        log.warnings.append(f"The file also holds {_OBJECTS}; they are left out.")
-    return blocks
+        log.warnings.append(notices.mat_objects_left_out())
+    return groups
 
 
 def _parts(file: OpenFile) -> list[Part]:
-    return recordings_among(_blocks(file, Log()))
+    return recordings_among(_groups(file, Log()))
 
 
 def _parse(file: OpenFile) -> RawFile:
     log = Log()
-    blocks = _blocks(file, log)
-    key = file.part or recordings_among(blocks)[0].key
-    if max(key) >= len(blocks):
+    groups = _groups(file, log)
+    key = file.part or recordings_among(groups)[0].key
+    if max(key) >= len(groups):
         raise ReadError("The file has changed since it was listed; open it again.")
-    return joined([blocks[n] for n in key], "MATLAB MAT", log)
+    return joined([groups[n] for n in key], "MATLAB MAT", log)
 
 
 def _is_mat(file: OpenFile) -> bool:
-    """Level 4 has no signature, and MATLAB also saves plain text as .mat."""
-    return file.start[_VERSION] in (*_LEVEL_5, *_HDF5) or (
-        (file.suffix == ".mat" or file.start.startswith(b"MATLAB ")) and is_binary(file.start)
-    )
+    if file.start[_VERSION] in (*_LEVEL_5, *_HDF5):
+        return True
+    # Level 4 has no signature, so the name must do. But MATLAB also saves plain text as .mat.
+    return (file.suffix == ".mat" or file.start.startswith(b"MATLAB ")) and is_binary(file.start)
 
 
 FORMAT = Format(recognises=_is_mat, parse=_parse, parts=_parts, suffixes=(".mat",))

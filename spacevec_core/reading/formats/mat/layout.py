@@ -4,6 +4,7 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.limits import Limits
@@ -11,34 +12,65 @@ from spacevec_core.reading.limits import Limits
 DAMAGED = "The MAT file is damaged or cut short; save it again."
 
 _HEADER_BYTES = 128
-_MATRIX, _COMPRESSED = 14, 15
+# Types of element
+_MATRIX = 14
+_COMPRESSED = 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-_CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16, 17
+# Classes of array
+_CELL = 1
+_STRUCT = 2
+_OBJECT = 3
+_CHAR = 4
+_SPARSE = 5
 _NUMERIC = range(6, 16)
+_FUNCTION = 16
+_OPAQUE = 17
+
 _COMPLEX_FLAG = 0x800
 _DEEPEST = 30
+"""Arrays may be nested this deep, and may have this many dimensions."""
 _MOST_ARRAYS = 200_000
 _CHUNK = 1 << 24
+"""This many bytes are unpacked at a time, between checks of the limit."""
+
+
+class _Element(NamedTuple):
+    kind: int
+    body: memoryview
+
+
+class _Contents(NamedTuple):
+    """How many elements an array must have."""
+
+    plain: int
+    """The flags, the shape and the name, and then any field names or values."""
+    nested: int = 0
+    """The arrays that follow the plain elements."""
 
 
 class _Checker:
     def __init__(self, order: str) -> None:
-        self.order, self.arrays, self.has_objects = order, 0, False
+        self.order = order
+        self.arrays = 0
+        self.has_objects = False
 
-    def elements(self, data: memoryview) -> Iterator[tuple[int, memoryview]]:
+    def elements(self, data: memoryview) -> Iterator[_Element]:
         place = 0
         while place < len(data):
             if place + 8 > len(data):
                 raise ReadError(DAMAGED)
             kind, size = struct.unpack_from(f"{self.order}II", data, place)
-            if kind >> 16:  # up to four bytes share the tag
-                if kind >> 16 > 4 or kind & 0xFFFF not in _PLAIN_TYPES:
+            # A small element has its size and its type in the tag's first word, and up to four bytes in the second.
+            small_size, small_kind = divmod(kind, 1 << 16)
+            if small_size:
+                if small_size > 4 or small_kind not in _PLAIN_TYPES:
                     raise ReadError(DAMAGED)
-                yield kind & 0xFFFF, data[place + 4 : place + 4 + (kind >> 16)]
+                yield _Element(small_kind, data[place + 4 : place + 4 + small_size])
                 place += 8
             elif place + 8 + size <= len(data) and kind in (*_PLAIN_TYPES, _MATRIX, _COMPRESSED):
-                yield kind, data[place + 8 : place + 8 + size]
-                place += 8 + size + (-size % 8 if kind != _COMPRESSED else 0)
+                yield _Element(kind, data[place + 8 : place + 8 + size])
+                padding = 0 if kind == _COMPRESSED else -size % 8
+                place += 8 + size + padding
             else:
                 raise ReadError(DAMAGED)
 
@@ -54,39 +86,49 @@ class _Checker:
         inner = []
         for element in self.elements(data):
             inner.append(element)
-            self.arrays += element[0] == _MATRIX or len(inner) > _DEEPEST
+            if element.kind == _MATRIX or len(inner) > _DEEPEST:  # a long run of plain elements costs time too
+                self.arrays += 1
             if self.arrays > _MOST_ARRAYS or depth > _DEEPEST:
                 raise LimitError("The MAT file has too many nested arrays; save the waveforms alone, as matrices.")
-        if len(inner) < 3 or len(inner[0][1]) != 8:
+        if len(inner) < 3 or len(inner[0].body) != 8:
             raise ReadError(DAMAGED)
-        plain, nested = self._expected([body for _, body in inner], len(data))
-        if len(inner) != plain + nested or any((kind == _MATRIX) != (n >= plain) for n, (kind, _) in enumerate(inner)):
+        expected = self._expected([each.body for each in inner], len(data))
+        plain, nested = inner[: expected.plain], inner[expected.plain :]
+        if (len(plain), len(nested)) != expected:
             raise ReadError(DAMAGED)
-        if any(kind == _COMPRESSED for kind, _ in inner):
+        if any(each.kind not in _PLAIN_TYPES for each in plain) or any(each.kind != _MATRIX for each in nested):
             raise ReadError(DAMAGED)
-        for _, body in inner[plain:]:
-            self.matrix(body, depth + 1)
+        for each in nested:
+            self.matrix(each.body, depth + 1)
 
-    def _expected(self, inner: list[memoryview], size: int) -> tuple[int, int]:
-        """Return how many plain elements an array must have, and how many arrays after them."""
+    def _expected(self, inner: list[memoryview], size: int) -> _Contents:
         flags = self._integers(inner[0])[0]
-        kind, parts = flags & 0xFF, 1 + bool(flags & _COMPLEX_FLAG)
+        kind = flags & 0xFF
         if kind == _OPAQUE:
             self.has_objects = True
-            return 4, 1
+            return _Contents(plain=4, nested=1)
         shape = self._integers(inner[1])
         count = math.prod(shape)
         if min(shape) < 0 or len(shape) < 2 or (kind != _SPARSE and count > size):
             raise ReadError(DAMAGED)
         if kind in (_STRUCT, _OBJECT):
-            plain = 5 + (kind == _OBJECT)
-            if len(inner) < plain or (width := self._integers(inner[plain - 2])[0]) <= 0:
+            # The last two plain elements are the length of a field's name, and all the names.
+            plain = 6 if kind == _OBJECT else 5
+            if len(inner) < plain or (name_length := self._integers(inner[plain - 2])[0]) <= 0:
                 raise ReadError(DAMAGED)
-            return plain, count * (len(inner[plain - 1]) // width)
-        known = {_CELL: (3, count), _CHAR: (4, 0), _SPARSE: (5 + parts, 0), _FUNCTION: (3, 1)}
-        if kind not in known and kind not in _NUMERIC:
+            return _Contents(plain, nested=count * (len(inner[plain - 1]) // name_length))
+        value_parts = 2 if flags & _COMPLEX_FLAG else 1
+        if kind in _NUMERIC:
+            return _Contents(plain=3 + value_parts)
+        others = {
+            _CELL: _Contents(plain=3, nested=count),
+            _CHAR: _Contents(plain=4),
+            _SPARSE: _Contents(plain=5 + value_parts),
+            _FUNCTION: _Contents(plain=3, nested=1),
+        }
+        if kind not in others:
             raise ReadError(DAMAGED)
-        return known.get(kind, (3 + parts, 0))
+        return others[kind]
 
 
 def check_layout(data: bytes, limits: Limits) -> bool:
@@ -94,7 +136,8 @@ def check_layout(data: bytes, limits: Limits) -> bool:
     mark = data[_HEADER_BYTES - 2 : _HEADER_BYTES]
     if mark not in (b"IM", b"MI"):
         raise ReadError(DAMAGED)
-    checker, total = _Checker("<" if mark == b"IM" else ">"), 0
+    checker = _Checker("<" if mark == b"IM" else ">")
+    total = 0
     for kind, body in checker.elements(memoryview(data)[_HEADER_BYTES:]):
         if kind == _COMPRESSED:
             unpacked = _unpacked(body, total, limits)
@@ -108,7 +151,10 @@ def check_layout(data: bytes, limits: Limits) -> bool:
 
 
 def _unpacked(packed: memoryview, before: int, limits: Limits) -> memoryview:
-    unpacker, data, rest = zlib.decompressobj(), bytearray(), bytes(packed)
+    """Unpack an element. `before` is the number of bytes that earlier elements unpacked to."""
+    unpacker = zlib.decompressobj()
+    data = bytearray()
+    rest = bytes(packed)
     try:
         while chunk := unpacker.decompress(rest, _CHUNK):
             data += chunk

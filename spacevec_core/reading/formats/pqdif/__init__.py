@@ -8,29 +8,51 @@ import numpy as np
 
 from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.columns import Log, RawFile
+from spacevec_core.reading.formats import notices
 from spacevec_core.reading.formats.interface import Format, OpenFile, Part
 from spacevec_core.reading.formats.pqdif import observation as logical
+from spacevec_core.reading.formats.pqdif import tags
 from spacevec_core.reading.formats.pqdif.observation import Definition, Waveform
 from spacevec_core.reading.formats.pqdif.records import DAMAGED, MARK, Collection, Records
-from spacevec_core.reading.formats.tables.blocks import Block, joined
+from spacevec_core.reading.formats.tables.groups import Group, joined
 from spacevec_core.wording import counted
 
-_SOURCE, _SETTINGS, _OBSERVATION = 0x89738619, 0xB48D858C, 0x8973861A
-_FREQUENCY, _USE_TRANSDUCER, _CHANNEL_SETTINGS = 0x0FA118C3, 0x62F28181, 0x62F28182
-_SYSTEM_SIDE, _MONITOR_SIDE = 0x62F2818A, 0x62F2818B
-_LOST = (0, 0, -1)
 _MAINS_HZ = (10, 1000)
+"""A stated frequency is believed within this range."""
 _MOST_VALUES = 30_000_000  # in one recording
-_NEAR_NOMINAL = 0.1  # a stated nominal voltage is believed if the waveform's crest comes this near it
+_NEAR_NOMINAL = 0.1
+"""A stated nominal voltage is believed if the waveform's crests come within this share of it."""
 
 
 class _Capture(NamedTuple):
+    """One recording in the file. Records are given by their places in the file, in bytes."""
+
     label: str
-    key: list[int]
-    """The places of the data source, of the settings or else 0, and of the observations."""
+    source: int
+    settings: int
+    """0 if the monitor's settings are not in the file."""
+    observations: tuple[int, ...]
     start: datetime | None = None
     channels: frozenset[int] = frozenset()
     voltages: int = 0
+
+    def continues_with(self, other: "_Capture") -> bool:
+        """Return whether the next observation belongs to this capture. Some monitors give each channel its own."""
+        is_same_moment = self.start is not None and self.start == other.start
+        is_same_monitor = (self.source, self.settings) == (other.source, other.settings)
+        has_room = not self.channels & other.channels and self.voltages + other.voltages <= 3
+        return is_same_moment and is_same_monitor and has_room
+
+    def joined_with(self, other: "_Capture") -> "_Capture":
+        return self._replace(
+            observations=self.observations + other.observations,
+            channels=self.channels | other.channels,
+            voltages=self.voltages + other.voltages,
+        )
+
+
+_LOST = _Capture("lost records", 0, 0, (-1,))
+"""Stands for whatever follows a break in the chain of records. Reading it raises, since no record is at −1."""
 
 
 def _parts(file: OpenFile) -> list[Part]:
@@ -40,54 +62,56 @@ def _parts(file: OpenFile) -> list[Part]:
     source = settings = count = 0
     for header in records.chain():
         if header is None:
-            captures.append(_Capture("lost records", list(_LOST)))
-        elif header.kind == _SOURCE:
-            source, settings, definitions = header.place, 0, logical.waveform_definitions(records.body(header.place))
-        elif header.kind == _SETTINGS:
+            captures.append(_LOST)
+        elif header.kind == tags.DATA_SOURCE:
+            source = header.place
+            settings = 0
+            definitions = logical.waveform_definitions(records.body(source))
+        elif header.kind == tags.MONITOR_SETTINGS:
             settings = header.place
-        elif header.kind == _OBSERVATION:
+        elif header.kind == tags.OBSERVATION:
             count += 1
             if not source:
                 raise ReadError(DAMAGED)
             if definitions:
-                _add(captures, _Capture(f"observation {count}", [source, settings, header.place]), records, definitions)
+                new = _Capture(f"observation {count}", source, settings, (header.place,))
+                _add(captures, new, records, definitions)
     if not captures:
         raise ReadError(
             f"The PQDIF file has no waveform in its {counted(count, 'observation')}, only trends or event lists; "
             "export it with the waveform captures."
         )
-    return [Part(capture.label, tuple(capture.key)) for capture in captures]
+    return [Part(each.label, (each.source, each.settings, *each.observations)) for each in captures]
 
 
 def _add(captures: list[_Capture], new: _Capture, records: Records, definitions: dict[int, Definition]) -> None:
+    """Add an observation to the captures if it has waveforms, either to the last capture or as a new one."""
     try:
-        observation = records.body(new.key[-1])
+        observation = records.body(new.observations[0])
         channels = frozenset(logical.channel_indices(observation)) & frozenset(definitions)
-        start = logical.moment(observation, logical.START)
+        start = logical.moment(observation, tags.TIME_START)
     except LimitError:
         raise
     except ReadError:
-        captures.append(new)  # which fails again when it is read
+        captures.append(new)  # It is listed, and raises the error again when it is read.
         return
     if not channels:
         return
     voltages = sum(definitions[index].unit == "V" and definitions[index].phase != "N" for index in channels)
-    last = captures[-1] if captures else new
-    # Some monitors give each channel of one capture an observation of its own.
-    is_same = start and (last.start, last.key[:2]) == (start, new.key[:2]) and not last.channels & channels
-    if is_same and last.voltages + voltages <= 3:
-        captures[-1] = _Capture(
-            last.label, [*last.key, new.key[-1]], start, last.channels | channels, last.voltages + voltages
-        )
+    new = new._replace(start=start, channels=channels, voltages=voltages)
+    if captures and captures[-1].continues_with(new):
+        captures[-1] = captures[-1].joined_with(new)
     else:
-        captures.append(_Capture(new.label, new.key, start, channels, voltages))
+        captures.append(new)
 
 
 def _parse(file: OpenFile) -> RawFile:
     source, settings_place, *places = file.part or _parts(file)[0].key
-    records, log = Records(file.stream, file.limits), Log()
-    definitions, settings = logical.waveform_definitions(records.body(source)), records.body(settings_place)
-    f0 = stated if _MAINS_HZ[0] <= (stated := settings.number(_FREQUENCY, 0)) <= _MAINS_HZ[1] else None
+    records = Records(file.stream, file.limits)
+    definitions = logical.waveform_definitions(records.body(source))
+    settings = records.body(settings_place)
+    stated_f0 = settings.number(tags.NOMINAL_FREQUENCY, 0)
+    f0 = stated_f0 if _MAINS_HZ[0] <= stated_f0 <= _MAINS_HZ[1] else None
     found: list[Waveform] = []
     for place in places:
         observation = records.body(place)
@@ -97,11 +121,13 @@ def _parse(file: OpenFile) -> RawFile:
         raise ReadError("The observation's waveforms hold no samples; export the PQDIF file again.")
     found = _spliced(found)
     for each in found:
-        _rate(each)
+        _set_rated_voltage(each)
+    log = Log()
     _apply_transducers(found, settings, log)
-    raw = joined(_blocks(found), "PQDIF", log)
+    raw = joined(_groups(found), "PQDIF", log)
     raw.stated_f0 = f0
-    start, triggered = logical.moment(observation, logical.START), logical.moment(observation, logical.TRIGGERED)
+    start = logical.moment(observation, tags.TIME_START)
+    triggered = logical.moment(observation, tags.TIME_TRIGGERED)
     if start and raw.times is not None and abs(raw.times[0]) < timedelta(days=1).total_seconds():
         raw.recorded_at = start + timedelta(seconds=raw.times[0])
         if triggered and 0 < (delay := (triggered - raw.recorded_at).total_seconds()) < np.ptp(raw.times):
@@ -110,7 +136,7 @@ def _parse(file: OpenFile) -> RawFile:
 
 
 def _spliced(found: list[Waveform]) -> list[Waveform]:
-    """A channel that comes several times in an observation is one waveform in pieces."""
+    """Join the pieces of each channel that comes several times in an observation."""
     pieces: dict[int, list[Waveform]] = {}
     for each in found:
         pieces.setdefault(each.definition, []).append(each)
@@ -122,42 +148,46 @@ def _spliced(found: list[Waveform]) -> list[Waveform]:
     return whole
 
 
-def _rate(each: Waveform) -> None:
-    """Monitors give the nominal voltage as RMS, as a peak or wrongly, so the waveform must bear it out."""
+def _set_rated_voltage(each: Waveform) -> None:
+    """Take the stated nominal voltage if the waveform agrees. Monitors state it as RMS, as a peak, or wrongly."""
     column = each.column
     if column.unit == "V" and column.phase and each.nominal > 0:
         crest = np.quantile(np.abs(column.values), 0.98)
         for rms in (each.nominal, each.nominal / np.sqrt(2)):
             if abs(crest / np.sqrt(2) / rms - 1) < _NEAR_NOMINAL:
-                column.rated_v = float(rms / np.sqrt(3) if len(column.phase) == 2 else rms)
+                is_line = len(column.phase) == 2
+                column.rated_v = float(rms / np.sqrt(3) if is_line else rms)
 
 
 def _apply_transducers(found: list[Waveform], settings: Collection, log: Log) -> None:
-    if settings.code(_USE_TRANSDUCER) <= 0:
+    if settings.code(tags.USE_TRANSDUCER) <= 0:
         return
-    by_definition = {each.code(logical.DEFINITION): each for each in settings.members(_CHANNEL_SETTINGS)}
+    by_definition = {each.code(tags.DEFINITION_INDEX): each for each in settings.members(tags.CHANNEL_SETTINGS)}
     for each in found:
         if own := by_definition.get(each.definition):
-            system, monitor = own.number(_SYSTEM_SIDE, 0), own.number(_MONITOR_SIDE, 0)
+            system, monitor = own.number(tags.SYSTEM_SIDE_RATIO, 0), own.number(tags.MONITOR_SIDE_RATIO, 0)
             if 0 < system < np.inf and 0 < monitor < np.inf:
                 each.column.ratio = system / monitor
                 each.column.values *= each.column.ratio
-                each.column.rated_v = each.column.rated_v and each.column.rated_v * each.column.ratio
+                if each.column.rated_v:
+                    each.column.rated_v *= each.column.ratio
     if any(each.column.ratio != 1 for each in found):
-        log.notes.append("Secondary values were converted to primary ones, as the monitor's settings ask.")
+        log.notes.append(notices.pqdif_ratios_applied())
 
 
-def _blocks(found: list[Waveform]) -> list[Block]:
+def _groups(found: list[Waveform]) -> list[Group]:
+    """Return the waveforms with neighbours on the same times in one group. A repeated name gains its phase."""
     repeats = Counter(each.column.name for each in found)
-    blocks: list[Block] = []
-    for _, column, times, _ in found:
+    groups: list[Group] = []
+    for each in found:
+        column, times = each.column, each.times
         if repeats[column.name] > 1:
             column.name = column.label = f"{column.name} {column.phase}".strip()
-        if blocks and blocks[-1].times is not None and np.array_equal(blocks[-1].times, times):
-            blocks[-1].columns.append(column)
+        if groups and groups[-1].times is not None and np.array_equal(groups[-1].times, times):
+            groups[-1].columns.append(column)
         else:
-            blocks.append(Block("", [column], times))
-    return blocks
+            groups.append(Group("", [column], times))
+    return groups
 
 
 FORMAT = Format(

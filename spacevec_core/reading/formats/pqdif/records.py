@@ -1,4 +1,4 @@
-"""PQDIF's physical layer: a chain of records, each a tree of tagged elements. A GUID goes by its first eight digits."""
+"""PQDIF's physical layer: a chain of records, each a tree of tagged elements."""
 
 import io
 import struct
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spacevec_core.errors import LimitError, ReadError
+from spacevec_core.reading.formats.pqdif import tags
 from spacevec_core.reading.limits import Limits
 from spacevec_core.reading.text import decode_lines
 
@@ -21,7 +22,8 @@ TIMESTAMP = np.dtype([("days", "<u4"), ("seconds", "<f8")])
 _HEADER = struct.Struct("<16sI12xiii20x")
 _ELEMENT = struct.Struct("<I12xBBBxii")
 _COLLECTION, _SCALAR, _VECTOR = 1, 2, 3
-_VALUE_PLACE = 20  # in an element that embeds its value
+_VALUE_PLACE = 20
+"""An element that embeds its value has it this many bytes from its start."""
 _TYPES: dict[int, np.dtype[Any]] = {
     code: np.dtype(name)
     for code, name in {
@@ -29,20 +31,36 @@ _TYPES: dict[int, np.dtype[Any]] = {
         32: "<u4", 40: "<f4", 41: "<f8",
     }.items()
 } | {50: TIMESTAMP, 60: np.dtype([("first", "<u4"), ("rest", "V12")])}  # fmt: skip
-_STYLE, _ALGORITHM = 0x8973861B, 0x8973861C
-_BY_RECORD, _ZLIB = 2, 1
 _LONGEST_BODY = 1 << 27  # bytes, once unpacked: minutes of waveforms
 _LONGEST_TEXT = 200
-_VISITS = 4  # of each element, on average; more shows collections that contain one another
+_VISITS = 4
+"""A record's elements may be looked at this often on average, and `_FREE_VISITS` times more.
+
+More visits show collections that contain one another, which would never end.
+"""
 _FREE_VISITS = 2000
 
 
 class Header(NamedTuple):
+    """The header of a record. Places are in bytes from the start of the file."""
+
     place: int
     kind: int
-    body: int
-    size: int
-    following: int
+    body_place: int
+    body_size: int
+    next_place: int
+
+
+class _Element(NamedTuple):
+    """An entry of a collection. Places are in bytes from the start of the record's body."""
+
+    place: int
+    tag: int
+    kind: int
+    value_type: int
+    is_embedded: int
+    value_place: int
+    value_size: int
 
 
 @dataclass
@@ -62,33 +80,35 @@ class Collection:
         if body.visits < 0:
             raise ReadError(DAMAGED)
         places = range(place + 4, place + 4 + count * _ELEMENT.size, _ELEMENT.size)
-        self._elements = [(at, *_ELEMENT.unpack_from(body.data, at)) for at in places]
-        self._by_tag = {element[1]: element for element in self._elements}
+        self._elements = [_Element(at, *_ELEMENT.unpack_from(body.data, at)) for at in places]
+        self._by_tag = {element.tag: element for element in self._elements}
 
-    def _count(self, place: int, each: int) -> int:
+    def _count(self, place: int, item_size: int) -> int:
+        """Return the count that stands at `place`, if that many items fit after it."""
         count = int.from_bytes(self._body.data[place : place + 4], "little")
-        if place < 0 or place + 4 + count * each > len(self._body.data):
+        if place < 0 or place + 4 + count * item_size > len(self._body.data):
             raise ReadError(DAMAGED)
         return count
 
     def members(self, tag: int) -> list["Collection"]:
-        """The collections within the one that has this tag."""
+        """Return the collections inside the collection that has this tag."""
         element = self._by_tag.get(tag)
-        if element is None or element[2] != _COLLECTION:
+        if element is None or element.kind != _COLLECTION:
             return []
-        inner = Collection(self._body, element[5])._elements
-        return [Collection(self._body, place) for _, _, kind, _, _, place, _ in inner if kind == _COLLECTION]
+        inner = Collection(self._body, element.value_place)._elements
+        return [Collection(self._body, each.value_place) for each in inner if each.kind == _COLLECTION]
 
     def array(self, tag: int) -> NDArray[Any] | None:
-        """A vector, or a scalar as a vector of one."""
-        if tag not in self._by_tag:
+        """Return a vector, or a scalar as a vector of one."""
+        element = self._by_tag.get(tag)
+        if element is None or element.value_type not in _TYPES or element.kind not in (_SCALAR, _VECTOR):
             return None
-        at, _, kind, code, is_embedded, place, _ = self._by_tag[tag]
-        if (dtype := _TYPES.get(code)) is None or kind not in (_SCALAR, _VECTOR):
-            return None
-        if kind == _VECTOR:
+        dtype = _TYPES[element.value_type]
+        place = element.value_place
+        if element.kind == _VECTOR:
             return np.frombuffer(self._body.data, dtype, self._count(place, dtype.itemsize), place + 4)
-        place = at + _VALUE_PLACE if is_embedded else place
+        if element.is_embedded:
+            place = element.place + _VALUE_PLACE
         if not 0 <= place <= len(self._body.data) - dtype.itemsize:
             raise ReadError(DAMAGED)
         return np.frombuffer(self._body.data, dtype, 1, place)
@@ -98,7 +118,7 @@ class Collection:
         return float(found[0]) if found is not None and len(found) and found.dtype.kind in "iuf" else default
 
     def code(self, tag: int) -> int:
-        """A whole number or a GUID, and −1 if there is none."""
+        """Return a whole number or the first part of a GUID, or −1 if there is none."""
         found = self.array(tag)
         if found is not None and "first" in (found.dtype.names or ()):
             found = found["first"]
@@ -109,20 +129,25 @@ class Collection:
         if found is None or found.dtype.kind != "S":
             return ""
         data = found[:_LONGEST_TEXT].tobytes()
-        text = (
-            data.decode("utf-16-le", "replace") if found.itemsize == 2 else decode_lines([data.partition(b"\0")[0]])[0]
-        )
+        if found.itemsize == 2:
+            text = data.decode("utf-16-le", "replace")
+        else:
+            (text,) = decode_lines([data.partition(b"\0")[0]])
         return " ".join(text.partition("\0")[0].split())
 
 
 class Records:
     def __init__(self, stream: IO[bytes], limits: Limits) -> None:
-        self._stream, self._limits, self._size = stream, limits, stream.seek(0, io.SEEK_END)
-        self._is_packed, self.unpacked = False, 0
+        self._stream = stream
+        self._limits = limits
+        self._size = stream.seek(0, io.SEEK_END)
+        self._is_packed = False
+        self.unpacked = 0  # the bytes of all the bodies that were read
         container = self.body(0)
-        style = container.code(_STYLE)
-        self._is_packed = style > 0 and container.code(_ALGORITHM) != 0
-        if self._is_packed and (style, container.code(_ALGORITHM)) != (_BY_RECORD, _ZLIB):
+        style = container.code(tags.COMPRESSION_STYLE)
+        algorithm = container.code(tags.COMPRESSION_ALGORITHM)
+        self._is_packed = style > 0 and algorithm != 0
+        if self._is_packed and (style, algorithm) != (tags.STYLE_BY_RECORD, tags.ALGORITHM_ZLIB):
             raise ReadError("The PQDIF file has an obsolete compression; export it again with zlib or none.")
 
     def _header(self, place: int) -> Header | None:
@@ -130,28 +155,31 @@ class Records:
         data = self._stream.read(_HEADER.size)
         if len(data) < _HEADER.size or not data.startswith(MARK):
             return None
-        _, kind, own, size, following = _HEADER.unpack(data)
-        is_whole = own >= _HEADER.size and 0 <= size <= self._size - place - own and following >= 0
-        return Header(place, kind, place + own, size, following) if is_whole else None
+        _, kind, header_size, body_size, next_place = _HEADER.unpack(data)
+        body_place = place + header_size
+        is_whole = header_size >= _HEADER.size and 0 <= body_size <= self._size - body_place and next_place >= 0
+        return Header(place, kind, body_place, body_size, next_place) if is_whole else None
 
     def chain(self) -> Iterator[Header | None]:
-        """Every record, and then None if the chain breaks."""
-        place, room = 0, self._size
+        """Yield the header of every record, and then None if the chain breaks."""
+        place = 0
+        room = self._size
         while header := self._header(place):
             # Records do not overlap, so a chain that runs in a circle uses up the file.
-            if (room := room - (header.body - place + header.size)) < 0:
+            room -= header.body_place + header.body_size - place
+            if room < 0:
                 raise ReadError(DAMAGED)
             yield header
-            if header.following in (0, self._size):
+            if header.next_place in (0, self._size):
                 return
-            place = header.following
+            place = header.next_place
         yield None
 
     def body(self, place: int) -> Collection:
         if place < 0 or (header := self._header(place)) is None:
             raise ReadError(DAMAGED)
-        self._stream.seek(header.body)
-        data = self._stream.read(header.size)
+        self._stream.seek(header.body_place)
+        data = self._stream.read(header.body_size)
         if self._is_packed and place:  # the container is never packed
             unpacker = zlib.decompressobj()
             try:
@@ -164,5 +192,6 @@ class Records:
                 raise ReadError(DAMAGED)
         self.unpacked += len(data)
         self._limits.check_file(self.unpacked)
-        # Nor can an element take less than a byte of the file, however well it packs.
-        return Collection(_Body(data, _VISITS * min(len(data) // _ELEMENT.size, header.size) + _FREE_VISITS), 0)
+        # However well the record packs, each real element takes at least a byte of the file.
+        most_elements = min(len(data) // _ELEMENT.size, header.body_size)
+        return Collection(_Body(data, _VISITS * most_elements + _FREE_VISITS), 0)

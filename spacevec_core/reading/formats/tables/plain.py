@@ -1,4 +1,4 @@
-"""A large file of nothing but numbers, parsed straight from the disk for as long as it stays so."""
+"""A fast way through a large file of plain numbers: threads parse spans of it straight from the disk."""
 
 import io
 import math
@@ -13,11 +13,16 @@ from spacevec_core.reading.formats.tables.rows import CHUNK_CELLS
 from spacevec_core.reading.read_ahead import THREADS, parsed_ahead
 
 _SPAN_BYTES = 1 << 23
-_LEAST_SHARE = 0.25  # of a span: a smaller table is not worth a thread
+"""A thread parses up to this many bytes at a time."""
+_LEAST_SHARE = 0.25
+"""A table smaller than this share of a span is not worth a thread."""
 
 
 def plain_chunks(stream: IO[bytes], width: int, sep: str, decimal: str) -> Generator[pd.DataFrame, None, None]:
-    """Yield the rows from the stream's position on, and leave it before the first span that holds anything else."""
+    """Yield the rows from the stream's position on, up to the first span that holds anything but numbers.
+
+    The stream is left at the start of that span, for the caller to parse in the slower way.
+    """
     path = getattr(stream, "name", None)
     if not isinstance(getattr(stream, "raw", None), io.FileIO) or not isinstance(path, str | os.PathLike):
         return
@@ -41,9 +46,10 @@ def plain_chunks(stream: IO[bytes], width: int, sep: str, decimal: str) -> Gener
 
 
 def _spans(stream: IO[bytes]) -> Iterator[tuple[int, int]]:
-    """Whole lines, shared evenly among the threads. The stream's position is left as it is found."""
+    """Yield the start and stop of spans of whole lines, shared evenly among the threads. The stream does not move."""
     start, end = stream.tell(), os.fstat(stream.fileno()).st_size
-    size = math.ceil((end - start) / (THREADS * math.ceil((end - start) / (THREADS * _SPAN_BYTES))))
+    spans_per_thread = math.ceil((end - start) / (THREADS * _SPAN_BYTES))
+    size = math.ceil((end - start) / (THREADS * spans_per_thread))
     while start < end:
         position = stream.tell()
         stop = stream.seek(min(start + size, end)) + len(stream.readline())
@@ -53,10 +59,15 @@ def _spans(stream: IO[bytes]) -> Iterator[tuple[int, int]]:
 
 
 class _Span:
-    """pandas decodes a stream that it knows to be binary, only to encode it again. Any other's bytes it just parses."""
+    """A stretch of a file, for pandas to read.
+
+    It is no `io` class on purpose. pandas would decode such a stream to text, only to encode it again.
+    """
 
     def __init__(self, file: io.FileIO, start: int, stop: int) -> None:
-        self._file, self._left = file, stop - file.seek(start)
+        file.seek(start)
+        self._file = file
+        self._left = stop - start
 
     def read(self, size: int) -> bytes:
         data = self._file.read(min(size, self._left))
@@ -64,12 +75,15 @@ class _Span:
         return data
 
     def __iter__(self) -> Iterator[bytes]:
-        """pandas takes only an iterable for a stream."""
+        """pandas accepts an object as a stream only if it has this method."""
         return iter(lambda: self.read(io.DEFAULT_BUFFER_SIZE), b"")
 
 
 def _numbers(span: _Span, width: int, sep: str, decimal: str) -> list[pd.DataFrame] | None:
-    """Looking for missing values takes a sixth of the time, so one makes its column text, like any other word."""
+    """Return the rows of a span, or None if any cell is no number.
+
+    pandas is told not to look for missing values, which is slow. So a missing value also gives None.
+    """
     found = []
     with pd.read_csv(
         cast(IO[bytes], span),

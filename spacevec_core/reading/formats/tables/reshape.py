@@ -8,13 +8,17 @@ from itertools import islice, zip_longest
 
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.columns import Log
-from spacevec_core.reading.formats.tables.layout import Row, content, find_separator, split
+from spacevec_core.reading.formats.tables import notices
+from spacevec_core.reading.formats.tables.shape import Row, content, find_separator, split
 
-_MOST_CHANNEL_ROWS = 40  # in a table that has a row for each channel
+_MOST_CHANNEL_ROWS = 40
+"""A table with a row for each channel may have this many rows, and must have at least as many columns."""
+_WIDTH_OVER_LENGTH = 4
+"""Such a table also has at least this many times as many columns as rows."""
 _POLAR = re.compile(r"([\d.,eE+-]{1,30}) ?(?:V|pu)? ?[∠<@] ?([\d.,eE+−-]{1,30}) ?(?:°|deg)?")
 _RECTANGULAR = re.compile(r"\(?((?:[\d.eE+-]{1,30} ?[-+] ?|-?)[\d.eE+-]{1,30})[ij]\)?")
 _PHASOR_SIGN = re.compile("[∠<@ij]")
-_JUDGED_ROWS = 20
+_JUDGED_SAMPLES = 20
 
 
 def needs_reshaping(head: list[Row]) -> bool:
@@ -22,23 +26,20 @@ def needs_reshaping(head: list[Row]) -> bool:
 
 
 def reshaped(head: list[Row], rows: Iterator[Row], log: Log) -> Iterator[Row]:
-    """`rows`, which begin with `head`, with one number a cell and one column a channel."""
+    """Return `rows` with one number in each cell and one channel in each column. `head` is a copy of the first few."""
     if _is_packed(head):
         separator = find_separator([row[0] for row in head if row])
         return (split(row[0], separator) if row else [] for row in rows)
     if _is_sideways(head):
-        log.notes.append("The table has a row for each channel, and was turned.")
+        log.notes.append(notices.table_turned())
         return _turned(rows)
     if columns := _phasor_columns(head):
-        return (
-            [part for n, cell in enumerate(row) for part in (_phasor_parts(cell) if n in columns else [cell])]
-            for row in rows
-        )
+        return (_with_phasors_split(row, columns) for row in rows)
     return rows
 
 
 def _is_packed(head: list[Row]) -> bool:
-    """Whether whole lines sit in single cells, as when a spreadsheet has opened a CSV with the wrong separator."""
+    """Return whether whole lines sit in single cells, as after a spreadsheet opened a CSV with the wrong separator."""
     if head and any(head[-1][1:]):
         return False
     filled = list(filter(any, head))
@@ -48,11 +49,11 @@ def _is_packed(head: list[Row]) -> bool:
 
 
 def _is_sideways(head: list[Row]) -> bool:
-    """Whether samples run along the rows: the table is far wider than long, and has no row of names."""
+    """Return whether samples run along the rows: the table is far wider than long, and has no row of names."""
     width = max(map(len, head), default=0)
-    if width < max(_MOST_CHANNEL_ROWS, 4 * len(head)):
+    if width < max(_MOST_CHANNEL_ROWS, _WIDTH_OVER_LENGTH * len(head)):
         return False
-    return all(content(cell) != "text" for row in head if 2 * len(row) > width for cell in row[2:_JUDGED_ROWS])
+    return all(content(cell) != "text" for row in head if 2 * len(row) > width for cell in row[2:_JUDGED_SAMPLES])
 
 
 def _turned(rows: Iterator[Row]) -> Iterator[Row]:
@@ -69,19 +70,27 @@ def _turned(rows: Iterator[Row]) -> Iterator[Row]:
 
 
 def _phasor_columns(head: list[Row]) -> set[int]:
-    rows = list(islice(filter(any, reversed(head)), _JUDGED_ROWS))
+    """Return the places of the columns whose cells hold whole phasors, such as 230∠-120° or -115-199j."""
+    rows = list(islice(filter(any, reversed(head)), _JUDGED_SAMPLES))
     if not _PHASOR_SIGN.search("".join(map("".join, rows))):
         return set()
     found = {n for row in rows for n, cell in enumerate(row) if _POLAR.fullmatch(cell) or _RECTANGULAR.fullmatch(cell)}
     return found if len(found) > 1 and len(rows[0]) > max(found) else set()
 
 
+def _with_phasors_split(row: Row, columns: set[int]) -> Row:
+    cells = []
+    for n, cell in enumerate(row):
+        cells += _phasor_parts(cell) if n in columns else [cell]
+    return cells
+
+
 def _phasor_parts(cell: str) -> Row:
-    """A magnitude and an angle in degrees, or a heading for each."""
+    """Return two cells for one: a phasor's magnitude and its angle in degrees, or a heading for each of the two."""
     if polar := _POLAR.fullmatch(cell):
         return [polar[1], polar[2]]
     try:
         value = complex(cell.replace(" ", "").replace("i", "j"))
         return [f"{abs(value):.16e}", f"{math.degrees(cmath.phase(value)):.16e}"]
     except (ValueError, OverflowError):
-        return [cell, "angle (deg)" * bool(cell)]
+        return [cell, "angle (deg)" if cell else ""]

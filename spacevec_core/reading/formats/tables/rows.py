@@ -1,6 +1,7 @@
 """Rows of cells to numeric columns."""
 
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from itertools import chain, islice
 
 import numpy as np
@@ -10,27 +11,35 @@ from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import LimitError
 from spacevec_core.reading.columns import ABSURD, Column, Log, RawFile, extremes
 from spacevec_core.reading.formats.interface import TopRows
-from spacevec_core.reading.formats.tables import cells
-from spacevec_core.reading.formats.tables.headings import stated_rates
-from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Layout, Row, content, find_layout
+from spacevec_core.reading.formats.tables import cells, notices
 from spacevec_core.reading.formats.tables.over_range import hold_over_range
 from spacevec_core.reading.formats.tables.reshape import needs_reshaping, reshaped
+from spacevec_core.reading.formats.tables.settings import stated_rates
+from spacevec_core.reading.formats.tables.shape import HEAD_ROWS, Row, TableShape, content, find_shape
 from spacevec_core.reading.timing.dates import parse_date
-from spacevec_core.wording import counted, quoted
 
 CHUNK_CELLS = 500_000
-FREE_CELLS = 1_000_000
-_MOST_LABELS = 100_000
+"""About this many cells are turned into numbers at a time."""
+MOST_LABELS = 100_000
+"""The rows of a longer table are samples and not events, so their labels are not kept."""
+_FREE_CELLS = 1_000_000
+_SPARE_ROOM = 1.2
+"""Multiplies the number of rows that the file's size suggests, to give the room that is set aside at first."""
 SHORT_ROWS = "Most rows of the table are far shorter than its first ones; export it again."
+
+
+def most_cells(size: int) -> int:
+    """Return how many cells a text of `size` bytes may have. Short rows are padded, so they could claim far more."""
+    return 2 * size + _FREE_CELLS
 
 
 def top_rows(head: list[Row], separator: str) -> TopRows | None:
     """Return the names and the data among a table's first rows, unless it must be rearranged to have any."""
     if not head or needs_reshaping(head):
         return None
-    layout = find_layout(head, separator, Log())
-    names = [heading.name for heading in layout.headings]
-    return TopRows(names, [(row + [""] * len(names))[: len(names)] for row in head[layout.start :] if any(row)])
+    shape = find_shape(head, separator, Log())
+    names = [heading.name for heading in shape.headings]
+    return TopRows(names, [cells.padded(row, len(names)) for row in head[shape.start :] if any(row)])
 
 
 def read_rows(rows: Iterator[Row], name: str, size: int, log: Log) -> RawFile:
@@ -38,102 +47,141 @@ def read_rows(rows: Iterator[Row], name: str, size: int, log: Log) -> RawFile:
     head = list(islice(rows, HEAD_ROWS))
     rows = reshaped(head, chain(head, rows), log)
     head = list(islice(rows, HEAD_ROWS))
-    layout = find_layout(head, "\t", log)
-    return collect(_row_chunks(chain(head[layout.start :], rows), layout, log), layout, name, size, log)
+    shape = find_shape(head, "\t", log)
+    return collect(_row_chunks(chain(head[shape.start :], rows), shape, log), shape, name, size, log)
 
 
-def _row_chunks(rows: Iterable[Row], layout: Layout, log: Log) -> Iterator[pd.DataFrame]:
+def _row_chunks(rows: Iterable[Row], shape: TableShape, log: Log) -> Iterator[pd.DataFrame]:
     overlong: list[int] = []
-    yield from padded_chunks(rows, layout, overlong)
+    yield from padded_chunks(rows, shape, overlong)
     report_overlong(overlong, log)
 
 
-def padded_chunks(rows: Iterable[Row], layout: Layout, overlong: list[int]) -> Iterator[pd.DataFrame]:
-    """Rows with surplus numbers are blanked, and each chunk's count of them is added to `overlong`."""
-    width = len(layout.contents)
+def padded_chunks(rows: Iterable[Row], shape: TableShape, overlong: list[int]) -> Iterator[pd.DataFrame]:
+    """Yield the rows in chunks of equal width. A row with surplus numbers is blanked, and counted in `overlong`."""
+    width = len(shape.contents)
     rows = (row for row in rows if any(row))
     while block := list(islice(rows, max(CHUNK_CELLS // width, 1))):
         spoilt = [any(map(cells.is_number, row[width:])) for row in block]
         overlong.append(sum(spoilt))
-        padded = [([] if bad else row[:width]) for row, bad in zip(block, spoilt, strict=True)]
-        yield pd.DataFrame([row + [""] * (width - len(row)) for row in padded], dtype=object)
+        kept = [[] if is_spoilt else row for row, is_spoilt in zip(block, spoilt, strict=True)]
+        yield pd.DataFrame([cells.padded(row, width) for row in kept], dtype=object)
 
 
 def report_overlong(counts: list[int], log: Log) -> None:
     if overlong := sum(counts):
-        log.warnings.append(f"The table has {counted(overlong, 'row')} with too many fields, taken as missing.")
+        log.warnings.append(notices.overlong_rows(overlong))
 
 
-def collect(chunks: Iterable[pd.DataFrame], layout: Layout, name: str, size: int, log: Log) -> RawFile:
-    numeric = [n for n, kind in enumerate(layout.contents) if kind != "text"]
-    table = np.empty((len(numeric), 0))
-    label_column = next((n for n, kind in enumerate(layout.contents) if kind == "text"), None)
-    most_rows = (2 * size + FREE_CELLS) // len(numeric)
-    labels: list[str] = []
-    ranges = dict.fromkeys(numeric, (0.0, 0.0))
-    unreadable, example, rows, recorded_at = 0, "", 0, None
+def collect(chunks: Iterable[pd.DataFrame], shape: TableShape, name: str, size: int, log: Log) -> RawFile:
+    """Turn the chunks of a table's cells into columns of numbers. `size` is that of their text, in bytes."""
+    table = _Table(shape, size)
     for chunk in chunks:
-        start, rows = rows, rows + len(chunk)
-        if rows > most_rows:
-            raise LimitError(SHORT_ROWS)
-        if rows > table.shape[1]:
-            # Room for the whole file at once: joining chunks afterwards costs a fifth of the time.
-            room = min(max(2 * rows, int(1.2 * size / layout.row_bytes) * (not start)), most_rows)
-            filled, table = table[:, :start], np.empty((len(numeric), room))
-            table[:, :start] = filled
-            del filled
-        chunk = _without_headers(chunk, layout)
-        if not start and len(chunk) and "clock" in layout.contents:
+        table.append(chunk)
+    if table.unreadable:
+        log.warnings.append(notices.unreadable_cells(table.unreadable, table.unreadable_example))
+    if shape.decimal == ",":
+        log.notes.append(notices.decimal_commas())
+    above = stated_rates(shape.preamble)
+    return RawFile(
+        name,
+        table.columns(log),
+        log,
+        stated_fs=above.fs or stated_rates(shape.beside).fs,
+        stated_f0=above.f0,
+        row_labels=tuple(table.labels) if len(table.labels) == table.rows else (),
+        recorded_at=table.recorded_at,
+    )
+
+
+class _Table:
+    """The numbers of a table, gathered a chunk at a time into one array."""
+
+    def __init__(self, shape: TableShape, size: int) -> None:
+        self._shape = shape
+        self._numeric = [n for n, kind in enumerate(shape.contents) if kind != "text"]
+        self._values = np.empty((len(self._numeric), 0))
+        self._extremes = dict.fromkeys(self._numeric, (0.0, 0.0))
+        self._expected_rows = int(_SPARE_ROOM * size / shape.row_bytes)
+        self._most_rows = most_cells(size) // len(self._numeric)
+        self.rows = 0
+        self.labels: list[str] = []
+        self.unreadable = 0
+        self.unreadable_example = ""
+        self.recorded_at: datetime | None = None
+
+    def append(self, chunk: pd.DataFrame) -> None:
+        shape = self._shape
+        start, stop = self.rows, self.rows + len(chunk)
+        self._make_room(stop)
+        chunk = _without_headers(chunk, shape)
+        if not start and len(chunk) and "clock" in shape.contents:
             # The date may stand in a cell of its own, before the time.
-            recorded_at = parse_date(" ".join(map(str, chunk.iloc[0, : layout.contents.index("clock") + 1])))
-        for n, array in zip(numeric, table, strict=True):
-            array[start:rows], others = _values(chunk[n], layout, n)
-            # Here the values are still in the processor's cache, and the next chunks are being parsed meanwhile.
-            (low, high), (lowest, highest) = extremes(array[start:rows]), ranges[n]
-            ranges[n] = min(low, lowest), max(high, highest)
-            others = [cell for cell in others if cell.strip() not in layout.headings[n].name]
-            unreadable, example = unreadable + len(others), example or "".join(others[:1])
-        if label_column is not None and rows <= _MOST_LABELS:
-            labels += chunk[label_column].fillna("").tolist()
-    if unreadable:
-        log.warnings.append(f"The table has {counted(unreadable, 'cell')} like {quoted(example)}, taken as missing.")
-    if layout.decimal == ",":
-        log.notes.append("Commas are read as decimal marks.")
-    for n in [n for n, (low, high) in ranges.items() if max(-low, high) >= ABSURD]:
-        hold_over_range(table[numeric.index(n), :rows], layout.headings[n].name, log)
-        del ranges[n]
-    found = (_column(array[:rows], layout, n, ranges.get(n)) for n, array in zip(numeric, table, strict=True))
-    columns = [column for column in found if column]
-    fs, f0 = stated_rates(layout.preamble)
-    fs = fs or stated_rates(layout.beside)[0]
-    row_labels = tuple(labels) * (len(labels) == rows)
-    return RawFile(name, columns, log, stated_fs=fs, stated_f0=f0, row_labels=row_labels, recorded_at=recorded_at)
+            self.recorded_at = parse_date(" ".join(map(str, chunk.iloc[0, : shape.contents.index("clock") + 1])))
+        for n, values in zip(self._numeric, self._values[:, start:stop], strict=True):
+            values[:], others = _values(chunk[n], shape, n)
+            # The extremes cost little here: the values are in the processor's cache, and threads parse meanwhile.
+            low, high = extremes(values)
+            lowest, highest = self._extremes[n]
+            self._extremes[n] = min(low, lowest), max(high, highest)
+            if others := [cell for cell in others if cell.strip() not in shape.headings[n].name]:
+                self.unreadable += len(others)
+                self.unreadable_example = self.unreadable_example or others[0]
+        if "text" in shape.contents and stop <= MOST_LABELS:
+            self.labels += chunk[shape.contents.index("text")].fillna("").tolist()
+        self.rows = stop
+
+    def _make_room(self, rows: int) -> None:
+        """Grow the array to hold this many rows. It starts with room for the whole file, since copying is slow."""
+        if rows > self._most_rows:
+            raise LimitError(SHORT_ROWS)
+        if rows > self._values.shape[1]:
+            wanted = 2 * rows if self.rows else max(2 * rows, self._expected_rows)
+            grown = np.empty((len(self._numeric), min(wanted, self._most_rows)))
+            grown[:, : self.rows] = self._values[:, : self.rows]
+            self._values = grown
+
+    def columns(self, log: Log) -> list[Column]:
+        """Return the columns that hold samples, with their over-range marks replaced."""
+        found = []
+        for n, values in zip(self._numeric, self._values[:, : self.rows], strict=True):
+            heading = self._shape.headings[n]
+            lowest, highest = self._extremes[n]
+            is_over_range = max(-lowest, highest) >= ABSURD
+            if is_over_range:
+                hold_over_range(values, heading.name, log)
+            if self._holds_samples(n, values):
+                column = Column(n + 1, heading.name, heading.label, heading.unit, values, context=heading.context)
+                column.is_clock = self._shape.contents[n] == "clock"
+                column.parsed_extremes = None if is_over_range else (lowest, highest)
+                found.append(column)
+        return found
+
+    def _holds_samples(self, n: int, values: FloatArray) -> bool:
+        may_hold_settings = self._shape.contents[n] == "empty" and self._shape.beside
+        if may_hold_settings and np.isnan(values[HEAD_ROWS // 2 :]).all():
+            return False
+        # The first value usually settles it, without a pass over the column.
+        return not (np.isnan(values[:1]).all() and np.isnan(values).all())
 
 
-def _without_headers(chunk: pd.DataFrame, layout: Layout) -> pd.DataFrame:
+def _without_headers(chunk: pd.DataFrame, shape: TableShape) -> pd.DataFrame:
     """Blank the rows that repeat the preamble, as LabVIEW does above each segment. Their settings are no samples."""
-    if chunk[0].dtype.kind != "O" or not layout.preamble:
+    if chunk[0].dtype.kind != "O" or not shape.preamble:
         return chunk
-    keys = {row[0] for row in layout.preamble if row and content(row[0]) == "text"}
+    keys = {row[0] for row in shape.preamble if row and content(row[0]) == "text"}
     repeated = chunk[0].isin(keys)
-    # In a column of labels, one that is also the title is no header.
-    is_header = repeated.any() and chunk[0][repeated].nunique() > (layout.contents[0] == "text")
+    # In a column of labels, a single label may equal the table's title by chance.
+    fewest_keys = 2 if shape.contents[0] == "text" else 1
+    is_header = repeated.any() and chunk[0][repeated].nunique() >= fewest_keys
     return chunk.mask(repeated, axis=0) if is_header else chunk
 
 
-def _values(series: "pd.Series[str]", layout: Layout, n: int) -> tuple[FloatArray, list[str]]:
-    if layout.contents[n] == "clock":
+def _values(series: "pd.Series[str]", shape: TableShape, n: int) -> tuple[FloatArray, list[str]]:
+    """Return the numbers in a chunk of column `n`, and the cells that should hold a number but do not."""
+    if shape.contents[n] == "clock":
         return cells.to_seconds(series), []
     if series.dtype.kind in "fiub":
         return series.to_numpy(float), []
-    values, others = cells.to_numbers(series, layout.decimals[n])
-    return values, others * (layout.contents[n] == "number")
-
-
-def _column(values: FloatArray, layout: Layout, n: int, known: tuple[float, float] | None) -> Column | None:
-    is_setting = layout.contents[n] == "empty" and layout.beside and np.isnan(values[HEAD_ROWS // 2 :]).all()
-    if is_setting or (np.isnan(values[:1]).all() and np.isnan(values).all()):
-        return None
-    name, label, unit, context, _ = layout.headings[n]
-    is_clock = layout.contents[n] == "clock"
-    return Column(n + 1, name, label, unit, values, context=context, is_clock=is_clock, parsed_extremes=known)
+    values, others = cells.to_numbers(series, shape.decimals[n])
+    return values, others if shape.contents[n] == "number" else []

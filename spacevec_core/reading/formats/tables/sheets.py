@@ -4,6 +4,7 @@ import datetime
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,16 +12,33 @@ from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.channels.names import named_quantity, quantity
 from spacevec_core.reading.channels.units import split_units
 from spacevec_core.reading.columns import Column, Log
-from spacevec_core.reading.formats.tables.layout import HEAD_ROWS, Row, content
+from spacevec_core.reading.formats.tables import notices
 from spacevec_core.reading.formats.tables.reshape import reshaped
+from spacevec_core.reading.formats.tables.shape import HEAD_ROWS, Row, content
 from spacevec_core.reading.limits import MAX_COLUMNS
 from spacevec_core.wording import quoted
 
 _MOST_SHEETS = 50
 _FEWEST_NUMBERS = 60  # a cycle of three phases; a sheet with fewer is a summary
-_NAMED_ROWS = 40
+_NAMED_ROWS = 40  # that are searched for the names of channels
+_NEGATIVE_SHARE = 0.2
+"""A sheet holds waveforms, and not a trend, if more than this share of its numbers are negative."""
 _EXCEL_ROWS = 1 << 20
 _FREE_CELLS = 5_000_000  # a sheet can place one cell far away at no cost in bytes
+
+
+class _Rank(NamedTuple):
+    """How likely a sheet is to hold the voltage waveforms. Earlier fields outweigh later ones."""
+
+    is_long: bool
+    swings_about_zero: bool
+    names_voltages: bool
+    names_no_currents: bool
+    numbers: int
+
+    def rivals(self, other: "_Rank") -> bool:
+        """Return whether the sheet is long, and differs from the other in nothing but its count of numbers."""
+        return self.is_long and self._replace(numbers=other.numbers) == other
 
 
 def chosen_sheet(
@@ -34,7 +52,7 @@ def chosen_sheet(
 
 
 def _named(sheet: str | int, titles: list[str], visible: list[str]) -> str:
-    """A number counts the visible sheets from 1. A hidden one must be asked for by name."""
+    """Return the title of the user's sheet. A number counts the visible sheets, so a hidden one needs its name."""
     wanted = str(sheet).strip()
     by_name = {title.strip().casefold(): title for title in titles} if isinstance(sheet, str) else {}
     by_number = {str(number): title for number, title in enumerate(visible, 1)}
@@ -50,25 +68,31 @@ def _likeliest(heads: dict[str, list[Row]], count: int, log: Log) -> str:
     if count == 1:
         return next(iter(heads))
     ranks = {title: _rank(title, head) for title, head in heads.items()}
-    best = max(ranks, key=ranks.__getitem__)
-    rivals = [title for title, rank in ranks.items() if title != best and rank[0] and rank[:-1] == ranks[best][:-1]]
-    sentence = f"The workbook has {count} sheets, of which {quoted(best)} is read"
-    if rivals:
-        log.warnings.append(f"{sentence}; {quoted(rivals[0])} looks as likely, so check the choice (--sheet).")
+    best = max(ranks, key=lambda title: ranks[title])
+    if rivals := [title for title, rank in ranks.items() if title != best and rank.rivals(ranks[best])]:
+        log.warnings.append(notices.sheet_has_rival(count, best, rivals[0]))
     else:
-        log.notes.append(f"{sentence}.")
+        log.notes.append(notices.sheet_chosen(count, best))
     return best
 
 
-def _rank(title: str, head: list[Row]) -> tuple[bool, bool, int, int]:
-    """Whether a sheet is long, whether it swings about zero, how plainly it names voltages, and its numbers."""
+def _rank(title: str, head: list[Row]) -> _Rank:
     rows = list(reshaped(head, iter(head), Log()))
     numbers = [cell for row in rows for cell in row if content(cell) == "number"]
-    texts = (cell for row in rows[:_NAMED_ROWS] for cell in row if content(cell) == "text")
-    named = Counter(map(_quantity, texts))
-    own = "voltage" if named["voltage"] > 1 else "current" if named["current"] > 1 else named_quantity(title)
-    swings = 5 * sum(cell.startswith("-") for cell in numbers) > len(numbers)
-    return len(numbers) >= _FEWEST_NUMBERS, swings, (own == "voltage") - (own == "current"), len(numbers)
+    named = Counter(_quantity(cell) for row in rows[:_NAMED_ROWS] for cell in row if content(cell) == "text")
+    if named["voltage"] > 1:
+        measured = "voltage"
+    elif named["current"] > 1:
+        measured = "current"
+    else:
+        measured = named_quantity(title)
+    return _Rank(
+        is_long=len(numbers) >= _FEWEST_NUMBERS,
+        swings_about_zero=sum(cell.startswith("-") for cell in numbers) > _NEGATIVE_SHARE * len(numbers),
+        names_voltages=measured == "voltage",
+        names_no_currents=measured != "current",
+        numbers=len(numbers),
+    )
 
 
 def _quantity(heading: str) -> str:
@@ -77,6 +101,7 @@ def _quantity(heading: str) -> str:
 
 
 def text_rows(values: Iterable[tuple[object, ...]], size: int) -> Iterator[Row]:
+    """Yield a sheet's rows as text. `size` is the workbook's, in bytes, and bounds the number of cells."""
     cells = 0
     for row in islice(values, _EXCEL_ROWS):
         cells += len(row)
@@ -89,5 +114,5 @@ def _text(value: object) -> str:
     if isinstance(value, datetime.timedelta):
         return repr(value.total_seconds())
     if isinstance(value, float):
-        return f"{value:.16e}"  # which no reader can take for a number with a thousands mark
+        return f"{value:.16e}"  # in this form the point cannot be taken for a thousands mark
     return "" if value is None else str(value).strip()

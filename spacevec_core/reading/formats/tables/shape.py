@@ -5,12 +5,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate, chain, compress, pairwise
+from itertools import accumulate, chain, pairwise
 from typing import Literal, TypeAlias
 
 from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.columns import Log
-from spacevec_core.reading.formats.tables import cells
+from spacevec_core.reading.formats.tables import cells, notices
 from spacevec_core.reading.formats.tables.headings import Heading, read_headings
 from spacevec_core.reading.limits import MAX_COLUMNS
 from spacevec_core.reading.text import remembered
@@ -21,21 +21,30 @@ Kinds: TypeAlias = tuple[Content, ...]
 
 HEAD_ROWS = 600  # room for a long preamble and a fair sample of data
 _SAMPLED_CELLS = 2000
-_LOOK_AHEAD = 5  # rows that must bear out the first row of data
-_SETTING_ROWS = 30  # that an oscilloscope writes beside the samples
+"""Decimal marks and units are judged on about this many cells."""
+_SAMPLED_LINES = 40
+_SAMPLED_LINE_LENGTH = 2000
+"""The separator is judged on about `_SAMPLED_LINES` lines, each cut to this many characters."""
+_SEPARATOR_WEIGHTS = {",": 1, "\t": 2.5, ";": 2.5, "|": 2.5, " ": 1}
+"""Commas and blanks also occur inside numbers, so they win only where the others split off far fewer numbers."""
+_LOOK_AHEAD = 5
+"""The first row of data is believed if about half of this many following rows are data too."""
+_SETTING_ROWS = 30
+"""An oscilloscope may write its settings beside this many of the first samples."""
 _ALL_ZEROS = str.maketrans("123456789", "0" * 9)
 _NO_NUMBERS = "The file holds no table of numbers; save the waveforms as CSV, Excel or COMTRADE."
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableShape:
     start: int
     """The index of the first row of data."""
     headings: list[Heading]
     contents: list[Content]
     decimal: str
-    """The mark that most of the table uses."""
+    """The decimal mark that most of the table uses."""
     decimals: list[str]
+    """The decimal mark of each column."""
     preamble: list[Row]
     """Every row above the data."""
     row_bytes: float
@@ -45,7 +54,7 @@ class Layout:
 
 
 def split(line: str, separator: str) -> Row:
-    """The cells of a line. A space for a separator stands for any run of blanks."""
+    """Return the cells of a line. A space for a separator stands for any run of blanks."""
     if '"' in line:
         try:
             text = line.strip().replace("\t", " ") if separator == " " else line
@@ -57,24 +66,25 @@ def split(line: str, separator: str) -> Row:
         return line.split(separator) if is_bare else list(map(str.strip, line.split(separator)))
     # Aligned headings have single blanks inside them, and more between them.
     is_words = re.search("[A-Za-z]{2}", line) and not re.search(r"\d[.,:]\d", line)
-    return wide if is_words and len(wide := re.split(r"\s{2,}", line.strip())) > 2 else line.split()
+    if is_words and len(headings := re.split(r"\s{2,}", line.strip())) > 2:
+        return headings
+    return line.split()
 
 
 def find_separator(lines: Sequence[str]) -> str:
+    """Return the separator that splits the lines into the most numbers."""
     filled = [line for line in lines if line.strip(" \t,;|")]
-    sample = [line[:2000] for line in filled[:: max(len(filled) // 40, 1)]]
+    sample = [line[:_SAMPLED_LINE_LENGTH] for line in filled[:: max(len(filled) // _SAMPLED_LINES, 1)]]
     text = "".join(sample)
 
-    def score(separator: str) -> int:
+    def numbers_split_off(separator: str) -> int:
         if separator != " " and separator not in text:
             return 0
         rows = _kinds([row for line in sample if len(row := split(line, separator)) > 1])
         counts = [row.count("number") + row.count("clock") for row in rows]
         return sum(count for count in counts if count > 1)
 
-    scores = {separator: score(separator) for separator in ",\t;| "}
-    # Commas and blanks also occur inside numbers, so they only win where the others split off much less.
-    return max(scores, key=lambda separator: scores[separator] * (2.5 if separator in "\t;|" else 1))
+    return max(_SEPARATOR_WEIGHTS, key=lambda separator: _SEPARATOR_WEIGHTS[separator] * numbers_split_off(separator))
 
 
 @remembered
@@ -87,17 +97,21 @@ def content(cell: str) -> Content:
 
 
 def _kinds(rows: Sequence[Row]) -> list[Kinds]:
-    """The content of every cell. Cells that differ only in their digits hold the same, and are judged once."""
+    """Return the content of every cell.
+
+    Cells that differ only in their digits have the same content. So, for speed, all digits are made zeros in one pass
+    over the joined cells, and each resulting pattern is judged once.
+    """
     edges = list(accumulate(map(len, rows), initial=0))
-    shapes = "\n".join(chain.from_iterable(rows)).translate(_ALL_ZEROS).split("\n")
-    if len(shapes) != edges[-1]:  # a cell holds a line break
-        shapes = [cell.translate(_ALL_ZEROS) for row in rows for cell in row]
-    judged = {shape: content(shape) for shape in set(shapes)}
-    kinds = tuple(map(judged.__getitem__, shapes))
+    patterns = "\n".join(chain.from_iterable(rows)).translate(_ALL_ZEROS).split("\n")
+    if len(patterns) != edges[-1]:  # a cell holds a line break
+        patterns = [cell.translate(_ALL_ZEROS) for row in rows for cell in row]
+    judged = {pattern: content(pattern) for pattern in set(patterns)}
+    kinds = tuple([judged[pattern] for pattern in patterns])
     return [kinds[first:stop] for first, stop in pairwise(edges)]
 
 
-def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
+def find_shape(rows: Sequence[Row], separator: str, log: Log) -> TableShape:
     if max(map(len, rows), default=0) > MAX_COLUMNS:
         raise LimitError(f"The table has over {MAX_COLUMNS:,} columns; save it with one column for each channel.")
     kinds = _kinds(rows)
@@ -109,10 +123,10 @@ def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
     is_numbered = [row[0] for row in body[:3]] in (["0", "1", "2"], ["1", "2", "3"])
     headings = read_headings(rows[:start], len(contents), separator, is_numbered and contents[-1] != "empty")
     _check_alignment(headings, contents, body, separator, log)
-    contents = (contents + ["empty"] * len(headings))[: len(headings)]
     sample = body[:: max(len(body) * len(contents) // _SAMPLED_CELLS, 1)]
     columns = [
-        column * (kind == "number") for column, kind in zip(_columns(sample, len(contents)), contents, strict=True)
+        column if kind == "number" else []
+        for column, kind in zip(_columns(sample, len(contents)), contents, strict=True)
     ]
     headings = [
         heading._replace(unit=cells.unit_inside(column) or heading.unit) if column else heading
@@ -120,14 +134,25 @@ def find_layout(rows: Sequence[Row], separator: str, log: Log) -> Layout:
     ]
     marks = [cells.decimal_mark(column) for column in columns]
     decimal = _usual_mark(marks, columns, separator, log)
-    row_bytes = (len("".join(map("".join, sample))) + sum(map(len, sample))) / len(sample)
+    return TableShape(
+        start=start,
+        headings=headings,
+        contents=contents,
+        decimal=decimal,
+        decimals=[mark or decimal for mark in marks],
+        preamble=list(rows[:start]),
+        row_bytes=sum(len("".join(row)) + len(row) for row in sample) / len(sample),
+        beside=_settings_beside(rows[start : start + _SETTING_ROWS], contents),
+    )
+
+
+def _settings_beside(rows: Sequence[Row], contents: list[Content]) -> list[Row]:
+    """Return the cells outside the columns of samples, for each row in which they hold both a word and a digit."""
     spare = [
         [cell for cell, kind in zip(row, contents, strict=False) if kind in ("empty", "text")] + row[len(contents) :]
-        for row in rows[start : start + _SETTING_ROWS]
+        for row in rows
     ]
-    beside = [row for row in spare if any(content(cell) == "text" for cell in row) and re.search(r"\d", "".join(row))]
-    decimals = [mark or decimal for mark in marks]
-    return Layout(start, headings, contents, decimal, decimals, list(rows[:start]), row_bytes, beside)
+    return [row for row in spare if any(content(cell) == "text" for cell in row) and re.search(r"\d", "".join(row))]
 
 
 def _columns(rows: list[Row], width: int) -> list[Row]:
@@ -137,7 +162,7 @@ def _columns(rows: list[Row], width: int) -> list[Row]:
 
 
 def _usual_contents(kinds: list[Kinds]) -> list[Content]:
-    """What each column holds, judged on the rows of the width that holds most of the numbers."""
+    """Return what each column holds, judged on the rows of the width that holds most of the numbers."""
     weights: Counter[int] = Counter()
     for row, count in Counter(kinds).items():
         weights[len(row)] += count * row.count("number") ** 2
@@ -146,7 +171,7 @@ def _usual_contents(kinds: list[Kinds]) -> list[Content]:
     width = max(weights, key=weights.__getitem__)
     alike = [row for row in kinds if len(row) == width and "number" in row]
     columns: list[Counter[Content]] = [Counter() for _ in range(width)]
-    for row, count in Counter(alike[len(alike) // 3 :]).items():
+    for row, count in Counter(alike[len(alike) // 3 :]).items():  # the first third may still be preamble
         for column, kind in zip(columns, row, strict=True):
             column[kind] += count
     return [next((kind for kind, _ in column.most_common() if kind != "empty"), "empty") for column in columns]
@@ -161,7 +186,7 @@ def _is_data(row: Kinds, contents: list[Content]) -> bool:
 
 
 def _first_data_row(rows: Sequence[Row], is_data: list[bool], contents: list[Content]) -> int:
-    filled = list(compress(range(len(rows)), map(any, rows)))
+    filled = [n for n, row in enumerate(rows) if any(row)]
     for place, n in enumerate(filled):
         following = filled[place + 1 : place + 1 + _LOOK_AHEAD]
         if not is_data[n] or 2 * sum(is_data[other] for other in following) < len(following) - 1:
@@ -171,8 +196,10 @@ def _first_data_row(rows: Sequence[Row], is_data: list[bool], contents: list[Con
         cells_given = [cell for cell in rows[n] if cell]
         if not place and following and cells_given == [str(k) for k in range(max(len(cells_given), 3))]:
             return n + 1  # a data frame saved without names is headed 0, 1, 2…
-        if place > 1 and _is_heading(rows[filled[place - 2]], len(contents)):
-            return filled[place - _is_mistyped(rows[filled[place - 1]], contents)]
+        if place > 1:
+            two_above, above = filled[place - 2 : place]
+            if _is_heading(rows[two_above], len(contents)) and _is_mistyped(rows[above], contents):
+                return above
         return n
     raise ReadError(_NO_NUMBERS)
 
@@ -181,10 +208,11 @@ def _with_early_rows(rows: Sequence[Row], kinds: list[Kinds], start: int) -> int
     """Return the start of the data, with the rows before it in which a column says "not ready" or the like."""
 
     def texts(n: int) -> list[str]:
-        return [cell * (kind == "text") for cell, kind in zip(rows[n], kinds[n], strict=True)]
+        return [cell if kind == "text" else "" for cell, kind in zip(rows[n], kinds[n], strict=True)]
 
     while 0 < start < len(rows) and len(rows[start - 1]) == len(rows[start]):
-        n, own = start - 1, kinds[start - 1]
+        n = start - 1
+        own = kinds[n]
         repeats = texts(n) == texts(start) or (n > 0 and texts(n) == texts(n - 1))
         is_mostly_numbers = own[0] in ("number", "clock") and own.count("number") > max(2, own.count("text"))
         if "text" not in own or not {"number", "clock"} & set(own) or not (repeats or is_mostly_numbers):
@@ -194,7 +222,7 @@ def _with_early_rows(rows: Sequence[Row], kinds: list[Kinds], start: int) -> int
 
 
 def _is_mistyped(row: Row, contents: list[Content]) -> bool:
-    """Whether a row is data but for one number with letters in it."""
+    """Return whether a row is data but for one number with letters in it."""
     numeric = [cell for cell, kind in zip(row, contents, strict=False) if kind == "number"]
     texts = [cell for cell in numeric if content(cell) != "number"]
     return len(numeric) > 2 and len(texts) == 1 and bool(re.search(r"\d", texts[0]))
@@ -216,17 +244,15 @@ def _check_alignment(
                 f"The rows have {used} fields under {named} headings, so commas seem to serve as decimal marks too; "
                 "save the file with semicolons or with decimal points."
             )
-        log.warnings.append(
-            f"The rows have {used} fields under {named} headings; check that the names fit the columns."
-        )
+        log.warnings.append(notices.more_fields_than_headings(used, named))
 
 
 def _usual_mark(marks: list[str], columns: list[Row], separator: str, log: Log) -> str:
+    """Return the decimal mark that most columns prove. If none proves one, guess it, with a warning if it matters."""
     if any(marks):
         return max(".,", key=marks.count)
     example = next((cell for column in columns for cell in column if re.search("[.,]", cell)), "")
     mark = "," if "," in example and separator != "," else "."
     if "," in example or (example and separator == ";"):
-        meaning = "a decimal mark" if mark in example else "a thousands mark"
-        log.warnings.append(f"Numbers such as {example} can be read in two ways; the mark is taken as {meaning}.")
+        log.warnings.append(notices.number_mark_ambiguous(example, is_decimal=mark in example))
     return mark
