@@ -29,7 +29,9 @@ def cev(channels, *, per_cycle=32, freq=50.0, summary=None, trigger=64, end=b"\r
     rows += [[*(f'"{name.strip()}"' for name in channels), '"TRIG"', '"52A * * * * * * * * TRIP * *"']]
     for n in range(count):
         cells = [each if isinstance(each, str) else f"{each[n] / np.sqrt(2):.6f}" for each in channels.values()]
-        word = "" if n % words_every else "804" if n >= trigger + 10 else "800"
+        word = "804" if n >= trigger + 10 else "800"
+        if n % words_every:
+            word = ""
         rows.append([*cells, ">" if n == trigger else " ", f'"{word}"'])
     rows += [['"SETTINGS"'], ['"\r\nZ1ANG := 80\xb0, 1,2,3,4,5,6,7,8,9,10,11,12,13,14,15,16,17\r\n"']]
     return b"".join(cev_row(*row, case=case) + end for row in rows)
@@ -72,7 +74,7 @@ def _guid(first):
 
 
 def _collection(elements, body):
-    """Append a collection to `body`. A dict is a collection, and so is a list, of collections."""
+    """Append a collection to `body`. It is a dict of elements by their tags, or a list of further collections."""
     pairs = list(elements.items()) if isinstance(elements, dict) else [(0x3D786F92, each) for each in elements]
     start = len(body)
     body += struct.pack("<i", len(pairs)) + bytes(28 * len(pairs))
@@ -104,7 +106,8 @@ def _collection(elements, body):
 
 def pqdif(*records, packed=True):
     data = b""
-    records = [(0x89738606, {0x8973861B: 2 * packed, 0x8973861C: int(packed)}), *records]
+    compression = {0x8973861B: 2, 0x8973861C: 1} if packed else {0x8973861B: 0, 0x8973861C: 0}  # style and algorithm
+    records = [(0x89738606, compression), *records]
     for n, (kind, elements) in enumerate(records):
         body = bytes(_collection(elements, bytearray()))
         body = zlib.compress(body) if n and packed else body

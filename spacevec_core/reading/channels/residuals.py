@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Literal, NamedTuple
 
 from spacevec_core.reading.channels import probe
-from spacevec_core.reading.channels.names import latin, quantity, role
+from spacevec_core.reading.channels.names import Quantity, latin, quantity, role
 from spacevec_core.reading.channels.phase_sets import PhaseSet, name_key, without_counter, without_own_number
 from spacevec_core.reading.columns import Column
 
@@ -15,10 +15,12 @@ _SUM = re.compile(r"3?[vui][0o]|il?[ge]|[vu]l?(e|en|ne|ng)|[vui]?(res|residual|�
 """Stands in the name of a channel that measures the sum of the phases, where theirs have Ia or Va."""
 _NEUTRAL = re.compile(r"[vui]?(l?n|neutral)")
 """Stands in the name of a channel that measures the neutral, where the phases' names have Ia or Va."""
+_TRIPLED = re.compile(r"3([vui])[0o]")
 _PHASE_WORD = re.compile(r"\b(phase|ph)\b|零序(?=电)")  # the last is "zero-sequence", before "voltage" or "current"
 _SYMBOL_AT_END = re.compile(r"[vui]l?$")  # the "UL" of "UL1"
 _NEUTRAL_AT_START = re.compile(r"^[nge](?![a-z])")  # the "N" of "VAN"
-_PRIMES = ("'", "′", "’")  # as in 3I0', which relays use for the parallel line
+_PARALLEL_LINE = ("'", "′", "’", "//", "||")
+"""Relays end the name of the parallel line's residual current with one of these marks, as in 3I0' or 3Io//."""
 
 _Spelling = Callable[[Column], str]
 
@@ -35,7 +37,8 @@ def find_residuals(
     sets: Sequence[PhaseSet], measured: Literal["voltage", "current"], spare: Sequence[Column]
 ) -> dict[PhaseSet, str]:
     """Return the name of the residual channel of each set that clearly has one. `spare` are the channels in no set."""
-    candidates = [c for c in spare if quantity(c) == measured and role(c) == "wave" and not c.label.endswith(_PRIMES)]
+    waves = [column for column in spare if _quantity(column) == measured and role(column) == "wave"]
+    candidates = [column for column in waves if not column.label.endswith(_PARALLEL_LINE)]
     if not candidates:
         return {}
     spelt = {spelling: {column: spelling(column) for column in candidates} for spelling in _SPELLINGS}
@@ -48,6 +51,14 @@ def find_residuals(
         if is_its_own and not probe.is_level([column.values]):  # an "I0" that is never negative is a magnitude
             residuals[each] = column.name
     return residuals
+
+
+def _quantity(column: Column) -> Quantity:
+    """Return what a channel measures. `quantity` alone cannot tell that for a 3I0 or a 3U0 without a unit."""
+    known = quantity(column)
+    if known == "unknown" and (tripled := _TRIPLED.search(name_key(column))):
+        return "current" if tripled[1] == "i" else "voltage"
+    return known
 
 
 def _residual(each: PhaseSet, spelt: dict[_Spelling, dict[Column, str]]) -> Column | None:

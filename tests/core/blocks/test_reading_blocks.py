@@ -1,4 +1,4 @@
-"""A file that is read in blocks gives the samples and the sentences that `read` gives."""
+"""A file that is read in blocks gives the samples and the notices that `read` gives."""
 
 import io
 import zipfile
@@ -23,23 +23,25 @@ def table(time=TIMES, name="time (s)", volts=VOLTS, names=("Va", "Vb", "Vc"), **
 
 
 def compare(path, in_blocks=True, **options):
-    currents = options.pop("currents", None)
     whole = sv.read(path, **options)
-    whole = whole.with_currents(currents) if currents else whole
-    with opened(sv.find_sources(path)[0], sv.ReadOptions(currents=currents, **options)) as found:
+    with opened(sv.find_sources(path)[0], sv.ReadOptions(**options)) as found:
         assert isinstance(found, LongRecording) == in_blocks
         found = found.stretch(0, found.length) if in_blocks else found
     np.testing.assert_allclose(found.samples, whole.samples, atol=1e-6)
     if whole.currents is not None:
         np.testing.assert_allclose(found.currents, whole.currents, atol=1e-6)
-    for key in ("fs", "unit", "connection", "voltage_names", "current_names", "recorded_at", "format"):
+    for key in ("fs", "unit", "connection", "voltage_set", "current_set", "sets", "recorded_at", "format"):
         assert getattr(found, key) == getattr(whole, key)
     assert sorted(found.warnings) == sorted(whole.warnings)
-    assert sorted(found.notes[: len(found.notes) - (not in_blocks)]) == sorted(whole.notes)
+    assert sorted(found.notes if in_blocks else found.notes[:-1]) == sorted(whole.notes)
     assert [(s.name, s.starts_on, pytest.approx(s.changes_s)) for s in whole.statuses] == [
         (s.name, s.starts_on, s.changes_s) for s in found.statuses
     ]
     return found
+
+
+def paused(after, pause):
+    return np.where(after < TIMES, TIMES + pause, TIMES)
 
 
 def stamps(start):
@@ -61,17 +63,28 @@ TABLES = {
     "two line voltages, one against the order": lambda: table(
         volts=[VOLTS[0] - VOLTS[1], VOLTS[2] - VOLTS[1]], names=("Vab", "Vcb")
     ),
-    "milliseconds with no unit, after a dead start": lambda: table(TIMES * 1000, "t", VOLTS * (TIMES > 4)),
+    "milliseconds with no unit, after a dead start": lambda: table(TIMES * 1000, "t", np.where(TIMES > 4, VOLTS, 0)),
     "rounded stamps": lambda: table(TIMES.round(3)),
     "through midnight": lambda: table(stamps("2024-03-15 23:59:55"), "timestamp"),
     "seconds of a clock": lambda: table(((TIMES + 55) % 60).round(6)),
+    "seconds of a clock with a pause of over half a minute": lambda: table(((paused(7, 35) + 55) % 60).round(6)),
+    "seconds of a clock with swapped rows": lambda: table(((TIMES + 55) % 60).round(6)).iloc[
+        [*range(900), 901, 900, *range(902, ROWS)]
+    ],
+    "seconds and their fraction": lambda: table((TIMES + 55) // 1 % 60, "sec", usec=(TIMES % 1 * 1e6).round()),
+    "skewed line voltages": lambda: table(
+        volts=[VOLTS[0] - VOLTS[1]],
+        names=["Vab"],
+        **{"t2 (s)": TIMES + 1e-4, "Vcb": VOLTS[2] - VOLTS[1], "t3 (s)": TIMES, "In": VOLTS[0]},
+    ),
+    "over range": lambda: table(volts=np.where(np.abs(VOLTS) > 310, np.inf, VOLTS.clip(-280, 280))),
     "Unix time": lambda: table(TIMES + 1.7e9),
     "gaps": lambda: table().drop([*range(3000, 3010), *range(6000, 9000), *range(15_000, 15_100)]),
     "repeated and swapped rows": lambda: table().iloc[
         [*range(5001), *range(5000, 9000), 9001, 9000, *range(9002, 12_001), *range(12_000, ROWS)]
     ],
     "damage": damaged,
-    "a long pause in the first block": lambda: table(TIMES + 20 * (TIMES > 0.5)),
+    "a long pause in the first block": lambda: table(paused(0.5, 20)),
     "a flag that first changes late": lambda: table(trip=((TIMES > 7) & (TIMES < 9)).astype(int)),
 }
 
@@ -95,25 +108,48 @@ def test_the_users_choices_hold_for_every_block(tmp_path):
     compare(tmp_path / "long.csv", channels=["y", "z", "x"], fs=FS, currents=["-p", "q", "r"])
     table().to_csv(tmp_path / "long.csv", index=False)
     assert compare(tmp_path / "long.csv", fs=2 * FS).fs == 2 * FS
+    damaged().to_csv(tmp_path / "long.csv", index=False)
+    compare(tmp_path / "long.csv", fs=2 * FS)
+
+
+def test_the_warnings_of_blocks_are_added_up_by_their_values(tmp_path):
+    damaged().to_csv(tmp_path / "long.csv", index=False)
+    values = {warning.code: warning.values for warning in compare(tmp_path / "long.csv").warnings}
+    assert values["unreadable_cells"] == {"cells": 2, "example": "fault"}
+    assert values["marker_taken_as_missing"] == {"name": "Va", "samples": 2, "marker": -9999}
+    assert values["rows_without_time"] == {"rows": 2}
+
+
+def test_a_width_that_every_block_reports_is_not_added_up(tmp_path):
+    cfg, dat = comtrade("ASCII")
+    (tmp_path / "r.cfg").write_bytes(cfg.replace(b"4,3A,1D", b"5,3A,2D").replace(b"1,Trip", b"1,Spare,,,0\r\n2,Trip"))
+    (tmp_path / "r.dat").write_bytes(dat)
+    (warning,) = compare(tmp_path).warnings
+    assert (warning.code, warning.values) == ("dat_width_differs", {"fields": 6, "stated": 7})
 
 
 def test_what_cannot_be_placed_on_one_grid_is_read_whole_and_says_so(tmp_path):
     table(np.where(TIMES < 8, TIMES, 2 * TIMES - 8)).to_csv(tmp_path / "long.csv", index=False)
-    assert "read whole" in compare(tmp_path / "long.csv", in_blocks=False).notes[-1]
+    note = compare(tmp_path / "long.csv", in_blocks=False).notes[-1]
+    assert (note.code, note.values) == ("file_read_whole", {"reason": "uneven_samples"})
     table(TIMES % 7).to_csv(tmp_path / "long.csv", index=False)
     with pytest.raises(sv.ReadError, match="backwards at data row 11,201"):
         sv.classify(tmp_path / "long.csv")
 
 
 def comtrade(encoding, skew_us=0, lost=slice(0)):
-    """A .cfg and a .dat with a status channel, whose stamps pass 2³² µs."""
+    """A .cfg and a .dat with a status channel, whose binary stamps pass 2³² µs."""
     cfg = ["Site,Recorder,1999", "4,3A,1D"]
     cfg += [f"{n + 1},V{p},{p},,V,0.1,0,{n * skew_us},-32767,32767,1,1,P" for n, p in enumerate("abc")]
     cfg += ["1,Trip,,,0", "50", "1", f"{FS},{ROWS}", *["15/03/2024,12:00:00.000000"] * 2, encoding, "1", ""]
     rows = np.zeros(ROWS, [("number", "<u4"), ("stamp", "<u4"), ("values", "<i2", 3), ("status", "<u2")])
-    rows["number"], rows["values"], rows["status"] = np.arange(ROWS) + 1, (10 * VOLTS).round().T, TIMES % 4 > 3
-    rows["stamp"] = (1e6 * TIMES).round().astype(np.int64) + (2**32 - 5_000_000) * (encoding != "ASCII")
-    rows, text = np.delete(rows, lost), io.BytesIO()
+    rows["number"] = np.arange(ROWS) + 1
+    rows["values"] = (10 * VOLTS).round().T
+    rows["status"] = TIMES % 4 > 3
+    first_stamp = 0 if encoding == "ASCII" else 2**32 - 5_000_000
+    rows["stamp"] = first_stamp + (1e6 * TIMES).round().astype(np.int64)
+    rows = np.delete(rows, lost)
+    text = io.BytesIO()
     if encoding == "ASCII":
         np.savetxt(text, np.column_stack([rows[name] for name in rows.dtype.names]), "%d", ",", "\r\n")
     return "\r\n".join(cfg).encode(), text.getvalue() or rows.tobytes()
@@ -122,8 +158,12 @@ def comtrade(encoding, skew_us=0, lost=slice(0)):
 @pytest.mark.parametrize("encoding", ["ASCII", "BINARY"])
 @pytest.mark.parametrize("form", ["pair", "cff", "zip", "cut short", "padded", "lost rows", "skewed"])
 def test_a_comtrade_record(tmp_path, encoding, form):
-    cfg, dat = comtrade(encoding, 100 * (form == "skewed"), slice(9000, 9000 + 500 * (form == "lost rows")))
-    dat = dat[:-1007] if form == "cut short" else dat + b"\x1a" * 160_000 * (form == "padded")
+    options = {"skewed": {"skew_us": 100}, "lost rows": {"lost": slice(9000, 9500)}}
+    cfg, dat = comtrade(encoding, **options.get(form, {}))
+    if form == "cut short":
+        dat = dat[:-1007]
+    elif form == "padded":
+        dat += b"\x1a" * 160_000
     files = {"r.cfg": cfg, "r.dat": dat}
     if form == "cff":
         mark = f"--- file type: DAT {encoding}: {len(dat)} ---\r\n".encode()

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -23,7 +25,9 @@ class Wave:
             sep.join(cell if isinstance(cell, str) else fmt.format(cell) for cell in row)
             for row in zip(*columns, strict=True)
         ]
-        return "\n".join([header.replace(",", sep)] * bool(header) + rows) + "\n"
+        if header:
+            rows.insert(0, header.replace(",", sep))
+        return "\n".join(rows) + "\n"
 
     def comtrade(self, kind="BINARY", *, year="1999", channels=None, counts=None, rates=None, stamps=None, status=2):
         """A .cfg as text and a .dat as bytes, laid out from the standard. A count is 0.02 V."""
@@ -42,7 +46,7 @@ class Wave:
         dat = b"".join(
             np.array([n + 1, stamps[n]], "<u4").tobytes()
             + counts[:, n].astype(value).tobytes()
-            + bytes(2 * -(-status // 16))
+            + bytes(2 * math.ceil(status / 16))
             for n in range(size)
         )
         return "\r\n".join(lines), dat

@@ -2,10 +2,12 @@ import csv
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 from spacevec_core import classify
+from spacevec_core.errors import ReadError
 from spacevec_core.reading import AmbiguousChannelsError, find_sources, read
+from spacevec_core.reading.limits import NO_LIMITS
 
 # The factor to volts and amperes. The last is a relay's secondary and primary unit, as the other reader decodes it.
 PREFIXED = {"kV": 1e3, "kA": 1e3, "mV": 1e-3, "mA": 1e-3, "В/кВ".encode("cp1251").decode("latin-1"): 1e3}
@@ -15,9 +17,7 @@ def test_every_recording_opens_with_the_expected_voltages(recordings):
     with (recordings / "expected.csv").open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["expect"] != "message"]
     found = {row["file"]: read(recordings / row["file"]) for row in rows}
-    names = {
-        file: "|".join(n for n in r.voltage_names if n in {c.name for c in r.channels}) for file, r in found.items()
-    }
+    names = {file: "|".join(r.voltage_set.names) if r.has_voltages else "" for file, r in found.items()}
     assert names == {row["file"]: row["voltage_channels"] for row in rows}
     assert all(recording.has_voltages or recording.currents is not None for recording in found.values())
 
@@ -31,7 +31,7 @@ def test_values_agree_with_an_independent_reader(recordings):
             ours = read(path)
         except AmbiguousChannelsError:
             ours = read(path, channels=[1, 2, 3])
-        if any("interpolated" in note for note in ours.notes) or ours.warnings:
+        if {"samples_interpolated", "skew_corrected"} & {note.code for note in ours.notes} or ours.warnings:
             continue
         try:
             theirs = comtrade.load(str(path), encoding="latin-1", use_double_precision=True)
@@ -67,4 +67,59 @@ def test_recordings_in_further_formats(recordings):
             twin = classify(read(recordings / row["twin"]))
             assert (event.type, event.kind) == (twin.events[0].type, twin.events[0].kind)
             assert report.reference == pytest.approx(twin.reference, rel=0.005)
-        assert all(classify(read(source)) for source in find_sources(recordings / row["file"])[1:])
+
+
+def test_every_capture_of_a_monitor_shows_the_same_supply(recordings):
+    captures = [read(source) for source in find_sources(recordings / "secha_pqdif" / "example.pqd")]
+    assert len(captures) == 20
+    assert len({capture.recorded_at for capture in captures}) > 1
+    for capture in captures:
+        report = classify(capture)
+        assert capture.voltage_names == ("Waveform VAB", "Waveform VBC", "Waveform VCA"), capture.name
+        assert report.f0_hz == pytest.approx(60, abs=0.1), capture.name
+        assert report.reference == pytest.approx(19_600, rel=0.05), capture.name
+
+
+def test_every_listed_set_gives_what_naming_its_channels_gives(recordings):
+    compared = 0
+    regridded = set()
+    for source in find_sources(recordings, limits=NO_LIMITS):
+        try:
+            recording = read(source)
+        except ReadError:
+            continue
+        for each in getattr(recording, "sets", ()):
+            compared += 1
+            if each.quantity == "current":
+                named, switched = recording.with_currents(each.names), recording.with_currents(each)
+                assert named.current_set == each, source.name
+                assert_array_equal(switched.currents, named.currents, err_msg=source.name)
+                continue
+            named, switched = read(source, channels=each.names), recording.with_voltages(each)
+            for key in ("voltage_set", "voltage_names", "connection", "unit", "rated_voltage", "fs"):
+                assert getattr(switched, key) == getattr(named, key), (source.name, key)
+            # The voltages that are chosen in reading set the instants, and show which rates are too slow to keep.
+            if named.duration_s != recording.duration_s:
+                regridded.add(source.file.path.name)
+            elif "skew_corrected" not in {note.code for note in named.notes}:
+                assert_array_equal(switched.samples, named.samples, err_msg=source.name)
+    assert compared > 400
+    assert regridded == {"double_circuit_500kv.cfg"}
+
+
+@pytest.mark.parametrize(
+    ("file", "expected"),
+    [
+        ("comtrade_jl/data/sel311l.cfg", {"IA": "IG"}),
+        ("iosc/r020_2016.cfg", {"UA": "UN", "IA": "IN"}),
+        ("iosc/ekra_a_earth.cfg", {}),
+        ("powerdistancer/dol_npa.cfg", {"I L1": "I LN"}),
+    ],
+)
+def test_a_residual_follows_the_sum_of_its_phases(file, expected, recordings):
+    recording = read(recordings / file)
+    values = {channel.name: channel.values for channel in recording.channels}
+    with_residual = [each for each in recording.sets if each.residual]
+    assert {each.names[0]: each.residual for each in with_residual} == expected
+    for each in with_residual:
+        assert abs(np.corrcoef(each.phases(values).sum(axis=0), values[each.residual])[0, 1]) > 0.99

@@ -49,7 +49,8 @@ def check(found, rate, f0=50, kind="Dbc", length=LENGTH):
 def test_reporting_rates(rate, f0, table):
     t, v = measured(rate, f0)
     found = read(table({"time": t, **polar(v)}))
-    assert bool(found.warnings) == (rate == 10)
+    assert [w.code for w in found.warnings] == (["mains_frequency_assumed"] if rate == 10 else [])
+    assert found.holds == "phasors"
     check(found, rate, f0)
 
 
@@ -86,15 +87,18 @@ def test_time_columns(kind, table):
 
 def test_angles_before_magnitudes_with_currents(table):
     t, v = measured(50)
-    columns = polar(v / 20j, "C{}-Mag [Arms]", "C{}-Ang [Deg]", "321"[::-1]) | polar(
-        v, "L{}-Mag [V]", "L{}-Ang [Deg]", "123"
-    )
+    columns = polar(v / 20j, "C{}-Mag [Arms]", "C{}-Ang [Deg]", "123") | polar(v, "L{}-Mag [V]", "L{}-Ang [Deg]", "123")
     names = sorted(columns, key=lambda name: (name[0] == "C", name))
-    found = read(table({"t": t, **{name: columns[name] for name in names}, "trip": 1.0 * (t >= 0.6)}))
+    found = read(table({"t": t, **{name: columns[name] for name in names}, "trip": np.where(t >= 0.6, 1, 0)}))
     expected = 230 * np.sqrt(2) * TURNS[:, None] * np.exp(1j * (2 * np.pi * 50.3 * np.arange(600) / found.fs + 2.8))
     assert_allclose(found.samples[:, :600], expected.real, atol=2)
     assert_allclose(found.currents[:, :600], (expected / 20j).real, atol=0.1)
     assert found.statuses[0].changes_s == pytest.approx((0.6,))
+
+
+def test_a_status_word_that_is_mostly_zero_is_no_status_channel(table):
+    t, v = measured(50)
+    assert read(table({"time": t, **polar(v), "STAT": np.where(t == 0.6, 32768, 0)})).statuses == ()
 
 
 def test_other_forms_of_the_same_phasors(table):
@@ -141,9 +145,9 @@ def test_lost_rows_are_gaps(table):
     kept = (t < 0.19) | (t > 0.25)
     found = read(table({"time": t[kept], **polar(v[:, kept])}))
     assert np.isnan(found.samples[0]).sum() / found.fs == pytest.approx(0.06, abs=0.002)
-    assert "lacks 3 of its rows" in found.warnings[0]
+    assert [(w.code, w.values) for w in found.warnings] == [("phasor_rows_lost", {"rows": 3})]
     with pytest.raises(LimitError, match="long gaps"):
-        read(table({"time": t + 1e6 * (t > 1), **polar(v)}))
+        read(table({"time": np.where(t > 1, t + 1e6, t), **polar(v)}))
 
 
 def test_rows_of_several_devices_are_refused(table):

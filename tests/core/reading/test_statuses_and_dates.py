@@ -26,7 +26,7 @@ def test_status_channels_become_the_times_of_their_changes(wave, save_pair, kind
 
 
 def test_a_table_gives_its_flags_and_its_unix_time(wave, save):
-    recording = sv.read(save(wave.text("time,Va,Vb,Vc,Trip", [wave.t + 1.7e9, *wave.v, 1.0 * (wave.t >= 0.1)])))
+    recording = sv.read(save(wave.text("time,Va,Vb,Vc,Trip", [wave.t + 1.7e9, *wave.v, np.where(wave.t >= 0.1, 1, 0)])))
     assert recording.statuses == (sv.Status("Trip", False, pytest.approx((0.1,), abs=1e-4)),)
     assert recording.recorded_at == datetime(2023, 11, 14, 22, 13, 20, tzinfo=UTC)
 

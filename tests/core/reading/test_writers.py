@@ -15,7 +15,7 @@ def test_what_is_written_reads_back(connection, wave, save, save_pair):
         assert (recording.fs, recording.unit, recording.connection) == (wave.fs, "V", connection)
         assert_allclose(recording.samples, wave.v, atol=tolerance)
         assert_allclose(recording.currents, wave.i, atol=tolerance)
-        assert not recording.warnings
+        assert (recording.holds, recording.warnings) == ("waveforms", ())
 
 
 def test_an_independent_reader_opens_what_is_written(wave, save_pair):

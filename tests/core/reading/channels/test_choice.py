@@ -99,20 +99,19 @@ def test_line_voltages(names, wave, save):
 
 @pytest.mark.parametrize("dead", ["zeros", "noise", "hum"])
 def test_the_live_set_is_picked_and_the_other_can_be_chosen(dead, wave, save):
-    first = {"zeros": 0 * wave.v, "noise": np.random.default_rng(0).normal(size=wave.v.shape), "hum": wave.v / 500}[
-        dead
-    ]
+    noise = np.random.default_rng(0).normal(size=wave.v.shape)
+    first = {"zeros": 0 * wave.v, "noise": noise, "hum": wave.v / 500}[dead]
     path = save(wave.text("t,Va1,Vb1,Vc1,Va2,Vb2,Vc2", [wave.t, *first, *wave.v]))
     recording = read(path)
     assert recording.voltage_sets == (("Va1", "Vb1", "Vc1"), ("Va2", "Vb2", "Vc2"))
     assert_allclose(recording.samples, wave.v, atol=1e-6)
-    assert "dead" in recording.warnings[0]
+    assert [warning.code for warning in recording.warnings] == ["dead_set_passed_over"]
     assert_allclose(read(path, channels=recording.voltage_sets[0]).samples, first, atol=1e-6)
 
 
 def test_an_event_on_another_set_is_pointed_out(wave, save):
     recording = read(save(wave.text("t,Va1,Vb1,Vc1,Va2,Vb2,Vc2", [wave.t, *wave.at(wave.t), *wave.v])))
-    assert "Va2" in recording.warnings[0]
+    assert [(w.code, w.values["names"][0]) for w in recording.warnings] == [("other_set_disturbed", "Va2")]
 
 
 def test_waveforms_win_over_magnitudes_and_angles(wave, save):
@@ -201,14 +200,15 @@ def test_a_phasor_table_from_a_spreadsheet(save):
     rows = "".join(f"{label}, 100, 0, 200, -90, 200, 90\n" for label in ("Café 1", "Café 2", "Total"))
     text = "event, Va, ang a, Vb, ang b, Vc, ang c\n" + rows
     assert read(save(text, encoding="cp1252")).labels == ("Café 1", "Café 2")
-    assert "approx 100" in read(save(text.replace("100", "approx 100", 1))).warnings[0]
+    warning = read(save(text.replace("100", "approx 100", 1))).warnings[0]
+    assert (warning.code, warning.values) == ("unreadable_cells", {"cells": 1, "example": "approx 100"})
 
 
 def test_line_phasors_become_phase_phasors(save):
     table = read(save("id,Vab,ang ab,Vbc,ang bc,Vca,ang ca\n7,400,30,400,-90,400,150\n8,400,30,,,400,150"))
     assert_allclose(table.phasors[:, 0], 400 / np.sqrt(3) * np.exp(-2j * np.pi / 3 * np.arange(3)), atol=1e-9)
     assert table.labels == ("id 7",)
-    assert "Left out 1 row" in table.warnings[-1]
+    assert (table.warnings[-1].code, table.warnings[-1].values) == ("incomplete_phasor_rows", {"rows": 1})
 
 
 def test_peak_phasors_become_rms(save):

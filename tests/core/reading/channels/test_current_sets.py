@@ -22,7 +22,7 @@ def test_the_bay_that_feeds_the_fault_is_taken_even_if_it_imports(wave, save):
     )
     assert recording.current_names == ("South Ia", "South Ib", "South Ic")
     assert len(recording.current_sets) == 3
-    assert any("feed the event most" in note for note in recording.notes)
+    assert [note.values["why"] for note in recording.notes if note.code == "currents_paired"] == ["feeds"]
 
 
 @pytest.mark.parametrize("direction", [1, -1])

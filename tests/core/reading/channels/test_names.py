@@ -88,7 +88,7 @@ def test_a_bus_is_not_taken_for_a_phase(wave, save, names):
 def test_a_disturbed_set_numbered_from_four_is_pointed_out(wave, save):
     recording = read(save(wave.text("t,V1,V2,V3,V4,V5,V6", [wave.t, *wave.at(wave.t), *wave.v])))
     assert recording.voltage_sets[1] == ("V4", "V5", "V6")
-    assert "“V4”" in recording.warnings[0]
+    assert [(w.code, w.values["names"]) for w in recording.warnings] == [("other_set_disturbed", ["V4", "V5", "V6"])]
 
 
 @pytest.mark.parametrize(
@@ -122,7 +122,8 @@ def test_a_loggers_marker_is_a_missing_sample(wave, save, marker):
     wave.v[0, 100:103] = marker
     recording = read(save(wave.text()))
     assert np.flatnonzero(np.isnan(recording.samples[0])).tolist() == [100, 101, 102]
-    assert str(marker) in recording.warnings[0]
+    (warning,) = recording.warnings
+    assert (warning.code, warning.values) == ("marker_taken_as_missing", {"name": "Va", "samples": 3, "marker": marker})
 
 
 def test_a_peak_that_equals_a_marker_is_kept(wave, save):
@@ -131,4 +132,5 @@ def test_a_peak_that_equals_a_marker_is_kept(wave, save):
 
 
 def test_a_copied_channel_is_pointed_out(wave, save):
-    assert "same samples" in read(save(wave.text(columns=[wave.t, *wave.v[[0, 1, 0]]]))).warnings[0]
+    (warning,) = read(save(wave.text(columns=[wave.t, *wave.v[[0, 1, 0]]]))).warnings
+    assert (warning.code, warning.values["names"]) == ("voltages_identical", ["Va", "Vc"])

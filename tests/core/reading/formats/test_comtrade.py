@@ -133,7 +133,11 @@ def test_no_rate_and_no_stamps(wave, save_pair):
 def test_a_record_cut_short_says_so(kind, wave, save_pair):
     cfg, dat = wave.comtrade(kind)
     recording = read(save_pair(cfg, dat[: len(dat) // 2 + 3]))
-    assert "cut short" in recording.warnings[-1]
+    warning = recording.warnings[-1]
+    assert (warning.code, warning.values) == (
+        "dat_length_differs",
+        {"samples": recording.samples.shape[1], "stated": 640},
+    )
     wave.v = wave.v[:, : recording.samples.shape[1]]
     assert_same(recording, wave)
 

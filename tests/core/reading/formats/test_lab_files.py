@@ -55,15 +55,16 @@ WORKSPACES = {
 }
 
 
+@pytest.mark.parametrize("is_compressed", [False, True])
 @pytest.mark.parametrize("layout", WORKSPACES)
-def test_mat(layout, wave, tmp_path):
-    savemat(tmp_path / "a.mat", WORKSPACES[layout](wave), do_compression=len(layout) % 2)
+def test_mat(layout, is_compressed, wave, tmp_path):
+    savemat(tmp_path / "a.mat", WORKSPACES[layout](wave), do_compression=is_compressed)
     assert check(tmp_path / "a.mat", wave).warnings == ()
 
 
 def test_mat_of_level_4_and_nameless(wave, tmp_path):
     savemat(tmp_path / "a.mat", {"ans": np.vstack([wave.t, wave.v])}, format="4")
-    assert "taken as voltages" in check(tmp_path / "a.mat", wave, currents=False).warnings[0]
+    assert [w.code for w in check(tmp_path / "a.mat", wave, currents=False).warnings] == ["voltages_guessed"]
 
 
 def test_mat_with_several_runs(wave, tmp_path):
@@ -123,8 +124,8 @@ def test_tdms_with_a_time_channel(dated, wave, tmp_path):
 def test_tdms_groups_are_recordings(wave, tmp_path, save):
     path = write_tdms(tmp_path / "a.tdms", {f"Shot {n}": waveforms("V", n * wave.v, "V") for n in (1, 2, 3)})
     assert [read(source).samples[0, 0] / wave.v[0, 0] for source in find_sources(path)] == pytest.approx([1, 2, 3])
-    assert "holds 3 recordings" in read(path).warnings[0]
-    assert "cut short" in read(find_sources(save(path.read_bytes()[:-50], "cut.tdms"))[0]).warnings[0]
+    assert [(w.code, w.values["recordings"]) for w in read(path).warnings] == [("most_disturbed_recording_read", 3)]
+    assert read(find_sources(save(path.read_bytes()[:-50], "cut.tdms"))[0]).warnings[0].code == "tdms_cut_short"
 
 
 @pytest.mark.parametrize("index", ["column", "float", "named", "timedelta", "datetime", "zoned", "text"])

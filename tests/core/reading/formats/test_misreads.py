@@ -43,7 +43,7 @@ def workbook(wave, tmp_path):
 def test_the_visible_sheet_of_voltage_waveforms_is_read_and_a_rival_is_named(workbook, wave):
     recording = read(workbook)
     assert_allclose(recording.samples, wave.v)
-    assert "Other bay" in recording.warnings[0]
+    assert [(w.code, w.values["rival"]) for w in recording.warnings] == [("sheet_has_rival", "Other bay")]
     assert preview(workbook).sheets == ("Amps", "Trend", "Event", "Other bay")
 
 
@@ -100,12 +100,12 @@ def test_names_that_end_in_their_own_number_form_a_set(wave, tmp_path):
 @pytest.mark.parametrize("heading", ["Output (S)", "Label [s]"])
 def test_a_label_is_not_time(wave, tmp_path, heading):
     with pytest.raises(MissingRateError, match="no time column"):
-        read_text(tmp_path, wave.text(f"{heading},Va,Vb,Vc", [1.0 * (wave.t > 0.1), *wave.v]))
+        read_text(tmp_path, wave.text(f"{heading},Va,Vb,Vc", [np.where(wave.t > 0.1, 1, 0), *wave.v]))
 
 
 def test_rows_that_are_dropped_are_counted_in_a_warning(wave, tmp_path):
     recording = read_text(tmp_path, wave.text(columns=[np.minimum(wave.t, wave.t[499]), *wave.v]))
-    assert "140 rows" in recording.warnings[0]
+    assert [(w.code, w.values["rows"]) for w in recording.warnings] == [("rows_repeat_time", 140)]
 
 
 @pytest.mark.parametrize("cycles", [1, 3])
@@ -132,7 +132,7 @@ def test_over_range_crests_are_clipped_and_hide_no_sag(wave, tmp_path, above, be
     cells = [[above if v > 450 else below if v < -450 else v for v in phase] for phase in wave.v]
     report = classify(read_text(tmp_path, wave.text(columns=[wave.t, *cells])))
     assert report.events[0].residual_pu == pytest.approx(0.5, abs=0.01)
-    assert "over its range" in report.warnings[0]
+    assert report.warnings[0].code == "over_range_clipped"
 
 
 @pytest.mark.parametrize("is_left", [True, False])

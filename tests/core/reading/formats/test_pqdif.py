@@ -11,7 +11,9 @@ from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading import Limits, find_sources, preview, read
 from tests.simulation.recorder_files import TREND, WAVEFORM, data_source, observation, pqdif, stamps
 
-CHANNELS = [(f"{'VI'[kind - 1]} {'ABC'[n]}", n + 1, kind, WAVEFORM) for kind in (1, 2) for n in range(3)]
+CHANNELS = [
+    (f"{symbol} {phase}", n, kind, WAVEFORM) for kind, symbol in enumerate("VI", 1) for n, phase in enumerate("ABC", 1)
+]
 SOURCE = data_source([*CHANNELS, ("V RMS", 1, 1, TREND)])
 RMS = observation([(6, 1, np.full(9, 230.0))])
 
@@ -80,7 +82,7 @@ def test_every_waveform_observation_is_a_source(archive, wave, save, tmp_path):
 def test_a_path_gives_the_most_disturbed_and_says_so(archive, wave, save):
     found = read(save(archive, "a.pqd"))
     assert_allclose(found.samples, wave.v, atol=0.01)
-    assert "holds 2 recordings" in found.warnings[0]
+    assert [(w.code, w.values["recordings"]) for w in found.warnings] == [("most_disturbed_recording_read", 2)]
     assert found.name.endswith("a.pqd/observation 4")
 
 

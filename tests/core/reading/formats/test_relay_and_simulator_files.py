@@ -73,14 +73,18 @@ def test_cev_damage_is_reported(relay, save):
     lines[20] = b"9" + lines[20]
     found = read(save(b"\r\n".join(lines[:200])[:-70], "a.cev"))
     assert np.isnan(found.samples[:, 13]).all()
-    assert "1 damaged row" in found.warnings[0]
-    assert "6 cycles where its summary says 10" in found.warnings[1]
+    assert [(w.code, w.values) for w in found.warnings] == [
+        ("cev_damaged_rows", {"rows": 1}),
+        ("cev_length_differs", {"cycles": 6, "stated_cycles": 10}),
+    ]
     with pytest.raises(ReadError, match="no compressed event report"):
         read(save("IA IB IC\n1 2 3\n", "a.cev"))
 
 
-def test_each_report_of_a_terminal_capture_is_a_recording(relay, save):
-    sources = find_sources(save(cev(relay) + b"=>CEV 2\r\n" + cev(relay, trigger=32), "two.cev"))
+@pytest.mark.parametrize(("name", "encoding"), [("two.cev", "latin-1"), ("capture.txt", "utf-16")])
+def test_each_report_of_a_terminal_capture_is_a_recording(name, encoding, relay, save):
+    capture = cev(relay) + b"=>CEV 2\r\n" + cev(relay, trigger=32)
+    sources = find_sources(save(capture.decode("latin-1"), name, encoding))
     assert [read(source).trigger_s for source in sources] == [0.04, 0.02]
 
 
@@ -102,7 +106,7 @@ def test_pl4(plotted_every, network, wave, save):
 
 def test_pl4_that_is_cut_short_or_of_another_variant(network, wave, save):
     data = pl4(network, wave.t, 1 / 3200)
-    assert "cut short" in read(save(data[:-1000], "a.pl4")).warnings[0]
+    assert [w.code for w in read(save(data[:-1000], "a.pl4")).warnings] == ["pl4_cut_short"]
     with pytest.raises(ReadError, match="variant"):
         read(save(data[:48] + b"\x10" + data[49:], "a.pl4"))
 

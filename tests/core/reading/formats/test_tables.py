@@ -138,8 +138,11 @@ def test_unreadable_cells_and_overlong_rows_are_missing_and_reported(wave, save)
     recording = read(save("\n".join(lines)))
     wave.v[:, [10, 20]] = np.nan
     assert_same(recording, wave)
-    assert "OVER" in str(recording.warnings)
-    assert "too many fields" in str(recording.warnings)
+    assert [(w.code, w.values) for w in recording.warnings[:3]] == [
+        ("overlong_rows", {"rows": 1}),
+        ("over_range_missing", {"name": "Va", "marks": 1}),
+        ("over_range_missing", {"name": "Vc", "marks": 1}),
+    ]
 
 
 @pytest.mark.parametrize("in_one_column", [False, True])
@@ -173,17 +176,13 @@ def test_bad_input_gets_its_cause(content, cause, save):
         read(save(content))
 
 
-def lines(wave):
-    return wave.v - np.roll(wave.v, -1, axis=0)
-
-
 @pytest.mark.parametrize("spoilt", [0, 15_000])
 def test_a_surplus_field_spoils_its_own_row_only(wave, save, spoilt):
     t = np.arange(20_000) / wave.fs
     rows = wave.text("n,t,Va,Vb,Vc", [list(map(str, range(len(t)))), t, *wave.at(t)]).split("\n")
     rows[1 + spoilt] += ",5"
     recording = read(save("\n".join(rows)))
-    assert "1 row with too many fields" in recording.warnings[0]
+    assert (recording.warnings[0].code, recording.warnings[0].values) == ("overlong_rows", {"rows": 1})
     errors = recording.samples - wave.at(recording.start_s + np.arange(recording.samples.shape[1]) / wave.fs)
     assert np.sum(np.abs(errors) < 1e-3) == 3 * (len(t) - 1)
 

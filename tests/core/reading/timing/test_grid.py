@@ -23,7 +23,7 @@ def test_jittered_samples(per_cycle, tolerance, sampled):
     recording, _, error = sampled(np.cumsum(steps))
     assert error.max() < tolerance  # straight lines would be off by 8% at 8 samples a cycle
     assert error[per_cycle:-per_cycle].max() < min(tolerance, 5e-4)
-    assert "interpolated" in recording.notes[0]
+    assert [note.code for note in recording.notes] == ["samples_interpolated"]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -48,14 +48,14 @@ def test_lost_rows_stay_missing(lost, fs, fmt, sampled):
     assert recording.fs == pytest.approx(fs, rel=1e-5)
     assert np.flatnonzero(np.isnan(error)).tolist() == list(range(300, 300 + lost))
     assert np.nanmax(error) < 1e-3
-    assert "1 gap" in recording.warnings[0]
+    assert [(w.code, w.values["gaps"]) for w in recording.warnings] == [("time_gaps", 1)]
 
 
 def test_a_stretch_too_slow_to_analyse_is_missing(sampled):
     recording, grid, error = sampled(np.cumsum([0] + [1 / 2000] * 200 + [1 / 50] * 20 + [1 / 2000] * 200))
     assert (np.isnan(error) == ((grid > 0.1001) & (grid < 0.4999))).all()
     assert np.nanmax(error) < 1e-6
-    assert "under four samples a cycle" in recording.warnings[0]
+    assert [warning.code for warning in recording.warnings] == ["stretch_too_slow"]
 
 
 def test_a_given_rate_keeps_the_gaps_unless_it_contradicts_the_file(wave, save):
@@ -63,7 +63,7 @@ def test_a_given_rate_keeps_the_gaps_unless_it_contradicts_the_file(wave, save):
     assert np.isnan(read(path, fs=3200).samples).sum() == 30
     other = read(path, fs=3840)
     assert (other.fs, other.samples.shape) == (3840, (3, 630))
-    assert "3200 Hz" in other.warnings[0]
+    assert [(w.code, w.values["own_fs"]) for w in other.warnings] == [("given_rate_differs", 3200)]
 
 
 def test_a_huge_gap_allocates_nothing(sampled):
@@ -74,10 +74,6 @@ def test_a_huge_gap_allocates_nothing(sampled):
 def test_two_recordings_in_one_file_are_refused(sampled):
     with pytest.raises(ReadError, match="backwards at data row 201"):
         sampled(np.tile(np.arange(200), 2) / 3200)
-
-
-def lines(wave):
-    return wave.v - np.roll(wave.v, -1, axis=0)
 
 
 def test_holes_in_uneven_samples_stay_holes(wave, save):

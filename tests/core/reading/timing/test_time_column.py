@@ -61,7 +61,8 @@ def test_rounded_time(stamp, wave, save):
 
 @pytest.mark.parametrize("header", ["Va,Vb,Vc", "sample,Va,Vb,Vc", ",Va,Vb,Vc", ""])
 def test_without_time_the_rate_is_asked_for(header, wave, save):
-    path = save(wave.text(header, [*[[str(n) for n in range(640)]] * (header.count(",") == 3), *wave.v]))
+    row_numbers = [str(n) for n in range(640)]
+    path = save(wave.text(header, [row_numbers, *wave.v] if header.count(",") == 3 else wave.v))
     with pytest.raises(MissingRateError, match="--fs"):
         read(path)
     assert_same(read(path, fs=3200), wave)
@@ -80,13 +81,17 @@ def test_without_time_only_a_leap_makes_a_blank_row_a_lost_sample(wave, save):
     assert_same(read(save("\n".join(lines)), fs=3200), wave)
 
 
-def lines(wave):
-    return wave.v - np.roll(wave.v, -1, axis=0)
-
-
 @pytest.mark.parametrize("form", ["{}", "3 September 2024 10:{minute}:{}", "'10:{minute}:{}", "10:{minute}:{} CEST"])
 def test_time_runs_on_across_a_minute(wave, save, form):
     stamps = [form.format(f"{t % 60:010.7f}", minute=10 + int(t // 60)) for t in wave.t + 59.91]
     recording = read(save(wave.text(columns=[stamps, *wave.v])))
     assert (recording.fs, recording.warnings) == (pytest.approx(wave.fs), ())
     np.testing.assert_allclose(recording.samples, wave.v, atol=1e-6)
+
+
+def test_rows_that_are_swapped_at_the_turn_of_a_minute_are_sorted(wave, save):
+    columns = np.array([(wave.t + 59.9).round(7) % 60, *wave.v])
+    columns[:, [319, 320]] = columns[:, [320, 319]]
+    recording = read(save(wave.text(columns=columns)))
+    assert_same(recording, wave)
+    assert [warning.code for warning in recording.warnings] == ["rows_sorted"]
