@@ -1,5 +1,7 @@
 """From the type, the rating and the diagnosis of one disturbance to an `Event`."""
 
+import math
+
 import numpy as np
 
 from spacevec_core.arrays import ComplexArray, zero_filled
@@ -16,7 +18,6 @@ from spacevec_core.events.sag_type.results import Typing
 from spacevec_core.events.segmentation.stages import Segmentation
 from spacevec_core.measurement.rms_thresholds import HYSTERESIS
 from spacevec_core.measurement.sequences import complex_unbalance, less_unbalance
-from spacevec_core.notices import as_notices
 from spacevec_core.transforms.ellipse import Ellipse
 
 
@@ -28,12 +29,13 @@ def describe_event(
     diagnosis: Diagnosis | None = None,
     label: str = "",
 ) -> Event:
-    """A row of a phasor table has a `label`, and no `segmentation` or `diagnosis`."""
-    stages, doubts = segmentation.stages if segmentation else (), assessment.doubts
+    """Compose an event, and word its verdict. A row of a table has a `label`, and no `segmentation` or `diagnosis`."""
+    stages = segmentation.stages if segmentation else ()
     typing = _typing(assessment, rating, detector, segmentation)
-    main_doubt = doubts[0].clause if doubts and typing.confidence != "high" else ""
+    # The verdict names the heaviest doubt, unless the confidence is high in spite of it.
+    main_doubt = assessment.doubts[0].clause if assessment.doubts and typing.confidence != "high" else ""
     verdict = verdicts.event_verdict(rating, typing, stages, main_doubt)
-    within_sag = bool(segmentation and segmentation.within_sag)
+    within_sag = segmentation is not None and segmentation.within_sag
     return Event.of(rating, typing, diagnosis, verdict=verdict, stages=stages, label=label, within_sag=within_sag)
 
 
@@ -41,35 +43,71 @@ def _typing(
     assessment: TypeAssessment, rating: Rating, detector: Detector, segmentation: Segmentation | None
 ) -> Typing:
     evidence, decision, law = assessment.evidence, assessment.decision, assessment.law
-    shape, compared = law.noise_free, evidence.before is not None
-    angle, reach = float(np.degrees(shape.inclination)), intervals.inclination_reach(assessment.spread)
+    shape = law.noise_free
+    inclination_deg = math.degrees(shape.inclination)
+    reach_deg = intervals.inclination_reach(assessment.spread)
+    has_healthy_cycle = evidence.before is not None
     by_shape = _shape_detection(assessment, detector)
-    lows, highs = np.array(rating.phase_residuals_pu), np.array(rating.phase_peaks_pu)
-    by_rms = intervals.rms_detection(zero_filled(np.where(1 - lows > highs - 1, lows, highs)), law.sigma)
-    jumps, jump = _phase_jumps(evidence)
-    story = verdicts.stage_story(segmentation.stages if segmentation else ())
+    jumps = _phase_jumps(evidence)
+    story = verdicts.stage_story(segmentation.stages) if segmentation else ()
     return Typing(
         type=decision.name,
         sector_type=assessment.sector_type,
         bollen_type=decision.bollen.item(),
         confidence=assessment.confidence,
-        reasons=as_notices([*assessment.grounds, *story, *(doubt.sentence for doubt in assessment.doubts)]),
+        reasons=(*assessment.grounds, *story, *(doubt.reason for doubt in assessment.doubts)),
         method=rule.METHODS[int(decision.method)],
         window_s=segmentation.window_s if segmentation else None,
-        phase_jump_deg=jump,
+        phase_jump_deg=_main_jump(evidence, jumps),
         phase_jumps_deg=jumps,
-        zero_sequence_pu=float(abs(evidence.during.sum())) / 3 if evidence.has_zero_sequence else None,
+        zero_sequence_pu=evidence.neutral_shift if evidence.has_zero_sequence else None,
         shape_index=shape.shape_index,
         shape_index_interval=intervals.shape_interval(assessment.spread),
-        inclination_deg=angle,
-        inclination_interval_deg=(angle - reach, angle + reach),
-        change_inclination_deg=float(np.degrees(decision.change.angle)) if compared else None,
-        change_ratio=float(decision.change.ratio) if compared else None,
-        detection_probability=max(by_shape, by_rms),
+        inclination_deg=inclination_deg,
+        inclination_interval_deg=(inclination_deg - reach_deg, inclination_deg + reach_deg),
+        change_inclination_deg=math.degrees(decision.change.angle) if has_healthy_cycle else None,
+        change_ratio=float(decision.change.ratio) if has_healthy_cycle else None,
+        detection_probability=max(by_shape, _rms_detection(rating, law.sigma)),
         shape_detection_probability=by_shape,
         type_probabilities=assessment.probabilities,
-        sector_probabilities={key: float(value) for key, value in law.sector_probabilities().items()},
+        sector_probabilities={sector: float(share) for sector, share in law.sector_probabilities().items()},
     )
+
+
+def _shape_detection(assessment: TypeAssessment, detector: Detector) -> float:
+    """Return the probability that a repeat with fresh noise trips the shape-index test."""
+    evidence, law = assessment.evidence, assessment.law
+    if detector.sliding and evidence.before is not None:
+        # A sliding reference tests only the unbalance that the event adds.
+        earlier_unbalance = complex(complex_unbalance(evidence.before, evidence.reverse))
+        law = noisy_ellipse(less_unbalance(evidence.window, earlier_unbalance, evidence.reverse), law.sigma)
+    return float(law.detection_probability(detector.threshold))
+
+
+def _rms_detection(rating: Rating, sigma: float) -> float:
+    """Return the probability that a repeat with fresh noise trips the RMS test. An unknown depth counts as 0 pu."""
+    lows, highs = np.array(rating.phase_residuals_pu), np.array(rating.phase_peaks_pu)
+    furthest_from_normal = np.where(1 - lows > highs - 1, lows, highs)
+    return intervals.rms_detection(zero_filled(furthest_from_normal), sigma)
+
+
+def _phase_jumps(evidence: Evidence) -> tuple[float | None, ...]:
+    """Return each phase's jump in degrees. None with no healthy cycle, or if the phase has next to no voltage."""
+    if evidence.before is None:
+        return None, None, None
+    angles = np.angle(evidence.during * evidence.before.conj(), deg=True).tolist()
+    sizes = np.abs(evidence.during).tolist()
+    least = max(rule.NO_VOLTAGE, SIGNIFICANT * evidence.noise.deciding)
+    return tuple(angle if size > least else None for angle, size in zip(angles, sizes, strict=True))
+
+
+def _main_jump(evidence: Evidence, jumps: tuple[float | None, ...]) -> float | None:
+    """Return the jump of the phase that dropped most, or of the phase that rose most if none dropped."""
+    if evidence.before is None:
+        return None
+    growth = np.abs(evidence.during) - np.abs(evidence.before)
+    lowest = growth.argmin()
+    return jumps[lowest] if growth[lowest] < -HYSTERESIS else jumps[growth.argmax()]
 
 
 def describe_closest_call(
@@ -77,26 +115,12 @@ def describe_closest_call(
 ) -> ClosestCall:
     """Describe the per-unit phasors that came nearest to being an event."""
     shape = Ellipse.from_phases(phasors)
-    probability = float(noisy_ellipse(phasors, sigma).detection_probability(threshold))
-    angle = float(np.degrees(shape.inclination))
-    return ClosestCall(time_s, shape.shape_index, angle, shape.sector, lowest_pu, probability, label)
-
-
-def _shape_detection(assessment: TypeAssessment, detector: Detector) -> float:
-    evidence, law = assessment.evidence, assessment.law
-    if detector.sliding and evidence.before is not None:
-        recent = complex(complex_unbalance(evidence.before, evidence.reverse))
-        law = noisy_ellipse(less_unbalance(evidence.window, recent, evidence.reverse), law.sigma)
-    return float(law.detection_probability(detector.threshold))
-
-
-def _phase_jumps(evidence: Evidence) -> tuple[tuple[float | None, ...], float | None]:
-    """Return each phase's jump in degrees, and that of the lowest phase."""
-    during, before = evidence.during, evidence.before
-    if before is None:
-        return (None, None, None), None
-    angles, sizes = np.angle(during * before.conj(), deg=True).tolist(), np.abs(during)
-    least = max(rule.NO_VOLTAGE, SIGNIFICANT * evidence.noise.deciding)
-    jumps = tuple(angle if size > least else None for angle, size in zip(angles, sizes.tolist(), strict=True))
-    moved = (sizes - np.abs(before)).tolist()
-    return jumps, jumps[moved.index(min(moved) if min(moved) < -HYSTERESIS else max(moved))]
+    return ClosestCall(
+        time_s=time_s,
+        shape_index=shape.shape_index,
+        inclination_deg=math.degrees(shape.inclination),
+        sector_type=shape.sector,
+        residual_pu=lowest_pu,
+        detection_probability=float(noisy_ellipse(phasors, sigma).detection_probability(threshold)),
+        label=label,
+    )

@@ -7,47 +7,67 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spacevec_core import checks
-from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray
 from spacevec_core.detection import Detector
 from spacevec_core.errors import AnalysisError, ParameterError
 from spacevec_core.events import verdicts
 from spacevec_core.events.describe_event import describe_closest_call, describe_event
 from spacevec_core.events.rating.severity import rate_depth
 from spacevec_core.events.results import Report
+from spacevec_core.events.sag_type import notices
 from spacevec_core.events.sag_type.assessment import assess_types
 from spacevec_core.events.sag_type.evidence import Doubt, Evidence, PhasorNoise
-from spacevec_core.events.sag_type.rule import NO_TYPE, TYPE_NAMES, decide, papers_type
+from spacevec_core.events.sag_type.rule import decide, papers_type
+from spacevec_core.events.sag_type.type_numbers import NO_TYPE, TYPE_NAMES
 from spacevec_core.events.segmentation.kinds import is_unbalanced, window_kinds
 from spacevec_core.installation import Installation
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.reference_voltage import likely_reference, phase_nominal
 from spacevec_core.measurement.rms_thresholds import INTERRUPTION
 from spacevec_core.measurement.sequences import complex_unbalance, is_reversed
-from spacevec_core.notices import as_notices
+from spacevec_core.notices import as_notices, notice
 from spacevec_core.recording import PhasorTable
 from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.components import fortescue
 
 MAX_EVENT_ROWS = 5000
-"""Each row's probabilities take a few milliseconds."""
+"""The most disturbed rows that a report takes, because the probabilities of each row are slow to find."""
 _SAME_LEVEL = 0.05
-"""The share within which the rows of one supply agree on its voltage."""
-_NO_HISTORY = Doubt(
-    "a table has no pre-event phasors",
-    "A table has no pre-event phasors, so the type rests on the ellipse itself, which a phase-angle jump can tilt.",
-    0.05,
-)
-"""The same slight doubt as for a recording with no healthy cycle."""
+"""Rows whose voltages differ by less than this share are taken to show the same supply."""
+_NO_PRE_EVENT = Doubt("a table has no pre-event phasors", notices.table_has_no_pre_event(), weight=0.05)
+"""The doubt on every row of a table. Its weight keeps the confidence from being high."""
+
+
+@notice()
+def rows_rotate_backwards(count: int, rows: int) -> str:
+    return f"The phases rotate in the order a, c, b in {count} of {rows} rows."
+
+
+@notice()
+def healthy_rows_not_listed(count: int, rows: int) -> str:
+    return f"Rows with no event are not listed: {count} of {rows}."
+
+
+@notice()
+def reference_estimated_from_rows(reference: float, unit: str) -> str:
+    voltage = f"{reference:.4g} {unit}".rstrip()
+    return (
+        f"No nominal voltage was given, so 1 pu was estimated from the rows as {voltage}; "
+        "give it to be sure of the depths."
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class PhasorVerdict:
-    """Plain values for one case, arrays for many. The four names are None where there is no event."""
+    """What `classify_phasors` finds: plain values for one case, and arrays for many.
+
+    The fields mean what they do in an `Event`. The kind and the three types are None where there is no event.
+    """
 
     kind: Any
     type: Any
     sector_type: Any
-    """Also None where the papers' rule is blind to the event."""
+    """It is None also where there is an event that the papers' rule does not see."""
     bollen_type: Any
     shape_index: Any
     inclination_deg: Any
@@ -63,30 +83,22 @@ def classify_table(table: PhasorTable, installation: Installation, detector: Det
         raise AnalysisError("The table holds no voltage in any row; check its magnitude columns.")
     findings = Findings(list(table.warnings), list(table.notes))
     reference, source = _reference(table, nominal, findings)
-    rows, sigma = table.phasors / reference, (noise or 0.0) / reference
-    reverse = is_reversed(rows)
-    if reverse.mean() > 0.5:
-        reverse = ~is_reversed(rows[[0, 2, 1]])
-    if reverse.any():
-        findings.warnings.append(f"The phases rotate in the order a, c, b in {reverse.sum()} of {len(reverse)} rows.")
+    rows = table.phasors / reference
+    sigma = (noise or 0.0) / reference
+    reverse = _reversed_rows(rows, findings)
     unbalance = complex_unbalance(rows, reverse)
-    disturbed = np.flatnonzero(window_kinds(np.abs(rows), is_unbalanced(unbalance, 0j, threshold)).astype(bool))
-    if len(disturbed) > MAX_EVENT_ROWS:
-        raise AnalysisError(
-            f"The table has {len(disturbed):,} disturbed rows and a report takes {MAX_EVENT_ROWS:,}; "
-            "split it, or use classify_phasors for the types alone."
-        )
-    if 0 < len(disturbed) < len(unbalance):
-        findings.notes.append(
-            f"Rows with no event are not listed: {len(unbalance) - len(disturbed)} of {len(unbalance)}."
-        )
+    disturbed = _disturbed_rows(rows, unbalance, threshold, findings)
+
     evidence = [_row_evidence(rows[:, row], sigma, bool(reverse[row])) for row in disturbed]
     events = tuple(
-        describe_event(each, rate_depth(np.abs(rows[:, [row]])), detector, label=table.labels[row])
-        for row, each in zip(disturbed, assess_types(evidence, threshold), strict=True)
+        describe_event(assessment, rate_depth(np.abs(rows[:, [row]])), detector, label=table.labels[row])
+        for row, assessment in zip(disturbed, assess_types(evidence, threshold), strict=True)
     )
-    row, lowest = int(np.abs(unbalance).argmax()), float(np.abs(rows).min())
-    closest = None if events else describe_closest_call(rows[:, row], lowest, sigma, threshold, None, table.labels[row])
+    closest = None
+    if not events:
+        row = int(np.abs(unbalance).argmax())
+        lowest_pu = float(np.abs(rows).min())
+        closest = describe_closest_call(rows[:, row], lowest_pu, sigma, threshold, None, table.labels[row])
     return Report(
         verdict=verdicts.report_verdict(events, closest, detector),
         events=events,
@@ -109,31 +121,59 @@ def classify_table(table: PhasorTable, installation: Installation, detector: Det
     )
 
 
+def _reversed_rows(rows: ComplexArray, findings: Findings) -> BoolArray:
+    """Return which rows rotate in the order a, c, b, and warn of them."""
+    reverse = is_reversed(rows)
+    # A bolted fault between two phases shows no rotation. Such a row takes the rotation that most rows have.
+    if reverse.mean() > 0.5:
+        is_plainly_forward = is_reversed(rows[[0, 2, 1]])
+        reverse = ~is_plainly_forward
+    if reverse.any():
+        findings.warnings.append(rows_rotate_backwards(int(reverse.sum()), len(reverse)))
+    return reverse
+
+
+def _disturbed_rows(rows: ComplexArray, unbalance: ComplexArray, threshold: float, findings: Findings) -> list[int]:
+    """Return the indices of the rows that show an event, and note how many do not."""
+    kinds = window_kinds(np.abs(rows), is_unbalanced(unbalance, 0j, threshold))
+    disturbed = [row for row, kind in enumerate(kinds) if kind is not None]
+    if len(disturbed) > MAX_EVENT_ROWS:
+        raise AnalysisError(
+            f"The table has {len(disturbed):,} disturbed rows and a report takes {MAX_EVENT_ROWS:,}; "
+            "split it, or use classify_phasors for the types alone."
+        )
+    if 0 < len(disturbed) < len(kinds):
+        findings.notes.append(healthy_rows_not_listed(len(kinds) - len(disturbed), len(kinds)))
+    return disturbed
+
+
 def _row_evidence(phasors: ComplexArray, sigma: float, reverse: bool) -> Evidence:
     noise = PhasorNoise(stated=sigma, deciding=0.0)
-    return Evidence(window=phasors, during=phasors, before=None, noise=noise, reverse=reverse, doubts=(_NO_HISTORY,))
+    return Evidence(window=phasors, during=phasors, before=None, noise=noise, reverse=reverse, doubts=(_NO_PRE_EVENT,))
 
 
 def _reference(table: PhasorTable, nominal: float | None, findings: Findings) -> tuple[float, str]:
+    """Return the voltage of 1 pu, and the report's `reference_source`."""
     levels = likely_reference(table.phasors)
     if nominal is not None:
         return phase_nominal(nominal, False, levels, table.unit, findings), "nominal"
     if table.unit == "pu":
         return 1.0, "nominal"
-    reference = _commonest(levels[levels > INTERRUPTION * np.median(levels[levels > 0])])
-    findings.warnings.append(
-        f"No nominal voltage was given, so 1 pu was estimated from the rows as {reference:.4g} {table.unit}".rstrip()
-        + "; give it to be sure of the depths."
-    )
+    is_live = levels > INTERRUPTION * np.median(levels[levels > 0])
+    reference = _commonest(levels[is_live])
+    findings.warnings.append(reference_estimated_from_rows(reference, table.unit))
     return reference, "estimated"
 
 
 def _commonest(levels: FloatArray) -> float:
-    """Return the level that most rows share, and the highest of several such."""
+    """Return the level that most rows share. If several levels are as common, return the highest."""
     ordered = np.sort(levels)
-    first = np.searchsorted(ordered, ordered * (1 - _SAME_LEVEL))
-    last = len(ordered) - 1 - int((np.arange(len(ordered)) - first)[::-1].argmax())
-    return float(np.median(ordered[first[last] : last + 1]))
+    # Each level is the top of a band, which reaches `_SAME_LEVEL` below it.
+    tops = np.arange(len(ordered))
+    bottoms = np.searchsorted(ordered, ordered * (1 - _SAME_LEVEL))
+    counts = tops - bottoms + 1
+    top = tops[counts == counts.max()][-1]
+    return float(np.median(ordered[bottoms[top] : top + 1]))
 
 
 def classify_phasors(
@@ -170,32 +210,46 @@ def classify_phasors(
     """
     checks.fraction("The threshold", threshold)
     now = _triples("during", during)
-    old = None if before is None else _like(_triples("before", before), now)
-    if nominal is not None:
-        reference = np.full(now.shape, checks.positive("The nominal voltage", nominal))
-    else:
-        reference = np.broadcast_to(likely_reference(now), now.shape) if old is None else np.abs(old)
-    if not reference.all():
-        raise ParameterError("There is no voltage to take as 1 pu; give the nominal voltage.")
-    reverse = is_reversed(now if old is None else old)
-    scale, rms = reference.mean(axis=0), np.abs(now) / reference
-    decision = decide(now / scale, None if old is None else old / scale, reverse=reverse)
-    standing = 0j if old is None else complex_unbalance(old, reverse)
-    kind = window_kinds(rms, is_unbalanced(complex_unbalance(now, reverse), standing, threshold))
-    event, swell = kind.astype(bool), kind == "swell"
+    healthy = None if before is None else _one_for_each_case(_triples("before", before), now)
+    references = _phase_references(now, healthy, nominal)
+    reverse = is_reversed(now if healthy is None else healthy)
+
+    rms_pu = np.abs(now) / references
+    standing = 0j if healthy is None else complex_unbalance(healthy, reverse)
+    kind = window_kinds(rms_pu, is_unbalanced(complex_unbalance(now, reverse), standing, threshold))
+    has_event = kind.astype(bool)
+
+    # The rule needs one scale for all three phases, since unequal scales would add an unbalance.
+    scale = references.mean(axis=0)
+    decision = decide(now / scale, None if healthy is None else healthy / scale, reverse=reverse)
     vp, vn, _ = fortescue(now)
+    # Indexing with () turns the array of a single case into a plain value, and leaves any other array as it is.
     return PhasorVerdict(
         kind=kind[()],
-        type=TYPE_NAMES[np.where(event, decision.type, NO_TYPE)],
-        sector_type=TYPE_NAMES[np.where(event, papers_type(decision.change, threshold), NO_TYPE)],
-        bollen_type=np.where(event, decision.bollen, np.array(None))[()],
+        type=TYPE_NAMES[np.where(has_event, decision.type, NO_TYPE)],
+        sector_type=TYPE_NAMES[np.where(has_event, papers_type(decision.change, threshold), NO_TYPE)],
+        bollen_type=np.where(has_event, decision.bollen, np.array(None))[()],
         shape_index=ellipse.shape_index(vp, vn),
         inclination_deg=np.degrees(ellipse.inclination(vp, vn)),
-        residual_pu=np.where(swell, rms.max(axis=0), rms.min(axis=0))[()],
+        residual_pu=np.where(kind == "swell", rms_pu.max(axis=0), rms_pu.min(axis=0))[()],
     )
 
 
+def _phase_references(during: ComplexArray, healthy: ComplexArray | None, nominal: float | None) -> FloatArray:
+    """Return the voltage of 1 pu for each phase of each case."""
+    if nominal is not None:
+        references = np.full(during.shape, checks.positive("The nominal voltage", nominal))
+    elif healthy is not None:
+        references = np.abs(healthy)
+    else:
+        references = np.broadcast_to(likely_reference(during), during.shape)
+    if not references.all():
+        raise ParameterError("There is no voltage to take as 1 pu; give the nominal voltage.")
+    return references
+
+
 def _triples(name: str, values: ArrayLike) -> ComplexArray:
+    """Return the argument called `name` as an array of phasors, or raise ParameterError."""
     try:
         array = np.asarray(values, dtype=complex)
     except (TypeError, ValueError) as error:
@@ -205,8 +259,10 @@ def _triples(name: str, values: ArrayLike) -> ComplexArray:
     return array
 
 
-def _like(before: ComplexArray, during: ComplexArray) -> ComplexArray:
+def _one_for_each_case(before: ComplexArray, during: ComplexArray) -> ComplexArray:
+    """Return `before` in the shape of `during`."""
     try:
+        # Broadcasting aligns the last axes, so the phases are moved there and back.
         return np.broadcast_to(before.T, during.T.shape).T
     except ValueError as error:
         raise ParameterError(f"before must have the shape (3,) or {during.shape}, not {before.shape}.") from error

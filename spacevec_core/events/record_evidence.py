@@ -1,32 +1,38 @@
 """The evidence on the type of a recorded disturbance, with the doubts that come from the record and not the rule."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
+from spacevec_core.events.sag_type import notices
 from spacevec_core.events.sag_type.evidence import Doubt, Evidence, PhasorNoise
-from spacevec_core.events.segmentation.edges import Disturbance
+from spacevec_core.events.segmentation.durations import WHOLE_CYCLE
 from spacevec_core.events.segmentation.stages import OPEN, Segmentation
-from spacevec_core.events.segmentation.states.fault_states import WHOLE_CYCLE
 from spacevec_core.measurement.half_cycle_rms import ADJACENT
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.reference_voltage import HIGHEST_SWELL
 from spacevec_core.measurement.rms_thresholds import INTERRUPTION
 
 _IMPLAUSIBLE = 3.0
-"""Per unit. An earth fault lifts the healthy phases to about √3."""
+"""Per unit. No fault lifts a phase higher than this. An earth fault lifts the healthy phases to about √3."""
 _FEW_MISSING = 0.02
-"""The share of missing samples at an event's onset that raises no doubt."""
-_SPIKE = 4.0
-"""Added distortion over the change of the fundamental, in mean squares. Half a cycle of a sag gives about 1."""
-_SPIKE_WIDTH, _SPIKE_SHARE = 0.05, 0.7
-"""Within this share of a cycle, a spike has this share of its energy."""
+"""The share of the samples at an event's onset that may be missing without raising a doubt."""
 _LONGEST_SPIKE = 2
-"""Cycles. A spike disturbs only the windows that hold it."""
+"""Cycles. A longer event is no spike, since a spike disturbs only the windows that hold it."""
+_SPIKE_DISTORTION = 4.0
+"""Added distortion over the change of the fundamental, in mean squares. A spike has more, and a brief sag about 1."""
+_SPIKE_WIDTH = 0.05
+"""Cycles. The possible spike of an event is its largest samples, as many as fill this time."""
+_SPIKE_SHARE = 0.7
+"""The share of the event's energy that the samples of a spike must exceed."""
 _FAULT_WINDOWS = 20
 """Half cycles within which a line's protection clears a three-phase fault."""
 _SHORT_LEAD = 1.5
-"""Cycles before an event, below which they cannot show that the supply was steady."""
+"""Cycles. If the record holds less than this before an event, it cannot show that the supply was steady."""
 
-# The probability that each kind of doubt moves away from the rule's answer. The first two are fitted on simulations.
+# The weight of a doubt: the probability that it takes from the rule's answer. `_SLIGHT` and `_MILD` are fitted on
+# simulations, and the others are judgements.
 _SLIGHT = 0.035
 """The phasors are sound, but something that would confirm them is lacking."""
 _MILD = 0.05
@@ -34,7 +40,7 @@ _MILD = 0.05
 _MARKED = 0.15
 """The cycle that was read may not be the fault's."""
 _GRAVE = 0.4
-"""There may be no such fault at all, which is enough to make the confidence low."""
+"""There may be no such fault at all. This weight is enough to make the confidence low."""
 _ABSURD = 0.5
 """The voltages cannot be right."""
 _BLIND = 0.6
@@ -42,11 +48,12 @@ _BLIND = 0.6
 
 
 def gather_evidence(measurement: Measurement, segmentation: Segmentation, noise: PhasorNoise) -> Evidence:
+    """Return the evidence on an event's type, which comes from its first state."""
     first = segmentation.first
     return Evidence(
         window=segmentation.window,
-        during=segmentation.first.during,
-        before=segmentation.first.before,
+        during=first.during,
+        before=first.before,
         noise=noise,
         error=first.error,
         movement=max(first.movement, measurement.movement),
@@ -54,145 +61,126 @@ def gather_evidence(measurement: Measurement, segmentation: Segmentation, noise:
         has_zero_sequence=measurement.recording.connection == "phase" and not measurement.findings.rebuilt,
         is_outage=segmentation.within_sag or segmentation.stages[0].condition in OPEN,
         extrapolation=segmentation.extrapolation,
-        doubts=() if segmentation.within_sag else _doubts(measurement, segmentation),
+        doubts=_doubts(measurement, segmentation),
     )
 
 
 def _doubts(measurement: Measurement, segmentation: Segmentation) -> tuple[Doubt, ...]:
-    findings, disturbance, first = measurement.findings, segmentation.disturbance, segmentation.first
-    centres = measurement.windows.centre[max(disturbance.windows.start - 1, 0) : disturbance.windows.stop + 1]
-    typed = measurement.recording.samples[
-        measurement.matrix.any(axis=0), round(disturbance.start) : round(segmentation.first.centre + measurement.period)
-    ]
-    missing = np.count_nonzero(~np.isfinite(typed)) / max(typed.size, 1)
-    brief = disturbance.end - disturbance.start < WHOLE_CYCLE * measurement.period
-    possible = [
-        (
-            segmentation.first.before is None,
-            "there is no healthy cycle to compare with",
-            "There is no pre-event or post-event cycle, so the type rests on the ellipse itself, which a "
-            "phase-angle jump can tilt.",
-            _SLIGHT,
-        ),
-        (
-            disturbance.before is None and disturbance.after is not None,
-            "there is no pre-event cycle",
-            "There is no clean pre-event cycle, so the change is measured from the supply after the event.",
-            _SLIGHT,
-        ),
-        (
-            brief,
-            "it is shorter than a cycle",
-            "Less than a cycle of the event was recorded, so its one-cycle values understate it and transients weigh "
-            "on the type.",
-            _SLIGHT,
-        ),
-        (
-            not segmentation.first.settled and not brief,
-            "it never settles",
-            "The event has no steady stage, so its first cycle was judged.",
-            _MILD,
-        ),
-        (
-            (centres[1:] - centres[:-1] > ADJACENT * measurement.period).any() or missing > _FEW_MISSING,
-            "samples are missing",
-            "There is a gap in or next to the event, so its start, end or depth may be wrong.",
-            _SLIGHT,
-        ),
-        (
-            findings.rebuilt and measurement.recording.connection == "phase",
-            f"channel {findings.rebuilt} is dead",
-            f"Channel {findings.rebuilt} is dead, so a fault on it is unseen and an earth fault elsewhere is misread.",
-            _BLIND,
-        ),
-        (
-            findings.unconfirmed_dead,
-            f"channel {findings.unconfirmed_dead} may only be unconnected",
-            f"Channel {findings.unconfirmed_dead} never shows a voltage, so the wiring could explain what "
-            "looks like a fault.",
-            _GRAVE,
-        ),
-        (
-            _is_spike(measurement, disturbance, segmentation),
-            "it is a spike rather than a fault",
-            "The fundamental changes far less than the RMS value, as with a transient or a damaged sample.",
-            _GRAVE,
-        ),
-        (
-            findings.collapsed and not findings.short_circuit,
-            "the voltage channels may be dead",
-            "The voltages never show a fundamental, and dead channels would look much the same.",
-            _GRAVE,
-        ),
-        (
-            np.abs(first.during).max() > _IMPLAUSIBLE,
-            "the voltage is implausibly high",
-            "No fault raises a phase this far, so suspect a damaged sample or a wrong reference voltage.",
-            _ABSURD,
-        ),
-        (
-            findings.clipped,
-            "the waveform is clipped",
-            "Clipping distorts the phasors that the type is read from.",
-            _MILD,
-        ),
-    ]
-    doubts = [Doubt(clause, sentence, weight) for holds, clause, sentence, weight in possible if holds]
-    if not measurement.has_nominal:
-        doubts += _reference_doubts(measurement, disturbance, segmentation)
+    if segmentation.within_sag:
+        # The sag that holds this interruption carries the doubts.
+        return ()
+    doubts = [*_doubts_about_event(measurement, segmentation), *_doubts_about_signals(measurement, segmentation)]
+    if doubt := _doubt_about_reference(measurement, segmentation):
+        doubts.append(doubt)
     return tuple(doubts)
 
 
-def _is_spike(measurement: Measurement, disturbance: Disturbance, segmentation: Segmentation) -> bool:
+def _doubts_about_event(measurement: Measurement, segmentation: Segmentation) -> Iterator[Doubt]:
+    """Yield the doubts that arise where the record shows too little of the event, or of the supply beside it."""
+    disturbance = segmentation.disturbance
+    if segmentation.first.before is None:
+        yield Doubt("there is no healthy cycle to compare with", notices.no_healthy_cycle_to_compare(), _SLIGHT)
+    if disturbance.before is None and disturbance.after is not None:
+        yield Doubt("there is no pre-event cycle", notices.compared_with_post_event(), _SLIGHT)
+    if disturbance.end - disturbance.start < WHOLE_CYCLE * measurement.period:
+        yield Doubt("it is shorter than a cycle", notices.event_shorter_than_a_cycle(), _SLIGHT)
+    elif not segmentation.first.settled:
+        yield Doubt("it never settles", notices.event_never_settles(), _MILD)
+    if _lacks_windows(measurement, disturbance.windows) or _lacks_samples_at_onset(measurement, segmentation):
+        yield Doubt("samples are missing", notices.gap_at_event(), _SLIGHT)
+
+
+def _lacks_windows(measurement: Measurement, event: slice) -> bool:
+    """Return whether a gap has left out a window in an event or next to it."""
+    centres = measurement.windows.centre[max(event.start - 1, 0) : event.stop + 1]
+    return bool((np.diff(centres) > ADJACENT * measurement.period).any())
+
+
+def _lacks_samples_at_onset(measurement: Measurement, segmentation: Segmentation) -> bool:
+    """Return whether more than a few samples are missing from the onset to just after the cycle that is typed."""
+    channels_in_use = measurement.matrix.any(axis=0)
+    first = round(segmentation.disturbance.start)
+    stop = round(segmentation.first.centre + measurement.period)
+    samples = measurement.recording.samples[channels_in_use, first:stop]
+    return bool(np.count_nonzero(~np.isfinite(samples)) / max(samples.size, 1) > _FEW_MISSING)
+
+
+def _doubts_about_signals(measurement: Measurement, segmentation: Segmentation) -> Iterator[Doubt]:
+    """Yield the doubts that arise where the channels may not show the true voltages."""
+    findings = measurement.findings
+    # Line voltages add up to zero, so a rebuilt one loses nothing.
+    if findings.rebuilt and measurement.recording.connection == "phase":
+        yield Doubt(f"channel {findings.rebuilt} is dead", notices.dead_channel_hides_type(findings.rebuilt), _BLIND)
+    if channel := findings.unconfirmed_dead:
+        yield Doubt(f"channel {channel} may only be unconnected", notices.fault_may_be_wiring(channel), _GRAVE)
+    if _is_spike(measurement, segmentation):
+        yield Doubt("it is a spike rather than a fault", notices.event_is_a_spike(), _GRAVE)
+    if findings.collapsed and not findings.short_circuit:
+        yield Doubt("the voltage channels may be dead", notices.fault_may_be_dead_channels(), _GRAVE)
+    if np.abs(segmentation.first.during).max() > _IMPLAUSIBLE:
+        yield Doubt("the voltage is implausibly high", notices.event_implausibly_high(), _ABSURD)
+    if findings.clipped:
+        yield Doubt("the waveform is clipped", notices.clipping_distorts_type(), _MILD)
+
+
+def _is_spike(measurement: Measurement, segmentation: Segmentation) -> bool:
+    """Return whether a brief event is mostly distortion, and that distortion lies in a few samples."""
+    disturbance, first = segmentation.disturbance, segmentation.first
     supply = disturbance.before or disturbance.after
-    if (
-        supply is None
-        or segmentation.first.before is None
-        or disturbance.end - disturbance.start > _LONGEST_SPIKE * measurement.period
-    ):
+    is_brief = disturbance.end - disturbance.start <= _LONGEST_SPIKE * measurement.period
+    if not is_brief or supply is None or first.before is None:
         return False
-    added = (
-        measurement.windows.distortion[:, disturbance.windows].sum(axis=0).max() - supply.distortion
-    ) / measurement.reference**2
-    change = max(
-        np.linalg.norm(phasors - segmentation.first.before)
-        for phasors in (segmentation.window, segmentation.first.during)
-    )
-    edges = max(round(disturbance.start), 0), round(disturbance.end)
-    squares = np.sort(supply.squared_residual(measurement, *edges))
-    # A fault's ringing adds as much, but not in so few samples.
-    few = int(np.ceil(_SPIKE_WIDTH * measurement.period))
-    return bool(added > _SPIKE * change**2 and squares[-few:].sum() > _SPIKE_SHARE * squares.sum())
+
+    most_distortion = measurement.windows.distortion[:, disturbance.windows].sum(axis=0).max()
+    added_distortion = (most_distortion - supply.distortion) / measurement.reference**2
+    change = max(np.linalg.norm(phasors - first.before) for phasors in (segmentation.window, first.during))
+    is_mostly_distortion = added_distortion > _SPIKE_DISTORTION * change**2
+
+    # A fault's ringing can add as much distortion, but not in so few samples.
+    squares = supply.squared_residual(measurement, max(round(disturbance.start), 0), round(disturbance.end))
+    largest = np.sort(squares)[-math.ceil(_SPIKE_WIDTH * measurement.period) :]
+    is_narrow = largest.sum() > _SPIKE_SHARE * squares.sum()
+    return bool(is_mostly_distortion and is_narrow)
 
 
-def _is_brief_before_a_trip(measurement: Measurement) -> bool:
-    steady = measurement.steady.windows
-    later = measurement.rms_pu[:, steady.stop : steady.stop + _FAULT_WINDOWS].max(axis=0)
-    return bool(steady.start > 0 and steady.stop < _FAULT_WINDOWS and (later < INTERRUPTION).any())
-
-
-def _reference_doubts(measurement: Measurement, disturbance: Disturbance, segmentation: Segmentation) -> list[Doubt]:
+def _doubt_about_reference(measurement: Measurement, segmentation: Segmentation) -> Doubt | None:
     """Return the doubt, if any, that comes from taking 1 pu from the record itself."""
-    first, last = segmentation.stages[0], segmentation.stages[-1]
-    at_start, at_end = disturbance.windows.start == 0, disturbance.windows.stop == len(measurement.windows)
-    cure = "; give the nominal voltage to settle it."
-    if measurement.findings.short_circuit:
-        return []
+    if measurement.has_nominal or measurement.findings.short_circuit:
+        return None
+    disturbance, first = segmentation.disturbance, segmentation.stages[0]
+    at_start = disturbance.windows.start == 0
+    at_end = disturbance.windows.stop == len(measurement.windows)
     if first.type == "T" and not measurement.steady.healthy:
-        return [Doubt("1 pu is a guess", f"No cycle shows the voltage that all three phases fell from{cure}", _GRAVE)]
-    if at_start and first.kind == "swell" and _is_brief_before_a_trip(measurement):
-        sentence = f"The voltage that is taken as 1 pu lasts only a few cycles before a trip, as a fault's does{cure}"
-        return [Doubt("1 pu may be the fault's own voltage", sentence, _GRAVE)]
+        return Doubt("1 pu is a guess", notices.voltage_before_fall_unseen(), _GRAVE)
+    if at_start and first.kind == "swell" and _is_reference_brief_before_trip(measurement):
+        return Doubt("1 pu may be the fault's own voltage", notices.reference_may_be_the_fault(), _GRAVE)
     if at_end and not at_start and disturbance.start < _SHORT_LEAD * measurement.period:
-        sentence = f"The only undisturbed cycle is the first, which may itself lie in a fault{cure}"
-        return [Doubt("the record may begin inside a fault", sentence, _MARKED)]
-    # A balanced step between two levels reads either way round, unless the higher one would be beyond any swell.
-    is_step = first.type == last.type == "T" and at_start != at_end
-    if is_step and first.kind == "swell":
-        other = "begin in a sag" if at_end else "end in a sag"
-    elif is_step and first.kind == "sag" and segmentation.rms_pu.min() * HIGHEST_SWELL > 1:
-        other = "begin in a swell" if at_end else "end in a swell"
-    else:
-        return []
-    sentence = f"All three phases step from one level to another, and either could be the normal one{cure}"
-    return [Doubt(f"the record may instead {other}", sentence, _MILD)]
+        return Doubt("the record may begin inside a fault", notices.record_may_begin_in_fault(), _MARKED)
+    # An event that reaches just one end of the record is a single step between two levels.
+    if at_start != at_end and (other_kind := _kind_if_levels_swapped(segmentation)):
+        other_end = "begin" if at_end else "end"
+        clause = f"the record may instead {other_end} in a {other_kind}"
+        return Doubt(clause, notices.either_level_may_be_normal(), _MILD)
+    return None
+
+
+def _is_reference_brief_before_trip(measurement: Measurement) -> bool:
+    """Return whether the stretch that gave 1 pu looks like a fault: it sets in, soon ends, and an outage follows."""
+    steady = measurement.steady.windows
+    highest_after = measurement.rms_pu[:, steady.stop : steady.stop + _FAULT_WINDOWS].max(axis=0)
+    return bool(steady.start > 0 and steady.stop < _FAULT_WINDOWS and (highest_after < INTERRUPTION).any())
+
+
+def _kind_if_levels_swapped(segmentation: Segmentation) -> str | None:
+    """Return what the rest of the record would be if this event's level were the normal one.
+
+    None if the event cannot be the normal level: it is unbalanced, or so low that the rest would be beyond any swell.
+    """
+    first, last = segmentation.stages[0], segmentation.stages[-1]
+    if first.type != "T" or last.type != "T":
+        return None
+    if first.kind == "swell":
+        return "sag"
+    if first.kind == "sag" and segmentation.rms_pu.min() * HIGHEST_SWELL > 1:
+        return "swell"
+    return None

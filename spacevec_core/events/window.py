@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spacevec_core import checks
-from spacevec_core.arrays import ComplexArray
+from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.errors import AnalysisError
-from spacevec_core.events.results import Report
+from spacevec_core.events.results import Report, Track
 from spacevec_core.events.sag_type.assessment import MAX_SNR
 from spacevec_core.measurement.half_cycle_rms import measure_windows, mix, window_starts
 from spacevec_core.measurement.sample_noise import noise_gain
@@ -29,19 +29,20 @@ class WindowMeasurement:
     start_s: float
     end_s: float
     phasors: ComplexArray
-    """RMS, of phases a, b and c."""
+    """The RMS phasors of phases a, b and c."""
     vp: complex
     vn: complex
     v0: complex
     sigma: float
-    """The noise of each part of a DFT line, always above zero."""
+    """The standard deviation that noise gives the real and the imaginary part of `vp` and `vn`. It is never zero."""
     space_vector: ComplexArray
     """One value a sample, and NaN for a missing one."""
     currents: ComplexArray | None = None
-    """RMS, of the recording's `currents`; None if it has none, or samples of them are missing."""
+    """The RMS phasors of the recording's `currents`. None if there are no currents, or they have a gap here."""
 
     @property
     def ellipse(self) -> NoisyEllipse:
+        """The cycle's ellipse, with its noise laws."""
         return NoisyEllipse(self.vp, self.vn, self.sigma)
 
 
@@ -53,7 +54,7 @@ def measure_window(recording: Recording, report: Report, time_s: float) -> Windo
     recording : Recording
         The recording that was classified.
     report : Report
-        What `classify` made of it, which gives the frequency, the noise and the repairs to the wiring.
+        The report on that recording. It gives the frequency, the noise and the repairs to the wiring.
     time_s : float
         The centre of the cycle, from the first sample; the nearest whole cycle is taken. At an event's `window_s`
         this is the cycle that its type was read from. [s]
@@ -72,40 +73,57 @@ def measure_window(recording: Recording, report: Report, time_s: float) -> Windo
     """
     if report.track is None or report.f0_hz is None:
         raise AnalysisError("A table of phasors has no waveform to take a window from.")
-    fs, length = recording.fs, recording.samples.shape[1]
+    fs = recording.fs
     time_s = min(max(checks.within("The time", time_s), 0.0), recording.duration_s)
-    nearest = min(int(np.searchsorted(report.track.time_s, time_s)), len(report.track.time_s) - 1)
-    period = float(fs / np.nan_to_num(report.track.frequency_hz[nearest], nan=report.f0_hz))
+    period = fs / _frequency_at(report.track, time_s, report.f0_hz)
     matrix = np.array(report.repairs.matrix)
     window = measure_windows(recording.samples, np.array([time_s * fs]), period, matrix)
     if not len(window):
         raise AnalysisError(f"Samples are missing around {time_s:.3f} s; choose a time outside the gap.")
-    first = int(window_starts(window.centre, period, length)[0])
+    phasors = window.phasors[:, 0]
+    vp, vn, v0 = fortescue(phasors).tolist()
+
+    first = int(window_starts(window.centre, period, recording.samples.shape[1])[0])
     stop = first + round(period)
     phases = mix(matrix, recording.samples[:, first:stop]) - np.array(report.repairs.offsets)[:, None]
-    phasors = window.phasors[:, 0]
-    currents = None if recording.currents is None else measure_windows(recording.currents, window.centre, period)
+
     sigma = report.noise * noise_gain(matrix) / np.sqrt(period)
-    vp, vn, v0 = (complex(value) for value in fortescue(phasors))
+    least_sigma = np.sqrt(3) * report.reference / MAX_SNR
     return WindowMeasurement(
-        float(window.centre[0] / fs),
-        first / fs,
-        stop / fs,
-        phasors,
-        vp,
-        vn,
-        v0,
-        float(max(sigma, np.sqrt(3) * report.reference / MAX_SNR)),
-        space_vector(np.where(np.isfinite(phases), phases, np.nan)),
-        currents.phasors[:, 0] if currents else None,
+        time_s=float(window.centre[0] / fs),
+        start_s=first / fs,
+        end_s=stop / fs,
+        phasors=phasors,
+        vp=vp,
+        vn=vn,
+        v0=v0,
+        sigma=float(max(sigma, least_sigma)),
+        space_vector=space_vector(np.where(np.isfinite(phases), phases, np.nan)),
+        currents=_current_phasors(recording, window.centre, period),
     )
 
 
+def _frequency_at(track: Track, time_s: float, f0_hz: float) -> float:
+    """Return the frequency that `classify` measured with at a time, or `f0_hz` in a gap."""
+    index = min(int(np.searchsorted(track.time_s, time_s)), len(track.time_s) - 1)
+    return float(np.nan_to_num(track.frequency_hz[index], nan=f0_hz))
+
+
+def _current_phasors(recording: Recording, centre: FloatArray, period: float) -> ComplexArray | None:
+    if recording.currents is None:
+        return None
+    window = measure_windows(recording.currents, centre, period)
+    return window.phasors[:, 0] if len(window) else None
+
+
 def window_of_long(long: LongRecording, report: Report, time_s: float) -> WindowMeasurement:
-    """As `measure_window`, reading only the cycles around the time."""
+    """Do what `measure_window` does for a long recording, of which only two cycles to either side are read."""
     reach = round(2 * long.fs / (report.f0_hz or 1))
     first = max(round(time_s * long.fs) - reach, 0)
+    excerpt = long.stretch(first, first + 2 * reach)
+    # The excerpt counts time from its own first sample.
     shift = first / long.fs
-    track = report.track and replace(report.track, time_s=report.track.time_s - shift)
-    found = measure_window(long.stretch(first, first + 2 * reach), replace(report, track=track), time_s - shift)
+    if report.track is not None:
+        report = replace(report, track=replace(report.track, time_s=report.track.time_s - shift))
+    found = measure_window(excerpt, report, time_s - shift)
     return replace(found, time_s=found.time_s + shift, start_s=found.start_s + shift, end_s=found.end_s + shift)

@@ -5,7 +5,6 @@ The figures come from secondary sources, so lying within a curve here is no cert
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -15,6 +14,7 @@ from spacevec_core.arrays import FloatArray
 from spacevec_core.measurement.rms_thresholds import SAG
 
 Steps: TypeAlias = tuple[tuple[float, float], ...]
+"""The steps of a limit, in order of time. Each is the duration at which it ends, and its voltage."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class ToleranceCurve:
     Parameters
     ----------
     name : str
-        As a chart shows it.
+        The name that a chart shows.
     lower, upper : tuple of (float, float)
         Steps of the longest duration [s] and the voltage that is tolerated for it [pu]. `upper` may be left out.
     longest_s : float, optional
@@ -44,27 +44,31 @@ class ToleranceCurve:
         rms_pu : array_like of shape (channels, windows)
             RMS values, evenly spaced over the event. [pu]
         duration_s : float
-            Of the event. [s]
+            The duration of the event. [s]
         is_cut : bool, default False
-            Whether it runs past an end of the record.
+            Whether the event runs past an end of the record.
 
         Returns
         -------
         bool or None
-            Whether it lies within the curve. None if the curve does not cover it, or the record does not decide it.
+            Whether the event lies within the curve. None if the curve does not cover such an event, or if the record
+            ends before the answer is known.
         """
         rms_pu = np.asarray(rms_pu)
         lowest, highest = rms_pu.min(axis=0), rms_pu.max(axis=0)
-        for steps, values, is_beyond in ((self.lower, lowest, np.less), (self.upper, highest, np.greater)):
-            for (allowed, _), (_, level) in pairwise(((0.0, 0.0), *steps)):
-                share = np.count_nonzero(is_beyond(values, level)) / values.size if duration_s > allowed else 0
-                if duration_s * share > allowed:
-                    return False
-        covered = duration_s <= self.longest_s and (bool(self.upper) or lowest.min() < SAG)
-        return True if covered and not is_cut else None
+        if _crosses(self.lower, lowest, np.less, duration_s) or _crosses(self.upper, highest, np.greater, duration_s):
+            return False
+        # A curve with no upper limit speaks only of sags.
+        covers_kind = bool(self.upper) or lowest.min() < SAG
+        if is_cut or not covers_kind or duration_s > self.longest_s:
+            return None
+        return True
 
     def contains(self, duration_s: float, lowest_pu: float, highest_pu: float = 1.0) -> bool:
-        """Return whether a rectangular event crosses none of the steps. `rate` also knows what is not covered."""
+        """Return whether an event of constant depth crosses none of the steps.
+
+        Unlike `rate`, this does not ask whether the curve covers such an event.
+        """
         checks.within("The duration", duration_s, 0)
         low = next(level for until, level in self.lower if duration_s <= until)
         high = next((level for until, level in self.upper if duration_s <= until), math.inf)
@@ -83,8 +87,25 @@ class ToleranceCurve:
         return durations, levels
 
 
+def _crosses(steps: Steps, rms_pu: FloatArray, is_beyond: np.ufunc, duration_s: float) -> bool:
+    """Return whether an event stays beyond some step's level for longer than the curve allows.
+
+    The voltage may be beyond a step's level only until that step begins, which is when the step before it ends.
+    """
+    allowed_s = 0.0
+    for until_s, level in steps:
+        if duration_s > allowed_s:
+            share_beyond = np.count_nonzero(is_beyond(rms_pu, level)) / rms_pu.size
+            if duration_s * share_beyond > allowed_s:
+                return True
+        allowed_s = until_s
+    return False
+
+
 # The upper limit leaves out the impulse region below 3 ms, which a one-cycle RMS cannot see.
 ITIC = ToleranceCurve(
-    "ITIC", ((0.02, 0.0), (0.5, 0.7), (10.0, 0.8), (math.inf, 0.9)), ((0.003, 1.4), (0.5, 1.2), (math.inf, 1.1))
+    "ITIC",
+    lower=((0.02, 0.0), (0.5, 0.7), (10.0, 0.8), (math.inf, 0.9)),
+    upper=((0.003, 1.4), (0.5, 1.2), (math.inf, 1.1)),
 )
-SEMI_F47 = ToleranceCurve("SEMI F47", ((0.2, 0.5), (0.5, 0.7), (math.inf, 0.8)), longest_s=10.0)
+SEMI_F47 = ToleranceCurve("SEMI F47", lower=((0.2, 0.5), (0.5, 0.7), (math.inf, 0.8)), longest_s=10.0)

@@ -9,8 +9,10 @@ from spacevec_core.events.segmentation.kinds import Kind, gravest_kind
 from spacevec_core.events.segmentation.stages import Segmentation
 from spacevec_core.measurement.measure import Measurement
 
-_INSTANTANEOUS_CYCLES, _MOMENTARY_S, _TEMPORARY_S = 30, 3, 60
-"""The longest event of each category of IEEE 1159."""
+# The longest event of each category of IEEE 1159.
+_INSTANTANEOUS_CYCLES = 30
+_MOMENTARY_S = 3
+_TEMPORARY_S = 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,26 +27,30 @@ class Rating:
     """From the recording's first sample."""
     duration_s: float | None = None
     cut_at_start: bool = False
+    """Whether the event began before the record did. Its duration is then a lower bound."""
     cut_at_end: bool = False
-    """The event runs past that end of the record, so its duration is a lower bound."""
+    """Whether the event outlasts the record. Its duration is then a lower bound."""
     category: str | None = None
-    """By IEEE 1159, such as "instantaneous sag"."""
+    """The name by IEEE 1159, such as "instantaneous sag"."""
     within_itic: bool | None = None
+    """None if the record ends before the answer is known, or if the depth is unknown."""
     within_semi_f47: bool | None = None
-    """None where the curve does not cover the event, or the record ends before that is decided."""
+    """None in the same cases as `within_itic`, and for an event that the curve does not cover, such as a swell."""
     residual_pu: float
     """The lowest one-cycle RMS of any channel as measured; for a swell, the highest. NaN if 1 pu is unknown."""
     phase_residuals_pu: Triple
     """The lowest RMS of phases a, b and c, or of ab, bc and ca if those were measured."""
     phase_peaks_pu: Triple
-    """The highest RMS of the same channels."""
+    """The highest RMS of each of the three channels."""
 
 
 def rate(measurement: Measurement, segmentation: Segmentation) -> Rating:
     """Rate a recorded event."""
     disturbance, recording = segmentation.disturbance, measurement.recording
-    kind, duration = _kind(segmentation), (disturbance.end - disturbance.start) / recording.fs
-    at_start, at_end = disturbance.start == 0, disturbance.end == recording.samples.shape[1]
+    kind = _kind(segmentation)
+    duration = (disturbance.end - disturbance.start) / recording.fs
+    at_start = disturbance.start == 0
+    at_end = disturbance.end == recording.samples.shape[1]
     is_cut = at_start or at_end
     rating = replace(
         rate_depth(segmentation.extremes_pu, kind),
@@ -77,13 +83,14 @@ def _kind(segmentation: Segmentation) -> Kind:
 
 def rate_depth(rms_pu: FloatArray, kind: Kind | None = None) -> Rating:
     """Rate RMS values of shape (3, windows) by their extremes alone. By default the kind is the gravest they show."""
-    kind, lowest, highest = kind or gravest_kind(rms_pu), rms_pu.min(axis=1), rms_pu.max(axis=1)
+    kind = kind or gravest_kind(rms_pu)
+    lowest, highest = rms_pu.min(axis=1), rms_pu.max(axis=1)
     residual = float(highest.max() if kind == "swell" else lowest.min())
     return Rating(kind=kind, residual_pu=residual, phase_residuals_pu=triple(lowest), phase_peaks_pu=triple(highest))
 
 
 def category(kind: str, duration_s: float, f0: float, is_cut: bool = False) -> str:
-    """Return the IEEE 1159 name of an event."""
+    """Return the IEEE 1159 name of an event. `is_cut` says that it runs past an end of the record."""
     if kind == "unbalance":
         return "voltage unbalance"
     if duration_s > _TEMPORARY_S:

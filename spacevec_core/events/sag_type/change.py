@@ -1,8 +1,12 @@
-"""The change from the healthy supply, which every rule reads. Phases lie along the first axis; others are cases."""
+"""The change from the healthy supply, which every method reads.
 
-from dataclasses import dataclass
+The first axis of an array of phasors holds the three phases, and any further axes hold cases. The forward sequence
+turns with the supply, and the backward sequence against it. Formulas call them Vp and Vn, even where the rotation is
+a, c, b and the two have changed places.
+"""
+
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,79 +17,96 @@ from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.components import A, fortescue
 
 TINY = 1e-12
-"""Per unit: a floor that keeps no change at all from dividing by zero."""
+"""Per unit. A divisor is kept at least this large, so that a voltage or a change of zero can be handled."""
 
 
 @dataclass(frozen=True, eq=False)
 class Change:
-    """Per-unit phasors during a disturbance, beside those of the healthy supply. What few rules need is lazy."""
+    """The phasors during a disturbance, compared with those of the healthy supply. All voltages are per unit."""
 
     during: ComplexArray
     healthy: ComplexArray
     measured: bool
-    """Whether `healthy` was measured, rather than taken as a balanced 1 pu."""
+    """Whether `healthy` was measured. If not, it is a balanced set of 1 pu."""
     reverse: bool | BoolArray
+    """Whether the rotation is a, c, b."""
     forward: ComplexArray
+    """The forward sequence of `during`."""
     backward: ComplexArray
-    """The sequences of `during` that turn with and against the supply."""
+    """The backward sequence of `during`."""
     d_forward: ComplexArray
+    """ΔVp: the forward sequence of `during` less that of `healthy`."""
     d_backward: ComplexArray
+    """ΔVn."""
     d_zero: ComplexArray
+    """ΔV0, which is the shift of the neutral."""
     backward_change: FloatArray
+    """|ΔVn|."""
     zero_change: FloatArray
-    """The magnitudes of the last two."""
+    """|ΔV0|."""
     drop: FloatArray
-    """Of the magnitude of the forward sequence."""
+    """How far the magnitude of the forward sequence fell. It is negative in a swell."""
     backward_growth: FloatArray
-    """Of the magnitude of the backward sequence."""
+    """How far the magnitude of the backward sequence rose."""
     ratio: FloatArray
     """|ΔVn|/|ΔVp|."""
 
     def case(self, n: int) -> "Change":
-        """Return one of a row of cases."""
-        values = [getattr(self, name) for name in self.__dataclass_fields__]
-        picked: list[Any] = [each.T[n] if isinstance(each, np.ndarray) else each for each in values]
-        return Change(*picked)
+        """Return case `n`, where the cases lie along a single axis."""
+        values = {name: getattr(self, name) for name in _FIELDS}
+        for name, value in values.items():
+            if isinstance(value, np.ndarray):
+                values[name] = value[:, n] if value.ndim == 2 else value[n]
+        return Change(**values)
 
     @cached_property
     def own_angle(self) -> FloatArray:
-        """The inclination of the ellipse itself, in radians."""
-        parts = fortescue(self.during)
-        return ellipse.inclination(parts[0], parts[1])
+        """The inclination of the ellipse of `during`, in radians."""
+        vp, vn, _ = fortescue(self.during)
+        return ellipse.inclination(vp, vn)
 
     @cached_property
     def angle(self) -> FloatArray:
-        """The inclination of the ellipse of the change plus 90°, in radians."""
-        product = self.d_forward * self.d_backward.conjugate()
-        turned = np.arctan2(product.imag, product.real) * (0.5 - self.reverse) + np.pi / 2
-        return np.asarray(turned - np.pi * (turned >= np.pi))[()]
+        """The inclination of the ellipse of the change plus 90°, in radians from 0 to π.
+
+        The change is longest where the voltage drops most. With the 90° added, it reads on the papers' six sectors.
+        """
+        inclination = np.angle(self.d_forward * self.d_backward.conjugate()) / 2
+        return np.asarray((np.where(self.reverse, -inclination, inclination) + np.pi / 2) % np.pi)
+
+
+_FIELDS = tuple(each.name for each in fields(Change))
 
 
 def measure_change(during: ComplexArray, before: ComplexArray | None, reverse: bool | BoolArray) -> Change:
-    new = sequences(during, reverse)
-    healthy = _balanced(new[0], reverse) if before is None else before
-    old = sequences(healthy, reverse)
-    change, growth = new - old, np.abs(new[:2]) - np.abs(old[:2])
-    sizes = np.abs(change)
+    """Compare per-unit phasors with those `before` the disturbance, or with a balanced 1 pu if there are none."""
+    forward, backward, zero = sequences(during, reverse)
+    healthy = _balanced(forward, reverse) if before is None else before
+    healthy_forward, healthy_backward, healthy_zero = sequences(healthy, reverse)
+    d_forward = forward - healthy_forward
+    d_backward = backward - healthy_backward
+    d_zero = zero - healthy_zero
+    backward_change = np.abs(d_backward)
     return Change(
         during=during,
         healthy=healthy,
         measured=before is not None,
         reverse=reverse,
-        forward=new[0],
-        backward=new[1],
-        d_forward=change[0],
-        d_backward=change[1],
-        d_zero=change[2],
-        backward_change=sizes[1],
-        zero_change=sizes[2],
-        drop=-growth[0],
-        backward_growth=growth[1],
-        ratio=sizes[1] / np.maximum(sizes[0], TINY),
+        forward=forward,
+        backward=backward,
+        d_forward=d_forward,
+        d_backward=d_backward,
+        d_zero=d_zero,
+        backward_change=backward_change,
+        zero_change=np.abs(d_zero),
+        drop=np.abs(healthy_forward) - np.abs(forward),
+        backward_growth=np.abs(backward) - np.abs(healthy_backward),
+        ratio=backward_change / np.maximum(np.abs(d_forward), TINY),
     )
 
 
 def _balanced(forward: ComplexArray, reverse: ArrayLike) -> ComplexArray:
     """Return a balanced set of 1 pu whose phase a is in step with `forward`."""
-    step = np.broadcast_to(np.where(reverse, A, A.conjugate()), forward.shape)
-    return np.asarray(np.exp(1j * np.angle(forward)) * np.array([step**0, step, step**2]))
+    phase_a = np.exp(1j * np.angle(forward))
+    to_next_phase = np.where(reverse, A, A.conjugate())
+    return np.array([phase_a, phase_a * to_next_phase, phase_a * to_next_phase**2])

@@ -3,60 +3,73 @@
 from dataclasses import dataclass
 
 from spacevec_core.arrays import ComplexArray
+from spacevec_core.notices import Notice
 
 _BEYOND_NOISE = 1.5
-"""Times the noise. A deviation that is measured over a few cycles seldom comes out higher by chance."""
+"""Times the noise. A larger movement is real, since noise measured over a few cycles seldom comes out so high."""
 
 
 @dataclass(frozen=True)
 class Doubt:
-    """A reason to be less sure."""
+    """A reason to be less sure of a type."""
 
     clause: str
-    """A few words for the verdict."""
-    sentence: str
+    """A few words, which follow "but" in the verdict."""
+    reason: Notice
+    """The whole sentence, for the event's `reasons`."""
     weight: float = 0.0
-    """The probability that it moves from the rule's answer to `rival`, or to all types alike."""
+    """The share of the probability that this doubt moves to `rival`."""
     rival: str | None = None
+    """The type that the doubt speaks for. With None, the share is spread over all types alike."""
 
 
 @dataclass(frozen=True)
 class PhasorNoise:
-    """The deviation of each part of a one-cycle phasor, per unit."""
+    """The standard deviation of the real and of the imaginary part of a one-cycle phasor, per unit."""
 
     stated: float
-    """What the probabilities allow for: the user's figure, if there is one."""
+    """The noise that probabilities allow for. It is the user's figure, if there is one."""
     deciding: float
-    """What the decisions allow for, which a what-if figure must not raise."""
+    """The noise that decisions allow for. A what-if figure from the user cannot raise it."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Evidence:
-    """The phasors of one disturbance, per unit."""
+    """The per-unit phasors of one disturbance, and what is known of their quality."""
 
     window: ComplexArray
-    """Of the cycle that stands for the event."""
+    """The phasors of the cycle that stands for the event. The ellipse and the papers' type are read from them."""
     during: ComplexArray
-    """What the type is read from: `window`, except that an event shorter than a cycle is fitted on its own samples."""
+    """The phasors that our type is read from. They are `window`, unless a brief state was fitted on its own samples."""
     before: ComplexArray | None
+    """The healthy supply as it would have been at the same instant. None if no healthy cycle is near."""
     noise: PhasorNoise
     reverse: bool
+    """Whether the rotation is a, c, b."""
     error: float = 0.0
-    """The deviation of each part of `during`, where that was fitted on a piece; else zero."""
+    """The standard error of each part of `during`, if that was fitted on its own samples. Otherwise zero."""
     movement: float = 0.0
-    """The deviation of each part of the negative sequence from cycle to cycle, in the event or in the supply."""
+    """The standard deviation of each part of Vn from cycle to cycle, in the event or in the healthy supply."""
     has_zero_sequence: bool = True
+    """Whether the channels can show a zero sequence."""
     is_outage: bool = False
     """Whether the supply is cut off, so that the phasors are only what is left on the line."""
     extrapolation: float = 0.0
     """How far `before` was carried forward, in multiples of the time that its frequency was measured over."""
     doubts: tuple[Doubt, ...] = ()
+    """The doubts that come from the record. The rule adds its own later."""
+
+    @property
+    def neutral_shift(self) -> float:
+        """|Va + Vb + Vc|/3 of `during`."""
+        return float(abs(self.during.sum())) / 3
 
     @property
     def deciding_sigma(self) -> float:
+        """The noise that the rule allows for in `during`."""
         return max(self.noise.deciding, self.error)
 
     @property
     def moving_sigma(self) -> float:
-        """The noise, or the movement if that is more than noise explains."""
+        """The noise that the intervals allow for: the movement if noise does not explain it, or else the noise."""
         return self.movement if self.movement > _BEYOND_NOISE * self.noise.stated else self.noise.stated

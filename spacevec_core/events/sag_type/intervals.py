@@ -12,32 +12,38 @@ from spacevec_core.noise.law import Z95
 from spacevec_core.transforms import ellipse
 
 _RAYLEIGH95 = 2.447747
-"""Noise alone makes a phasor this many σ long one time in twenty."""
-_ANY_ANGLE_DEG = 90.0
-"""Half the range of an inclination."""
+"""Times σ. Noise alone makes a phasor longer than this one time in twenty, so a shorter phasor may really be zero."""
 
 
 def shape_interval(law: NoisyEllipse) -> tuple[float, float]:
     """Return a 95% confidence interval of the true shape index.
 
-    The law's own quantiles would never reach 1, and so would always miss a balanced sag.
+    It is found from an interval of the unbalance. The quantiles of the shape index's own law would never reach 1, and
+    so would always miss a balanced sag.
     """
     small, large = sorted((abs(law.vp), abs(law.vn)))
     if large < _RAYLEIGH95 * law.sigma:
         return 0.0, 1.0
-    ratio = small / large
-    reach = Z95 * law.sigma * math.hypot(1, ratio) / large
-    least = 0.0 if small < _RAYLEIGH95 * law.sigma else max(ratio - reach, 0.0)
-    return float(ellipse.unbalance_ratio(min(ratio + reach, 1.0))), float(ellipse.unbalance_ratio(least))
+    unbalance = small / large
+    reach = Z95 * law.sigma * math.hypot(1, unbalance) / large
+    most = min(unbalance + reach, 1.0)
+    least = 0.0 if small < _RAYLEIGH95 * law.sigma else max(unbalance - reach, 0.0)
+    # The most unbalance gives the lowest shape index.
+    return float(ellipse.unbalance_ratio(most)), float(ellipse.unbalance_ratio(least))
 
 
 def inclination_reach(law: NoisyEllipse) -> float:
     """Return the half-width in degrees of a 95% confidence interval of the inclination; 90 if it could be anything."""
-    x, y = abs(law.vp), abs(law.vn)
-    reach = Z95 * law.sigma * math.hypot(x, y)
-    return math.degrees(math.asin(reach / (x * y))) / 2 if reach < x * y else _ANY_ANGLE_DEG
+    vp, vn = abs(law.vp), abs(law.vn)
+    # The inclination is half the angle of Vp·Vn*, and noise moves that product by up to `reach`.
+    reach = Z95 * law.sigma * math.hypot(vp, vn)
+    if reach >= vp * vn:
+        return 90.0
+    return math.degrees(math.asin(reach / (vp * vn))) / 2
 
 
 def rms_detection(rms_pu: FloatArray, sigma: float) -> float:
-    """Return the probability that noise leaves at least one of three RMS values beyond the sag or swell limit."""
-    return float(1 - special.ndtr((1 - SAG - np.abs(rms_pu - 1)) / sigma).prod())
+    """Return the probability that, with noise, at least one of three RMS values lies beyond the sag or swell limit."""
+    room_to_limit = 1 - SAG - np.abs(rms_pu - 1)
+    all_within_limits = special.ndtr(room_to_limit / sigma).prod()
+    return float(1 - all_within_limits)

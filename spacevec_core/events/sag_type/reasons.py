@@ -1,121 +1,141 @@
-"""The sentences that say why a type was named, and the doubts that the rule itself raises."""
+"""Why a type was named, and the doubts that the rule itself raises. `notices` words them."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from spacevec_core.events.sag_type import intervals, methods, rule
+from spacevec_core.events.sag_type import intervals, methods, notices, rule
 from spacevec_core.events.sag_type.evidence import Doubt, Evidence
 from spacevec_core.events.sag_type.rule import Decision
 from spacevec_core.noise import NoisyEllipse
+from spacevec_core.notices import Notice
 from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.sags import SAG_TYPES
-from spacevec_core.wording import named_phases, supported
 
-_SECTOR_DEG = 30
-"""The width of a sector."""
 _EDGE_DEG = 5.0
-"""An angle nearer than this to a sector's edge could be moved across it by the network."""
+"""An angle that lies nearer than this to a sector's edge could be moved across the edge by the network."""
 _DISSENT = 0.052
-"""The probability given to the sector rule's type where it differs."""
+"""The probability that is moved to the sector rule's type, where that differs from ours."""
 _NEAR_DISSENT = _DISSENT / 5
-"""And to its neighbour where it nearly does."""
+"""The probability that is moved to the next sector, where the sector rule agrees with us but only just."""
 _NEAR_LIMIT = 0.35
-"""The share of the three-phase limit within which a machine's unequal impedances could move a change across it."""
-_TURNED_NEUTRAL = ((55, 0.35), (35, 0.15))
-"""Degrees between the neutral's shift and its phase, and the probability of the neighbour, which wins at 60°."""
+"""As a share of `THREE_PHASE_RATIO`. A machine's unequal impedances could move a nearer ratio across that limit."""
+_TURNED_DEG = 35
+"""If the neutral's shift is turned further than this from its phase, it could belong to the next phase."""
+_TURNED_WEIGHT = 0.15
+"""The probability that is moved to the next phase beyond `_TURNED_DEG`."""
+_FAR_TURNED_DEG = 55
+"""A shift that is turned further than this is about as near to the next phase. Half way is 60°."""
+_FAR_TURNED_WEIGHT = 0.35
+"""The probability that is moved to the next phase beyond `_FAR_TURNED_DEG`."""
 
 
-def grounds(evidence: Evidence, decision: Decision, sector: str | None, spread: NoisyEllipse) -> list[str]:
-    """Return the sentences that say why. `sector` is the type by the papers' rule."""
+class _SectorEdge(NamedTuple):
+    """The edge of a sector that is nearest to some inclination."""
+
+    room_deg: float
+    """From the inclination to the edge."""
+    rival: str
+    """The sector beyond the edge."""
+
+
+def grounds(evidence: Evidence, decision: Decision, sector_type: str | None, spread: NoisyEllipse) -> list[Notice]:
+    """Return why the type was named: the phases' levels, the method's finding, and what the papers' rule says."""
     if evidence.is_outage:
-        return ["The supply is cut off on all three phases, and what is left on the line has no type of its own."]
-    name, shape, (a, b, c) = decision.name, spread.noise_free, np.abs(evidence.during).tolist()
-    sentences = [f"Phases a, b and c stand at {a:.0%}, {b:.0%} and {c:.0%}.", _method_ground(evidence, decision)]
-    low, high = intervals.shape_interval(spread)
-    index = supported(shape.shape_index, (high - low) / 2, 3)
-    inclination = supported(math.degrees(shape.inclination), intervals.inclination_reach(spread), 1)
-    measured = f"shape index {index}, inclination {inclination}°"
-    if sector is None:
-        sentences.append(f"The papers' sector rule sees no event ({measured}).")
-    elif sector == name and decision.method != rule.SECTOR:
-        sentences.append(f"The papers' sector rule agrees ({measured}).")
-    elif sector == name:
-        sentences.append(f"This is the papers' sector rule ({measured}).")
-    elif decision.risen:
-        sentences.append(f"The papers' sector rule is made for sags, and reads this swell as {sector} ({measured}).")
-    return sentences
+        return [notices.type_of_outage()]
+    found = [notices.phase_levels(*np.abs(evidence.during).tolist()), _finding_of_method(evidence, decision)]
+    if by_papers := _finding_of_papers(decision, sector_type, spread):
+        found.append(by_papers)
+    return found
 
 
-def _method_ground(evidence: Evidence, decision: Decision) -> str:
-    name, phases = decision.name, named_phases(decision.name)
+def _finding_of_method(evidence: Evidence, decision: Decision) -> Notice:
     match int(decision.method):
         case rule.CHANGE:
-            angle = round(math.degrees(decision.angle)) % 180
-            why = f"The change from the healthy supply points to {angle}°, in the {name} sector."
+            return notices.type_by_change_ellipse(decision.name, math.degrees(decision.angle))
         case rule.BALANCED:
-            why = (
-                f"All three phases change alike: the negative sequence moves {decision.change.ratio:.2f} times as far "
-                f"as the positive, and under {methods.THREE_PHASE_RATIO:g} counts as three-phase."
-            )
+            return notices.type_by_balanced_change(float(decision.change.ratio), methods.THREE_PHASE_RATIO)
         case rule.ZERO:
-            why = (
-                f"The space vector hardly changes, but the neutral shifts by {abs(evidence.during.sum()) / 3:.0%} "
-                f"against {phases}: an earth fault where the neutral is not solidly earthed."
-            )
+            return notices.type_by_zero_sequence(decision.name, evidence.neutral_shift)
         case rule.SYMMETRY:
-            why = f"The angle between the zero and negative sequences marks an earth fault on {phases}."
+            return notices.type_by_symmetry_phase(decision.name)
         case rule.MAGNITUDES:
-            why = f"The angles point elsewhere, but it is plainly {phases} that dropped."
-        case _ if decision.risen:
-            why = f"The long axis of the ellipse shows a rise on {phases}."
+            return notices.type_by_phase_magnitudes(decision.name)
+        case rule.SECTOR if decision.risen:
+            return notices.type_by_long_axis(decision.name)
         case _:
-            why = f"The short axis of the ellipse lies as in the {name} sector."
-    return why
+            return notices.type_by_short_axis(decision.name)
 
 
-def rule_doubts(evidence: Evidence, decision: Decision, sector: str | None) -> list[Doubt]:
-    name, method = decision.name, int(decision.method)
+def _finding_of_papers(decision: Decision, sector_type: str | None, spread: NoisyEllipse) -> Notice | None:
+    """Return what the papers' rule finds. None if it names another type for a sag, which is told as a doubt."""
+    low, high = intervals.shape_interval(spread)
+    shape = spread.noise_free
+    figures = shape.shape_index, (high - low) / 2, math.degrees(shape.inclination), intervals.inclination_reach(spread)
+    if sector_type is None:
+        return notices.sector_rule_sees_no_event(*figures)
+    if sector_type != decision.name:
+        return notices.sector_rule_misreads_swell(sector_type, *figures) if decision.risen else None
+    if decision.method == rule.SECTOR:
+        return notices.sector_rule_decides(*figures)
+    return notices.sector_rule_agrees(*figures)
+
+
+def rule_doubts(evidence: Evidence, decision: Decision, sector_type: str | None) -> list[Doubt]:
+    """Return the doubts that arise where the two rules disagree, or the case lies near a limit of its method."""
     if evidence.is_outage:
         return []
+    method = int(decision.method)
     doubts = []
-    if sector not in (None, name) and not decision.risen:
-        cause = (
-            "in a deep sag a small unbalance reads as a flat ellipse"
-            if name == "T"
-            else "a phase-angle jump or standing unbalance moves the ellipse but not its change"
-        )
-        sentence = f"The two rules disagree: the papers' sector rule gives {sector}; {cause}."
-        doubts.append(Doubt(f"the sector rule gives {sector}", sentence, _DISSENT, sector))
+    if sector_type is not None and sector_type != decision.name and not decision.risen:
+        reason = notices.sector_rule_disagrees(decision.name, sector_type)
+        doubts.append(Doubt(f"the sector rule gives {sector_type}", reason, _DISSENT, sector_type))
     if method == rule.SECTOR and evidence.before is not None:
-        sentence = "The change has no clear direction, so the type rests on the sector rule alone."
-        doubts.append(Doubt("only the sector rule applies", sentence))
-    if method in (rule.CHANGE, rule.SECTOR):
-        doubts += _near_edge(float(decision.angle), name, "")
-    if method == rule.CHANGE and sector == name and not doubts:
-        doubts += _near_edge(ellipse.Ellipse.from_phases(evidence.window).inclination, name, "ellipse's own ")
-    near_limit = abs(decision.change.ratio / methods.THREE_PHASE_RATIO - 1) < _NEAR_LIMIT
-    if method in (rule.CHANGE, rule.BALANCED) and near_limit:
-        sentence = "The change is close to the limit between a three-phase and an unbalanced event."
-        doubts.append(Doubt("it is close to the three-phase limit", sentence))
-    return doubts + (_turned_neutral(decision, evidence.reverse) if method == rule.ZERO else [])
+        doubts.append(Doubt("only the sector rule applies", notices.change_has_no_direction()))
+    if method in (rule.CHANGE, rule.SECTOR) and (doubt := _sector_edge_doubt(evidence, decision, sector_type)):
+        doubts.append(doubt)
+    is_near_limit = abs(decision.change.ratio / methods.THREE_PHASE_RATIO - 1) < _NEAR_LIMIT
+    if method in (rule.CHANGE, rule.BALANCED) and is_near_limit:
+        doubts.append(Doubt("it is close to the three-phase limit", notices.near_three_phase_limit()))
+    if method == rule.ZERO and (doubt := _turned_neutral_doubt(decision, evidence.reverse)):
+        doubts.append(doubt)
+    return doubts
 
 
-def _turned_neutral(decision: Decision, reverse: bool) -> list[Doubt]:
-    turn = math.degrees(methods.earthed_phase(decision.change)[1])
-    rival = SAG_TYPES[(int(decision.type) + (1 if (turn < 0) != reverse else -1)) % 3]
-    sentence = (
-        f"The neutral's shift is turned {abs(turn):.0f}° from that phase, as by a high fault resistance; "
-        f"with other earthing the same shift could mean {rival}."
-    )
-    weights = [weight for beyond, weight in _TURNED_NEUTRAL if abs(turn) > beyond]
-    return [Doubt(f"it could be {rival}", sentence, weight, rival) for weight in weights[:1]]
+def _sector_edge_doubt(evidence: Evidence, decision: Decision, sector_type: str | None) -> Doubt | None:
+    """Return a doubt if the angle that decided is near a sector's edge, or if the papers' rule only just agrees."""
+    if edge := _near_edge(decision.angle):
+        # This doubt needs no weight, since the trials of `type_probabilities` cross the edge by themselves.
+        reason = notices.angle_near_sector_edge(decision.name, edge.rival, edge.room_deg)
+        return Doubt(f"the angle is near the {edge.rival} sector", reason, rival=edge.rival)
+    rules_agree = decision.method == rule.CHANGE and sector_type == decision.name
+    if rules_agree and (edge := _near_edge(ellipse.Ellipse.from_phases(evidence.window).inclination)):
+        reason = notices.ellipse_near_sector_edge(decision.name, edge.rival, edge.room_deg)
+        return Doubt(f"the angle is near the {edge.rival} sector", reason, _NEAR_DISSENT, edge.rival)
+    return None
 
 
-def _near_edge(angle: float, name: str, whose: str) -> list[Doubt]:
-    off_centre = (math.degrees(angle) + _SECTOR_DEG / 2) % _SECTOR_DEG - _SECTOR_DEG / 2
-    if (room := _SECTOR_DEG / 2 - abs(off_centre)) >= _EDGE_DEG:
-        return []
-    rival = ellipse.sector(angle + np.sign(off_centre) * ellipse.SECTOR_WIDTH / 2)
-    sentence = f"The {whose}angle is within {np.ceil(room):.0f}° of the edge between the {name} and {rival} sectors."
-    return [Doubt(f"the angle is near the {rival} sector", sentence, _NEAR_DISSENT if whose else 0.0, rival)]
+def _near_edge(inclination: float) -> _SectorEdge | None:
+    """Return the sector's edge that lies within `_EDGE_DEG` of an inclination in radians, if there is one."""
+    # The sectors are 30° wide, and their centres are the multiples of 30°.
+    off_centre_deg = (math.degrees(inclination) + 15) % 30 - 15
+    room_deg = 15 - abs(off_centre_deg)
+    if room_deg >= _EDGE_DEG:
+        return None
+    beyond_edge = inclination + math.copysign(ellipse.SECTOR_WIDTH / 2, off_centre_deg)
+    return _SectorEdge(room_deg, ellipse.sector(beyond_edge))
+
+
+def _turned_neutral_doubt(decision: Decision, reverse: bool) -> Doubt | None:
+    """Return a doubt if the neutral's shift is turned so far that it could belong to a neighbouring phase."""
+    turn_deg = math.degrees(methods.earthed_phase(decision.change).turn)
+    if abs(turn_deg) <= _TURNED_DEG:
+        return None
+    # A shift that lags turns towards the phase that peaks next. After a that is b, or c if the rotation is reversed.
+    step = 1 if turn_deg < 0 else -1
+    if reverse:
+        step = -step
+    rival = SAG_TYPES[(int(decision.type) + step) % 3]
+    weight = _FAR_TURNED_WEIGHT if abs(turn_deg) > _FAR_TURNED_DEG else _TURNED_WEIGHT
+    return Doubt(f"it could be {rival}", notices.neutral_shift_turned(turn_deg, rival), weight, rival)

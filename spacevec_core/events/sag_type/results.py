@@ -12,7 +12,7 @@ Confidence: TypeAlias = Literal["high", "medium", "low"]
 class Typing:
     """The type of an event, how sure that is, and the ellipse behind it. All of this needs phase angles.
 
-    It is read from one cycle in the event's first steady stage.
+    The type and the ellipse are read from one cycle in the event's first stage.
     """
 
     type: str
@@ -20,34 +20,34 @@ class Typing:
     sector_type: str | None
     """The type by the papers' rule in the same cycle. None if that rule sees a full-sized circle, and so no event."""
     bollen_type: str | None
-    """A to G, or None if the named phases rise."""
+    """Bollen's letter, A to G. None if the named phases rise."""
     confidence: Confidence
     reasons: tuple[Notice, ...]
-    """Why this type was named, and then each doubt."""
+    """Why this type was named, then the stages if there are several, and then each doubt."""
     method: str
     """What decided the type: one of `METHODS`."""
     window_s: float | None = None
     """The centre of the cycle that was judged, from the recording's first sample."""
     phase_jump_deg: float | None
-    """The jump of the phase that dropped most, or else rose most. It is negative for a lag."""
+    """The phase-angle jump of the phase that dropped most, or else rose most. It is negative for a lag."""
     phase_jumps_deg: tuple[float | None, ...]
     """The jump of each phase. None without a healthy cycle to compare with, and for a phase that has no voltage."""
     zero_sequence_pu: float | None
-    """None if the channels cannot show it."""
+    """|Va + Vb + Vc|/3. None if the channels cannot show a zero sequence."""
     shape_index: float
     shape_index_interval: tuple[float, float]
-    """95%. It allows for noise or for how much the recording moves from cycle to cycle, whichever is more."""
+    """A 95% interval. It allows for noise, or for the recording's movement from cycle to cycle if that is more."""
     inclination_deg: float
     inclination_interval_deg: tuple[float, float]
-    """95%, found in the same way. It is centred on `inclination_deg`, so it may reach below 0° or above 180°."""
+    """A 95% interval, with the same allowance. It is centred on `inclination_deg`, so it may pass 0° or 180°."""
     change_inclination_deg: float | None
-    """The inclination of the ellipse of the change plus 90°, to be read on the same six sectors."""
+    """The inclination of the ellipse of the change plus 90°, to be read on the papers' six sectors."""
     change_ratio: float | None
     """|ΔVn|/|ΔVp|: near 0 for three phases, 0.5 to 1 for two, 1 for one."""
     detection_probability: float
     """The probability that a repeat with fresh noise trips the RMS test or the shape-index test."""
     shape_detection_probability: float
-    """The probability that it trips the shape-index test, which is the papers' detection probability."""
+    """The probability that a repeat trips the shape-index test. This is the papers' detection probability."""
     type_probabilities: dict[str, float]
     """The probability of each of `SAG_TYPES`, allowing for noise and for the doubts in `reasons`."""
     sector_probabilities: dict[str, float]

@@ -8,78 +8,113 @@ from spacevec_core.arrays import BoolArray, FloatArray, zero_filled
 from spacevec_core.measurement.half_cycle_rms import measure_windows
 from spacevec_core.measurement.measure import Measurement
 
-_GONE_OF_FAULT, _GONE_OF_LOAD = 0.03, 0.1
-"""A current below this share of the fault's, or of the load's before it, is only noise or what a reactor carries."""
-_FAULT_OVER_LOAD = 2
-"""Times the load current, from which a current is a fault's."""
+FAULT_OVER_LOAD = 2
+"""Times the load current before an event. A larger current is a fault current."""
+_GONE_OF_FAULT = 0.03
+"""A current below this share of the fault current has stopped. What is left is noise, or a reactor's current."""
+_GONE_OF_LOAD = 0.1
+"""A current below this share of the load current has stopped."""
+_KEPT_OF_LOAD = 0.5
+"""A current above this share of the load current still flows, however heavy the fault was."""
 _CLEAN = 1.0
-"""Distortion over the fundamental, in mean squares, beyond which the largest current is only noise."""
+"""Distortion over the fundamental, in mean squares. With more, a window's currents are only noise."""
 _STILL_FLOWING = 0.15
-"""Of a current's largest change over a quarter of a cycle. The tail that a transformer leaves changes far less."""
+"""A current flows while its change in a quarter of a cycle reaches this share of its largest such change.
+
+The slow tail that a current transformer leaves changes far less.
+"""
+_LOAD_LEAD = 2
+"""The load is read this many windows before an event's first, since the window between may hold the onset."""
 
 
 @dataclass(frozen=True, eq=False)
 class Currents:
-    """The RMS fundamentals in the measurement's windows; zero where they are missing."""
+    """The currents in the windows of a measurement. Missing samples count as zero."""
 
     samples: FloatArray
+    """Of the whole recording."""
+    centres: FloatArray
+    """The centre of each window, in samples."""
     size: FloatArray
+    """The RMS fundamental, of shape (3, windows)."""
     is_clean: BoolArray
+    """Whether each window shows a real current, and not only noise."""
     period: float
 
-    def load(self, first: int) -> float | None:
-        """Return the current before an event's first window, or None if the record does not show it."""
-        return float(self.size[:, first - 2].max()) if first >= 2 else None
+    def load_before(self, event: slice) -> float:
+        """Return the largest phase current before an event's windows, or zero if the record begins too late."""
+        if event.start < _LOAD_LEAD:
+            return 0.0
+        return float(self.size[:, event.start - _LOAD_LEAD].max())
 
-    def gone(self, first: int, stop: int) -> BoolArray | None:
-        """Return where each phase has no current, from window `first` on. None if none flowed before `stop` either."""
-        during = slice(max(first - 2, 0), stop)
-        if not self.is_clean[during].any():
+    def flowing(self, event: slice) -> BoolArray | None:
+        """Return the windows in which some phase carries a current, judged by the load and the fault of one event.
+
+        None if no current flows in the event or just before it, so that the currents can tell nothing.
+        """
+        load_and_fault = slice(max(event.start - _LOAD_LEAD, 0), event.stop)
+        if not self.is_clean[load_and_fault].any():
             return None
-        limit = max(_GONE_OF_FAULT * self.size[:, during].max(), _GONE_OF_LOAD * (self.load(first) or 0))
-        load = self.load(first)
-        # A heavy fault must not make an ordinary load look like nothing, unless the load was next to nothing itself.
-        if load and load > _GONE_OF_LOAD * limit and self.is_clean[first - 2]:
-            limit = min(limit, load / _FAULT_OVER_LOAD)
-        return np.asarray(self.size[:, first:] < limit)
+        load = self.load_before(event)
+        limit = max(_GONE_OF_FAULT * self.size[:, load_and_fault].max(), _GONE_OF_LOAD * load)
+        # A heavy fault must not make an ordinary load look like no current, unless that load was next to nothing.
+        has_real_load = load > _GONE_OF_LOAD * limit and self.is_clean[event.start - _LOAD_LEAD]
+        if has_real_load:
+            limit = min(limit, _KEPT_OF_LOAD * load)
+        return np.asarray(self.size.max(axis=0) >= limit)
 
-    def is_fault(self, first: int, stop: int) -> BoolArray:
-        """Return where, in those windows, some phase carries much more than the load did."""
-        size = self.size[:, first:stop].max(axis=0)
-        return np.asarray((size > _FAULT_OVER_LOAD * (self.load(first) or 0)) & self.is_clean[first:stop])
+    def above_load(self, event: slice) -> BoolArray:
+        """Return the windows in which some phase carries a fault current, judged by the load before one event."""
+        return np.asarray((self.size.max(axis=0) > FAULT_OVER_LOAD * self.load_before(event)) & self.is_clean)
 
-    def pole_opening(self, first: int, stop: int, phase: BoolArray, centres: FloatArray) -> float | None:
-        """Return the sample at which one phase's fault current stops while the other two go on, if it does."""
-        own, others = self.size[phase, first:stop][0], self.size[~phase, first:stop].min(axis=0)
-        peak, load = int(own.argmax()), self.load(first) or 0
-        open_ = (own < _GONE_OF_FAULT * own[peak]) & (others > _GONE_OF_LOAD * load) & (np.arange(len(own)) > peak)
-        if own[peak] < _FAULT_OVER_LOAD * load or not self.is_clean[first + peak] or not open_.any():
+    def pole_opening(self, event: slice, phase: int) -> float | None:
+        """Return the sample at which one phase's fault current stops while the other two flow on, or None."""
+        own = self.size[phase, event]
+        lesser_other = np.delete(self.size[:, event], phase, axis=0).min(axis=0)
+        load = self.load_before(event)
+        peak = int(own.argmax())
+        if own[peak] < FAULT_OVER_LOAD * load or not self.is_clean[event][peak]:
             return None
-        return self.last_flow(centres[first + peak], centres[first + int(open_.argmax())], phase)
+        is_open = (own < _GONE_OF_FAULT * own[peak]) & (lesser_other > _GONE_OF_LOAD * load)
+        is_open[: peak + 1] = False
+        if not is_open.any():
+            return None
+        centres = self.centres[event]
+        return self.end_of_flow(centres[peak], centres[is_open.argmax()], phases=(phase,))
 
-    def last_flow(self, start: float, end: float, phases: BoolArray | slice = slice(None)) -> float:
-        """Return the sample between two times after which none of the phases carries a current."""
-        lag, first = max(round(self.period / 4), 1), max(round(start), 0)
-        values = zero_filled(self.samples[phases, first : round(end) + lag])
-        change = np.abs(values[:, lag:] - values[:, :-lag]).max(axis=0)
-        return float(first + np.flatnonzero(change >= _STILL_FLOWING * change.max()).max() + 1) if change.size else end
+    def end_of_flow(self, start: float, end: float, phases: tuple[int, ...] = (0, 1, 2)) -> float:
+        """Return the sample, between two times, from which none of the `phases` carries a current."""
+        lag = max(round(self.period / 4), 1)
+        first = max(round(start), 0)
+        samples = zero_filled(self.samples[list(phases), first : round(end) + lag])
+        changes = np.abs(samples[:, lag:] - samples[:, :-lag]).max(axis=0)
+        if not changes.size:
+            return end
+        last_flowing = np.flatnonzero(changes >= _STILL_FLOWING * changes.max()).max()
+        return float(first + last_flowing + 1)
 
 
 def measure_currents(measurement: Measurement, within: slice = slice(None)) -> Currents | None:
-    """Return the currents in some of the windows, which are then counted from the first of those."""
-    samples, centres, period = measurement.recording.currents, measurement.windows.centre[within], measurement.period
-    if samples is None or samples.shape != measurement.recording.samples.shape:
+    """Measure the currents in the windows `within`, which are then counted from 0. None if there are no currents."""
+    samples, period = measurement.recording.currents, measurement.period
+    if samples is None:
         return None
-    # An even number, so that a window that starts half way between two samples is rounded the same way.
-    first = 2 * int(max(centres[0] - period, 0) / 2)
-    windows = measure_windows(zero_filled(samples[:, first : int(centres[-1] + period) + 1]), centres - first, period)
-    size = windows.sizes
-    is_clean = windows.distortion.sum(axis=0) < _CLEAN * (size**2).sum(axis=0)
-    return Currents(samples, size, is_clean, period) if size.any() else None
+    centres = measurement.windows.centre[within]
+    first = int(max(centres[0] - period, 0))
+    # NumPy rounds halves to even. An even shift keeps a window that starts between two samples on the same ones.
+    first -= first % 2
+    stop = int(centres[-1] + period) + 1
+    windows = measure_windows(zero_filled(samples[:, first:stop]), centres - first, period)
+    if not windows.sizes.any():
+        return None
+    is_clean = windows.distortion.sum(axis=0) < _CLEAN * (windows.sizes**2).sum(axis=0)
+    return Currents(samples=samples, centres=centres, size=windows.sizes, is_clean=is_clean, period=period)
 
 
-def find_pole_opening(measurement: Measurement, event: slice, phase: BoolArray) -> float | None:
-    """Return the sample at which one phase's fault current stops in an event's windows, if it does."""
-    near = slice(max(event.start - 2, 0), event.stop)
-    currents, centres = measure_currents(measurement, near), measurement.windows.centre[near]
-    return currents.pole_opening(event.start - near.start, len(centres), phase, centres) if currents else None
+def find_pole_opening(measurement: Measurement, event: slice, phase: int) -> float | None:
+    """Return the sample at which one phase's fault current stops in an event's windows, or None if it does not."""
+    first = max(event.start - _LOAD_LEAD, 0)
+    currents = measure_currents(measurement, slice(first, event.stop))
+    if currents is None:
+        return None
+    return currents.pole_opening(slice(event.start - first, event.stop - first), phase)

@@ -1,44 +1,41 @@
-"""Inside one disturbance: what the fault did, and what the breaker did."""
+"""The stages of a disturbance: what the fault did, and what the breaker did."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from spacevec_core.arrays import ComplexArray, FloatArray, Triple, triple
-from spacevec_core.events.sag_type import rule
-from spacevec_core.events.sag_type.methods import NAMED_PHASES, THREE_PHASE
+from spacevec_core.events.sag_type.type_numbers import THREE_PHASE, TYPE_NAMES, named_by, phase_count
+from spacevec_core.events.segmentation.adjacent_supply import AdjacentSupply
 from spacevec_core.events.segmentation.currents import find_pole_opening
-from spacevec_core.events.segmentation.durations import SHORTEST_FAULT
 from spacevec_core.events.segmentation.edges import Disturbance
 from spacevec_core.events.segmentation.kinds import Kind, gravest_kind
 from spacevec_core.events.segmentation.states.fault_states import find_states
-from spacevec_core.events.segmentation.states.stretch import Span, State, Stretch, measure_stretches
+from spacevec_core.events.segmentation.states.measuring import Span, measure_stretches
+from spacevec_core.events.segmentation.states.stretch import State, Stretch
+from spacevec_core.events.segmentation.timeline import Condition, Interval, timeline, without_dead_start
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.transforms.ellipse import Ellipse
 
-Condition: TypeAlias = Literal["connected", "closed on to a fault", "open pole", "ring-down", "dead time"]
 OPEN = ("ring-down", "dead time")
 """The conditions in which all three poles are open."""
 
-_SHORTEST_AFTER_CLOSING = 1.9
-"""Cycles. A shorter disturbance after a closing is only the poles' spread and their transient."""
 _OPEN_POLE_CYCLES = 5
-"""A pole that is opened to clear a fault stays open for far longer than this."""
+"""Cycles. A pole counts as open only if it stays open for longer. One that clears a fault stays open far longer."""
 _OPEN_POLE_VOLTAGE = 0.5
-"""Per unit: more than the other two phases induce in an open one."""
+"""Per unit. The other two phases induce less than this in an open one."""
 _INRUSH = 0.7
-"""Per unit. After a closing, a balanced sag that is no deeper may be the load starting, and no fault."""
-_HOLDS_ITS_SHAPE = 0.05
-"""The spread of the phases, per unit, below which a stage that is within its limits is balanced."""
+"""Per unit. After a closing, a balanced sag that stays above this may be the load starting, so it is no fault."""
+_BALANCED_SPREAD = 0.05
+"""Per unit. A stage whose RMS values differ by less than this is balanced, whatever its type."""
 
 
 @dataclass(frozen=True)
 class Stage:
-    """A stretch of an event in which the fault holds still, or the breaker is open."""
+    """A part of an event in which the fault holds still, or the breaker is open."""
 
     start_s: float
     duration_s: float
@@ -50,149 +47,169 @@ class Stage:
     condition: Condition = "connected"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Segmentation:
+    """A disturbance with its stages, and the values that it is rated and typed on."""
+
     disturbance: Disturbance
     stages: tuple[Stage, ...]
     first: State
-    """What the event is typed on: its first stage."""
+    """The state of the first stage, which the event's type is read from."""
     window_s: float
+    """The centre of the cycle that stands for the event."""
     window: ComplexArray
-    """The centre and the per-unit phasors of the cycle that stands for it."""
+    """The per-unit phasors of the cycle that stands for the event."""
     extrapolation: float
-    """As in `Evidence`."""
+    """How far the healthy supply was carried forward, in multiples of the time that its frequency was measured over."""
     rms_pu: FloatArray
-    """Of the channels as measured, in the windows that lie wholly in it."""
+    """The RMS of the channels as measured, of shape (3, windows), in the windows of the event's stretches."""
     extremes_pu: FloatArray
-    """Likewise in all that touch it, some of which may catch a short event better."""
+    """`rms_pu` and the RMS in the record's own windows of the event. One of those may catch a short event better."""
     is_interruption: bool = False
     within_sag: bool = False
-    """Whether it is an interruption that another event holds."""
+    """Whether this is an interruption that lies inside another event."""
+
+
+class _Part(NamedTuple):
+    """What one stage is made from."""
+
+    state: State
+    condition: Condition
 
 
 def split_into_stages(measurement: Measurement, disturbances: list[Disturbance], sigma: float) -> list[Segmentation]:
-    """Divide each disturbance at each opening and closing, and each connected stretch into the states of its fault."""
-    disturbances = [_from_closing(each, measurement.period) for each in disturbances]
-    timelines = [list(_spans(measurement.at(each.windows.start), each)) for each in disturbances]
-    stretches = iter(measure_stretches([span for timeline in timelines for span, _ in timeline], sigma))
-    return [
-        _segmentation(disturbance, [next(stretches) for _ in timeline], [condition for _, condition in timeline])
-        for disturbance, timeline in zip(disturbances, timelines, strict=True)
-    ]
+    """Divide each disturbance where the breaker operates, and then where the fault changes its type or its level."""
+    disturbances = [without_dead_start(each, measurement.period) for each in disturbances]
+    timelines = [timeline(each, measurement.period) for each in disturbances]
+
+    # The stretches of all the disturbances are measured in one call, for speed.
+    spans = []
+    for disturbance, intervals in zip(disturbances, timelines, strict=True):
+        at_start = measurement.at(disturbance.windows.start)
+        spans += [Span(at_start, each.start, each.end, _supply_beside(disturbance, each)) for each in intervals]
+    measured = iter(measure_stretches(spans, sigma))
+
+    segmentations = []
+    for disturbance, intervals in zip(disturbances, timelines, strict=True):
+        stretches = [next(measured) for _ in intervals]
+        segmentations.append(_segmentation(disturbance, intervals, stretches))
+    return segmentations
 
 
-def _spans(measurement: Measurement, disturbance: Disturbance) -> Iterator[tuple[Span, Condition]]:
-    for start, end, condition in _timeline(disturbance, measurement.period):
-        # The supply's angle is lost over an outage.
-        beside = disturbance.before if start == disturbance.start else None
-        beside = beside or (disturbance.after if end == disturbance.end else None)
-        yield Span(measurement, start, end, beside if condition in ("connected", *OPEN) else None), condition
+def _supply_beside(disturbance: Disturbance, interval: Interval) -> AdjacentSupply | None:
+    """Return the healthy supply that an interval adjoins. A supply's angle cannot be carried across an outage."""
+    if interval.condition == "closed on to a fault":
+        return None
+    if interval.start == disturbance.start and disturbance.before:
+        return disturbance.before
+    return disturbance.after if interval.end == disturbance.end else None
 
 
-def _segmentation(disturbance: Disturbance, stretches: list[Stretch], conditions: list[Condition]) -> Segmentation:
-    measurement, supply = stretches[0].measurement, disturbance.before or disturbance.after
-    parts: list[tuple[State, Condition]] = []
-    for stretch, condition in zip(stretches, conditions, strict=True):
-        if condition in OPEN:
-            typical = len(stretch.types) // 2 if condition == "dead time" else 0
-            parts.append((replace(stretch.in_window(typical, stretch.start), type=THREE_PHASE), condition))
-        else:
-            states = find_states(stretch)
-            is_fault = states[0].type != THREE_PHASE or states[0].rms_pu.min() < _INRUSH
-            parts += [(state, condition if state is states[0] and is_fault else "connected") for state in states]
-    parts = _with_open_pole(measurement, disturbance, parts, stretches[0])
-    first = parts[0][0]
-    index = int(np.abs(stretches[0].windows.centre - first.centre).argmin())
-    aligned = np.concatenate([each.rms for each in stretches], axis=1)
-    # One window stands for a lone brief state, but would mix it with the next.
-    is_mixed = len(parts) > 1 and first.error > 0
+def _segmentation(disturbance: Disturbance, intervals: list[Interval], stretches: list[Stretch]) -> Segmentation:
+    leading = stretches[0]
+    measurement = leading.measurement
+    parts = []
+    for interval, stretch in zip(intervals, stretches, strict=True):
+        parts += _parts(stretch, interval.condition)
+    parts = _with_open_pole(parts, leading, disturbance)
+
+    # The window nearest to the first state stands for the event.
+    first = parts[0].state
+    index = leading.nearest_window(first.centre)
+    centre, phasors = float(leading.windows.centre[index]), leading.during[:, index]
     if len(parts) == 1:
-        parts = [(replace(first, rms_pu=aligned[:, index]), parts[0][1])]
-    extremes = np.concatenate([measurement.rms_pu[:, disturbance.windows], aligned], axis=1)
+        parts = [_Part(replace(first, rms_pu=leading.rms[:, index]), parts[0].condition)]
+    elif first.is_piece:
+        # A whole window would mix this brief state with the next one.
+        centre, phasors = first.centre, first.during
+
+    before = disturbance.before
+    rms_pu = np.concatenate([stretch.rms for stretch in stretches], axis=1)
     return Segmentation(
         disturbance=disturbance,
-        stages=_stages(measurement, disturbance, parts),
+        stages=_stages(parts, disturbance, measurement.recording.fs),
         first=first,
-        window_s=(first.centre if is_mixed else float(stretches[0].windows.centre[index])) / measurement.recording.fs,
-        window=first.during if is_mixed else stretches[0].during[:, index],
-        extrapolation=abs(first.centre - supply.centre) / supply.baseline if disturbance.before and supply else 1.0,
-        rms_pu=aligned,
-        extremes_pu=extremes,
+        window_s=centre / measurement.recording.fs,
+        window=phasors,
+        extrapolation=abs(first.centre - before.centre) / before.baseline if before else 1.0,
+        rms_pu=rms_pu,
+        extremes_pu=np.concatenate([measurement.rms_pu[:, disturbance.windows], rms_pu], axis=1),
     )
 
 
-def _from_closing(disturbance: Disturbance, period: float) -> Disturbance:
-    """Where a record opens on a dead line that is closed on to a fault, the event is that fault."""
-    for outage in disturbance.outages[:1]:
-        is_fault = disturbance.end - outage.closing > _SHORTEST_AFTER_CLOSING * period
-        if disturbance.start == 0 and outage.opening < SHORTEST_FAULT * period and is_fault:
-            return replace(disturbance, start=outage.closing, before=None)
-    return disturbance
+def _parts(stretch: Stretch, condition: Condition) -> list[_Part]:
+    """Return one part for a stretch with the breaker open, and otherwise one for each state of its fault."""
+    if condition in OPEN:
+        # A ring-down is described as it begins, and a dead time by its middle.
+        index = 0 if condition == "ring-down" else len(stretch.windows) // 2
+        return [_Part(replace(stretch.in_window(index, stretch.start), type=THREE_PHASE), condition)]
+    first, *later = find_states(stretch)
+    if condition == "closed on to a fault" and first.type == THREE_PHASE and first.rms_pu.min() >= _INRUSH:
+        condition = "connected"
+    return [_Part(first, condition), *(_Part(state, "connected") for state in later)]
 
 
-def _timeline(disturbance: Disturbance, period: float) -> list[tuple[float, float, Condition]]:
-    """Return the start, the end and the condition of each stretch between the breaker's operations."""
-    changes: list[tuple[float, Condition]] = [(disturbance.start, "connected")]
-    for outage in disturbance.outages:
-        changes += [(outage.opening, "ring-down"), (outage.dead, "dead time"), (outage.closing, "closed on to a fault")]
-    starts = [min(max(start, disturbance.start), disturbance.end) for start, _ in changes]
-    kept: list[tuple[float, Condition]] = []
-    for start, end, (_, condition) in zip(starts, [*starts[1:], disturbance.end], changes, strict=True):
-        shortest = _SHORTEST_AFTER_CLOSING if condition == "closed on to a fault" else SHORTEST_FAULT
-        if end - start >= shortest * period and not (kept and kept[-1][1] == condition):
-            kept.append((float(start) if kept else disturbance.start, condition))
-    kept = kept or changes[:1]
-    ends = [*(start for start, _ in kept[1:]), disturbance.end]
-    return [(start, end, condition) for (start, condition), end in zip(kept, ends, strict=True)]
-
-
-def _with_open_pole(
-    measurement: Measurement, disturbance: Disturbance, parts: list[tuple[State, Condition]], stretch: Stretch
-) -> list[tuple[State, Condition]]:
-    """Where one phase's fault current stops and its voltage stays away, its pole has opened."""
-    (first, condition), period, windows = parts[0], measurement.period, disturbance.windows
-    phase = NAMED_PHASES[first.type]
-    if condition != "connected" or phase.sum() > 1 or stretch.end - stretch.start < _OPEN_POLE_CYCLES * period:
+def _with_open_pole(parts: list[_Part], leading: Stretch, disturbance: Disturbance) -> list[_Part]:
+    """If one pole opens in the event's `leading` stretch, replace the rest of that stretch by one part."""
+    first = parts[0]
+    opening = _pole_opening(first, leading, disturbance)
+    if opening is None:
         return parts
-    late = stretch.windows.centre > stretch.end - _OPEN_POLE_CYCLES * period
-    if measurement.recording.currents is None or not late.any():
-        return parts
-    if np.median(np.abs(stretch.during[phase.argmax(), late])) > _OPEN_POLE_VOLTAGE:
-        return parts
-    opening = find_pole_opening(measurement, windows, phase)
-    if not opening or not first.centre < opening < stretch.end - _OPEN_POLE_CYCLES * period:
-        return parts
-    typical = int(np.searchsorted(stretch.windows.centre, (opening + stretch.end) / 2))
-    opened = replace(stretch.in_window(typical, opening), type=first.type)
-    earlier = [part for part in parts if part[0].start < opening - period / 2]
-    later = [part for part in parts if part[0].start >= stretch.end]
-    return [*earlier, (opened, "open pole"), *later]
+    middle = int(np.searchsorted(leading.windows.centre, (opening + leading.end) / 2))
+    open_pole = _Part(replace(leading.in_window(middle, opening), type=first.state.type), "open pole")
+    earlier = [part for part in parts if part.state.start < opening - leading.measurement.period / 2]
+    later = [part for part in parts if part.state.start >= leading.end]
+    return [*earlier, open_pole, *later]
 
 
-def _stages(
-    measurement: Measurement, disturbance: Disturbance, parts: list[tuple[State, Condition]]
-) -> tuple[Stage, ...]:
-    edges = [float(edge) / measurement.recording.fs for edge in (*(state.start for state, _ in parts), disturbance.end)]
+def _pole_opening(first: _Part, leading: Stretch, disturbance: Disturbance) -> float | None:
+    """Return the sample at which a single-phase fault's current stops, if the phase's voltage then stays away."""
+    measurement = leading.measurement
+    if measurement.recording.currents is None or first.condition != "connected" or phase_count(first.state.type) > 1:
+        return None
+    phase = int(named_by(first.state.type).argmax())
+
+    latest_opening = leading.end - _OPEN_POLE_CYCLES * measurement.period
+    late_voltages = np.abs(leading.during[phase, leading.windows.centre > latest_opening])
+    if latest_opening < leading.start or not len(late_voltages) or np.median(late_voltages) > _OPEN_POLE_VOLTAGE:
+        return None
+
+    opening = find_pole_opening(measurement, disturbance.windows, phase)
+    if opening is not None and first.state.centre < opening < latest_opening:
+        return opening
+    return None
+
+
+def _stages(parts: list[_Part], disturbance: Disturbance, fs: float) -> tuple[Stage, ...]:
+    edges_s = [float(part.state.start) / fs for part in parts] + [float(disturbance.end) / fs]
     stages = []
-    for (state, condition), (start, end) in zip(parts, pairwise(edges), strict=True):
-        own = Ellipse.from_phases(state.during)
-        shape = own.shape_index, math.degrees(own.inclination)
-        kind = _kind(state, condition, disturbance)
-        stages.append(
-            Stage(start, end - start, kind, rule.TYPE_NAMES[state.type], triple(state.rms_pu), *shape, condition)
+    for part, (start_s, end_s) in zip(parts, pairwise(edges_s), strict=True):
+        shape = Ellipse.from_phases(part.state.during)
+        stage = Stage(
+            start_s=start_s,
+            duration_s=end_s - start_s,
+            kind=_kind(part, disturbance),
+            type=TYPE_NAMES[part.state.type],
+            phase_rms_pu=triple(part.state.rms_pu),
+            shape_index=shape.shape_index,
+            inclination_deg=math.degrees(shape.inclination),
+            condition=part.condition,
         )
+        stages.append(stage)
     return tuple(stages)
 
 
-def _kind(state: State, condition: Condition, disturbance: Disturbance) -> Kind | Literal["ring-down"]:
-    if condition in OPEN:
-        return "ring-down" if condition == "ring-down" else "interruption"
-    kind = gravest_kind(state.rms_pu)
-    if (
-        kind == "unbalance"
-        and disturbance.by_rms
-        and (state.type == THREE_PHASE or np.ptp(state.rms_pu) < _HOLDS_ITS_SHAPE)
-    ):
-        # A balanced stage within the limits is one that the hysteresis has not let go.
-        return "sag" if state.rms_pu.mean() < 1 else "swell"
-    return kind
+def _kind(part: _Part, disturbance: Disturbance) -> Kind | Literal["ring-down"]:
+    if part.condition == "ring-down":
+        return "ring-down"
+    if part.condition == "dead time":
+        return "interruption"
+    rms_pu = part.state.rms_pu
+    kind = gravest_kind(rms_pu)
+    if kind != "unbalance" or not disturbance.by_rms:
+        return kind
+    # This stage is within the RMS limits. If it is balanced too, only the hysteresis keeps it in the sag or the swell.
+    is_balanced = part.state.type == THREE_PHASE or np.ptp(rms_pu) < _BALANCED_SPREAD
+    if not is_balanced:
+        return "unbalance"
+    return "sag" if rms_pu.mean() < 1 else "swell"

@@ -1,70 +1,79 @@
-"""A stretch between two operations of the breaker, measured in windows that begin with it."""
+"""A stretch between two operations of the breaker, and the states that are read from it."""
 
 import cmath
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import accumulate, pairwise
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, in_groups
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from spacevec_core.events.sag_type import rule
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
-from spacevec_core.events.segmentation.adjacent_supply import AdjacentSupply
-from spacevec_core.events.segmentation.change_points import Piece, split_into_pieces
-from spacevec_core.measurement.half_cycle_rms import (
-    MIN_PERIOD,
-    HalfCycleSeries,
-    frequency_offsets,
-    measure_windows,
-    window_centres,
-)
+from spacevec_core.events.segmentation.partition import split_into_pieces
+from spacevec_core.events.segmentation.pieces import Piece
+from spacevec_core.measurement.half_cycle_rms import HalfCycleSeries
 from spacevec_core.measurement.measure import Measurement
-from spacevec_core.measurement.rms_thresholds import INTERRUPTION
-from spacevec_core.measurement.sequences import complex_unbalance, sequences
 
-_STEADY = 0.15
-"""The change in half a cycle of a steady fault, as a share of the fault's own size."""
-LARGEST_STEP = 0.04
-"""Per unit: the most that a steady state changes in half a cycle, however deep it is."""
-_LARGEST_TURN = 0.1
-"""Radians in half a cycle that may still be frequency drift."""
 STEP_NOISE = 1.5 * SIGNIFICANT
-"""Times a phasor's noise: what a step between two windows, on three phases, may owe to it."""
+"""Times a phasor's noise: the most that noise adds to the step between two windows, over the three phases together."""
+LARGEST_STEP = 0.04
+"""Per unit. A fault that changes by more in half a cycle is not steady, however deep it is."""
+NEW_LEVEL = 0.1
+"""Per unit. If the type stays the same, a phase must change by more than this to make a new state."""
+NEW_TYPE_LEVEL = 0.05
+"""Per unit. A new type makes a new state only with a larger change, so an angle on a sector's edge makes none."""
 ONSET_WINDOWS = 3
-"""The first two cycles, which show whether the event began with a step."""
-_SLID = 0.5
-"""An event that lies nearer than this to the cycles beside it, as a share of its size, began in those cycles."""
-_OFF_STANDING = 0.02
-"""|Vn|/|Vp|. Cycles beside an event that are this far from the standing unbalance are no healthy supply."""
+"""The windows that cover the first two cycles of a stretch, in which a fault may still be setting in."""
 SPLIT_CYCLES = 6
-"""The longest unsteady stretch whose samples are split. A longer one is an arc or a machine's slow decay."""
-_LEAKAGE_MARGIN, _QUIET = 4, 4e-4
-"""A share of the frequency that is this many times under a phasor's noise, and a quiet supply's, leaks unseen."""
+"""The most cycles that are split into pieces. A longer unsteady time is an arc or a machine's slow decay."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class State:
-    """Times are in samples. Phasors are per unit, at `centre`."""
+    """A time in which the fault holds still, as one window or one piece shows it. Times are in samples."""
 
     start: float
+    """The state lasts until the next one starts."""
     centre: float
+    """The centre of the window or the piece."""
     during: ComplexArray
+    """The per-unit phasors, with the angles that they have at `centre`."""
     before: ComplexArray | None
+    """The healthy supply as it would have been at `centre`, or None if it is not known."""
     type: int
+    """A position in `SAG_TYPES`."""
     rms_pu: FloatArray
-    """Of the channels as measured."""
+    """The RMS of each channel as measured."""
     error: float = 0.0
-    """The deviation of each part of a phasor that was fitted on a piece; zero for a whole window."""
+    """The standard error of each part of a phasor that was fitted on a piece. It is zero for a window."""
     movement: float = 0.0
-    """The deviation of each part of the negative sequence from window to window, where there are enough."""
+    """The standard deviation of each part of Vn from window to window. It is zero if there are too few windows."""
     settled: bool = True
+    """False if the fault never holds still, so that this state only stands in for it."""
+
+    @property
+    def is_piece(self) -> bool:
+        return self.error > 0
+
+    @property
+    def size(self) -> float:
+        """How far the phasors are from the healthy supply."""
+        return float(change_size(self.during, self.before))
+
+
+def change_size(during: ComplexArray, healthy: ComplexArray | None) -> FloatArray:
+    """Return how far per-unit phasors are from the healthy ones, over the three phases together.
+
+    Without healthy phasors, the magnitudes are compared with 1 pu.
+    """
+    return np.asarray(np.linalg.norm(np.abs(during) - 1 if healthy is None else during - healthy, axis=0))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Stretch:
-    """Windows in half-cycle steps from the start of a fault, and the supply as it would have been in each."""
+    """The time between two operations of the breaker, measured in windows of its own. Voltages are per unit.
+
+    The first window begins where the stretch does, so it holds nothing from before the fault.
+    """
 
     measurement: Measurement
     start: float
@@ -72,15 +81,58 @@ class Stretch:
     period: float
     sigma: float
     windows: HalfCycleSeries
+    """As measured, in the recording's unit."""
     during: ComplexArray
+    """The phasors of each window, of shape (3, windows)."""
     healthy: ComplexArray | None
+    """The healthy supply as it would have been in each window, or None if none adjoins the stretch."""
     rms: FloatArray
+    """The RMS of the channels as measured, of shape (3, windows)."""
     size: FloatArray
-    step: FloatArray
-    steady: BoolArray
+    """How far each window is from the healthy supply."""
     types: IntArray
+    """The type of each window, as a position in `SAG_TYPES`."""
+    step: FloatArray
+    """The change from each window to the next, apart from a common turn of the three phases."""
+    steady: BoolArray
+    """Whether each of those steps is small enough for a steady fault."""
+
+    @property
+    def cycles(self) -> float:
+        return (self.end - self.start) / self.period
+
+    @property
+    def step_noise(self) -> float:
+        """The most that noise adds to a step."""
+        return STEP_NOISE * self.sigma
+
+    def nearest_window(self, sample: float) -> int:
+        return int(np.abs(self.windows.centre - sample).argmin())
+
+    def carried(self, phasors: ComplexArray, source: float, target: float) -> ComplexArray:
+        """Return the phasors of the time `source` with the angles that they have at the time `target`."""
+        return phasors * cmath.exp(2j * np.pi * (target - source) / self.period)
+
+    def healthy_at(self, sample: float) -> ComplexArray | None:
+        """Return the healthy supply as it would have been at any time."""
+        if self.healthy is None:
+            return None
+        index = self.nearest_window(sample)
+        return self.carried(self.healthy[:, index], self.windows.centre[index], sample)
+
+    def distance(self, one: State, other: State) -> float:
+        """Return how far the phasors of two states are apart, over the three phases together."""
+        return float(np.linalg.norm(self.carried(one.during, one.centre, other.centre) - other.during))
+
+    def pieces(self, start: float, end: float) -> list[Piece]:
+        """Split the samples between two times into pieces. Only the first `SPLIT_CYCLES` of them are split."""
+        end = min(end, self.end, start + SPLIT_CYCLES * self.period)
+        overlaps = np.abs(self.windows.centre - (start + end) / 2) <= (end - start + self.period) / 2
+        largest_change = float(self.size[overlaps].max(initial=0))
+        return split_into_pieces(self.measurement, start, end, self.period, largest_change)
 
     def in_window(self, index: int, start: float, movement: float = 0.0, settled: bool = True) -> State:
+        """Return the state that one window shows."""
         return State(
             start=start,
             centre=float(self.windows.centre[index]),
@@ -92,148 +144,21 @@ class Stretch:
             settled=settled,
         )
 
-    def healthy_at(self, centre: float) -> ComplexArray | None:
-        if self.healthy is None:
-            return None
-        index = int(np.abs(self.windows.centre - centre).argmin())
-        return np.asarray(
-            self.healthy[:, index] * cmath.exp(2j * np.pi * (centre - self.windows.centre[index]) / self.period)
-        )
-
     def in_piece(self, piece: Piece) -> State:
-        measurement, before = self.measurement, self.healthy_at(piece.centre)
-        sag_type = int(rule.decide(piece.phasors, before, max(self.sigma, piece.error), measurement.reverse).type)
-        channels = piece.phasors - np.roll(piece.phasors, -1) if measurement.repairs.line_matrix else piece.phasors
-        rms = np.abs(channels) * measurement.reference / measurement.channels.references
+        """Return the state that one piece shows."""
+        measurement = self.measurement
+        before = self.healthy_at(piece.centre)
+        decision = rule.decide(piece.phasors, before, max(self.sigma, piece.error), measurement.reverse)
+        channels = piece.phasors
+        if measurement.repairs.line_matrix:
+            a, b, c = piece.phasors
+            channels = np.array([a - b, b - c, c - a])
         return State(
             start=piece.start,
             centre=piece.centre,
             during=piece.phasors,
             before=before,
-            type=sag_type,
-            rms_pu=rms,
+            type=int(decision.type),
+            rms_pu=np.abs(channels) * measurement.reference / measurement.channels.references,
             error=piece.error,
         )
-
-    def apart(self, one: State, other: State) -> float:
-        turn = cmath.exp(2j * np.pi * (other.centre - one.centre) / self.period)
-        return float(np.linalg.norm(one.during * turn - other.during))
-
-    def pieces(self, start: float, end: float) -> list[Piece]:
-        end = min(end, self.end, start + SPLIT_CYCLES * self.period)
-        near = np.abs(self.windows.centre - (start + end) / 2) <= (end - start + self.period) / 2
-        return split_into_pieces(self.measurement, start, end, self.period, float(self.size[near].max(initial=0)))
-
-
-@dataclass(frozen=True, eq=False)
-class Span:
-    """What a stretch is measured from. `supply` is that before `start`, or else that after `end`."""
-
-    measurement: Measurement
-    start: float
-    end: float
-    supply: AdjacentSupply | None
-
-    @cached_property
-    def nearest(self) -> int:
-        """The record's own window that stands in where there is nothing better."""
-        windows = self.measurement.windows
-        return min(int(windows.centre.searchsorted(self.start)) + 1, len(windows) - 1)
-
-    @cached_property
-    def period(self) -> float:
-        own = self.supply.period if self.supply else float(self.measurement.windows.period[self.nearest])
-        return max(own, MIN_PERIOD)
-
-    def centres(self) -> FloatArray:
-        centres = window_centres(self.start, self.end, self.period)
-        return centres if len(centres) else np.array([(self.start + self.end - 1) / 2])
-
-    def fitted_period(self, sigma: float) -> float:
-        """Return the period to fit the windows with: the record's own if that will do, as its kernel is at hand."""
-        measurement, period = self.measurement, self.period
-        if round(period) > measurement.recording.samples.shape[1]:
-            return measurement.period
-        usual = float(measurement.windows.period[self.nearest])
-        is_alike = round(period) == round(usual) and abs(period / usual - 1) < min(sigma, _QUIET) / _LEAKAGE_MARGIN
-        return usual if is_alike else period
-
-
-def measure_stretches(spans: Sequence[Span], sigma: float) -> list[Stretch]:
-    return in_groups(
-        spans,
-        lambda span: (span.measurement, span.fitted_period(sigma), span.supply is None),
-        lambda alike: _measure_together(alike, sigma),
-    )
-
-
-def _measure_together(spans: list[Span], sigma: float) -> list[Stretch]:
-    """The spans' windows are laid end to end. The step from one's last to the next one's first is never read."""
-    lead, centres = spans[0], [span.centres() for span in spans]
-    measurement, counts = lead.measurement, list(map(len, centres))
-    samples, reference = measurement.recording.samples, measurement.reference
-    windows = measure_windows(samples, np.concatenate(centres), lead.fitted_period(sigma), measurement.matrix)
-    if len(windows) < sum(counts):  # some lie in a gap
-        if len(spans) > 1:
-            return [stretch for span in spans for stretch in _measure_together([span], sigma)]
-        windows = windows if len(windows) else measurement.windows[lead.nearest : lead.nearest + 1]
-        counts = [len(windows)]
-    owns = [slice(*ends) for ends in pairwise(accumulate(counts, initial=0))]
-    parts = [(span, own, slice(own.start, own.stop - 1), windows[own]) for span, own in zip(spans, owns, strict=True)]
-    during, level = windows.phasors / reference, windows.level / reference
-    supplies = [_healthy(measurement, span.supply, series) for span, _, _, series in parts if span.supply]
-    healthy = np.concatenate(supplies, axis=1) / reference if supplies else None
-    size = np.linalg.norm(np.abs(during) - 1 if healthy is None else during - healthy, axis=0)
-    offset, error = frequency_offsets(windows, np.repeat([span.period for span in spans], counts)[1:])
-    step, turn = error * (level[1:] + level[:-1]) / 2, np.pi * offset * (level[1:] > INTERRUPTION)
-    slack = STEP_NOISE * sigma
-    steady = (step < np.minimum(_STEADY * size[1:], LARGEST_STEP) + slack) & (np.abs(turn) < _LARGEST_TURN + slack)
-    if healthy is not None:
-        turn *= steady
-        drifts = [_drift(turn[steps], span.supply.centre < span.start) for span, _, steps, _ in parts if span.supply]
-        healthy *= np.exp(1j * np.concatenate(drifts))
-    types, rms = rule.decide(during, healthy, sigma, measurement.reverse).type, measurement.channels.per_unit(windows)
-    return [
-        Stretch(
-            measurement=measurement,
-            start=span.start,
-            end=span.end,
-            period=span.period,
-            sigma=sigma,
-            windows=series,
-            during=during[:, own],
-            healthy=None if healthy is None else healthy[:, own],
-            rms=rms[:, own],
-            size=size[own],
-            step=step[steps],
-            steady=steady[steps],
-            types=types[own],
-        )
-        for span, own, steps, series in parts
-    ]
-
-
-def _drift(turns: FloatArray, from_onset: bool) -> FloatArray:
-    """Return the angle of each window that is drift of the frequency: turning while all else holds still."""
-    drift = np.zeros(len(turns) + 1)
-    first = ONSET_WINDOWS if from_onset else 1
-    drift[first:] = turns[first - 1 :].cumsum()
-    return drift if from_onset else drift - drift[-1]
-
-
-def _healthy(measurement: Measurement, supply: AdjacentSupply, windows: HalfCycleSeries) -> ComplexArray:
-    """Return what the supply would have been in each window.
-
-    Where a slide or an unbalance is already under way next to the event, the record's healthy state stands in.
-    """
-    turns = supply.turns(windows.centre)
-    if measurement.standing is None:
-        return supply.phasors[:, None] * turns
-    forward = sequences(supply.phasors, measurement.reverse)[0]
-    standing = measurement.standing * cmath.exp(1j * cmath.phase(forward))
-    early = windows.phasors[:, :ONSET_WINDOWS] * turns[:ONSET_WINDOWS].conj()
-    from_adjacent, from_standing = (np.linalg.norm((early.T - each).ravel()) for each in (supply.phasors, standing))
-    moved = abs(complex_unbalance(supply.phasors, measurement.reverse) - measurement.standing_unbalance)
-    is_unhealthy = moved > _OFF_STANDING + SIGNIFICANT * measurement.sigma_pu(measurement.noise)
-    phasors = standing if from_adjacent < _SLID * from_standing or is_unhealthy else supply.phasors
-    return phasors[:, None] * turns
