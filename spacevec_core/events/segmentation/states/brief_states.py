@@ -14,7 +14,7 @@ _SHORTEST_OWN_STATE_CYCLES = 0.5
 """A shorter piece is no state of its own. It is a transient, or the time by which one pole leads another.
 
 This is stricter than `SHORTEST_FAULT` on purpose. That limit says whether there is a fault at all, and this one says
-whether a part of a fault can be given a type. With the lower limit here, the types come out worse.
+whether a part of a fault can be given a type. With the lower limit here, transients pass for states.
 """
 _WELL_FITTED = 0.5
 """The largest misfit of a state, as a share of its distance from the healthy supply and from the next state."""
