@@ -25,6 +25,18 @@ def synthesize(*steps, fs=6400, f=50.0, seconds=0.6, noise=0.002, fifth=0.0, hea
     return Recording(230 * (np.sqrt(2) * waves.real + rng.normal(0, noise, waves.shape)), fs, **kw)
 
 
+def _fault_conductances(fault, resistance):
+    """Return the conductance matrix of a fault such as "bcg". Its phases meet at one point, which may be earthed."""
+    if not fault:
+        return np.zeros((3, 3))
+    if "g" in fault:
+        of_each_phase, to_earth = 1 / 0.01, 1 / resistance
+    else:
+        of_each_phase, to_earth = 2 / resistance, 0.0
+    to_point = np.array([of_each_phase if phase in fault else 0.0 for phase in "abc"])
+    return np.diag(to_point) - np.outer(to_point, to_point) / (to_point.sum() + to_earth)
+
+
 class Feeder:
     """A loaded three-wire feeder in the time domain: source, busbar, coupled line, faulted bus and load.
 
@@ -37,14 +49,14 @@ class Feeder:
         self.load, self.charging, self.omega = complex(load), charging, 2 * np.pi * f
 
     def _system(self, fault, resistance):
+        """Return the state matrix of the circuit with a fault, and the peak phasors of its steady state."""
         eye, ones, zero = np.eye(3), np.ones((3, 3)), np.zeros((3, 3))
-        source, line = self.source * eye + self.neutral * ones, self.line * (eye + 0.6 * ones)
-        delta = eye - ones / 3
-        on = np.array([phase in fault for phase in "abc"], dtype=float)
-        earth = 1 / resistance if "g" in fault else 0.0
-        joint = on / (0.01 if "g" in fault else resistance / 2)
-        shunt = np.diag(joint) - np.outer(joint, joint) / (joint.sum() + earth) if fault else zero
-        leak, damping = eye / (30 * self.charging), delta / (10 * abs(self.load))
+        source = self.source * eye + self.neutral * ones
+        line = self.line * (eye + 0.6 * ones)
+        delta = eye - ones / 3  # The load has no neutral, so it sees no zero sequence.
+        shunt = _fault_conductances(fault, resistance)
+        leak = eye / (30 * self.charging)
+        damping = delta / (10 * abs(self.load))
         load_r, load_x = self.load.real * eye, self.load.imag * eye
         # States: source currents, busbar voltages, line currents, far voltages, load currents.
         coupling = np.block(
@@ -72,15 +84,16 @@ class Feeder:
         samples = np.empty((3, len(t)))
         plan = [(0.0, "", 1.0), *switchings]
         state = self._system("", 1.0)[1].real
-        for (start, fault, resistance), end in zip(plan, [*(s[0] for s in switchings), seconds], strict=True):
+        ends = [*(time for time, _, _ in switchings), seconds]
+        for (start, fault, resistance), end in zip(plan, ends, strict=True):
             matrix, steady = self._system(fault, resistance)
             rates, modes = np.linalg.eig(matrix)
             inside = (t >= start) & (t < end)
             times = np.append(t[inside], end)
-            free = np.linalg.solve(modes, state - (steady * np.exp(1j * self.omega * start)).real)[:, None]
-            free = free * np.exp(
-                np.maximum(rates.real[:, None] * (times - start), -200) + 1j * rates.imag[:, None] * (times - start)
-            )
+            at_start = np.linalg.solve(modes, state - (steady * np.exp(1j * self.omega * start)).real)
+            exponents = np.outer(rates, times - start)
+            # The decay is limited so that it cannot underflow.
+            free = at_start[:, None] * np.exp(np.maximum(exponents.real, -200) + 1j * exponents.imag)
             forced = steady[:, None] * np.exp(1j * self.omega * times)
             passed = 1 / np.sqrt(1 + (np.abs(rates.imag) / (0.8 * np.pi * fs)) ** 8)  # the recorder's anti-alias filter
             samples[:, inside] = (forced + modes @ (free * passed[:, None])).real[3:6, :-1]
@@ -99,22 +112,28 @@ def line_trip(rng, during, fault_cycles, *, f=50.0, fs=3200, ring=0.9, level=0.9
     t = np.arange(round((0.2 + dead_s + 0.6) * fs)) / fs
     turn = np.sqrt(2) * np.exp(1j * (2 * np.pi * f * t + rng.uniform(0, 2 * np.pi)))
     load = 0.3 * HEALTHY * np.exp(-0.3j)
-    volts, amps = (HEALTHY[:, None] * turn).real, (load[:, None] * turn).real
+    volts = (HEALTHY[:, None] * turn).real
+    amps = (load[:, None] * turn).real
     openings = []
-    for start, phasors in [(0.2, during), *([(0.2 + dead_s, then)] if then is not None else [])]:
+    changes = [(0.2, during)]
+    if then is not None:
+        changes.append((0.2 + dead_s, then))
+    for start, phasors in changes:
         current = load + (HEALTHY - phasors) / (0.015 + 0.15j)
         on = t >= start
-        volts[:, on], amps[:, on] = (phasors[:, None] * turn[on]).real, (current[:, None] * turn[on]).real
+        volts[:, on] = (phasors[:, None] * turn[on]).real
+        amps[:, on] = (current[:, None] * turn[on]).real
         if np.allclose(phasors, HEALTHY):
             break
         for phase in range(3):
-            zeros = np.flatnonzero((t[1:] > start + fault_cycles / f) & (amps[phase, 1:] * amps[phase, :-1] <= 0))
-            since = t[zeros[0] :] - t[zeros[0]]
+            crosses_zero = amps[phase, 1:] * amps[phase, :-1] <= 0
+            opening = np.flatnonzero(crosses_zero & (t[1:] > start + fault_cycles / f))[0]
+            since = t[opening:] - t[opening]
             size = level * min(abs(phasors[phase]) + 0.15, 1)
-            own = 2 * np.pi * f * ring * (1 + 0.015 * (phase - 1))
-            angle = np.angle(phasors[phase] * turn[zeros[0]]) + own * since
-            volts[phase, zeros[0] :] = np.sqrt(2) * size * np.exp(-since / decay_s) * np.cos(angle)
-            amps[phase, zeros[0] :] = 0
-            openings.append(t[zeros[0]])
+            ringing_omega = 2 * np.pi * f * ring * (1 + 0.015 * (phase - 1))
+            angle = np.angle(phasors[phase] * turn[opening]) + ringing_omega * since
+            volts[phase, opening:] = np.sqrt(2) * size * np.exp(-since / decay_s) * np.cos(angle)
+            amps[phase, opening:] = 0
+            openings.append(t[opening])
     volts, amps = (each + rng.normal(0, 0.002, each.shape) for each in (volts, amps))
     return Recording(63_500 * volts, fs, currents=1000 * amps), max(openings[:3])

@@ -22,11 +22,9 @@ def test_simulated_sags_and_the_coverage_of_their_intervals(signals):
     rng = np.random.default_rng(1)
     results = []
     for seed in range(500):
-        sag_type, f, start = (
-            rng.choice(SAG_TYPES),
-            rng.choice([50, 60]) * rng.uniform(0.99, 1.01),
-            rng.uniform(0.08, 0.2),
-        )
+        sag_type = rng.choice(SAG_TYPES)
+        f = rng.choice([50, 60]) * rng.uniform(0.99, 1.01)
+        start = rng.uniform(0.08, 0.2)
         phasors = signals.sag(sag_type, rng.uniform(0.15, 0.88), rng.uniform(-30, 10))
         step = (start, start + rng.uniform(2, 10) / f, phasors)
         recording = signals.record(step, f=f, fs=rng.uniform(1000, 12_800), noise=0.005, fifth=0.03, seed=seed)
@@ -34,9 +32,10 @@ def test_simulated_sags_and_the_coverage_of_their_intervals(signals):
         truth = Ellipse.from_phases(phasors)
         low, high = event.shape_index_interval
         first, last = event.inclination_interval_deg
-        angle_covered = (np.degrees(truth.inclination) - first) % 180 <= last - first
-        covered = low <= truth.shape_index <= high + 1e-12, np.nan if sag_type == "T" else angle_covered
-        results.append((event.type == sag_type, event.sector_type == sag_type, *covered))
+        shape_covered = low <= truth.shape_index <= high + 1e-12
+        # A circle has no inclination to cover.
+        angle_covered = np.nan if sag_type == "T" else (np.degrees(truth.inclination) - first) % 180 <= last - first
+        results.append((event.type == sag_type, event.sector_type == sag_type, shape_covered, angle_covered))
     right, by_sector, shape, angle = np.nanmean(results, axis=0)
     print(f"\ntype {right:.1%}, sector rule {by_sector:.1%}, coverage {shape:.1%} and {angle:.1%}")
     assert (right, by_sector) == (1, pytest.approx(0.806))
@@ -52,7 +51,9 @@ def test_faults_on_a_loaded_feeder_with_their_transients(signals, neutral, trans
     view = DELTA_WYE if transformer else np.eye(3)
     results = []
     while len(results) < 100:
-        fault, resistance, start = rng.choice(list(FAULTS)), 10 ** rng.uniform(-1.5, 1.4), rng.uniform(0.08, 0.2)
+        fault = rng.choice(list(FAULTS))
+        resistance = 10 ** rng.uniform(-1.5, 1.4)
+        start = rng.uniform(0.08, 0.2)
         line, load = (2 + 4j) * rng.uniform(0.05, 3), (120 + 50j) * rng.uniform(0.5, 3)
         feeder = signals.feeder(line=line, load=load, neutral=neutral, f=50 * rng.uniform(0.99, 1.01))
         during, before = view @ feeder.phasors(fault, resistance), view @ feeder.phasors()
@@ -75,15 +76,17 @@ def test_the_closest_call_of_the_2020_paper():
     """Section VI: shape index 0.9364 at 77.5° in the third of five cycles, |Vn| = 750 V and σn = 320 V."""
     angle = 2 * np.pi * np.arange(80) / 16
     vp = 750 * (1 + 0.9364) / (1 - 0.9364)
-    vector = vp * np.exp(1j * angle) + 750 * np.exp(2j * np.radians(77.5) - 1j * angle) * (np.arange(80) // 16 == 2)
+    third_cycle = slice(32, 48)
+    vector = vp * np.exp(1j * angle)
+    vector[third_cycle] += 750 * np.exp(2j * np.radians(77.5) - 1j * angle[third_cycle])
     samples = np.sqrt(2 / 3) * (vector * np.exp(-2j * np.pi / 3 * np.arange(3))[:, None]).real
     report = classify(Recording(samples, 960), noise=320)
     call = report.closest_call
     assert (report.events, call.sector_type) == ((), "Sa")
     assert (call.shape_index, call.inclination_deg) == pytest.approx((0.9364, 77.5), rel=2e-4)
 
-    noise = np.random.default_rng(0).normal(0, 320, (20_000, 32)).view(complex)
-    lines = np.abs(np.fft.fft(vector[32:48] + noise))
+    real, imaginary = np.random.default_rng(0).normal(0, 320, (2, 20_000, 16))
+    lines = np.abs(np.fft.fft(vector[third_cycle] + real + 1j * imaginary))
     detected = np.mean((lines[:, 1] - lines[:, -1]) / (lines[:, 1] + lines[:, -1]) < 0.933)
     assert call.detection_probability == pytest.approx(detected, abs=0.01)
     assert 0.3 < detected < 0.37
@@ -94,8 +97,10 @@ def outcome_is_expected(path, expect):
         report = classify(read(path))
     except SpacevecError as error:
         return expect == "message" or (expect == "no-voltage" and "no voltage" in str(error))
-    if expect in ("any", "message"):
-        return expect == "any" or bool(report.warnings)
+    if expect == "any":
+        return True
+    if expect == "message":
+        return bool(report.warnings)
     return expect == (report.events[0].type if report.events else "none")
 
 
@@ -109,7 +114,7 @@ def test_public_recordings(recordings):
 
 def test_public_relay_records_have_the_faults_own_start_and_length(recordings):
     with (recordings / "expected_2.csv").open(encoding="utf-8") as file:
-        rows = [row for row in csv.DictReader(file) if row["format"] in ("comtrade", "csv", "xlsx")]
+        rows = list(csv.DictReader(file))
     assert rows
     for row in rows:
         assert outcome_is_expected(recordings / row["file"], row["expect"]), row["file"]
@@ -121,8 +126,9 @@ def test_public_relay_records_have_the_faults_own_start_and_length(recordings):
                 "first_stage_s": event.stages[0].duration_s,
                 "duration_s": event.duration_s,
             }
-            for key in (key for key in found if row[key]):
-                assert found[key] == pytest.approx(float(row[key]), abs=slack), (row["file"], key)
+            expected = {key: float(row[key]) for key in found if row[key]}
+            assert {key: found[key] for key in expected} == pytest.approx(expected, abs=slack), row["file"]
+    print(f"\nall {len(rows)} further records as expected")
 
 
 def first_event(recording, **options):
@@ -135,7 +141,7 @@ def first_event(recording, **options):
 def test_public_recordings_without_their_pre_event_part(recordings):
     with (recordings / "expected.csv").open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["expect"] in SAG_TYPES]
-    right = np.zeros(2, dtype=int)
+    missed = {"no option": [], "nominal": []}
     for row in rows:
         whole = read(recordings / row["file"])
         report = classify(whole)
@@ -144,9 +150,13 @@ def test_public_recordings_without_their_pre_event_part(recordings):
             whole, samples=whole.samples[kept], currents=None if whole.currents is None else whole.currents[kept]
         )
         nominal = report.reference * (np.sqrt(3) if whole.connection == "line" else 1)
-        events = first_event(cut), first_event(cut, nominal=nominal)
-        right += [bool(event) and event.type == row["expect"] for event in events]
-        assert all(event.type == row["expect"] or event.confidence == "low" for event in events if event), row["file"]
-    print(f"\nof {len(rows)} cut records, {right[0]} right with no option and {right[1]} with a nominal voltage")
-    assert right[0] >= 37
-    assert right[1] >= 38
+        for option, event in (("no option", first_event(cut)), ("nominal", first_event(cut, nominal=nominal))):
+            if event is None:
+                missed[option].append(f"{row['file']} gives no event")
+            elif event.type != row["expect"]:
+                assert event.confidence == "low", row["file"]
+                missed[option].append(f"{row['file']} is wrong with low confidence")
+    for option, misses in missed.items():
+        print(f"\ncut records, {option}: {len(rows) - len(misses)} of {len(rows)} right; {misses}")
+    assert len(rows) - len(missed["no option"]) >= 37
+    assert len(rows) - len(missed["nominal"]) >= 38

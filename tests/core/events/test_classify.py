@@ -25,14 +25,13 @@ def test_a_sag_is_measured_as_by_hand(signals):
     assert event.zero_sequence_pu == pytest.approx(0.2, abs=0.002)
     assert (event.category, event.within_itic, event.within_semi_f47) == ("instantaneous sag", False, False)
     assert (event.confidence, len(event.stages)) == ("high", 1)
-    assert event.verdict.startswith("Sag on phase b (Sb) to 40%")
 
 
 def test_with_no_pre_event_the_supply_afterwards_is_used_and_doubted(signals):
     report = classify(signals.record((0, 0.1, signals.sag("Sa", 0.7, -25))))
     assert (report.reference_source, report.events[0].type) == ("post-event", "Sa")
     assert report.reference == pytest.approx(230, rel=0.002)
-    assert any("no clean pre-event" in reason for reason in report.events[0].reasons)
+    assert "compared_with_post_event" in [reason.code for reason in report.events[0].reasons]
 
 
 @pytest.mark.parametrize("sag_type", SAG_TYPES[:6])

@@ -40,38 +40,29 @@ def test_a_record_inside_a_short_circuit_asks_for_the_nominal_voltage(signals):
         classify(recording)
     report = classify(recording, nominal=230)
     assert [(event.type, event.confidence) for event in report.events] == [("T", "low")]
+    assert "fault_may_be_dead_channels" in [reason.code for reason in report.events[0].reasons]
     assert report.f0_hz == pytest.approx(50, abs=0.01)
 
 
-@pytest.mark.parametrize(
-    ("then", "words"),
-    [
-        (("T", 0), "Sag on phase a (Sa) to 60%, lasting 100 ms from 0.100 s, then an outage of 200 ms down to 0%"),
-        (("Dab", 0.2), "Sag on phase a (Sa) to 60% that became Dab and fell to 20%"),
-    ],
-)
-def test_the_verdict_gives_the_depth_of_the_fault_itself(signals, then, words):
-    event = classify(signals.record((0.1, 0.2, signals.sag("Sa", 0.6)), (0.2, 0.4, signals.sag(*then)))).events[0]
-    assert event.verdict.startswith(words)
-    assert any("2 stages" in reason and "Sa at 60%" in reason for reason in event.reasons)
-
-
-def test_closing_onto_a_fault_is_named(signals):
+def test_closing_on_to_a_fault_is_a_stage_with_its_own_type_and_depth(signals):
     event = classify(signals.record((0.1, 1, signals.sag("T", 0)), (0.3, 0.4, signals.sag("Sb", 0.2)))).events[0]
-    assert "then a reclosing on to a fault (Sb at 20%)" in event.verdict
+    (closed,) = (stage for stage in event.stages if stage.condition == "closed on to a fault")
+    assert (closed.type, min(closed.phase_rms_pu)) == ("Sb", pytest.approx(0.2, abs=0.005))
 
 
 def test_a_spike_is_no_confident_fault(signals):
     recording = signals.record()
     recording.samples[0, 1000] = 3000
     (event,) = classify(recording).events
-    assert (event.confidence, "spike" in event.verdict) == ("low", True)
+    assert event.confidence == "low"
+    assert "event_is_a_spike" in [reason.code for reason in event.reasons]
 
 
 def test_an_open_delta_is_no_confident_earth_fault(signals):
     recording = signals.record()
     (event,) = classify(replace(recording, samples=recording.samples - recording.samples[1])).events
     assert event.confidence == "low"
+    assert "fault_may_be_wiring" in [reason.code for reason in event.reasons]
 
 
 def test_one_of_two_line_voltages_is_inverted(signals, tmp_path):

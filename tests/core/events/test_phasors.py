@@ -27,9 +27,17 @@ def test_a_table_is_classified_row_by_row(signals):
     assert (report.events[-1].label, report.events[-1].kind, report.events[-1].start_s) == ("row 9", "swell", None)
     assert (report.reference, report.reference_source) == (pytest.approx(230), "estimated")
     assert all(event.confidence != "high" for event in report.events)
-    assert "row 1" in classify(PhasorTable(signals.healthy[:, None])).verdict
+    assert [warning.code for warning in report.warnings] == ["reference_estimated_from_rows"]
+    assert [(note.code, note.values) for note in report.notes] == [("healthy_rows_not_listed", {"count": 1, "rows": 9})]
+
+
+def test_a_healthy_table_names_the_row_that_came_closest(signals):
+    rows = np.column_stack([signals.healthy, signals.sag("Sa", 0.95), signals.healthy])
+    report = classify(PhasorTable(rows, unit="pu"))
+    assert (report.events, report.closest_call.label) == ((), "row 2")
 
 
 def test_a_bolted_fault_takes_the_rotation_of_the_other_rows(signals):
     rows = np.column_stack([signals.healthy, signals.healthy, [1, -0.5, -0.5]])[[0, 2, 1]]
-    assert "in 3 of 3 rows" in classify(PhasorTable(rows, unit="pu")).warnings[0]
+    (warning,) = classify(PhasorTable(rows, unit="pu")).warnings
+    assert (warning.code, warning.values) == ("rows_rotate_backwards", {"count": 3, "rows": 3})

@@ -3,7 +3,6 @@ import pytest
 
 from spacevec_core.events import classify, classify_phasors
 from spacevec_core.reading import PhasorTable
-from spacevec_core.transforms.sags import SAG_TYPES
 
 ROOT3 = np.sqrt(3)
 
@@ -28,7 +27,12 @@ def bollen(letter, v):
 def test_bollens_types_on_each_phase(signals, letter, shift, known):
     during = np.roll(bollen(letter, np.array([0.1, 0.5, 0.8])[shift]), shift) * signals.healthy[shift]
     verdict = classify_phasors(during, signals.healthy if known else None, nominal=1)
-    names = ["T"] * 3 if letter == "A" else SAG_TYPES[:3] if letter in "BDF" else ["Dbc", "Dca", "Dab"]
+    if letter == "A":
+        names = ["T", "T", "T"]
+    elif letter in "BDF":
+        names = ["Sa", "Sb", "Sc"]
+    else:
+        names = ["Dbc", "Dca", "Dab"]
     assert (verdict.kind, verdict.type, verdict.bollen_type) == ("sag", names[shift], letter)
 
 
@@ -61,11 +65,12 @@ def only_event(recording, **options):
     return event
 
 
-def test_a_phase_jump_misleads_only_the_sector_rule_and_the_verdict_says_so(signals):
+def test_a_phase_jump_misleads_only_the_sector_rule_and_a_reason_says_so(signals):
     event = only_event(signals.record((0.2, 0.3, signals.sag("Sa", 0.7, -25)), f=49.6))
     assert (event.type, event.sector_type, event.confidence) == ("Sa", "Dab", "medium")
     assert event.phase_jump_deg == pytest.approx(-25, abs=0.3)
-    assert "sector rule gives Dab" in event.verdict
+    doubt = event.reasons[-1]
+    assert (doubt.code, doubt.values["sector_type"]) == ("sector_rule_disagrees", "Dab")
     assert 0.05 < event.type_probabilities["Dab"] < event.type_probabilities["Sa"] < 0.95
 
 

@@ -32,7 +32,6 @@ def test_several_events_of_each_kind(signals):
         ("unbalance", "Dbc", "voltage unbalance"),
     ]
     assert report.events[1].residual_pu == pytest.approx(1.3, abs=0.005)
-    assert report.verdict.startswith("1 sag, 1 swell, 1 interruption and 1 unbalance event; the first is a sag")
 
 
 def test_standing_unbalance_is_a_warning_and_a_sag_still_shows(signals):
@@ -65,7 +64,7 @@ def test_the_noise_floor_is_that_of_the_unbalance(signals, noise, warned):
     """Noise moves Vn/Vp by noise/√(3·64) on each axis, and in one record of 1,000 by 4.69 times that."""
     report = classify(signals.record(noise=noise, fs=3200), threshold=0.922)
     floors = [float(re.search(r"unbalance of ([\d.]+)%", words)[1]) for words in report.warnings if "alone" in words]
-    assert floors == pytest.approx([100 * 4.69 * noise / 192**0.5] * warned, rel=0.05)
+    assert floors == pytest.approx([100 * 4.69 * noise / 192**0.5] if warned else [], rel=0.05)
 
 
 @pytest.mark.parametrize(("unbalance", "count"), [(0.002, 0), (0.0095, 1)])

@@ -6,13 +6,16 @@ import numpy as np
 import pytest
 
 from spacevec_core.events import classify
+from spacevec_core.events.segmentation.stages import OPEN
 from spacevec_core.transforms.sags import SAG_TYPES
 from tests.simulation.signals import HEALTHY, dropped, line_trip
 
 
 def trip(seed, then=None, has_currents=True):
     rng = np.random.default_rng(seed)
-    sag_type, f, cycles = rng.choice(SAG_TYPES), rng.choice([50, 60]), rng.uniform(2.5, 5)
+    sag_type = rng.choice(SAG_TYPES)
+    f = rng.choice([50, 60])
+    cycles = rng.uniform(2.5, 5)
     during = dropped(sag_type, rng.uniform(0.15, 0.7), rng.uniform(-15, 0))
     ringing = {"ring": rng.uniform(0.6, 0.95), "level": rng.uniform(0.6, 1), "decay_s": rng.uniform(0.1, 2)}
     then = {"fault": during, "supply": HEALTHY, None: None}[then]
@@ -26,24 +29,40 @@ def test_the_first_stage_is_the_fault_and_the_ringing_is_no_sag(has_currents):
     for seed in range(60):
         report, sag_type, f, opened = trip(seed, has_currents=has_currents)
         first, *later = report.events[0].stages
-        checks = (
-            report.f0_hz == pytest.approx(f, abs=0.1),
-            report.events[0].type == sag_type,
-            first.start_s + first.duration_s == pytest.approx(opened, abs=1 / f),
-            bool(later) and all(stage.condition in ("ring-down", "dead time") for stage in later),
-            "then an outage" in report.verdict,
-        )
-        wrong += [(seed, checks)] * (not all(checks))
+        checks = {
+            "frequency": report.f0_hz == pytest.approx(f, abs=0.1),
+            "type": report.events[0].type == sag_type,
+            "opening": first.start_s + first.duration_s == pytest.approx(opened, abs=1 / f),
+            "outage": bool(later) and all(stage.condition in OPEN for stage in later),
+        }
+        wrong += [(seed, name) for name, holds in checks.items() if not holds]
     assert wrong == []
 
 
 @pytest.mark.parametrize("has_currents", [True, False])
-@pytest.mark.parametrize(("then", "words"), [("fault", "reclosing on to a fault"), ("supply", "the supply returns")])
-def test_reclosing_is_recognised(then, words, has_currents):
+def test_a_reclosing_on_to_the_fault_is_recognised(has_currents):
     for seed in range(100, 130):
-        report, sag_type, *_ = trip(seed, then, has_currents)
+        report, sag_type, *_ = trip(seed, "fault", has_currents)
         # Without currents, a deep three-phase fault looks like a voltage that a neighbouring circuit induces.
-        assert words in report.verdict or (sag_type, then, has_currents) == ("T", "fault", False), seed
+        if has_currents or sag_type != "T":
+            assert "closed on to a fault" in [stage.condition for stage in report.events[0].stages], seed
+
+
+@pytest.mark.parametrize("has_currents", [True, False])
+def test_a_successful_reclosing_ends_the_outage(has_currents):
+    for seed in range(100, 130):
+        report, *_ = trip(seed, "supply", has_currents)
+        event = report.events[0]
+        assert event.stages[-1].condition in OPEN, seed
+        assert not event.cut_at_end, seed
+
+
+def test_one_pole_that_clears_an_earth_fault_is_an_open_pole(signals):
+    voltages = signals.record((0.1, 0.16, dropped("Sb", 0.4)), (0.16, 0.45, dropped("Sb", 0.1)))
+    currents = signals.record((0.1, 0.16, dropped("Sb", 10, -70)), (0.16, 0.45, dropped("Sb", 0)))
+    (event,) = classify(replace(voltages, currents=currents.samples)).events
+    assert [(stage.type, stage.condition) for stage in event.stages] == [("Sb", "connected"), ("Sb", "open pole")]
+    assert event.stages[1].start_s == pytest.approx(0.16, abs=0.003)
 
 
 def test_a_60_hz_line_that_rings_at_50_hz_is_still_a_60_hz_line():
