@@ -40,7 +40,8 @@ def test_both_stages_of_an_evolving_fault_are_right():
     for seed in CHECKED_SEEDS[:200]:
         rng = np.random.default_rng(seed)
         recording, types, _ = faults(rng, [rng.uniform(0.6, 2.5), 10], on_feeder=True)
-        right += [stage.type for stage in classify(recording).events[0].stages] == types
+        if [stage.type for stage in classify(recording).events[0].stages] == types:
+            right += 1
     print(f"\nboth stages: {right} of 200")
     assert right >= 190
 
