@@ -81,8 +81,8 @@ def as_notices(sentences: Iterable[str]) -> tuple[Notice, ...]:
 class Log:
     """The notices that some work has gathered. A warning could change the verdict, and a note could not."""
 
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
     def merge(self, other: "Log") -> None:
         """Take in the notices of another part of the same recording, so that nothing is said twice."""
@@ -91,7 +91,7 @@ class Log:
                 _merge_into(kept, as_notice(each))
 
 
-def _merge_into(kept: list[str], later: Notice) -> None:
+def _merge_into(kept: list[Notice], later: Notice) -> None:
     kind = _KINDS.get(later.code)
     if kind is None or not kind.combined:
         if later not in kept:

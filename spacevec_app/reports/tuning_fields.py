@@ -3,7 +3,7 @@
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.reports.table import Table
-from spacevec_core.tuning.advice import depth
+from spacevec_core.tuning.notices import depth
 from spacevec_core.wording import counted, period, rough
 
 _MOST_ROWS = 100

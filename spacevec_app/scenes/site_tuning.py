@@ -28,8 +28,8 @@ from spacevec_app.scenes.detection_controls import (
     fixed,
 )
 from spacevec_core.recording.long_recording import unwatched
-from spacevec_core.tuning.advice import depth
 from spacevec_core.tuning.background import measure_background
+from spacevec_core.tuning.notices import depth
 from spacevec_core.tuning.study import Question, Study
 from spacevec_core.wording import counted
 

@@ -13,7 +13,7 @@ from spacevec_core.events.gather import Gathered
 from spacevec_core.events.results import Report
 from spacevec_core.events.track import joined
 from spacevec_core.measurement.measure import Measurement
-from spacevec_core.notices import Notice, as_notices
+from spacevec_core.notices import Notice
 from spacevec_core.transforms import ellipse
 
 _UNBALANCE_LIMIT = 0.02
@@ -46,8 +46,8 @@ def describe_recording(walk: Walk, detector: Detector, found: Gathered) -> Repor
         verdict=verdicts.report_verdict(events, closest, detector, findings.blind_spot, found.minor_events),
         events=events,
         closest_call=closest,
-        warnings=as_notices(warnings),
-        notes=as_notices(notes),
+        warnings=tuple(warnings),
+        notes=tuple(notes),
         name=recording.name,
         channels=recording.voltage_names,
         unit=recording.unit,

@@ -25,7 +25,7 @@ from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.reference_voltage import likely_reference, phase_nominal
 from spacevec_core.measurement.rms_thresholds import INTERRUPTION
 from spacevec_core.measurement.sequences import complex_unbalance, is_reversed
-from spacevec_core.notices import as_notices, notice
+from spacevec_core.notices import notice
 from spacevec_core.recording import PhasorTable
 from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.components import fortescue
@@ -103,8 +103,8 @@ def classify_table(table: PhasorTable, installation: Installation, detector: Det
         verdict=verdicts.report_verdict(events, closest, detector),
         events=events,
         closest_call=closest,
-        warnings=as_notices(findings.warnings),
-        notes=as_notices(findings.notes),
+        warnings=tuple(findings.warnings),
+        notes=tuple(findings.notes),
         name=table.name,
         channels=table.voltage_names,
         unit=table.unit,

@@ -57,7 +57,7 @@ def gather_evidence(measurement: Measurement, segmentation: Segmentation, noise:
         error=first.error,
         movement=max(first.movement, measurement.movement),
         reverse=measurement.reverse,
-        has_zero_sequence=measurement.recording.connection == "phase" and not measurement.findings.rebuilt,
+        has_zero_sequence=measurement.has_zero_sequence,
         is_outage=segmentation.within_sag or segmentation.stages[0].condition in OPEN,
         extrapolation=segmentation.extrapolation,
         doubts=_doubts(measurement, segmentation),

@@ -8,7 +8,6 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.measurement.currents.pairing import pair_currents
-from spacevec_core.notices import as_notices
 from spacevec_core.reading.channels import notices
 from spacevec_core.reading.channels.phasor_columns import PhasorColumns
 from spacevec_core.reading.channels.phasor_table import phasor_table
@@ -65,7 +64,7 @@ def apply_layout(layout: Layout, raw: RawFile, name: str, options: ReadOptions, 
     _report_units(layout, raw.columns, log)
     if layout.voltages:
         _report_voltages(layout.voltages, recording.channels, log)
-    recording = replace(recording, notes=as_notices(log.notes), warnings=as_notices(log.warnings))
+    recording = replace(recording, notes=tuple(log.notes), warnings=tuple(log.warnings))
     return Assembled(recording, timing, skews)
 
 

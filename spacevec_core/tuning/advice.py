@@ -6,8 +6,7 @@ from spacevec_core.notices import Notice
 from spacevec_core.recording import SECONDS_PER_DAY
 from spacevec_core.tuning import notices
 from spacevec_core.tuning.background import SAMPLED
-from spacevec_core.tuning.notices import daily
-from spacevec_core.tuning.notices import depth as depth
+from spacevec_core.tuning.notices import daily, depth
 from spacevec_core.tuning.results import Depths, Setting
 from spacevec_core.tuning.site import Site
 from spacevec_core.wording import period, rough

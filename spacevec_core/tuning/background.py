@@ -14,7 +14,7 @@ from spacevec_core.events.blocks.block import Block
 from spacevec_core.events.blocks.walk import walk
 from spacevec_core.installation import Installation
 from spacevec_core.measurement.measure import Measurement
-from spacevec_core.notices import Notice, as_notices, notice
+from spacevec_core.notices import Notice, notice
 from spacevec_core.recording import PhasorTable, Recording
 from spacevec_core.recording.long_recording import LongRecording, Progress, unwatched
 from spacevec_core.recording.spool import Spool
@@ -105,7 +105,7 @@ def measure_background(
         unbalance=unbalance,
         rms_pu=rms_pu,
         events=tuple(events),
-        warnings=as_notices(warnings),
+        warnings=tuple(warnings),
     )
 
 

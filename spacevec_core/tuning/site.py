@@ -8,7 +8,7 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import AnalysisError
-from spacevec_core.notices import Notice, as_notices
+from spacevec_core.notices import Notice
 from spacevec_core.tuning import notices
 from spacevec_core.tuning.background import SAMPLED, Background, spread_over
 from spacevec_core.tuning.set_aside import SetAside
@@ -159,7 +159,7 @@ def _recordings_warnings(backgrounds: Sequence[Background]) -> list[Notice]:
     holders: dict[Notice, list[str]] = defaultdict(list)
     for background in backgrounds:
         # A background that an earlier release stored has plain sentences.
-        for warning in as_notices(background.warnings):
+        for warning in background.warnings:
             holders[warning].append(background.name)
     if len(backgrounds) == 1:
         return list(holders)

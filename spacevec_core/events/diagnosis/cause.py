@@ -11,6 +11,7 @@ from spacevec_core.events.diagnosis import cause_notices as say
 from spacevec_core.events.diagnosis.features import LARGEST_LOAD, LARGEST_START, ChangeFeatures, StageFeatures
 from spacevec_core.events.diagnosis.results import CAUSES, Cause
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
+from spacevec_core.events.segmentation.currents import FAULT_OVER_LOAD
 from spacevec_core.events.segmentation.durations import SHORTEST_FAULT
 from spacevec_core.notices import Notice
 
@@ -25,8 +26,6 @@ _LARGEST_ONE_PHASE_LOAD = 0.13
 _REACTIVE_DEG = 20
 """If only reactive power changes, the voltage's change stays within this angle of the voltage itself."""
 
-_FAULT_OVER_LOAD = 2
-"""A current is a fault's from this many times the load."""
 _BREAKER_CYCLES = 1.5
 """No breaker opens sooner after a fault begins. A shorter stage before an outage is only the voltage's fall."""
 _FALLING = 0.02
@@ -139,7 +138,7 @@ def _supply_is_lost(change: ChangeFeatures, stages: StageFeatures) -> bool:
 
 def _close_fault(change: ChangeFeatures, stages: StageFeatures) -> Notice | None:
     """Return what shows that a loss of all three voltages is a three-phase fault near the monitor."""
-    if change.current_ratio is not None and change.current_ratio > _FAULT_OVER_LOAD:
+    if change.current_ratio is not None and change.current_ratio > FAULT_OVER_LOAD:
         return say.collapse_with_rising_currents()
     if not change.has_returned:
         return None

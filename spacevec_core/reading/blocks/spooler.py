@@ -6,7 +6,6 @@ from datetime import datetime
 import numpy as np
 
 from spacevec_core.arrays import FloatArray
-from spacevec_core.notices import as_notices
 from spacevec_core.reading.blocks.even_grid import EvenGrid
 from spacevec_core.reading.blocks.first_block import FirstBlock
 from spacevec_core.reading.channels.names import quantity
@@ -108,8 +107,8 @@ class Spooler:
         return replace(
             header,
             fs=options.fs or own_fs,
-            notes=as_notices(log.notes),
-            warnings=as_notices(log.warnings),
+            notes=tuple(log.notes),
+            warnings=tuple(log.warnings),
             statuses=self._statuses.found(),
             recorded_at=self._recorded_at(),
         )

@@ -6,7 +6,6 @@ import numpy as np
 
 from spacevec_core.arrays import ComplexArray
 from spacevec_core.errors import ReadError
-from spacevec_core.notices import as_notices
 from spacevec_core.reading.channels import notices
 from spacevec_core.reading.channels.names import converted, words
 from spacevec_core.reading.channels.phase_sets import PhaseSet
@@ -45,8 +44,8 @@ def phasor_table(raw: RawFile, columns: PhasorColumns, name: str) -> PhasorTable
         name=name,
         format=raw.format,
         voltage_names=tuple(first.names),
-        notes=as_notices(log.notes),
-        warnings=as_notices(log.warnings),
+        notes=tuple(log.notes),
+        warnings=tuple(log.warnings),
     )
 
 

@@ -71,7 +71,7 @@ def test_one_of_two_line_voltages_is_inverted(signals, tmp_path):
     np.savetxt(tmp_path / "lines.csv", table, delimiter=",", header="t,Vab,Vbc")
     report = classify(read(tmp_path / "lines.csv"))
     assert [event.type for event in report.events] == ["Sc"]
-    assert "inverted" in report.warnings[0]
+    assert report.warnings[0].code == "line_voltage_inverted"
 
 
 @pytest.mark.filterwarnings("error")

@@ -39,7 +39,7 @@ def test_standing_unbalance_is_a_warning_and_a_sag_still_shows(signals):
     quiet = classify(signals.record(healthy=standing))
     assert not quiet.events
     assert quiet.standing_unbalance == pytest.approx(0.05 / 0.95, abs=0.001)
-    assert "standing unbalance" in quiet.warnings[0]
+    assert quiet.warnings[0].code == "standing_unbalance"
     assert only_event(signals.record((0.2, 0.3, standing * [1, 0.85, 1]), healthy=standing)).type == "Sb"
 
 

@@ -185,4 +185,4 @@ def test_frozen_samples_are_a_gap_and_no_event(signals, channels):
     first = 1000 + int(recording.samples[0, 1000:1128].argmax())
     recording.samples[channels, first : first + 300] = recording.samples[channels, first, None]
     report = classify(recording)
-    assert (report.events, "frozen" in report.warnings[0]) == ((), True)
+    assert (report.events, report.warnings[0].code) == ((), "samples_frozen")
