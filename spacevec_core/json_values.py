@@ -33,14 +33,15 @@ class ShapeError(ValueError):
 
 def json_fields(result: Any) -> dict[str, Any]:
     """Return the fields of a dataclass as JSON values."""
-    values = {name: getattr(result, name) for name in _json_names(result.__class__)}
+    plain: dict[str, Any] = {}
     notices: dict[str, Any] = {}
-    for name, value in values.items():
-        if _has_code(value):
+    for name in _json_names(result.__class__):
+        value = getattr(result, name)
+        plain[name] = _plain(value)
+        if isinstance(value, Notice) and _has_code(value):
             notices[name] = _meaning(value)
         elif isinstance(value, tuple) and any(map(_has_code, value)):
             notices[name] = [_meaning(as_notice(each)) for each in value]
-    plain = {name: _plain(value) for name, value in values.items()}
     return plain | {_NOTICES: notices} if notices else plain
 
 

@@ -50,14 +50,14 @@ def notice(**combined: Combine) -> Callable[[Callable[_Arguments, str]], Callabl
     """
 
     def register(wording: Callable[_Arguments, str]) -> Callable[_Arguments, Notice]:
-        code, signature = wording.__name__, inspect.signature(wording)
+        code, names = wording.__name__, list(inspect.signature(wording).parameters)
         known = _KINDS.setdefault(code, _Kind(wording, combined))
         if known.wording.__module__ != wording.__module__:
             raise ValueError(f"The notice code {code} is already used in {known.wording.__module__}.")
 
         @wraps(wording)
         def make(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> Notice:
-            return Notice(wording(*args, **kwargs), code, signature.bind(*args, **kwargs).arguments)
+            return Notice(wording(*args, **kwargs), code, dict(zip(names, args, strict=False)) | kwargs)
 
         return make
 

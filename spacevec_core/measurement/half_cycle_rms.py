@@ -5,8 +5,10 @@ harmonics are fitted by least squares. Where a cycle is a whole number of sample
 """
 
 import math
+import operator
 from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
+from itertools import accumulate
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -37,7 +39,7 @@ _SMALL_OFFSET = 1e-4
 """A share of the frequency that is small enough for leakage to grow in proportion to it."""
 _CHUNK = 24_000
 """This many samples of each channel are worked on at once, so that they stay in the processor's cache."""
-_IDENTITY = np.eye(3)
+_IDENTITY = np.eye(3).tolist()
 
 
 class Steps(NamedTuple):
@@ -128,7 +130,7 @@ class HalfCycleSeries:
 def harmonic_basis(size: int, period: float, orders: int) -> FloatArray:
     """Return the columns 1, √2·cos θ, −√2·sin θ, √2·cos 2θ, ..., with θ = 0 in the middle of `size` samples."""
     fundamental = np.exp(-2j * np.pi / period * np.arange((1 - size) / 2, size / 2))
-    waves = np.cumprod(np.broadcast_to(fundamental, (orders, size)), axis=0)
+    waves = np.array(list(accumulate([fundamental] * orders, operator.mul)))  # Each order is the next power.
     rows = np.empty((1 + 2 * orders, size))
     rows[0], rows[1::2], rows[2::2] = 1, math.sqrt(2) * waves.real, math.sqrt(2) * waves.imag
     return rows.T
@@ -153,6 +155,8 @@ class _Kernel(NamedTuple):
     """The offset and the two parts of the fundamental."""
     weights: FloatArray
     """The weights that give their coefficients."""
+    both: FloatArray
+    """The weights and the basis side by side, so that one pass over the samples serves both."""
 
 
 @lru_cache(maxsize=16)
@@ -160,7 +164,8 @@ def _kernel(period: float) -> _Kernel:
     size = round(period)
     below_nyquist = max(size // 2 - 1, 1)
     basis = harmonic_basis(size, period, 1 if size > _LONG_WINDOW else min(_FITTED_ORDERS, below_nyquist))
-    return _Kernel(basis[:, :_KEPT], _fit_weights(basis, np.arange(_KEPT)))
+    kept, weights = basis[:, :_KEPT], _fit_weights(basis, np.arange(_KEPT))
+    return _Kernel(kept, weights, np.asfortranarray(np.hstack([weights, kept])))
 
 
 def leakage_slope(period: float) -> float:
@@ -197,7 +202,7 @@ def mix(matrix: FloatArray, samples: FloatArray) -> FloatArray:
 
     For the identity matrix this returns `samples` itself, and no copy.
     """
-    if np.array_equal(matrix, _IDENTITY):
+    if matrix.tolist() == _IDENTITY:
         return samples
     used = matrix.any(axis=0)
     if not used.all():
@@ -214,7 +219,7 @@ def measure_windows(
     starts = window_starts(centres, period, samples.shape[1])
     cycle_from = sliding_window_view(samples, size, axis=1)
     channels = np.arange(len(samples))[:, None]
-    fit, projection = np.empty((2, len(samples), len(starts), _KEPT))
+    sums = np.empty((len(samples), 2 * _KEPT, len(starts)))
     energy = np.empty((len(samples), len(starts)))
     at_once = max(1, _CHUNK // size)
     for first in range(0, len(starts), at_once):
@@ -226,16 +231,16 @@ def measure_windows(
         if not np.isfinite(energy[:, part]).all():
             _fill_missing(windows, kernel.basis)
             energy[:, part] = _energy(windows)
-        fit[:, part] = windows @ kernel.weights
-        projection[:, part] = windows @ kernel.basis
+        sums[..., part] = (windows @ kernel.both).swapaxes(1, 2)
+    fit, projection = sums[:, :_KEPT], sums[:, _KEPT:]  # The axes are channel, coefficient and window.
 
     # The distortion is what the offset and the fundamental leave: |x − B·c|² = |x|² − 2·c·Bᵀx + c·BᵀB·c.
-    left = energy + np.vecdot(fit, fit @ (kernel.basis.T @ kernel.basis) - 2 * projection)
+    left = energy + (fit * (kernel.basis.T @ kernel.basis @ fit - 2 * projection)).sum(axis=1)
     series = HalfCycleSeries(
         centre=starts.astype(float) + (size - 1) / 2,
         period=np.full(len(starts), period),
-        phasors=fit[..., 1] + 1j * fit[..., 2],
-        mean=fit[..., 0].copy(),
+        phasors=fit[:, 1] + 1j * fit[:, 2],
+        mean=fit[:, 0].copy(),
         distortion=np.maximum(left, 0) / size,
     )
     is_whole = np.isfinite(energy).all(axis=0)

@@ -20,6 +20,7 @@ from spacevec_core.reading.timing.sample_times import Timing, put_on_grid
 from spacevec_core.reading.timing.skew import correct_skews, find_skews
 from spacevec_core.reading.timing.time_column import row_times
 from spacevec_core.recording import Channel, ChannelSet, PhasorTable, Recording, Status
+from spacevec_core.recording.recording import using_set
 
 _COMPARED_SAMPLES = 10_000
 """Two voltages are taken for copies if this many of their first samples are equal."""
@@ -60,7 +61,7 @@ def apply_layout(layout: Layout, raw: RawFile, name: str, options: ReadOptions, 
     correct_skews({column.name: column.values for column in raw.columns}, layout.guides, skews)
     layout.convert_units(raw.columns)
 
-    recording = _sharing_rows(_with_chosen_sets(_all_channels(layout, raw, name, timing), layout, log))
+    recording = _sharing_rows(_with_chosen_sets(_all_channels(layout, raw, name, timing), layout, raw, log))
     _report_units(layout, raw.columns, log)
     if layout.voltages:
         _report_voltages(layout.voltages, recording.channels, log)
@@ -101,16 +102,26 @@ def _status_columns(layout: Layout, columns: list[Column], fs: float) -> tuple[S
     return statuses.found()
 
 
-def _with_chosen_sets(recording: Recording, layout: Layout, log: Log) -> Recording:
+def _with_chosen_sets(recording: Recording, layout: Layout, raw: RawFile, log: Log) -> Recording:
     if layout.voltages:
-        recording = recording.with_voltages(layout.voltages)
+        recording = using_set(recording, layout.voltages, _phases(layout.voltages, raw))
     if not layout.likely_currents:
         return recording
     currents = layout.likely_currents[0]
     if len(recording.current_sets) > 1:
         currents, note = pair_currents(recording, layout.likely_currents)
         log.notes.append(note)
-    return recording.with_currents(currents)
+    return using_set(recording, currents, _phases(currents, raw))
+
+
+def _phases(chosen: ChannelSet, raw: RawFile) -> FloatArray:
+    """Return a set's three rows. Copying them would add a seventh to the time that a large table takes to read."""
+    values = {column.name: column.values for column in raw.columns}
+    if raw.table and chosen.derived is None and chosen.signs == (1, 1, 1):
+        in_place = raw.table.as_one_array([values[name] for name in chosen.names])
+        if in_place is not None:
+            return in_place
+    return chosen.phases(values)
 
 
 def _sharing_rows(recording: Recording) -> Recording:

@@ -58,6 +58,23 @@ class Column:
     """What `extremes` gives for the values, if the parser knows. It saves `blank_markers` a pass over them."""
 
 
+class ParsedTable:
+    """The one array that a parser read all its columns into. Three columns in a row can be used with no copy."""
+
+    def __init__(self, values: FloatArray) -> None:
+        self._values = values
+        self.rows = list(values)
+        """What the parser hands on as the columns' values."""
+
+    def as_one_array(self, wanted: Sequence[FloatArray]) -> FloatArray | None:
+        """Return the part of the table that these values are, or None unless they are its rows in their order."""
+        for first in range(len(self.rows) - len(wanted) + 1):
+            part = slice(first, first + len(wanted))
+            if all(row is values for row, values in zip(self.rows[part], wanted, strict=True)):
+                return self._values[part]
+        return None
+
+
 @dataclass(eq=False)
 class RawFile:
     """The columns of a file, or of one block of its rows, with what the file states about them."""
@@ -78,6 +95,7 @@ class RawFile:
     trigger_s: float | None = None
     holds: Content = "waveforms"
     """What the file really held, if the columns are waveforms that were rebuilt from something else."""
+    table: ParsedTable | None = None
 
 
 @notice(samples=operator.add)

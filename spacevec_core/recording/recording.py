@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from datetime import datetime
-from typing import Any, Literal, Self, TypeAlias, get_args
+from typing import Any, Literal, Self, TypeAlias, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -169,16 +169,7 @@ class Recording:
 
     def with_voltages(self, chosen: ChannelSet) -> Self:
         """Return the recording with another of its `sets` as its voltages. The currents stay as they are."""
-        unit = chosen.unit(self.channels)
-        return replace(
-            self,
-            samples=self._phases_of(chosen, "voltage"),
-            voltage_set=chosen,
-            voltage_names=chosen.labels,
-            connection=chosen.connection,
-            unit=unit,
-            rated_voltage=chosen.rated_voltage if unit == "V" else None,
-        )
+        return using_set(self, chosen, self._phases_of(chosen, "voltage"))
 
     def with_currents(self, names: Sequence[str | int] | ChannelSet) -> Self:
         """Return the recording with other currents: one of its `sets`, or three channels by name or column number.
@@ -186,13 +177,8 @@ class Recording:
         A leading minus reverses a channel.
         """
         chosen = names if isinstance(names, ChannelSet) else self._typed_currents(names)
-        return replace(
-            self,
-            currents=self._phases_of(chosen, "current"),
-            current_set=chosen,
-            current_names=chosen.labels,
-            notes=tuple(note for note in self.notes if note.code != currents_paired.__name__),
-        )
+        notes = tuple(note for note in self.notes if note.code != currents_paired.__name__)
+        return using_set(replace(self, notes=notes), chosen, self._phases_of(chosen, "current"))
 
     def with_reversed_currents(self) -> Self:
         if self.currents is None:
@@ -215,6 +201,25 @@ class Recording:
         if missing := [name for name in chosen.names if name not in values]:
             raise ParameterError(f"The recording has no channel called “{missing[0]}”.")
         return chosen.phases(values)
+
+
+_Recording = TypeVar("_Recording", bound=Recording)
+
+
+def using_set(recording: _Recording, chosen: ChannelSet, phases: FloatArray) -> _Recording:
+    """Return the recording with a set as its voltages or its currents. `phases` are that set's three rows."""
+    if chosen.quantity == "current":
+        return replace(recording, currents=phases, current_set=chosen, current_names=chosen.labels)
+    unit = chosen.unit(recording.channels)
+    return replace(
+        recording,
+        samples=phases,
+        voltage_set=chosen,
+        voltage_names=chosen.labels,
+        connection=chosen.connection,
+        unit=unit,
+        rated_voltage=chosen.rated_voltage if unit == "V" else None,
+    )
 
 
 def _phases(name: str, values: ArrayLike, rows: tuple[int, ...]) -> FloatArray:

@@ -56,7 +56,7 @@ class Site:
     noise_pu: float
     rms_pu: FloatArray
     """The RMS values of a sample of healthy windows from all the recordings, of shape (3, windows)."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     """Each is a `Notice`, but a caller may add plain sentences. A `Tuning` makes notices of those too."""
 
 

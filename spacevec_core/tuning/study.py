@@ -12,7 +12,7 @@ from spacevec_core.detection import Detector, InfeasibleError, Monitor, solve_th
 from spacevec_core.errors import ParameterError
 from spacevec_core.measurement.rms_thresholds import SAG
 from spacevec_core.noise import Sampling
-from spacevec_core.notices import Notice, as_notices
+from spacevec_core.notices import Notice
 from spacevec_core.recording import SECONDS_PER_DAY
 from spacevec_core.transforms.ellipse import unbalance_ratio
 from spacevec_core.tuning import advice, notices
@@ -160,7 +160,7 @@ class Study:
 
     def _warnings(self, setting: Setting, question: Question, needed_s: float | None) -> tuple[Notice, ...]:
         backtest, per_day = self.backtest, question.per_day
-        warnings = list(as_notices(self.site.warnings))
+        warnings = list(self.site.warnings)
         warnings += advice.limits_of_the_data(
             setting, self.site, backtest.observed_s, per_day, needed_s, question.probability
         )

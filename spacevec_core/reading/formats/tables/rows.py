@@ -9,7 +9,7 @@ import pandas as pd
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import LimitError
-from spacevec_core.reading.columns import ABSURD, Column, Log, RawFile, extremes
+from spacevec_core.reading.columns import ABSURD, Column, Log, ParsedTable, RawFile, extremes
 from spacevec_core.reading.formats.interface import TopRows
 from spacevec_core.reading.formats.tables import cells, notices
 from spacevec_core.reading.formats.tables.over_range import hold_over_range
@@ -82,15 +82,16 @@ def collect(chunks: Iterable[pd.DataFrame], shape: TableShape, name: str, size: 
         log.warnings.append(notices.unreadable_cells(table.unreadable, table.unreadable_example))
     if shape.decimal == ",":
         log.notes.append(notices.decimal_commas())
-    above = stated_rates(shape.preamble)
+    above, parsed = stated_rates(shape.preamble), table.parsed()
     return RawFile(
         name,
-        table.columns(log),
+        table.columns(parsed, log),
         log,
         stated_fs=above.fs or stated_rates(shape.beside).fs,
         stated_f0=above.f0,
         row_labels=tuple(table.labels) if len(table.labels) == table.rows else (),
         recorded_at=table.recorded_at,
+        table=parsed,
     )
 
 
@@ -141,10 +142,13 @@ class _Table:
             grown[:, : self.rows] = self._values[:, : self.rows]
             self._values = grown
 
-    def columns(self, log: Log) -> list[Column]:
+    def parsed(self) -> ParsedTable:
+        return ParsedTable(self._values[:, : self.rows])
+
+    def columns(self, parsed: ParsedTable, log: Log) -> list[Column]:
         """Return the columns that hold samples, with their over-range marks replaced."""
         found = []
-        for n, values in zip(self._numeric, self._values[:, : self.rows], strict=True):
+        for n, values in zip(self._numeric, parsed.rows, strict=True):
             heading = self._shape.headings[n]
             lowest, highest = self._extremes[n]
             is_over_range = max(-lowest, highest) >= ABSURD

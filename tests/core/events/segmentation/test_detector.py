@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pytest
 
@@ -63,8 +61,8 @@ def test_the_threshold_is_obeyed(signals):
 def test_the_noise_floor_is_that_of_the_unbalance(signals, noise, warned):
     """Noise moves Vn/Vp by noise/√(3·64) on each axis, and in one record of 1,000 by 4.69 times that."""
     report = classify(signals.record(noise=noise, fs=3200), threshold=0.922)
-    floors = [float(re.search(r"unbalance of ([\d.]+)%", words)[1]) for words in report.warnings if "alone" in words]
-    assert floors == pytest.approx([100 * 4.69 * noise / 192**0.5] if warned else [], rel=0.05)
+    floors = [each.values["unbalance"] for each in report.warnings if each.code == "limits_raised_for_noise"]
+    assert floors == pytest.approx([4.69 * noise / 192**0.5] if warned else [], rel=0.05)
 
 
 @pytest.mark.parametrize(("unbalance", "count"), [(0.002, 0), (0.0095, 1)])
