@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test check bench lock
+.PHONY: run test quick check bench lock
 
 run: .venv/run-ready
 	$(BIN)/spacevec serve $(ARGS)
 
 test: .venv/dev-ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+# For use between commits: all but the slow tests, in under a minute.
+quick: .venv/dev-ready
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -q -m "not slow" --ignore tests/browser --ignore tests/deployment $(ARGS)
 
 check: .venv/dev-ready .venv/eslint-ready
 	$(BIN)/ruff check .

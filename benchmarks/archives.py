@@ -83,7 +83,9 @@ def _write_comtrade(folder: Path, hours: int) -> Path:
 
 def _run(command: str, path: Path) -> tuple[float, float, int]:
     """Return the peak megabytes and the seconds of the whole process, and the events that it found."""
-    words = [sys.executable, "-c", _WITH_PEAK, command, str(path), "--json", *["--per-day", "1"] * (command == "tune")]
+    words = [sys.executable, "-c", _WITH_PEAK, command, str(path), "--json"]
+    if command == "tune":
+        words += ["--per-day", "1"]
     start = time.perf_counter()
     done = subprocess.run(words, capture_output=True, text=True, check=True)
     seconds, found = time.perf_counter() - start, json.loads(done.stdout)

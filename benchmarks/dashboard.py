@@ -34,7 +34,7 @@ class Slider:
 
     @property
     def name(self) -> str:
-        return self.page + " with a site" * bool(self.settings)
+        return f"{self.page} with a site" if self.settings else self.page
 
 
 _SLIDERS = [

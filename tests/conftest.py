@@ -14,6 +14,13 @@ import spacevec_core as sv
 ROOT = Path(__file__).parents[1]
 
 
+def pytest_collection_modifyitems(items):
+    """A test on the public recordings or the independent simulators works through many cases, and so is slow."""
+    for item in items:
+        if {"recordings", "shared_reference"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def reference():
     """Rows of a table of expected values that were computed by an independent route."""

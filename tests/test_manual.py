@@ -53,6 +53,7 @@ def test_the_format_of_the_architecture_guide_needs_only_its_line_in_the_table(t
     assert np.array_equal(recording.samples, samples)
 
 
+@pytest.mark.slow
 def test_the_page_of_the_architecture_guide_works(tmp_path):
     _, source = blocks(ROOT / "docs" / "architecture.md", "py")
     (tmp_path / "rice.toml").write_text('title = "Rice"\nintro = "A phasor in noise."')

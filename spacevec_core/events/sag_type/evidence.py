@@ -6,7 +6,7 @@ from spacevec_core.arrays import ComplexArray
 from spacevec_core.notices import Notice
 
 _BEYOND_NOISE = 1.5
-"""Times the noise. A larger movement is real, since noise measured over a few cycles seldom comes out so high."""
+"""A movement of over this many times the noise is real. Noise measured over a few cycles is seldom so high."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from spacevec_core.noise.law import Z95
 from spacevec_core.transforms import ellipse
 
 _RAYLEIGH95 = 2.447747
-"""Times σ. Noise alone makes a phasor longer than this one time in twenty, so a shorter phasor may really be zero."""
+"""A phasor shorter than this many σ may really be zero. Noise alone makes a longer one only one time in twenty."""
 
 
 def shape_interval(law: NoisyEllipse) -> tuple[float, float]:

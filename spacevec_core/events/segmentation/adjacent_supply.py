@@ -18,7 +18,7 @@ SEARCH = 24
 _STEADY = 0.004
 """As a share of the voltage: the most that a steady supply changes in half a cycle, apart from noise."""
 _CONTRADICTION = 2
-"""Times the error of a step. A turn that is further than this from the expected turn really differs from it."""
+"""A turn really differs from the expected turn if it is off by more than this many times the step's error."""
 _TREND = 2 * SIGNIFICANT
 """Standard errors that a change of frequency must exceed. Overlapping windows make the error look too small."""
 _SHORTEST_TREND = 8

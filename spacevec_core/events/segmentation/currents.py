@@ -9,7 +9,7 @@ from spacevec_core.measurement.half_cycle_rms import measure_windows
 from spacevec_core.measurement.measure import Measurement
 
 FAULT_OVER_LOAD = 2
-"""Times the load current before an event. A larger current is a fault current."""
+"""A current is a fault current if it is more than this many times the load before the event."""
 _GONE_OF_FAULT = 0.03
 """A current below this share of the fault current has stopped. What is left is noise, or a reactor's current."""
 _GONE_OF_LOAD = 0.1
@@ -32,7 +32,7 @@ class Currents:
     """The currents in the windows of a measurement. Missing samples count as zero."""
 
     samples: FloatArray
-    """Of the whole recording."""
+    """The current samples of the whole recording."""
     centres: FloatArray
     """The centre of each window, in samples."""
     size: FloatArray

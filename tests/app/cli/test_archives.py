@@ -153,6 +153,7 @@ def wait_for_a_line(is_running):
         time.sleep(0.002)
 
 
+@pytest.mark.slow
 def test_a_killed_run_is_resumed(archive, spawn, capsys):
     words = ["classify", "many.zip", "--out", "r.jsonl"]
     process = spawn("-m", "spacevec_app", *words, "--jobs", "2")
@@ -166,6 +167,7 @@ def test_a_killed_run_is_resumed(archive, spawn, capsys):
     archive()
 
 
+@pytest.mark.slow
 def test_a_cluster_finishes_though_a_worker_is_killed(archive, spawn, capsys):
     distributed = pytest.importorskip("distributed")
     here = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}

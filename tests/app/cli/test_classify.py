@@ -47,6 +47,7 @@ def test_json_has_the_promised_keys_and_one_object_a_recording(folder, capsys):
     assert {"residual_pu", "shape_index", "inclination_deg"} <= event.keys()
 
 
+@pytest.mark.slow
 def test_table_csv_jobs_and_page_agree(folder, capsys, user):
     assert run(capsys, ".", "--json", "--jobs", "2") == run(capsys, ".", "--json")
     rows = list(csv.DictReader(io.StringIO(run(capsys, ".", "--csv")[1])))
@@ -142,6 +143,7 @@ class Fatal:
         return os._exit, (1,)
 
 
+@pytest.mark.slow
 def test_a_killed_worker_fails_only_its_own_file(folder):
     first, last = sv.find_sources(["a.csv", "c.csv"])
     results = list(outcomes([first, Fatal(), last], sv.Options(), sv.Limits(), jobs=2))

@@ -6,6 +6,7 @@ import spacevec_core as sv
 from spacevec_app.runtime.workers import KilledError, in_background
 
 
+@pytest.mark.slow
 def test_a_large_file_is_read_by_a_worker_that_is_replaced_if_it_dies(user):
     with pytest.raises(KilledError):
         in_background(os._exit, 1)

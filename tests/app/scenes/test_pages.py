@@ -78,6 +78,7 @@ def extremes(control):
     return [repr(control.low), repr(control.high), "0", "1"] if isinstance(control, Ranged) else ["", "x=1", "%"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_any_mixture_of_extreme_values_gets_an_answer(user, pages, name):
     rng, page = random.Random(name), pages[name]

@@ -14,6 +14,7 @@ def finished(user, page, query):
     raise AssertionError("the work never ends")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("view", ["backtest", "caught", "data"])
 @pytest.mark.parametrize(
     "query",
@@ -50,6 +51,7 @@ def test_without_data_the_design_says_that_it_is_a_best_case(user, pages):
     assert warning in reply.text("answer")
 
 
+@pytest.mark.slow
 def test_a_recording_goes_from_classify_to_be_tuned_and_its_detector_comes_back(user, site_csv):
     upload = user.upload({"quiet.csv": site_csv(100, 130), "sag.csv": site_csv(170, 200)})
     page, query = user.ask("classify", {"upload": upload, "file": "2"}).link("exports", "Tune")

@@ -29,6 +29,7 @@ def alarms_from_waveforms(monitor, threshold, depth, phases, trials=100_000):
     return np.mean(abs(x - y) / (x + y) < threshold)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("phases", [1, 2])
 @pytest.mark.parametrize("monitor", [MONITORS[1], MONITORS[3]])
 def test_answers_hold_in_a_simulation_of_the_waveforms(monitor, phases):

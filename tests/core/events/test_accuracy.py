@@ -18,6 +18,7 @@ DELTA_WYE = np.array([[0, 1, -1], [-1, 0, 1], [1, -1, 0]]) / np.sqrt(3)
 BEHIND = {"Sa": "Dbc", "Sb": "Dca", "Sc": "Dab", "Dbc": "Sa", "Dca": "Sb", "Dab": "Sc", "T": "T"}
 
 
+@pytest.mark.slow
 def test_simulated_sags_and_the_coverage_of_their_intervals(signals):
     rng = np.random.default_rng(1)
     results = []
@@ -42,6 +43,7 @@ def test_simulated_sags_and_the_coverage_of_their_intervals(signals):
     assert (shape, angle) == pytest.approx((0.95, 0.95), abs=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("neutral", "transformer", "sector_right"),
     [(0, False, 94), (30, False, 72), (1e6, False, 72), (10 + 230j, False, 72), (0, True, 89)],

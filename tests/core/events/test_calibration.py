@@ -9,6 +9,8 @@ from spacevec_core.events import classify
 from tests.simulation.families import CHECKED_SEEDS, FAMILIES, faults, verdicts
 from tests.simulation.signals import dropped, synthesize
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def judged(name):

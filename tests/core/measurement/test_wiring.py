@@ -127,6 +127,7 @@ def mangled(signals, seed):
     return recording, {key: value for key, value in options.items() if rng.random() < 0.2}
 
 
+@pytest.mark.slow
 def test_any_signal_gives_a_sound_report_or_our_own_error(signals):
     reports = 0
     for seed in range(300):

@@ -27,6 +27,7 @@ def test_probabilities_and_moments_match_direct_quadrature(reference):
         assert e.sector_probabilities()["Sa"] == pytest.approx(v["p_within_15_deg"], abs=1e-8), row
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", QUANTITIES)
 @pytest.mark.parametrize(("x0", "y0"), SIZES)
 def test_each_law_is_a_proper_distribution_at_any_snr(name, x0, y0):

@@ -45,6 +45,7 @@ def test_windows_match_scipy_and_recover_the_sequence_phasors(name, scipy_name, 
     assert (spectrum.at(1), spectrum.at(-1)) == pytest.approx((vp, vn.conjugate()))
 
 
+@pytest.mark.slow
 def test_ellipse_parameters_match_the_traced_path():
     for phasors in np.random.default_rng(1).standard_normal((20, 3, 2)) @ [1, 1j]:
         ellipse = sv.Ellipse.from_phases(phasors)

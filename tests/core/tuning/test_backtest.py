@@ -50,6 +50,7 @@ def test_a_load_that_dips_the_voltage_all_the_time_is_background(supply):
     assert tuning.warnings[0].code == "routine_changes"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"confirm": 4}, {"sliding": 5}])
 @pytest.mark.parametrize(("key", "dropped"), [("one_phase", [1, 0, 0]), ("two_phase", [0, 1, 1])])
 def test_the_shallowest_sag_is_caught_when_it_is_put_into_the_waveform(supply, options, key, dropped):

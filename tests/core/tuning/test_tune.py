@@ -6,8 +6,6 @@ import pytest
 
 import spacevec_core as sv
 from spacevec_core.tuning.advice import recommend
-from spacevec_core.tuning.background import measure_background
-from spacevec_core.tuning.study import Question, study_site
 
 
 def codes(tuning):
@@ -90,11 +88,8 @@ def test_a_recording_s_warning_keeps_its_code_and_is_given_once(supply):
 
 
 def test_plain_sentences_among_the_warnings_become_notices(supply):
-    stored = replace(measure_background(supply(5), sv.Installation()), warnings=("Stored.",))
-    study = study_site([stored, stored], sv.Detector())
-    study = replace(study, site=replace(study.site, warnings=("Added.", *study.site.warnings)))
-    tuning = study.answer(Question(1, None, 0.95))
-    assert codes(tuning) == ["text", "text", "too_short_to_vouch", "other_hours_unseen"]
+    tuning = sv.tune(replace(supply(5), warnings=("The user's own.",)), per_day=1)
+    assert codes(tuning) == ["text", "too_short_to_vouch", "other_hours_unseen"]
     assert [each["code"] for each in tuning.to_dict()["notices"]["warnings"]] == codes(tuning)
     assert codes(replace(tuning, warnings=("Later.",))) == ["text"]
 

@@ -14,7 +14,7 @@ from spacevec_core.measurement.half_cycle_rms import HalfCycleSeries
 from spacevec_core.measurement.measure import Measurement
 
 STEP_NOISE = 1.5 * SIGNIFICANT
-"""Times a phasor's noise: the most that noise adds to the step between two windows, over the three phases together."""
+"""Noise adds at most this many σ to the step between two windows, over the three phases together."""
 LARGEST_STEP = 0.04
 """Per unit. A fault that changes by more in half a cycle is not steady, however deep it is."""
 NEW_LEVEL = 0.1

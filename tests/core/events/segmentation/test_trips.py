@@ -23,6 +23,7 @@ def trip(seed, then=None, has_currents=True):
     return classify(recording if has_currents else replace(recording, currents=None)), sag_type, f, opened
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_currents", [True, False])
 def test_the_first_stage_is_the_fault_and_the_ringing_is_no_sag(has_currents):
     wrong = []
@@ -39,6 +40,7 @@ def test_the_first_stage_is_the_fault_and_the_ringing_is_no_sag(has_currents):
     assert wrong == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_currents", [True, False])
 def test_a_reclosing_on_to_the_fault_is_recognised(has_currents):
     for seed in range(100, 130):

@@ -77,6 +77,7 @@ def check(path):
             assert not (abs(result.samples) == float("inf")).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [

@@ -98,6 +98,7 @@ def check(path):
     assert time.process_time() - started < 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 @settings(derandomize=True, database=None, deadline=None, max_examples=25)
 @given(edits=EDITS)

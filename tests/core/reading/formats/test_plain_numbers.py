@@ -27,6 +27,7 @@ def small_spans(monkeypatch):
     monkeypatch.setattr(plain, "_SPAN_BYTES", 8000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_damage_in_any_span_reads_as_it_does_from_a_zip(wave, save, tmp_path, damage):
     t = np.arange(1500) / wave.fs
