@@ -154,7 +154,13 @@ def wheel_note(scene: RecordingScene) -> str:
 
 
 def law(scene: RecordingScene, quantity: str) -> Figure | None:
-    return scene.law(quantity) if scene.recording else None
+    if scene.recording is None:
+        return None
+    if scene.report.noise_source == "unknown":
+        raise sv.AnalysisError(
+            "This file holds phasors, which do not show its noise. For noisy repeats, give the noise under Overrides."
+        )
+    return scene.law(quantity)
 
 
 def measurements(scene: RecordingScene) -> Component | None:

@@ -1,7 +1,7 @@
 """The harmonics of a recording's voltages or currents, by order and sequence."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +23,11 @@ _UNSTEADY = 0.1
 """If the harmonics leave more than this share of the signal unexplained, there is a warning."""
 _MAX_SAMPLES = 20_000
 """The most samples in one fit. In a longer window, neighbouring samples are averaged first."""
+
+
+@notice()
+def harmonics_not_recorded() -> str:
+    return "The file holds no waveforms. These were rebuilt as sine waves, so they cannot show the supply's harmonics."
 
 
 @notice()
@@ -121,7 +126,10 @@ def analyse_harmonics(
     window = values[:, first : first + size - size % step].reshape(3, -1, step).mean(axis=2)
     if not np.isfinite(window).all():
         raise AnalysisError("Samples are missing in this window. Choose another start or fewer cycles.")
-    return _analyse(window, recording.fs / step, frequency, first / recording.fs, refine=f0 is None)
+    found = _analyse(window, recording.fs / step, frequency, first / recording.fs, refine=f0 is None)
+    if not recording.shows("waveforms"):
+        return replace(found, warnings=(harmonics_not_recorded(), *found.warnings))
+    return found
 
 
 def _signal(recording: Recording, signal: str) -> FloatArray:

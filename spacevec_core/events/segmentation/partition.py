@@ -24,7 +24,7 @@ from spacevec_core.measurement.measure import Measurement
 _SHORTEST_FIT_CYCLES = 0.4
 """The split makes no shorter piece, because a sinusoid fits almost anything over less.
 
-This is a limit of the fit. It only happens to equal `SHORTEST_FAULT`, which says how briefly a real fault can last.
+This is a limit of the fit. It is a little below `SHORTEST_FAULT`, so that a shorter transient can be split off.
 """
 _PENALTY_OF_CHANGE = 0.012
 """The penalty for a piece, as a share of the sum of squares of one cycle of the largest change."""

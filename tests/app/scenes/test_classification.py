@@ -94,7 +94,6 @@ def test_an_unknown_noise_of_zero_shows_as_unknown(new_user, classify_as):
     classify_as(lambda report: replace(report, noise=0.0, noise_source="unknown", holds="phasors"))
     replies = every_tab(new_user(cache_bytes=10**7), {"example": "long"})
     assert "NoiseunknownUnbalance" in replies["verdict"].text("reading")
-    assert all("figure" in replies["sure"]["panels"][panel] for panel in ("shape-index", "inclination"))
 
 
 def test_an_event_without_typing_is_drawn_on_every_tab(new_user, classify_as):
@@ -126,3 +125,13 @@ def test_the_batch_tab_shows_a_batch_only_if_there_is_one(user, fault_csv):
     assert ask(several, "events")["tab"] == "verdict"
     user.http.delete(f"/upload/{several}")
     assert (ask(several)["tab"], ask(several)["panels"]) == ("verdict", {})
+
+
+def test_noisy_repeats_of_a_phasor_series_need_a_stated_noise(user):
+    rows = [f"{n / 50},{115 if 20 <= n < 30 else 230},0,230,-120,230,120" for n in range(50)]
+    text = "\n".join(["time (s),Va mag,Va angle,Vb mag,Vb angle,Vc mag,Vc angle", *rows])
+    query = {"upload": user.upload({"pmu.csv": text.encode()}), "view": "sure"}
+    unknown, stated = (user.ask("classify", query | more)["panels"] for more in ({}, {"noise": "2"}))
+    assert "figure" not in unknown["shape-index"]
+    assert "figure" in unknown["types"]
+    assert "figure" in stated["shape-index"]

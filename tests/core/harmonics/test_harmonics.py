@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -107,3 +108,10 @@ def test_reversed_rotation_is_analysed_as_the_same_supply():
     assert usual.fundamental == pytest.approx(100)
     assert swapped.samples == pytest.approx(usual.samples)
     assert swapped.locus.lines == pytest.approx(usual.locus.lines)
+
+
+def test_rebuilt_waveforms_are_said_to_show_no_harmonics():
+    recording = sv.example("near-miss")
+    assert sv.analyse_harmonics(recording).warnings == ()
+    (warning,) = sv.analyse_harmonics(replace(recording, holds="phasors")).warnings
+    assert warning.code == "harmonics_not_recorded"

@@ -6,16 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from spacevec_core.events.segmentation.change_points import find_step
-from spacevec_core.events.segmentation.durations import WHOLE_CYCLE
+from spacevec_core.events.segmentation.durations import SHORTEST_FAULT, WHOLE_CYCLE
 from spacevec_core.events.segmentation.pieces import Piece, fit_piece
 from spacevec_core.events.segmentation.states.stretch import NEW_TYPE_LEVEL, STEP_NOISE, State, Stretch
 
-_SHORTEST_OWN_STATE_CYCLES = 0.5
-"""A shorter piece is no state of its own. It is a transient, or the time by which one pole leads another.
-
-This is stricter than `SHORTEST_FAULT` on purpose. That limit says whether there is a fault at all, and this one says
-whether a part of a fault can be given a type. With the lower limit here, transients pass for states.
-"""
 _WELL_FITTED = 0.5
 """The largest misfit of a state, as a share of its distance from the healthy supply and from the next state."""
 _UNLIKE = 0.25
@@ -24,7 +18,7 @@ _UNLIKE = 0.25
 _TRIAL_FIT_CYCLES = 0.55
 """The length of the trial piece that is fitted at a stretch's start, to look for a hidden first state.
 
-This is no limit on faults or states. It must be at least `_SHORTEST_OWN_STATE_CYCLES` for the piece to be a state,
+This is no limit on faults or states. It must be at least `SHORTEST_FAULT` for the piece to be a state,
 and it is kept short so that the piece holds little of the next state.
 """
 _TRIAL_FITTED = 0.4
@@ -124,7 +118,7 @@ def _first_cycle_distance(stretch: Stretch, state: State) -> float:
 
 def _is_state(stretch: Stretch, piece: Piece, state: State, following: State | None) -> bool:
     """Return whether a piece is a state of its own, and not a transient on the way to the following state."""
-    if piece.end - piece.start < _SHORTEST_OWN_STATE_CYCLES * stretch.period:
+    if piece.end - piece.start < SHORTEST_FAULT * stretch.period:
         return False
     # The piece must stand apart from the healthy supply, and from the following state if there is one.
     least_distance = state.size
