@@ -1,7 +1,7 @@
-"""Prints the figures of docs/tuning.md: `python -m tests.simulation.tuning_figures [--sites N]`.
+"""Prints the figures of docs/tuning.md: `python -m tests.simulation.tuning_figures [--sites N] [RECORDING]`.
 
-It needs the independent simulator ../shared/reference/sites.py, and for its last part the public recordings in
-../shared/recordings. The tuning's constants were chosen on the simulator's seeds from 1000 on, so these start at 0.
+It needs the independent simulator ../shared/reference/sites.py. The tuning's constants were chosen on that
+simulator's seeds from 1000 on, so these start at 0.
 """
 
 import argparse
@@ -15,8 +15,6 @@ import numpy as np
 import spacevec_core as sv
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
-HEALTHY_RECORDING = "drewsilcock/real_1999_bin.cfg"
-"""Five seconds of a real supply, in the folder of public recordings."""
 PER_DAY = 240
 TUNED_MINUTES = 10
 UNSEEN_MINUTES = 120
@@ -100,7 +98,7 @@ def print_simulated(sites, count):
 
 def print_real(path):
     tuning = sv.tune(path, per_day=1)
-    print(f"{HEALTHY_RECORDING}, {tuning.observed_s:.1f} s of healthy supply, tuned to one false alarm a day")
+    print(f"{path.name}, {tuning.observed_s:.1f} s of healthy supply, tuned to one false alarm a day")
     print(f"  Threshold {tuning.threshold:.3f}, with {tuning.alarms} alarms")
     print(f"  95% bound: {tuning.alarms_per_day_upper:,.0f} a day")
     print(f"  Time in alarm, white-noise threshold: {tuning.white_noise.time_in_alarm:.0%}")
@@ -109,8 +107,9 @@ def print_real(path):
 def main():
     parser = argparse.ArgumentParser(description="Print the figures of docs/tuning.md.")
     parser.add_argument("--sites", type=int, default=120, help="how many sites to simulate (default: 120)")
-    count = parser.parse_args().sites
-    if count < 1:
+    parser.add_argument("recording", type=Path, nargs="?", help="a recording of a real supply to tune on as well")
+    arguments = parser.parse_args()
+    if arguments.sites < 1:
         parser.error("--sites must be at least 1")
     simulator = SHARED / "reference" / "sites.py"
     if not simulator.exists():
@@ -118,12 +117,9 @@ def main():
     spec = importlib.util.spec_from_file_location("sites", simulator)
     sites = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(sites)
-    print_simulated(sites, count)
-    recording = SHARED / "recordings" / HEALTHY_RECORDING
-    if recording.exists():
-        print_real(recording)
-    else:
-        print(f"{recording} is missing, so there are no figures for a real supply.")
+    print_simulated(sites, arguments.sites)
+    if arguments.recording:
+        print_real(arguments.recording)
 
 
 if __name__ == "__main__":

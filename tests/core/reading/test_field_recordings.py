@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from spacevec_core import classify
+from spacevec_core import Recording, classify
 from spacevec_core.errors import ReadError
 from spacevec_core.reading import AmbiguousChannelsError, find_sources, read
 from spacevec_core.reading.limits import NO_LIMITS
@@ -70,7 +70,8 @@ def test_recordings_in_further_formats(recordings):
 
 
 def test_every_capture_of_a_monitor_shows_the_same_supply(recordings):
-    captures = [read(source) for source in find_sources(recordings / "secha_pqdif" / "example.pqd")]
+    (path,) = recordings.glob("*/*.pqd")
+    captures = [read(source) for source in find_sources(path)]
     assert len(captures) == 20
     assert len({capture.recorded_at for capture in captures}) > 1
     for capture in captures:
@@ -80,15 +81,22 @@ def test_every_capture_of_a_monitor_shows_the_same_supply(recordings):
         assert report.reference == pytest.approx(19_600, rel=0.05), capture.name
 
 
-def test_every_listed_set_gives_what_naming_its_channels_gives(recordings):
-    compared = 0
-    regridded = set()
-    for source in find_sources(recordings, limits=NO_LIMITS):
+def readable(folder):
+    """Yield each source in the folder that reads as a Recording, with that recording."""
+    for source in find_sources(folder, limits=NO_LIMITS):
         try:
             recording = read(source)
         except ReadError:
             continue
-        for each in getattr(recording, "sets", ()):
+        if isinstance(recording, Recording):
+            yield source, recording
+
+
+def test_every_listed_set_gives_what_naming_its_channels_gives(recordings):
+    compared = 0
+    regridded = set()
+    for source, recording in readable(recordings):
+        for each in recording.sets:
             compared += 1
             if each.quantity == "current":
                 named, switched = recording.with_currents(each.names), recording.with_currents(each)
@@ -100,26 +108,24 @@ def test_every_listed_set_gives_what_naming_its_channels_gives(recordings):
                 assert getattr(switched, key) == getattr(named, key), (source.name, key)
             # The voltages that are chosen in reading set the instants, and show which rates are too slow to keep.
             if named.duration_s != recording.duration_s:
-                regridded.add(source.file.path.name)
+                assert "samples_interpolated" in {note.code for note in recording.notes}, source.name
+                regridded.add(source.name)
             elif "skew_corrected" not in {note.code for note in named.notes}:
                 assert_array_equal(switched.samples, named.samples, err_msg=source.name)
     assert compared > 400
-    assert regridded == {"double_circuit_500kv.cfg"}
+    assert len(regridded) == 1
 
 
-@pytest.mark.parametrize(
-    ("file", "expected"),
-    [
-        ("comtrade_jl/data/sel311l.cfg", {"IA": "IG"}),
-        ("iosc/r020_2016.cfg", {"UA": "UN", "IA": "IN"}),
-        ("iosc/ekra_a_earth.cfg", {}),
-        ("powerdistancer/dol_npa.cfg", {"I L1": "I LN"}),
-    ],
-)
-def test_a_residual_follows_the_sum_of_its_phases(file, expected, recordings):
-    recording = read(recordings / file)
-    values = {channel.name: channel.values for channel in recording.channels}
-    with_residual = [each for each in recording.sets if each.residual]
-    assert {each.names[0]: each.residual for each in with_residual} == expected
-    for each in with_residual:
-        assert abs(np.corrcoef(each.phases(values).sum(axis=0), values[each.residual])[0, 1]) > 0.99
+def test_a_residual_follows_the_sum_of_its_phases(recordings):
+    # If a recording has this channel, these are its residuals, by the first channel of their sets.
+    expected = {"IG": {"IA": "IG"}, "UN": {"UA": "UN", "IA": "IN"}, "3Io//": {}, "I LN": {"I L1": "I LN"}}
+    met = set()
+    for source, recording in readable(recordings):
+        values = {channel.name: channel.values for channel in recording.channels}
+        with_residual = [each for each in recording.sets if each.residual]
+        for channel in expected.keys() & values.keys():
+            met.add(channel)
+            assert {each.names[0]: each.residual for each in with_residual} == expected[channel], source.name
+            for each in with_residual:
+                assert abs(np.corrcoef(each.phases(values).sum(axis=0), values[each.residual])[0, 1]) > 0.99
+    assert met == expected.keys()

@@ -1,10 +1,12 @@
 """The promise that docs/tuning.md states, on the first few of the sites that its figures come from."""
 
+import csv
+
 import numpy as np
 import pytest
 
 import spacevec_core as sv
-from tests.simulation.tuning_figures import HEALTHY_RECORDING, after_a_change, on_unseen_hours
+from tests.simulation.tuning_figures import after_a_change, on_unseen_hours
 
 SEEDS = range(12)
 
@@ -38,7 +40,9 @@ def test_alarms_are_those_of_the_reference_counter(sites, seed, restless):
 
 
 def test_five_real_seconds_get_an_answer_that_they_never_cross(recordings):
-    recording = sv.read(recordings / HEALTHY_RECORDING)
+    with (recordings / "expected.csv").open(encoding="utf-8") as file:
+        untyped = [sv.read(recordings / row["file"]) for row in csv.DictReader(file) if row["expect"] == "any"]
+    (recording,) = (each for each in untyped if round(each.duration_s) == 5 and not sv.classify(each).events)
     tuning = sv.tune(recording, per_day=1)
     assert 0.94 < tuning.threshold < sv.classify(recording).track.shape_index.min()
     assert (tuning.alarms, tuning.alarms_per_day_upper) == (0, pytest.approx(3 / 5 * 86_400, rel=0.01))
