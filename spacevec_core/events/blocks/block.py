@@ -15,7 +15,10 @@ _DIGITS = 6
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """An excerpt of a record. The block answers for its core, and the rest is only there to be looked at."""
+    """An excerpt of a record, measured and searched for disturbances.
+
+    Only the events in its core, from `first` to `stop`, are reported. The samples on either side give them context.
+    """
 
     excerpt: Excerpt
     measurement: Measurement

@@ -54,7 +54,10 @@ class Walk(NamedTuple):
 def walk(
     recording: Recording | LongRecording, installation: Installation, detector: Detector, progress: Progress
 ) -> Walk:
-    """Start on a recording. Raises AnalysisError unless it holds live three-phase voltages of at least a cycle."""
+    """Measure what holds for the whole recording, and return that with an iterator over its blocks.
+
+    Raises AnalysisError unless the recording holds live three-phase voltages of at least a cycle.
+    """
     if isinstance(recording, LongRecording):
         calibration = calibrate(recording, installation, progress)
         return Walk(calibration.model, calibration.steady_centre, _LongWalk(calibration, detector).blocks(progress))

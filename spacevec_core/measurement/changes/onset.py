@@ -40,7 +40,10 @@ class Onset:
 
 
 def find_onset(measurement: Measurement, near: float, floor: float, period: float) -> Onset | None:
-    """Return the onset near a sample, using no sample before `floor`. Return None if the change is only gradual."""
+    """Find where a sharp change begins, within a few cycles of the sample `near`.
+
+    No sample before `floor` is used. The result is None if the change is gradual, or if too few samples surround it.
+    """
     samples, span = measurement.recording.samples, max(round(_SMOOTHING_CYCLES * period), 1)
     first = max(round(near - _CYCLES_BEFORE * period), int(max(floor, 0) + period) + 1)
     stop = min(round(near + (_CYCLES_AFTER + 1) * period), samples.shape[1])
