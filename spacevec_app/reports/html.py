@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeVar, cast
 
 from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
@@ -29,8 +28,6 @@ MOST_DETAILED = 20
 _LONGEST_WAVEFORM_CYCLES = 300
 """From a long file, a waveform of this many cycles or more is not drawn. Only the cycles at its event's start are."""
 
-_Opened = TypeVar("_Opened", bound=Opened)
-
 
 @dataclass(frozen=True)
 class Detail:
@@ -39,13 +36,6 @@ class Detail:
     number: int | None
     event: sv.Event | None
     figures: Sequence[Markup]
-
-
-def oriented(recording: _Opened, installation: sv.Installation) -> _Opened:
-    """Return the recording with its currents as `classify` takes them, so that its figures agree with its report."""
-    if installation.polarity != "reversed" or isinstance(recording, sv.PhasorTable):
-        return recording
-    return cast(_Opened, recording.with_reversed_currents())
 
 
 def detail(recording: Opened, report: sv.Report, number: int | None) -> Detail:

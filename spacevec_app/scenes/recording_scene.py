@@ -26,6 +26,7 @@ from spacevec_app.scenes.classify_controls import AT, CURSOR_B, EVENT, FROM, MIN
 from spacevec_app.scenes.event_table import Place
 from spacevec_app.scenes.noisy_repeats import NoisyRepeats
 from spacevec_core.events.verdicts import minor_words
+from spacevec_core.measurement.currents.polarity import oriented
 
 _FEWEST_SAMPLES = 4
 """The zoom stops at a stretch of this many samples."""
@@ -46,7 +47,7 @@ class RecordingScene(Classification, NoisyRepeats):
 
     @remembered
     def loaded(self) -> sv.Recording | sv.PhasorTable:
-        return html_report.oriented(self.origin.load(), self.installation)
+        return oriented(self.origin.load(), self.installation)
 
     @property
     def recording(self) -> sv.Recording | None:

@@ -26,7 +26,7 @@ class BlockEvents(NamedTuple):
     current_warning: Notice | None
 
 
-class _Rated(NamedTuple):
+class RatedEvent(NamedTuple):
     segmentation: Segmentation
     rating: Rating
     is_owned: bool
@@ -36,7 +36,7 @@ class _Rated(NamedTuple):
 def find_events(block: Block) -> BlockEvents:
     """Find a block's events. Each step takes all of them before the next begins, so that they can share its arrays."""
     measurement, detector = block.measurement, block.detection.detector
-    rated = [each for each in _rated(block) if not _is_only_a_jump(each, detector)]
+    rated = [each for each in rated_events(block) if not _is_only_a_jump(each, detector)]
     noise = PhasorNoise(stated=measurement.stated_sigma, deciding=measurement.sigma)
     evidence = [gather_evidence(measurement, each.segmentation, noise) for each in rated]
     assessments = assess_types(evidence, detector.papers_threshold)
@@ -60,18 +60,18 @@ def find_events(block: Block) -> BlockEvents:
     return BlockEvents(events, minor_events, diagnoses.current_warning if events or minor_events else None)
 
 
-def _rated(block: Block) -> list[_Rated]:
+def rated_events(block: Block) -> list[RatedEvent]:
     """Return each disturbance, followed by any interruptions within it."""
     measurement, disturbances = block.measurement, block.detection.disturbances
     wholes = split_into_stages(measurement, disturbances, measurement.sigma)
     return [
-        _Rated(part, rate(measurement, part), block.owns(disturbance))
+        RatedEvent(part, rate(measurement, part), block.owns(disturbance))
         for disturbance, whole in zip(disturbances, wholes, strict=True)
         for part in with_interruptions(measurement, whole, measurement.sigma)
     ]
 
 
-def _is_only_a_jump(event: _Rated, detector: Detector) -> bool:
+def _is_only_a_jump(event: RatedEvent, detector: Detector) -> bool:
     """Return whether the only windows that looked unbalanced were those across a balanced change."""
     stages = event.segmentation.stages
     is_balanced = all(stage.type == "T" and stage.shape_index >= detector.threshold for stage in stages)

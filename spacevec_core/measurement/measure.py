@@ -11,6 +11,7 @@ from spacevec_core.errors import AnalysisError
 from spacevec_core.installation import Installation
 from spacevec_core.measurement import notices, reference_voltage, sample_noise, stuck_samples, wiring
 from spacevec_core.measurement.channel_rms import ChannelRms, sliding_reference
+from spacevec_core.measurement.currents.polarity import oriented
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.frequency.choice import choose_frequency
 from spacevec_core.measurement.frequency.estimate import too_slow
@@ -165,7 +166,7 @@ def measure(recording: Recording, installation: Installation) -> Measurement:
             "The recording holds no voltages, and sags cannot be classified from currents only; "
             "export the three voltages too, or name their channels."
         )
-    recording = recording.with_reversed_currents() if installation.polarity == "reversed" else recording
+    recording = oriented(recording, installation)
     findings = Findings.of(recording)
     frequency_hz = settle_frequency(recording, installation, findings)
     grid = WindowGrid(recording.samples.shape[1], recording.fs / frequency_hz)

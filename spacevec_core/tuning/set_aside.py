@@ -6,13 +6,11 @@ import numpy as np
 from scipy import ndimage
 
 from spacevec_core.arrays import FloatArray, runs
+from spacevec_core.events.analysis import RatedEvent, rated_events
 from spacevec_core.events.blocks.block import Block
-from spacevec_core.events.rating.severity import rate
+from spacevec_core.events.sag_type.type_numbers import TYPE_NAMES, type_naming
 from spacevec_core.events.segmentation.edges import SHORTEST_PAUSE
-from spacevec_core.events.segmentation.interruptions import with_interruptions
-from spacevec_core.events.segmentation.stages import split_into_stages
 from spacevec_core.measurement.measure import Measurement
-from spacevec_core.transforms.sags import SAG_TYPES
 
 HOLD_OFF_S = 1.0
 """Crossings no further apart than this are one alarm. An event is set aside with this much of its recovery."""
@@ -44,8 +42,9 @@ class SetAside:
 
 def events_in_core(block: Block) -> tuple[list[SetAside], list[SetAside]]:
     """Return the events of a block's core, and its shallow changes, on the whole record's time axis."""
-    events = _real_events(block)
-    owned = [event for event, each in zip(events, block.detection.disturbances, strict=True) if block.owns(each)]
+    rated = [each for each in rated_events(block) if not each.segmentation.within_sag]
+    events = [_real_event(block.measurement.recording.name, each) for each in rated]
+    owned = [event for event, each in zip(events, rated, strict=True) if each.is_owned]
     shallow = [each for each in _shallow_changes(block.measurement, events) if block.owns_time(each.start_s)]
     return [_moved(block, each) for each in owned], [_moved(block, each) for each in shallow]
 
@@ -60,18 +59,16 @@ def _moved(block: Block, event: SetAside) -> SetAside:
     return replace(event, start_s=start, duration_s=duration)
 
 
-def _real_events(block: Block) -> list[SetAside]:
-    """Return an event for each disturbance, as `classify` finds it with no option, but without the probabilities."""
-    measurement, disturbances = block.measurement, block.detection.disturbances
-    recording, events = measurement.recording, []
-    wholes = split_into_stages(measurement, disturbances, measurement.sigma)
-    for disturbance, whole in zip(disturbances, wholes, strict=True):
-        segmentation = with_interruptions(measurement, whole, measurement.sigma)[0]
-        rating = rate(measurement, segmentation)
-        start_s, duration_s = disturbance.start / recording.fs, (disturbance.end - disturbance.start) / recording.fs
-        sag_type = segmentation.stages[0].type
-        events.append(SetAside(recording.name, start_s, duration_s, rating.kind, sag_type, rating.residual_pu))
-    return events
+def _real_event(recording: str, event: RatedEvent) -> SetAside:
+    rating = event.rating
+    return SetAside(
+        recording=recording,
+        start_s=rating.start_s or 0.0,
+        duration_s=rating.duration_s or 0.0,
+        kind=rating.kind,
+        type=event.segmentation.stages[0].type,
+        residual_pu=rating.residual_pu,
+    )
 
 
 def _shallow_changes(measurement: Measurement, events: list[SetAside]) -> list[SetAside]:
@@ -100,13 +97,12 @@ def _shallow_change(measurement: Measurement, times: FloatArray, rms: FloatArray
     at_peak, peak = change[:, size.argmax()], size.max()
     is_swell = at_peak.max() == peak
     moves = at_peak if is_swell else -at_peak
-    phases = {phase for phase, move in zip("abc", moves, strict=True) if move > peak / 2}
     inside, half_cycle_s = times[size > peak / 2], 0.5 / measurement.f0
     return SetAside(
         recording=measurement.recording.name,
         start_s=float(max(inside[0] - half_cycle_s / 2, 0)),
         duration_s=float(np.ptp(inside) + half_cycle_s),
         kind="shallow swell" if is_swell else "shallow sag",
-        type=next((name for name in SAG_TYPES if set(name[1:]) == phases), "T"),
+        type=str(TYPE_NAMES[type_naming(moves > peak / 2)]),
         residual_pu=float(rms.max() if is_swell else rms.min()),
     )

@@ -158,7 +158,6 @@ def _recordings_warnings(backgrounds: Sequence[Background]) -> list[Notice]:
     """Return the warnings from reading and measuring the recordings. One that several of them have is given once."""
     holders: dict[Notice, list[str]] = defaultdict(list)
     for background in backgrounds:
-        # A background that an earlier release stored has plain sentences.
         for warning in background.warnings:
             holders[warning].append(background.name)
     if len(backgrounds) == 1:

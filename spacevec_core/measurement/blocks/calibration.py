@@ -15,6 +15,7 @@ from spacevec_core.measurement import measure
 from spacevec_core.measurement.blocks.excerpt import Excerpt, Piece, merged
 from spacevec_core.measurement.blocks.lost_samples import blank_frozen, count_lost_windows
 from spacevec_core.measurement.blocks.survey import Survey, survey
+from spacevec_core.measurement.currents.polarity import oriented
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.frequency.tracking import track_frequency
 from spacevec_core.measurement.half_cycle_rms import HalfCycleSeries, measure_windows
@@ -69,7 +70,7 @@ class Calibration:
 
 def calibrate(long: LongRecording, installation: Installation, progress: Progress) -> Calibration:
     """Find what holds for the whole record. Raises AnalysisError for a record that `measure` would refuse."""
-    long = long.with_reversed_currents() if installation.polarity == "reversed" else long
+    long = oriented(long, installation)
     found, findings = survey(long, progress), Findings.of(long.header)
     live = long.holding(np.hstack([long.spool.read(*found.span(cell)) for cell in found.live_cells()]))
     frequency_hz = measure.settle_frequency(live, installation, findings)

@@ -135,9 +135,8 @@ def _values(
         values = _increments(values, count or 0)
     if storage & tags.STORED_SCALED:
         values *= own.number(tags.SCALE, holder.number(tags.SCALE, 1))
-    if storage & (
-        tags.STORED_SCALED | tags.STORED_AS_INCREMENTS
-    ):  # a regular time series gives its start as the offset
+    # A regular time series gives its start as the offset.
+    if storage & (tags.STORED_SCALED | tags.STORED_AS_INCREMENTS):
         values += own.number(tags.OFFSET, holder.number(tags.OFFSET, 0))
     return np.asarray(values)
 
