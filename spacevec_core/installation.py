@@ -7,6 +7,10 @@ from spacevec_core import checks
 from spacevec_core.errors import ParameterError
 
 Polarity: TypeAlias = Literal["normal", "reversed"]
+Earthing: TypeAlias = Literal["solid", "resistive", "isolated", "coil"]
+
+LARGEST_TOLERANCE = 50
+"""Percent. Line data that are less sure than this say nothing about a distance."""
 
 
 @dataclass(frozen=True)
@@ -21,32 +25,42 @@ class Line:
         Its zero-sequence impedance. Only a fault of one phase to earth needs it. [primary Ω]
     km : float
         Its length. [km]
+    tolerance : float, optional
+        How far Z₀ may be off, as a standard deviation. Z₁ may be off by a third of that. Give 3 if they were measured.
+        By default they are taken to be as poor as the calculated data of real lines. [percent]
 
     Raises
     ------
     ParameterError
-        If the length or a reactance is not above zero, or a resistance is negative.
+        If the length or a reactance is not above zero, a resistance is negative, or the tolerance is not
+        between 0 and 50.
     """
 
     z1: complex
     z0: complex | None
     km: float
+    tolerance: float | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "km", checks.positive("The line's length", self.km))
         object.__setattr__(self, "z1", _impedance("positive", self.z1))
         if self.z0 is not None:
             object.__setattr__(self, "z0", _impedance("zero", self.z0))
+        if self.tolerance is not None:
+            tolerance = checks.within("The line's tolerance, in percent,", self.tolerance, 0, LARGEST_TOLERANCE)
+            object.__setattr__(self, "tolerance", tolerance)
 
     @classmethod
-    def if_given(cls, z1: complex | None, z0: complex | None, km: float | None) -> Self | None:
+    def if_given(
+        cls, z1: complex | None, z0: complex | None, km: float | None, tolerance: float | None = None
+    ) -> Self | None:
         """Return the line, or None if none of its data are given."""
-        if z1 is None and z0 is None and km is None:
+        if z1 is None and z0 is None and km is None and tolerance is None:
             return None
         if z1 is None or km is None:
             missing = "positive-sequence impedance" if z1 is None else "length"
             raise ParameterError(f"A distance needs the line's {missing} too.")
-        return cls(z1, z0, km)
+        return cls(z1, z0, km, tolerance)
 
 
 def _impedance(sequence: str, given: complex) -> complex:
@@ -76,6 +90,8 @@ class Installation:
         It is normal if positive current flows from the monitor into the line.
     line : Line, optional
         The monitored line. With it, each downstream fault gets a distance.
+    earthing : {"solid", "resistive", "isolated", "coil"}, optional
+        How the network's neutral is earthed. It decides how the side of an earth fault is found.
 
     Raises
     ------
@@ -88,6 +104,7 @@ class Installation:
     noise: float | None = None
     polarity: Polarity | None = None
     line: Line | None = None
+    earthing: Earthing | None = None
 
     def __post_init__(self) -> None:
         if self.nominal is not None:
@@ -98,5 +115,7 @@ class Installation:
             object.__setattr__(self, "noise", checks.within("The noise", self.noise, 0))
         if self.polarity is not None:
             checks.one_of("The polarity", self.polarity, get_args(Polarity))
+        if self.earthing is not None:
+            checks.one_of("The earthing", self.earthing, get_args(Earthing))
         if not isinstance(self.line, Line | None):
             raise ParameterError(f"line must be a Line(z1, z0, km), not a {type(self.line).__name__}.")

@@ -20,6 +20,13 @@ def positive(text: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is not a number above zero")
 
 
+def percent(text: str) -> float:
+    try:
+        return float(text.removesuffix("%"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a percentage, such as 3") from None
+
+
 def count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above zero")
@@ -84,7 +91,13 @@ def classify_options(arguments: argparse.Namespace) -> sv.Options:
     shared = tune_options(arguments)
     return sv.Options(
         replace(shared.reading, currents=arguments.currents),
-        replace(shared.installation, noise=arguments.noise, polarity=arguments.polarity, line=_line(arguments)),
+        replace(
+            shared.installation,
+            noise=arguments.noise,
+            polarity=arguments.polarity,
+            line=_line(arguments),
+            earthing=arguments.earthing,
+        ),
         replace(shared.detector, threshold=arguments.threshold, sliding_rms=arguments.sliding_rms),
     )
 
@@ -92,7 +105,7 @@ def classify_options(arguments: argparse.Namespace) -> sv.Options:
 def _line(arguments: argparse.Namespace) -> sv.Line | None:
     z1, z0, km = arguments.line_z1, arguments.line_z0, arguments.line_km
     if z1 and km:
-        return sv.Line(z1, z0, km)
-    if z1 or z0 or km:
+        return sv.Line(z1, z0, km, arguments.line_tolerance)
+    if z1 or z0 or km or arguments.line_tolerance is not None:
         raise sv.ParameterError("A distance needs both --line-z1 and --line-km, and --line-z0 too for an earth fault.")
     return None

@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
+from typing import get_args
 
 import spacevec_core as sv
 from spacevec_app.batch import cluster, processes
@@ -17,12 +18,14 @@ from spacevec_app.cli.arguments import (
     declare_remedies,
     expanded,
     impedance,
+    percent,
     positive,
 )
 from spacevec_app.cli.output import check_report_name, print_result, step_bar, tell, with_progress, write_report
 from spacevec_app.cli.report import RecordingPage, overview_page
 from spacevec_app.reports import exports, terminal
 from spacevec_app.runtime.settings import Settings, cores
+from spacevec_core.installation import Earthing
 from spacevec_core.recording.long_recording import Progress
 
 _FEW_FILES = 30
@@ -50,10 +53,16 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--polarity", choices=("normal", "reversed"), help="normal if positive current flows downstream"
     )
     currents.add_argument(
+        "--earthing", choices=get_args(Earthing), help="how the neutral is earthed, instead of what the record shows"
+    )
+    currents.add_argument(
         "--line-z1", type=impedance, metavar="R+Xj", help="the whole line's positive sequence, in primary ohms"
     )
     currents.add_argument("--line-z0", type=impedance, metavar="R+Xj", help="its zero sequence, for earth faults")
     currents.add_argument("--line-km", type=positive, metavar="L", help="its length")
+    currents.add_argument(
+        "--line-tolerance", type=percent, metavar="PERCENT", help="how far its Z0 may be off; give 3 if it was measured"
+    )
     many = parser.add_argument_group("archives")
     many.add_argument(
         "--out", type=Path, metavar="FILE.jsonl", help="write each result as it comes, and resume where it stops"

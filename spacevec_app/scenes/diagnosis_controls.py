@@ -1,13 +1,13 @@
-"""The controls that the side and the distance depend on: the currents, their polarity and the line."""
+"""The controls that the side and the distance depend on: the currents, their polarity, the earthing and the line."""
 
 from dataclasses import replace
 from typing import Any, cast
 
 import spacevec_core as sv
 from spacevec_app import text
-from spacevec_app.kit import Choice, Control, LineImpedance, OptionalNumber, State, Text
+from spacevec_app.kit import Choice, Control, Group, LineImpedance, OptionalNumber, State, Text
 from spacevec_app.scenes import fault_case, source
-from spacevec_core.installation import Polarity
+from spacevec_core.installation import LARGEST_TOLERANCE, Earthing, Polarity
 from spacevec_core.recording.channels import NEGATED_MARK
 
 _MOST_OPTIONS = 150
@@ -25,7 +25,15 @@ Z1 = LineImpedance("z1", "Positive sequence, Z₁", "", unit="Ω",
 Z0 = LineImpedance("z0", "Zero sequence, Z₀", "", unit="Ω",
                    help="Of the whole line, in primary ohms. Only a fault of one phase to earth needs it.")
 LENGTH = OptionalNumber("km", "Length", "", 0.001, 10_000, unit="km", blank="")
+TOLERANCE = OptionalNumber("tolerance", "Tolerance of Z₀", "", 0, LARGEST_TOLERANCE, unit="%", blank="usual",
+                           help="One standard deviation; Z₁ gets a third of it. Enter 3 if they were measured. "
+                                "Left empty, it allows for calculated data, which are often far off.")
+EARTHING = Choice("earthing", "Earthing of the neutral", "",
+                  {"": "From the record", "solid": "Solid", "resistive": "Resistive", "isolated": "Isolated",
+                   "coil": "Petersen coil"},
+                  menu=True, help="It decides how the side of an earth fault is found.")
 # fmt: on
+GROUP: Group[Any] = Group("Line and earthing", [Z1, Z0, LENGTH, TOLERANCE, POLARITY, EARTHING])
 
 
 def with_currents(origin: source.Origin, state: State) -> source.Origin:
@@ -38,6 +46,16 @@ def with_currents(origin: source.Origin, state: State) -> source.Origin:
         return origin
     names = tuple(source.filled_in(picked, recording.current_names))
     return replace(origin, reading=replace(origin.reading, currents=names)) if all(names) else origin
+
+
+def installation(state: State, selection: source.Selection) -> sv.Installation:
+    """Return what the controls of `GROUP` say."""
+    typed = line(state, selection)
+    return sv.Installation(
+        polarity=polarity(state),
+        line=typed and replace(typed, tolerance=state[TOLERANCE]),
+        earthing=cast(Earthing | None, state[EARTHING] or None),
+    )
 
 
 def polarity(state: State) -> Polarity | None:

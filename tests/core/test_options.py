@@ -11,9 +11,10 @@ OPTIONS = sv.Options(
     sv.Installation(nominal=19_000, f0=50, noise=100, polarity="reversed", line=LINE),
     sv.Detector(0.95, 2, 5, sliding_rms=True),
 )
+MEASURED = sv.Options(installation=sv.Installation(line=sv.Line(1 + 2j, None, 5, tolerance=3), earthing="coil"))
 
 
-@pytest.mark.parametrize("options", [sv.Options(), OPTIONS, sv.Options(sv.ReadOptions(sheet=2))])
+@pytest.mark.parametrize("options", [sv.Options(), OPTIONS, MEASURED, sv.Options(sv.ReadOptions(sheet=2))])
 def test_options_go_to_json_and_back(options):
     assert sv.Options.from_dict(json.loads(json.dumps(options.to_dict(), allow_nan=False))) == options
 
@@ -24,6 +25,15 @@ def test_options_go_to_json_and_back(options):
 def test_damaged_options_are_refused(data):
     with pytest.raises(sv.ParameterError):
         sv.Options.from_dict(data)
+
+
+def test_an_unknown_earthing_or_tolerance_is_refused():
+    with pytest.raises(sv.ParameterError, match="solid, resistive, isolated, coil"):
+        sv.Installation(earthing="floating")
+    with pytest.raises(sv.ParameterError, match="between 0 and 50"):
+        sv.Line(1 + 2j, None, 5, tolerance=-3)
+    with pytest.raises(sv.ParameterError, match="positive-sequence"):
+        sv.Line.if_given(None, None, None, tolerance=3)
 
 
 def test_the_three_objects_do_what_their_keywords_do(tmp_path, fault_csv):
