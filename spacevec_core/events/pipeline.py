@@ -12,7 +12,7 @@ from spacevec_core.events.describe_recording import describe_recording
 from spacevec_core.events.gather import gather
 from spacevec_core.events.phasors import classify_table
 from spacevec_core.events.results import Report
-from spacevec_core.installation import Installation, Line, Polarity
+from spacevec_core.installation import Earthing, Installation, Line, Polarity
 from spacevec_core.reading.blocks.opening import opened
 from spacevec_core.reading.limits import NO_LIMITS, Limits
 from spacevec_core.reading.options import ReadOptions
@@ -46,6 +46,8 @@ def classify(
     reading: ReadOptions | None = None,
     installation: Installation | None = None,
     track_events: Container[int] = range(20),
+    earthing: Earthing | None = None,
+    line_tolerance: float | None = None,
 ) -> Report:
     """Find every sag, swell, interruption and unbalance event, name its type and cause, and say how sure that is.
 
@@ -95,9 +97,13 @@ def classify(
     reading : ReadOptions, optional
         `channels`, `currents`, `fs` and `sheet` in one.
     installation : Installation, optional
-        `nominal`, `f0`, `noise`, `polarity` and the line's data in one.
+        `nominal`, `f0`, `noise`, `polarity`, `earthing` and the line's data in one.
     track_events : container of int, optional
         The events, counted from 0, around which the `track` of a long file is not thinned. By default the first 20.
+    earthing : {"solid", "resistive", "isolated", "coil"}, optional
+        How the network's neutral is earthed. By default it is told from the record, where the record shows it.
+    line_tolerance : float, optional
+        How far Z₀ may be off, as a standard deviation. Z₁ gets a third of it. Give 3 if they were measured. [percent]
 
     Returns
     -------
@@ -124,10 +130,9 @@ def classify(
     reading = checks.object_or_keywords(
         "reading", reading, ReadOptions(channels=channels, currents=currents, fs=fs, sheet=sheet)
     )
-    line = Line.if_given(line_z1, line_z0, line_km)
-    installation = checks.object_or_keywords(
-        "installation", installation, Installation(nominal=nominal, f0=f0, noise=noise, polarity=polarity, line=line)
-    )
+    line = Line.if_given(line_z1, line_z0, line_km, line_tolerance)
+    by_keywords = Installation(nominal=nominal, f0=f0, noise=noise, polarity=polarity, earthing=earthing, line=line)
+    installation = checks.object_or_keywords("installation", installation, by_keywords)
     detector = checks.object_or_keywords("detector", detector, Detector(threshold, confirm, sliding))
     if sliding_rms:
         detector = replace(detector, sliding_rms=True)
