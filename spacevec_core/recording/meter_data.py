@@ -1,0 +1,145 @@
+"""What a power-quality meter exports in place of waveforms: RMS values against time, or a list of events."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal, TypeAlias
+
+from spacevec_core.arrays import FloatArray
+from spacevec_core.errors import AnalysisError
+from spacevec_core.notices import Notice
+
+MeterContent: TypeAlias = Literal["rms", "trend", "events"]
+ListedKind: TypeAlias = Literal["sag", "swell", "interruption"]
+
+DESCRIPTIONS: dict[str, str] = {
+    "rms": "RMS values against time",
+    "trend": "a trend of RMS values",
+    "events": "a list of events",
+}
+"""Each kind of file, in words that can follow "This file holds"."""
+_LONGEST_CYCLE_S = 0.0205
+"""A cycle of 50 Hz, with room for rounded stamps. Rows further apart than this cannot time a sag, so are a trend."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MeterData(ABC):
+    """What `read` gives for a meter's file that has no waveform: an `RmsSeries` or an `EventList`.
+
+    Parameters
+    ----------
+    unit : str, default "V"
+        "V" (kilovolts are converted), "pu" (per cent is converted), or "" if the file does not say.
+    recorded_at : datetime, optional
+        The meter's clock at the earliest row.
+    stated_nominal : float, optional
+        The nominal voltage that the file states. It may be phase to neutral or line to line. [V]
+    name, format, voltage_names, connection, stated_f0, notes, warnings : optional
+        As in `Recording`.
+    """
+
+    name: str = ""
+    format: str = ""
+    voltage_names: tuple[str, ...] = ("a", "b", "c")
+    unit: str = "V"
+    connection: Literal["phase", "line"] = "phase"
+    recorded_at: datetime | None = None
+    stated_nominal: float | None = None
+    stated_f0: float | None = None
+    notes: tuple[Notice, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+
+    @property
+    @abstractmethod
+    def holds(self) -> MeterContent: ...
+
+    def refusal(self, work: str) -> AnalysisError:
+        """Return the error for some work that needs waveforms. `work` starts a sentence, as "Tuning a threshold"."""
+        return AnalysisError(
+            f"This file holds {DESCRIPTIONS[self.holds]}. {work} needs waveforms, "
+            "so export the meter's waveform capture."
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RmsSeries(MeterData):
+    """RMS voltages against time: a value each half cycle or cycle, or a trend of longer intervals.
+
+    NaN marks a missing value. At least one of `rms`, `minima` and `maxima` is given. The other parameters are those
+    of `MeterData`.
+
+    Parameters
+    ----------
+    times_s : ndarray of shape (rows,)
+        Rising, from 0 at the earliest row. There may be gaps. [s]
+    step_s : float
+        The usual time from one row to the next. [s]
+    rms : ndarray of shape (3, rows), optional
+        Each row's RMS value, which in a trend is the mean of its interval. [`unit`]
+    minima, maxima : ndarray of shape (3, rows), optional
+        The lowest and the highest RMS value in each interval. [`unit`]
+    voltage_sets : tuple of tuple of str, optional
+        The names of each set of voltages in the file, any of which `read` takes as `channels`.
+    """
+
+    times_s: FloatArray
+    step_s: float
+    rms: FloatArray | None = None
+    minima: FloatArray | None = None
+    maxima: FloatArray | None = None
+    voltage_sets: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def holds(self) -> MeterContent:
+        return "rms" if self.rms is not None and self.step_s <= _LONGEST_CYCLE_S else "trend"
+
+    @property
+    def duration_s(self) -> float:
+        return float(self.times_s[-1] + self.step_s)
+
+    @property
+    def typical(self) -> FloatArray:
+        """The RMS values or, in a trend without means, the extremes that it has."""
+        return next(each for each in (self.rms, self.maxima, self.minima) if each is not None)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListedEvent:
+    """One row of a meter's list of events. Voltages are in the list's `unit`, and NaN is a value that is not given."""
+
+    start_s: float | None
+    """From the earliest row. None if the row's time is missing or cut short."""
+    stamp: str = ""
+    """The time as the file writes it."""
+    duration: float | None
+    in_cycles: bool = False
+    """Whether `duration` counts cycles and not seconds."""
+    kind: ListedKind | None = None
+    """What the meter calls the event, if it says."""
+    voltage: float
+    """The event's one voltage, if the list does not give one for each phase."""
+    phase_voltages: tuple[float, float, float]
+    phases: tuple[int, ...] = ()
+    """The phases that the row names, counted from 0."""
+    between_lines: bool = False
+    """Whether the phases are ab, bc and ca."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EventList(MeterData):
+    """A meter's own list of sags, swells and interruptions. The other parameters are those of `MeterData`.
+
+    Parameters
+    ----------
+    events : tuple of ListedEvent
+        In order of time.
+    gives : {"residual", "depth", "either"}, default "residual"
+        Whether the voltages are what remained or what was lost, or "either" if the heading leaves that open.
+    """
+
+    events: tuple[ListedEvent, ...]
+    gives: Literal["residual", "depth", "either"] = "residual"
+
+    @property
+    def holds(self) -> MeterContent:
+        return "events"
