@@ -3,9 +3,14 @@
 import cmath
 import math
 import re
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+_TYPED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
 MISSING = "—"
+_GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[,\s]\d{3})+(?![\d,])")
+"""Digits in groups of three, such as 1,000. Any other comma is a decimal mark."""
+_POWER_OF_TEN = re.compile(r"(^|×)10(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])")
 _PLAIN_NUMBER = re.compile(
     r"(?P<quoted>“[^”]*”)|(?P<minus>(?<=[\s(])-(?=\d))|(?<![\w.])(?P<digits>\d(\.\d+)?)e[-+]\d\d\b"
 )
@@ -24,6 +29,21 @@ def number(value: float | None, digits: int = 3) -> str:
         return _trim(plain).replace("-", "−")
     scale = f"10{str(power).translate(_SUPERSCRIPTS)}"
     return scale if _trim(mantissa) == "1" else f"{_trim(mantissa).replace('-', '−')}×{scale}"
+
+
+def rounded_down(value: float, digits: int = 3) -> float:
+    """Return an upper limit to some significant digits, such that the limit still holds."""
+    return float(Context(digits, ROUND_FLOOR).plus(Decimal(repr(float(value)))))
+
+
+def rounded_up(value: float, digits: int = 3) -> float:
+    """Return a lower limit to some significant digits, such that the limit still holds."""
+    return float(Context(digits, ROUND_CEILING).plus(Decimal(repr(float(value)))))
+
+
+def exact(value: float) -> str:
+    """Return a setting with all the digits that it was given."""
+    return number(value, 12)
 
 
 def _trim(digits: str) -> str:
@@ -83,9 +103,22 @@ def ordinal(count: int) -> str:
     return f"{count}{'th' if count // 10 % 10 == 1 else {1: 'st', 2: 'nd', 3: 'rd'}.get(count % 10, 'th')}"
 
 
+def _without_commas(typed: str) -> str:
+    return _GROUPED.sub(lambda grouped: re.sub(r"\D", "", grouped[0]), typed).replace(",", ".")
+
+
+def parse_number(typed: str) -> float:
+    """Return the number in a text such as "0,5", or in any that `number` writes; NaN if there is none."""
+    plain = _POWER_OF_TEN.sub(lambda power: "e" if power[1] else "1e", typed).translate(_TYPED)
+    try:
+        return float(_without_commas(plain))
+    except ValueError:
+        return math.nan
+
+
 def parse_impedance(typed: str) -> complex:
     """Return the number in a text such as "1.2+18j" or "1,2 + j18 Ω"; NaN if there is none."""
-    plain = re.sub(r"[\sΩ]", "", typed.lower().replace("ω", "").replace("−", "-").replace(",", ".").replace("i", "j"))
+    plain = re.sub(r"[\sω]", "", _without_commas(typed).lower().replace("−", "-").replace("i", "j"))
     try:
         return complex(re.sub(r"j([\d.].*)$", r"\1j", plain))
     except ValueError:

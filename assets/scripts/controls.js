@@ -23,6 +23,18 @@
     change(Object.fromEntries(entries), options);
   }
 
+  /** Return the number in a control's text, as `parse_number` in text.py reads it; NaN if there is none. */
+  function number(key, text = texts[key]) {
+    const plain = text
+      .replace(declared[key].unit, "")
+      .replace(/(^|×)10(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])/, (power, times) => (times ? "e" : "1e"))
+      .normalize("NFKC")
+      .replaceAll("−", "-")
+      .replace(/(?<![\d.,])[1-9]\d{0,2}([,\s]\d{3})+(?![\d,])/, (grouped) => grouped.replace(/\D/g, ""))
+      .replace(",", ".");
+    return Number(plain.trim() || NaN);
+  }
+
   function mount(spec) {
     Object.assign(declared, spec.controls);
     for (const [key, control] of Object.entries(declared)) texts[key] = control.text;
@@ -30,5 +42,5 @@
 
   spacevec.on("click", "[data-set]", (button) => change(JSON.parse(button.dataset.set), { navigate: true }));
 
-  spacevec.controls = { texts, declared, mount, change, load };
+  spacevec.controls = { texts, declared, mount, change, load, number };
 }

@@ -4,7 +4,7 @@
 {
   const m = spacevec.mathematics;
   const DEGREE = m.TURN / 360;
-  const number = (key) => Number(spacevec.controls.texts[key].trim() || NaN);
+  const { number } = spacevec.controls;
 
   function home() {
     const canvas = document.querySelector("#panel-idea .canvas");

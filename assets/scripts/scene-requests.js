@@ -10,6 +10,9 @@
   let inFlight = false;
   let stale = false;
   let refit = true;
+  let isBehind = false; // The page shows the reply to earlier values of the controls.
+  let isUnfinished = false;
+  const awaiting = [];
   const element = (id) => document.getElementById(id);
 
   /** Return the server's reply to the controls as they stand, or nothing if it cannot be had. */
@@ -35,9 +38,10 @@
     const reply = await asked;
     element("offline").hidden = Boolean(reply);
     try {
+      await spacevec.links.released();
       if (reply) await spacevec.reply.show(reply, jumped);
       if (stale && dragged) spacevec.previews.show(page);
-      if (reply && !stale) waiting(false);
+      if (reply && !stale) caughtUp(reply);
     } finally {
       inFlight = false;
       if (!reply) timer = setTimeout(send, RETRY_MS);
@@ -48,6 +52,19 @@
       } else timer = setTimeout(rest, jumped ? 0 : spacevec.panels.REST_MS);
     }
   }
+
+  function caughtUp(reply) {
+    isBehind = false;
+    isUnfinished = reply.unfinished;
+    waiting(false);
+    for (const resume of awaiting.splice(0)) resume();
+  }
+
+  /** Resolve when the page next shows a reply to the controls as they stand. */
+  const replied = () => new Promise((resume) => awaiting.push(resume));
+
+  /** Resolve once the page shows the reply to the controls as they stand, which it may do already. */
+  const current = () => (isBehind ? replied() : Promise.resolve());
 
   /** The page is busy until the figures below the fold are current too. */
   async function rest() {
@@ -65,7 +82,8 @@
     dragged = !jump;
     if (dragged) spacevec.previews.show(page);
     waiting(true);
-    stale = true;
+    stale = isBehind = true;
+    if (jump) spacevec.address.write("replaceState");
     refit ||= jump;
     element("page").ariaBusy = "true";
     send();
@@ -87,5 +105,14 @@
     changed(true);
   }
 
-  spacevec.requests = { start, changed, pause, waiting };
+  spacevec.requests = {
+    start,
+    changed,
+    pause,
+    waiting,
+    current,
+    replied,
+    isBehind: () => isBehind,
+    isUnfinished: () => isUnfinished,
+  };
 }

@@ -22,7 +22,7 @@
 
   function showSlider(key) {
     const { id, slider, log, unit } = controls[key];
-    const value = texts[key] === "" ? adjusted[key]?.value : Number(texts[key].replace("−", "-"));
+    const value = texts[key] === "" ? adjusted[key]?.value : spacevec.controls.number(key);
     if (!slider) return;
     const { min, max } = { ...slider, ...adjusted[key] };
     const place = log ? Math.log10(Math.max(value, 1e-300)) : value;
@@ -60,7 +60,10 @@
   function typed(box) {
     const key = keyOf(box);
     held[controls[key].id] = box.value;
-    if (box.value.trim() !== texts[key]) spacevec.controls.change({ [key]: box.value.trim() }, { jump: true });
+    // A comma may group thousands or mark decimals, so the box shows how it was read.
+    const value = box.closest(".number") && box.value.includes(",") ? spacevec.controls.number(key, box.value) : NaN;
+    const text = Number.isFinite(value) ? String(value) : box.value.trim();
+    if (text !== texts[key]) spacevec.controls.change({ [key]: text }, { jump: true });
   }
 
   function slid(key) {

@@ -9,6 +9,8 @@ from typing import Any
 from urllib.parse import parse_qsl
 
 _FOLDER = Path(__file__).parents[1] / "content"
+OTHERWISE = "otherwise"
+"""The condition of a step's last wording, which always holds."""
 
 
 def parse_query(query: str) -> dict[str, str]:
@@ -17,13 +19,15 @@ def parse_query(query: str) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Step:
-    """One idea of a tour. `before` and `after` are query strings; `explain` quotes the scene's facts in braces."""
+    """One idea of a tour. `before` and `after` are query strings."""
 
     title: str
     ask: str
     before: str
     after: str
-    explain: str
+    explain: Mapping[str, str]
+    """A wording for each of some of the scene's conditions. The first that holds is shown, with the facts that it
+    names in braces. Between them, the wordings must be true for any value of the step's controls."""
     panel: str
     """The key of the panel that the step speaks of."""
     controls: list[str]
@@ -43,6 +47,8 @@ class Content:
     presets: Mapping[str, str]
     """The query string of each label."""
     tour: tuple[Step, ...]
+    tour_ignores: list[str]
+    """The keys of controls that only change how things are drawn, and so leave the tour's words true."""
 
 
 @cache
@@ -75,8 +81,20 @@ def paper_figures() -> dict[str, PaperFigure]:
     return {figure.id: figure for figure in figures}
 
 
+def _step(data: dict[str, Any]) -> Step:
+    if isinstance(data["explain"], str):
+        data = data | {"explain": {OTHERWISE: data["explain"]}}
+    return Step(**data)
+
+
 @cache
 def load_content(name: str) -> Content:
     data = load_toml(name)
-    tour = tuple(Step(**step) for step in data.get("tour", ()))
-    return Content(data["title"], data["intro"], data.get("equations", ""), data.get("presets", {}), tour)
+    return Content(
+        data["title"],
+        data["intro"],
+        data.get("equations", ""),
+        data.get("presets", {}),
+        tuple(map(_step, data.get("tour", ()))),
+        data.get("tour_ignores", []),
+    )

@@ -1,6 +1,5 @@
 """A control is declared once. Its widget, its URL key and its validation all derive from the declaration."""
 
-import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping
@@ -8,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any, Generic, Literal, TypeAlias, TypeVar, cast
 from urllib.parse import urlencode
 
-from spacevec_app.text import parse_impedance
+from spacevec_app.text import exact, parse_impedance, parse_number
 
 T = TypeVar("T")
 Condition: TypeAlias = Callable[["State"], bool]
@@ -54,16 +53,10 @@ class Ranged(Control[T]):
 
     @property
     def _range(self) -> str:
-        low, high = (f"{end:,.0f}" if 1e4 <= abs(end) <= 1e6 else f"{end:g}" for end in (self.low, self.high))
-        return f"from {low} to {high}"
+        return f"from {exact(self.low)} to {exact(self.high)}"
 
     def _number(self, text: str, kind: str = "a number") -> float:
-        # A comma is a decimal mark, unless it could be a thousands separator.
-        plain = text if re.fullmatch(r"[-−]?[1-9]\d{0,2},\d{3}", text) else text.replace(",", ".")
-        try:
-            value = float(plain.replace("−", "-"))
-        except ValueError:
-            value = math.nan
+        value = parse_number(text.removesuffix(self.unit))
         if not self.low <= value <= self.high:
             raise BadValueError(f"{kind} {self._range}")
         return value
@@ -90,7 +83,7 @@ class OptionalNumber(Ranged[float | None]):
 
 class Count(Ranged[int]):
     def parse(self, text: str) -> int:
-        value = self._number(re.sub(r"[, ](?=\d{3}\b)", "", text), "a whole number")
+        value = self._number(text, "a whole number")
         if value % 1:
             raise BadValueError(f"a whole number {self._range}")
         return int(value)
@@ -105,7 +98,9 @@ class Numbers(Ranged[tuple[float, ...]]):
     most: int = 4
 
     def parse(self, text: str) -> tuple[float, ...]:
-        parts, kind = re.findall(r"[^\s,;]+", text), f"up to {self.most} numbers, with commas between them,"
+        # No number of its own is written 000 or 050, so such digits belong to the thousands before them.
+        parts = re.findall(r"[^\s,;]+(?:,0\d\d\b)*", text)
+        kind = f"up to {self.most} numbers, with commas between them,"
         if not self.fewest <= len(parts) <= self.most:
             raise BadValueError(f"{kind} {self._range}")
         return tuple(self._number(part, kind) for part in parts)

@@ -79,7 +79,7 @@ def _heading(page: Page[Any]) -> Component:
     content = page.content
     tools: list[Component] = []
     if content.presets:
-        links = [parts.link(label, page.path, query, "") for label, query in content.presets.items()]
+        links = [parts.link(label, page.path, query, "", keeps=page.kept) for label, query in content.presets.items()]
         tools.append(html.Details([html.Summary("Presets", className="button"), html.Div(links)], className="popup"))
     if content.tour:
         first = page.state(content.tour[0].settings(1, False)).query()

@@ -1,22 +1,41 @@
 """The box above a page's answer: a step of its tour, or the credit of the paper's figure that it reproduces."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
 
 from spacevec_app.kit import parts
-from spacevec_app.kit.content import PaperFigure, Step, paper_figures, parse_query
+from spacevec_app.kit.content import OTHERWISE, PaperFigure, Step, paper_figures, parse_query
 from spacevec_app.kit.controls import State
 from spacevec_app.kit.page import FIGURE, SHOWN, STEP, Page, Scene
 from spacevec_core import SpacevecError
+from spacevec_core.wording import quoted, series
 
 _FORWARDS, _BACKWARDS = "PageDown ArrowRight ArrowDown", "PageUp ArrowLeft ArrowUp"
+_DISPLAY_KEYS = ("curve", "trials", "seed")
+"""The controls of the Monte Carlo figures. No sentence of a tour or of the gallery depends on them."""
+
+
+def _changed(page: Page[Any], state: State, settings: Mapping[str, str], free: Iterable[str]) -> list[str]:
+    """Return the labels of the controls in use that differ from some settings, apart from those that are `free`."""
+    intended = page.state(settings)
+    ignored = {*free, *_DISPLAY_KEYS}
+    return [
+        control.label
+        for control in [*page.widgets, *page.unseen]
+        if control.key not in ignored
+        and (control.when is None or control.when(state))
+        and state[control] != intended[control]
+    ]
 
 
 def _explanation(step: Step, scene: Scene) -> str:
     try:
-        return step.explain.format_map(scene.facts())
+        holds = {**scene.conditions(), OTHERWISE: True}
+        wording = next(words for condition, words in step.explain.items() if holds[condition])
+        return wording.format_map(scene.facts())
     except SpacevecError as error:
         return str(error)
 
@@ -37,7 +56,6 @@ def tour(page: Page[Any], scene: Scene) -> Component | None:
 
     leave = {STEP.key: 0, SHOWN.key: 0}
     if shown:
-        words = _explanation(step, scene)
         last = number == len(steps)
         onward = (
             parts.setter("Finish", leave, "button primary", data_slide_keys=_FORWARDS)
@@ -45,7 +63,7 @@ def tour(page: Page[Any], scene: Scene) -> Component | None:
             else go("Next", number + 1, False, "button primary", _FORWARDS)
         )
     else:
-        words, onward = f"Predict: {step.ask}", go("Show me", number, True, "button primary", _FORWARDS)
+        onward = go("Show me", number, True, "button primary", _FORWARDS)
     numbers = [go(str(n), n, False, "step current" if n == number else "step") for n in range(1, len(steps) + 1)]
     back = None
     if shown:
@@ -56,7 +74,13 @@ def tour(page: Page[Any], scene: Scene) -> Component | None:
         html.H2(f"Step {number} of {len(steps)}: {step.title}"),
         parts.actions(back, *numbers, parts.setter("Close", leave, "step")),
     ]
-    body = [html.P(parts.explained(words)), onward]
+    words: list[parts.Cell]
+    if changed := _changed(page, scene.state, step.settings(number, shown), step.controls + page.content.tour_ignores):
+        why = f"You have changed {series([quoted(label) for label in changed])}, so this step's words may not hold. "
+        words = [why, go("Restore the step's settings", number, shown, "")]
+    else:
+        words = parts.explained(_explanation(step, scene) if shown else f"Predict: {step.ask}")
+    body = [html.P(words), onward]
     return html.Section([html.Div(head, className="row"), html.Div(body, className="row")], className="tour")
 
 
@@ -76,4 +100,6 @@ def credit(page: Page[Any], state: State) -> Component | None:
     )
     head = html.Div([html.H2(f"Fig. {shown.number}: {shown.title}"), links], className="row")
     source = html.P(["After ", html.Cite(shown.paper), f", {shown.credit}"], className="note")
-    return html.Section([head, html.P(shown.shows), source], className="tour")
+    changed = _changed(page, state, parse_query(shown.query), ())
+    words = "The settings have changed, so this is no longer the paper's figure." if changed else shown.shows
+    return html.Section([head, html.P(words), source], className="tour")

@@ -46,6 +46,10 @@ class Scene(ABC):
         """Return the live numbers that the page's tour quotes."""
         return {}
 
+    def conditions(self) -> Mapping[str, bool]:
+        """Return whether each condition holds by which the page's tour chooses among its wordings."""
+        return {}
+
     def adjustments(self) -> Mapping[Control[Any], Mapping[str, Any]]:
         """Return the widget properties that depend on the data: a menu's options, or a slider's range and value."""
         return {}
@@ -142,6 +146,8 @@ class Page(Generic[S]):
     tabs: Sequence[Tab[S]]
     unseen: Sequence[Control[Any]] = ()
     """Controls without a widget, which links and figures set."""
+    kept: Sequence[Control[Any]] = ()
+    """Controls that keep their values when a preset is chosen."""
     above: Sequence[Slot[S] | Component] = ()
     """Between the title and the answer."""
     below: Sequence[Slot[S] | Component] = ()

@@ -10,6 +10,7 @@ from dash import get_relative_path, html
 from dash.development.base_component import Component
 
 from spacevec_app.kit.content import load_toml
+from spacevec_app.kit.controls import Control
 from spacevec_app.text import typeset
 
 Cell: TypeAlias = str | Component
@@ -50,11 +51,16 @@ def explained(sentence: str) -> list[Cell]:
     return pieces
 
 
-def link(label: Any, path: str, query: str = "", style: str = "button", **more: Any) -> html.A:
-    """Return a link to one of our routes. One to the page in view sets its controls without a reload."""
-    return html.A(
-        label, href=get_relative_path(path) + (f"?{query}" if query else ""), className=style, **attributes(**more)
-    )
+def link(
+    label: Any, path: str, query: str = "", style: str = "button", *, keeps: Sequence[Control[Any]] = (), **more: Any
+) -> html.A:
+    """Return a link to one of our routes. One to the page in view sets its controls without a reload.
+
+    A control that the query leaves out goes to its default. One in `keeps` stays as the user left it on that page.
+    """
+    address = get_relative_path(path) + (f"?{query}" if query else "")
+    kept = " ".join(control.key for control in keeps) or None
+    return html.A(label, href=address, className=style, **attributes(data_keeps=kept, **more))
 
 
 def download_path(page: str, name: str, query: str) -> str:

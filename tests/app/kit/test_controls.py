@@ -1,7 +1,11 @@
+import random
+import re
+
 import pytest
 
-from spacevec_app.kit import Choice, Impedance
-from spacevec_app.kit.controls import Ranged
+from spacevec_app import text
+from spacevec_app.kit import Choice, Impedance, Number
+from spacevec_app.kit.controls import BadValueError, Ranged
 
 NAMES = ["home", "ellipse", "detection", "harmonics", "faults", "unbalance", "classify"]
 
@@ -20,16 +24,53 @@ def test_control_keys_are_unique_on_each_page(pages):
         assert len({control.key for control in page.controls}) == len(page.controls)
 
 
-@pytest.mark.parametrize(("text", "value"), [("0,5", 0.5), ("0,933", 0.933), (" 1e-1 ", 0.1), ("1,000", None)])
-def test_a_decimal_comma_is_read_but_never_guessed(pages, text, value):
-    state = pages["ellipse"].state({"snr": text})
-    assert (
-        ("snr" in state.errors)
-        if value is None
-        else pages["ellipse"].open({"snr": text}).ellipse.snr_2020 == pytest.approx(value)
-    )
+ANY_LENGTH = Number("length", "Length", 1, -1e12, 1e12, unit="km")
 
 
-@pytest.mark.parametrize("text", ["1.5+18j", "1,5 + j18 Ω", "1.5+18i"])
-def test_impedances_are_read_as_engineers_write_them(text):
-    assert Impedance("z", "Z", "0").parse(text) == 1.5 + 18j
+@pytest.mark.parametrize(
+    ("typed", "value"),
+    [
+        ("0,5", 0.5),
+        ("0,933", 0.933),
+        ("12,25", 12.25),
+        ("1,2345", 1.2345),
+        ("1e-1", 0.1),
+        ("1,000", 1000),
+        ("20 000", 20_000),
+        ("−1,234,567.5", -1_234_567.5),
+        ("4.66 km", 4.66),
+    ],
+)
+def test_numbers_are_read_as_people_write_them(typed, value):
+    assert ANY_LENGTH.parse(typed) == value
+
+
+@pytest.mark.parametrize("typed", ["1,00,000", "1.000,5", "1,2,3", "4.66 m", "2 5"])
+def test_a_number_in_no_known_form_is_refused(typed):
+    with pytest.raises(BadValueError):
+        ANY_LENGTH.parse(typed)
+
+
+def test_a_printed_limit_is_on_its_safe_side_and_can_be_typed_back():
+    rng = random.Random(0)
+    for value in [0.3, 4.66, 1e-5, 1e7, 999.9, *(rng.choice((1, -1)) * 10 ** rng.uniform(-9, 9) for _ in range(500))]:
+        below, above = (ANY_LENGTH.parse(text.number(to(value))) for to in (text.rounded_down, text.rounded_up))
+        assert below <= value <= above
+        assert above - below <= 0.01 * abs(value)
+    assert text.rounded_down(4.66) == text.rounded_up(4.66) == 4.66
+
+
+def test_both_ends_of_the_range_in_a_message_are_accepted(pages):
+    for page in pages.values():
+        for control in (control for control in page.controls if isinstance(control, Ranged)):
+            ends = re.search(r"from (\S+) to (\S+)$", page.state({control.key: "?"}).expected[control.key]).groups()
+            assert [text.parse_number(end) for end in ends] == pytest.approx([control.low, control.high], rel=1e-12)
+            assert not any(page.state({control.key: end}).errors for end in ends), (page.name, control.key)
+
+
+@pytest.mark.parametrize(
+    ("typed", "value"),
+    [("1.5+18j", 1.5 + 18j), ("1,5 + j18 Ω", 1.5 + 18j), ("1.5+18i", 1.5 + 18j), ("1,230 + j18,300 Ω", 1230 + 18_300j)],
+)
+def test_impedances_are_read_as_engineers_write_them(typed, value):
+    assert Impedance("z", "Z", "0").parse(typed) == value
