@@ -36,6 +36,7 @@ from spacevec_app.scenes.classify_controls import (
 )
 from spacevec_app.scenes.common_controls import CONFIRM, CURVE, NOMINAL, SEED, SLIDING, THRESHOLD, TRIALS
 from spacevec_app.scenes.recording_scene import RecordingScene
+from spacevec_app.uploads.loading import Loaded
 
 ZOOM = "Drag to zoom, double-click to see all, click to pick a cycle."
 
@@ -77,7 +78,7 @@ def exports(scene: Classification) -> Component | None:
 
 def guesses(scene: RecordingScene) -> Component:
     try:
-        report: sv.Report | sv.Recording | sv.PhasorTable = scene.report
+        report: sv.Report | Loaded = scene.report
     except sv.AnalysisError:
         report = scene.selection.recording
     found: list[Component] = [
@@ -211,7 +212,7 @@ PAGE: Page[Any] = Page(
             Slot("reading", lambda s: s.how_read()),
         ]),
         Group("Cursors", [AT, CURSOR_B], tabs=["verdict", "viewer", "sure"]),
-        Group("Line, for a fault's distance", [diagnosis.Z1, diagnosis.Z0, diagnosis.LENGTH, diagnosis.POLARITY]),
+        diagnosis.GROUP,
         Group("Simulated examples", [source.example_links("/classify")], folded=True),
         Group("Channels", [source.SHEETS, *source.CHANNELS, *diagnosis.CURRENTS, source.RATE], when=source.uploaded,
               tabs=["verdict", "viewer", "sure", "events", "file"]),

@@ -9,6 +9,7 @@ from typing import NoReturn, TypeVar
 
 from tqdm import tqdm
 
+from spacevec_app.reports.terminal import printable
 from spacevec_core import ParameterError, SpacevecError
 from spacevec_core.recording.long_recording import Progress
 
@@ -45,7 +46,7 @@ def step_bar() -> Iterator[Progress]:
 
 
 def tell(words: str) -> None:
-    print(f"spacevec: {words}", file=sys.stderr, flush=True)
+    print(f"spacevec: {printable(words.splitlines())}", file=sys.stderr, flush=True)
 
 
 def print_result(words: str, encoding: str | None = None) -> None:

@@ -41,7 +41,7 @@ class Detail:
 def detail(recording: Opened, report: sv.Report, number: int | None) -> Detail:
     """Return the section of the event with this number, from 1. With None, the section shows the whole recording."""
     event = None if number is None else report.events[number - 1]
-    figures = [] if isinstance(recording, sv.PhasorTable) else _figures(recording, report, event)
+    figures = _figures(recording, report, event) if isinstance(recording, sv.Recording | LongRecording) else []
     drawn = [to_svg(figure) for figure in figures]
     line = report.installation.line
     if event and event.location and line:

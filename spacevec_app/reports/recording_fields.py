@@ -40,6 +40,8 @@ def reading(report: sv.Report) -> dict[str, str]:
         shown["Length"] = text.duration(report.duration_s)
         shown["Frequency"] = text.quantity(report.f0_hz, "Hz", 4)
     shown["Reference"] = _with_source(text.quantity(report.reference, report.unit, 4), report.reference_source)
+    if report.noise is None:
+        return shown
     shown["Noise"] = _with_source(text.quantity(report.noise, report.unit, 2), report.noise_source)
     unbalance = report.standing_unbalance
     shown["Unbalance"] = text.MISSING if unbalance is None else text.percent(round(unbalance, 5), 2)

@@ -17,7 +17,7 @@ def as_text(outcomes: Sequence[Outcome]) -> str:
     if len(outcomes) > 1:
         listing = Listing.of(outcomes)
         lines += [*_aligned(by_cause(listing)), _pairs(sarfi(listing)), summary(outcomes)]
-    return _printable(lines)
+    return printable(lines)
 
 
 def _block(outcome: Outcome) -> Iterator[str]:
@@ -78,7 +78,7 @@ def tuning_as_text(tuning: sv.Tuning) -> str:
     lines += [f"  {advice}", f"  {tuning_fields.white_noise_gap(tuning)}"]
     if tuning.events:
         lines += ["", "  Set aside:", *_aligned(tuning_fields.events(tuning))]
-    return _printable(lines)
+    return printable(lines)
 
 
 def _pairs(values: dict[str, str]) -> str:
@@ -90,7 +90,7 @@ def _aligned(table: Table) -> list[str]:
     return ["  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in (table.header, *table.rows)]
 
 
-def _printable(lines: list[str]) -> str:
+def printable(lines: list[str]) -> str:
     """Join lines, with "?" for each control character, so that a name cannot send commands to the terminal."""
     return "\n".join("".join(map(_harmless, line)) for line in lines)
 

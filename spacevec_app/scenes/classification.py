@@ -52,13 +52,8 @@ class Classification(Scene):
     @property
     def installation(self) -> sv.Installation:
         state = self.state
-        return sv.Installation(
-            nominal=state[common.NOMINAL],
-            f0=state[F0],
-            noise=state[NOISE],
-            polarity=diagnosis.polarity(state),
-            line=diagnosis.line(state, self.selection),
-        )
+        stated = diagnosis.installation(state, self.selection)
+        return replace(stated, nominal=state[common.NOMINAL], f0=state[F0], noise=state[NOISE])
 
     @property
     def detector(self) -> sv.Detector:

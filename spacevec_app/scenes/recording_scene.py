@@ -25,6 +25,7 @@ from spacevec_app.scenes.classification import Classification, classified
 from spacevec_app.scenes.classify_controls import AT, CURSOR_B, EVENT, FROM, MINOR, TO
 from spacevec_app.scenes.event_table import Place
 from spacevec_app.scenes.noisy_repeats import NoisyRepeats
+from spacevec_app.uploads.loading import Loaded
 from spacevec_core.events.verdicts import minor_words
 from spacevec_core.measurement.currents.polarity import oriented
 
@@ -46,7 +47,7 @@ class RecordingScene(Classification, NoisyRepeats):
         return classified(self.origin, self.installation, self.detector)
 
     @remembered
-    def loaded(self) -> sv.Recording | sv.PhasorTable:
+    def loaded(self) -> Loaded:
         return oriented(self.origin.load(), self.installation)
 
     @property
