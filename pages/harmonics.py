@@ -20,6 +20,7 @@ from spacevec_app.scenes import locus_words, source
 from spacevec_app.scenes.common_controls import CURVE, SEED, TRIALS
 from spacevec_core.harmonics.locus import MAX_ORDER
 from spacevec_core.montecarlo.draws import generator, noisy_phasors
+from spacevec_core.recording.meter_data import MeterData
 
 BUILT = ["locus", "formula", "apart", "noise"]
 SEQUENCES = {"natural": "Natural", "positive": "+", "negative": "−", "zero": "0"}
@@ -73,6 +74,8 @@ def analyse(
     origin: source.Origin, signal: str, start_s: float | None, cycles: int, f0: float | None
 ) -> sv.HarmonicAnalysis:
     recording = origin.load()
+    if isinstance(recording, MeterData):
+        raise recording.refusal("Finding harmonics")
     if not isinstance(recording, sv.Recording):
         raise sv.AnalysisError("A table of phasors holds no waveform, so it has no harmonics. Open it in Classify.")
     return sv.analyse_harmonics(recording, signal, start_s=start_s, cycles=cycles, f0=f0)
@@ -184,7 +187,7 @@ class HarmonicScene(Scene):
     @property
     def signal(self) -> str:
         recording = self.selection.recording
-        automatic = "voltage" if isinstance(recording, sv.PhasorTable) or recording.has_voltages else "current"
+        automatic = "current" if isinstance(recording, sv.Recording) and not recording.has_voltages else "voltage"
         return automatic if self.state[SIGNAL] == "auto" else self.state[SIGNAL]
 
     @remembered

@@ -74,7 +74,7 @@ def way_in(title: str, words: str, *links: Component) -> Component:
 WAYS_IN = [
     way_in(
         "Learn",
-        "Six short steps, from three waveforms to a threshold. Each page then has a guided tour of its own.",
+        "Five short chapters on the five papers, then problems to practise on. Each page also has a guided tour.",
         parts.link("Start the course", "/learn", style="button primary"),
         parts.link("The papers' figures", "/gallery"),
     ),

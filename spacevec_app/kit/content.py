@@ -32,6 +32,8 @@ class Step:
     """The key of the panel that the step speaks of."""
     controls: list[str]
     """The keys of the controls that the step's slide shows."""
+    run: bool = False
+    """Whether the step asks for Run once its outcome is shown. A clicker's next press then starts it."""
 
     def settings(self, number: int, shown: bool) -> dict[str, str]:
         outcome = parse_query(self.after) | {"shown": "1"} if shown else {}

@@ -81,6 +81,9 @@ def tour(page: Page[Any], scene: Scene) -> Component | None:
     else:
         words = parts.explained(_explanation(step, scene) if shown else f"Predict: {step.ask}")
     body = [html.P(words), onward]
+    if shown and step.run:
+        cue = parts.attributes(data_slide_keys=_FORWARDS)
+        body.append(html.Button("Run", type="button", className="button run-cue", **cue))
     return html.Section([html.Div(head, className="row"), html.Div(body, className="row")], className="tour")
 
 

@@ -1,7 +1,7 @@
 """The declaration of a page."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, Generic, Literal, TypeVar
@@ -57,6 +57,10 @@ class Scene(ABC):
     def objections(self) -> Mapping[Control[Any], str]:
         """Return a message for each control whose value, though in its range, does not fit the data."""
         return {}
+
+    def unused(self) -> Collection[Control[Any]]:
+        """Return the controls that do not apply to the data on show. They are hidden, as is a group of only those."""
+        return ()
 
     def unfinished(self) -> bool:
         """Return whether the browser should ask again, because a long job has more to do."""
@@ -130,6 +134,12 @@ class Group(Generic[S]):
     tabs: Sequence[str] = ()
     """The tabs on which it shows, if not on all."""
 
+    def applies(self, state: State, tab: str, unused: Collection[Control[Any]]) -> bool:
+        controls = [item for item in self.items if isinstance(item, Control)]
+        if controls and all(control in unused for control in controls):
+            return False
+        return (self.when is None or self.when(state)) and (not self.tabs or tab in self.tabs)
+
 
 STEP = Count("step", "Tour step", 0, 0, 99)
 SHOWN = Choice("shown", "Step's outcome shown", "0", {"0": "No", "1": "Yes"})
@@ -194,11 +204,7 @@ class Page(Generic[S]):
         state = self.state(query)
         return self.scene(state, run or Run(), state[self.view])
 
-    def hidden(self, state: State, tab: str) -> set[str]:
+    def hidden(self, state: State, tab: str, unused: Collection[Control[Any]] = ()) -> set[str]:
         """Return the element ids of the groups and controls that do not apply."""
-        groups = (
-            f"group-{index}"
-            for index, group in enumerate(self.groups)
-            if (group.when and not group.when(state)) or (group.tabs and tab not in group.tabs)
-        )
-        return {*groups, *(f"control-{c.key}" for c in self.widgets if c.when and not c.when(state))}
+        groups = {f"group-{n}" for n, group in enumerate(self.groups) if not group.applies(state, tab, unused)}
+        return groups | {f"control-{c.key}" for c in self.widgets if c in unused or (c.when and not c.when(state))}

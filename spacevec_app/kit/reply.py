@@ -67,7 +67,7 @@ def respond(page: Page[Any], query: Mapping[str, Any], run: Run) -> dict[str, An
         "step": step and {"place": f"{scene.state[STEP]} {scene.state[SHOWN]}", "controls": step.controls},
         "tab": tab.key,
         "tabs": [tab.key for tab in tabs],
-        "hidden": sorted(page.hidden(scene.state, tab.key)),
+        "hidden": sorted(page.hidden(scene.state, tab.key, _attempt(scene.unused)[0] or ())),
         "errors": {control.key: words for control, words in (_attempt(scene.objections)[0] or {}).items()}
         | scene.state.errors,
         "adjustments": {control.key: props for control, props in (_attempt(scene.adjustments)[0] or {}).items()},
