@@ -87,7 +87,7 @@ def _all_channels(layout: Layout, raw: RawFile, name: str, timing: Timing) -> Re
         channels=tuple(channels),
         sets=layout.sets,
         statuses=raw.statuses + _status_columns(layout, raw.columns, timing.fs),
-        recorded_at=raw.recorded_at or timing.recorded_at,
+        recorded_at=raw.start_date(timing.first_row_s) or timing.recorded_at,
         trigger_s=raw.trigger_s,
         holds=raw.holds,
     )

@@ -3,7 +3,7 @@
 import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, Literal
 
 import numpy as np
@@ -92,10 +92,15 @@ class RawFile:
     """The first column of text, with bytes that are not UTF-8 still escaped."""
     statuses: tuple[Status, ...] = ()
     recorded_at: datetime | None = None
+    """The date of the first sample. If timestamps tell the time, it is the first row's, whatever the rows' order."""
     trigger_s: float | None = None
     holds: Content = "waveforms"
     """What the file really held, if the columns are waveforms that were rebuilt from something else."""
     table: ParsedTable | None = None
+
+    def start_date(self, first_row_s: float) -> datetime | None:
+        """Return the date of the earliest row, given how many seconds after it the file's first row was taken."""
+        return self.recorded_at and self.recorded_at - timedelta(seconds=first_row_s)
 
 
 @notice(samples=operator.add)

@@ -14,7 +14,6 @@ from spacevec_core.reading.formats.in_blocks import NeedsWholeError
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.statuses import Statuses
 from spacevec_core.reading.timing.clock import Stopwatch
-from spacevec_core.reading.timing.dates import from_unix
 from spacevec_core.reading.timing.kept_rows import kept_rows
 from spacevec_core.reading.timing.skew import correct_skews
 from spacevec_core.reading.timing.time_column import row_times
@@ -114,9 +113,10 @@ class Spooler:
         )
 
     def _recorded_at(self) -> datetime | None:
-        """Return the date of the very first row. Unix time was read from a block that may lie further in."""
-        if self._first.timing.recorded_at and self._start_s is not None:
-            return from_unix(self._start_s) or self._first.header.recorded_at
+        """Return the date of the very first row. The clock was read on a block that may lie further in."""
+        timing = self._first.timing
+        if timing.clock and timing.recorded_at and self._start_s is not None:
+            return timing.clock.date(self._start_s) or self._first.header.recorded_at
         return self._first.header.recorded_at
 
     def _correct_skews(self) -> None:

@@ -71,7 +71,7 @@ def _parse(file: OpenFile) -> RawFile:
         known = series.dropna()
         if known.empty:
             continue
-        first = known.iloc[0]
+        first = known.min() if kind == "M" else known.iloc[0]
         if kind in "mM":  # time spans or dates
             in_seconds.append(len(names))
             values = pd.to_timedelta(series - first if kind == "M" else series) / pd.Timedelta(seconds=1)

@@ -118,8 +118,9 @@ def _groups(name: str, channels: list[Any], zero: datetime | None) -> list[Group
         if key not in groups:
             groups[key] = _timed_group(name, len(values), timing, zero)
         if values.dtype.kind == "M":
-            groups[key].recorded_at = _date(values[0])
-            values = (values - values[0]) / _SECOND
+            earliest = np.fmin.reduce(values)
+            groups[key].recorded_at = _date(earliest)
+            values = (values - earliest) / _SECOND
         column.values = np.array(values, float)
         groups[key].columns.append(column)
     return list(groups.values())

@@ -93,7 +93,7 @@ def as_waveforms(series: PhasorSeries) -> RawFile:
         stated_f0=f0,
         is_declared=True,
         statuses=_statuses(raw, rows),
-        recorded_at=raw.recorded_at or rows.recorded_at,
+        recorded_at=raw.start_date(rows.first_row_s) or rows.recorded_at,
         trigger_s=raw.trigger_s,
         holds="phasors",
     )

@@ -1,7 +1,9 @@
 """Notes and warnings about phasors against time."""
 
-from spacevec_core.notices import notice
-from spacevec_core.wording import counted, quoted
+from collections.abc import Iterable
+
+from spacevec_core.notices import Notice, notice
+from spacevec_core.wording import counted, period, quoted
 
 
 @notice()
@@ -32,7 +34,27 @@ def phasor_time_has_no_unit(name: str) -> str:
 
 @notice()
 def phasor_times_uneven() -> str:
-    return "The times are uneven or over a second apart, so each row is taken as an event."
+    return "The rows are not evenly spaced in time, so each is taken as an event."
+
+
+@notice()
+def phasor_rows_too_far_apart(step_s: float) -> str:
+    return f"The rows are {period(step_s)} apart, too far to follow a sag, so each is taken as an event."
+
+
+@notice()
+def phasor_times_repeat() -> str:
+    return (
+        "Most rows repeat the time of another, as when a spreadsheet has cut off the seconds, so each row is taken as "
+        "an event; if the rows are one recording, give the rows a second (--fs)."
+    )
+
+
+def why_no_series(notices: Iterable[Notice]) -> Notice | None:
+    """Return the notice that says why a table's times were not followed, if it has times."""
+    reasons = (phasor_time_has_no_unit, phasor_times_uneven, phasor_rows_too_far_apart, phasor_times_repeat)
+    codes = {reason.__name__ for reason in reasons}
+    return next((each for each in notices if each.code in codes), None)
 
 
 @notice()

@@ -47,6 +47,8 @@ class Rows(NamedTuple):
     """The usual time from one row to the next. [s]"""
     start_s: float = 0.0
     recorded_at: datetime | None = None
+    first_row_s: float = 0.0
+    """How long after the earliest row the file's first timestamp lies."""
 
 
 def timed_rows(raw: RawFile, time: Column | None, fs: float | None, log: Log) -> Rows | None:
@@ -69,11 +71,36 @@ def timed_rows(raw: RawFile, time: Column | None, fs: float | None, log: Log) ->
     if seconds is None:
         return None
     rows = _in_order(seconds, log)
-    if rows is None:
-        raw.log.notes.append(notices.phasor_times_uneven())
-    elif fs and not abs(rows.step * fs - 1) < SAME_RATE:
+    if rows is not None:
+        if time and time.is_clock:  # such times count from the file's first row
+            rows = rows._replace(start_s=0.0, first_row_s=-rows.start_s)
+        return _at_given_rate(count, fs, log) if fs and not abs(rows.step * fs - 1) < SAME_RATE else rows
+    steps = np.diff(np.sort(seconds[np.isfinite(seconds)]))
+    if fs and _mostly_repeat(steps):
         return _at_given_rate(count, fs, log)
-    return rows
+    _say_why_no_series(steps, raw.log)
+    return None
+
+
+def _mostly_repeat(steps: FloatArray) -> bool:
+    return bool(np.count_nonzero(steps) < len(steps) / 2)
+
+
+def _say_why_no_series(steps: FloatArray, log: Log) -> None:
+    """Warn where the rows may be one recording all the same. Rows that are far apart and uneven are a list of events."""
+    usual = float(np.median(steps)) if len(steps) else np.inf
+    if _mostly_repeat(steps):
+        log.warnings.append(notices.phasor_times_repeat())
+    elif usual <= _LONGEST_STEP_S:
+        log.warnings.append(notices.phasor_times_uneven())
+    elif _are_even(steps, usual):
+        log.warnings.append(notices.phasor_rows_too_far_apart(usual))
+    else:
+        log.notes.append(notices.phasor_times_uneven())
+
+
+def _are_even(steps: FloatArray, usual: float) -> bool:
+    return bool(len(steps) and np.mean(np.abs(steps / usual - 1) <= _EVEN_SPREAD) >= _EVEN_SHARE)
 
 
 def _at_given_rate(count: int, fs: float, log: Log) -> Rows:
@@ -108,7 +135,7 @@ def _seconds(time: Column, raw: RawFile, log: Log) -> FloatArray | None:
     if time.is_clock:
         seconds = time.values.copy()
         seconds[is_known] = unwrap_time_of_day(known) - known[0]
-        return seconds - np.nanmin(seconds)
+        return seconds
     if scale := seconds_per_unit(time):
         return time.values * scale if names_time(time.label) or not time.label else None
     if "cycle" in time.name.casefold():
@@ -192,6 +219,6 @@ def _usual_step(times: FloatArray) -> float | None:
     usual = float(np.median(steps))
     if not 0 < usual <= _LONGEST_STEP_S:
         return None
-    if np.mean(np.abs(steps / usual - 1) <= _EVEN_SPREAD) < _EVEN_SHARE and not (steps < _SHORT_STEP_S).all():
+    if not _are_even(steps, usual) and not (steps < _SHORT_STEP_S).all():
         return None
     return float(steps[steps < _LOST_STEPS * usual + 1e-9].mean())  # the mean undoes the rounding of stamps

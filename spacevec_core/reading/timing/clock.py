@@ -1,6 +1,7 @@
 """From the numbers in a time column to seconds: the column's unit, and clocks that start again."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from spacevec_core.reading.channels.names import names_time
 from spacevec_core.reading.columns import Column, Log
 from spacevec_core.reading.errors import ask_for_rate
 from spacevec_core.reading.timing import notices
+from spacevec_core.reading.timing.dates import from_excel, from_unix
 from spacevec_core.reading.timing.time_column import is_counter, seconds_per_unit
 from spacevec_core.recording import SECONDS_PER_DAY
 from spacevec_core.wording import quoted
@@ -38,6 +40,10 @@ class Clock:
     scale: float = 1.0
     """The seconds in one unit of the column."""
     is_time_of_day: bool = False
+
+    def date(self, seconds: float) -> datetime | None:
+        """Return the date that a time of this clock stands for, if it is plausible as one."""
+        return from_excel(seconds / SECONDS_PER_DAY) if self.scale == SECONDS_PER_DAY else from_unix(seconds)
 
 
 class Stopwatch:

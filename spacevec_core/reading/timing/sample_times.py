@@ -10,7 +10,7 @@ from spacevec_core.reading.columns import Column, Log, RawFile, take_rows
 from spacevec_core.reading.errors import ask_for_rate
 from spacevec_core.reading.timing import notices
 from spacevec_core.reading.timing.clock import Clock, Stopwatch, choose_clock
-from spacevec_core.reading.timing.dates import from_unix, is_date
+from spacevec_core.reading.timing.dates import is_date
 from spacevec_core.reading.timing.grid import to_grid
 from spacevec_core.reading.timing.kept_rows import kept_rows
 
@@ -34,7 +34,9 @@ class Timing:
     """What the file's times mean, or None if the rows are simply taken as evenly spaced."""
     start_s: float = 0.0
     recorded_at: datetime | None = None
-    """The date of the first sample, if the times are Unix time."""
+    """The date of the first sample, if the times are Unix time or a spreadsheet's days."""
+    first_row_s: float = 0.0
+    """How long after the first sample the file's first timestamp lies. It is above zero if the rows were sorted."""
 
 
 def put_on_grid(raw: RawFile, time: Column | None, guides: list[Column], fs: float | None, log: Log) -> Timing:
@@ -75,7 +77,9 @@ def _by_own_times(raw: RawFile, time: Column, guides: list[Column], log: Log) ->
     _check_rate(grid.fs)
     timing = Timing(grid.fs, grid.fs, has_stamps=True, clock=clock)
     if is_date(grid.start_s):
-        return replace(timing, recorded_at=from_unix(grid.start_s))
+        return replace(timing, recorded_at=clock.date(grid.start_s))
+    if clock.is_time_of_day:  # such times count from the file's first row
+        return replace(timing, first_row_s=-grid.start_s)
     return replace(timing, start_s=grid.start_s)
 
 

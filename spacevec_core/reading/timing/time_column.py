@@ -17,6 +17,8 @@ _SAMPLED_ROWS = 5000
 """A column is judged on about this many of its rows."""
 _RISES_PER_FALL = 10
 """A column that tells the time rises over this many times as often as it falls. It may fall where a clock restarts."""
+_MOST_STATES = 16
+"""A flag takes at most this many values, as a clock's quality code of four bits does."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,8 @@ def split_off_time(raw: RawFile) -> tuple[TimeColumn | None, list[Column]]:
     if raw.is_declared:
         return None, list(raw.columns)
     named = [column for column in raw.columns if _is_named_time(column)]
+    joined = _seconds_with_fraction(named)
+    named = [column for column in named if not _is_flag(column) or (joined and joined.name == column.name)]
     leading = [column for column in raw.columns[:2] if column not in named and _could_be_time(column)]
     if raw.columns and raw.columns[0] not in named + leading:
         leading = []  # a nameless second column is a channel if the first column is one
@@ -62,9 +66,11 @@ def split_off_time(raw: RawFile) -> tuple[TimeColumn | None, list[Column]]:
     axes += further
     _mark_own_times(raw.columns, axes)
     channels = [column for column in raw.columns if column not in axes]
-    if joined := _seconds_with_fraction(named):
+    if joined:
         return joined, channels
     candidates = named + [column for column in leading if not is_counter(column.values)]
+    if raw.stated_fs:
+        candidates = [column for column in candidates if np.diff(_sampled(column.values)).any()]
     finest = max(candidates, key=lambda c: (_is_monotonic(c.values), _moving_share(c.values), c in named), default=None)
     return TimeColumn(finest.name) if finest else None, channels
 
@@ -123,6 +129,13 @@ def _is_named_time(column: Column) -> bool:
         return _is_monotonic(column.values) or _mostly_rises(column.values)
     is_phase = named_quantity(column.label) in ("voltage", "current") or words(column.label).startswith("phase")
     return not is_phase or seconds_per_unit(column) is not None
+
+
+def _is_flag(column: Column) -> bool:
+    """Return whether a column switches among a few whole numbers, as "Time valid" does. Coarse stamps keep rising."""
+    states = np.unique(_sampled(column.values))
+    has_few_states = 1 < len(states) <= min(_MOST_STATES, len(column.values) / 2) and not (states % 1).any()
+    return has_few_states and not (column.is_clock or _mostly_rises(column.values) or _mostly_rises(-column.values))
 
 
 def _seconds_with_fraction(named: list[Column]) -> TimeColumn | None:

@@ -20,9 +20,10 @@ _GROUPED = {".": r"[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?", ",": r"[-+]?
 _CLOCK = re.compile(
     r"(?:^|[\sT_,'-])(?:(?P<hours>\d{1,2}):)?(?P<minutes>\d{1,2}):(?P<seconds>\d{1,2})"
     r"(?:[.,:](?P<fraction>\d+(?:[.,]\d{3})*))?"
-    r"\s*(?P<half>[AaPp][Mm])?\s*(?:Z|UTC|GMT|[A-Z]{1,3}T|[-+]\d\d:?\d\d)?$"
+    r"\s*(?:(?P<half>[AaPp][Mm])(?:[.,](?P<late_fraction>\d+))?)?\s*(?:Z|UTC|GMT|[A-Z]{1,3}T|[-+]\d\d:?\d\d)?$"
 )
-_PROSE = re.compile(r"[=;]|[a-z]{5}(?![a-z]*[ -]\d{1,4}[ ,])")  # a long word is a month if a day or year follows
+_PROSE = re.compile(r"[=;]|[a-z]{5}(?![a-z]*(,? [A-Z][a-z]+|,)?[ -]\d{1,4}[ ,.])")
+"""Marks text that is no timestamp. A long word is a month or a weekday if the day or the year soon follows."""
 _DATE = re.compile(r"\d{1,4}([-/.])\w{1,2}\1\d{2,4}")
 _UNANIMOUS = 50
 """The decimal mark is settled once this many cells prove it and none contradicts it."""
@@ -179,7 +180,8 @@ def _first_hour(half: str) -> int:
 def _seconds(match: re.Match[str] | None) -> float:
     if match is None:
         return np.nan
-    hours, minutes, seconds, fraction, half = match.groups()
+    hours, minutes, seconds, fraction, half, late_fraction = match.groups()
+    fraction = fraction or late_fraction  # as in 3:21:43 PM.135
     if hours is None and fraction is None:  # 10:30 is a time of day, but 10:30.5 is minutes and seconds
         hours, minutes, seconds = minutes, seconds, "0"
     hour = int(hours or 0)

@@ -116,9 +116,8 @@ class _Table:
         start, stop = self.rows, self.rows + len(chunk)
         self._make_room(stop)
         chunk = _without_headers(chunk, shape)
-        if not start and len(chunk) and "clock" in shape.contents:
-            # The date may stand in a cell of its own, before the time.
-            self.recorded_at = parse_date(" ".join(map(str, chunk.iloc[0, : shape.contents.index("clock") + 1])))
+        if not start and "clock" in shape.contents:
+            self.recorded_at = _first_date(chunk, shape.contents.index("clock"))
         for n, values in zip(self._numeric, self._values[:, start:stop], strict=True):
             values[:], others = _values(chunk[n], shape, n)
             # The extremes cost little here: the values are in the processor's cache, and threads parse meanwhile.
@@ -167,6 +166,14 @@ class _Table:
             return False
         # The first value usually settles it, without a pass over the column.
         return not (np.isnan(values[:1]).all() and np.isnan(values).all())
+
+
+def _first_date(chunk: pd.DataFrame, clock: int) -> datetime | None:
+    """Return the date of the first row with a time in column `clock`. The date may have a cell of its own beside it."""
+    for row in chunk.iloc[:HEAD_ROWS, : clock + 2].itertuples(index=False):
+        if cells.is_clock(time := str(row[clock])):
+            return parse_date(" ".join(map(str, row[: clock + 1]))) or parse_date(f"{row[-1]} {time}")
+    return None
 
 
 def _without_headers(chunk: pd.DataFrame, shape: TableShape) -> pd.DataFrame:
