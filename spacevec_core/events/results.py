@@ -34,6 +34,7 @@ class Event(Diagnosis, Rating):
     """What happened, when, and how sure that is, in one sentence."""
     stages: tuple[Stage, ...] = ()
     label: str = ""
+    """The name of a table's row, or the date of a meter's event."""
     within_sag: bool = False
     """True for an interruption that lies in the sag listed before it, whose verdict tells of both."""
 
@@ -130,7 +131,7 @@ class Report:
     verdict: str
     events: tuple[Event, ...]
     closest_call: ClosestCall | None
-    """None if there are events."""
+    """None if there are events, and for a meter's file."""
     warnings: tuple[Notice, ...]
     """Damage, repairs and guesses that could change a verdict."""
     notes: tuple[Notice, ...]
@@ -146,8 +147,8 @@ class Report:
     phase_references: Triple
     reference_source: str
     """One of "nominal", "pre-event", "post-event", "steady state", "rating", "estimated" and "unknown"."""
-    noise: float
-    """The standard deviation of one sample of one channel, in `unit`."""
+    noise: float | None
+    """The standard deviation of one sample of one channel, in `unit`. None for a meter's file, which has no samples."""
     noise_source: str
     """One of "given", "estimated" and "unknown"."""
     standing_unbalance: float | None

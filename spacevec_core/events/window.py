@@ -87,7 +87,7 @@ def measure_window(recording: Recording, report: Report, time_s: float) -> Windo
     stop = first + round(period)
     phases = mix(matrix, recording.samples[:, first:stop]) - np.array(report.repairs.offsets)[:, None]
 
-    sigma = report.noise * noise_gain(matrix) / np.sqrt(period)
+    sigma = (report.noise or 0.0) * noise_gain(matrix) / np.sqrt(period)
     least_sigma = np.sqrt(3) * report.reference / MAX_SNR
     return WindowMeasurement(
         time_s=float(window.centre[0] / fs),

@@ -17,7 +17,7 @@ from spacevec_core.wording import quoted
 
 SECONDS_PER_DAY = 86_400.0
 
-Content: TypeAlias = Literal["waveforms", "phasors", "rms"]
+Content: TypeAlias = Literal["waveforms", "phasors", "rms", "trend", "events"]
 """What a file really held. Each shows all that the later ones do."""
 _CONTENTS: tuple[Content, ...] = get_args(Content)
 
