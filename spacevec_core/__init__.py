@@ -68,6 +68,7 @@ from spacevec_core.reading import (
     to_csv,
 )
 from spacevec_core.recording import Channel, ChannelSet, Recording, Status
+from spacevec_core.recording.meter_data import EventList, MeterData, RmsSeries
 from spacevec_core.transforms.components import (
     clarke,
     fortescue,
@@ -115,6 +116,7 @@ __all__ = [
     "Draws",
     "Ellipse",
     "Event",
+    "EventList",
     "Fault",
     "Harmonic",
     "HarmonicAnalysis",
@@ -128,6 +130,7 @@ __all__ = [
     "Location",
     "Locus",
     "MeasurementChain",
+    "MeterData",
     "MinorEvent",
     "MissingRateError",
     "Monitor",
@@ -147,6 +150,7 @@ __all__ = [
     "Recording",
     "Report",
     "Rice",
+    "RmsSeries",
     "RuleMap",
     "Sampling",
     "SetAside",

@@ -17,6 +17,7 @@ from spacevec_core.measurement.measure import Measurement
 from spacevec_core.notices import Notice, notice
 from spacevec_core.recording import PhasorTable, Recording
 from spacevec_core.recording.long_recording import LongRecording, Progress, unwatched
+from spacevec_core.recording.meter_data import MeterData
 from spacevec_core.recording.spool import Spool
 from spacevec_core.tuning.set_aside import SHALLOW, SetAside, events_in_core, reach_of
 
@@ -66,9 +67,13 @@ class Background:
 
 
 def measure_background(
-    recording: Recording | PhasorTable | LongRecording, installation: Installation, progress: Progress = unwatched
+    recording: Recording | PhasorTable | LongRecording | MeterData,
+    installation: Installation,
+    progress: Progress = unwatched,
 ) -> Background:
     """Measure a background. Raises AnalysisError for what `classify` would refuse, and for a table of phasors."""
+    if isinstance(recording, MeterData):
+        raise recording.refusal("Tuning a threshold")
     if isinstance(recording, PhasorTable):
         raise AnalysisError("A table of phasors has no time axis to count alarms on; give the recorder's waveforms.")
     # Alarms are counted on the recording as it is, so a what-if noise has no place here.

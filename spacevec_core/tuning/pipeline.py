@@ -14,11 +14,12 @@ from spacevec_core.reading.limits import NO_LIMITS
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.recording import PhasorTable, Recording
 from spacevec_core.recording.long_recording import Progress, unwatched
+from spacevec_core.recording.meter_data import MeterData
 from spacevec_core.tuning.background import Background, measure_background
 from spacevec_core.tuning.results import Tuning
 from spacevec_core.tuning.study import Question, study_site
 
-Input: TypeAlias = Recording | PhasorTable | Source | str | os.PathLike[str]
+Input: TypeAlias = Recording | PhasorTable | MeterData | Source | str | os.PathLike[str]
 
 
 def tune(
@@ -107,11 +108,11 @@ def tune(
     return study_site(backgrounds, detector).answer(question)
 
 
-def _each(given: Input | Iterable[Input], limits: Limits) -> Iterator[Recording | PhasorTable | Source]:
+def _each(given: Input | Iterable[Input], limits: Limits) -> Iterator[Recording | PhasorTable | MeterData | Source]:
     """Yield each recording once, though both halves of a pair or a file and its folder are named."""
     paths = []
     for item in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
-        if isinstance(item, Recording | PhasorTable | Source):
+        if isinstance(item, Recording | PhasorTable | MeterData | Source):
             yield item
         elif isinstance(item, str | os.PathLike):
             paths.append(item)
