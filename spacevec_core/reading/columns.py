@@ -1,6 +1,5 @@
 """What a parser hands on: columns as the file has them, before channels are chosen or time is made uniform."""
 
-import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -11,19 +10,14 @@ from numpy.typing import NDArray
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.notices import Log as Log
-from spacevec_core.notices import notice
 from spacevec_core.recording import Content, Status
-from spacevec_core.wording import counted, quoted
+from spacevec_core.wording import quoted
 
 ABSURD = 1e30
 """A value of this size or more is no measurement. Instruments write such values where they have no reading."""
 MOST_CHANGES = 1000
 """Only this many changes of a status channel are kept, so that one that chatters takes little memory."""
 _LISTED_NAMES = 6  # more names than this make a message hard to read
-_MARKERS = {999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999, 32767, 32768, 65535}
-"""Values that loggers write, with either sign, where they have no reading."""
-_FEWEST_MARKED = 20
-"""A column needs more samples than this to be searched for markers. In a shorter one, any value may be real."""
 
 
 @dataclass(eq=False)
@@ -103,11 +97,6 @@ class RawFile:
         return self.recorded_at and self.recorded_at - timedelta(seconds=first_row_s)
 
 
-@notice(samples=operator.add)
-def marker_taken_as_missing(name: str, samples: int, marker: float) -> str:
-    return f"{quoted(name)} has {counted(samples, 'sample')} of {marker:g}, taken as missing."
-
-
 def status(name: str, states: NDArray[Any], times: FloatArray) -> Status:
     """Return a channel of zeros and ones as the times at which it changes, counted from the first of `times`."""
     changes = np.flatnonzero(states[1:] != states[:-1])[:MOST_CHANGES] + 1
@@ -123,25 +112,6 @@ def blank_absurd(values: FloatArray) -> None:
     """Set absurdly large values to NaN, in place. Instruments write 9.9e37 or the like for "no reading"."""
     if not -ABSURD < values.min(initial=0) <= values.max(initial=0) < ABSURD:
         values[~(np.abs(values) < ABSURD)] = np.nan
-
-
-def blank_markers(columns: Iterable[Column], log: Log) -> None:
-    """Set a logger's markers for "no reading", such as −9999, to NaN, in place.
-
-    A value counts as a marker only if the rest of its column stays below half its size.
-    """
-    for column in columns:
-        if len(column.values) <= _FEWEST_MARKED:
-            continue
-        candidates = column.parsed_extremes or extremes(column.values)
-        column.parsed_extremes = None
-        for extreme in candidates:
-            if abs(extreme) in _MARKERS:
-                hits = column.values == extreme
-                largest_other = np.fmax.reduce(np.abs(column.values[~hits]), initial=0)
-                if 0 < largest_other < abs(extreme) / 2:
-                    column.values[hits] = np.nan
-                    log.warnings.append(marker_taken_as_missing(column.name, int(hits.sum()), extreme))
 
 
 def take_rows(columns: Iterable[Column], rows: NDArray[Any]) -> None:

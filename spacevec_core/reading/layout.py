@@ -10,7 +10,8 @@ from typing import Literal
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.channels import choice, probe
 from spacevec_core.reading.channels.current_sets import likely_sets
-from spacevec_core.reading.channels.names import Quantity, converted, mark_twins, quantity, role
+from spacevec_core.reading.channels.markers import blank_markers
+from spacevec_core.reading.channels.names import Quantity, converted, is_status_word, mark_twins, quantity, role
 from spacevec_core.reading.channels.phase_sets import PhaseSet, find_sets
 from spacevec_core.reading.channels.phasor_columns import (
     PhasorColumns,
@@ -20,7 +21,7 @@ from spacevec_core.reading.channels.phasor_columns import (
     second_parts,
 )
 from spacevec_core.reading.channels.residuals import find_residuals
-from spacevec_core.reading.columns import Column, Log, RawFile, blank_markers, listed
+from spacevec_core.reading.columns import Column, Log, RawFile, listed
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.phasor_series import PhasorSeries, find_series, is_too_slow_for_waveforms
 from spacevec_core.reading.timing.time_column import TimeColumn, split_off_time
@@ -90,7 +91,7 @@ def choose_layout(raw: RawFile, options: ReadOptions, log: Log) -> Layout | Phas
     """
     time, channels = split_off_time(raw)
     mark_twins(channels)
-    marked = [] if raw.is_declared else [column for column in channels if quantity(column) != "other"]
+    marked = [] if raw.is_declared else [column for column in channels if _may_have_markers(column)]
     blank_markers(marked, raw.log)
     sets = find_sets(channels)
     mark_angles(sets)
@@ -131,6 +132,10 @@ def choose_layout(raw: RawFile, options: ReadOptions, log: Log) -> Layout | Phas
         voltages=_chosen_set(voltages, as_voltages) if voltages else None,
         likely_currents=tuple(as_currents[each] for each in likely),
     )
+
+
+def _may_have_markers(column: Column) -> bool:
+    return quantity(column) != "other" and not is_status_word(column)
 
 
 def _is_electrical_waveform(each: PhaseSet) -> bool:

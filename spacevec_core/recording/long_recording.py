@@ -24,6 +24,8 @@ class LongRecording:
     spool: Spool
     """The three voltages, and then any currents."""
     current_sign: float = 1.0
+    others: tuple["LongRecording", ...] = ()
+    """The same file with each other voltage set, and the currents that go with it. Empty if the user chose the set."""
 
     @property
     def length(self) -> int:

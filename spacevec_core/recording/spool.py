@@ -1,9 +1,11 @@
 """Rows of numbers in temporary files. They are read and not mapped, so they take none of the process's memory."""
 
+import copy
 import io
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from typing import Self
 
 import numpy as np
 
@@ -26,6 +28,13 @@ class Spool:
                 for _ in range(rows)
             ]
             self.close = stack.pop_all().close
+
+    def view(self, rows: Sequence[int]) -> Self:
+        """Return some rows of a complete spool. They share its files, so closing either spool closes both."""
+        view = copy.copy(self)
+        view.rows = len(rows)
+        view._files = [self._files[row] for row in rows]
+        return view
 
     def append(self, values: FloatArray) -> None:
         for row, each in enumerate(values):

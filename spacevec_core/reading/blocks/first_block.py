@@ -1,12 +1,14 @@
 """Reads one block of a long file as if it were a whole file, to settle how every block is to be read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from spacevec_core.arrays import FloatArray
+from spacevec_core.measurement.currents.pairing import pair_currents
 from spacevec_core.reading.assemble import apply_layout
 from spacevec_core.reading.channels import probe
 from spacevec_core.reading.channels.names import quantity
@@ -35,11 +37,21 @@ class FirstBlock:
     skews: dict[str, float]
     header: Recording
     """The recording without its samples, and with only the notices that hold for the whole file."""
+    other_headers: tuple[Recording, ...]
+    """The same with each other voltage set, and the currents that go with it."""
 
-    @property
-    def chosen_sets(self) -> list[ChannelSet]:
-        """The voltages, and then the currents if there are any."""
-        return [each for each in (self.header.voltage_set, self.header.current_set) if each]
+    @cached_property
+    def spooled_sets(self) -> list[ChannelSet]:
+        """The sets whose samples are kept. Each takes three rows of the spool, in this order."""
+        return list(dict.fromkeys(each for header in (self.header, *self.other_headers) for each in _chosen(header)))
+
+    def rows_of(self, header: Recording) -> list[int]:
+        """Return the rows of the spool that hold a recording's voltages, and then any currents."""
+        return [3 * self.spooled_sets.index(each) + phase for each in _chosen(header) for phase in range(3)]
+
+
+def _chosen(recording: Recording) -> list[ChannelSet]:
+    return [each for each in (recording.voltage_set, recording.current_set) if each]
 
 
 def read_first_block(blocks: Iterable[RawFile], name: str, options: ReadOptions) -> FirstBlock:
@@ -53,13 +65,25 @@ def read_first_block(blocks: Iterable[RawFile], name: str, options: ReadOptions)
     recording, timing, skews = apply_layout(layout, block, name, options, log)
     if options.currents is not None:
         recording = recording.with_currents(options.currents)
-    header = replace(
+    others = [] if options.channels else _with_other_voltages(recording, pairs_currents=options.currents is None)
+    return FirstBlock(layout, timing, skews, _without_samples(recording), tuple(map(_without_samples, others)))
+
+
+def _with_other_voltages(recording: Recording, pairs_currents: bool) -> Iterator[Recording]:
+    currents = [each for each in recording.sets if each.quantity == "current"]
+    for each in recording.sets:
+        if each.quantity == "voltage" and each != recording.voltage_set:
+            other = recording.with_voltages(each)
+            yield other.with_currents(pair_currents(other, currents)[0]) if pairs_currents and currents else other
+
+
+def _without_samples(recording: Recording) -> Recording:
+    return replace(
         recording,
         samples=np.empty((3, 0)),
         currents=None if recording.currents is None else np.empty((3, 0)),
         channels=tuple(replace(each, values=np.empty(0)) for each in recording.channels),
     )
-    return FirstBlock(layout, timing, skews, header)
 
 
 def _first_live(blocks: Iterable[RawFile]) -> RawFile:

@@ -53,14 +53,14 @@ def _read_in_blocks(source: Source, options: ReadOptions, limits: Limits, progre
     with np.errstate(all="ignore"), ExitStack() as on_failure:
         with closing(_blocks(source, limits, progress, Log())) as blocks:
             first = read_first_block(blocks, source.name, options)
-        spool = on_failure.enter_context(closing(Spool(3 * len(first.chosen_sets))))
+        spool = on_failure.enter_context(closing(Spool(3 * len(first.spooled_sets))))
         spooler, file_log = Spooler(first, spool), Log()
         with closing(_blocks(source, limits, progress, file_log)) as blocks:
             for block in blocks:
                 spooler.add(block)
-        header = spooler.finish(file_log, options)
+        long = spooler.finish(file_log, options)
         on_failure.pop_all()
-    return LongRecording(header, spool)
+    return long
 
 
 def _blocks(source: Source, limits: Limits, progress: Progress, log: Log) -> Generator[RawFile, None, None]:

@@ -18,6 +18,7 @@ from spacevec_core.reading.timing.kept_rows import kept_rows
 from spacevec_core.reading.timing.skew import correct_skews
 from spacevec_core.reading.timing.time_column import row_times
 from spacevec_core.recording import Recording
+from spacevec_core.recording.long_recording import LongRecording
 from spacevec_core.recording.spool import Spool
 
 _SKEW_ROWS = 1 << 18
@@ -51,7 +52,7 @@ class Spooler:
             take_rows(channels.values(), kept)
         layout.convert_units(channels.values())
         values = {name: column.values for name, column in channels.items()}
-        rows = np.vstack([each.phases(values) for each in self._first.chosen_sets])
+        rows = np.vstack([each.phases(values) for each in self._first.spooled_sets])
         if self._stopwatch and stamps is not None:
             elapsed_s = self._place_by_time(rows, self._stopwatch.seconds(stamps[kept], self._time_log))
         else:
@@ -75,7 +76,7 @@ class Spooler:
         if any(quantity(column) in ("voltage", "current") for column in new):
             raise NeedsWholeError("late_channel")
         channels = {column.name: column for column in layout.channels_among(block.columns)}
-        for each in self._first.chosen_sets:
+        for each in self._first.spooled_sets:
             for name in set(each.names) - channels.keys():
                 channels[name] = Column(0, name, name, "", np.full(len(block.columns[0].values), np.nan))
         return channels
@@ -93,19 +94,28 @@ class Spooler:
         self._spool.append(rows)
         return places / self._first.timing.fs
 
-    def finish(self, file_log: Log, options: ReadOptions) -> Recording:
-        """Complete the spool, and return the recording without its samples. `file_log` is the parser's."""
+    def finish(self, file_log: Log, options: ReadOptions) -> LongRecording:
+        """Complete the spool, and return the recording. `file_log` is the parser's."""
         if self._spool.length < 2:
             raise NeedsWholeError
-        header = self._first.header
-        own_fs = self._grid.finish(self._time_log) if self._stopwatch else header.fs
+        first = self._first
+        own_fs = self._grid.finish(self._time_log) if self._stopwatch else first.header.fs
         self._correct_skews()
+        chosen, *others = (
+            LongRecording(
+                self._completed(header, options.fs or own_fs, file_log), self._spool.view(first.rows_of(header))
+            )
+            for header in (first.header, *first.other_headers)
+        )
+        return replace(chosen, others=tuple(others))
+
+    def _completed(self, header: Recording, fs: float, file_log: Log) -> Recording:
         log = Log()
         for each in (file_log, self._block_log, self._time_log, Log(list(header.notes), list(header.warnings))):
             log.merge(each)
         return replace(
             header,
-            fs=options.fs or own_fs,
+            fs=fs,
             notes=tuple(log.notes),
             warnings=tuple(log.warnings),
             statuses=self._statuses.found(),
@@ -122,10 +132,10 @@ class Spooler:
     def _correct_skews(self) -> None:
         """Correct the skew in the spool. That needs evenly spaced samples, so it must wait until all are placed."""
         first, spool = self._first, self._spool
-        if not any(name in first.skews for each in first.chosen_sets for name in each.names):
+        if not any(name in first.skews for each in first.spooled_sets for name in each.names):
             return
         # The rows already have their signs.
-        sets = [replace(each, signs=(1, 1, 1)) for each in first.chosen_sets]
+        sets = [replace(each, signs=(1, 1, 1)) for each in first.spooled_sets]
         names = [name for each in sets for name in each.channels]
         margin = np.empty((spool.rows, 0))  # the end of the stretch before, as it was before its correction
         for start in range(0, spool.length, _SKEW_ROWS):

@@ -19,8 +19,6 @@ _FEWEST_CYCLES = 2.5
 """A channel that is named as part of a phasor must oscillate more often than this to count as a waveform."""
 _MOST_RIVALS = 3
 """Only this many further channels are tried in place of a numbered phase."""
-_DISTURBED = 0.85
-"""A set is disturbed if its RMS falls below this share of its highest. The rough window's ripple is smaller."""
 
 
 def is_waveform(each: PhaseSet) -> bool:
@@ -105,10 +103,6 @@ def live_set(sets: Sequence[PhaseSet], log: Log) -> PhaseSet:
     first = next(each for each in sets if each.is_line == best.is_line)
     if first is not best:
         log.warnings.append(notices.dead_set_passed_over(first.names, live[first] > 0, best.names))
-    elif live[best] and not _is_disturbed(best):
-        other = next((each for each in sets if live[each] and _is_disturbed(each)), None)
-        if other:
-            log.warnings.append(notices.other_set_disturbed(other.names))
     return best
 
 
@@ -122,11 +116,6 @@ def live_channels(sets: Sequence[PhaseSet]) -> dict[PhaseSet, int]:
             levels[column] = probe.tone(column.values).clear_rms * scale / column.ratio
             strongest[unit] = max(strongest.get(unit, 0.0), levels[column])
     return {each: sum(levels[c] > _HUM * strongest[converted(c).symbol] for c in each.present) for each in sets}
-
-
-def _is_disturbed(each: PhaseSet) -> bool:
-    frequency = probe.fundamental(each.values)
-    return frequency is not None and probe.lowest_level(each.values, frequency) < _DISTURBED
 
 
 def guessed_set(columns: Sequence[Column], sets: Sequence[PhaseSet], log: Log) -> PhaseSet | None:

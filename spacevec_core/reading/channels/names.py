@@ -47,9 +47,11 @@ _TIME = re.compile(
     r"time|\bt\b|\btout\b|zeit|temps|tiempo|\btempo\b|tijd|czas|\bhora\b|heure|время|时间|时刻|時間|時刻|시간|stamp"
     r"|\bdat(e|um)\b|^x( axis| value)?$|^domain$"
 )
+_STATUS = re.compile(r"\b(stat|status\w*|\w*flags?|quality|qual|dq|(in)?valid(ity)?|data ?(error|ok))\b")
 _NUMERAL = re.compile(r"(\b(bus|bay|section|feeder|line) i|\bii) ?$")  # Bus I beside Bus V, or II beside IV
 MATCHED_LENGTH = 120
 """Names are compared up to this many characters, since the work grows with the square of their length."""
+_JUDGED_ROWS = 1000
 _CYRILLIC_PHASES = str.maketrans("авсб", "abcb")
 
 
@@ -138,6 +140,13 @@ def role(column: Column) -> Role:
 
 def names_time(label: str) -> bool:
     return bool(_TIME.search(words(label))) or seconds_in(label) is not None
+
+
+def is_status_word(column: Column) -> bool:
+    """Return whether a column is named as a device's status or as a mark of its data's quality."""
+    if column.unit or not _STATUS.search(words(column.label)):
+        return False
+    return not (column.values[:_JUDGED_ROWS] % 1 > 0).any()
 
 
 def converted(column: Column) -> Unit:

@@ -30,11 +30,6 @@ def dead_set_passed_over(dead: Sequence[str], is_partly_live: bool, chosen: Sequ
 
 
 @notice()
-def other_set_disturbed(names: Sequence[str]) -> str:
-    return f"The set analysed is steady but {listed(names)} are not; try those too."
-
-
-@notice()
 def voltages_guessed(names: Sequence[str]) -> str:
     return f"The names do not settle it, so {listed(names)} are taken as voltages a, b, c."
 

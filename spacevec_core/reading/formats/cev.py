@@ -11,8 +11,9 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import LimitError, ReadError
+from spacevec_core.reading.channels.markers import blank_markers
 from spacevec_core.reading.channels.units import split_units
-from spacevec_core.reading.columns import Column, Log, RawFile, blank_absurd, blank_markers, status, unique_names
+from spacevec_core.reading.columns import Column, Log, RawFile, blank_absurd, status, unique_names
 from spacevec_core.reading.formats import notices
 from spacevec_core.reading.formats.interface import Format, OpenFile, Part
 from spacevec_core.reading.formats.tables.cells import padded

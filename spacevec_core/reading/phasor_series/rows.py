@@ -87,7 +87,7 @@ def _mostly_repeat(steps: FloatArray) -> bool:
 
 
 def _say_why_no_series(steps: FloatArray, log: Log) -> None:
-    """Warn where the rows may be one recording all the same. Rows that are far apart and uneven are a list of events."""
+    """Warn where the rows may be one recording after all. Rows that are far apart and uneven are a list of events."""
     usual = float(np.median(steps)) if len(steps) else np.inf
     if _mostly_repeat(steps):
         log.warnings.append(notices.phasor_times_repeat())

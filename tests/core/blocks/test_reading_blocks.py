@@ -195,3 +195,24 @@ def test_limits_and_a_full_disk_are_named(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "missing"))
     with pytest.raises(sv.ReadError, match="TMPDIR"):
         sv.classify(tmp_path / "long.csv")
+
+
+@pytest.mark.parametrize("scale", [1, 30, 330], ids=["400 V", "12 kV", "132 kV"])
+@pytest.mark.parametrize("lost", [slice(3000, 14_000), slice(9000)], ids=["in the middle", "from the start"])
+def test_markers_that_fill_whole_blocks_are_missing(tmp_path, scale, lost):
+    volts = VOLTS * scale
+    volts[0, lost] = -9999
+    table(volts=volts).to_csv(tmp_path / "long.csv", index=False)
+    np.testing.assert_array_equal(np.isnan(compare(tmp_path / "long.csv").samples), volts == -9999)
+
+
+def test_every_voltage_set_is_kept_with_the_currents(tmp_path):
+    more = {
+        f"{name}{phase}": scale * VOLTS[n] for name, scale in (("Bus2 V", 2), ("I", 3)) for n, phase in enumerate("abc")
+    }
+    table(names=("Bus1 Va", "Bus1 Vb", "Bus1 Vc"), **more).to_csv(tmp_path / "long.csv", index=False)
+    with opened(sv.find_sources(tmp_path)[0], sv.ReadOptions()) as found:
+        (other,) = found.others
+        stretch = other.stretch(0, ROWS)
+    assert stretch.voltage_names == ("Bus2 Va", "Bus2 Vb", "Bus2 Vc")
+    np.testing.assert_allclose([stretch.samples, stretch.currents], [2 * VOLTS, 3 * VOLTS])

@@ -109,11 +109,6 @@ def test_the_live_set_is_picked_and_the_other_can_be_chosen(dead, wave, save):
     assert_allclose(read(path, channels=recording.voltage_sets[0]).samples, first, atol=1e-6)
 
 
-def test_an_event_on_another_set_is_pointed_out(wave, save):
-    recording = read(save(wave.text("t,Va1,Vb1,Vc1,Va2,Vb2,Vc2", [wave.t, *wave.at(wave.t), *wave.v])))
-    assert [(w.code, w.values["names"][0]) for w in recording.warnings] == [("other_set_disturbed", "Va2")]
-
-
 def test_waveforms_win_over_magnitudes_and_angles(wave, save):
     steady = np.ones_like(wave.v)
     header = "t,Va Mag,Vb Mag,Vc Mag,Va Ang,Vb Ang,Vc Ang,Ua,Ub,Uc"

@@ -85,10 +85,9 @@ def test_a_bus_is_not_taken_for_a_phase(wave, save, names):
     assert (recording.voltage_names, recording.connection) == (tuple(names[:3]), "phase")
 
 
-def test_a_disturbed_set_numbered_from_four_is_pointed_out(wave, save):
+def test_a_set_numbered_from_four_is_found(wave, save):
     recording = read(save(wave.text("t,V1,V2,V3,V4,V5,V6", [wave.t, *wave.at(wave.t), *wave.v])))
     assert recording.voltage_sets[1] == ("V4", "V5", "V6")
-    assert [(w.code, w.values["names"]) for w in recording.warnings] == [("other_set_disturbed", ["V4", "V5", "V6"])]
 
 
 @pytest.mark.parametrize(
