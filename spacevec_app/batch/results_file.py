@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, NamedTuple, Self
+from typing import IO, Any, NamedTuple, Self, TypeVar
 
 import spacevec_core as sv
 from spacevec_app.batch.flat_options import as_typed, flattened
@@ -20,6 +20,8 @@ _KEYS = {"file", "error", "warnings", "events"}
 """A line without these keys was written by some other program."""
 _LOCKED_BYTE = 2**31 - 2
 """The place of the lock on Windows. No other program can read a locked byte, so it lies past the end of most files."""
+
+_Line = TypeVar("_Line")
 
 
 def without_own_output(sources: list[sv.Source], path: Path) -> list[sv.Source]:
@@ -104,7 +106,7 @@ class ResultsFile:
             return list(sources)
         left = []
         for source in sources:
-            if lines := self._earlier.get(self._full_path(source.name)):
+            if lines := self._lines_of(source, self._earlier):
                 self._totals.add(lines.pop(0))
                 self._totals.from_earlier_runs += 1
             else:
@@ -124,7 +126,7 @@ class ResultsFile:
         with self._on_disk():
             for outcome, _ in self._lines():
                 found.setdefault(self._full_path(outcome.file), []).append(outcome)
-        return [found[self._full_path(source.name)].pop(0) for source in sources]
+        return [self._lines_of(source, found).pop(0) for source in sources]
 
     @property
     def has_failures(self) -> bool:
@@ -139,6 +141,15 @@ class ResultsFile:
         if totals.from_earlier_runs:
             words += f", which already had {totals.from_earlier_runs:,} of them"
         return f"{words}."
+
+    def _lines_of(self, source: sv.Source, by_path: dict[str, list[_Line]]) -> list[_Line]:
+        """Return the lines that are left for a source.
+
+        A file with one recording has its line under the file's own name. If the file has gained more recordings since,
+        that line counts for the first of them.
+        """
+        names = [source.name.removesuffix(f"/{source.part.label}"), source.name] if source.part else [source.name]
+        return next((lines for name in names if (lines := by_path.get(self._full_path(name)))), [])
 
     def _full_path(self, name: str) -> str:
         with suppress(OSError, ValueError):
