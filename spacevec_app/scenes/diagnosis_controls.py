@@ -33,7 +33,9 @@ EARTHING = Choice("earthing", "Earthing of the neutral", "",
                    "coil": "Petersen coil"},
                   menu=True, help="It decides how the side of an earth fault is found.")
 # fmt: on
-GROUP: Group[Any] = Group("Line and earthing", [Z1, Z0, LENGTH, TOLERANCE, POLARITY, EARTHING])
+LINE: list[Control[Any]] = [Z1, Z0, LENGTH, TOLERANCE, POLARITY, EARTHING]
+"""What the user has said of the installation. A link that brings a detector to Classify keeps these."""
+GROUP: Group[Any] = Group("Line and earthing", LINE)
 
 
 def with_currents(origin: source.Origin, state: State) -> source.Origin:
