@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 import numpy as np
@@ -15,6 +15,8 @@ DERIVED_MARK = "−("
 NEGATED_MARK = "−"
 """Starts the label of a current whose polarity is reversed. A user may type this or a hyphen."""
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]$")
+_OUTER_PHASES = ("ac", "13", "rt", "uw", "rb", "xz", "ас")
+"""The marks of the first and the third phase, which are the two that are usually measured. The last is in Cyrillic."""
 _MOST_NAMED = 12
 """Channels that an error lists."""
 
@@ -60,6 +62,10 @@ class ChannelSet:
         The name of a channel that measures the neutral or the sum of the phases, such as In or 3V0.
     rated_voltage : float, optional
         The RMS phase voltage that the voltage transformers are rated for. [V]
+    stem : str, optional
+        The words that the channels' names share, with # for the phase. They tell which sets are of one circuit.
+    ratio : float, default 1
+        The ratio of the instrument transformers, if the file states it.
 
     Raises
     ------
@@ -73,6 +79,8 @@ class ChannelSet:
     connection: Literal["phase", "line"] = "phase"
     residual: str | None = None
     rated_voltage: float | None = None
+    stem: str = field(default="", compare=False)
+    ratio: float = field(default=1.0, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channels", tuple(self.channels))
@@ -130,14 +138,35 @@ def typed_names(names: Sequence[str | int]) -> tuple[str, ...]:
 
 
 def typed_currents(channels: Sequence[Channel], names: Sequence[str | int]) -> ChannelSet:
-    """Return the set of currents that a user named. A leading minus reverses a channel."""
-    wanted = typed_names(names)
-    if len(wanted) != 3:
-        raise ParameterError(f"Choose three current channels, one for each phase, not {len(wanted)}.")
-    found, signs = zip(*(_signed_channel(channels, name) for name in wanted), strict=True)
-    if len(set(found)) < 3:
-        raise ParameterError("The same current is chosen twice; choose a different one for each phase.")
-    return ChannelSet("current", tuple(channel.name for channel in found), signs)
+    """Return the set of currents that a user named.
+
+    A leading minus reverses a channel. One phase may be left empty, as in "Ia,,Ic", and is then derived. Two names
+    alone will do for phases a and c.
+    """
+    wanted = list(typed_names(names))
+    if len(wanted) == 2 and _are_outer_phases(*wanted):
+        wanted.insert(1, "")
+    measured = {phase: name for phase, name in enumerate(wanted) if name and not name.startswith(DERIVED_MARK)}
+    if len(wanted) != 3 or len(measured) < 2:
+        raise ParameterError(
+            f"Choose three current channels, one for each phase, not {len(measured)}. "
+            "If one phase is not measured, leave its place empty, as in Ia,,Ic."
+        )
+    found: list[str | None] = [None, None, None]
+    signs = [1, 1, 1]
+    for phase, name in measured.items():
+        channel, signs[phase] = _signed_channel(channels, name)
+        if channel.name in found:
+            raise ParameterError("The same current is chosen twice; choose a different one for each phase.")
+        found[phase] = channel.name
+    return ChannelSet("current", tuple(found), tuple(signs))
+
+
+def _are_outer_phases(first: str, second: str) -> bool:
+    """Return whether two names are those of phases a and c, judged by the last character in which they differ."""
+    from_end = zip(_folded(first)[::-1], _folded(second)[::-1], strict=False)
+    marks = next((one + other for one, other in from_end if one != other), "")
+    return marks in _OUTER_PHASES and not first.isdecimal()
 
 
 def _signed_channel(channels: Sequence[Channel], name: str) -> tuple[Channel, int]:

@@ -1,7 +1,9 @@
 """Which of a file's current sets goes with its voltages, judged by what each set measured."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +28,8 @@ _ALIKE = 0.95
 """Sets that feed at least this share of the most measure the same fault current, as two cores of one transformer do."""
 _MIRRORED = 0.15
 """Two sets carry one current in opposite senses if their sum is below this share of either."""
+_CANCELLED = 0.3
+"""The loads at the two ends of a line cancel to less than this share of either. The rest is its charging current."""
 
 
 class _Flow(NamedTuple):
@@ -37,6 +41,10 @@ class _Flow(NamedTuple):
     fed: float
     """The change of current, if it flows into an event downstream of the set. Otherwise zero."""
 
+    @property
+    def load(self) -> ComplexArray:
+        return self.currents[:3]
+
 
 def pair_currents(recording: Recording, candidates: Sequence[ChannelSet]) -> tuple[ChannelSet, Notice]:
     """Return the candidate that goes best with the recording's voltages, and a note that says why.
@@ -44,7 +52,8 @@ def pair_currents(recording: Recording, candidates: Sequence[ChannelSet]) -> tup
     That is the set which feeds the main event most. Among sets that feed it alike, or if none does, it is the first
     whose power flows forwards.
     """
-    flows = _without_mirrors(_flows(recording, candidates)) if len(candidates) > 1 else {}
+    candidates = _of_same_busbar(recording, candidates)
+    flows = _without_mirrors(_without_far_ends(_flows(recording, candidates))) if len(candidates) > 1 else {}
     most = max((flow.fed for flow in flows.values()), default=0.0)
     feeding = [each for each, flow in flows.items() if flow.fed >= _ALIKE * most]
     forwards = [each for each in feeding if flows[each].power_factor > 0]
@@ -56,6 +65,25 @@ def pair_currents(recording: Recording, candidates: Sequence[ChannelSet]) -> tup
     else:
         why = "forwards" if forwards else "first"
     return best, currents_paired(len(recording.current_sets), best.names, why)
+
+
+def _of_same_busbar(recording: Recording, candidates: Sequence[ChannelSet]) -> Sequence[ChannelSet]:
+    """Return the sets with the number of the chosen busbar, if the file numbers its busbars and its currents alike.
+
+    So U2a goes with I2a if there are also U1a and I1a, but not if the currents are those of feeders 1 to 5.
+    """
+    busbars = {_number(each) for each in recording.sets if each.quantity == "voltage"} - {None}
+    circuits = {_number(each) for each in recording.sets if each.quantity == "current"} - {None}
+    own = _number(recording.voltage_set) if recording.voltage_set else None
+    if own is None or len(busbars) < 2 or circuits != busbars:
+        return candidates
+    return [each for each in candidates if _number(each) == own] or candidates
+
+
+def _number(each: ChannelSet) -> int | None:
+    """Return the number that all the names of a set have, if there is just one."""
+    shared = set.intersection(*(set(re.findall(r"\d{1,9}", name)) for name in each.names))
+    return int(shared.pop()) if len(shared) == 1 else None
 
 
 def _flows(recording: Recording, candidates: Sequence[ChannelSet]) -> dict[ChannelSet, _Flow]:
@@ -95,12 +123,31 @@ def _flow(measurement: Measurement, onset: float | None) -> _Flow | None:
     return _Flow(np.append(load.i, change.during.i), power_factor(load), fed)
 
 
+def _without_far_ends(flows: dict[ChannelSet, _Flow]) -> dict[ChannelSet, _Flow]:
+    """Leave out the currents that a line's relay receives from the far end, and their sum with its own.
+
+    Two sets are the ends of one line if both feed the event while their loads cancel. A relay lists its own first.
+    """
+    foreign: set[ChannelSet] = set()
+    order = list(flows)
+    for own, far in combinations((each for each in order if flows[each].fed), 2):
+        if _is_small(flows[own].load + flows[far].load, _CANCELLED, flows[own].load):
+            total = flows[own].currents + flows[far].currents
+            later = (each for each in order[order.index(own) + 1 :] if flows[each].fed)
+            foreign |= {far, *(each for each in later if _is_small(flows[each].currents - total, _MIRRORED, total))}
+    return {each: flow for each, flow in flows.items() if each not in foreign}
+
+
+def _is_small(rest: ComplexArray, share: float, whole: ComplexArray) -> bool:
+    return bool(np.linalg.norm(rest) < share * np.linalg.norm(whole))
+
+
 def _without_mirrors(flows: dict[ChannelSet, _Flow]) -> dict[ChannelSet, _Flow]:
     """The two ends of a machine or a busbar carry one current. Leave out the end that counts it backwards."""
 
     def mirrors(flow: _Flow, other: _Flow) -> bool:
         if not flow.power_factor < 0 < other.power_factor or len(flow.currents) != len(other.currents):
             return False
-        return bool(np.linalg.norm(flow.currents + other.currents) < _MIRRORED * np.linalg.norm(flow.currents))
+        return _is_small(flow.currents + other.currents, _MIRRORED, flow.currents)
 
     return {each: flow for each, flow in flows.items() if not any(mirrors(flow, other) for other in flows.values())}

@@ -21,6 +21,7 @@ _OWN_NUMBER = re.compile(r"(.+?)(?: ch| no)? ?(?<!\d)\d+")
 _PHASE_FIELD = re.compile(r"(?:ph(?:ase)?|[vuil])?([abcrstuvwy123])[nge相]?")
 # "Va-Vb", "Phase A to Phase B" and "A to B" all become the stem and "ab".
 _DIFFERENCE = re.compile(r"\b([^\W\d]+ ?|)([abcrstuvwy123]) (?:to \1?|\1)(?!\2)([abcrstuvwy123])\b")
+_RESIDUAL_CURRENT = re.compile(r"\b(3? ?i ?[0o]|i ?l?[nge]|i?res|residual|neutral|earth|ground|n)\b")
 _SAYS_LINE = re.compile(
     r"\b(line|phase|ph|l) (to )?\1\b|\b[vu]? ?(ll|pp)(?![a-z]{2})|\bm ul\b"
     r"|verkettet|composée|линейн|线电压|線間"
@@ -32,7 +33,7 @@ class PhaseSet:
     """Columns that form three phases, while channels are being chosen. A recording gets `as_channel_set`."""
 
     columns: tuple[Column | None, ...]
-    """Phases a, b, c or lines ab, bc, ca. One line may be absent."""
+    """Phases a, b, c or lines ab, bc, ca. One line voltage or one current may be absent."""
     is_line: bool = False
     signs: tuple[int, ...] = (1, 1, 1)
     stem: str = ""
@@ -66,6 +67,8 @@ class PhaseSet:
             connection="line" if self.is_line else "phase",
             residual=residual,
             rated_voltage=self.present[0].rated_v if measured == "voltage" else None,
+            stem=self.stem,
+            ratio=self.present[0].ratio,
         )
 
 
@@ -90,6 +93,7 @@ def find_sets(columns: Sequence[Column]) -> list[PhaseSet]:
         _neighbours,
         _line_pairs,
         _last_currents,
+        _current_pairs,
     )
     found: list[PhaseSet] = []
     doubtful: list[PhaseSet] = []
@@ -162,7 +166,7 @@ def _is_one_kind(each: PhaseSet) -> bool:
     return len(units) <= 1 and len({role(column) for column in each.present}) == 1
 
 
-def _triples(keys: dict[Column, str], schemes: Sequence[str]) -> Iterator[PhaseSet]:
+def _by_scheme(keys: dict[Column, str], schemes: Sequence[str]) -> Iterator[PhaseSet]:
     """Yield the sets whose keys differ in one character, which takes each value of a scheme such as "abc"."""
     for scheme in schemes:
         stems: dict[tuple[str, bool], tuple[list[Column], ...]] = {}
@@ -171,31 +175,34 @@ def _triples(keys: dict[Column, str], schemes: Sequence[str]) -> Iterator[PhaseS
             is_in_amperes = unit is not None and unit.symbol == "A"  # "L1 (V)" and "L1 (A)" have the same key
             for match in re.finditer(f"[{scheme}]", key):
                 stem = f"{key[: match.start()]}#{key[match.end() :]}"
-                group = stems.setdefault((stem, is_in_amperes), ([], [], []))
+                group = stems.setdefault((stem, is_in_amperes), tuple([] for _ in scheme))
                 group[scheme.index(match[0])].append(column)
         for (stem, _), phases in stems.items():
-            for trio in zip(*phases, strict=False):
-                yield PhaseSet(trio, stem=stem)
+            for columns in zip(*phases, strict=False):
+                yield PhaseSet(columns, stem=stem)
 
 
 def _lettered(keys: dict[Column, str]) -> Iterator[PhaseSet]:
-    return _triples(keys, _LETTERS)
+    return _by_scheme(keys, _LETTERS)
 
 
 def _renumbered(keys: dict[Column, str]) -> Iterator[PhaseSet]:
-    return _triples(_uncounted(keys), _LETTERS)
+    return _by_scheme(_uncounted(keys), _LETTERS)
 
 
 def _numbered(keys: dict[Column, str]) -> Iterator[PhaseSet]:
-    yield from _triples(keys, ["123"])
-    yield from _triples(_uncounted(keys), ["123"])
+    """Yield sets numbered 1, 2 and 3. IA1, IA2 and IA3 are none if there are IC1, IC2 and IC3: they are circuits."""
+    paired = {column for each in _current_pairs(keys, ["abc"]) for column in each.present}
+    unpaired = {column: key for column, key in keys.items() if column not in paired}
+    yield from _by_scheme(unpaired, ["123"])
+    yield from _by_scheme(_uncounted(unpaired), ["123"])
 
 
 def _own_numbers(keys: dict[Column, str]) -> Iterator[PhaseSet]:
     """Yield sets whose names each end in a number of their own, as "V L1E 5", "V L2E 6" and "V L3E 7" do."""
     bare = {column: rest for column, key in keys.items() if (rest := without_own_number(key))}
     yield from _line_sets(bare, 3)
-    yield from _triples(bare, _SCHEMES)
+    yield from _by_scheme(bare, _SCHEMES)
 
 
 def _by_phase_field(keys: dict[Column, str]) -> Iterator[PhaseSet]:
@@ -224,10 +231,24 @@ def _neighbours(keys: dict[Column, str]) -> Iterator[PhaseSet]:
 
 
 def _last_currents(keys: dict[Column, str]) -> Iterator[PhaseSet]:
-    """Yield the last three free columns if they are all currents, whatever their names."""
+    """Yield the last three free columns if they are all currents, unless they are two phases and their residual."""
     currents = tuple(column for column in keys if quantity(column) == "current")
     if len(currents) == 3 and len(keys) == 3:
-        yield PhaseSet(currents)
+        phases = {column: key for column, key in keys.items() if not _RESIDUAL_CURRENT.search(key)}
+        if len(phases) == 3 or not any(_current_pairs(phases)):
+            yield PhaseSet(currents)
+
+
+def _current_pairs(keys: dict[Column, str], schemes: Sequence[str] = _SCHEMES) -> Iterator[PhaseSet]:
+    """Yield the currents of circuits that have only two current transformers, as is usual on three wires."""
+    currents = {column: key for column, key in keys.items() if quantity(column) == "current" and role(column) == "wave"}
+    for spelling in (currents, _uncounted(currents)):
+        for scheme in schemes:
+            # The outer phases are the usual pair. Any other is believed only for a, b, c: I1 and I2 may be sequences.
+            for absent in (1, 2, 0) if scheme == "abc" else (1,):
+                for pair in _by_scheme(spelling, [scheme[:absent] + scheme[absent + 1 :]]):
+                    if not probe.is_in_phase(pair.values):
+                        yield replace(pair, columns=(*pair.columns[:absent], None, *pair.columns[absent:]))
 
 
 def _consecutive(columns: list[Column]) -> Iterator[tuple[Column, ...]]:
