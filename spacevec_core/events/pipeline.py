@@ -12,6 +12,7 @@ from spacevec_core.events.describe_recording import describe_recording
 from spacevec_core.events.gather import gather
 from spacevec_core.events.phasors import classify_table
 from spacevec_core.events.results import Report
+from spacevec_core.events.voltage_sets import report_on_sets
 from spacevec_core.installation import Earthing, Installation, Line, Polarity
 from spacevec_core.reading.blocks.opening import opened
 from spacevec_core.reading.limits import NO_LIMITS, Limits
@@ -50,6 +51,10 @@ def classify(
     line_tolerance: float | None = None,
 ) -> Report:
     """Find every sag, swell, interruption and unbalance event, name its type and cause, and say how sure that is.
+
+    Every voltage set of a file is analysed. Unless the channels were chosen, the report is on the set that has the
+    incident, and its `channels` say which that is. Each other set gets a note, or a warning if it has an event of its
+    own.
 
     The options come in three groups. Give each group either as keywords or as one object: `reading`, `installation`
     and `detector`.
@@ -169,6 +174,10 @@ def _classify(
 ) -> Report:
     if isinstance(recording, PhasorTable):
         return classify_table(recording, installation, detector)
-    started = walk(recording, installation, detector, progress)
-    found = gather(started, track_events if isinstance(recording, LongRecording) else None)
-    return describe_recording(started, detector, found)
+
+    def analyse(one_set: Recording | LongRecording, stated: Installation) -> Report:
+        started = walk(one_set, stated, detector, progress)
+        found = gather(started, track_events if isinstance(one_set, LongRecording) else None)
+        return describe_recording(started, detector, found)
+
+    return report_on_sets(recording, installation, analyse)

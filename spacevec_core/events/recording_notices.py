@@ -1,6 +1,9 @@
 """The notes and warnings on a recording's supply and on its list of events."""
 
+from collections.abc import Sequence
+
 from spacevec_core.notices import notice
+from spacevec_core.wording import quoted
 
 
 @notice()
@@ -55,3 +58,27 @@ def minor_events_capped(count: int) -> str:
 @notice()
 def detector_with_remedies(settings: str) -> str:
     return f"The detector has the {settings}."
+
+
+@notice()
+def set_with_incident(count: int, names: Sequence[str]) -> str:
+    return f"The file has {count} voltage sets; {_listed(names)} are reported, since the incident is there."
+
+
+@notice()
+def other_set_shows(names: Sequence[str], verdict: str) -> str:
+    return f"On {_listed(names)}: {verdict}"
+
+
+@notice()
+def other_set_has_own_event(names: Sequence[str], verdict: str) -> str:
+    return f"Another voltage set has an event at another time; choose {_listed(names)} to see it in full. {verdict}"
+
+
+@notice()
+def other_set_not_live(names: Sequence[str]) -> str:
+    return f"On {_listed(names)}: No live three-phase supply."
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(map(quoted, names))

@@ -9,6 +9,7 @@ from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.errors import AnalysisError
 from spacevec_core.events.results import Report, Track
 from spacevec_core.events.sag_type.assessment import MAX_SNR
+from spacevec_core.events.voltage_sets import as_reported
 from spacevec_core.measurement.half_cycle_rms import measure_windows, mix, window_starts
 from spacevec_core.measurement.sample_noise import noise_gain
 from spacevec_core.noise import NoisyEllipse
@@ -73,6 +74,8 @@ def measure_window(recording: Recording, report: Report, time_s: float) -> Windo
     """
     if report.track is None or report.f0_hz is None:
         raise AnalysisError("A table of phasors has no waveform to take a window from.")
+    if recording.voltage_names != report.channels:
+        recording = as_reported(recording, report)
     fs = recording.fs
     time_s = min(max(checks.within("The time", time_s), 0.0), recording.duration_s)
     period = fs / _frequency_at(report.track, time_s, report.f0_hz)

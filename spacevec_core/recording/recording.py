@@ -20,6 +20,8 @@ SECONDS_PER_DAY = 86_400.0
 Content: TypeAlias = Literal["waveforms", "phasors", "rms", "trend", "events"]
 """What a file really held. Each shows all that the later ones do."""
 _CONTENTS: tuple[Content, ...] = get_args(Content)
+VOLTAGE_SET_CHOSEN = "voltage_set_chosen"
+"""The code of the note that the reader, and not the user, chose among several voltage sets."""
 
 
 @notice()
@@ -169,7 +171,8 @@ class Recording:
 
     def with_voltages(self, chosen: ChannelSet) -> Self:
         """Return the recording with another of its `sets` as its voltages. The currents stay as they are."""
-        return using_set(self, chosen, self._phases_of(chosen, "voltage"))
+        notes = tuple(note for note in self.notes if note.code != VOLTAGE_SET_CHOSEN)
+        return using_set(replace(self, notes=notes), chosen, self._phases_of(chosen, "voltage"))
 
     def with_currents(self, names: Sequence[str | int] | ChannelSet) -> Self:
         """Return the recording with other currents: one of its `sets`, or three channels by name or column number.
