@@ -9,7 +9,7 @@ from typing import Literal
 
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.channels import choice, probe
-from spacevec_core.reading.channels.current_sets import likely_sets
+from spacevec_core.reading.channels.current_sets import likely_sets, swap_warnings
 from spacevec_core.reading.channels.markers import blank_markers
 from spacevec_core.reading.channels.names import Quantity, converted, is_status_word, mark_twins, quantity, role
 from spacevec_core.reading.channels.phase_sets import PhaseSet, find_sets
@@ -105,6 +105,7 @@ def choose_layout(raw: RawFile, options: ReadOptions, log: Log) -> Layout | Phas
 
     voltages = _choose_voltages(channels, sets, voltage_sets, options, log)
     likely = likely_sets(current_sets, voltages)
+    log.warnings.extend(swap_warnings(voltages, likely))
     if voltages and voltages not in waves and not choice.is_waveform(voltages):
         if second := second_parts(voltages, sets, channels):
             if options.channels is None:

@@ -13,6 +13,7 @@ from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.formats.in_blocks import NeedsWholeError
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
+from spacevec_core.reading.formats.tables.body import RepeatedHeadings, data_rows
 from spacevec_core.reading.formats.tables.plain import plain_chunks
 from spacevec_core.reading.formats.tables.reshape import needs_reshaping
 from spacevec_core.reading.formats.tables.rows import (
@@ -140,8 +141,37 @@ def _parse_blocks(file: OpenFile, size: int, log: Log) -> Generator[RawFile, Non
         yield take_block()
 
 
+class RowParser:
+    """Parses the rows of a text table as they arrive, in the shape that its first rows showed."""
+
+    def __init__(self, first_rows: bytes) -> None:
+        if is_wide(first_rows) or is_binary(first_rows):
+            raise ReadError("The stream is not plain text; send rows of CSV, in UTF-8.")
+        self._head = _read_head(io.BytesIO(first_rows))
+        if needs_reshaping(self._head.rows):
+            raise ReadError("The stream has no column for each channel; send one row for each sample.")
+        self._shape = find_shape(self._head.rows, self._head.separator, Log())
+        self._headings = RepeatedHeadings(self._shape, Log())
+        self.body_offset = self._head.offsets[self._shape.start]
+        """Where the rows of data start in `first_rows`."""
+
+    def parse(self, rows: bytes) -> RawFile:
+        """Return the columns of some whole lines. A column with no number in these lines is left out."""
+        log = Log()
+        overlong: list[int] = []
+        chunks = _block_chunks(rows, self._head.separator, self._shape, overlong)
+        report_overlong(overlong, log)
+        parts = chain.from_iterable(map(self._headings.followed, chunks))
+        return collect(parts, self._shape, self._head.format_name, len(rows), log)
+
+
 def _body_chunks(stream: IO[bytes], head: Head, shape: TableShape, log: Log) -> Generator[pd.DataFrame, None, None]:
-    """Yield the rows of data in chunks. Threads parse the next few while the caller takes one."""
+    with closing(_all_chunks(stream, head, shape, log)) as chunks:
+        yield from data_rows(chunks, shape, log)
+
+
+def _all_chunks(stream: IO[bytes], head: Head, shape: TableShape, log: Log) -> Generator[pd.DataFrame, None, None]:
+    """Yield the rows below the headings in chunks. Threads parse the next few while the caller takes one."""
     stream.seek(head.offsets[shape.start])
     separator = head.separator
     if all(kind == "number" and not _needs_text(shape, n, separator) for n, kind in enumerate(shape.contents)):

@@ -46,8 +46,6 @@ def _without_empty_lines(guides: Sequence[FloatArray], log: Log) -> BoolArray:
         kept[filled[place] : filled[place + 1]] = True
     if not kept.all():
         left_out = notices.rows_without_samples(int((~kept).sum()))
-        if len(filled) and not kept[: filled[-1]].all():
-            log.warnings.append(left_out)
-        else:
-            log.notes.append(left_out)  # rows after the last sample shift nothing
+        # Blank rows before the first sample may be lost samples, and every time would then count from the wrong one.
+        (log.notes if kept[0] else log.warnings).append(left_out)
     return kept

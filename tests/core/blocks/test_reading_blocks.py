@@ -206,6 +206,14 @@ def test_markers_that_fill_whole_blocks_are_missing(tmp_path, scale, lost):
     np.testing.assert_array_equal(np.isnan(compare(tmp_path / "long.csv").samples), volts == -9999)
 
 
+def test_headings_in_another_order_hold_for_the_later_blocks_and_a_footer_is_a_note(tmp_path):
+    first, rest = table().iloc[:5000], table().iloc[5000:, [0, 2, 3, 1]]
+    (tmp_path / "long.csv").write_text(first.to_csv(index=False) + rest.to_csv(index=False) + "Max,1,2,3\n")
+    found = compare(tmp_path / "long.csv")
+    np.testing.assert_allclose(found.samples, VOLTS)
+    assert found.warnings == ()
+
+
 def test_every_voltage_set_is_kept_with_the_currents(tmp_path):
     more = {
         f"{name}{phase}": scale * VOLTS[n] for name, scale in (("Bus2 V", 2), ("I", 3)) for n, phase in enumerate("abc")

@@ -71,6 +71,10 @@ def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell.strip(" \t\x1a")))
 
 
+def is_over_range(cell: str) -> bool:
+    return bool(_OVER_RANGE.fullmatch(cell.strip()))
+
+
 def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(tidy(cell))) and not _DATE.fullmatch(cell.strip())
 
@@ -121,7 +125,7 @@ def to_numbers(cells: "pd.Series[str]", decimal: str) -> tuple[FloatArray, list[
 
 def _untidy_number(text: str, decimal: str, group_mark: str) -> float | None:
     """Return the number in a cell that `float` cannot read, such as "1,234.5", "2 kV" or "OVER", if it has one."""
-    if _OVER_RANGE.fullmatch(text.strip()):
+    if is_over_range(text):
         return np.inf
     plain = tidy(text)
     if re.fullmatch(_GROUPED[decimal], plain):

@@ -14,6 +14,16 @@ def table_turned() -> str:
 
 
 @notice()
+def footer_left_out(rows: int) -> str:
+    return f"Left out a footer of {counted(rows, 'row')}."
+
+
+@notice()
+def columns_change_places() -> str:
+    return "The headings come again further down in another order, and the columns are read by their headings."
+
+
+@notice()
 def more_fields_than_headings(fields: int, headings: int) -> str:
     return f"The rows have {fields} fields under {headings} headings; check that the names fit the columns."
 

@@ -12,10 +12,11 @@ from spacevec_core.errors import LimitError
 from spacevec_core.reading.columns import ABSURD, Column, Log, ParsedTable, RawFile, extremes
 from spacevec_core.reading.formats.interface import TopRows
 from spacevec_core.reading.formats.tables import cells, notices
+from spacevec_core.reading.formats.tables.body import data_rows
 from spacevec_core.reading.formats.tables.over_range import hold_over_range
 from spacevec_core.reading.formats.tables.reshape import needs_reshaping, reshaped
 from spacevec_core.reading.formats.tables.settings import stated_rates
-from spacevec_core.reading.formats.tables.shape import HEAD_ROWS, Row, TableShape, content, find_shape
+from spacevec_core.reading.formats.tables.shape import HEAD_ROWS, Row, TableShape, find_shape
 from spacevec_core.reading.timing.dates import parse_date
 
 CHUNK_CELLS = 500_000
@@ -53,7 +54,7 @@ def read_rows(rows: Iterator[Row], name: str, size: int, log: Log) -> RawFile:
 
 def _row_chunks(rows: Iterable[Row], shape: TableShape, log: Log) -> Iterator[pd.DataFrame]:
     overlong: list[int] = []
-    yield from padded_chunks(rows, shape, overlong)
+    yield from data_rows(padded_chunks(rows, shape, overlong), shape, log)
     report_overlong(overlong, log)
 
 
@@ -115,7 +116,6 @@ class _Table:
         shape = self._shape
         start, stop = self.rows, self.rows + len(chunk)
         self._make_room(stop)
-        chunk = _without_headers(chunk, shape)
         if not start and "clock" in shape.contents:
             self.recorded_at = _first_date(chunk, shape.contents.index("clock"))
         for n, values in zip(self._numeric, self._values[:, start:stop], strict=True):
@@ -174,18 +174,6 @@ def _first_date(chunk: pd.DataFrame, clock: int) -> datetime | None:
         if cells.is_clock(time := str(row[clock])):
             return parse_date(" ".join(map(str, row[: clock + 1]))) or parse_date(f"{row[-1]} {time}")
     return None
-
-
-def _without_headers(chunk: pd.DataFrame, shape: TableShape) -> pd.DataFrame:
-    """Blank the rows that repeat the preamble, as LabVIEW does above each segment. Their settings are no samples."""
-    if chunk[0].dtype.kind != "O" or not shape.preamble:
-        return chunk
-    keys = {row[0] for row in shape.preamble if row and content(row[0]) == "text"}
-    repeated = chunk[0].isin(keys)
-    # In a column of labels, a single label may equal the table's title by chance.
-    fewest_keys = 2 if shape.contents[0] == "text" else 1
-    is_header = repeated.any() and chunk[0][repeated].nunique() >= fewest_keys
-    return chunk.mask(repeated, axis=0) if is_header else chunk
 
 
 def _values(series: "pd.Series[str]", shape: TableShape, n: int) -> tuple[FloatArray, list[str]]:
