@@ -10,6 +10,7 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray
@@ -18,9 +19,15 @@ from spacevec_core.montecarlo.draws import Seed, generator
 from spacevec_core.noise import Law, Rice
 from spacevec_core.transforms.components import A
 from spacevec_core.unbalance.hoyt import Hoyt, Zero
+from spacevec_core.unbalance.uniform_sum import UniformSum, error_bound
 
 _WEIGHTS = np.array([1, A, A.conjugate()]) / 3
 """δp is the sum of the three phases' deviations with these weights: eq. (5)."""
+
+_LINE = 1e-6
+"""A cloud whose width is below this share of its length is a line, to within rounding."""
+_UNIFORM_KURTOSIS = -1.2
+"""The excess kurtosis of a uniform variable. That of a Gaussian one is zero."""
 
 DISTRIBUTIONS = ("gaussian", "uniform")
 
@@ -49,7 +56,7 @@ class RandomUnbalance:
     reactive_sigmas : sequence of three floats, default zeros
         The standard deviations of the reactances of phases a, b and c. [the same unit]
     distribution : {"gaussian", "uniform"}, default "gaussian"
-        For uniform deviations only the covariance is exact: the laws are those of Gaussian ones.
+        `law` follows it. `beta`, `rayleigh` and `covariance_ellipse` are always those of Gaussian deviations.
 
     Raises
     ------
@@ -74,10 +81,15 @@ class RandomUnbalance:
         checks.one_of("The distribution", self.distribution, DISTRIBUTIONS)
 
     @cached_property
+    def _parts(self) -> ComplexArray:
+        """What one standard deviation of each resistance and each reactance adds to δp."""
+        return np.concatenate([_WEIGHTS * self.sigmas, 1j * _WEIGHTS * self.reactive_sigmas])
+
+    @cached_property
     def covariance(self) -> FloatArray:
         """The covariance of x and y, the real and imaginary parts of δp: eqs. (16) and (17), extended to reactances."""
-        parts = np.concatenate([_WEIGHTS * self.sigmas, 1j * _WEIGHTS * self.reactive_sigmas])
-        return np.asarray(np.array([parts.real, parts.imag]) @ np.array([parts.real, parts.imag]).T)
+        parts = np.array([self._parts.real, self._parts.imag])
+        return np.asarray(parts @ parts.T)
 
     @property
     def r_xy(self) -> float:
@@ -87,8 +99,11 @@ class RandomUnbalance:
 
     @property
     def r_uv(self) -> float:
-        """The correlation of x² and y² for Gaussian deviations, eq. (23)."""
-        return self.r_xy**2
+        """The correlation of x² and y². For Gaussian deviations it is the square of `r_xy`: eq. (23)."""
+        kurtosis = _UNIFORM_KURTOSIS if self.distribution == "uniform" else 0
+        squares = np.array([self._parts.real, self._parts.imag]) ** 2
+        (uu, uv), (_, vv) = (2 * self.covariance**2 + kurtosis * squares @ squares.T).tolist()
+        return float(uv / math.sqrt(uu) / math.sqrt(vv)) if uu and vv else math.nan
 
     @cached_property
     def _principal(self) -> tuple[float, float, float]:
@@ -102,6 +117,13 @@ class RandomUnbalance:
         """The Hoyt law, which is exact for Gaussian deviations and weak coupling."""
         major, minor, _ = self._principal
         return Hoyt(major / abs(self.z_total), minor / abs(self.z_total)) if major else Zero()
+
+    @cached_property
+    def law(self) -> Law:
+        """The law of β with weak coupling, for the deviations' own distribution. For Gaussian ones it is `beta`."""
+        if self.distribution == "gaussian" or not self._parts.any():
+            return self.beta
+        return UniformSum(math.sqrt(3) * self._parts / abs(self.z_total))
 
     @cached_property
     def rayleigh(self) -> Law:
@@ -120,13 +142,18 @@ class RandomUnbalance:
     def covariance_ellipse(self, probability: float = 0.95, points: int = 121) -> ComplexArray:
         """Return the outline of the ellipse that holds that share of Gaussian δp."""
         major, minor, angle = self._principal
-        radius = math.sqrt(-2 * math.log(1 - checks.fraction("The probability", probability)))
+        outside = 1 - checks.fraction("The probability", probability)
+        # If the cloud is a line, so is its outline, and the points vary in one dimension only.
+        radius = -special.ndtri(outside / 2) if minor < _LINE * major else math.sqrt(-2 * math.log(outside))
         turn = np.linspace(0, 2 * np.pi, points)
         return np.asarray(radius * np.exp(1j * angle) * (major * np.cos(turn) + 1j * minor * np.sin(turn)))
 
     def tolerance_factor(self, limit: float = 0.02, confidence: float = 0.95) -> float:
         """Return the most that all deviations can be multiplied by, for β to stay within `limit` with `confidence`."""
-        reached = self.beta.ppf(checks.fraction("The confidence", confidence))
+        share = checks.fraction("The confidence", confidence)
+        if self.distribution == "uniform":
+            share = min(share + error_bound(share), 1)
+        reached = self.law.ppf(share)
         return checks.positive("The limit", limit) / reached if reached else math.inf
 
     def simulate(self, trials: int = 100_000, seed: Seed = 0) -> UnbalanceDraws:
