@@ -1,4 +1,6 @@
-/* Each page keeps its state: a plain link to it leads to where it was left, in this tab. */
+/* Each page keeps its state in this tab. A plain link to a page leads to where it was left, and a link with data-keeps
+ * takes the controls that it lists from there.
+ */
 "use strict";
 
 {
@@ -12,15 +14,33 @@
     }
   }
 
-  function lead(link) {
-    if (link.origin !== location.origin || link.search || (link.pathname === location.pathname && link.closest("main"))) return;
+  function recall(path) {
+    if (path === location.pathname) return location.search;
     try {
-      const plain = link.href;
-      link.search = sessionStorage.getItem(key(link.pathname)) ?? "";
-      setTimeout(() => (link.href = plain));
+      return sessionStorage.getItem(key(path)) ?? "";
     } catch {
-      // Storage is off, so the link opens the page with its defaults.
+      return ""; // Storage is off, so the page opens with its defaults.
     }
+  }
+
+  function destination(link) {
+    const left = recall(link.pathname);
+    const isWithinPage = link.pathname === location.pathname && link.closest("main");
+    if (!link.search && !isWithinPage) return left;
+    const kept = link.dataset.keeps?.split(" ");
+    if (!kept) return link.search;
+    const query = new URLSearchParams(link.search);
+    for (const [name, text] of new URLSearchParams(left)) if (kept.includes(name) && !query.has(name)) query.set(name, text);
+    return query.toString();
+  }
+
+  function lead(link) {
+    if (link.origin !== location.origin) return;
+    const written = link.getAttribute("href");
+    link.search = destination(link);
+    const followed = link.href;
+    // The link is put back once it has been followed, unless a reply has written it afresh by then.
+    setTimeout(() => link.href === followed && link.setAttribute("href", written));
   }
 
   for (const type of ["click", "auxclick"]) spacevec.on(type, "a[href]:not([download], .skip)", lead, true);
