@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,7 @@ from dash.development.base_component import Component
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.figures import ellipse_laws, laws, one_line, records, viewer
-from spacevec_app.kit import Control, Drawing, Group, Page, Panel, Slot, State, Tab, parts
+from spacevec_app.kit import Drawing, Group, Page, Panel, Slot, State, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.live import Run
 from spacevec_app.kit.page import Figure
@@ -25,6 +26,7 @@ from spacevec_app.scenes.classification import Classification
 from spacevec_app.scenes.classify_controls import (
     AT,
     CURSOR_B,
+    DETECTOR,
     EVENT,
     F0,
     FROM,
@@ -34,7 +36,7 @@ from spacevec_app.scenes.classify_controls import (
     REFERENCE,
     TO,
 )
-from spacevec_app.scenes.common_controls import CONFIRM, CURVE, NOMINAL, SEED, SLIDING, THRESHOLD, TRIALS
+from spacevec_app.scenes.common_controls import CURVE, NOMINAL, SEED, TRIALS
 from spacevec_app.scenes.recording_scene import RecordingScene
 from spacevec_app.uploads.loading import Loaded
 
@@ -56,11 +58,10 @@ def open_scene(state: State, run: Run, tab: str) -> Classification:
 
 def own_detector(scene: Classification) -> Component | None:
     """Return a banner if the detector is not the usual one. It stays for the next upload, so the user must see it."""
-    controls: list[Control[Any]] = [THRESHOLD, CONFIRM, SLIDING]
-    detector = sv.Detector(*(scene.state[control] for control in controls))
+    detector = replace(scene.detector, sliding_rms=False)
     if detector == sv.Detector():
         return None
-    remove = parts.setter("Remove", {control.key: control.default_text for control in controls}, "step")
+    remove = parts.setter("Remove", {control.key: control.default_text for control in DETECTOR}, "step")
     words: list[parts.Cell] = [html.Strong("Your own detector is in use"), f", also for the next files: {detector}."]
     return html.Div([html.P(words), remove], className="notice row")
 
@@ -84,14 +85,16 @@ def guesses(scene: RecordingScene) -> Component:
     found: list[Component] = [
         parts.bullets([*report.warnings, *report.notes] or ["Nothing had to be guessed or repaired."])
     ]
-    sets = scene.recording.voltage_sets[:12] if scene.recording else ()
+    loaded = scene.selection.recording
+    sets = loaded.voltage_sets[:12] if isinstance(loaded, sv.Recording | sv.RmsSeries) else ()
     if len(sets) > 1:
         keys = [control.key for control in source.CHANNELS]
         buttons = [
             parts.setter(", ".join(names), dict(zip(keys, [*names, source.NO_CHANNEL], strict=False))) for names in sets
         ]
         found += [html.P("The file holds several sets of voltages. Switch to:"), parts.actions(*buttons)]
-    sets = scene.recording.current_sets[:24] if scene.recording and source.uploaded(scene.state) else ()
+    offered = loaded.sets if isinstance(loaded, sv.Recording) and source.uploaded(scene.state) else ()
+    sets = tuple(each.labels for each in offered if each.quantity == "current")[:24]
     if len(sets) > 1:
         keys = [control.key for control in diagnosis.CURRENTS]
         buttons = [parts.setter(", ".join(names), dict(zip(keys, names, strict=True))) for names in sets]
@@ -202,6 +205,7 @@ PAGE: Page[Any] = Page(
     unseen=[*source.UNSEEN, EVENT, MINOR, FROM, TO, event_table.SORT, event_table.PAGE, event_table.OVERLAY],
     downloads={"report": Classification.as_report, "csv": Classification.as_csv, "json": Classification.as_json,
                "samples": Classification.as_samples},
+    kept=DETECTOR,
     above=[source.PHONE_BUTTON, Slot("detector", own_detector)],
     below=[Slot("progress", lambda s: s.progress_bar()), Slot("exports", exports)],
     groups=[
@@ -213,11 +217,11 @@ PAGE: Page[Any] = Page(
         ]),
         Group("Cursors", [AT, CURSOR_B], tabs=["verdict", "viewer", "sure"]),
         diagnosis.GROUP,
-        Group("Simulated examples", [source.example_links("/classify")], folded=True),
+        Group("Simulated examples", [source.example_links("/classify", keeps=DETECTOR)], folded=True),
         Group("Channels", [source.SHEETS, *source.CHANNELS, *diagnosis.CURRENTS, source.RATE], when=source.uploaded,
               tabs=["verdict", "viewer", "sure", "events", "file"]),
         Group("Overrides", [F0, NOMINAL, REFERENCE, NOISE]),
-        Group("Detector", [THRESHOLD, CONFIRM, SLIDING]),
+        Group("Detector", DETECTOR),
         Group("Monte Carlo", [CURVE, TRIALS, SEED], folded=True, tabs=["sure"]),
     ],
     tabs=[

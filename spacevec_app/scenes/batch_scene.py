@@ -66,6 +66,9 @@ class BatchScene(Classification):
     def facts(self) -> Mapping[str, str]:
         return self._chosen_recording().facts()
 
+    def conditions(self) -> Mapping[str, bool]:
+        return self._chosen_recording().conditions()
+
     def waveforms(self) -> sv.Recording:
         return self._chosen_recording().waveforms()
 

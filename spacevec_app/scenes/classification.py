@@ -32,8 +32,9 @@ _QUICK_SAMPLES = 1_000_000
 def classified(origin: source.Origin, installation: sv.Installation, detector: sv.Detector) -> sv.Report:
     recording = origin.load()
     if isinstance(recording, sv.Recording) and recording.samples.size > _QUICK_SAMPLES:
-        # Thousands of events take seconds, and other users must not wait. The unused channels are not sent along.
-        return in_background(sv.classify, replace(recording, channels=()), installation=installation, detector=detector)
+        # Thousands of events take seconds, and other users must not wait. Unused channels are not sent along.
+        needed = recording if len(recording.voltage_sets) > 1 else replace(recording, channels=())
+        return in_background(sv.classify, needed, installation=installation, detector=detector)
     return sv.classify(recording, installation=installation, detector=detector)
 
 

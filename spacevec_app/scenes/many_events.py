@@ -12,6 +12,7 @@ from spacevec_app.reports import overview, tallies
 from spacevec_app.scenes import event_table, source
 from spacevec_app.scenes.classification import Classification, classified
 from spacevec_app.scenes.classify_controls import EVENT, MINOR
+from spacevec_core.events.voltage_sets import as_reported
 
 _MOST_LISTED = 100
 """Recordings without events that are listed. A last row counts the rest."""
@@ -63,7 +64,9 @@ def overlay(scene: Classification) -> Figure | None:
         if isinstance(recording, sv.Recording):
             report = classified(origin, scene.installation, scene.detector)  # An outcome's report has no track.
             name = event_table.event_name(outcomes, place)[-_NAME_LENGTH:]
-            ticked.append(viewer.Overlaid(name, recording, report, report.events[place.number - 1]))
+            ticked.append(
+                viewer.Overlaid(name, as_reported(recording, report), report, report.events[place.number - 1])
+            )
     return viewer.overlay(ticked) if ticked else None
 
 

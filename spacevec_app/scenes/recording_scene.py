@@ -1,5 +1,6 @@
 """The Classify page while it shows one recording: its report, the chosen event, the zoom and the cursors."""
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import PurePosixPath
@@ -27,12 +28,15 @@ from spacevec_app.scenes.event_table import Place
 from spacevec_app.scenes.noisy_repeats import NoisyRepeats
 from spacevec_app.uploads.loading import Loaded
 from spacevec_core.events.verdicts import minor_words
-from spacevec_core.measurement.currents.polarity import oriented
+from spacevec_core.events.voltage_sets import as_reported
+from spacevec_core.measurement.rms_thresholds import SAG
 
 _FEWEST_SAMPLES = 4
 """The zoom stops at a stretch of this many samples."""
 _CURSOR_B_LEAD = 1.5
 """Cursor B starts this many cycles before the event, so that the cycle around it is still healthy."""
+_OFTEN = 0.01
+"""The tour calls a near miss unsafe if this share of its noisy repeats would be detected."""
 _WHOLE_SHARE = 0.999
 """A stretch that covers less than this share of the record counts as zoomed."""
 
@@ -48,7 +52,7 @@ class RecordingScene(Classification, NoisyRepeats):
 
     @remembered
     def loaded(self) -> Loaded:
-        return oriented(self.origin.load(), self.installation)
+        return as_reported(self.origin.load(), self.report)
 
     @property
     def recording(self) -> sv.Recording | None:
@@ -161,6 +165,19 @@ class RecordingScene(Classification, NoisyRepeats):
             "sector": event.sector_type if event and event.sector_type else "nothing",
             "confidence": event_fields.sureness(event) if event else text.MISSING,
             "stages": " → ".join(stage.type for stage in event.stages) if event else text.MISSING,
+            "sector_at_cursor": seen.noise_free.sector,
+            "noise_share": text.percent((self.report.noise or 0) / self.report.reference, 2),
+        }
+
+    def conditions(self) -> dict[str, bool]:
+        seen = self.window.ellipse
+        shape = seen.noise_free
+        is_circle = shape.shape_index >= self.threshold
+        return {
+            "circle": is_circle,
+            "small_circle": is_circle and shape.semi_major < SAG * math.sqrt(3) * self.report.reference,
+            "in_events_sector": self.event is not None and shape.sector == self.event.sector_type,
+            "often_detected": bool(seen.detection_probability(self.threshold) >= _OFTEN),
         }
 
     def objections(self) -> Mapping[Control[Any], str]:

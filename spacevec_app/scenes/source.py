@@ -246,8 +246,11 @@ def drop_zone(reset: Iterable[Control[Any]], view: str) -> Component:
     return html.Div(id="drop", **parts.attributes(data_opens=json.dumps(opens)))
 
 
-def example_links(path: str, more: str = "") -> Component:
+def example_links(path: str, more: str = "", keeps: Sequence[Control[Any]] = ()) -> Component:
     return html.Ul(
-        [html.Li(parts.link(title, path, f"example={key}{more}", "")) for key, title in sv.EXAMPLES.items()],
+        [
+            html.Li(parts.link(title, path, f"example={key}{more}", "", keeps=keeps))
+            for key, title in sv.EXAMPLES.items()
+        ],
         className="bullets",
     )

@@ -18,6 +18,8 @@ DESCRIPTIONS: dict[str, str] = {
     "events": "a list of events",
 }
 """Each kind of file, in words that can follow "This file holds"."""
+GAP_STEPS = 1.75
+"""Rows that are more than this many usual steps apart have a gap between them. One missing row makes two steps."""
 _LONGEST_CYCLE_S = 0.0205
 """A cycle of 50 Hz, with room for rounded stamps. Rows further apart than this cannot time a sag, so are a trend."""
 
