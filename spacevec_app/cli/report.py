@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import spacevec_core as sv
 from spacevec_app.batch.one_file import Opened, explained, open_file
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_core.measurement.currents.polarity import oriented
+from spacevec_core.events.voltage_sets import as_reported
 from spacevec_core.recording.long_recording import Progress, unwatched
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ class RecordingPage:
                     track_events=shown,
                 )
                 outcome = Outcome.classified(source.name, report)
-                self._details = self._draw(oriented(recording, report.installation), report)
+                self._details = self._draw(as_reported(recording, report), report)
         except Exception as error:
             self._problem = error
             return outcome or Outcome.failed(source.name, explained(error, source), warnings)
