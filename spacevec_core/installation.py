@@ -11,6 +11,8 @@ Earthing: TypeAlias = Literal["solid", "resistive", "isolated", "coil"]
 
 LARGEST_TOLERANCE = 50
 """Percent. Line data that are less sure than this say nothing about a distance."""
+USUAL_TOLERANCE = 14.0
+"""Percent. On real lines the stated Z₀ is 10 to 35% off, in either direction."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Line:
         Its length. [km]
     tolerance : float, optional
         How far Z₀ may be off, as a standard deviation. Z₁ may be off by a third of that. Give 3 if they were measured.
-        By default they are taken to be as poor as the calculated data of real lines. [percent]
+        The default is 14, which allows for the calculated data of real lines. [percent]
 
     Raises
     ------
@@ -49,6 +51,12 @@ class Line:
         if self.tolerance is not None:
             tolerance = checks.within("The line's tolerance, in percent,", self.tolerance, 0, LARGEST_TOLERANCE)
             object.__setattr__(self, "tolerance", tolerance)
+
+    def __str__(self) -> str:
+        """Such as "a line of 10 km with Z₁ = 2+4j Ω and Z₀ = 5+14j Ω, at a tolerance of 3%"."""
+        z0 = "" if self.z0 is None else f" and Z₀ = {self.z0:g} Ω"
+        tolerance = "" if self.tolerance is None else f", at a tolerance of {self.tolerance:g}%"
+        return f"a line of {self.km:g} km with Z₁ = {self.z1:g} Ω{z0}{tolerance}"
 
     @classmethod
     def if_given(

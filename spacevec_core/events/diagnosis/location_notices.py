@@ -7,8 +7,36 @@ from spacevec_core.notices import notice
 def located(loop: str, z1_error: float, z0_error: float) -> str:
     return (
         f"The distance is that of the {loop} loop. Its interval allows for noise, for the instrument transformers, for "
-        f"a source at the far end, and for errors of {z1_error:.0%} in Z₁ and {z0_error:.0%} in Z₀, but not "
-        "for tapped loads, branches or a parallel line."
+        f"a source at the far end, and for standard deviations of {100 * z1_error:.2g}% in Z₁ and "
+        f"{100 * z0_error:.3g}% in Z₀. It does not allow for branches or a parallel line."
+    )
+
+
+@notice()
+def located_from_both_ends(z1_error: float, near_is_reversed: bool, far_is_reversed: bool) -> str:
+    ends = [end for end, is_reversed in (("near", near_is_reversed), ("far", far_is_reversed)) if is_reversed]
+    reversal = f" The currents of the {' and the '.join(ends)} end fit only reversed, and are taken so." if ends else ""
+    return (
+        "The distance is where the voltages that are worked out from both ends agree. Its interval allows for noise, "
+        f"for the instrument transformers and for a standard deviation of {100 * z1_error:.2g}% in Z₁.{reversal}"
+    )
+
+
+@notice()
+def both_ends_feed_fault() -> str:
+    return "The recordings of both ends put the fault on the line between them."
+
+
+@notice()
+def current_passes_through() -> str:
+    return "The fault current enters the line at one end and leaves it at the other, so the fault is on another line."
+
+
+@notice()
+def far_end_not_used(name: str) -> str:
+    return (
+        f"No fault was located from both ends, as none in {name} could be matched with one here; check that it is this "
+        "line's far end, that both files hold primary values, and the line's data."
     )
 
 
@@ -58,8 +86,47 @@ def fault_current_distorted(distortion: float) -> str:
 
 
 @notice()
-def fault_current_unsteady() -> str:
-    return "The fault current never holds still for a cycle, so it has no phasor."
+def too_few_fault_samples() -> str:
+    return "The record has too few samples of the fault for a distance."
+
+
+@notice()
+def earth_current_not_measured() -> str:
+    return "The fault touches earth, so the third current does not follow from the two that are measured."
+
+
+@notice()
+def source_gives_no_negative_sequence() -> str:
+    return (
+        "The voltages are unbalanced and the currents are not, as when only an inverter feeds this end. "
+        "The distance then needs the far end's recording."
+    )
+
+
+@notice()
+def stated_as_secondary() -> str:
+    return "The file holds secondary values, which give no primary ohms; export primary values."
+
+
+@notice()
+def currents_too_large_for_line(amperes: float, volts: float) -> str:
+    return (
+        f"A current of {amperes:,.0f} A cannot flow in this line at {volts:,.0f} V. Check that the voltages are not "
+        "in kV with no unit, and that the line's data are in primary ohms."
+    )
+
+
+@notice()
+def anywhere_on_line() -> str:
+    return "From this end alone the fault could lie almost anywhere on the line; add the far end's recording."
+
+
+@notice()
+def cleared_by_another_line(line_lengths: float) -> str:
+    return (
+        f"The fault appears {line_lengths:.2g} line lengths away, and it ends while this line stays closed, "
+        "so it is on another line."
+    )
 
 
 @notice()
@@ -99,5 +166,10 @@ def fault_behind_monitor() -> str:
 def fault_beyond_line(line_lengths: float) -> str:
     return (
         f"The fault appears {line_lengths:.2g} line lengths away, beyond the line's end: it is on another "
-        "line, or the data are not this line's in primary ohms."
+        "line, or the currents' unit or the line's data are wrong."
     )
+
+
+@notice()
+def fault_current_unsteady() -> str:
+    return "The fault current never holds still for a cycle, so it has no phasor."

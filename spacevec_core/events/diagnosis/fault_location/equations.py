@@ -1,0 +1,183 @@
+"""The equations that locate a fault from one end of its line (Takagi et al. 1982; Eriksson, Saha and Rockefeller 1985).
+
+These are pure functions of phasors. The three phases lie along the first axis of each array. Any further axis holds
+separate cases, which are all solved at once.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.events.diagnosis.fault_location.long_line import ZERO_SEQUENCE_SHARE, along
+from spacevec_core.measurement.changes.direction import without_zero_sequence
+
+_ONE_PHASE = 0.2
+"""A fault is of one phase to earth if the current between the other two changes by less than this share of the
+largest change between any two phases."""
+_LONG_LINE_ROUNDS = 2
+"""Each round of the correction for capacitance leaves under a sixth of the error."""
+_NEAREST, _FURTHEST = 0.01, 1.5
+"""Shares of the line. That correction is worked out for a place between these."""
+
+
+class Loop(NamedTuple):
+    """The path of the fault current: from one phase to another, or to earth."""
+
+    phase: int
+    return_phase: int | None
+    """None for a loop through earth."""
+
+    @property
+    def is_earth(self) -> bool:
+        return self.return_phase is None
+
+    @property
+    def phases(self) -> list[int]:
+        return [self.phase] if self.return_phase is None else [self.phase, self.return_phase]
+
+    @property
+    def name(self) -> str:
+        """Such as "ag" or "bc"."""
+        return "abc"[self.phase] + ("g" if self.return_phase is None else "abc"[self.return_phase])
+
+    def of(self, phasors: ComplexArray) -> Any:
+        """Return the loop's voltage or current, given those of the three phases."""
+        if self.return_phase is None:
+            return phasors[self.phase]
+        return phasors[self.phase] - phasors[self.return_phase]
+
+
+class FaultPhasors(NamedTuple):
+    """The voltages and currents at the monitor, before and during the fault."""
+
+    v_before: ComplexArray
+    i_before: ComplexArray
+    v_during: ComplexArray
+    i_during: ComplexArray
+    transient: ComplexArray
+    """What the line's inductance sees of each current, beyond `i_during`. It is zero for a steady current."""
+
+    @property
+    def dv(self) -> ComplexArray:
+        return self.v_during - self.v_before
+
+    @property
+    def di(self) -> ComplexArray:
+        return self.i_during - self.i_before
+
+
+class LineConstants(NamedTuple):
+    """The sequence impedances of the whole line, and the positive-sequence admittance of its capacitance."""
+
+    z1: Any
+    z0: Any
+    y1: complex = 0
+
+
+class Solution(NamedTuple):
+    """NaN where no real distance fits the phasors."""
+
+    share: FloatArray
+    """The distance as a share of the line's length. It may lie off the line, below 0 or above 1."""
+    resistance: FloatArray
+    """The fault's voltage over `fault_current`."""
+    fault_current: ComplexArray
+    """The change of the loop's current from both ends together, without its zero sequence."""
+
+
+def faulted_loop(di: ComplexArray) -> Loop:
+    """Return the loop that the change of the three currents points to."""
+    between = np.abs(di - np.roll(di, -1))  # For the pairs ab, bc and ca.
+    if between.min() < _ONE_PHASE * between.max():
+        unchanged_pair = int(between.argmin())
+        return Loop((unchanged_pair + 2) % 3, None)
+    pair = int(between.argmax())
+    return Loop(pair, (pair + 1) % 3)
+
+
+def solve_distance(phasors: FaultPhasors, loop: Loop, line: LineConstants, y_beyond: Any) -> Solution:
+    """Return where on the line a purely resistive fault gives these phasors.
+
+    `y_beyond` is the admittance at the line's far end, of a load or of a second source.
+    """
+    solution = _solve(phasors, loop, _whole_drop(phasors, loop, line), line.z1, y_beyond)
+    # The capacitance bends the voltage along the line, so the mean drop depends on the distance itself.
+    for _ in range(_LONG_LINE_ROUNDS if line.y1 else 0):
+        share = np.clip(np.nan_to_num(solution.share), _NEAREST, _FURTHEST)
+        drop = _whole_drop(phasors, loop, line) + _capacitive_drop(phasors, loop, line, share) / share
+        solution = _solve(phasors, loop, drop, line.z1, y_beyond)
+    return solution
+
+
+def _whole_drop(phasors: FaultPhasors, loop: Loop, line: LineConstants) -> Any:
+    """Return the loop's voltage drop along the whole line, if that had no capacitance."""
+    i, transient = phasors.i_during, phasors.transient
+    drop = line.z1 * loop.of(i) + 1j * np.imag(line.z1) * loop.of(transient)
+    if loop.is_earth:
+        of_earth = line.z0 - line.z1
+        drop = drop + of_earth * i.mean(axis=0) + 1j * np.imag(of_earth) * transient.mean(axis=0)
+    return drop
+
+
+def _capacitive_drop(phasors: FaultPhasors, loop: Loop, line: LineConstants, share: FloatArray) -> Any:
+    """Return what the capacitance adds to the loop's voltage drop, up to a share of the line."""
+
+    def added(v: Any, i: Any, z: Any, y: complex) -> Any:
+        return v - share * z * i - along(v, i, share, z, y)[0]
+
+    v, i = phasors.v_during, phasors.i_during
+    drop = added(loop.of(without_zero_sequence(v)), loop.of(without_zero_sequence(i)), line.z1, line.y1)
+    if loop.is_earth:
+        drop = drop + added(v.mean(axis=0), i.mean(axis=0), line.z0, ZERO_SEQUENCE_SHARE * line.y1)
+    return drop
+
+
+def _solve(phasors: FaultPhasors, loop: Loop, whole_drop: Any, z1: Any, y_beyond: Any) -> Solution:
+    # The loop obeys V = m·U + R·I_F, where m is the share of the line and U is the drop along all of it.
+    voltage = loop.of(phasors.v_during)
+
+    # The load is the same before and during the fault, so the change of current is this end's part of I_F.
+    local_current = loop.of(without_zero_sequence(phasors.di))
+
+    # The two ends share I_F as a current divider does: I_F = k / (p − m·q).
+    k = local_current * (1 + (source_impedance(phasors) + z1) * y_beyond)
+    p = 1 + z1 * y_beyond
+    q = z1 * y_beyond
+
+    # R is real, so Im[(V − m·U)·(p − m·q)·conj(k)] = 0. That is a·m² + b·m + c = 0.
+    a = (whole_drop * q * k.conj()).imag
+    b = -((voltage * q + whole_drop * p) * k.conj()).imag
+    c = (voltage * p * k.conj()).imag
+
+    with np.errstate(all="ignore"):
+        # The root nearer to zero, in the form that still holds where a is 0.
+        share = -2 * c / (b + np.sign(b) * np.sqrt(b**2 - 4 * a * c))
+        fault_current = k / (p - share * q)
+        resistance = ((voltage - share * whole_drop) / fault_current).real
+    return Solution(share, resistance, fault_current)
+
+
+def source_impedance(phasors: FaultPhasors) -> Any:
+    """Return the impedance behind the monitor: −ΔV/ΔI, fitted over the three phases."""
+    dv, di = without_zero_sequence(phasors.dv), without_zero_sequence(phasors.di)
+    return -(dv * di.conj()).sum(axis=0) / (np.abs(di) ** 2).sum(axis=0)
+
+
+def load_admittance(phasors: FaultPhasors, z1: Any) -> Any:
+    """Return the admittance at the far end of a radial line, from the load that flowed before the fault."""
+    v, i = phasors.v_before, phasors.i_before
+    at_monitor = (i * v.conj()).sum(axis=0) / (np.abs(v) ** 2).sum(axis=0)
+    return at_monitor / (1 - at_monitor * z1)
+
+
+def takagi_reactance(phasors: FaultPhasors, loop: Loop, line_angle: float) -> float:
+    """Return the loop's reactance to the fault, for a line of which only the angle is known. [rad]
+
+    Takagi's rule takes the fault's current to be in phase with this end's change of current.
+    """
+    polarising = np.conj(loop.of(without_zero_sequence(phasors.di)))
+    one_ohm = np.exp(1j * line_angle)
+    drop_per_ohm = _whole_drop(phasors, loop, LineConstants(one_ohm, one_ohm))
+    ohms = (loop.of(phasors.v_during) * polarising).imag / (drop_per_ohm * polarising).imag
+    return float(ohms * np.sin(line_angle))
