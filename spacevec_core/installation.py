@@ -11,7 +11,7 @@ Earthing: TypeAlias = Literal["solid", "resistive", "isolated", "coil"]
 
 LARGEST_TOLERANCE = 50
 """Percent. Line data that are less sure than this say nothing about a distance."""
-USUAL_TOLERANCE = 14.0
+USUAL_TOLERANCE = 15.0
 """Percent. On real lines the stated Z₀ is 10 to 35% off, in either direction."""
 
 
@@ -29,7 +29,7 @@ class Line:
         Its length. [km]
     tolerance : float, optional
         How far Z₀ may be off, as a standard deviation. Z₁ may be off by a third of that. Give 3 if they were measured.
-        The default is 14, which allows for the calculated data of real lines. [percent]
+        The default is 15, which allows for the calculated data of real lines. [percent]
 
     Raises
     ------

@@ -19,8 +19,6 @@ from spacevec_core.installation import USUAL_TOLERANCE, Line
 from spacevec_core.measurement.currents.saturation import added_distortion
 
 COUNT = 2048
-MEASURED_TOLERANCE = 3.0
-"""Percent. Line data that were measured are this good."""
 _Z1_OF_Z0 = 1 / 3
 """Z₁ does not depend on the soil, so its error is this share of Z₀'s."""
 _ANGLE_PER_PERCENT = np.radians(0.1)
@@ -57,8 +55,6 @@ class FixedDraws(NamedTuple):
     """For each end, the noise on the six phasors before the fault and the six during it."""
     line: ComplexArray
     """The errors of size and angle of Z₁ and Z₀."""
-    unevenness: FloatArray
-    """Standard normal."""
     far_source: FloatArray
     """Uniform from 0 to 1, for the size and the angle of the far source's impedance."""
 
@@ -73,16 +69,6 @@ def line_constants(line: Line, f0: float) -> LineConstants:
     z1 = line.z1 * _error_factors(fixed().line[0], _Z1_OF_Z0 * z0_error, angle_error)
     z0 = (line.z0 or line.z1) * _error_factors(fixed().line[1], z0_error, angle_error)
     return LineConstants(z1, z0, shunt_admittance(line, f0))
-
-
-def unevenness(line: Line, usual: float) -> FloatArray:
-    """Return errors of the distance that do not grow with it, as shares of the line.
-
-    Towers, sag, soil and neighbouring circuits change along a real line, so its ohms are not spread evenly. `usual`
-    is the standard deviation at the usual tolerance. It falls to zero for data that were measured.
-    """
-    doubt = max(tolerance_of(line) - MEASURED_TOLERANCE, 0) / (USUAL_TOLERANCE - MEASURED_TOLERANCE)
-    return doubt * usual * fixed().unevenness
 
 
 def phasors(fits: Sequence[WindowFit], end: int = 0) -> FaultPhasors:
@@ -134,6 +120,5 @@ def fixed() -> FixedDraws:
         saturation=normal(2, 3),
         noise=normal(2, 2, 6),
         line=normal(2),
-        unevenness=ndtri(uniform()),
         far_source=uniform(2),
     )

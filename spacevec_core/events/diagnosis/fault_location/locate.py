@@ -7,12 +7,12 @@ import numpy as np
 
 from spacevec_core.events.diagnosis import location_notices as say
 from spacevec_core.events.diagnosis.fault_location import checks, one_end, two_ends
-from spacevec_core.events.diagnosis.fault_location.draws import MEASURED_TOLERANCE, Distances, tolerance_of
+from spacevec_core.events.diagnosis.fault_location.draws import Distances, tolerance_of
 from spacevec_core.events.diagnosis.fault_location.equations import Loop, faulted_loop, takagi_reactance
 from spacevec_core.events.diagnosis.fault_location.far_end import FarEnd
 from spacevec_core.events.diagnosis.fault_location.fault_record import FaultRecord, WindowFit, steadiest, windows_within
 from spacevec_core.events.diagnosis.fault_location.result import Distance, Location
-from spacevec_core.installation import Line
+from spacevec_core.installation import USUAL_TOLERANCE, Line
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.notices import Notice
 
@@ -28,8 +28,14 @@ _SURELY_ON_LINE = 0.75
 """No error of the line's data brings a fault on the next line nearer than this share of the line."""
 _WIDEST = 0.9
 """An interval that spans more than this share of the line is no distance."""
-_NARROWEST = 0.002
-"""An interval reaches at least this share of the line to either side, as no length is known better."""
+_MEASURED_TOLERANCE = 3.0
+"""Percent. Line data that were measured are this good."""
+_LEAST_REACH = 0.002
+"""With such data, an interval reaches at least this share of the line to either side. No length is known better."""
+_ONE_END_REACH = 0.05
+"""The same at the usual tolerance. A real line's ohms are not spread evenly, so even near faults are 4% off."""
+_BOTH_ENDS_REACH = 0.039
+"""The same from both ends, where nine real faults in ten are found within about this share."""
 _USUAL_LINE_ANGLE = np.radians(70)
 """Assumed for the reactance where the line's data are not given. It matters only for a resistive fault."""
 
@@ -63,7 +69,7 @@ def locate(measurement: Measurement, onset: float, period: float, floor: float) 
     if off_line := _off_line(fault, apparent, central, allowed):
         reactance = apparent * _whole_reactance(line, loop) if apparent > 0 else None
         return Distance(off_line, loop=loop.name, reactance_ohm=reactance)
-    location = _location(line, central, allowed)
+    location = _location(line, central, allowed, _ONE_END_REACH)
     if location.high_km - location.low_km > _WIDEST * line.km:
         return Distance(say.anywhere_on_line(), loop=loop.name)
     reason = say.located(loop.name, tolerance_of(line) / 300, tolerance_of(line) / 100)
@@ -90,7 +96,7 @@ def locate_from_both_ends(
     if checks.channel_problem(measurement, near, loop) or checks.channel_problem(match.far.measurement, far, loop):
         return None
     central, allowed = _both_tolerances(line, lambda data: two_ends.drawn_distances(fault, match, data))
-    location = replace(_location(line, central, allowed), remote=far_end.name)
+    location = replace(_location(line, central, allowed, _BOTH_ENDS_REACH), remote=far_end.name)
     reason = say.located_from_both_ends(tolerance_of(line) / 300, *(sign < 0 for sign in match.signs))
     has_reactance = not loop.is_earth or line.z0 is not None
     reactance = location.km / line.km * _whole_reactance(line, loop) if has_reactance else None
@@ -112,9 +118,9 @@ def _both_tolerances(line: Line, drawn: Callable[[Line], Distances]) -> tuple[Di
     The first give the distance, so that a wider tolerance widens the interval and does not move the distance.
     """
     allowed = drawn(line)
-    if tolerance_of(line) <= MEASURED_TOLERANCE:
+    if tolerance_of(line) <= _MEASURED_TOLERANCE:
         return allowed, allowed
-    central = drawn(replace(line, tolerance=MEASURED_TOLERANCE))
+    central = drawn(replace(line, tolerance=_MEASURED_TOLERANCE))
     return central if central.weights.any() else allowed, allowed
 
 
@@ -136,11 +142,13 @@ def _on_line(distances: Distances) -> Distances:
     return Distances(distances.shares, np.where(is_on_line, distances.weights, 0))
 
 
-def _location(line: Line, central: Distances, allowed: Distances) -> Location:
+def _location(line: Line, central: Distances, allowed: Distances, usual_reach: float) -> Location:
+    """Return the median of the draws on the line, and an interval that holds 95% of them and is not too narrow."""
+    reach = float(np.interp(tolerance_of(line), (_MEASURED_TOLERANCE, USUAL_TOLERANCE), (_LEAST_REACH, usual_reach)))
     central, allowed = (_on_line(each) if _on_line(each).weights.any() else each for each in (central, allowed))
     middle = min(max(central.quantile(0.5), 0), 1)
-    low = max(min(allowed.quantile(0.025), middle - _NARROWEST), 0)
-    high = min(max(allowed.quantile(0.975), middle + _NARROWEST), 1)
+    low = max(min(allowed.quantile(0.025), middle - reach), 0)
+    high = min(max(allowed.quantile(0.975), middle + reach), 1)
     return Location(line.km * middle, line.km * low, line.km * high, replace(line, tolerance=tolerance_of(line)))
 
 

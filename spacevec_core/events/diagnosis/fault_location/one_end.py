@@ -21,8 +21,6 @@ _FAR_SOURCE_RATIOS = (0.2, 8)
 """The range of that source's impedance, over the line's."""
 _FAR_SOURCE_DEG = (68, 88)
 """The range of the angle of that impedance."""
-_UNEVEN_LINE = 0.018
-"""A standard deviation, as a share of the line. With unmeasured data, even a near fault is uncertain by this much."""
 NEGATIVE_RESISTANCE = -0.02
 """Errors can make a bolted fault's resistance or reactance this negative, as a share of the loop's impedance."""
 _IMPOSSIBLE_RESISTANCE = -0.3
@@ -53,7 +51,7 @@ def drawn_distances(fits: list[WindowFit], loop: Loop, line: Line, f0: float) ->
         weights = np.select([resistance > NEGATIVE_RESISTANCE, resistance > _IMPOSSIBLE_RESISTANCE], [1, _UNLIKELY])
         if loop.is_earth:
             weights = weights * _earth_likelihood(solution, phasors)
-    return Distances(solution.share + draws.unevenness(line, _UNEVEN_LINE), np.nan_to_num(weights))
+    return Distances(solution.share, np.nan_to_num(weights))
 
 
 def _earth_likelihood(solution: Solution, phasors: FaultPhasors) -> FloatArray:

@@ -29,8 +29,6 @@ _WEAK_END = 0.2
 """An end that feeds less than this share of the other's current cannot show when the fault ends."""
 _THROUGH = 0.3
 """The fault is on another line if the two ends' currents cancel to less than this share of the larger."""
-_UNEVEN_LINE = 0.015
-"""A standard deviation, as a share of the line. With unmeasured data, every distance is uncertain by this much."""
 
 # How far two records of one fault on one line may disagree. Each figure is a standard deviation.
 _VOLTAGE_MISFIT = 0.04
@@ -109,7 +107,7 @@ def drawn_distances(near: FaultRecord, match: Match, line: Line) -> Distances:
     near_end = _End.of(draws.phasors(match.near_fits), near.measurement.reverse)
     far_end = _End.of(draws.phasors(match.far_fits, end=1), match.far.measurement.reverse)
     shares = _solve(*_aligned(near_end, far_end, match.signs, constants), match.sequence, constants)
-    return Distances(shares + draws.unevenness(line, _UNEVEN_LINE), np.isfinite(shares).astype(float))
+    return Distances(shares, np.isfinite(shares).astype(float))
 
 
 def _readings(near: FaultRecord, far: FaultRecord, line: LineConstants) -> Iterator[Match]:
