@@ -25,7 +25,7 @@ def section(paper: dict[str, Any]) -> Component:
 
 def layout(**_query: object) -> Component:
     heading = [html.H1(GALLERY["title"]), html.P(GALLERY["intro"], className="intro")]
-    return html.Div([*heading, *map(section, GALLERY["papers"])], className="page plain")
+    return html.Div([*heading, *map(section, GALLERY["papers"])], id="gallery", className="page plain")
 
 
 dash.register_page(__name__, path="/gallery", title=f"{GALLERY['title']} · Spacevec", layout=layout)

@@ -25,6 +25,24 @@ const spacevec = {
     return text.replace(/var\((--[a-z0-9-]+)\)/g, (whole, name) => (known[name] ??= style.getPropertyValue(name).trim()) || whole);
   },
 
+  /** JSON values that last as long as this tab. Where storage is off, nothing is kept and `read` gives null. */
+  session: {
+    read(key) {
+      try {
+        return JSON.parse(sessionStorage.getItem(key));
+      } catch {
+        return null;
+      }
+    },
+    write(key, value) {
+      try {
+        sessionStorage.setItem(key, JSON.stringify(value));
+      } catch {
+        // The page works without it.
+      }
+    },
+  },
+
   /** The size of the page's type in pixels, which presentation mode raises. */
   rem() {
     return parseFloat(getComputedStyle(spacevec.root).fontSize);

@@ -2,6 +2,7 @@
 "use strict";
 {
   const { on } = spacevec;
+  const BLANK_SCREEN_KEYS = "b ."; // What a clicker's third button sends.
   const run = { on: false, reset: false, pile: null };
   const element = (id) => document.getElementById(id);
 
@@ -17,6 +18,8 @@
     if (report && !run.reset) run.pile = report.pile;
     if (!report || (report.pile && report.trials >= report.goal)) run.on = false;
     run.full = report?.pile && report.trials >= report.goal;
+    element("run-bar").classList.toggle("begun", run.on || Boolean(run.pile && report?.trials));
+    element("run-toggle").dataset.slideKeys = BLANK_SCREEN_KEYS;
     const paused = run.pile && report?.trials && !run.full;
     element("run-toggle").textContent = run.on ? "Pause" : paused ? "Resume" : "Run";
     if (!report) return;
@@ -33,6 +36,7 @@
     if (run.on) spacevec.requests.changed(false);
     else spacevec.requests.pause();
   });
+  on("click", ".run-cue", () => element("run-toggle").click());
   on("click", "#run-reset", () => {
     Object.assign(run, { on: false, reset: true, pile: null });
     spacevec.requests.changed(false);
