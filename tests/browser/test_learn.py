@@ -7,7 +7,10 @@ import pytest
 from playwright.sync_api import expect
 
 import spacevec_core as sv
+from spacevec_app.kit.content import load_toml
 
+COURSE = load_toml("learn")
+STEPS = [step for chapter in COURSE["chapters"] for step in chapter["steps"]]
 LESSON = ".lesson:not([hidden])"
 
 
@@ -51,31 +54,84 @@ def test_the_browsers_mathematics_is_the_librarys(visit):
     assert np.allclose([*drawn.mean(axis=0), *drawn.std(axis=0)], [3, 0, 0.5, 0.5], atol=0.02)
 
 
-@pytest.mark.parametrize(("width", "height"), [(1280, 720), (390, 844)])
-def test_each_step_asks_first_has_two_controls_at_most_and_needs_no_server(new_visit, width, height):
+@pytest.mark.parametrize(("width", "height"), [(1280, 720), (390, 844), (844, 390)])
+def test_each_step_asks_first_shows_its_answer_and_next_on_screen_and_needs_no_server(new_visit, width, height):
     visit = new_visit(width, height, reduced_motion="reduce")
     page = visit.open("/learn")
-    for number in range(1, 7):
-        lesson = page.locator(LESSON)
-        expect(lesson.locator("h2")).to_contain_text(f"{number}.")
+    expect(page.locator(".contents a.card")).to_have_count(len(COURSE["chapters"]) + 1)
+    onward, lesson = page.get_by_role("button", name="Next"), page.locator(LESSON)
+    for number, step in enumerate(STEPS, 1):
+        onward.click()
+        expect(lesson.locator("h2")).to_have_text(f"{number}. {step['title']}")
         expect(lesson.locator(".outcome")).to_be_hidden()
         lesson.locator(".choices [data-right=false]").first.click()
-        expect(lesson.locator(".outcome")).to_contain_text("Not quite.")
+        expect(lesson.locator(".outcome")).to_contain_text(
+            f"Not quite. The answer is “{step['choices'][step['right']]}”"
+        )
         assert lesson.locator(".levers > *").count() <= 2
         assert page.evaluate("document.documentElement.scrollWidth") <= width
-        for part in (".picture", ".outcome", ".onward") if width > 1000 else ():
-            expect(lesson.locator(part)).to_be_in_viewport(ratio=1)
-        page.keyboard.press("PageDown")
-    page.keyboard.press("PageUp")
-    expect(page).to_have_url(re.compile("step=5&shown=1"))
-    expect(page.locator(f"{LESSON} .caption")).to_contain_text(re.compile(r"^\d{3} measurements"))
+        for part in (lesson.locator(".picture"), lesson.locator(".outcome"), onward):
+            expect(part).to_be_in_viewport(ratio=0.99)
+    onward.click()
+    expect(page.get_by_role("heading", name="What you have learnt")).to_be_visible()
     assert visit.calls == []
+
+
+def test_a_wrong_choice_does_not_look_like_the_right_one(visit):
+    page = visit.open("/learn?step=4")
+    look = "e => [getComputedStyle(e).backgroundColor, getComputedStyle(e, '::before').content]"
+    wrong, right = (page.locator(f"{LESSON} .choices [data-right={is_right}]") for is_right in ("false", "true"))
+    wrong.click()
+    expect(page.locator(f"{LESSON} .outcome")).to_be_visible()
+    (red, cross), (green, tick) = wrong.evaluate(look), right.evaluate(look)
+    assert red != green
+    assert "✗" in cross
+    assert "✓" in tick
+
+
+def test_the_words_follow_the_phase_that_was_dragged_and_the_jump_that_was_set(visit):
+    page = visit.open("/learn?step=2")
+    outcome = page.locator(f"{LESSON} .outcome")
+    visit.drag(page.locator(f"{LESSON} .handle").nth(1), 40, -69, steps=3)
+    expect(outcome).to_contain_text("squeezed along phase b's axis")
+    page.locator(LESSON).get_by_role("button", name="An ellipse").click()
+    expect(outcome).to_contain_text("Right. The path is an ellipse, squeezed along phase a's axis")
+
+    visit.open("/learn?step=4&shown=1")
+    expect(outcome).to_contain_text("A jump of −25° tilts the ellipse")
+    page.locator(f"{LESSON} input").fill("0")
+    expect(outcome).to_contain_text("With no jump")
+    expect(outcome).not_to_contain_text("tilt")
+
+
+def test_a_healthy_supply_survives_a_reload_and_back_returns_to_the_chapters(visit):
+    page = visit.open("/learn")
+    page.get_by_role("link", name="Chapter 1").click()
+    page.keyboard.press("PageDown")
+    page.keyboard.press("ArrowRight")
+    caption = page.locator(f"{LESSON} .caption")
+    expect(caption).to_contain_text("Shape index 0.67")
+    page.get_by_role("button", name="Make it healthy").click()
+    page.reload()
+    expect(page.locator(f"{LESSON} .outcome")).to_contain_text("The supply is healthy")
+    expect(caption).to_contain_text("A circle")
+    page.go_back()
+    expect(page.get_by_role("heading", name="Chapters")).to_be_visible()
+
+
+def test_quick_presses_of_page_down_all_count_and_the_measurements_pile_up(visit):
+    page = visit.page
+    page.goto(f"{visit.url}/learn?step=1")
+    for key in ["PageDown"] * 5 + ["PageUp", "ArrowRight"]:
+        page.keyboard.press(key)
+    expect(page).to_have_url(re.compile("step=5&shown=1"))
+    expect(page.locator(f"{LESSON} .caption")).to_contain_text(re.compile(r"^[\d,]{3,} measurements"))
 
 
 def test_a_phasor_moves_by_mouse_touch_and_keys_and_its_link_opens_the_same_ellipse(new_visit):
     visit = new_visit(has_touch=True)
     page = visit.open("/learn?step=2")
-    caption, a, b = page.locator(f"{LESSON} .caption"), *(page.locator(".handle").nth(n) for n in range(2))
+    caption, a, b = page.locator(f"{LESSON} .caption"), *(page.locator(f"{LESSON} .handle").nth(n) for n in range(2))
     expect(caption).to_contain_text("A circle")
     visit.drag(a, -60, 0, steps=3)
     expect(caption).to_contain_text("long axis at 90°")
@@ -94,7 +150,7 @@ def test_a_phasor_moves_by_mouse_touch_and_keys_and_its_link_opens_the_same_elli
 
 
 def test_play_pause_scrub_and_the_last_links(visit):
-    page = visit.open("/learn")
+    page = visit.open("/learn?step=1")
     time = page.locator(f"{LESSON} output")
     page.get_by_role("button", name="Play").click()
     expect(time).not_to_have_text("40°")
