@@ -118,7 +118,7 @@ def _flow(measurement: Measurement, onset: float | None) -> _Flow | None:
     change = None if onset is None else superimposed(measurement, 0, onset, onset + (1.5 + SETTLING) * period, period)
     if change is None:
         return _Flow(load.i, power_factor(load), 0.0)
-    side, _ = find_direction(without_zero_sequence(change.dv), without_zero_sequence(change.di))
+    side = find_direction(without_zero_sequence(change.dv), without_zero_sequence(change.di)).side
     fed = float(np.linalg.norm(change.di)) if side == "downstream" else 0.0
     return _Flow(np.append(load.i, change.during.i), power_factor(load), fed)
 
