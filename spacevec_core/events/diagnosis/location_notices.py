@@ -117,11 +117,6 @@ def currents_too_large_for_line(amperes: float, volts: float) -> str:
 
 
 @notice()
-def anywhere_on_line() -> str:
-    return "From this end alone the fault could lie almost anywhere on the line; add the far end's recording."
-
-
-@notice()
 def cleared_by_another_line(line_lengths: float) -> str:
     return (
         f"The fault appears {line_lengths:.2g} line lengths away, and it ends while this line stays closed, "

@@ -19,6 +19,8 @@ from spacevec_core.installation import USUAL_TOLERANCE, Line
 from spacevec_core.measurement.currents.saturation import added_distortion
 
 COUNT = 2048
+MEASURED_TOLERANCE = 3.0
+"""Percent. Line data that were measured are this good."""
 _Z1_OF_Z0 = 1 / 3
 """Z₁ does not depend on the soil, so its error is this share of Z₀'s."""
 _ANGLE_PER_PERCENT = np.radians(0.1)
@@ -57,10 +59,19 @@ class FixedDraws(NamedTuple):
     """The errors of size and angle of Z₁ and Z₀."""
     far_source: FloatArray
     """Uniform from 0 to 1, for the size and the angle of the far source's impedance."""
+    tapped: FloatArray
+    """Uniform from 0 to 1, for the share of the load that is taken before the fault."""
+    asymmetry: FloatArray
+    """Uniform from −1 to 1, for how the two phases of a fault to earth share its resistance."""
 
 
 def tolerance_of(line: Line) -> float:
     return USUAL_TOLERANCE if line.tolerance is None else line.tolerance
+
+
+def doubt(line: Line) -> float:
+    """Return how little is known of the line: 0 if its data were measured, and 1 at the usual tolerance or more."""
+    return float(np.interp(tolerance_of(line), (MEASURED_TOLERANCE, USUAL_TOLERANCE), (0, 1)))
 
 
 def line_constants(line: Line, f0: float) -> LineConstants:
@@ -121,4 +132,6 @@ def fixed() -> FixedDraws:
         noise=normal(2, 2, 6),
         line=normal(2),
         far_source=uniform(2),
+        tapped=uniform(),
+        asymmetry=2 * uniform() - 1,
     )

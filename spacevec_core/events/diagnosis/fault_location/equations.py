@@ -96,17 +96,27 @@ def faulted_loop(di: ComplexArray) -> Loop:
     return Loop(pair, (pair + 1) % 3)
 
 
-def solve_distance(phasors: FaultPhasors, loop: Loop, line: LineConstants, y_beyond: Any) -> Solution:
+def solve_distance(
+    phasors: FaultPhasors, loop: Loop, line: LineConstants, y_beyond: Any, asymmetry: Any = 0
+) -> Solution:
     """Return where on the line a purely resistive fault gives these phasors.
 
-    `y_beyond` is the admittance at the line's far end, of a load or of a second source.
+    `y_beyond` is the admittance at the line's far end, of a load or of a second source. `asymmetry` is for a
+    fault of two phases to earth: 1 if all the resistance lies in the first phase, −1 if it lies in the second, and 0
+    if they share it.
     """
-    solution = _solve(phasors, loop, _whole_drop(phasors, loop, line), line.z1, y_beyond)
+    # The load is the same before and during the fault, so the change of current is this end's part of I_F.
+    change = without_zero_sequence(phasors.di)
+    local_current = loop.of(change)
+    if not loop.is_earth:
+        # Without its zero sequence, the sum of the two phases' currents is a third of the current to earth.
+        local_current = local_current + asymmetry * 3 * change[loop.phases].sum(axis=0)
+    solution = _solve(phasors, loop, local_current, _whole_drop(phasors, loop, line), line.z1, y_beyond)
     # The capacitance bends the voltage along the line, so the mean drop depends on the distance itself.
     for _ in range(_LONG_LINE_ROUNDS if line.y1 else 0):
         share = np.clip(np.nan_to_num(solution.share), _NEAREST, _FURTHEST)
         drop = _whole_drop(phasors, loop, line) + _capacitive_drop(phasors, loop, line, share) / share
-        solution = _solve(phasors, loop, drop, line.z1, y_beyond)
+        solution = _solve(phasors, loop, local_current, drop, line.z1, y_beyond)
     return solution
 
 
@@ -133,12 +143,9 @@ def _capacitive_drop(phasors: FaultPhasors, loop: Loop, line: LineConstants, sha
     return drop
 
 
-def _solve(phasors: FaultPhasors, loop: Loop, whole_drop: Any, z1: Any, y_beyond: Any) -> Solution:
+def _solve(phasors: FaultPhasors, loop: Loop, local_current: Any, whole_drop: Any, z1: Any, y_beyond: Any) -> Solution:
     # The loop obeys V = m·U + R·I_F, where m is the share of the line and U is the drop along all of it.
     voltage = loop.of(phasors.v_during)
-
-    # The load is the same before and during the fault, so the change of current is this end's part of I_F.
-    local_current = loop.of(without_zero_sequence(phasors.di))
 
     # The two ends share I_F as a current divider does: I_F = k / (p − m·q).
     k = local_current * (1 + (source_impedance(phasors) + z1) * y_beyond)

@@ -6,12 +6,14 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Self, TypeAlias
 
+import numpy as np
+
+from spacevec_core.arrays import FloatArray, zero_filled
 from spacevec_core.errors import AnalysisError, ParameterError, ReadError
 from spacevec_core.events.diagnosis import location_notices as say
 from spacevec_core.events.diagnosis.fault_location.checks import unit_problem
 from spacevec_core.events.diagnosis.fault_location.fault_record import FaultRecord
 from spacevec_core.installation import Installation
-from spacevec_core.measurement.changes.candidates import find_candidates
 from spacevec_core.measurement.changes.onset import find_onset
 from spacevec_core.measurement.measure import Measurement, measure
 from spacevec_core.notices import Notice
@@ -25,8 +27,14 @@ Remote: TypeAlias = Recording | Source | str | os.PathLike[str]
 
 _MOST_SETS = 6
 """Only this many sets of voltages are tried."""
-_MOST_CHANGES = 8
+_MOST_CHANGES = 4
 """Only this many of the largest changes of each set are tried as the fault."""
+_OF_LARGEST = 0.1
+"""A change counts if it is above this share of the record's largest."""
+_QUIET_QUANTILE = 0.05
+"""This quantile of the differences stands for a healthy cycle's."""
+_OVER_QUIET = 5
+"""A change must also be this many times as large as that."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +85,33 @@ def open_far_end(remote: Remote | None, installation: Installation, limits: Limi
 
 def _faults(measurement: Measurement) -> Iterator[FaultRecord]:
     recording, period = measurement.recording, measurement.period
-    onsets = [onset for near in find_candidates(measurement) if (onset := find_onset(measurement, near, 0, period))]
-    largest = sorted(onsets, key=lambda onset: -onset.peak)[:_MOST_CHANGES]
     others = [each for each in likely_currents(recording) if each != recording.current_set]
     for circuit in (recording, *(recording.with_currents(each) for each in others)):
-        for sample in sorted({onset.sample for onset in largest}):
-            if fault := FaultRecord.of(replace(measurement, recording=circuit), sample, period, floor=0):
+        with_circuit = replace(measurement, recording=circuit)
+        for onset in _onsets(with_circuit):
+            if fault := FaultRecord.of(with_circuit, onset, period, floor=0):
                 yield fault
+
+
+def _onsets(measurement: Measurement) -> list[int]:
+    """Return the samples at which the largest changes begin.
+
+    At a strong end a fault may hardly move the voltages, and at a weak end the currents, so both are looked at.
+    """
+    recording, lag = measurement.recording, round(measurement.period)
+    assert recording.currents is not None
+    rough = [*_largest_changes(recording.samples, lag), *_largest_changes(recording.currents, lag)]
+    exact = (find_onset(measurement, near, 0, measurement.period) for near in rough)
+    return sorted({onset.sample if onset else near for onset, near in zip(exact, rough, strict=True)})
+
+
+def _largest_changes(phases: FloatArray, lag: int) -> list[int]:
+    """Return the first sample of each of the largest changes, by the difference from the cycle before."""
+    values = zero_filled(phases)
+    sizes = np.linalg.norm(values[:, lag:] - values[:, :-lag], axis=0)
+    if not sizes.any():
+        return []
+    changing = np.flatnonzero(sizes > max(_OF_LARGEST * sizes.max(), _OVER_QUIET * np.quantile(sizes, _QUIET_QUANTILE)))
+    firsts = changing[np.diff(changing, prepend=-lag - 1) > lag].tolist()
+    largest = sorted(firsts, key=lambda first: -sizes[first : first + lag].max())[:_MOST_CHANGES]
+    return [lag + first for first in largest]

@@ -13,7 +13,7 @@ from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, zero_filled
+from spacevec_core.arrays import ComplexArray, FloatArray, zero_filled
 from spacevec_core.events.diagnosis.fault_location.equations import FaultPhasors
 from spacevec_core.measurement.changes.superimposed import SETTLING, Phasors, Superimposed, fit_phasors
 from spacevec_core.measurement.half_cycle_rms import block_gain, mix
@@ -25,6 +25,8 @@ _LONGEST_CYCLES = 30
 """The fault's end is looked for this far. A line's second zone has tripped by then."""
 _PEAK_CYCLES = 3
 """The size of the fault current is taken from this many cycles at its start."""
+_FAULTED = 0.5
+"""A phase is in the fault if its current changes by at least this share of the largest change."""
 _FLOWING = 0.2
 """The fault current flows while it is above this share of its peak."""
 _PAUSE_CYCLES = 0.6
@@ -128,15 +130,17 @@ class FaultRecord:
 
     @cached_property
     def length(self) -> float:
-        """The cycles until the change of current ends, as the fault clears, or the current itself, as a pole opens."""
-        row = 3 + self._peaks.argmax()
-        change = np.abs(zero_filled(self.changes[row]))
-        current = np.abs(zero_filled(self.changes[row] + self.healthy[row]))
-        is_early = self.cycles < _PEAK_CYCLES
-        return min(self._last_flow(each >= _FLOWING * each[is_early].max()) for each in (change, current))
+        """The cycles until the fault ends in any of its phases.
 
-    def _last_flow(self, is_flowing: BoolArray) -> float:
-        times = self.cycles[is_flowing]
+        If it clears, the change of current ends. If a pole opens, the current itself ends.
+        """
+        faulted = 3 + np.flatnonzero(self._peaks >= _FAULTED * self.peak)
+        changes = self.changes[faulted]
+        return min(map(self._last_flow, [*changes, *(changes + self.healthy[faulted])]))
+
+    def _last_flow(self, current: FloatArray) -> float:
+        sizes = np.abs(zero_filled(current))
+        times = self.cycles[sizes >= _FLOWING * sizes[self.cycles < _PEAK_CYCLES].max()]
         pauses = np.flatnonzero(np.diff(times) > _PAUSE_CYCLES)
         return float(times[pauses[0] if len(pauses) else -1])
 

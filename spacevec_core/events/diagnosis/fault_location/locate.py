@@ -7,12 +7,12 @@ import numpy as np
 
 from spacevec_core.events.diagnosis import location_notices as say
 from spacevec_core.events.diagnosis.fault_location import checks, one_end, two_ends
-from spacevec_core.events.diagnosis.fault_location.draws import Distances, tolerance_of
+from spacevec_core.events.diagnosis.fault_location.draws import MEASURED_TOLERANCE, Distances, doubt, tolerance_of
 from spacevec_core.events.diagnosis.fault_location.equations import Loop, faulted_loop, takagi_reactance
 from spacevec_core.events.diagnosis.fault_location.far_end import FarEnd
 from spacevec_core.events.diagnosis.fault_location.fault_record import FaultRecord, WindowFit, steadiest, windows_within
 from spacevec_core.events.diagnosis.fault_location.result import Distance, Location
-from spacevec_core.installation import USUAL_TOLERANCE, Line
+from spacevec_core.installation import Line
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.notices import Notice
 
@@ -26,12 +26,8 @@ _TRANSMISSION_V = 132_500
 """A phase voltage. From 230 kV between phases upwards, a fault on a line ends only when that line's breakers open."""
 _SURELY_ON_LINE = 0.75
 """No error of the line's data brings a fault on the next line nearer than this share of the line."""
-_WIDEST = 0.9
-"""An interval that spans more than this share of the line is no distance."""
-_MEASURED_TOLERANCE = 3.0
-"""Percent. Line data that were measured are this good."""
 _LEAST_REACH = 0.002
-"""With such data, an interval reaches at least this share of the line to either side. No length is known better."""
+"""An interval reaches at least this share of the line to either side, as no length is known better."""
 _ONE_END_REACH = 0.05
 """The same at the usual tolerance. A real line's ohms are not spread evenly, so even near faults are 4% off."""
 _BOTH_ENDS_REACH = 0.039
@@ -62,7 +58,7 @@ def locate(measurement: Measurement, onset: float, period: float, floor: float) 
         return _reactance_only(best, loop, has_line=line is not None)
     # A fault may change its type. The place is the same, but another loop's windows need another equation.
     fits = [fit for fit in fits if faulted_loop(fit.di).is_earth == loop.is_earth]
-    central, allowed = _both_tolerances(line, lambda data: one_end.drawn_distances(fits, loop, data, measurement.f0))
+    central, allowed = _both_tolerances(line, lambda data: one_end.drawn_distances(fits, loop, data, measurement))
     if not allowed.weights.any():
         return Distance(say.no_fault_fits(), loop=loop.name)
     apparent = central.quantile(0.5)
@@ -70,8 +66,6 @@ def locate(measurement: Measurement, onset: float, period: float, floor: float) 
         reactance = apparent * _whole_reactance(line, loop) if apparent > 0 else None
         return Distance(off_line, loop=loop.name, reactance_ohm=reactance)
     location = _location(line, central, allowed, _ONE_END_REACH)
-    if location.high_km - location.low_km > _WIDEST * line.km:
-        return Distance(say.anywhere_on_line(), loop=loop.name)
     reason = say.located(loop.name, tolerance_of(line) / 300, tolerance_of(line) / 100)
     return Distance(reason, location, loop.name, location.km / line.km * _whole_reactance(line, loop))
 
@@ -118,9 +112,9 @@ def _both_tolerances(line: Line, drawn: Callable[[Line], Distances]) -> tuple[Di
     The first give the distance, so that a wider tolerance widens the interval and does not move the distance.
     """
     allowed = drawn(line)
-    if tolerance_of(line) <= _MEASURED_TOLERANCE:
+    if tolerance_of(line) <= MEASURED_TOLERANCE:
         return allowed, allowed
-    central = drawn(replace(line, tolerance=_MEASURED_TOLERANCE))
+    central = drawn(replace(line, tolerance=MEASURED_TOLERANCE))
     return central if central.weights.any() else allowed, allowed
 
 
@@ -144,7 +138,7 @@ def _on_line(distances: Distances) -> Distances:
 
 def _location(line: Line, central: Distances, allowed: Distances, usual_reach: float) -> Location:
     """Return the median of the draws on the line, and an interval that holds 95% of them and is not too narrow."""
-    reach = float(np.interp(tolerance_of(line), (_MEASURED_TOLERANCE, USUAL_TOLERANCE), (_LEAST_REACH, usual_reach)))
+    reach = max(_LEAST_REACH, doubt(line) * usual_reach)
     central, allowed = (_on_line(each) if _on_line(each).weights.any() else each for each in (central, allowed))
     middle = min(max(central.quantile(0.5), 0), 1)
     low = max(min(allowed.quantile(0.025), middle - reach), 0)

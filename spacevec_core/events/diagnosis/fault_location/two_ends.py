@@ -41,6 +41,8 @@ _OFFSET_MISFIT = 0.005
 """More for the load current, as a share of the fault current. A channel that is ranged for faults is coarse."""
 _FAULT_MISFIT = 0.1
 """Of the change of voltage at the fault, as a share of it."""
+_DRIFT_MISFIT = 0.01
+"""More for that change, as a share of the supply's voltage. Each end has its own error in the frequency."""
 _OVERREACH_MISFIT = 0.03
 """Of a distance beyond either end, as a share of the line."""
 _REVERSED_MISFIT = 4
@@ -173,9 +175,8 @@ def _fault_misfit(near: _End, far: _End, sequence: int, passes_through: bool, li
     on_line = min(max(share, 0), 1)
     v_near, v_far = near.at(on_line, line)[0], far.at(1 - on_line, line)[0]
     size = max(np.linalg.norm(each) for each in (v_near, v_far, near.dv, far.dv))
-    misfit = (np.linalg.norm(v_near - v_far) / (_FAULT_MISFIT * size)) ** 2 + (
-        (share - on_line) / _OVERREACH_MISFIT
-    ) ** 2
+    allowed = _FAULT_MISFIT * size + _DRIFT_MISFIT * abs(near.v_load)
+    misfit = (np.linalg.norm(v_near - v_far) / allowed) ** 2 + ((share - on_line) / _OVERREACH_MISFIT) ** 2
     if not passes_through:
         sources = [-end.dv[sequence] * np.conj(end.di[sequence]) for end in (near, far)]
         misfit += _ACTIVE_SOURCE_MISFIT * sum(np.cos(np.angle(each) - _SOURCE_ANGLE) < 0 for each in sources)
