@@ -29,12 +29,15 @@ class ToleranceCurve:
         Steps of the longest duration [s] and the voltage that is tolerated for it [pu]. `upper` may be left out.
     longest_s : float, optional
         Beyond this duration the curve says nothing. [s]
+    shortest_s : float, default 0
+        No event that is shorter than this fails the curve. [s]
     """
 
     name: str
     lower: Steps
     upper: Steps = ()
     longest_s: float = math.inf
+    shortest_s: float = 0.0
 
     def rate(self, rms_pu: FloatArray, duration_s: float, is_cut: bool = False) -> bool | None:
         """Judge an event on the time that it spends beyond each of the curve's levels.
@@ -57,7 +60,7 @@ class ToleranceCurve:
         rms_pu = np.asarray(rms_pu)
         lowest, highest = rms_pu.min(axis=0), rms_pu.max(axis=0)
         if _crosses(self.lower, lowest, np.less, duration_s) or _crosses(self.upper, highest, np.greater, duration_s):
-            return False
+            return None if duration_s < self.shortest_s else False
         # A curve with no upper limit speaks only of sags.
         covers_kind = bool(self.upper) or lowest.min() < SAG
         if is_cut or not covers_kind or duration_s > self.longest_s:
@@ -78,7 +81,7 @@ class ToleranceCurve:
         """Return the durations and voltages of the corners of the lower or upper limit, for a chart."""
         durations: list[float] = []
         levels: list[float] = []
-        start = shortest_s
+        start = max(shortest_s, self.shortest_s)
         for until, level in self.upper if upper else self.lower:
             if until > start and start < longest_s:
                 durations += [start, min(until, longest_s)]
@@ -108,4 +111,4 @@ ITIC = ToleranceCurve(
     lower=((0.02, 0.0), (0.5, 0.7), (10.0, 0.8), (math.inf, 0.9)),
     upper=((0.003, 1.4), (0.5, 1.2), (math.inf, 1.1)),
 )
-SEMI_F47 = ToleranceCurve("SEMI F47", lower=((0.2, 0.5), (0.5, 0.7), (math.inf, 0.8)), longest_s=10.0)
+SEMI_F47 = ToleranceCurve("SEMI F47", lower=((0.2, 0.5), (0.5, 0.7), (math.inf, 0.8)), longest_s=10.0, shortest_s=0.05)

@@ -20,3 +20,9 @@ def test_a_curves_outline():
 def test_ieee_1159_categories():
     names = [category("sag", seconds, 60) for seconds in (0.5, 0.55, 3.1, 61)]
     assert names == ["instantaneous sag", "momentary sag", "temporary sag", "undervoltage"]
+
+
+@pytest.mark.parametrize(("seconds", "left", "within"), [(0.018, 0, None), (0.04, 0.8, True), (0.06, 0.3, False)])
+def test_semi_f47_fails_no_dip_shorter_than_50_ms(seconds, left, within):
+    assert SEMI_F47.rate([[left] * 3] * 3, seconds) is within
+    assert SEMI_F47.outline(0.001, 1)[0][0] == 0.05
