@@ -35,17 +35,24 @@ class Frozen(NamedTuple):
     stop: int
 
 
-def find_frozen(samples: FloatArray, period: float) -> list[Frozen]:
-    """Return where the recorder repeated a sample, which would read as a sag."""
+def find_frozen(samples: FloatArray, period: float, crest: float | None = None) -> list[Frozen]:
+    """Return where the recorder repeated a sample, which would read as a sag.
+
+    `crest` is that of the whole record, if the samples are only a stretch of it.
+    """
     shortest = max(_FEWEST_FROZEN, round(_ALL_FROZEN * period))
     repeats = [_repeats(row, shortest) for row in samples]
+    if not any(repeats):
+        return []
+    # On a dead line, a converter rests on its offset and flickers by a count.
+    dead_level = DEAD * (crest or float(np.nanmax(np.abs(samples))))
     frozen = []
     for channel, spans in enumerate(repeats):
         for first, stop in sorted(spans):
             if all((first, stop) in others for others in repeats):
-                is_frozen = _froze_together(samples, first, round(period))
+                is_frozen = _froze_together(samples, first, round(period), dead_level)
             else:
-                is_frozen = _froze_alone(samples[channel], first, stop, round(period))
+                is_frozen = _froze_alone(samples[channel], first, stop, round(period), dead_level)
             if is_frozen:
                 frozen.append(Frozen(channel, first, stop))
     return frozen
@@ -81,24 +88,26 @@ def _repeats(row: FloatArray, shortest: int) -> set[tuple[int, int]]:
     return {(first, stop) for first, stop in found[found[:, 1] - found[:, 0] >= shortest].tolist()}
 
 
-def _froze_together(samples: FloatArray, first: int, period: int) -> bool:
+def _froze_together(samples: FloatArray, first: int, period: int, dead_level: float) -> bool:
     """Return whether three channels that stop moving at one sample were live until then.
 
     Poles open one by one, so a trapped charge does not start at one sample on all three.
     """
     before = zero_filled(samples[:, max(first - period, 0) : first + 1])
-    return bool(
-        np.abs(samples[:, first]).max() > _AWAY_FROM_ZERO * np.abs(before).max() and np.ptp(before, axis=1).any()
-    )
+    was_live = np.ptp(before, axis=1).max() / 2 > dead_level
+    return bool(was_live and np.abs(samples[:, first]).max() > _AWAY_FROM_ZERO * np.abs(before).max())
 
 
-def _froze_alone(row: FloatArray, first: int, stop: int, period: int) -> bool:
+def _froze_alone(row: FloatArray, first: int, stop: int, period: int, dead_level: float) -> bool:
     """Return whether one channel stops moving, and then goes on as it did before."""
     if stop - first < _ONE_FROZEN * period or first < period or stop + period > len(row):
         return False
     sides = zero_filled(np.array([row[first - period : first], row[stop : stop + period]]))
     before, after = np.ptp(sides, axis=1)
-    return bool(abs(after - before) < _SAME_SWING * before and abs(row[first]) > _AWAY_FROM_ZERO * before / 2)
+    is_live = before / 2 > dead_level
+    return bool(
+        is_live and abs(after - before) < _SAME_SWING * before and abs(row[first]) > _AWAY_FROM_ZERO * before / 2
+    )
 
 
 def _may_clip(row: FloatArray, run: int) -> bool:

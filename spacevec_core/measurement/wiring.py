@@ -10,6 +10,7 @@ from spacevec_core.measurement import notices
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.half_cycle_rms import LIVE, HalfCycleSeries, measure_windows, window_centres
 from spacevec_core.measurement.sequences import is_reversed, sequences
+from spacevec_core.notices import notice
 from spacevec_core.recording import Recording
 from spacevec_core.wording import series
 
@@ -35,6 +36,18 @@ _TINY = 1e-9
 """This share of the largest phasor keeps a dead cycle from dividing by zero."""
 _REBUILT_SHARE = 0.25
 """A dead channel is rebuilt only if that makes this share of the live cycles balanced. The rest may be a fault."""
+_UNBALANCED = 0.04
+"""A negative sequence above this share of the voltage is an event's. A sag of one line voltage to 90% gives 0.05."""
+_NO_ZERO_SEQUENCE = 0.02
+"""Line voltages show less zero sequence than this share, which allows for unequal transformers."""
+
+
+@notice()
+def may_be_line_voltages(channels: list[str]) -> str:
+    return (
+        f"Channels {series(channels)} may be the line-to-line voltages of a two-wattmeter connection. They are read as "
+        "phase voltages, so the type may be wrong; if so, name them by their phases, such as U12, U32 and U31."
+    )
 
 
 @dataclass(frozen=True)
@@ -165,6 +178,8 @@ def _signs(recording: Recording, live: ComplexArray, findings: Findings) -> Floa
     if max(counts):
         channel = int(np.argmax(counts))
         findings.warnings.append(notices.channel_inverted(names[channel]))
+        if recording.connection == "phase" and _could_be_lines(_scaling(channel, -1) @ live):
+            findings.warnings.append(may_be_line_voltages(list(names)))
         return _scaling(channel, -1)
     derived = recording.voltage_set.derived if recording.voltage_set else None
     if derived is None:
@@ -177,6 +192,13 @@ def _signs(recording: Recording, live: ComplexArray, findings: Findings) -> Floa
         return np.eye(3)
     findings.warnings.append(notices.line_voltage_inverted(names[channel]))
     return matrix
+
+
+def _could_be_lines(phasors: ComplexArray) -> bool:
+    """Return whether the set is unbalanced at times but never has a zero sequence, as line voltages cannot."""
+    vp, vn, v0 = np.abs(sequences(phasors))
+    level = np.maximum(vp, vn).max()
+    return bool(np.minimum(vp, vn).max() > _UNBALANCED * level and v0.max() < _NO_ZERO_SEQUENCE * level)
 
 
 def _rebuild(live: ComplexArray, channel: int, name: str, findings: Findings) -> FloatArray:
