@@ -9,9 +9,10 @@ import numpy as np
 from spacevec_core.arrays import FloatArray
 from spacevec_core.measurement.currents.pairing import pair_currents
 from spacevec_core.reading.channels import notices
+from spacevec_core.reading.channels.names import says_secondary
 from spacevec_core.reading.channels.phasor_columns import PhasorColumns
 from spacevec_core.reading.channels.phasor_table import phasor_table
-from spacevec_core.reading.columns import Column, Log, RawFile
+from spacevec_core.reading.columns import Column, Log, RawFile, extremes
 from spacevec_core.reading.layout import Layout, choose_layout
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.phasor_series import PhasorSeries, as_waveforms
@@ -24,6 +25,8 @@ from spacevec_core.recording.recording import using_set
 
 _COMPARED_SAMPLES = 10_000
 """Two voltages are taken for copies if this many of their first samples are equal."""
+_HIGHEST_SECONDARY = 500
+"""No instrument transformer's secondary gives a higher peak, in volts or amperes."""
 
 
 class Assembled(NamedTuple):
@@ -63,6 +66,7 @@ def apply_layout(layout: Layout, raw: RawFile, name: str, options: ReadOptions, 
 
     recording = _sharing_rows(_with_chosen_sets(_all_channels(layout, raw, name, timing), layout, raw, log))
     _report_units(layout, raw.columns, log)
+    _report_secondary_values(recording, raw.columns, log)
     if layout.voltages:
         _report_voltages(layout.voltages, recording.channels, log)
     recording = replace(recording, notes=tuple(log.notes), warnings=tuple(log.warnings))
@@ -141,6 +145,19 @@ def _report_units(layout: Layout, columns: list[Column], log: Log) -> None:
     conversions = dict.fromkeys((column.unit, layout.channels[column.name].unit) for column in converted)
     if conversions:
         log.notes.append(notices.units_converted(list(map(list, conversions))))
+
+
+def _report_secondary_values(recording: Recording, columns: list[Column], log: Log) -> None:
+    """Note values that no ratio has made primary. Simulators mark even primary values so, but those are larger."""
+    chosen = {name for each in (recording.voltage_set, recording.current_set) if each for name in each.names}
+    names = [
+        column.name
+        for column in columns
+        if column.name in chosen and column.ratio == 1 and says_secondary(column)
+        if max(map(abs, extremes(column.values))) < _HIGHEST_SECONDARY
+    ]
+    if names:
+        log.notes.append(notices.secondary_values(names))
 
 
 def _report_voltages(voltages: ChannelSet, channels: tuple[Channel, ...], log: Log) -> None:

@@ -38,12 +38,14 @@ class Column:
     """A heading above the name."""
     ratio: float = 1.0
     """The ratio of the instrument transformer, primary over secondary."""
+    is_secondary: bool = False
+    """Whether the format says that the values are secondary, and gives no ratio to convert them by."""
     skew_s: float = 0.0
     """How long after each row's time the channel was sampled, as the file states it. [s]"""
     rated_v: float | None = None
     """The primary phase voltage that the channel's voltage transformer is rated for, if the file says."""
     by_twin: Literal["voltage", "current"] | None = None
-    """What the channel measures, if a twin shows it. The names of twins differ only in I against V or U."""
+    """What the channel measures, if the format or a twin shows it. Twins' names differ only in I against V or U."""
     is_clock: bool = False
     """Whether `values` are seconds since midnight, read from timestamps."""
     skew_rows: float = 0.0

@@ -12,7 +12,8 @@ from spacevec_core.reading.channels import choice, probe
 from spacevec_core.reading.channels.current_sets import likely_sets, swap_warnings
 from spacevec_core.reading.channels.markers import blank_markers
 from spacevec_core.reading.channels.names import Quantity, converted, is_status_word, mark_twins, quantity, role
-from spacevec_core.reading.channels.phase_sets import PhaseSet, find_sets
+from spacevec_core.reading.channels.numbered_sets import all_sets
+from spacevec_core.reading.channels.phase_sets import PhaseSet
 from spacevec_core.reading.channels.phasor_columns import (
     PhasorColumns,
     check_not_sequences,
@@ -21,6 +22,7 @@ from spacevec_core.reading.channels.phasor_columns import (
     second_parts,
 )
 from spacevec_core.reading.channels.residuals import find_residuals
+from spacevec_core.reading.channels.stacked import check_not_stacked
 from spacevec_core.reading.columns import Column, Log, RawFile, listed
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.phasor_series import PhasorSeries, find_series, is_too_slow_for_waveforms
@@ -93,7 +95,7 @@ def choose_layout(raw: RawFile, options: ReadOptions, log: Log) -> Layout | Phas
     mark_twins(channels)
     marked = [] if raw.is_declared else [column for column in channels if _may_have_markers(column)]
     blank_markers(marked, raw.log)
-    sets = find_sets(channels)
+    sets = all_sets(channels)
     mark_angles(sets)
     waves = [] if is_too_slow_for_waveforms(raw) else [each for each in sets if _is_electrical_waveform(each)]
     voltage_sets = [each for each in waves if each.quantity == "voltage"]
@@ -103,6 +105,8 @@ def choose_layout(raw: RawFile, options: ReadOptions, log: Log) -> Layout | Phas
     elif series := find_series(replace(raw, columns=channels), time.read(raw.columns) if time else None, sets, options):
         return series
 
+    if not sets and options.channels is None:
+        check_not_stacked(raw, time.read(raw.columns) if time else None, channels)
     voltages = _choose_voltages(channels, sets, voltage_sets, options, log)
     likely = likely_sets(current_sets, voltages)
     log.warnings.extend(swap_warnings(voltages, likely))

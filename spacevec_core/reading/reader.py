@@ -138,8 +138,11 @@ def _opened(source: Source, limits: Limits, sheet: str | int | None) -> Iterator
         raise ReadError(source.problem or "The source names no file; get sources from find_sources.")
     check_size(source, limits)
     # Damaged bytes decode to numbers of any size; what overflows is treated as missing.
-    with source.file.open() as stream, np.errstate(all="ignore"):
-        form, file = formats.recognise(stream, source.suffix, limits, source.data.open if source.data else None)
+    with source.file.open(keeps_unzipped=bool(source.part)) as stream, np.errstate(all="ignore"):
+        open_partner = source.data.open if source.data else None
+        further = tuple(each.open for each in source.further)
+        form, file = formats.recognise(stream, source.suffix, limits, open_partner, further)
         if not file.text.strip() and len(file.start) < formats.START_BYTES:
             raise ReadError("The file is empty; export or copy it again.")
-        yield form, replace(file, sheet=sheet, part=source.part.key if source.part else ())
+        part = source.part.key if source.part else ()
+        yield form, replace(file, sheet=sheet, part=part, identity=(source.file.identity(), limits))

@@ -32,7 +32,7 @@ def opened(
 ) -> Iterator[Recording | PhasorTable | LongRecording]:
     """Read a source as `read` does, but keep a long file's samples on disk until the `with` block is left."""
     reason = None
-    if source.size > LONG_BYTES and not source.problem:
+    if source.size > LONG_BYTES and not source.problem and not source.further:
         try:
             long = _read_in_blocks(source, options, limits, progress)
         except NeedsWholeError as error:

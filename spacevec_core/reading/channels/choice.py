@@ -7,6 +7,7 @@ from itertools import combinations
 from spacevec_core.errors import ParameterError, ReadError
 from spacevec_core.reading.channels import notices, probe
 from spacevec_core.reading.channels.names import converted, latin, quantity, role, words
+from spacevec_core.reading.channels.numbered_sets import balanced_neighbours
 from spacevec_core.reading.channels.phase_sets import PhaseSet, find_sets
 from spacevec_core.reading.columns import Column, Log, listed, names_of
 from spacevec_core.reading.errors import ask_for_channels
@@ -42,7 +43,7 @@ def given_set(columns: Sequence[Column], channels: Sequence[str], log: Log) -> P
     wanted = [name for name in channels if not name.startswith(DERIVED_MARK)]
     if len(wanted) not in (2, 3):
         raise ParameterError(f"Choose three voltage channels, or two line-to-line ones, not {len(wanted)}.")
-    picked = _look_up(columns, wanted)
+    picked = look_up(columns, wanted)
     names = names_of(picked)
     if len(set(picked)) < len(picked):
         raise ParameterError("The same channel is chosen twice; choose a different one for each phase.")
@@ -58,7 +59,7 @@ def given_set(columns: Sequence[Column], channels: Sequence[str], log: Log) -> P
     return PhaseSet((*picked, None), is_line=True)
 
 
-def _look_up(columns: Sequence[Column], wanted: list[str]) -> list[Column]:
+def look_up(columns: Sequence[Column], wanted: list[str]) -> list[Column]:
     by_name = [_called(columns, name) for name in wanted]
     picked = []
     for name, matches in zip(wanted, by_name, strict=True):
@@ -82,15 +83,7 @@ def further_sets(columns: Sequence[Column], sets: Sequence[PhaseSet]) -> list[Ph
     """Return neighbouring voltages that no name groups, such as V4, V5 and V6, but that cancel as three phases do."""
     claimed = {column for each in sets for column in each.present}
     free = [c for c in columns if c not in claimed and quantity(c) == "voltage" and role(c) == "wave"]
-    found = []
-    while len(free) >= 3:
-        first_three = PhaseSet(tuple(free[:3]))
-        if probe.is_balanced(first_three.values):
-            found.append(first_three)
-            free = free[3:]
-        else:
-            free = free[1:]
-    return found
+    return [PhaseSet(trio) for trio in balanced_neighbours(free)]
 
 
 def live_set(sets: Sequence[PhaseSet], log: Log) -> PhaseSet:

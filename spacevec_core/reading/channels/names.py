@@ -48,6 +48,7 @@ _TIME = re.compile(
     r"|\bdat(e|um)\b|^x( axis| value)?$|^domain$"
 )
 _STATUS = re.compile(r"\b(stat|status\w*|\w*flags?|quality|qual|dq|(in)?valid(ity)?|data ?(error|ok))\b")
+_SECONDARY = re.compile(r"\b(k?[va]|volts?|amps?)?(sec|secondary|sek|sekundär)\b")
 _NUMERAL = re.compile(r"(\b(bus|bay|section|feeder|line) i|\bii) ?$")  # Bus I beside Bus V, or II beside IV
 MATCHED_LENGTH = 120
 """Names are compared up to this many characters, since the work grows with the square of their length."""
@@ -140,6 +141,11 @@ def role(column: Column) -> Role:
 
 def names_time(label: str) -> bool:
     return bool(_TIME.search(words(label))) or seconds_in(label) is not None
+
+
+def says_secondary(column: Column) -> bool:
+    """Return whether the file says that a channel holds the values behind its instrument transformer."""
+    return column.is_secondary or bool(_SECONDARY.search(words(f"{column.name} {column.unit} {column.context}")))
 
 
 def is_status_word(column: Column) -> bool:

@@ -36,12 +36,20 @@ def voltages_guessed(names: Sequence[str]) -> str:
 
 @notice()
 def too_few_voltages(names: Sequence[str]) -> str:
-    return f"The only voltages are {listed(names)}, which do not make three phases."
+    return (
+        f"The file's only voltage channels are {listed(names)}, which do not make three phases; export all three, or, "
+        "if two are line-to-line voltages, choose those (--channels)."
+    )
 
 
 @notice()
 def units_converted(conversions: Sequence[Sequence[str]]) -> str:
     return f"Converted {' and '.join(f'{given} to {delivered}' for given, delivered in conversions)}."
+
+
+@notice()
+def secondary_values(names: Sequence[str]) -> str:
+    return f"{listed(names)} are secondary values, and the file gives no ratio to convert them to primary ones."
 
 
 @notice()

@@ -27,16 +27,22 @@ _SPELLINGS = {
     Unit("Hz"): "hz гц",
     Unit("other"): "w kw mw va kva mva var kvar mvar wh kwh ohm ohms ω ом вт квт rpm nm rad/s °c hz/s cycles",
 }
+_SECONDARY = ("sec", "secondary", "sek")
 _UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()} | {
     prefix + spelling + ending: Unit(symbol, scale)
     for symbol, spellings in (("V", "v volt volts в вольт 伏"), ("A", "a amp amps ampere amperes а ампер 安"))
     for spelling in spellings.split()
     for prefix, scale in _PREFIXES.items()
-    for ending in ("", "rms", "pk", "peak", "ac", "pri", "prim", "sec")
+    for ending in ("", "rms", "pk", "peak", "ac", "pri", "prim", "primary", *_SECONDARY)
 }
 _UNITS |= {"кb": Unit("V", 1e3), "kb": Unit("V", 1e3)}  # Cyrillic В typed as its Latin double
 _IN_BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]{1,14})[)\]}>]")
 _AT_END = re.compile(r"(?:\sin\s|[\s_/,])\s*([^\s_/,()\[\]]{1,14})$")
+_SYMBOL = r"[VUIE](?i:[abcrstuvwxyz]{1,2}[ng]?|l?[123]n?|l?[123]l?[123]|[ng0])"
+"""The symbol of a voltage or a current with its phase, as in VA, Uab or IL1."""
+_JOINED = re.compile(rf"(?<![^\W_]){_SYMBOL}([kK][VvA]|m[VA]|pu)(?![^\W_])")  # "VAkV"
+_AS_A_WORD = re.compile(r"(?:^|(?<=[^\W\d])[\s_(\[]+|(?<=[^\W\d_]\d)[\s_(\[]+)(k[VA])(?![^\W_])")
+"""Matches the unit in "Va (kV L-N)" and "kV_A", but not a busbar's level, as in "20 kV Va"."""
 _LOOKALIKES = {"a": "b", "va": "vb", "v": "w", "w": "v", "s": "r", "а": "с", "в": "с", "с": "а"}
 """Units that are also names of phases, each with another phase. If a heading has that other phase, it is no unit."""
 _TWO_NODES = re.compile(r"v\(\w+\) ?- ?v\(\w+\)", re.I)  # SPICE's V(c)-V(a)
@@ -67,7 +73,11 @@ def _split_unit(name: str, names: set[str]) -> tuple[str, str]:
         return name, ""
     for match in (*reversed([*_IN_BRACKETS.finditer(name)]), *_AT_END.finditer(name)):
         if parse_unit(match[1]) and not _is_part_of_name(match, names):
-            return (name[: match.start()] + name[match.end() :]).strip(" ,_"), match[1].strip()
+            label = (name[: match.start()] + name[match.end() :]).strip(" ,_")
+            if match[1].casefold() not in _SECONDARY or not re.fullmatch(_SYMBOL, label):
+                return label, match[1].strip()
+    if inner := _JOINED.search(name) or _AS_A_WORD.search(name):
+        return (name[: inner.start(1)] + name[inner.end(1) :]).strip(" ,_"), inner[1]
     return name, ""
 
 

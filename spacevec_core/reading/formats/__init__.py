@@ -2,8 +2,6 @@
 
 import codecs
 import io
-from collections.abc import Callable
-from contextlib import AbstractContextManager
 from typing import IO
 
 from spacevec_core.reading.formats import (
@@ -14,12 +12,13 @@ from spacevec_core.reading.formats import (
     parquet,
     pl4,
     pqdif,
+    pscad,
     tdms,
     unsupported,
     workbook,
     xls,
 )
-from spacevec_core.reading.formats.interface import Format, OpenFile
+from spacevec_core.reading.formats.interface import Format, Opener, OpenFile
 from spacevec_core.reading.limits import Limits
 from spacevec_core.reading.text import narrowed
 
@@ -35,6 +34,7 @@ FORMATS = (
     unsupported.FORMAT,
     mat.FORMAT,
     pl4.FORMAT,
+    pscad.FORMAT,
     cev.FORMAT,
     comtrade.FORMAT,
     delimited.FORMAT,
@@ -46,11 +46,12 @@ def recognise(
     stream: IO[bytes],
     suffix: str,
     limits: Limits,
-    open_partner: Callable[[], AbstractContextManager[IO[bytes]]] | None = None,
+    open_partner: Opener | None = None,
+    further: tuple[Opener, ...] = (),
 ) -> tuple[Format, OpenFile]:
     """Return the format of a newly opened file, and the file as that format takes it."""
     start = stream.read(START_BYTES)
     stream.seek(0)
     text = narrowed(io.BytesIO(start)).read().removeprefix(codecs.BOM_UTF8)
-    file = OpenFile(suffix, start, text, stream, open_partner, limits)
+    file = OpenFile(suffix, start, text, stream, open_partner, limits, further=further)
     return next(form for form in FORMATS if form.recognises(file)), file

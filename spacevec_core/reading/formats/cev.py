@@ -32,6 +32,8 @@ _HEAD_ROWS = 40
 _MAINS_HZ = (10, 100)
 """A frequency in the report is believed within this range."""
 _MOST_PER_CYCLE = 10_000
+_STATED_ROUNDING = 0.005
+"""Cycles. The summary may give the length to only two decimals."""
 _EDITED_SHARE = 0.1
 """If more than this share of the checksums fail, the report was edited. A noisy serial line spoils fewer."""
 _FREE_CELLS = 100_000
@@ -149,9 +151,14 @@ def _rates(fields: dict[str, str], rows: int, log: Log) -> tuple[float, float | 
         raise ReadError("The report's FREQ or SAM/CYC_A is no usable number; fetch it from the relay again.")
     if known[0] != measured:
         log.notes.append(notices.cev_nominal_frequency_used(nominal))
-    if abs(rows / per_cycle - cycles) > 1:
+    if _length_differs(rows / per_cycle, cycles, per_cycle):
         log.warnings.append(notices.cev_length_differs(rows / per_cycle, cycles))
     return per_cycle * known[0], nominal if nominal in known else None
+
+
+def _length_differs(cycles: float, stated: float, per_cycle: float) -> bool:
+    """Return whether rows were lost or repeated. A report of whole cycles is unlikely to have lost part of one."""
+    return abs(cycles - stated) > (1 - _STATED_ROUNDING if cycles % 1 == 0 else 0.5 / per_cycle + _STATED_ROUNDING)
 
 
 def _columns(names: list[str], rows: list[list[str]], log: Log) -> list[Column]:

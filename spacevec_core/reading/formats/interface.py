@@ -1,12 +1,14 @@
 """What a format provides, and what it is given."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Hashable, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, TypeAlias
 
 from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.limits import Limits
+
+Opener: TypeAlias = Callable[[], AbstractContextManager[IO[bytes]]]
 
 
 @dataclass(frozen=True)
@@ -21,13 +23,17 @@ class OpenFile:
     """`start` without a byte-order mark, and turned into UTF-8 if it is UTF-16 or UTF-32."""
     stream: IO[bytes]
     """The whole file. The stream is seekable, and stands at its start."""
-    open_partner: Callable[[], AbstractContextManager[IO[bytes]]] | None
+    open_partner: Opener | None
     """Opens the second file of a pair, if there is one."""
     limits: Limits
     sheet: str | int | None = None
     """The user's choice, for a format that has sheets."""
     part: tuple[int, ...] = ()
     """The `Part.key` of the recording to read, in a format that has parts. If empty, the first is read."""
+    identity: Hashable = None
+    """Is the same whenever this very file is opened under these limits, so that a `LastFile` can know it again."""
+    further: tuple[Opener, ...] = ()
+    """Each opens a further file of a PSCAD run: first the .inf, and then the other .out files."""
 
 
 class Part(NamedTuple):
@@ -45,6 +51,14 @@ class TopRows(NamedTuple):
     sheets: tuple[str, ...] = ()
 
 
+class Workbook(NamedTuple):
+    titles: list[str]
+    visible: list[str]
+    """The titles of the sheets that are not hidden."""
+    rows: Callable[[str], Iterator[list[str]]]
+    """Yield the cells of the sheet with this title, as text."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Format:
     recognises: Callable[[OpenFile], bool]
@@ -59,6 +73,8 @@ class Format:
     """
     top_rows: Callable[[OpenFile], TopRows | None] | None = None
     """A quicker way than `parse` to the first rows, for a preview."""
+    workbook: Callable[[OpenFile], Workbook] | None = None
+    """Open the sheets, in a format that has them. They are searched for a meter's table before `parse` is called."""
     parts: Callable[[OpenFile], list[Part]] | None = None
     """List the recordings, where a file may hold several. A damaged one is listed too, and raises in `parse`."""
     suffixes: tuple[str, ...] = ()

@@ -1,6 +1,9 @@
 """Notes and warnings about single formats. Tables and COMTRADE have their own."""
 
+from collections.abc import Sequence
+
 from spacevec_core.notices import notice
+from spacevec_core.reading.columns import listed
 from spacevec_core.wording import counted
 
 
@@ -26,7 +29,10 @@ def cev_nominal_frequency_used(f0_hz: float) -> str:
 
 @notice()
 def cev_length_differs(cycles: float, stated_cycles: float) -> str:
-    return f"The report holds {cycles:.4g} cycles where its summary says {stated_cycles:g}."
+    return (
+        f"The report holds {cycles:.6g} cycles where its summary says {stated_cycles:g}. A lost or repeated row looks "
+        "like a phase jump, so fetch the report from the relay again."
+    )
 
 
 @notice()
@@ -45,6 +51,14 @@ def tdms_cut_short() -> str:
 
 
 @notice()
+def tdms_scale_unknown(names: Sequence[str]) -> str:
+    return (
+        f"{listed(names)} have a scale of a kind that is not read, so they hold the converter's counts; "
+        "log them as scaled data, or export them as CSV."
+    )
+
+
+@notice()
 def xls_sheet_full(rows: int) -> str:
     return f"The sheet has all the {rows:,} rows that .xls allows, so it may be cut short."
 
@@ -60,3 +74,16 @@ def mat_objects_left_out() -> str:
 @notice()
 def pqdif_ratios_applied() -> str:
     return "Secondary values were converted to primary ones, as the monitor's settings ask."
+
+
+@notice()
+def pqdif_calibration_not_applied(names: Sequence[str]) -> str:
+    return (
+        f"The monitor's settings ask for a calibration of {listed(names)}, which is not applied; "
+        "export the waveforms with the calibration applied."
+    )
+
+
+@notice()
+def pscad_channels_missing(names: Sequence[str]) -> str:
+    return f"The .inf also names {listed(names)}, but their .out file is not there."

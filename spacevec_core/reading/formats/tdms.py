@@ -2,25 +2,32 @@
 
 import io
 import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from itertools import chain
 from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from spacevec_core.errors import ReadError, SpacevecError
-from spacevec_core.reading.channels.names import names_time
+from spacevec_core.reading.channels.names import quantity
 from spacevec_core.reading.channels.units import parse_unit, seconds_in
-from spacevec_core.reading.columns import Log, RawFile
+from spacevec_core.reading.columns import Column, Log, RawFile, names_of
 from spacevec_core.reading.formats import notices
 from spacevec_core.reading.formats.interface import Format, OpenFile, Part
 from spacevec_core.reading.formats.tables.groups import Group, joined, named_columns, recordings_among
+from spacevec_core.reading.last_file import LastFile
 from spacevec_core.reading.timing.dates import from_unix
 
 _DAMAGED = "The TDMS file is damaged; copy it again, or export the waveforms as CSV."
 _SECOND = np.timedelta64(1, "s")
 _MOST_VALUES_PER_BYTE = 8  # digital lines are packed as bits
+_LEAD_IN_BYTES = 28
+"""Each segment starts with a tag, flags, a version, the length of the rest, and that of its metadata."""
+_BIG_ENDIAN = 0x40  # among the flags
+_SCALE_TYPE = re.compile(r"NI_Scale\[\d+\]_Scale_Type")
 
 
 class _Timing(NamedTuple):
@@ -32,45 +39,89 @@ class _Bounded:
     """A stream that never sets aside room for more bytes than it has, whatever is asked of it."""
 
     def __init__(self, stream: IO[bytes]) -> None:
-        self._stream = stream
+        self.stream = stream
         self.size = stream.seek(0, io.SEEK_END)
         stream.seek(0)
 
     def read(self, size: int = -1) -> bytes:
-        return self._stream.read(min(size, self.size))
+        return self.stream.read(min(size, self.size))
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)
+        return getattr(self.stream, name)
+
+
+class _Contents(NamedTuple):
+    """What a file's metadata say. The samples are not yet read."""
+
+    source: _Bounded
+    """Where the channels read their samples from."""
+    groups: list[tuple[str, list[Any]]]
+    """Each group's name, and its channels of numbers or times."""
+    parts: list[Part]
+    unscaled: set[str]
+    """The paths of the channels whose scale npTDMS does not know."""
+    is_cut_short: bool
+
+
+_last_file: LastFile[_Contents] = LastFile()
 
 
 @contextmanager
-def _opened(file: OpenFile, log: Log) -> Iterator[list[tuple[str, list[Any]]]]:
-    """Give each group's name and its channels of numbers or times, whose samples are not yet read."""
-    from nptdms import TdmsFile  # most files do not need it
-    from nptdms.log import log_manager
-
-    log_manager.set_level(logging.CRITICAL)  # it prints what is reported here as a warning or an error
-    stream = _Bounded(file.stream)
+def _opened(file: OpenFile) -> Iterator[_Contents]:
     try:
-        with TdmsFile.open(stream) as tdms:
-            if (
-                sum(len(each) for group in tdms.groups() for each in group.channels())
-                > _MOST_VALUES_PER_BYTE * stream.size
-            ):
-                raise ReadError(_DAMAGED)
-            if tdms.file_status.incomplete_final_segment:
-                log.warnings.append(notices.tdms_cut_short())
-            tdms_groups = [
-                (group.name, [each for each in group.channels() if len(each) > 1 and each.dtype.kind in "biufM"])
-                for group in tdms.groups()
-            ]
-            if not any(channels for _, channels in tdms_groups):
-                raise ReadError("The TDMS file has no channel of samples; log or copy it again.")
-            yield [group for group in tdms_groups if group[1]]
+        contents = _last_file.take(file.identity) or _contents(_Bounded(file.stream))
+        contents.source.stream = file.stream
+        yield contents
     except SpacevecError:
         raise
     except Exception as error:  # npTDMS has no one exception for a damaged file
         raise ReadError(_DAMAGED) from error
+    if len(contents.parts) > 1:
+        _last_file.keep(file.identity, contents)
+
+
+def _contents(source: _Bounded) -> _Contents:
+    from nptdms import TdmsFile  # most files do not need it
+    from nptdms.log import log_manager
+
+    log_manager.set_level(logging.CRITICAL)  # it prints what is reported here as a warning or an error
+    tdms = TdmsFile.open(source)  # It holds nothing open but our stream.
+    if sum(len(each) for group in tdms.groups() for each in group.channels()) > _MOST_VALUES_PER_BYTE * source.size:
+        raise ReadError(_DAMAGED)
+    groups = [
+        (group.name, channels)
+        for group in tdms.groups()
+        if (channels := [each for each in group.channels() if len(each) > 1 and each.dtype.kind in "biufM"])
+    ]
+    if not groups:
+        raise ReadError("The TDMS file has no channel of samples; log or copy it again.")
+    unscaled = {
+        each.path
+        for name, channels in groups
+        for each in channels
+        if _lacks_its_scale(each.properties, tdms[name].properties, tdms.properties)
+    }
+    parts = recordings_among([_heading(*group) for group in groups])
+    return _Contents(source, groups, parts, unscaled, _is_cut_short(source))
+
+
+def _lacks_its_scale(*levels: dict[str, Any]) -> bool:
+    """Return whether a channel's, its group's or its file's properties ask for a scale that npTDMS does not apply."""
+    from nptdms.scaling import get_scaling
+
+    asks = any(own.get("NI_Scaling_Status") != "scaled" and any(map(_SCALE_TYPE.fullmatch, own)) for own in levels)
+    return asks and get_scaling(*levels) is None
+
+
+def _is_cut_short(source: _Bounded) -> bool:
+    """Return whether the file ends inside a segment. npTDMS notices that only once the segment's samples have begun."""
+    place = 0
+    while place + _LEAD_IN_BYTES <= source.size:
+        source.seek(place)
+        lead_in = source.read(_LEAD_IN_BYTES)
+        length = int.from_bytes(lead_in[12:20], "big" if lead_in[4] & _BIG_ENDIAN else "little")
+        place += _LEAD_IN_BYTES + length
+    return place != source.size
 
 
 def _heading(name: str, channels: list[Any]) -> Group:
@@ -88,40 +139,62 @@ def _heading(name: str, channels: list[Any]) -> Group:
 
 
 def _parts(file: OpenFile) -> list[Part]:
-    with _opened(file, Log()) as tdms_groups:
-        return recordings_among([_heading(*group) for group in tdms_groups])
+    with _opened(file) as contents:
+        return contents.parts
 
 
 def _parse(file: OpenFile) -> RawFile:
-    log = Log()
-    with _opened(file, log) as tdms_groups:
-        key = file.part or recordings_among([_heading(*group) for group in tdms_groups])[0].key
-        chosen = [tdms_groups[n] for n in key]
-        starts = [_start(each) for _, channels in chosen for each in channels]
-        zero = next((start for start in starts if start), None)
-        groups = [group for name, channels in chosen for group in _groups(name, channels, zero)]
+    with _opened(file) as contents:
+        log = Log(warnings=[notices.tdms_cut_short()] if contents.is_cut_short else [])
+        chosen = [contents.groups[n] for n in file.part or contents.parts[0].key]
+        zero = _zero([each for _, channels in chosen for each in channels])
+        groups = []
+        for name, channels in chosen:
+            columns = _heading(name, channels).columns
+            _drop_units([c for c, each in zip(columns, channels, strict=True) if each.path in contents.unscaled], log)
+            groups += _groups(name, columns, channels, zero)
     return joined(groups, "LabVIEW TDMS", log)
 
 
-def _groups(name: str, channels: list[Any], zero: datetime | None) -> list[Group]:
+def _zero(channels: list[Any]) -> datetime | None:
+    """Return the date that times count from: where a channel of dates starts, or else where a waveform does."""
+    earliest = (_date(np.fmin.reduce(each[:])) for each in channels if each.dtype.kind == "M")
+    return next(filter(None, chain(earliest, map(_start, channels))), None)
+
+
+def _drop_units(unscaled: list[Column], log: Log) -> None:
+    """Take the unit from channels that hold a converter's counts. It still tells what they measure."""
+    electrical = [column for column in unscaled if quantity(column) != "other"]
+    for column in electrical:
+        if (measured := quantity(column)) in ("voltage", "current"):
+            column.by_twin = measured
+        column.unit = ""
+    if electrical:
+        log.warnings.append(notices.tdms_scale_unknown(names_of(electrical)))
+
+
+def _groups(name: str, columns: list[Column], channels: list[Any], zero: datetime | None) -> list[Group]:
     """Split a TDMS group by time axis. That is a channel of times, or else each waveform's own properties.
 
     Times count from the date `zero`.
     """
-    columns = _heading(name, channels).columns
-    clocked = {len(channel) for column, channel in zip(columns, channels, strict=True) if names_time(column.label)}
-    groups: dict[tuple[int, _Timing | None], Group] = {}
+    dates: dict[Column, datetime | None] = {}
     for column, channel in zip(columns, channels, strict=True):
         values = channel[:]
-        timing = None if len(channel) in clocked else _timing(channel, zero)
-        key = (len(values), timing)
-        if key not in groups:
-            groups[key] = _timed_group(name, len(values), timing, zero)
         if values.dtype.kind == "M":
             earliest = np.fmin.reduce(values)
-            groups[key].recorded_at = _date(earliest)
-            values = (values - earliest) / _SECOND
+            dates[column] = _date(earliest)
+            values = (values - earliest) / _SECOND + _delay_s(dates[column], zero)
         column.values = np.array(values, float)
+    clocked = {len(column.values) for column in Group(name, columns).time_columns}
+    groups: dict[tuple[int, _Timing | None], Group] = {}
+    for column, channel in zip(columns, channels, strict=True):
+        length = len(column.values)
+        timing = None if length in clocked else _timing(channel, zero)
+        key = (length, timing)
+        if key not in groups:
+            groups[key] = _timed_group(name, length, timing, zero)
+        groups[key].recorded_at = dates.get(column) or groups[key].recorded_at
         groups[key].columns.append(column)
     return list(groups.values())
 
@@ -140,9 +213,11 @@ def _timing(channel: Any, zero: datetime | None) -> _Timing | None:
     offset = float(channel.properties.get("wf_start_offset", 0))
     if not 0 < step_s < np.inf or step_s == 1 or not np.isfinite(offset):
         return None
-    start = _start(channel)
-    delay_s = (start - zero).total_seconds() if start and zero else 0
-    return _Timing(offset * scale + delay_s, step_s)
+    return _Timing(offset * scale + _delay_s(_start(channel), zero), step_s)
+
+
+def _delay_s(start: datetime | None, zero: datetime | None) -> float:
+    return (start - zero).total_seconds() if start and zero else 0.0
 
 
 def _start(channel: Any) -> datetime | None:

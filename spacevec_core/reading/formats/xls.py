@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from itertools import islice
 
@@ -12,7 +13,7 @@ import xlrd
 from spacevec_core.errors import ReadError, SpacevecError
 from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.formats import notices
-from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
+from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows, Workbook
 from spacevec_core.reading.formats.tables.rows import read_rows, top_rows
 from spacevec_core.reading.formats.tables.shape import HEAD_ROWS, Row
 from spacevec_core.reading.formats.tables.sheets import chosen_sheet, text_rows
@@ -52,46 +53,52 @@ def _value(kind: int, value: float, epoch: datetime) -> object:
     return int(value) if kind == xlrd.XL_CELL_NUMBER and value.is_integer() and abs(value) < 1e15 else value
 
 
-def _sheet_rows(file: OpenFile, data: bytes, log: Log, visible: list[str]) -> Iterator[Row]:
-    """Yield the rows of the chosen sheet, or of the likeliest. The visible sheets' names are added to `visible`."""
-    if _MARKUP.match(file.text):
-        raise ReadError("This .xls is really a web page or XML; open it in a spreadsheet and save it as .xlsx or CSV.")
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
     try:
-        if data.startswith(_OLE2_MARK):
-            _check_short_sectors(data)
-        # What xlrd calls corruption is a sector listed twice, which Excel accepts and some exporters write.
-        book = xlrd.open_workbook(
-            file_contents=data, logfile=io.StringIO(), ragged_rows=True, ignore_workbook_corruption=True
-        )
-        sheets = {sheet.name: sheet for sheet in book.sheets()}
-        epoch = _MAC_EPOCH if book.datemode else EXCEL_EPOCH
-        visible += [title for title, sheet in sheets.items() if not sheet.visibility]
-
-        def rows(title: str) -> Iterator[Row]:
-            sheet = sheets[title]
-            cells = (zip(sheet.row_types(n), sheet.row_values(n), strict=True) for n in range(sheet.nrows))
-            return text_rows((tuple(_value(kind, value, epoch) for kind, value in row) for row in cells), len(data))
-
-        title = chosen_sheet(file.sheet, list(sheets), visible, rows, log)
-        if sheets[title].nrows == _FULL_SHEET:
-            log.warnings.append(notices.xls_sheet_full(_FULL_SHEET))
-        yield from rows(title)
+        yield
     except SpacevecError:
         raise
     except Exception as error:  # xlrd lets through whatever unpacking a damaged record raises
         raise ReadError(_DAMAGED) from error
 
 
-def _parse(file: OpenFile) -> RawFile:
+def _open(file: OpenFile) -> Workbook:
+    if _MARKUP.match(file.text):
+        raise ReadError("This .xls is really a web page or XML; open it in a spreadsheet and save it as .xlsx or CSV.")
     data = file.stream.read()
-    log = Log()
-    return read_rows(_sheet_rows(file, data, log, []), "Excel 97 workbook", len(data), log)
+    with _refusing_damage():
+        if data.startswith(_OLE2_MARK):
+            _check_short_sectors(data)
+        # What xlrd calls corruption is a sector listed twice, which Excel accepts and some exporters write.
+        book = xlrd.open_workbook(
+            file_contents=data, logfile=io.StringIO(), ragged_rows=True, ignore_workbook_corruption=True
+        )
+    sheets = {sheet.name: sheet for sheet in book.sheets()}
+    epoch = _MAC_EPOCH if book.datemode else EXCEL_EPOCH
+
+    def rows(title: str) -> Iterator[Row]:
+        sheet = sheets[title]
+        cells = (zip(sheet.row_types(n), sheet.row_values(n), strict=True) for n in range(sheet.nrows))
+        values = (tuple(_value(kind, value, epoch) for kind, value in row) for row in cells)
+        with _refusing_damage():
+            yield from text_rows(values, len(data))
+
+    return Workbook(list(sheets), [title for title, sheet in sheets.items() if not sheet.visibility], rows)
+
+
+def _parse(file: OpenFile) -> RawFile:
+    book, log = _open(file), Log()
+    rows = list(book.rows(chosen_sheet(file.sheet, book, log)))
+    if len(rows) == _FULL_SHEET:
+        log.warnings.append(notices.xls_sheet_full(_FULL_SHEET))
+    return read_rows(iter(rows), "Excel 97 workbook", file.stream.seek(0, io.SEEK_END), log)
 
 
 def _top_rows(file: OpenFile) -> TopRows | None:
-    visible: list[str] = []
-    top = top_rows(list(islice(_sheet_rows(file, file.stream.read(), Log(), visible), HEAD_ROWS)), "\t")
-    return top._replace(sheets=tuple(visible)) if top else None
+    book = _open(file)
+    top = top_rows(list(islice(book.rows(chosen_sheet(file.sheet, book, Log())), HEAD_ROWS)), "\t")
+    return top._replace(sheets=tuple(book.visible)) if top else None
 
 
 def _is_xls(file: OpenFile) -> bool:
@@ -99,4 +106,4 @@ def _is_xls(file: OpenFile) -> bool:
     return is_named or file.start.startswith(_OLE2_MARK)
 
 
-FORMAT = Format(recognises=_is_xls, parse=_parse, top_rows=_top_rows)
+FORMAT = Format(recognises=_is_xls, parse=_parse, top_rows=_top_rows, workbook=_open)

@@ -15,6 +15,7 @@ from spacevec_core.reading.phasor_series import notices
 from spacevec_core.reading.phasor_series.mains import mains_frequency
 from spacevec_core.reading.phasor_series.pairs import PhasorSet, phasor_sets
 from spacevec_core.reading.phasor_series.rows import Rows, timed_rows, unix_column
+from spacevec_core.reading.phasor_series.validity import invalid_rows
 from spacevec_core.reading.phasor_series.waveforms import Synthesis
 from spacevec_core.reading.statuses import Statuses
 from spacevec_core.recording import Status
@@ -66,6 +67,11 @@ def as_waveforms(series: PhasorSeries) -> RawFile:
     """Return the file with a waveform for each phasor. The waveform has the name of the phasor's magnitude."""
     raw, sets, rows, log = series
     f0 = mains_frequency(raw, rows.step, log)
+    first_voltages = next(each.values for each in sets if each.quantity == "voltage")
+    is_invalid = invalid_rows(raw, first_voltages, log)
+    incomplete_rows = int((~np.isfinite(first_voltages).all(axis=0) & ~is_invalid)[rows.order].sum())
+    for each in sets:
+        each.values[:, is_invalid] = np.nan
     voltages = [each.values[:, rows.order] for each in sets if each.quantity == "voltage"]
     synthesis = Synthesis(rows, f0, voltages, channels=sum(len(each.values) for each in sets))
     columns = []
@@ -81,7 +87,6 @@ def as_waveforms(series: PhasorSeries) -> RawFile:
                 skew_rows=0,
             )
             columns.append(rebuilt)
-    incomplete_rows = int((~np.isfinite(voltages[0]).all(axis=0)).sum())
     if lost := synthesis.lost_rows + incomplete_rows:
         log.warnings.append(notices.phasor_rows_lost(lost))
     log.notes.append(notices.waveforms_rebuilt(1 / rows.step, f0))

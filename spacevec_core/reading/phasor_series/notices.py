@@ -73,3 +73,16 @@ def mains_frequency_assumed(f0_hz: float) -> str:
         f"Nothing shows the mains frequency, so {f0_hz:g} Hz is assumed, and counts of cycles rest on that; "
         "add a frequency column to settle it."
     )
+
+
+@notice()
+def phasor_rows_invalid(rows: int) -> str:
+    return f"The file's status marks {counted(rows, 'row')} as invalid; nothing is measured there."
+
+
+@notice()
+def phasor_rows_of_zeros(rows: int) -> str:
+    return (
+        f"All voltages are exactly zero in {counted(rows, 'row')}, which is read as an interruption but may be lost "
+        "data; export the status word too, which shows whether they are valid."
+    )

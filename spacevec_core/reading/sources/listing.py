@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import count, takewhile
 from pathlib import Path
 from typing import TypeAlias
 
@@ -36,10 +37,12 @@ class Source:
     """Why the recording cannot be read, if that is already known."""
     part: Part | None = None
     """Which recording this is, in a file that holds several. `name` then ends with the part's label."""
+    further: tuple[Stored, ...] = ()
+    """The other files of a PSCAD run: its .inf, and then its .out files after the first."""
 
     @property
     def size(self) -> int:
-        return sum(part.size for part in (self.file, self.data) if part)
+        return sum(part.size for part in (self.file, self.data, *self.further) if part)
 
     @property
     def suffix(self) -> str:
@@ -105,7 +108,9 @@ def _files(items: PathLike | Iterable[PathLike | tuple[str, PathLike]], limits: 
                 if entry.size <= limits.file_bytes:
                     size += entry.size
                 limits.check_batch(len(found), size)
-    recordings = [entry for entry in found if not file_names.is_companion(entry.name) or entry.problem]
+    recordings = [
+        entry for entry in _with_runs_joined(list(found)) if not file_names.is_companion(entry.name) or entry.problem
+    ]
     # Paperwork that is uploaded alone is read, so that the user is told what is wrong with it.
     recordings = [entry for entry in recordings if entry not in paperwork] or recordings
     alone = "This file only accompanies a recording; open the .cfg with its .dat, or the .tdms."
@@ -123,7 +128,7 @@ def one_source(path: PathLike | Source, limits: Limits) -> Source:
 
 def check_size(source: Source, limits: Limits) -> None:
     """Raise LimitError if either file of a source is too large."""
-    for stored in (source.file, source.data):
+    for stored in (source.file, source.data, *source.further):
         if stored:
             limits.check_file(stored.size)
 
@@ -137,7 +142,7 @@ def _path(path: Path, limits: Limits) -> Iterator[Source]:
     if os.path.isdir(path):  # noqa: PTH112 - unlike Path.is_dir, it never raises
         yield from _or_empty(_shown(path), _folder(path, limits))
         return
-    for each in (path, *_partner(path)):
+    for each in (path, *_partner(path), *_rest_of_run(path)):
         yield from _file(_shown(each), each, limits)
 
 
@@ -153,13 +158,22 @@ def _partner(path: Path) -> list[Path]:
     return []
 
 
+def _rest_of_run(path: Path) -> list[Path]:
+    """Return the other files of a PSCAD run, if the folder has its .inf and a .out."""
+    with suppress(OSError, ValueError):
+        if (run := file_names.run_of(path.name)) and path.exists():
+            files = [other for other in sorted(path.parent.iterdir()) if file_names.run_of(other.name) == run]
+            if {f"{run}.inf", f"{run}_01.out"} <= {each.name.casefold() for each in files}:
+                return files
+    return []
+
+
 def _folder(path: Path, limits: Limits) -> Iterator[Source]:
     faults: list[OSError] = []
     for parent, folders, names in os.walk(path, onerror=faults.append):
         folders[:] = sorted(folder for folder in folders if not folder.startswith("."))
-        for name in sorted(names):
-            if file_names.may_be_recording(name):
-                yield from _file(_shown(Path(parent, name)), Path(parent, name), limits)
+        for name in sorted(file_names.worth_listing(names)):
+            yield from _file(_shown(Path(parent, name)), Path(parent, name), limits)
     for fault in faults:
         yield Source(_shown(Path(fault.filename)), problem="The folder cannot be opened; check its permissions.")
 
@@ -196,13 +210,32 @@ def _file(name: str, path: Path, limits: Limits) -> Iterable[Source]:
 
 
 def _members(name: str, path: Path, members: list[zipfile.ZipInfo]) -> Iterator[Source]:
-    for index, member in enumerate(members):
-        inner = member.filename
-        if not member.flag_bits & _UTF8_NAME_FLAG:
-            inner = decode_lines([inner.encode("cp437", "replace")])[0]
-        inner = inner.replace("\\", "/")
-        if not inner.endswith("/") and file_names.may_be_recording(inner):
+    inner_names = list(map(_inner_name, members))
+    listed = file_names.worth_listing(inner_names)
+    for index, (member, inner) in enumerate(zip(members, inner_names, strict=True)):
+        if not inner.endswith("/") and inner in listed:
             yield Source(f"{name}/{inner}", Stored(path, member.file_size, index))
+
+
+def _inner_name(member: zipfile.ZipInfo) -> str:
+    name = member.filename
+    if not member.flag_bits & _UTF8_NAME_FLAG:
+        name = decode_lines([name.encode("cp437", "replace")])[0]
+    return name.replace("\\", "/")
+
+
+def _with_runs_joined(entries: list[Source]) -> list[Source]:
+    """Give the first .out of each PSCAD run its .inf and its later .out files, in place of their own entries."""
+    by_name = {entry.name.casefold(): entry for entry in entries if entry.file}
+    joined: dict[Source, Source] = {}
+    taken: set[Source] = set()
+    for name, inf in by_name.items():
+        if name.endswith(".inf") and (first := by_name.get(f"{file_names.run_of(name)}_01.out")):
+            later = (f"{file_names.run_of(name)}_{number:02}.out" for number in count(2))
+            others = [inf, *(by_name[each] for each in takewhile(by_name.__contains__, later))]
+            joined[first] = replace(first, further=tuple(each.file for each in others if each.file))
+            taken.update(others)
+    return [joined.get(entry, entry) for entry in entries if entry not in taken]
 
 
 def _paired(entries: list[Source]) -> list[Source]:

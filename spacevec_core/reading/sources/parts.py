@@ -42,7 +42,7 @@ def list_parts(stored: Stored, suffix: str, limits: Limits) -> list[Part]:
         limits.check_file(stored.size)
         with stored.open() as stream:
             form, file = formats.recognise(stream, suffix, limits)
-            if form.parts and len(parts := form.parts(file)) > 1:
+            if form.parts and len(parts := form.parts(replace(file, identity=(stored.identity(), limits)))) > 1:
                 return parts
     return []
 

@@ -5,13 +5,14 @@ import io
 import os
 import threading
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 from spacevec_core.errors import ReadError
+from spacevec_core.reading.last_file import LastFile
 from spacevec_core.reading.zips import check_compression, refusing_faults
 
 if TYPE_CHECKING:
@@ -27,11 +28,26 @@ class Stored:
     member: int | None = None
     """The position of the file in the zip at `path`, or None if `path` is the file itself."""
 
-    @contextmanager
-    def open(self) -> Iterator[IO[bytes]]:
-        """Open a seekable stream. A zip member is unpacked in memory, never beyond its declared size."""
+    def identity(self) -> Hashable:
+        """Return a value that differs for another file, and for this file once it has changed."""
         with refusing_faults():
-            stream: IO[bytes] = self.path.open("rb") if self.member is None else io.BytesIO(self._unzip(self.member))
+            return self, _version(self.path.stat())
+
+    @contextmanager
+    def open(self, keeps_unzipped: bool = False) -> Iterator[IO[bytes]]:
+        """Open a seekable stream. A zip member is unpacked in memory, never beyond its declared size.
+
+        `keeps_unzipped` is for a member that will soon be opened again.
+        """
+        with refusing_faults():
+            if self.member is None:
+                stream: IO[bytes] = self.path.open("rb")
+            else:
+                identity = self.identity()
+                data = _unzipped.take(identity) or self._unzip(self.member)
+                if keeps_unzipped:
+                    _unzipped.keep(identity, data)
+                stream = io.BytesIO(data)
         with stream:
             yield stream
 
@@ -56,6 +72,10 @@ class Stored:
             check_compression(members[member])
             with archive.open(members[member]) as stream:
                 yield stream
+
+
+def _version(status: os.stat_result) -> tuple[int, ...]:
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 class _Guarded(io.RawIOBase):
@@ -98,8 +118,7 @@ class _Directory(threading.local):
     @contextmanager
     def of(self, path: Path) -> Iterator[zipfile.ZipFile]:
         with path.open("rb") as file:
-            status = os.fstat(file.fileno())
-            key = (path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+            key = (path, _version(os.fstat(file.fileno())))
             if self._archive is None or key != self._key:
                 self._archive, self._key = zipfile.ZipFile(file), key
             archive = copy.copy(self._archive)
@@ -108,3 +127,4 @@ class _Directory(threading.local):
 
 
 _directory = _Directory()
+_unzipped: LastFile[bytes] = LastFile()

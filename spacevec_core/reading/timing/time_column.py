@@ -8,7 +8,7 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ReadError
-from spacevec_core.reading.channels.names import named_quantity, names_time, role, words
+from spacevec_core.reading.channels.names import named_quantity, names_time, quantity, role, words
 from spacevec_core.reading.channels.units import parse_unit, seconds_in
 from spacevec_core.reading.columns import Column, RawFile
 from spacevec_core.wording import quoted
@@ -91,28 +91,44 @@ def _runs_with(column: Column, time: Column) -> bool:
     """Return whether a column is a further time axis, such as an oscilloscope writes for each channel."""
     own, other = column.values[:_SAMPLED_ROWS], time.values[:_SAMPLED_ROWS]
     rise = other[-1] - other[0]
-    return bool(rise > 0 and abs(own[-1] - own[0] - rise) < rise / 2 and _mostly_rises(own) and _is_monotonic(own))
+    return bool(rise > 0 and abs(own[-1] - own[0] - rise) < rise / 2 and mostly_rises(own) and _is_monotonic(own))
 
 
 def _mark_own_times(columns: list[Column], axes: list[Column]) -> None:
-    """Where time axes and channels alternate, set how much later each channel was sampled than the first."""
-    pairs = [(time, channel) for time, channel in pairwise(columns) if time in axes and channel not in axes]
-    if len(pairs) < 3:
+    """Where channels follow time columns of their own, set how much later each was sampled than the first."""
+    followers: dict[Column, list[Column]] = {}
+    time = None
+    for column in columns:
+        if column in axes:
+            time = column
+        elif time and quantity(column) != "other":
+            followers.setdefault(time, []).append(column)
+    if len(followers) == 2 and not _are_of_one_kind(*followers):
+        return  # two columns may also tell one time in two ways, as a stamp and as seconds
+    if len(followers) < 2:
         return
-    first, _ = pairs[0]
+    first, *others = followers
     if len(_sampled(first.values)) < 2:
         return
     step = float(np.nanmedian(np.diff(first.values[:_SAMPLED_ROWS])))
     if not step > 0:
         return
-    for time, channel in pairs[1:]:
-        lag = _sampled((time.values - first.values) / step)
+    for time in others:
+        scale = (seconds_per_unit(time) or 1.0) / (seconds_per_unit(first) or 1.0)
+        lag = _sampled((scale * time.values - first.values) / step)
         if len(lag) and np.ptp(lag) > 2:  # more than the rounding of two stamps can explain
             raise ReadError(
                 f"{quoted(time.name)} and {quoted(first.name)} run at different rates; "
                 "export the channels on one time axis."
             )
-        channel.skew_rows = float(lag.mean()) if len(lag) else 0.0
+        for channel in followers[time]:
+            channel.skew_rows = float(lag.mean()) if len(lag) else 0.0
+
+
+def _are_of_one_kind(one: Column, other: Column) -> bool:
+    """Return whether two columns are rising times that can be compared, as both have a unit or both lack one."""
+    kinds = {(each.is_clock, seconds_per_unit(each) is None, is_counter(each.values)) for each in (one, other)}
+    return len(kinds) == 1 and all(_is_named_time(each) and mostly_rises(each.values) for each in (one, other))
 
 
 def _is_named_time(column: Column) -> bool:
@@ -122,11 +138,11 @@ def _is_named_time(column: Column) -> bool:
         if names_time(column.label):
             return unit.symbol in ("s", "other")
         # The unit alone is not enough: "Output (S)" over zeros and ones is a label.
-        return unit.symbol == "s" and (_mostly_rises(column.values) or _mostly_rises(-column.values))
+        return unit.symbol == "s" and (mostly_rises(column.values) or mostly_rises(-column.values))
     if not names_time(column.label):
         return False
     if len(column.label) <= 2:  # phases S and T, and Us, must not pass for time
-        return _is_monotonic(column.values) or _mostly_rises(column.values)
+        return _is_monotonic(column.values) or mostly_rises(column.values)
     is_phase = named_quantity(column.label) in ("voltage", "current") or words(column.label).startswith("phase")
     return not is_phase or seconds_per_unit(column) is not None
 
@@ -135,7 +151,7 @@ def _is_flag(column: Column) -> bool:
     """Return whether a column switches among a few whole numbers, as "Time valid" does. Coarse stamps keep rising."""
     states = np.unique(_sampled(column.values))
     has_few_states = 1 < len(states) <= min(_MOST_STATES, len(column.values) / 2) and not (states % 1).any()
-    return has_few_states and not (column.is_clock or _mostly_rises(column.values) or _mostly_rises(-column.values))
+    return has_few_states and not (column.is_clock or mostly_rises(column.values) or mostly_rises(-column.values))
 
 
 def _seconds_with_fraction(named: list[Column]) -> TimeColumn | None:
@@ -147,7 +163,7 @@ def _seconds_with_fraction(named: list[Column]) -> TimeColumn | None:
     return None
 
 
-def _mostly_rises(values: FloatArray) -> bool:
+def mostly_rises(values: FloatArray) -> bool:
     steps = np.diff(_sampled(values))
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
     return bool(rises > _RISES_PER_FALL * falls + 1)  # one rise is not enough, as a flag has that
@@ -155,7 +171,7 @@ def _mostly_rises(values: FloatArray) -> bool:
 
 def _could_be_time(column: Column) -> bool:
     is_nameless = named_quantity(column.label) == "unknown" and role(column) == "wave" and not column.unit
-    return is_nameless and _mostly_rises(column.values)
+    return is_nameless and mostly_rises(column.values)
 
 
 def _sampled(values: FloatArray) -> FloatArray:

@@ -177,3 +177,33 @@ def test_without_a_time_axis_each_row_is_an_event(first, table):
 def test_a_rate_gives_a_counted_time_its_unit(table):
     t, v = measured(50)
     check(read(table({"time": np.arange(len(t)), **polar(v)}), fs=50), 50)
+
+
+@pytest.mark.parametrize(
+    ("name", "good", "bad", "filling"),
+    [
+        ("Status flags", "0", "32768", 0),
+        ("STAT", "2048", "49152", 0.3),
+        ("STAT", "0x0000", "0x8000", 0.3),
+        ("Status", "0000", "8000", 0),
+        ("Quality", "192", "0", 0),
+        ("Quality", "Good", "Bad", 0.3),
+        ("Data valid", "1", "0", 0.3),
+        ("DataError", "0", "2", 0.3),
+    ],
+)
+def test_rows_that_are_marked_invalid_are_lost_and_no_interruption(name, good, bad, filling, table):
+    t, v = measured(50)
+    is_lost = (t > 0.19) & (t < 0.25)
+    found = read(table({"time": t, **polar(np.where(is_lost, filling * v, v)), name: np.where(is_lost, bad, good)}))
+    assert [(w.code, w.values["rows"]) for w in found.warnings] == [("phasor_rows_invalid", 3)]
+    check(found, 50)
+
+
+@pytest.mark.parametrize(("status", "codes"), [(True, []), (False, ["phasor_rows_of_zeros"])])
+def test_zeros_are_an_interruption_which_only_a_clean_status_confirms(status, codes, table):
+    t, v = measured(50, length=0)
+    columns = {"time": t, **polar(np.where((t > 0.3) & (t < 0.8), 0, v))} | ({"Status": 0 * t} if status else {})
+    found = read(table(columns))
+    assert [warning.code for warning in found.warnings] == codes
+    assert "interruption" in [event.kind for event in classify(found).events]

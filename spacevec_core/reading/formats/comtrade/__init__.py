@@ -10,7 +10,7 @@ from spacevec_core.reading.formats.comtrade.record import is_combined, read_comb
 from spacevec_core.reading.formats.interface import Format, OpenFile
 from spacevec_core.reading.text import is_binary, narrowed
 
-_DATA_ROW = re.compile(rb"\s*[01]\s*,[-+\d\s.]*(,[-+\d\s.eE]*)+")
+_DATA_ROW = re.compile(rb"\s*(?P<number>\d{1,10})\s*,(?P<stamp>[-+\d\s.]*)(,[-+\d\s.eE]*)+")
 
 
 def _is_cfg(file: OpenFile) -> bool:
@@ -24,7 +24,12 @@ def _is_dat(file: OpenFile) -> bool:
     if is_binary(file.text):
         return True
     lines = [line for line in file.text.splitlines() if line.strip()]
-    return len(lines) > 1 and bool(_DATA_ROW.fullmatch(lines[0])) and lines[1].partition(b",")[0].strip().isdigit()
+    if len(lines) < 2 or not (row := _DATA_ROW.fullmatch(lines[0])):
+        return False
+    following = lines[1].partition(b",")[0].strip()[:10]
+    # A record that was cut from a longer one starts at any number. Its stamps, unlike most tables' values, are whole.
+    is_first = int(row["number"]) <= 1
+    return following.isdigit() and (is_first or (int(following) == int(row["number"]) + 1 and b"." not in row["stamp"]))
 
 
 def _parse(file: OpenFile) -> RawFile:

@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from spacevec_core.errors import LimitError, ReadError
-from spacevec_core.reading.channels.units import parse_unit
+from spacevec_core.reading.channels.units import Unit, parse_unit
 from spacevec_core.reading.columns import Log
 from spacevec_core.reading.formats.comtrade import notices
 from spacevec_core.reading.formats.tables.cells import padded
@@ -97,7 +97,7 @@ def parse_config(data: bytes, log: Log) -> Config:
         log.warnings.append(notices.cfg_channel_counts_differ(counts[0].strip(), len(analog_rows), len(status_rows)))
     if any(_unit_place(row) != _UNIT_PLACE for row in analog_rows):
         log.warnings.append(notices.cfg_lines_realigned())
-    analogs = [_analog(row) for row in analog_rows]
+    analogs = [_analog(row, log) for row in analog_rows]
     station = _fields(lines[start - 1]) if start else []
     revision = station[-1] if len(station) > 2 and re.fullmatch(r"\d{4}", station[-1]) else "1991"
     statuses = [row[1] if len(row) > 1 else "" for row in status_rows]
@@ -155,7 +155,7 @@ def _unit_place(row: list[str]) -> int:
     return min((n for n in places if n >= _UNIT_PLACE), default=_UNIT_PLACE)
 
 
-def _analog(row: list[str]) -> Analog:
+def _analog(row: list[str], log: Log) -> Analog:
     place = _unit_place(row)
     unit, gain, offset, skew, low, high, primary, secondary, side = padded(row[place:], _FIELDS_FROM_UNIT)
     if math.isnan(_number(gain)):
@@ -171,6 +171,9 @@ def _analog(row: list[str]) -> Analog:
     if lower and upper and lower.symbol == upper.symbol:
         ratio *= upper.scale / lower.scale
         unit = secondary_unit if is_secondary else primary_unit
+    elif is_secondary and lower == Unit("V") and ratio < 1 and _rated_voltage(1e3 * ratio, secondary_rating):
+        ratio *= 1e3
+        log.merge(Log(warnings=[notices.cfg_primary_taken_as_kilovolts()]))
     return Analog(
         name=row[1],
         phase=row[2],

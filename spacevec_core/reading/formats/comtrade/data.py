@@ -22,6 +22,9 @@ from spacevec_core.reading.text import is_binary, narrowed
 
 _TYPES = {"BINARY": "<i2", "BINARY32": "<i4", "FLOAT32": "<f4"}
 _NO_STAMP = 0xFFFFFFFF
+_STAMP_RANGE = 2.0**32
+_LONGEST_STEP = 2.0**24
+"""Counts of a stamp between two samples with no pause. It is a cycle in nanoseconds."""
 _CHECKED_ROWS = 200
 """The form of the data is judged on this many rows."""
 _CHECKED_BYTES = 1_000_000
@@ -100,13 +103,25 @@ def _binary(data: bytes, config: Config, layout: BinaryLayout, log: Log) -> Samp
         log.notes.append(notices.dat_padding_left_out())
         rows = rows[: filled[-1] + 1]
     stamps = np.where(rows["stamp"] == _NO_STAMP, np.nan, rows["stamp"].astype("<i4"))
-    stamps[~np.isnan(stamps)] = np.unwrap(stamps[~np.isnan(stamps)], period=2.0**32)
+    stamps[~np.isnan(stamps)] = _unwrapped(stamps[~np.isnan(stamps)])
     counts = []
     for values, analog in zip(rows["values"].reshape(len(rows), -1).T, config.analogs, strict=True):
         is_unsigned = layout.encoding == "BINARY" and _is_unsigned(analog)
         counts.append((values.astype(np.uint16) if is_unsigned else values).astype(float))
     bits = rows["status"].reshape(len(rows), -1)
     return Samples(rows["number"].astype(float), stamps, counts, layout.encoding, bits)
+
+
+def _unwrapped(stamps: FloatArray) -> FloatArray:
+    """Return stamps of four bytes so that they run on where they overflow. They come with a sign.
+
+    A leap over half their range is a pause, provided that they never fall. Otherwise it may be a wild stamp.
+    """
+    steps = np.diff(stamps % _STAMP_RANGE)
+    steps[steps < _LONGEST_STEP - _STAMP_RANGE] += _STAMP_RANGE
+    if len(stamps) and (steps >= 0).all():
+        return np.asarray(stamps[0] + np.append(0, np.cumsum(steps)))
+    return np.unwrap(stamps, period=_STAMP_RANGE)
 
 
 def _is_unsigned(analog: Analog) -> bool:

@@ -73,3 +73,16 @@ def cfg_rate_overruled() -> str:
 @notice(ratio=earlier)
 def dat_stamps_overruled(ratio: float) -> str:
     return f"The time stamps span {ratio:.3g} times what the stated rate gives; the rate is used."
+
+
+@notice(sample=earlier)
+def dat_stamps_fall_back(sample: float) -> str:
+    return (
+        f"The time stamps fall back at sample {sample:,.0f}, so the recorder may have paused there; "
+        "the samples are taken to follow one another at the stated rate."
+    )
+
+
+@notice()
+def cfg_primary_taken_as_kilovolts() -> str:
+    return "The .cfg rates a voltage transformer's primary below its secondary, so the primary is taken as kilovolts."

@@ -127,6 +127,7 @@ def _scaled(config: Config, samples: Samples, log: Log) -> list[Column]:
                 ratio=analog.ratio,
                 skew_s=analog.skew_s,
                 rated_v=analog.rated_v,
+                is_secondary=analog.is_secondary and analog.ratio == 1,
             )
         )
     if any(analog.is_secondary and analog.ratio != 1 for analog in config.analogs):

@@ -20,6 +20,9 @@ _ODD_STEP = 0.4
 """A step of the stamps that differs from the stated step by more than this share of it is taken from the stamps."""
 _LONG_STEP = 1.5
 """The stamps confirm that rows were lost if they step by more than this many usual steps there."""
+_COUNTER_RANGES = (2**15, 2**16, 2**24, 2**31, 2**32, 1e6, 1e7, 1e8, 1e9, 1e10, 60e6, 3600e6)
+"""The counts after which a recorder's stamps may start again with no pause."""
+_JUDGED_FALLS = 10
 _PROBED_COLUMNS = 12
 _MOST_SAMPLES = 10**12  # bounds a damaged count, so that sums of counts cannot overflow
 
@@ -37,6 +40,7 @@ def sample_times(config: Config, samples: Samples, columns: list[Column], log: L
     stamps_rise = bool(np.isfinite(stamps).all() and stamps[-1] > stamps[0] and (np.diff(stamps) >= 0).all())
     if config.rates and all(rate.fs > 0 for rate in config.rates):
         if not stamps_rise:
+            _check_falls(samples, log)
             return _stated_times(config, samples, None)
         return _reconciled(_stated_times(config, samples, stamps), stamps, columns, config, log)
     if not np.nanmax(stamps, initial=-np.inf) > np.nanmin(stamps, initial=np.inf):
@@ -47,6 +51,20 @@ def sample_times(config: Config, samples: Samples, columns: list[Column], log: L
             log.warnings.append(notices.dat_stamps_rescaled(factor))
             return stamps * factor
     return stamps
+
+
+def _check_falls(samples: Samples, log: Log) -> None:
+    """Warn where stamps that rise evenly fall back and go on from there, unless a counter merely overflows."""
+    steps = np.diff(samples.stamps)
+    usual = float(np.median(steps))
+    if not usual > 0:
+        return
+    for row in np.flatnonzero(steps < 0)[:_JUDGED_FALLS]:
+        is_one_wild_stamp = steps[max(row - 1, 0) : row + 2].sum() > 0 or row in (0, len(steps) - 1)
+        overflows = np.isclose(usual - steps[row], _COUNTER_RANGES, rtol=0, atol=usual).any()
+        if not is_one_wild_stamp and not overflows:
+            log.warnings.append(notices.dat_stamps_fall_back(float(samples.numbers[row + 1])))
+            return
 
 
 def _reconciled(times: FloatArray, stamps: FloatArray, columns: list[Column], config: Config, log: Log) -> FloatArray:

@@ -2,6 +2,8 @@
 
 import io
 import warnings
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from spacevec_core.reading.formats.interface import Format, OpenFile, Part
 from spacevec_core.reading.formats.mat.layout import DAMAGED, check_layout
 from spacevec_core.reading.formats.mat.variables import Workspace
 from spacevec_core.reading.formats.tables.groups import Group, joined, recordings_among
+from spacevec_core.reading.last_file import LastFile
 from spacevec_core.reading.text import is_binary
 
 _VERSION = slice(124, 128)
@@ -20,7 +23,24 @@ _HDF5 = (b"\0\2IM", b"\2\0MI")
 _OBJECTS = "MATLAB objects, such as a timeseries, a table or a Simulink Dataset, which only MATLAB can open"
 
 
-def _groups(file: OpenFile, log: Log) -> list[Group]:
+class _Loaded(NamedTuple):
+    groups: list[Group]
+    """Their columns are views of the file's arrays, in the file's own types. They must not be changed."""
+    parts: list[Part]
+    has_objects: bool
+
+
+_last_file: LastFile[_Loaded] = LastFile()
+
+
+def _loaded(file: OpenFile) -> _Loaded:
+    loaded = _last_file.take(file.identity) or _load(file)
+    if len(loaded.parts) > 1:
+        _last_file.keep(file.identity, loaded)
+    return loaded
+
+
+def _load(file: OpenFile) -> _Loaded:
     from scipy.io import loadmat  # most files do not need it
 
     if file.start[_VERSION] in _HDF5 or file.start.startswith(b"MATLAB 7.3"):
@@ -42,22 +62,21 @@ def _groups(file: OpenFile, log: Log) -> list[Group]:
     if not groups:
         held = f"only {_OBJECTS}" if has_objects else "no vector or matrix of samples"
         raise ReadError(f"The MAT file holds {held}; save the waveforms as arrays or as a structure with time.")
-    if has_objects:
-        log.warnings.append(notices.mat_objects_left_out())
-    return groups
-
-
-def _parts(file: OpenFile) -> list[Part]:
-    return recordings_among(_groups(file, Log()))
+    return _Loaded(groups, recordings_among(groups), has_objects)
 
 
 def _parse(file: OpenFile) -> RawFile:
-    log = Log()
-    groups = _groups(file, log)
-    key = file.part or recordings_among(groups)[0].key
+    groups, parts, has_objects = _loaded(file)
+    key = file.part or parts[0].key
     if max(key) >= len(groups):
         raise ReadError("The file has changed since it was listed; open it again.")
-    return joined([groups[n] for n in key], "MATLAB MAT", log)
+    log = Log(warnings=[notices.mat_objects_left_out()] if has_objects else [])
+    return joined([_copied(groups[n]) for n in key], "MATLAB MAT", log)
+
+
+def _copied(group: Group) -> Group:
+    columns = [replace(column, values=column.values.astype(float)) for column in group.columns]
+    return replace(group, columns=columns, times=None if group.times is None else group.times.copy())
 
 
 def _is_mat(file: OpenFile) -> bool:
@@ -67,4 +86,4 @@ def _is_mat(file: OpenFile) -> bool:
     return (file.suffix == ".mat" or file.start.startswith(b"MATLAB ")) and is_binary(file.start)
 
 
-FORMAT = Format(recognises=_is_mat, parse=_parse, parts=_parts, suffixes=(".mat",))
+FORMAT = Format(recognises=_is_mat, parse=_parse, parts=lambda file: _loaded(file).parts, suffixes=(".mat",))

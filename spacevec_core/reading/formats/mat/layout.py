@@ -32,6 +32,10 @@ _DEEPEST = 30
 _MOST_ARRAYS = 200_000
 _CHUNK = 1 << 24
 """This many bytes are unpacked at a time, between checks of the limit."""
+_GROWTH = 100
+"""Once read, a file may take this many times its size and `_FREE_BYTES` on top. Waveforms pack far less well."""
+_FREE_BYTES = 64_000_000
+_VALUE_BYTES = 8
 
 
 class _Element(NamedTuple):
@@ -52,6 +56,7 @@ class _Checker:
     def __init__(self, order: str) -> None:
         self.order = order
         self.arrays = 0
+        self.values = 0
         self.has_objects = False
 
     def elements(self, data: memoryview) -> Iterator[_Element]:
@@ -119,6 +124,7 @@ class _Checker:
             return _Contents(plain, nested=count * (len(inner[plain - 1]) // name_length))
         value_parts = 2 if flags & _COMPLEX_FLAG else 1
         if kind in _NUMERIC:
+            self.values += count * value_parts
             return _Contents(plain=3 + value_parts)
         others = {
             _CELL: _Contents(plain=3, nested=count),
@@ -138,19 +144,29 @@ def check_layout(data: bytes, limits: Limits) -> bool:
         raise ReadError(DAMAGED)
     checker = _Checker("<" if mark == b"IM" else ">")
     total = 0
+    room = _GROWTH * len(data) + _FREE_BYTES
     for kind, body in checker.elements(memoryview(data)[_HEADER_BYTES:]):
         if kind == _COMPRESSED:
-            unpacked = _unpacked(body, total, limits)
+            unpacked = _unpacked(body, total, room, limits)
             total += len(unpacked)
             kind, body = next(checker.elements(unpacked), (0, body))
         checker.arrays += 1
         if kind != _MATRIX or not body:
             raise ReadError(DAMAGED)
         checker.matrix(body)
+    _check_growth(_VALUE_BYTES * checker.values, room)
     return checker.has_objects
 
 
-def _unpacked(packed: memoryview, before: int, limits: Limits) -> memoryview:
+def _check_growth(size: int, room: int) -> None:
+    if size > room:
+        raise LimitError(
+            "The MAT file unpacks to far more than waveforms of its size would; "
+            "save the waveforms alone, or save them with -nocompression."
+        )
+
+
+def _unpacked(packed: memoryview, before: int, room: int, limits: Limits) -> memoryview:
     """Unpack an element. `before` is the number of bytes that earlier elements unpacked to."""
     unpacker = zlib.decompressobj()
     data = bytearray()
@@ -160,6 +176,7 @@ def _unpacked(packed: memoryview, before: int, limits: Limits) -> memoryview:
             data += chunk
             rest = unpacker.unconsumed_tail
             limits.check_file(before + len(data))
+            _check_growth(before + len(data), room)
     except zlib.error as error:
         raise ReadError(DAMAGED) from error
     return memoryview(data)

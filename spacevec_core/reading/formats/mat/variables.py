@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import LimitError
 from spacevec_core.reading.channels.names import names_time, words
+from spacevec_core.reading.channels.units import seconds_in
 from spacevec_core.reading.columns import Column
 from spacevec_core.reading.formats.tables.groups import TOO_MANY_CHANNELS, Group, named_columns
 from spacevec_core.reading.limits import MAX_COLUMNS
@@ -54,7 +53,7 @@ class Workspace:
             rates = self._rates.get(scope) or self._rates.get("", set())
             if len(lenders) == 1:
                 group.times = lenders[0].times
-                group.columns += [replace(c, values=c.values.copy()) for c in lenders[0].columns if _is_time(c)]
+                group.columns += filter(_is_time, lenders[0].columns)
             elif rates and max(rates) < _SAME_RATE * min(rates):
                 group.times = np.arange(length) / max(rates)
         return found
@@ -96,7 +95,7 @@ class Workspace:
                     group.times = times[0].real.astype(float)
 
     def _add_array(self, scope: str, name: str, path: str, rows: NDArray[Any]) -> None:
-        first = rows[0].real.astype(float)
+        first = rows[0].real
         if len(rows) == 1 and names_time(name) and _rises(first):
             self._add_time(scope, scope or name, path, rows)
         elif len(rows) > 1 and _rises(first):  # as the To File block and a scope write it
@@ -107,7 +106,9 @@ class Workspace:
 
     def _add_time(self, scope: str, label: str, name: str, rows: NDArray[Any]) -> None:
         group = self._extend(scope, label, name, rows.real)
-        group.columns[-1].label = "time"
+        time = group.columns[-1]
+        time.label = "time"
+        time.unit = time.unit if seconds_in(time.unit) else ""  # the v of t_v is no unit
 
     def _extend(self, scope: str, label: str, name: str, rows: NDArray[Any]) -> Group:
         """Add channels called `name` to the group of their scope and length. A new group is called `label`."""
@@ -130,14 +131,14 @@ def _rows(value: object) -> NDArray[Any] | None:
     return rows.T if rows.shape[0] > rows.shape[1] else rows
 
 
-def _channels(name: str, rows: NDArray[Any]) -> Iterator[tuple[str, FloatArray]]:
+def _channels(name: str, rows: NDArray[Any]) -> Iterator[tuple[str, NDArray[Any]]]:
     for number, row in enumerate(rows, 1):
         own = f"{name} {number}" if len(rows) > 1 else name
         if rows.dtype.kind == "c":
-            yield f"{own} real", row.real.astype(float)
-            yield f"{own} imag", row.imag.astype(float)
+            yield f"{own} real", row.real
+            yield f"{own} imag", row.imag
         else:
-            yield own, row.astype(float)
+            yield own, row
 
 
 def _text(value: object) -> str:
@@ -145,9 +146,9 @@ def _text(value: object) -> str:
     return " ".join(str(np.ravel(np.asarray(value))[0]).strip("<>").split()) if is_text else ""
 
 
-def _rises(values: FloatArray) -> bool:
-    steps = np.diff(values)
-    return bool((steps >= 0).all() and np.mean(steps > 0) > 0.5)
+def _rises(values: NDArray[Any]) -> bool:
+    earlier, later = values[:-1], values[1:]
+    return bool((later >= earlier).all() and np.mean(later > earlier) > 0.5)
 
 
 def _is_time(column: Column) -> bool:

@@ -13,7 +13,7 @@ from spacevec_core.reading.formats.interface import Format, OpenFile, Part
 from spacevec_core.reading.formats.pqdif import observation as logical
 from spacevec_core.reading.formats.pqdif import tags
 from spacevec_core.reading.formats.pqdif.observation import Definition, Waveform
-from spacevec_core.reading.formats.pqdif.records import DAMAGED, MARK, Collection, Records
+from spacevec_core.reading.formats.pqdif.records import MARK, Collection, Records
 from spacevec_core.reading.formats.tables.groups import Group, joined
 from spacevec_core.wording import counted
 
@@ -58,7 +58,7 @@ _LOST = _Capture("lost records", 0, 0, (-1,))
 def _parts(file: OpenFile) -> list[Part]:
     records = Records(file.stream, file.limits)
     captures: list[_Capture] = []
-    definitions: dict[int, Definition] = {}
+    definitions: dict[int, Definition] | None = None
     source = settings = count = 0
     for header in records.chain():
         if header is None:
@@ -66,15 +66,15 @@ def _parts(file: OpenFile) -> list[Part]:
         elif header.kind == tags.DATA_SOURCE:
             source = header.place
             settings = 0
-            definitions = logical.waveform_definitions(records.body(source))
+            definitions = _definitions(records, source)
         elif header.kind == tags.MONITOR_SETTINGS:
             settings = header.place
         elif header.kind == tags.OBSERVATION:
             count += 1
-            if not source:
-                raise ReadError(DAMAGED)
-            if definitions:
-                new = _Capture(f"observation {count}", source, settings, (header.place,))
+            new = _Capture(f"observation {count}", source, settings, (header.place,))
+            if definitions is None:
+                captures.append(new._replace(source=-1))  # It is listed, and raises when it is read.
+            elif definitions:
                 _add(captures, new, records, definitions)
     if not captures:
         raise ReadError(
@@ -82,6 +82,16 @@ def _parts(file: OpenFile) -> list[Part]:
             "export it with the waveform captures."
         )
     return [Part(each.label, (each.source, each.settings, *each.observations)) for each in captures]
+
+
+def _definitions(records: Records, source: int) -> dict[int, Definition] | None:
+    """Return the waveforms that a data source defines, or None if it is damaged."""
+    try:
+        return logical.waveform_definitions(records.body(source))
+    except LimitError:
+        raise
+    except ReadError:
+        return None
 
 
 def _add(captures: list[_Capture], new: _Capture, records: Records, definitions: dict[int, Definition]) -> None:
@@ -97,7 +107,7 @@ def _add(captures: list[_Capture], new: _Capture, records: Records, definitions:
         return
     if not channels:
         return
-    voltages = sum(definitions[index].unit == "V" and definitions[index].phase != "N" for index in channels)
+    voltages = sum(definitions[index].quantity == "voltage" and definitions[index].phase != "N" for index in channels)
     new = new._replace(start=start, channels=channels, voltages=voltages)
     if captures and captures[-1].continues_with(new):
         captures[-1] = captures[-1].joined_with(new)
@@ -124,6 +134,7 @@ def _parse(file: OpenFile) -> RawFile:
         _set_rated_voltage(each)
     log = Log()
     _apply_transducers(found, settings, log)
+    _check_calibration(found, settings, log)
     raw = joined(_groups(found), "PQDIF", log)
     raw.stated_f0 = f0
     start = logical.moment(observation, tags.TIME_START)
@@ -159,12 +170,32 @@ def _set_rated_voltage(each: Waveform) -> None:
                 column.rated_v = float(rms / np.sqrt(3) if is_line else rms)
 
 
+def _channel_settings(settings: Collection) -> dict[int, Collection]:
+    return {each.code(tags.DEFINITION_INDEX): each for each in settings.members(tags.CHANNEL_SETTINGS)}
+
+
+def _check_calibration(found: list[Waveform], settings: Collection, log: Log) -> None:
+    """Warn of a calibration that is asked for. The file states errors, but not in which sense they are to be undone."""
+    if settings.code(tags.USE_CALIBRATION) <= 0:
+        return
+    in_error = {
+        definition
+        for definition, own in _channel_settings(settings).items()
+        if own.number(tags.CALIBRATION_RATIO, 1) not in (0, 1)
+        or own.number(tags.CALIBRATION_OFFSET, 0)
+        or own.number(tags.CALIBRATION_SKEW, 0)
+        or own.code(tags.USE_CALIBRATION_TABLE) > 0
+    }
+    if names := [each.column.name for each in found if each.definition in in_error]:
+        log.warnings.append(notices.pqdif_calibration_not_applied(names))
+
+
 def _apply_transducers(found: list[Waveform], settings: Collection, log: Log) -> None:
     if settings.code(tags.USE_TRANSDUCER) <= 0:
         return
-    by_definition = {each.code(tags.DEFINITION_INDEX): each for each in settings.members(tags.CHANNEL_SETTINGS)}
+    by_definition = _channel_settings(settings)
     for each in found:
-        if own := by_definition.get(each.definition):
+        if each.column.unit in ("V", "A") and (own := by_definition.get(each.definition)):
             system, monitor = own.number(tags.SYSTEM_SIDE_RATIO, 0), own.number(tags.MONITOR_SIDE_RATIO, 0)
             if 0 < system < np.inf and 0 < monitor < np.inf:
                 each.column.ratio = system / monitor

@@ -1,7 +1,7 @@
 """PQDIF's logical layer: the waveforms of an observation, read by the definitions of its data source."""
 
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from spacevec_core.wording import quoted
 _SINGLE_PRECISION = 2.4e-7
 """The relative doubt of a time step that was stored in single precision."""
 _SHORTEST_STEP_S = 1e-12
+_QUANTITIES: dict[str, Literal["voltage", "current"]] = {"V": "voltage", "A": "current"}
 _MOST_LOANS = 4
 """A series may borrow its values from one that borrows too. Only this many such links are followed."""
 
@@ -27,6 +28,7 @@ class Definition(NamedTuple):
     name: str
     phase: str
     unit: str
+    quantity: Literal["voltage", "current"] | None
     series: list[Collection]
     time: int
     """The index of the times among `series`."""
@@ -56,12 +58,15 @@ def waveform_definitions(source: Collection) -> dict[int, Definition]:
         types = [tags.VALUE_TYPE_VALUE if code == tags.VALUE_TYPE_INSTANT else code for code in types]
         if tags.VALUE_TYPE_TIME in types and tags.VALUE_TYPE_VALUE in types:
             units = series[types.index(tags.VALUE_TYPE_VALUE)].code(tags.UNITS)
-            unit = tags.UNITS_BY_QUANTITY.get(channel.code(tags.QUANTITY_MEASURED)) or tags.UNITS_BY_CODE.get(units, "")
+            natural = tags.UNITS_BY_QUANTITY.get(channel.code(tags.QUANTITY_MEASURED))
+            stated = tags.UNITS_BY_CODE.get(units, natural or "")
+            # What is measured decides between volts and amperes.
+            unit = natural if natural and stated in _QUANTITIES else stated
+            symbol = natural or unit
             phase = tags.PHASES_BY_CODE.get(channel.code(tags.PHASE), "")
-            name = channel.text(tags.CHANNEL_NAME) or f"{'I' if unit == 'A' else unit}{phase}"
-            found[index] = Definition(
-                name, phase, unit, series, types.index(tags.VALUE_TYPE_TIME), types.index(tags.VALUE_TYPE_VALUE)
-            )
+            name = channel.text(tags.CHANNEL_NAME) or f"{'I' if symbol == 'A' else symbol}{phase}"
+            time, value = types.index(tags.VALUE_TYPE_TIME), types.index(tags.VALUE_TYPE_VALUE)
+            found[index] = Definition(name, phase, unit, _QUANTITIES.get(symbol), series, time, value)
     return found
 
 
@@ -111,6 +116,7 @@ def waveforms(
                 raise ReadError("The PQDIF file counts time in cycles but states no frequency; export it in seconds.")
             times /= f0
         column = Column(0, definition.name, definition.name, definition.unit, values, definition.phase)
+        column.by_twin = definition.quantity
         nominal = of_value.number(tags.NOMINAL_QUANTITY, 0) or own[definition.value].number(tags.BASE_QUANTITY, 0)
         found.append(Waveform(index, column, times[: len(values)], nominal))
     return found

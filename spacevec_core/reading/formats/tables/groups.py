@@ -16,6 +16,7 @@ from spacevec_core.reading.columns import Column, Log, RawFile, blank_absurd, na
 from spacevec_core.reading.formats.interface import Part
 from spacevec_core.reading.formats.tables import notices
 from spacevec_core.reading.limits import MAX_COLUMNS
+from spacevec_core.reading.timing.time_column import is_counter, mostly_rises, seconds_per_unit
 
 _DEGREE = 3
 """The degree of the spline that moves a channel to other times."""
@@ -47,8 +48,21 @@ class Group:
     def length(self) -> int:
         return len(self.columns[0].values)
 
+    @property
+    def time_columns(self) -> list[Column]:
+        return [column for column in self.columns if names_time(column.label) and mostly_rises(column.values)]
+
+    @property
+    def axis(self) -> FloatArray | None:
+        """The times of the samples, also where they are among the columns. [s]"""
+        return next(map(_seconds, self.time_columns), None) if self.times is None else self.times
+
     def count(self, *quantities: str) -> int:
         return sum(quantity(column) in quantities and not names_time(column.label) for column in self.columns)
+
+
+def _seconds(time: Column) -> FloatArray:
+    return time.values * (seconds_per_unit(time) or 1.0)
 
 
 def named_columns(names: Sequence[str], arrays: Sequence[FloatArray]) -> list[Column]:
@@ -100,16 +114,23 @@ def joined(groups: Sequence[Group], name: str, log: Log) -> RawFile:
     for group in groups:
         for column in group.columns:
             blank_absurd(column.values)
+        _check_one_axis(group, log)
+    wanted = lead.axis
+    for group in groups:
         room -= lead.length * len(group.columns)
-        if group.length == lead.length and _is_in_step(group.times, lead.times):
+        own = wanted if group is lead else group.axis
+        if group.length == lead.length and _is_in_step(own, wanted):
             columns += group.columns
-        elif room > 0 and lead.times is not None and group.times is not None and _overlap(group.times, lead.times):
-            for column in group.columns:
-                column.values = _at(lead.times, group.times, column.values)
-            columns += group.columns
-            moved += group.columns
+            continue
+        time_columns = group.time_columns
+        channels = [column for column in group.columns if column not in time_columns]
+        if room > 0 and wanted is not None and own is not None and _overlap(own, wanted):
+            for column in channels:
+                column.values = _at(wanted, own, column.values)
+            columns += channels
+            moved += channels
         else:
-            left_out += group.columns
+            left_out += channels
     if len(columns) > MAX_COLUMNS:
         raise LimitError(TOO_MANY_CHANNELS)
     if moved:
@@ -123,6 +144,13 @@ def joined(groups: Sequence[Group], name: str, log: Log) -> RawFile:
         column.name = unique
     is_timed = lead.times is not None
     return RawFile(name, columns, log, times=lead.times, is_declared=is_timed, recorded_at=lead.recorded_at)
+
+
+def _check_one_axis(group: Group, log: Log) -> None:
+    """Warn of arrays that have several different time vectors, since nothing shows which channel goes with which."""
+    times = [column for column in group.time_columns if not column.is_clock and not is_counter(column.values)]
+    if len(set(map(seconds_per_unit, times))) == 1 and not all(_is_in_step(c.values, times[0].values) for c in times):
+        log.warnings.append(notices.time_axes_differ(names_of(times)))
 
 
 def _is_in_step(one: FloatArray | None, other: FloatArray | None) -> bool:

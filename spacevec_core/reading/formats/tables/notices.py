@@ -81,3 +81,8 @@ def channels_moved_in_time(names: Sequence[str]) -> str:
 @notice()
 def channels_on_other_time_axis(names: Sequence[str]) -> str:
     return f"Left out {listed(names)}, on another time axis."
+
+
+@notice()
+def time_axes_differ(names: Sequence[str]) -> str:
+    return f"{listed(names)} hold different times; check that each channel is read against its own."

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -12,13 +12,14 @@ from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.channels.names import named_quantity, quantity
 from spacevec_core.reading.channels.units import split_units
 from spacevec_core.reading.columns import Column, Log
+from spacevec_core.reading.formats.interface import Workbook
 from spacevec_core.reading.formats.tables import notices
 from spacevec_core.reading.formats.tables.reshape import reshaped
 from spacevec_core.reading.formats.tables.shape import HEAD_ROWS, Row, content
 from spacevec_core.reading.limits import MAX_COLUMNS
 from spacevec_core.wording import quoted
 
-_MOST_SHEETS = 50
+MOST_SHEETS = 50
 _FEWEST_NUMBERS = 60  # a cycle of three phases; a sheet with fewer is a summary
 _NAMED_ROWS = 40  # that are searched for the names of channels
 _NEGATIVE_SHARE = 0.2
@@ -41,23 +42,21 @@ class _Rank(NamedTuple):
         return self.is_long and self._replace(numbers=other.numbers) == other
 
 
-def chosen_sheet(
-    sheet: str | int | None, titles: list[str], visible: list[str], rows: Callable[[str], Iterator[Row]], log: Log
-) -> str:
+def chosen_sheet(sheet: str | int | None, book: Workbook, log: Log) -> str:
     """Return the title of the sheet that was asked for, or else of the likeliest."""
     if sheet is not None:
-        return _named(sheet, titles, visible)
-    heads = {title: list(islice(rows(title), HEAD_ROWS)) for title in visible[:_MOST_SHEETS]}
-    return _likeliest(heads, len(titles), log)
+        return named_sheet(sheet, book)
+    heads = {title: list(islice(book.rows(title), HEAD_ROWS)) for title in book.visible[:MOST_SHEETS]}
+    return _likeliest(heads, len(book.titles), log)
 
 
-def _named(sheet: str | int, titles: list[str], visible: list[str]) -> str:
+def named_sheet(sheet: str | int, book: Workbook) -> str:
     """Return the title of the user's sheet. A number counts the visible sheets, so a hidden one needs its name."""
     wanted = str(sheet).strip()
-    by_name = {title.strip().casefold(): title for title in titles} if isinstance(sheet, str) else {}
-    by_number = {str(number): title for number, title in enumerate(visible, 1)}
+    by_name = {title.strip().casefold(): title for title in book.titles} if isinstance(sheet, str) else {}
+    by_number = {str(number): title for number, title in enumerate(book.visible, 1)}
     if (title := by_name.get(wanted.casefold()) or by_number.get(wanted)) is None:
-        known = ", ".join(map(quoted, visible[:_MOST_SHEETS]))
+        known = ", ".join(map(quoted, book.visible[:MOST_SHEETS]))
         raise ReadError(f"The workbook has no sheet {quoted(wanted)}; choose one of {known} (--sheet).")
     return title
 

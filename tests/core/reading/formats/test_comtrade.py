@@ -147,3 +147,41 @@ def test_the_dat_of_another_record_is_refused(kind, wave, save_pair):
     other = wave.comtrade(kind, counts=np.round(np.vstack([wave.v] * 4) / 0.02))[1]
     with pytest.raises(ReadError, match="belong together"):
         read(save_pair(wave.comtrade(kind)[0], other))
+
+
+@pytest.mark.parametrize("first", [0, -50_000_000, 2**32 - 50_000_000], ids=["zero", "negative", "overflowing"])
+def test_a_pause_of_over_half_the_range_of_binary_stamps(first, wave, save_pair):
+    stamps = np.round(1e9 * np.where(wave.t < 0.1, wave.t, wave.t + 3)).astype(np.int64)
+    cfg, dat = wave.comtrade(stamps=(stamps + first) % 2**32)
+    found = read(save_pair(cfg.replace(".000000", ".000000000"), dat))
+    assert found.duration_s == pytest.approx(3.2)
+
+
+@pytest.mark.parametrize(
+    ("change", "codes"),
+    [
+        (lambda stamps: stamps % 2**16, []),
+        (lambda stamps: np.where(stamps == stamps[300], 3e9, stamps), []),
+        (lambda stamps: np.where(stamps == stamps[300], 0, stamps), []),
+        (lambda stamps: np.append(stamps[:400], stamps[:240]), ["dat_stamps_fall_back"]),
+    ],
+    ids=["overflow", "one too high", "one too low", "a second capture"],
+)
+def test_stamps_that_fall(change, codes, wave, save_pair):
+    found = read(save_pair(*wave.comtrade(stamps=change(np.round(wave.t * 1e6)))))
+    assert (found.duration_s, [warning.code for warning in found.warnings]) == (0.2, codes)
+
+
+@pytest.mark.parametrize(
+    ("ratings", "ratio", "code"),
+    [
+        ("11,110", 100, "cfg_primary_taken_as_kilovolts"),
+        ("11000,110", 100, "cfg_ratios_applied"),
+        ("1,1", 1, "secondary_values"),
+    ],
+)
+def test_the_ratio_of_secondary_values(ratings, ratio, code, wave, save_pair):
+    channels = [f"V{p},{p},,V,0.02,0,0,-32767,32767,{ratings},S" for p in "ABC"]
+    found = read(save_pair(*wave.comtrade(channels=channels)))
+    assert_allclose(found.samples / ratio, wave.v, atol=0.02)
+    assert (found.warnings + found.notes)[0].code == code

@@ -104,3 +104,33 @@ def test_a_capture_that_ends_inside_its_sag_is_no_swell(wave, save):
     volts = wave.at(t) * np.interp(t, [0, 0.01, 0.04], [1.02, 1.0, 0.88])
     report = classify(read(save(pqdif(SOURCE, capture(volts, base=230.0)), "a.pqd")))
     assert [event.kind for event in report.events] == ["sag"]
+
+
+@pytest.mark.parametrize(("code", "unit", "scale"), [(6, "V", 1), (19, "pu", 0.01), (20, "pu", 1), (21, "", 1)])
+def test_the_unit_of_a_series_is_believed(code, unit, scale, wave, save):
+    kind, source = data_source(CHANNELS)
+    source[0xB48D858D][0][0xB48D8598][1][0xB48D859B] = code  # all the channels share this definition
+    found = read(save(pqdif((kind, source), capture(wave.v)), "a.pqd"))
+    assert found.unit == unit
+    assert_allclose(found.samples / scale, wave.v, atol=0.01)
+
+
+@pytest.mark.parametrize("correction", [{0x62F2818F: 1.05}, {0x62F2818E: 2.0}, {0x62F2818D: 1e-4}, {0x62F28190: 1}])
+def test_a_calibration_that_is_asked_for_is_warned_of(correction, wave, save):
+    def warned(is_used, of_channel):
+        settings = 0xB48D858C, {0x62F28180: is_used, 0x62F28182: [{0xB48D858F: 1} | of_channel]}
+        return [w.values["names"] for w in read(save(pqdif(SOURCE, settings, capture(wave.v)), "a.pqd")).warnings]
+
+    assert warned(1, correction) == [["V B"]]
+    assert warned(0, correction) == warned(1, {0x62F2818F: 1.0}) == []
+
+
+def test_a_damaged_data_source_spoils_only_its_own_captures(wave, save):
+    records = [SOURCE, capture(wave.v), SOURCE, capture(wave.v), SOURCE, capture(wave.v)]
+    data = bytearray(pqdif(*records))
+    body = len(pqdif(*records[:2])) + 64
+    data[body : body + 8] = bytes(8)
+    first, damaged, last = find_sources(save(bytes(data), "a.pqd"))
+    assert read(first).fs == read(last).fs == 3200
+    with pytest.raises(ReadError, match="damaged"):
+        read(damaged)

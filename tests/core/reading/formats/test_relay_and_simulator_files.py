@@ -136,3 +136,10 @@ def test_text_that_is_named_xls(wave, save):
     with pytest.raises(ReadError, match="web page"):
         read(save("<html><table><tr><td>1</td></tr></table></html>", "a.xls"))
     assert_allclose(read(save(wave.text(sep="\t"), "a.xls")).samples, wave.v, atol=1e-6)
+
+
+@pytest.mark.parametrize("copies", [0, 2], ids=["lost", "repeated"])
+def test_one_row_too_few_or_too_many_in_a_cev(copies, relay, save):
+    rows = cev(relay).splitlines(keepends=True)
+    found = read(save(b"".join(rows[:100] + copies * [rows[100]] + rows[101:]), "a.cev"))
+    assert [warning.code for warning in found.warnings] == ["cev_length_differs"]
