@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 
 from spacevec_app.figures import detection as charts
 from spacevec_app.figures import tuning as site_charts
+from spacevec_app.figures.triggers import NAMES, shallowest_sags
 from spacevec_app.kit import Control, Group, Page, Panel, Scene, Slot, Tab, parts
 from spacevec_app.kit.content import parse_query
 from spacevec_app.kit.layout import registration
@@ -19,8 +20,10 @@ from spacevec_app.reports.table import Table
 from spacevec_app.scenes import detection_controls as c
 from spacevec_app.scenes import source
 from spacevec_app.scenes.common_controls import CYCLES, NOMINAL, SEED, WINDOW
-from spacevec_app.scenes.site_tuning import SiteTuning
+from spacevec_app.scenes.site_tuning import TRIGGERS_TAB, SiteTuning
 from spacevec_app.scenes.white_noise_design import WhiteNoiseDesign
+from spacevec_core.detection.detector import Statistic
+from spacevec_core.tuning.results import depths_of
 
 T = TypeVar("T")
 
@@ -47,6 +50,9 @@ class DetectionScene(Scene):
     def facts(self) -> Mapping[str, str]:
         return self.shown.facts()
 
+    def conditions(self) -> Mapping[str, bool]:
+        return self.shown.conditions()
+
     def unfinished(self) -> bool:
         return self.shown.unfinished()
 
@@ -68,9 +74,8 @@ def tuned(build: Callable[[SiteTuning], T]) -> Callable[[DetectionScene], T | No
 
 
 def other_ways(scene: DetectionScene) -> Component:
-    budget = {c.PER_DAY.key: scene.state.texts[c.PER_DAY.key]}
-    simulated = parts.link("Try a simulated site", "/detection", urlencode({"example": "site"} | budget), "")
-    white = parts.link("Design for white noise", "/detection", urlencode(budget), "")
+    simulated = parts.link("Try a simulated site", "/detection", "example=site", "", keeps=c.DESIGN)
+    white = parts.link("Design for white noise", "/detection", "", "", keeps=c.DESIGN)
     is_site = scene.state[source.EXAMPLE] == "site" and not source.uploaded(scene.state)
     return html.Div(
         parts.actions(None if is_site else simulated, white if with_data(scene) else None), className="links"
@@ -100,16 +105,33 @@ def listing(table: Table, label: str) -> Component:
 
 Card = Panel[DetectionScene]
 BARS = "Bars: 95% intervals of the Monte Carlo points."
+AT_EQUAL_ALARMS = "The three triggers at equal false alarms"
+
+
+def law(statistic: Statistic) -> Card:
+    """Return the card with a statistic's exact laws over their Monte Carlo histograms."""
+    return Card(
+        f"law-{statistic}",
+        NAMES[statistic],
+        lambda s: s.white.triggers.histograms(statistic),
+        lambda s: s.white.triggers.note(statistic),
+        width=4,
+    )
+
 
 # fmt: off
 COMPARISON = Card("detectors", "Which detector", tuned(SiteTuning.comparison), lambda s: s.site.tuning.recommendation,
                   width=12)
 
+PICKER = Card("picker", "The top of the file", picker,
+              "If the voltages are here, pick them under Reading. Give the sample rate if no column is time.", width=12)
+
 PAGE = Page(
     name="detection",
     scene=DetectionScene,
     unseen=[*source.UNSEEN, c.ONLY, c.UNIT, c.BACK],
-    downloads={"sheet": lambda s: s.site.as_sheet(), "json": lambda s: s.site.as_json()},
+    downloads={"sheet": lambda s: s.site.as_sheet(), "json": lambda s: s.site.as_json(),
+               "detector": lambda s: s.site.as_detector()},
     above=[source.PHONE_BUTTON],
     below=[Slot("actions", actions)],
     groups=[
@@ -118,9 +140,9 @@ PAGE = Page(
             Slot("status", lambda s: s.site.status() if with_data(s) else None),
             Slot("ways", other_ways),
         ]),
-        Group("Question", [c.SOLVE, c.RULE, c.THRESHOLD, c.PER, c.PER_DAY, c.PER_WINDOW, c.DEPTH, c.PROBABILITY,
-                           c.PHASES]),
-        Group("Remedies", [c.DETECTOR, c.CONFIRM, c.SLIDING], when=c.has_data),
+        Group("Question", [c.SOLVE, c.RULE, c.THRESHOLD, c.LEVEL, c.PER, c.PER_DAY, c.PER_WINDOW, c.DEPTH,
+                           c.PROBABILITY, c.PHASES]),
+        Group("Selected trigger", [c.STATISTIC, c.DETECTOR, c.CONFIRM, c.SLIDING], when=c.has_data),
         Group("Reading", [*source.CHANNELS, source.RATE, NOMINAL], folded=True, when=c.has_data),
         Group("Curves", [c.INDICES], tabs=["snr"], when=c.designing),
         Group("Supply and instrument",
@@ -137,6 +159,11 @@ PAGE = Page(
             Card("roc", "Detection against false alarms", lambda s: charts.roc(s.white.design),
                  "The ROC: each curve is one sag, and the threshold moves along it.", height="tall"),
         ], available=without_data),
+        Tab("compare", "Which trigger", [
+            Card("white-triggers", AT_EQUAL_ALARMS, lambda s: s.white.triggers.picture(),
+                 lambda s: f"Shorter is better. {s.white.triggers.role()}", width=12),
+            *(law(statistic) for statistic in NAMES),
+        ], available=without_data),
         Tab("errors", "False alarms and wrong types", [
             Card("alarms", "False alarms against the threshold", lambda s: charts.against_threshold(s.white.design),
                  "For white Gaussian noise. Dotted: one a day.", height="tall"),
@@ -152,10 +179,18 @@ PAGE = Page(
                  lambda s: charts.wrong_type_against_snr(s.white.design, s.state[c.TRIALS], s.state[SEED]),
                  "For a sag in the middle of its sector.", width=5, height="tall"),
         ], available=without_data),
+        Tab(TRIGGERS_TAB, "Which trigger", [
+            PICKER,
+            Card("triggers", AT_EQUAL_ALARMS, tuned(lambda s: shallowest_sags(depths_of(s.tuning.statistics))),
+                 lambda s: f"Shorter is better. Each has a sliding reference. {s.site.tuning.shape_index_role}",
+                 width=8),
+            Card("meter", "With an ordinary meter", tuned(lambda s: parts.bullets(s.tuning.meter_advice)), width=4),
+            Card("trigger-table", "The settings", tuned(SiteTuning.triggers),
+                 "Each has the same budget, and the same events set aside. The depths are the shallowest that are "
+                 "caught. Click a name to select it.", width=12),
+        ], available=lambda s: with_data(s) and not c.fixed(s.state)),
         Tab("backtest", "Back-test", [
-            Card("picker", "The top of the file", picker,
-                 "If the voltages are here, pick them under Reading. Give the sample rate if no column is time.",
-                 width=12),
+            PICKER,
             Card("rates", "False alarms against the threshold",
                  tuned(lambda s: site_charts.against_threshold(s.study, s.tuning)),
                  lambda s: f"Dotted: one alarm in all the data. {tuning_fields.white_noise_gap(s.site.tuning)}"),
@@ -167,9 +202,9 @@ PAGE = Page(
         ], available=with_data),
         Tab("caught", "What it catches", [
             Card("one-phase", "Sags on one phase", tuned(lambda s: site_charts.against_depth(s.study, s.tuning, 1)),
-                 "Ideal sags, added to this site's healthy supply at every angle to its unbalance."),
+                 "Ideal sags, added to this site's healthy supply."),
             Card("two-phase", "Sags on two phases", tuned(lambda s: site_charts.against_depth(s.study, s.tuning, 2)),
-                 "At the worst angle a sag first cancels the standing unbalance."),
+                 "The cases differ in which phases drop or, for the shape index, in the angle to the unbalance."),
             COMPARISON,
             Card("coverage", "Caught and not caught",
                  tuned(lambda s: parts.bullets(tuning_fields.coverage(s.tuning))), width=12),

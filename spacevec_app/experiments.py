@@ -9,6 +9,8 @@ from spacevec_app.kit.live import Tally
 from spacevec_app.runtime.settings import MOST_TRIALS
 from spacevec_core import SECTORS, Histogram, Law, MeasurementChain, NoisyEllipse, RandomUnbalance, Rice, simulate
 from spacevec_core.arrays import FloatArray
+from spacevec_core.detection.detector import STATISTICS
+from spacevec_core.detection.white_noise_rivals import Rivals
 from spacevec_core.montecarlo.draws import generator, noisy_phasors
 from spacevec_core.transforms.ellipse import sector_index
 
@@ -83,10 +85,10 @@ class UnbalanceExperiment:
     batch_limit = MOST_TRIALS
 
     def laws(self) -> Mapping[str, Law]:
-        return {"beta": self.model.beta}
+        return {"beta": self.model.law}
 
     def histograms(self) -> Tally:
-        top = 1.05 * self.model.beta.isf(_TAIL) or self.limit
+        top = 1.05 * self.model.law.isf(_TAIL) or self.limit
         fine = Histogram.empty(0, top, 400)  # For quantiles.
         return {"beta": Histogram.empty(0, top), "fine": fine, "exceeded": Histogram.empty(-1, 1, 1)}
 
@@ -111,3 +113,29 @@ class LineExperiment:
 
     def draw(self, trials: int, seed: tuple[int, int]) -> Mapping[str, FloatArray]:
         return {"size": np.abs(noisy_phasors(self.size, self.sigma, trials, generator(seed)))}
+
+
+@dataclass(frozen=True)
+class RivalsExperiment:
+    """Each of the three statistics, on the healthy supply and in a sag."""
+
+    rivals: Rivals
+    depth: float
+    batch_limit = MOST_TRIALS // 4
+
+    def laws(self) -> Mapping[str, Law]:
+        return {
+            f"{statistic} {state}": self.rivals.law(statistic, depth)
+            for statistic in STATISTICS
+            for state, depth in (("healthy", 0.0), ("sag", self.depth))
+        }
+
+    def histograms(self) -> Tally:
+        return {name: _around(law) for name, law in self.laws().items()}
+
+    def draw(self, trials: int, seed: tuple[int, int]) -> Mapping[str, FloatArray]:
+        return {
+            f"{statistic} {state}": draws
+            for number, (state, depth) in enumerate((("healthy", 0.0), ("sag", self.depth)))
+            for statistic, draws in self.rivals.simulate(depth, trials, (*seed, number)).items()
+        }

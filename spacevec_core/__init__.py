@@ -4,6 +4,7 @@ from spacevec_core.detection import (
     Detector,
     InfeasibleError,
     Monitor,
+    Supply,
     solve_depth,
     solve_samples,
     solve_snr,
@@ -90,6 +91,7 @@ from spacevec_core.transforms.sags import SAG_TYPES, sag_phasors
 from spacevec_core.transforms.spectrum import WINDOWS, Spectrum, Window, bilateral_dft
 from spacevec_core.tuning import SetAside, Setting, Tuning, tune
 from spacevec_core.unbalance import RandomUnbalance, UnbalanceDraws
+from spacevec_core.watching import Alarm, AlarmEnd, Watcher
 
 __all__ = [
     "CAUSES",
@@ -104,6 +106,8 @@ __all__ = [
     "THRESHOLD",
     "TRANSFORMERS",
     "WINDOWS",
+    "Alarm",
+    "AlarmEnd",
     "AmbiguousChannelsError",
     "AnalysisError",
     "Bellan2016",
@@ -161,11 +165,13 @@ __all__ = [
     "Stage",
     "Status",
     "SteadyState",
+    "Supply",
     "ToleranceCurve",
     "Track",
     "Tuning",
     "Typing",
     "UnbalanceDraws",
+    "Watcher",
     "Window",
     "WindowMeasurement",
     "analyse_harmonics",

@@ -12,9 +12,9 @@ LAYERS = {
         "cli", "web", "scenes", "reports", "batch", "uploads", "experiments", "kit", "figures", "runtime", "text",
     ],
     "spacevec_core": [
-        "tuning", "faults", "unbalance", "harmonics", "events", "options", "detection", "reading", "measurement",
-        "montecarlo", "noise", "transforms", "recording", "installation", "json_values", "notices", "wording", "checks",
-        "errors", "arrays",
+        "watching", "tuning", "faults", "unbalance", "harmonics", "events", "options", "detection", "reading",
+        "measurement", "montecarlo", "noise", "transforms", "recording", "installation", "json_values", "notices",
+        "wording", "checks", "errors", "arrays",
     ],
     "spacevec_core.events": ["diagnosis", "rating", "segmentation", "sag_type"],
     "spacevec_core.reading": [

@@ -6,7 +6,8 @@ import sys
 from collections.abc import Sequence
 
 from spacevec_app import __version__
-from spacevec_app.cli import classify, serve, tune
+from spacevec_app.cli import classify, serve, tune, watch
+from spacevec_app.cli.output import tell
 from spacevec_app.runtime.settings import Settings
 from spacevec_core import SpacevecError
 
@@ -14,6 +15,7 @@ _COMMANDS = {
     "serve": (serve, "serve the dashboard (the default)"),
     "classify": (classify, "find and name the events in recordings"),
     "tune": (tune, "find the threshold that keeps a budget of false alarms at a site"),
+    "watch": (watch, "run a tuned detector on a file, or on rows as they arrive"),
 }
 
 
@@ -40,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(arguments.run(arguments, Settings.from_environment()))
     except SpacevecError as error:
-        print(f"spacevec: {error}", file=sys.stderr)
+        tell(str(error))
         return 2
     except BrokenPipeError:
         # Python flushes the output as it exits, and would report the closed pipe again.

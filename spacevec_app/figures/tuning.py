@@ -26,7 +26,7 @@ from spacevec_app.figures.base import (
     shades,
 )
 from spacevec_core.arrays import FloatArray
-from spacevec_core.tuning.sensitivity import rms_sensitivity, shape_sensitivity
+from spacevec_core.tuning.sensitivity import sensitivity, usual_trigger_sensitivity
 from spacevec_core.tuning.study import Study
 
 _MOST_RATE = 3e5
@@ -38,6 +38,10 @@ _DEPTHS = (0.12, 0.15, 0.2, 0.3, 0.5, 1.0)
 
 
 def _tested(tuning: sv.Tuning) -> str:
+    if tuning.statistic == "change":
+        return "Sequence change (deviations)"
+    if tuning.statistic == "rms":
+        return "Lowest RMS over its reference" if tuning.sliding else f"Lowest RMS ({tuning.unit or 'as recorded'})"
     return "Shape index of the change" if tuning.sliding else "Shape index"
 
 
@@ -46,10 +50,10 @@ def _thinned(values: FloatArray) -> FloatArray:
 
 
 def over_time(study: Study, tuning: sv.Tuning) -> Figure:
-    """Return the healthy supply's shape index, with each alarm and each event that was set aside."""
+    """Return the healthy supply's statistic, with each alarm and each event that was set aside."""
     backtest, threshold = study.backtest, tuning.threshold
     size, unit = next((pair for pair in _TIME_UNITS if backtest.span_s >= 3 * pair[0]), (1, "s"))
-    indices = sv.unbalance_ratio(backtest.extremes)
+    indices = backtest.detector.threshold_at(backtest.extremes)
     low, high = min(float(np.nanmin(indices)), threshold), max(float(np.nanmax(indices)), threshold)
     room = 0.1 * (high - low)
     times = waves.rounded(np.repeat(backtest.bucket_s, 2) / size)
@@ -66,60 +70,68 @@ def over_time(study: Study, tuning: sv.Tuning) -> Figure:
     return figure(
         traces,
         axis(title, (0, backtest.span_s / size), zeroline=False),
-        axis(_tested(tuning), (low - 2 * room, min(high + room, 1 + room / 2)), hold=(0, None)),
+        axis(_tested(tuning), (low - 2 * room, high + room), hold=(min(low - 2 * room, 0), None)),
     )
 
 
-def _rates(levels: FloatArray, rates: FloatArray, name: str, *style: Any) -> Trace:
+def _rates(thresholds: FloatArray, rates: FloatArray, name: str, *style: Any) -> Trace:
     """Return a curve of alarm rates. Rates of zero are left out, since the axis is logarithmic."""
     shown = np.where(rates > 1e-30, rates, np.nan)
-    return line(np.round(sv.unbalance_ratio(levels), 8), shown, name, *style)
+    return line(np.round(thresholds, 8), shown, name, *style)
 
 
 def against_threshold(study: Study, tuning: sv.Tuning) -> Figure:
     """Return the alarms a day as counted, as extrapolated, and as white noise alone would give them."""
     backtest, own = study.backtest, tuning.detector.level
-    tail, aim = backtest.tail, tuning.per_day or 1.0
+    tail, aim, threshold_at = backtest.tail, tuning.per_day or 1.0, backtest.detector.threshold_at
     floor = 10.0 ** math.floor(math.log10(min(aim, 1 / backtest.days) / 30))
     furthest = max(own, backtest.level_for(aim), float(backtest.ranked[-1]))
     nearest = min(own, backtest.level_beyond(0.9))
-    levels = np.linspace(nearest, min(furthest + 0.2 * (furthest - nearest), 1), 161)
+    highest = math.inf if tuning.statistic == "change" else 1
+    levels = np.linspace(nearest, min(furthest + 0.2 * (furthest - nearest), highest), 161)
     beyond = np.linspace(tail.base, max(levels[-1], tail.base), 41)
     expected = tail.expected(beyond) / backtest.days
     low, high = (np.maximum(tail.quantile(beyond, share) / backtest.days, floor / 10) for share in _BAND)
     # With little data, a few unlikely but very high rates can lift the mean above nearly all the likely ones.
     outline = np.append(low, np.maximum(high, expected)[::-1])
-    band = _rates(np.append(beyond, beyond[::-1]), outline, "Its 90% band", SHADE, 0)
+    band = _rates(threshold_at(np.append(beyond, beyond[::-1])), outline, "Its 90% band", SHADE, 0)
     traces = [
-        _rates(beyond, expected, "Extrapolated", EXACT),
+        _rates(threshold_at(beyond), expected, "Extrapolated", EXACT),
         band | {"fill": "toself", "fillcolor": SHADE, "hoverinfo": "skip"},
-        _rates(levels, backtest.counted(levels), "Counted", SIMULATED_INK),
+        _rates(threshold_at(levels), backtest.counted(levels), "Counted", SIMULATED_INK),
     ]
-    if tuning.confirm == 1:
+    if tuning.statistic == "shape-index" and tuning.confirm == 1:
         white = study.white_noise(study.chosen).false_alarms_per_day(sv.unbalance_ratio(levels))
-        traces.append(_rates(levels, np.maximum(white, floor / 1e6), "White-noise law", PAPER, 1.7, "dash"))
+        traces.append(
+            _rates(threshold_at(levels), np.maximum(white, floor / 1e6), "White-noise law", PAPER, 1.7, "dash")
+        )
     name = "Your setting" if tuning.alarms_per_day >= floor else "Your setting (further down)"
     traces.append(marked(tuning.threshold, max(tuning.alarms_per_day, floor), name))
-    span = sv.unbalance_ratio(levels[[-1, 0]]).tolist()
+    span = sorted(threshold_at(levels[[0, -1]]).tolist())
     return figure(
         traces,
-        axis("Threshold", span, hold=(0, 1), nticks=6),
+        axis(
+            f"Threshold: {_tested(tuning)[0].lower()}{_tested(tuning)[1:]}",
+            span,
+            hold=(0, 1 if span[1] <= 1 else None),
+            nticks=6,
+        ),
         axis("False alarms a day", (floor, _MOST_RATE), log=True, nticks=7, minexponent=1),
         [level(1 / backtest.days)],
     )
 
 
 def against_depth(study: Study, tuning: sv.Tuning, phases: int) -> Figure:
-    """Return the share of the added sags that are caught, beside that of the RMS trigger."""
-    by_shape = shape_sensitivity(study.backtest, tuning.detector.level, phases)
-    own = by_shape.shallowest(tuning.probability)
+    """Return the share of the added sags that are caught, beside that of the usual trigger at 90% RMS."""
+    needed = sensitivity(study.backtest, tuning.detector.level, phases)
+    own = needed.shallowest(tuning.probability)
     deepest = next((depth for depth in _DEPTHS if depth >= 1.2 * (own or 1)), 1.0)
     depths = np.unique(np.clip([*np.linspace(0, deepest, 161), *(own or 0) * np.linspace(0.8, 1.1, 31)], 0, 1))
-    caught = 100 * by_shape.caught(depths)
-    by_rms = 100 * rms_sensitivity(study.site.rms_pu, phases).caught(depths).min(axis=0)
+    caught = 100 * needed.caught(depths)
+    by_rms = 100 * usual_trigger_sensitivity(study.backtest, phases).caught(depths).min(axis=0)
     traces = [
-        line(100 * depths, caught.min(axis=0), "At the worst angle"),
-        line(100 * depths, caught.max(axis=0), "At the best", shades(2)[0], 2, "dot"),
+        line(100 * depths, caught.min(axis=0), "In the worst case"),
+        line(100 * depths, caught.max(axis=0), "In the best", shades(2)[0], 2, "dot"),
         line(100 * depths, by_rms, "90% RMS trigger", MUTED, 2, "dash"),
         *([marked(100 * own, 100 * tuning.probability, "Your setting")] if own is not None else []),
     ]

@@ -1,9 +1,14 @@
 """A tuning as people read it. The page, the settings sheet and the terminal all show the same text."""
 
+from collections.abc import Iterable
+
 import spacevec_core as sv
 from spacevec_app import text
+from spacevec_app.figures.triggers import NAMES
 from spacevec_app.reports.table import Table
-from spacevec_core.tuning.notices import depth
+from spacevec_core.detection.comparison import caught, depth
+from spacevec_core.tuning.advice import unbalance_level
+from spacevec_core.tuning.whitening import WITHOUT_ZERO
 from spacevec_core.wording import counted, period, rough
 
 _MOST_ROWS = 100
@@ -18,9 +23,33 @@ def detector_name(setting: sv.Setting) -> str:
     return f"{sliding}, confirmed {windows}" if sliding else f"Confirmed {windows}"
 
 
-def should_switch_to_sliding(tuning: sv.Tuning) -> bool:
-    """Return whether a sliding reference is recommended, though another detector was tuned."""
-    return tuning.recommended == "sliding" and tuning.name != "sliding"
+def trigger_name(setting: sv.Setting) -> str:
+    """Return a setting's name among those of other statistics."""
+    return f"{NAMES[setting.statistic]}, {'sliding' if setting.sliding else 'fixed level'}"
+
+
+def best_setting(tuning: sv.Tuning) -> sv.Setting:
+    return next(each for each in tuning.statistics if each.statistic == tuning.best)
+
+
+def is_best(tuning: sv.Tuning) -> bool:
+    """Return whether the tuned detector is of the kind that the comparison advises."""
+    return tuning.statistic == tuning.best and tuning.sliding is not None
+
+
+def flags(setting: sv.Setting) -> str:
+    """Return the options of `spacevec tune` that choose a setting's kind of detector."""
+    confirm = f" --confirm {setting.confirm}" if setting.confirm > 1 else ""
+    return f"--statistic {setting.statistic} --sliding {setting.sliding:g}{confirm}"
+
+
+def threshold(setting: sv.Setting) -> str:
+    """Return a threshold with its unit."""
+    value = f"{setting.threshold:.10g}"
+    if setting.statistic == "change":
+        return f"{value} deviations"
+    is_in_volts = setting.statistic == "rms" and not setting.sliding
+    return f"{value} {setting.detector.tuned_supply.unit}".rstrip() if is_in_volts else value
 
 
 def rate(per_day: float) -> str:
@@ -29,12 +58,18 @@ def rate(per_day: float) -> str:
 
 def setting(tuning: sv.Tuning) -> dict[str, str]:
     """Return what to enter in a meter."""
-    tested = "change of Vn/Vp" if tuning.sliding else "|Vn|/|Vp|"
-    held = f"First order, {tuning.sliding:g} s, held in a sag" if tuning.sliding else "None"
-    return {
-        "Threshold": f"Shape index below {tuning.threshold:.10g}",
-        "The same as unbalance": f"{tested} above {text.percent(tuning.detector.level, 4)}",
-        "Sliding reference": held,
+    if tuning.statistic == "change":
+        alarm = {"Alarm": f"Sequence change above {threshold(tuning)}", "Its covariance": "In the saved detector"}
+    elif tuning.statistic == "rms":
+        alarm = {"Alarm": f"Lowest RMS below {threshold(tuning)}{' of its reference' if tuning.sliding else ''}"}
+    else:
+        tested = "change of Vn/Vp" if tuning.sliding else "|Vn|/|Vp|"
+        alarm = {
+            "Alarm": f"Shape index below {threshold(tuning)}",
+            "The same as unbalance": f"{tested} above {unbalance_level(tuning)}",
+        }
+    return alarm | {
+        "Sliding reference": f"First order, {tuning.sliding:g} s, held in a sag" if tuning.sliding else "None",
         "Confirmation": counted(tuning.confirm, "window") + " in a row" if tuning.confirm > 1 else "None",
         "Window": "One tracked cycle, every half cycle",
         "Hold-off": "1 s between alarms",
@@ -65,48 +100,67 @@ def data(tuning: sv.Tuning) -> dict[str, str]:
     }
 
 
-def comparison(tuning: sv.Tuning) -> Table:
-    """Return a row for each alternative detector, in their order, and a last row for the RMS trigger."""
+def _settings(title: str, named: Iterable[tuple[str, sv.Setting]]) -> Table:
     rows = [
         [
-            f"{detector_name(each)} (recommended)" if each.name == tuning.recommended else detector_name(each),
-            f"{each.threshold:.10g}",
+            name,
+            threshold(each),
             rate(each.alarms_per_day),
-            *map(depth, each.shallowest_sag.values()),
+            rate(each.alarms_per_day_upper),
+            *("never" if share is None else depth(share) for share in each.shallowest_sag.values()),
             text.duration(each.delay_s),
         ]
+        for name, each in named
+    ]
+    header = [title, "Threshold", "False alarms a day", "95% bound", "One phase", "Two phases", "Three phases", "Delay"]
+    return Table(header, rows)
+
+
+def triggers(tuning: sv.Tuning) -> Table:
+    """Return a row for each of the tuning's `statistics`, and then for each of its `meter` settings."""
+    best = best_setting(tuning)
+    settings = (*tuning.statistics, *tuning.meter)
+    return _settings("Trigger", ((trigger_name(each) + (" (best)" if each is best else ""), each) for each in settings))
+
+
+def comparison(tuning: sv.Tuning) -> Table:
+    """Return a row for each of the tuning's `alternatives`."""
+    named = (
+        (detector_name(each) + (" (recommended)" if each.name == tuning.recommended else ""), each)
         for each in tuning.alternatives
-    ]
-    trigger = tuning.rms_trigger
-    fired = f"{rough(trigger.trips_per_day)} ({counted(trigger.trips, 'event')})" if trigger.trips else "none seen"
-    depths = map(depth, trigger.shallowest_sag.values())
-    rows.append(["Usual RMS trigger", "90% RMS", fired, *depths, text.duration(1 / tuning.f0_hz)])
-    return Table(["Detector", "Threshold", "Alarms a day", "One phase from", "Two phases from", "Delay"], rows)
-
-
-def coverage(tuning: sv.Tuning) -> tuple[str, str]:
-    """Return two texts: which sags the detector catches, and which it misses."""
-    sags = [
-        f"on {phases} from {depth(value)} deep"
-        for phases, value in zip(("one phase", "two phases"), tuning.shallowest_sag.values(), strict=True)
-        if value is not None
-    ]
-    delay = text.duration(tuning.delay_s)
-    surely = text.percent(tuning.probability, 8)
-    caught = f"Sags {' and '.join(sags)} that last {delay} or more, at any angle, {surely} of the time."
-    missed = (
-        "Shallower and shorter sags may be missed. A sag on all three phases, or a shift of the neutral alone, leaves "
-        "the shape index as it is: keep the RMS trigger for those."
     )
+    return _settings(NAMES[tuning.statistic], named)
+
+
+def coverage(tuning: sv.Tuning) -> tuple[str, ...]:
+    """Return texts on which sags the detector catches, on which it misses, and on the usual trigger."""
+    delay, surely = text.duration(tuning.delay_s), text.percent(tuning.probability, 8)
+    hit = f"It catches {caught(tuning.shallowest_sag)}, if they last {delay} or more, at least {surely} of the time."
+    if all(share is None for share in tuning.shallowest_sag.values()):
+        hit = f"It catches no sag {surely} of the time."
+    missed = "Shallower and shorter sags may be missed."
+    if tuning.statistic == "shape-index":
+        missed += (
+            " A sag on all three phases, or a shift of the neutral alone, leaves the shape index as it is: keep an RMS "
+            "trigger for those."
+        )
+    elif tuning.statistic == "change" and len(tuning.detector.whitening) > WITHOUT_ZERO:
+        missed += " These depths count on the zero sequence. A sag that comes through a Dy transformer has none."
     if tuning.sliding:
-        missed += f" An unbalance that grows over much more than {tuning.sliding:g} s is followed, not caught."
-    return caught if sags else "No sag is caught that surely.", missed
+        missed += f" A change that grows over much more than {tuning.sliding:g} s is followed, not caught."
+    usual = tuning.rms_trigger
+    events = f" It would have caught {usual.trips:,} of the {counted(len(tuning.events), 'real event')}."
+    return (
+        hit,
+        missed,
+        f"The usual trigger at 90% RMS catches {caught(usual.shallowest_sag)}.{events if tuning.events else ''}",
+    )
 
 
 def white_noise_gap(tuning: sv.Tuning) -> str:
     white = tuning.white_noise
     return (
-        f"The white-noise law would set the plain threshold to {white.threshold:.10g}. Here that gives "
+        f"The white-noise law would set the plain shape index to {white.threshold:.10g}. Here that gives "
         f"{rate(white.alarms_per_day)} alarms a day, and is in alarm {text.percent(white.time_in_alarm, 2)} of the "
         "time."
     )
@@ -137,3 +191,7 @@ def events(tuning: sv.Tuning) -> Table:
 def recordings(tuning: sv.Tuning) -> Table:
     rows = [[each.name, text.duration(each.duration_s), text.duration(each.healthy_s)] for each in tuning.recordings]
     return _capped(["Recording", "Length", "Healthy"], rows)
+
+
+def should_switch_to_sliding(tuning: sv.Tuning) -> bool:
+    return tuning.recommended == "sliding" and tuning.name != "sliding"

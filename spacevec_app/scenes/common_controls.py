@@ -1,7 +1,7 @@
 """Controls that mean the same on several pages, and so have the same key, range and help on each."""
 
 import spacevec_core as sv
-from spacevec_app.kit import Choice, Count, Number, OptionalNumber, State
+from spacevec_app.kit import Choice, Count, Number, OptionalNumber, State, Text
 from spacevec_core.detection.detector import MOST_CONFIRMED, SLIDING_RANGE_S
 
 THRESHOLD = Number(
@@ -16,6 +16,8 @@ SLIDING = OptionalNumber(
     "sliding", "Sliding reference", "", *SLIDING_RANGE_S, unit="s", blank="none",
     help="With a time constant here, the threshold is on the change from the supply's recent unbalance.",
 )  # fmt: skip
+SAVED = Text("saved", "Tuned detector", "")
+"""A detector on another statistic than the shape index, as the text of its file."""
 NOMINAL = OptionalNumber(
     "nominal",
     "Nominal",

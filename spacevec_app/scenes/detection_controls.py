@@ -1,12 +1,13 @@
 """The controls of the detection page, which tunes on a site's recordings, or else designs for white noise."""
 
 from dataclasses import replace
+from typing import Any
 
-from spacevec_app.kit import Choice, Count, Number, Numbers, OptionalNumber, State, Text
+from spacevec_app.kit import Choice, Control, Count, Number, Numbers, OptionalNumber, State, Text
 from spacevec_app.scenes import common_controls as common
 from spacevec_app.scenes import source
-from spacevec_core.detection.detector import SLIDING_RANGE_S
-from spacevec_core.tuning.study import USUAL_CONFIRM, USUAL_SLIDING_S
+from spacevec_core.detection.detector import SLIDING_RANGE_S, USUAL_SLIDING_S
+from spacevec_core.tuning.study import USUAL_CONFIRM
 
 
 def has_data(state: State) -> bool:
@@ -34,7 +35,21 @@ def budgeted(state: State) -> bool:
     return not (fixed(state) and (has_data(state) or state[SOLVE] == "depth"))
 
 
-THRESHOLD = replace(common.THRESHOLD, label="Fixed at", when=fixed)
+STATISTIC = Choice("statistic", "Statistic", "shape-index",
+                   {"shape-index": "Shape index", "rms": "RMS", "change": "Change"},
+                   help="What each window is tested on: the shape index, the lowest RMS of the three channels, or the "
+                        "sequence change.")
+
+
+def on_shape_index(state: State) -> bool:
+    return designing(state) or state[STATISTIC] == "shape-index"
+
+
+THRESHOLD = replace(common.THRESHOLD, label="Fixed at", low=1e-12, when=lambda s: fixed(s) and on_shape_index(s))
+LEVEL = OptionalNumber("level", "Fixed at", "", 1e-9, 1e9, when=lambda s: fixed(s) and not on_shape_index(s),
+                       blank="type one",
+                       help="For a plain RMS trigger, in volts. For a sliding one, as a share of its reference. For "
+                            "the sequence change, in standard deviations.")
 PER = Choice("per", "False-alarm budget", "day", {"day": "Per day", "window": "Per window"},
              when=lambda state: budgeted(state) and designing(state),
              help="A day counts its non-overlapping windows, each an independent chance of a false alarm.")
@@ -66,10 +81,17 @@ UNIT = Choice("unit", "Unit", "V", {"V": "V", "pu": "pu", "": "unknown"})
 BACK = Text("back", "Recording to return to", "")
 
 DETECTOR = Choice("detector", "Detector", "plain", {"plain": "Plain", "confirmed": "Confirmed", "sliding": "Sliding"},
+                  when=STATISTIC.is_("shape-index", "rms"),
                   help="The plain threshold tests each window. Confirmed needs several in a row. Sliding tests the "
-                       "change from the supply's recent unbalance.")
-CONFIRM = replace(common.CONFIRM, default=USUAL_CONFIRM, low=2, when=DETECTOR.is_("confirmed"))
-SLIDING = Number("sliding", "Time constant", USUAL_SLIDING_S, *SLIDING_RANGE_S, unit="s", when=DETECTOR.is_("sliding"),
+                       "change from the supply's recent state.")
+CONFIRM = replace(common.CONFIRM, default=USUAL_CONFIRM, low=2,
+                  when=lambda state: state[DETECTOR] == "confirmed" and state[STATISTIC] != "change")
+SLIDING = Number("sliding", "Time constant", USUAL_SLIDING_S, *SLIDING_RANGE_S, unit="s",
+                 when=lambda state: state[DETECTOR] == "sliding" or state[STATISTIC] == "change",
                  help="How slowly the reference follows the supply.")
 ONLY = OptionalNumber("only", "The one recording to use", "", 1, 1_000_000, whole=True)
+
+DESIGN: list[Control[Any]] = [SOLVE, PER, PER_DAY, PER_WINDOW, DEPTH, PROBABILITY, PHASES, VOLTAGE, NOISE, SAMPLES,
+                              UNBALANCE, LEAN, F0, common.CYCLES, common.WINDOW, INDICES, UNIT, RULE, THRESHOLD]
+"""What the user has said about a design for white noise."""
 # fmt: on

@@ -1,5 +1,7 @@
 """A threshold tuned on the recordings that the detection page has open."""
 
+from collections.abc import Sequence
+from typing import cast
 from urllib.parse import urlencode
 
 from dash import html
@@ -13,23 +15,29 @@ from spacevec_app.kit.content import parse_query
 from spacevec_app.kit.page import remembered
 from spacevec_app.reports import exports, tuning_fields
 from spacevec_app.reports.html import settings_sheet
+from spacevec_app.reports.table import Table
 from spacevec_app.runtime.cache import cached
 from spacevec_app.scenes import common_controls as common
+from spacevec_app.scenes import diagnosis_controls as diagnosis
 from spacevec_app.scenes import source
 from spacevec_app.scenes.detection_controls import (
     BACK,
     CONFIRM,
     DETECTOR,
+    LEVEL,
     ONLY,
     PER_DAY,
     PROBABILITY,
     SLIDING,
+    STATISTIC,
     THRESHOLD,
     fixed,
+    on_shape_index,
 )
+from spacevec_core.detection.comparison import depth
+from spacevec_core.detection.detector import STATISTICS, Statistic
 from spacevec_core.recording.long_recording import unwatched
 from spacevec_core.tuning.background import measure_background
-from spacevec_core.tuning.notices import depth
 from spacevec_core.tuning.study import Question, Study
 from spacevec_core.wording import counted
 
@@ -40,6 +48,9 @@ def _study_of_example(origin: source.Origin, installation: sv.Installation, dete
 
 
 _study_of_upload = cached(StoredBackgrounds.study)
+
+
+TRIGGERS_TAB = "triggers"
 
 
 class SiteTuning(Scene):
@@ -82,9 +93,11 @@ class SiteTuning(Scene):
             raise sv.SpacevecError(
                 "The recordings are still being measured. Wait for them on the page, then try again."
             )
+        name = "sliding" if s[STATISTIC] == "change" else s[DETECTOR]
         kind = sv.Detector(
-            confirm=s[CONFIRM] if s[DETECTOR] == "confirmed" else 1,
-            sliding=s[SLIDING] if s[DETECTOR] == "sliding" else None,
+            confirm=s[CONFIRM] if name == "confirmed" else 1,
+            sliding=s[SLIDING] if name == "sliding" else None,
+            statistic=cast(Statistic, s[STATISTIC]),
         )
         if self.stored:
             return _study_of_upload(self.stored, kind)
@@ -94,14 +107,17 @@ class SiteTuning(Scene):
     def tuning(self) -> sv.Tuning:
         s = self.state
         probability = s[PROBABILITY] / 100
-        if fixed(s):
-            return self.study.answer(Question(per_day=None, threshold=s[THRESHOLD], probability=probability))
-        return self.study.answer(Question(per_day=s[PER_DAY], threshold=None, probability=probability))
+        if not fixed(s):
+            return self.study.answer(Question(per_day=s[PER_DAY], threshold=None, probability=probability))
+        threshold = s[THRESHOLD] if on_shape_index(s) else s[LEVEL]
+        if threshold is None:
+            raise sv.ParameterError("Type the threshold to back-test under “Fixed at”, or take it from the budget.")
+        return self.study.answer(Question(per_day=None, threshold=threshold, probability=probability))
 
     def answer(self) -> str:
         if self.unfinished():
             return "Measuring: {} of {} recordings so far…".format(*self.progress)
-        return self.tuning.verdict
+        return self.tuning.comparison if self.tab == TRIGGERS_TAB else self.tuning.verdict
 
     def warnings(self) -> tuple[str, ...]:
         return () if self.unfinished() else self.tuning.warnings
@@ -112,7 +128,12 @@ class SiteTuning(Scene):
             "threshold": f"{tuning.threshold:.10g}",
             "sag": f"one-phase sag of {depth(tuning.shallowest_sag['one_phase'])}",
             "gap": tuning_fields.white_noise_gap(tuning),
+            "comparison": tuning.comparison,
+            "role": tuning.shape_index_role,
         }
+
+    def conditions(self) -> dict[str, bool]:
+        return {"sliding": self.tuning.sliding is not None}
 
     def status(self) -> Component:
         return self.selection.status(named=not self.stored or len(self.stored.sources) == 1)
@@ -121,16 +142,32 @@ class SiteTuning(Scene):
         if self.unfinished():
             done, total = self.progress
             return html.Progress(value=str(done), max=total, className="wide", title="Recordings measured")
-        query = self.state.query()
-        switch = tuning_fields.should_switch_to_sliding(self.tuning) and not fixed(self.state)
-        return parts.actions(
-            parts.setter("Use the sliding reference (recommended)", {DETECTOR.key: "sliding"}, "button primary")
-            if switch
-            else None,
+        tuning, query = self.tuning, self.state.query()
+        use_best = None
+        if not (tuning_fields.is_best(tuning) or fixed(self.state)):
+            label = f"Select {STATISTICS[tuning.best]} (recommended)"
+            use_best = parts.setter(label, self._selecting(tuning_fields.best_setting(tuning)), "button primary")
+        buttons = parts.actions(
+            use_best,
+            parts.download("Save detector", "detection", "detector", query),
             parts.download("Settings sheet", "detection", "sheet", query),
             parts.download("JSON", "detection", "json", query),
-            parts.link("Classify with this detector", "/classify", self._classify_query()),
+            parts.link("Classify with this detector", "/classify", self._classify_query(), keeps=diagnosis.LINE),
         )
+        if self.tab != TRIGGERS_TAB:
+            return buttons
+        # The answer of this tab is about the best trigger, so the buttons must say which one they save.
+        selected: list[parts.Cell] = [html.Strong(f"Selected: {tuning_fields.trigger_name(tuning)}. "), tuning.verdict]
+        return html.Div([html.P(selected, className="note"), buttons])
+
+    def _selecting(self, setting: sv.Setting) -> dict[str, str]:
+        """Return the controls' texts that select a setting."""
+        change = {STATISTIC.key: setting.statistic, DETECTOR.key: setting.name}
+        if setting.sliding:
+            change[SLIDING.key] = f"{setting.sliding:.10g}"
+        if fixed(self.state):
+            change[(THRESHOLD if setting.statistic == "shape-index" else LEVEL).key] = f"{setting.threshold:.10g}"
+        return change
 
     def _classify_query(self) -> str:
         """Return the query that opens the same recordings on the Classify page, with the tuned detector."""
@@ -141,25 +178,34 @@ class SiteTuning(Scene):
         elif len(tuning.recordings) > 1:
             view = {"view": "batch"}
         origin = source.carried(self.state, common.NOMINAL)
+        shape = tuning.detector.shape_test
         detector = {
-            common.THRESHOLD.key: f"{tuning.threshold:.10g}",
-            common.CONFIRM.key: str(tuning.confirm),
-            common.SLIDING.key: f"{tuning.sliding:g}" if tuning.sliding else "",
+            common.THRESHOLD.key: f"{shape.threshold:.10g}",
+            common.CONFIRM.key: str(shape.confirm),
+            common.SLIDING.key: f"{shape.sliding:g}" if shape.sliding else "",
+            common.SAVED.key: "" if tuning.statistic == "shape-index" else tuning.detector.to_json(indent=None),
         }
         return urlencode(parse_query(self.state[BACK]) | origin | view | detector)
 
+    def triggers(self) -> Component:
+        tuning = self.tuning
+        return self._choices(tuning_fields.triggers(tuning), tuning.statistics + tuning.meter, "The triggers compared")
+
     def comparison(self) -> Component:
-        """Return the table of detectors. The name of each one that is not in use is a button that selects it."""
-        header, rows = tuning_fields.comparison(self.tuning)
-        cells: list[list[parts.Cell]] = [list(row) for row in rows]
-        for row, each in zip(cells, self.tuning.alternatives, strict=False):
-            change = {DETECTOR.key: each.name}
-            if fixed(self.state):
-                change[THRESHOLD.key] = f"{each.threshold:.10g}"
-            row[0] = (
-                html.Strong(row[0]) if each.name == self.tuning.name else parts.setter(row[0], change, "plain-link")
+        return self._choices(tuning_fields.comparison(self.tuning), self.tuning.alternatives, "The detectors compared")
+
+    def _choices(self, table: Table, settings: Sequence[sv.Setting], label: str) -> Component:
+        """Return a table of settings. The name of each one that is not in use is a button that selects it."""
+        rows: list[list[parts.Cell]] = []
+        for (name, *cells), each in zip(table.rows, settings, strict=True):
+            in_use = (each.statistic, each.name) == (self.tuning.statistic, self.tuning.name)
+            rows.append(
+                [html.Strong(name) if in_use else parts.setter(name, self._selecting(each), "plain-link"), *cells]
             )
-        return parts.table(header, cells, "The detectors compared")
+        return parts.table(table.header, rows, label)
+
+    def as_detector(self) -> Download:
+        return Download("detector.json", "application/json", f"{self.tuning.detector.to_json()}\n".encode())
 
     def as_sheet(self) -> Download:
         return Download("settings-sheet.html", "text/html", settings_sheet(self.study, self.tuning).encode())

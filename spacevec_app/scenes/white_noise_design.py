@@ -1,6 +1,7 @@
 """A threshold designed for white noise: the best case, for teaching and for before any data exists."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 from dash.development.base_component import Component
@@ -30,6 +31,7 @@ from spacevec_app.scenes.detection_controls import (
     VOLTAGE,
     fixed,
 )
+from spacevec_app.scenes.white_noise_triggers import WhiteNoiseTriggers
 from spacevec_core.notices import notice
 
 solve_snr = cached(sv.solve_snr)
@@ -49,6 +51,12 @@ def _how_often(alarms_per_day: float) -> str:
     if alarms_per_day > 1e-9:
         return f"one false alarm every {text.number(1 / alarms_per_day, 2)} days"
     return "practically no false alarms"
+
+
+def _safe_threshold(threshold: float, monitor: sv.Monitor) -> str:
+    """Return a threshold to as many digits as matter, rounded down so that it keeps within the budget."""
+    decimals = 1 + max(text.decimals_for(1 / monitor.snr, 3), text.decimals_for(threshold))
+    return f"{math.floor(threshold * 10**decimals) / 10**decimals:.{decimals}f}"
 
 
 class WhiteNoiseDesign(Scene):
@@ -92,7 +100,9 @@ class WhiteNoiseDesign(Scene):
         depth = s[DEPTH] / 100
         if s[SOLVE] in ("threshold", "depth"):
             try:
-                depth = sv.solve_depth(monitor, threshold, s[PROBABILITY] / 100, int(s[PHASES]))
+                # The depth must hold at the threshold as it is printed.
+                printed = threshold if fixed(s) else float(_safe_threshold(threshold, monitor))
+                depth = sv.solve_depth(monitor, printed, s[PROBABILITY] / 100, int(s[PHASES]))
             except sv.InfeasibleError as error:
                 depth = 1.0
                 problem = str(error)
@@ -104,45 +114,59 @@ class WhiteNoiseDesign(Scene):
 
     @property
     def safe_threshold(self) -> str:
-        """The threshold to as many digits as matter, rounded down so that it keeps within the budget."""
         if fixed(self.state):
             return self.state.texts[THRESHOLD.key] if THRESHOLD.key not in self.state.errors else THRESHOLD.default_text
-        decimals = 1 + text.decimals_for(1 / self.design.monitor.snr, 3)
-        return f"{math.floor(self.design.threshold * 10**decimals) / 10**decimals:.{decimals}f}"
+        return _safe_threshold(self.design.threshold, self.design.monitor)
+
+    @remembered
+    def triggers(self) -> WhiteNoiseTriggers:
+        return WhiteNoiseTriggers(self.design, self.state, self.run)
 
     def facts(self) -> dict[str, str]:
         d = self.design
         unit = self.state[UNIT]
-        return {
+        is_given = self.state[SOLVE] in ("snr", "samples")
+        depth = self.state[DEPTH] if is_given else text.rounded_up(100 * d.depth)
+        compared = {"comparison": self.triggers.answer(), "role": self.triggers.role()} if self.compares else {}
+        return compared | {
             "threshold": self.safe_threshold,
             "alarms": _how_often(d.false_alarm * d.monitor.windows_per_day),
             "per_window": text.number(d.false_alarm, 2) if d.false_alarm > 1e-300 else "under 10⁻³⁰⁰",
-            "sag": f"{'one' if d.phases == 1 else 'two'}-phase sag of {text.percent(d.depth)}",
-            "residual": text.quantity(d.monitor.voltage * (1 - d.depth), unit, 4),
+            "sag": f"{'one' if d.phases == 1 else 'two'}-phase sag of {text.exact(depth)}%",
+            "residual": text.quantity(text.rounded_down(d.monitor.voltage * (1 - depth / 100), 4), unit, 4),
             "detected": text.chance(d.detected),
-            "snr": text.number(d.monitor.snr, 4),
-            "noise": text.quantity(d.monitor.noise, unit),
+            "snr": text.number(text.rounded_up(d.monitor.snr, 4), 4),
+            "noise": text.quantity(text.rounded_down(d.monitor.noise), unit),
             "samples": text.number(d.monitor.sampling.samples_per_cycle, 6),
             "rate": text.quantity(d.monitor.sampling.samples_per_cycle * d.monitor.f0, "Hz"),
         }
 
+    def conditions(self) -> dict[str, bool]:
+        return {"no_setting": self.solution[1] is not None, "balanced": not self.monitor.unbalance}
+
+    @property
+    def compares(self) -> bool:
+        return self.tab == "compare"
+
     def answer(self) -> str:
+        if self.compares:
+            return self.triggers.answer()
         solve = self.state[SOLVE]
         design, problem = self.solution
         f = self.facts()
-        if problem and solve != "threshold":
+        if problem:
             raise sv.InfeasibleError(f"No setting meets this request. {problem}")
         caught = f"a {f['sag']} (down to {f['residual']}) in {f['detected']} of windows"
-        if solve == "threshold":
-            return (
-                f"Set the threshold to {f['threshold']}: that gives {f['alarms']} ({f['per_window']} a window), and "
-                f"catches {caught}."
-            )
         at = f"threshold {f['threshold']}, {f['alarms']}"
-        if solve == "depth" and not design.depth:
+        if not design.depth:
             return (
                 f"The healthy supply itself trips this threshold in {f['detected']} of windows, so it tells no sag "
                 f"apart ({at})."
+            )
+        if solve == "threshold":
+            return (
+                f"Set the threshold to {f['threshold']}: that gives {f['alarms']} ({f['per_window']} a window), and "
+                f"catches {caught}.{self._better_rival()}"
             )
         if solve == "depth":
             return f"The shallowest that is caught is {caught} ({at})."
@@ -154,9 +178,16 @@ class WhiteNoiseDesign(Scene):
             )
         return f"To catch {caught} takes {f['samples']} samples per cycle, or {f['rate']} ({at})."
 
+    def _better_rival(self) -> str:
+        with suppress(sv.ParameterError):
+            return self.triggers.better_rival()
+        return ""
+
     def warnings(self) -> list[str]:
         design, problem = self.solution
-        return [words for words in (problem, design.monitor.sampling.caveat, white_noise_is_a_best_case()) if words]
+        # Where the request cannot be met, the triggers are compared on the monitor as it was given.
+        unmet = problem if self.compares and self.state[SOLVE] in ("snr", "samples") else None
+        return [words for words in (unmet, design.monitor.sampling.caveat, white_noise_is_a_best_case()) if words]
 
     def measures(self) -> Component:
         m = self.monitor

@@ -35,7 +35,7 @@ class InfeasibleError(SpacevecError):
     """No setting meets the request. The message says why."""
 
 
-def _first_true(holds: Callable[[np.ndarray], np.ndarray], low: float, high: float) -> float:
+def first_true(holds: Callable[[np.ndarray], np.ndarray], low: float, high: float) -> float:
     """Return the least x from which `holds` is true all the way up to `high`, where it must be true."""
     for _ in range(7):  # Each pass narrows the range 64-fold, to 2·10⁻¹³ of it in all.
         grid = np.linspace(low, high, 65)
@@ -117,14 +117,14 @@ def solve_depth(monitor: Monitor, threshold: float, probability: float, phases: 
         lost = "one phase" if phases == 1 else "two phases"
         raise InfeasibleError(
             f"No sag is caught that surely: at a threshold of {threshold:.4g}, even the total loss of {lost} is caught "
-            f"with a probability of only {best:.3g}. Raise the threshold, allow more false alarms or lower the noise."
+            f"with a probability of only {best:.3g}. Allow more false alarms, or lower the noise."
         )
     # At one depth, a sag cancels a standing unbalance that opposes it. This blind spot can be narrower than a step of
     # the search, so the search starts there if the sag is missed there.
     opposed = max(-monitor.unbalance * math.cos(monitor.unbalance_angle), 0)
     blind = cancelling_depth(opposed, phases)
     start = blind if monitor.detection_probability(threshold, blind, phases) < probability else 0.0
-    return _first_true(lambda depth: monitor.detection_probability(threshold, depth, phases) >= probability, start, 1)
+    return first_true(lambda depth: monitor.detection_probability(threshold, depth, phases) >= probability, start, 1)
 
 
 def solve_snr(
@@ -192,7 +192,7 @@ def _snr_for_threshold(
         return catches & keeps_budget
 
     low, high = np.log([_LOWEST_SNR, _HIGHEST_SNR])
-    return math.exp(_first_true(suffices, low, high)) if suffices(high) else math.inf
+    return math.exp(first_true(suffices, low, high)) if suffices(high) else math.inf
 
 
 def _snr_for_best_threshold(vp: float, vn: float, unbalance: float, probability: float, budget: float) -> float:

@@ -1,10 +1,10 @@
-"""Ten minutes of a simulated low-voltage site, whose unbalance moves as a real one's does."""
+"""Ten minutes of a simulated low-voltage site, whose level and unbalance move as a real one's do."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray
+from spacevec_core.arrays import BoolArray, FloatArray
 from spacevec_core.faults.recorder import VOLTAGE_SET, channels_of
 from spacevec_core.recording import Recording
 from spacevec_core.transforms.components import inverse_fortescue
@@ -24,6 +24,16 @@ _LOAD = 8e-4
 """The unbalance that a single-phase load adds while it is on."""
 _LOAD_S = 30
 """The mean time between two switchings of the load."""
+_LEVEL_WANDER = 3 * _WANDER
+"""The standard deviation of the level. A real supply's moves about three times as much as its unbalance."""
+_LEVEL_LOAD = 4 * _WANDER
+"""The share by which a three-phase load lowers the level while it is on."""
+_LEVEL_LOAD_S = 60
+"""The mean time between two switchings of that load."""
+_STANDING_ZERO = 0.002
+"""The standing V0/Vp."""
+_ZERO_WANDER = 0.3 * _WANDER
+"""The standard deviation of each of its parts."""
 _DRIFT_HZ = 0.02
 """The standard deviation of the mains frequency."""
 _DRIFT_S = 60
@@ -55,18 +65,26 @@ def _wander(rng: np.random.Generator, seconds: float) -> FloatArray:
     return np.asarray(values / values.std())
 
 
+def _is_on(rng: np.random.Generator, seconds: float) -> BoolArray:
+    """Return whether a load is on in each cycle, if the mean time between its switchings is `seconds`."""
+    switchings = np.cumsum(rng.random(_F0 * _SECONDS) < 1 / (_F0 * seconds))
+    return np.asarray(switchings % 2 == 1)
+
+
 def simulated_site() -> Recording:
     rng = np.random.default_rng(0)
     cycles = np.arange(_F0 * _SECONDS) / _F0
     times = np.arange(_FS * _SECONDS) / _FS
-    switchings = np.cumsum(rng.random(len(cycles)) < 1 / (_F0 * _LOAD_S))
-    load = np.where(switchings % 2 == 1, _LOAD, 0)
+    load = _LOAD * _is_on(rng, _LOAD_S)
     unbalance = _STANDING + _WANDER * (_wander(rng, _WANDER_S) + 1j * _wander(rng, _WANDER_S)) - load
     frequency = np.interp(times, cycles, _F0 + _DRIFT_HZ * _wander(rng, _DRIFT_S))
     turn = np.exp(2j * np.pi * np.cumsum(frequency) / _FS)
     positive = np.sqrt(3) * inverse_fortescue([1, 0, 0])[:, None]
     negative = np.sqrt(3) * inverse_fortescue([0, 1, 0])[:, None]
-    phasors = positive + negative * np.interp(times, cycles, unbalance)
+    level = 1 + _LEVEL_WANDER * _wander(rng, _WANDER_S) - _LEVEL_LOAD * _is_on(rng, _LEVEL_LOAD_S)
+    zero = _STANDING_ZERO + _ZERO_WANDER * (_wander(rng, _WANDER_S) + 1j * _wander(rng, _WANDER_S))
+    phasors = positive + negative * np.interp(times, cycles, unbalance) + np.interp(times, cycles, zero)
+    phasors *= np.interp(times, cycles, level)
     for sag in _SAGS:
         during = (times >= sag.start_s) & (times < sag.start_s + sag.duration_s)
         phasors[:, during] *= np.abs(sag_phasors(sag.type, sag.depth))[:, None]

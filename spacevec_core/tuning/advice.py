@@ -1,13 +1,14 @@
 """What a tuning tells the user: its verdict, which detector to use, and what the recordings cannot show."""
 
+import math
 from collections.abc import Sequence
 
+from spacevec_core.detection.comparison import caught, daily
 from spacevec_core.notices import Notice
 from spacevec_core.recording import SECONDS_PER_DAY
 from spacevec_core.tuning import notices
 from spacevec_core.tuning.background import SAMPLED
-from spacevec_core.tuning.notices import daily, depth
-from spacevec_core.tuning.results import Depths, Setting
+from spacevec_core.tuning.results import Setting
 from spacevec_core.tuning.site import Site
 from spacevec_core.wording import period, rough
 
@@ -24,6 +25,7 @@ _WORKING_WEEK_S = 7 * SECONDS_PER_DAY
 """Less data than this has not seen all of a site's usual states, and gets a warning."""
 _NEARLY_AS_SHALLOW = 1.25
 """Multiplies the depth that the sliding reference catches. A plain threshold that needs more is not recommended."""
+_UNBALANCE_DIGITS = 4
 _VOUCHED = 3
 """Multiplies the budget, or the expected rate if there is no budget. An upper bound above that gets a warning."""
 
@@ -39,20 +41,34 @@ def verdict(setting: Setting, observed_s: float, is_given: bool) -> str:
         f"{setting.alarms or 'none'} in {period(observed_s)} of healthy supply; "
         f"95% bound {rough(setting.alarms_per_day_upper)} a day"
     )
-    return f"{opening} expect {daily(setting.alarms_per_day)} ({evidence}). {_caught(setting.shallowest_sag)}"
+    return (
+        f"{opening} expect {daily(setting.alarms_per_day)} ({evidence}). It catches {caught(setting.shallowest_sag)}."
+    )
 
 
-def _caught(depths: Depths) -> str:
-    one_phase, two_phase = depths["one_phase"], depths["two_phase"]
-    if one_phase is None:
-        return "It catches no sag on one phase."
-    if two_phase is None:
-        return f"It catches sags from {depth(one_phase)} deep on one phase."
-    return f"It catches sags from {depth(one_phase)} deep on one phase and {depth(two_phase)} on two."
+def for_a_meter(rms: Setting, unbalance: Setting) -> tuple[str, ...]:
+    """Return what to set on a meter that offers only a fixed RMS level or a fixed level of unbalance."""
+    unit = rms.detector.tuned_supply.unit
+    volts = f"{rms.threshold:.10g} {unit}".rstrip()
+    return (
+        f"Set a fixed RMS level to {volts}: it catches {caught(rms.shallowest_sag)}.",
+        f"Or set a fixed unbalance level to {unbalance_level(unbalance)}: "
+        f"it catches {caught(unbalance.shallowest_sag)}.",
+        "These hold for a meter that tests one cycle at a time, and while the supply stays as it was recorded.",
+    )
+
+
+def unbalance_level(setting: Setting) -> str:
+    """Return a threshold on the shape index as a percentage of unbalance, rounded up so that it keeps the budget."""
+    percent = 100 * setting.detector.level
+    decimals = _UNBALANCE_DIGITS - 1 - math.floor(math.log10(percent))
+    return f"{math.ceil(percent * 10**decimals) / 10**decimals:g}%"
 
 
 def recommend(alternatives: Sequence[Setting], observed_s: float) -> tuple[str, Notice]:
     """Return the name of the detector to use, and the reason."""
+    if len(alternatives) == 1:
+        return "sliding", notices.sliding_reference_is_built_in()
     # A detector that catches no sag is compared as if it needed the total loss of the phase.
     depths = {each.name: each.shallowest_sag["one_phase"] or 1.0 for each in alternatives}
     if depths["plain"] > _NEARLY_AS_SHALLOW * depths["sliding"]:

@@ -1,7 +1,7 @@
 """A back-test: one kind of detector is run over a site's backgrounds, for every threshold at once.
 
-Thresholds are given here as levels. A level is an unbalance: |Vn|/|Vp|, or the change of Vn/Vp from a sliding
-reference. So a higher level is a lower threshold on the shape index. Rates are alarms a day.
+Thresholds are given here as levels, as `Detector.level` defines them: the higher the level, the fewer the alarms.
+Rates are alarms a day.
 """
 
 from collections.abc import Iterator, Sequence
@@ -9,25 +9,23 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import ndimage, special
+from scipy import special
 
-from spacevec_core.arrays import ComplexArray, FloatArray, IntArray
+from spacevec_core.arrays import FloatArray, IntArray
 from spacevec_core.detection import Detector
+from spacevec_core.detection.evaluator import ABSENT, Evaluated, Evaluator, hold_off_windows
+from spacevec_core.detection.windows import ROWS, Windows
 from spacevec_core.errors import AnalysisError
 from spacevec_core.recording import SECONDS_PER_DAY
 from spacevec_core.tuning.background import SAMPLED, Background, spread_over
-from spacevec_core.tuning.crossings import ABSENT, Crossings
-from spacevec_core.tuning.set_aside import HOLD_OFF_S
+from spacevec_core.tuning.crossings import Crossings
 from spacevec_core.tuning.tail import Tail, clustering, fit_tail
+from spacevec_core.tuning.whitening import LEAST_SPREAD
 
 CONFIDENCE = 0.95
 """The confidence of the upper bound on the rate of alarms."""
-_LEAST_SPREAD = 1e-6
-"""The spread is raised to this. A simulation without noise has none, and its threshold must still clear rounding."""
 _RANKS = 1000
 """How many of the windows' sorted values are kept, most densely in the tail. They give the time in alarm to 1 or 2%."""
-_AT_ONCE = 1 << 17
-"""How many windows are worked on together: about twenty minutes. So a day needs little more memory than an hour."""
 _BUCKETS = 500
 """For a plot, the time axis is cut into this many buckets, and each keeps its lowest and its highest value."""
 
@@ -57,13 +55,13 @@ class Backtest:
     """The time at the middle of each bucket of a plot."""
     extremes: FloatArray
     """The lowest and the highest value in each bucket, of shape (2, buckets). NaN where no window was tested."""
-    unbalance: ComplexArray
-    """Vn/Vp in runs of windows, sampled from all along the backgrounds. Sags are later added to these runs.
+    runs: Windows
+    """Runs of windows, sampled from all along the backgrounds. Sags are later added to these runs.
 
-    A run has as many windows as an alarm needs, so the shape is (`detector.confirm`, runs).
+    A run has as many windows as an alarm needs, so each number has the shape (`detector.confirm`, runs).
     """
-    reference: ComplexArray
-    """The detector's reference in the same windows as `unbalance`."""
+    references: Windows
+    """The sliding reference in the same windows as `runs`."""
 
     @property
     def days(self) -> float:
@@ -124,8 +122,8 @@ class _Block:
     """Consecutive windows of one background."""
 
     time_s: FloatArray
-    unbalance: ComplexArray
-    reference: ComplexArray
+    windows: Windows
+    evaluated: Evaluated
     shared: int
     """How many of the first windows were in the block before too. They are only there for the others to look back."""
     step_s: float
@@ -134,28 +132,25 @@ class _Block:
 
 
 def _blocks(background: Background, start_s: float, detector: Detector) -> Iterator[_Block]:
-    """Yield the windows of a background that begins at `start_s`. The sliding reference runs on from block to block."""
-    step_s = background.step_s
-    hold_off = round(HOLD_OFF_S / step_s)
-    overlap = hold_off + detector.confirm
-    carried: complex | None = None
-    for first_new in range(0, len(background.unbalance), _AT_ONCE):
-        first = max(first_new - overlap, 0)
-        unbalance = background.unbalance[first : first_new + _AT_ONCE]
-        held = ~np.isfinite(unbalance)
-        reference = detector.reference(unbalance, held, step_s, carried)
+    """Yield the windows of a background that begins at `start_s`, each block with the end of the one before."""
+    evaluator, hold_off = Evaluator(detector, background.supply), hold_off_windows(background.supply)
+    done = 0
+    earlier = [np.empty((ROWS, 0)), np.empty(0), np.empty((ROWS, 0))]
+    for block in background.blocks():
+        new = evaluator.feed(block)
+        pairs = zip(earlier, (block.numbers, new.values, new.references.numbers), strict=True)
+        windows, values, references = (np.concatenate(pair, axis=-1) for pair in pairs)
+        shared = len(values) - len(block)
         yield _Block(
-            time_s=start_s + (first + 1 + np.arange(len(unbalance))) * step_s,
-            unbalance=unbalance,
-            reference=reference,
-            shared=first_new - first,
-            step_s=step_s,
+            time_s=start_s + (done - shared + 1 + np.arange(len(values))) * background.step_s,
+            windows=Windows(windows),
+            evaluated=Evaluated(values, Windows(references)),
+            shared=shared,
+            step_s=background.step_s,
             hold_off=hold_off,
         )
-        # Until the reference has followed a healthy window, it has no value to carry on.
-        next_first = max(len(unbalance) - overlap, 0)
-        if carried is not None or not held[:next_first].all():
-            carried = complex(reference[next_first])
+        done += len(block)
+        earlier = [each[..., -(hold_off + detector.confirm) :] for each in (windows, values, references)]
 
 
 class _Tally:
@@ -165,22 +160,21 @@ class _Tally:
         self._detector = detector
         self._observed_s = sum(each.healthy_s for each in backgrounds)
         self._span_s = sum(each.duration_s for each in backgrounds)
-        self._buckets = min(_BUCKETS, sum(len(each.unbalance) for each in backgrounds) // 2)
+        self._buckets = min(_BUCKETS, sum(len(each.windows) for each in backgrounds) // 2)
         self._lowest = np.full(self._buckets, np.nan)
         self._highest = np.full(self._buckets, np.nan)
         self._crossings: list[Crossings] = []
         self._values: list[np.ndarray] = []
-        self._total_change = 0j
-        self._sampled_unbalance: list[ComplexArray] = []
-        self._sampled_reference: list[ComplexArray] = []
+        self._total_unbalance = 0j
+        self._runs: list[FloatArray] = []
+        self._references: list[FloatArray] = []
 
     def add(self, block: _Block) -> None:
-        change = block.unbalance - block.reference
-        values = _confirmed_values(change, self._detector.confirm)
+        values = block.evaluated.values
         self._crossings.append(Crossings.of(values, block.time_s, block.hold_off, block.shared))
         tested = block.shared + np.flatnonzero(values[block.shared :] > ABSENT)
         self._values.append(values[tested].astype(np.float32))
-        self._total_change += change[tested].sum()
+        self._total_unbalance += block.windows.unbalance[tested].sum()
         self._add_extremes(block.time_s[tested], values[tested])
         self._add_runs(block, tested)
 
@@ -191,11 +185,11 @@ class _Tally:
 
     def _add_runs(self, block: _Block, tested: IntArray) -> None:
         """Sample runs of windows. The block's share of `SAMPLED` is its share of the healthy time."""
-        healthy_s = float(np.isfinite(block.unbalance[block.shared :]).sum() * block.step_s)
+        healthy_s = float(block.windows.is_measured[block.shared :].sum() * block.step_s)
         last_windows = spread_over(tested, int(np.ceil(SAMPLED * healthy_s / self._observed_s)))
         runs = last_windows - np.arange(self._detector.confirm)[:, None]
-        self._sampled_unbalance.append(block.unbalance[runs].astype(complex))
-        self._sampled_reference.append(block.reference[runs])
+        self._runs.append(block.windows[runs].numbers)
+        self._references.append(block.evaluated.references[runs].numbers)
 
     def finish(self) -> Backtest:
         ordered = np.concatenate(self._values)
@@ -205,10 +199,8 @@ class _Tally:
             raise AnalysisError(
                 f"No healthy stretch lasts {self._detector.confirm} windows; confirm over fewer, or record longer."
             )
-        # The size of a wandering phasor has a tail that is centred on the size of the phasor's mean. With a sliding
-        # reference, that mean is near zero. Confirmation lowers the values, so the median is used if it is lower.
-        centre = min(abs(self._total_change) / len(ordered), float(ordered[len(ordered) // 2]))
-        variance = _variance_around(centre, ordered)
+        centre, dimensions = self._centre(ordered)
+        variance = _variance_around(centre, ordered, dimensions)
         crossings = Crossings.join(self._crossings)
         ranks_from_top = np.unique(np.geomspace(1, len(ordered), _RANKS).round().astype(int))[::-1]
         return Backtest(
@@ -222,22 +214,27 @@ class _Tally:
             shares=ranks_from_top / len(ordered),
             bucket_s=(np.arange(self._buckets) + 0.5) * self._span_s / self._buckets,
             extremes=np.array([self._lowest, self._highest]),
-            unbalance=np.hstack(self._sampled_unbalance),
-            reference=np.hstack(self._sampled_reference),
+            runs=Windows(np.concatenate(self._runs, axis=-1)),
+            references=Windows(np.concatenate(self._references, axis=-1)),
         )
 
+    def _centre(self, ordered: FloatArray) -> tuple[float, int]:
+        """Return the level that the values move away from, and in how many directions the supply can move from it."""
+        detector, median = self._detector, float(ordered[len(ordered) // 2])
+        if detector.statistic == "rms":
+            return median, 1
+        if detector.statistic == "change":
+            return 0.0, len(detector.whitening)
+        # The size of a wandering phasor has a tail that is centred on the size of the phasor's mean. With a sliding
+        # reference, that mean is zero. Confirmation lowers the values, so the median is used if it is lower.
+        return 0.0 if detector.sliding else min(abs(self._total_unbalance) / len(ordered), median), 2
 
-def _confirmed_values(change: ComplexArray, confirm: int) -> FloatArray:
-    """Return the value of each window: the least size of the change in it and in the `confirm` − 1 windows before."""
-    size = np.nan_to_num(np.abs(change), nan=ABSENT)
-    return np.asarray(ndimage.minimum_filter1d(size, confirm, mode="constant", cval=ABSENT, origin=(confirm - 1) // 2))
 
-
-def _variance_around(centre: float, sizes: FloatArray) -> float:
-    """Return the variance of a wandering phasor in one direction, given its sizes and the size of its mean."""
-    # Far from zero, the size moves as one direction of the phasor does.
+def _variance_around(centre: float, sizes: FloatArray, dimensions: int) -> float:
+    """Return the variance of a wandering vector in one direction, given its sizes and the size of its mean."""
+    # Far from zero, the size moves as one direction of the vector does.
     along = float(sizes.var(dtype=float))
-    # Around zero, both directions add to the size, so each has half of its mean square.
+    # Around zero, all directions add to the size, so each has its share of the mean square.
     offset = float(sizes.mean(dtype=float)) - centre
-    around = (along + offset**2) / 2
-    return max(along, around, _LEAST_SPREAD**2)
+    around = (along + offset**2) / dimensions
+    return max(along, around, LEAST_SPREAD**2)

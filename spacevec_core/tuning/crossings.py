@@ -15,9 +15,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from spacevec_core.arrays import FloatArray, IntArray
-
-ABSENT = -1.0
-"""The value of a window that was not tested. It is below every level."""
+from spacevec_core.detection.evaluator import ABSENT
 
 
 @dataclass(frozen=True, eq=False)

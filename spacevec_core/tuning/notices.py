@@ -2,30 +2,9 @@
 
 from collections.abc import Sequence
 
+from spacevec_core.detection.comparison import daily, depth
 from spacevec_core.notices import Notice, notice
-from spacevec_core.recording import SECONDS_PER_DAY
 from spacevec_core.wording import counted, period, rough
-
-_RAREST = 1e-6
-"""A rate below this many alarms a day, or one in three thousand years, is worded as practically none."""
-
-
-def daily(rate: float) -> str:
-    """Return a number of false alarms a day in words."""
-    if rate < _RAREST:
-        return "practically no false alarms"
-    if rate < 0.5:
-        return f"one false alarm in {period(SECONDS_PER_DAY / rate)}"
-    if 0.95 <= rate < 1.05:
-        return "one false alarm a day"
-    return f"{rough(rate)} false alarms a day"
-
-
-def depth(share: float | None) -> str:
-    """Return the depth of a sag as a percentage, such as "4.7%" or "12.3%", or "none" if no sag is caught."""
-    if share is None:
-        return "none"
-    return f"{100 * share:.3g}%" if share >= 0.1 else f"{100 * share:.2g}%"
 
 
 def recording_called(name: str) -> str:
@@ -47,6 +26,14 @@ def _may_be_different_sites(one: str, other: str, evidence: str) -> str:
     return (
         f"The recordings may be of different sites: of {recording_called(one)} and {recording_called(other)}, "
         f"{evidence}. If so, tune on each site apart; if the grid changed between them, use the sliding reference."
+    )
+
+
+@notice()
+def recordings_differ_in_wiring(first: str, other: str) -> str:
+    return (
+        f"The channels of {recording_called(other)} are not wired as those of {recording_called(first)}. The detector "
+        "gets the wiring of the first recording; tune on each wiring apart."
     )
 
 
@@ -75,7 +62,7 @@ def too_short_to_vouch(observed_s: float, per_day: float, upper_per_day: float, 
 
 @notice()
 def other_hours_unseen(has_sliding_reference: bool) -> str:
-    what = "how much the unbalance moves" if has_sliding_reference else "the standing unbalance"
+    what = "how much the supply moves" if has_sliding_reference else "the supply's standing state"
     return f"Other hours and seasons are unseen, and {what} changes with them; back-test again on later recordings."
 
 
@@ -98,8 +85,8 @@ def detection_probability_too_high(sampled: int) -> str:
 @notice()
 def budget_too_loose(most_in_alarm: float) -> str:
     return (
-        "The budget would allow a threshold that is hardly ever out of alarm, so a lower one was chosen, which is in "
-        f"alarm {100 * most_in_alarm:g}% of the time; ask for fewer alarms."
+        "The budget would allow a threshold that is hardly ever out of alarm, so a less sensitive one was chosen, "
+        f"which is in alarm {100 * most_in_alarm:g}% of the time; ask for fewer alarms."
     )
 
 
@@ -114,9 +101,14 @@ def sliding_reference_catches_more(sliding_depth: float, plain_depth: float) -> 
 @notice()
 def sliding_reference_is_safer(observed_s: float) -> str:
     return (
-        f"Use the sliding reference if your meter has one: {period(observed_s)} cannot show that the standing "
-        "unbalance holds, and the sliding reference keeps its budget when the grid changes."
+        f"Use the sliding reference if your meter has one: {period(observed_s)} cannot show that the supply "
+        "stays as it is, and the sliding reference keeps its budget when the grid changes."
     )
+
+
+@notice()
+def sliding_reference_is_built_in() -> str:
+    return "The sequence change is always measured from a sliding reference."
 
 
 @notice()

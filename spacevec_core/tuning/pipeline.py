@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from spacevec_core import checks
 from spacevec_core.detection import Detector
+from spacevec_core.detection.detector import Statistic
 from spacevec_core.errors import ParameterError, SpacevecError
 from spacevec_core.installation import Installation
 from spacevec_core.reading import Limits, Source, find_sources
@@ -15,6 +16,7 @@ from spacevec_core.reading.options import ReadOptions
 from spacevec_core.recording import PhasorTable, Recording
 from spacevec_core.recording.long_recording import Progress, unwatched
 from spacevec_core.recording.meter_data import MeterData
+from spacevec_core.transforms.ellipse import THRESHOLD
 from spacevec_core.tuning.background import Background, measure_background
 from spacevec_core.tuning.results import Tuning
 from spacevec_core.tuning.study import Question, study_site
@@ -39,6 +41,7 @@ def tune(
     sheet: str | int | None = None,
     reading: ReadOptions | None = None,
     installation: Installation | None = None,
+    statistic: Statistic = "shape-index",
 ) -> Tuning:
     """Find the threshold that keeps a budget of false alarms at one site, or back-test a given one.
 
@@ -53,11 +56,11 @@ def tune(
     per_day : float, optional
         The budget of false alarms a day.
     threshold : float, optional
-        A shape index to back-test instead. Give this or `per_day`.
+        A threshold to back-test instead, as `Detector` defines it for the statistic. Give this or `per_day`.
     probability : float, default 0.95
         With which a sag must be caught to count as caught.
     confirm : int, default 1
-        How many windows in a row must be below the threshold.
+        How many windows in a row must be beyond the threshold.
     sliding : float, optional
         The time constant of a sliding reference, for which 5 is usual. The threshold is then on the change. [s]
     f0, nominal : float, optional
@@ -66,12 +69,15 @@ def tune(
         As for `classify`, for the recordings that are given as paths. A long file is worked through in blocks.
     installation : Installation, optional
         `f0` and `nominal` in one.
+    statistic : {"shape-index", "rms", "change"}, default "shape-index"
+        What the threshold is on: the shape index, the lowest RMS, or the whitened change of all three sequences.
 
     Returns
     -------
     Tuning
         Its `threshold`, the `alarms` counted in `observed_s`, the `alarms_per_day` to expect with their bound
-        `alarms_per_day_upper`, the `shallowest_sag` that is caught, and `warnings`. Its `detector` is for `classify`.
+        `alarms_per_day_upper`, the `shallowest_sag` that is caught, and `warnings`. Its `detector` is for `classify`
+        and `Watcher`. Its `comparison` says which statistic does best at equal false alarms.
 
     Raises
     ------
@@ -91,7 +97,8 @@ def tune(
     >>> round(tuning.threshold, 2), tuning.alarms, len(tuning.events), tuning.recommended
     (0.98, 0, 2, 'sliding')
     """
-    question, detector = Question(per_day, threshold, probability), Detector(confirm=confirm, sliding=sliding)
+    question = Question(per_day, threshold, probability)
+    detector = Detector(threshold or THRESHOLD, confirm, sliding, statistic=statistic)
     reading = checks.object_or_keywords("reading", reading, ReadOptions(channels=channels, fs=fs, sheet=sheet))
     installation = checks.object_or_keywords("installation", installation, Installation(nominal=nominal, f0=f0))
     backgrounds: list[Background] = []

@@ -1,16 +1,16 @@
 """What `tune` returns. Rates are alarms a day, and a depth is the share by which the sagged phases drop."""
 
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
 
-from spacevec_core.detection import Detector
-from spacevec_core.json_values import json_fields
+from spacevec_core.detection import Detector, Supply
+from spacevec_core.detection.comparison import Depths
+from spacevec_core.detection.detector import Statistic
+from spacevec_core.json_values import NOT_IN_JSON, json_fields
 from spacevec_core.notices import Notice, as_notices
 from spacevec_core.tuning.set_aside import SetAside
 from spacevec_core.tuning.site import DataUsed
-
-Depths: TypeAlias = dict[str, float | None]
-"""A depth for "one_phase" and one for "two_phase". It is None if even the total loss of those phases is not caught."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,11 +34,25 @@ class Setting:
     """How long a sag must last to fill the windows that an alarm needs."""
     shallowest_sag: Depths
     """The depth from which every sag is caught with the chosen probability, even at the worst angle."""
+    statistic: Statistic = "shape-index"
+    supply: Supply | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
+    covariance: tuple[tuple[float, ...], ...] | None = field(default=None, repr=False, metadata=NOT_IN_JSON)
 
     @property
     def detector(self) -> Detector:
-        """This setting, in the form that `classify` takes."""
-        return Detector(self.threshold, self.confirm, self.sliding)
+        """This setting, in the form that `classify` and `Watcher` take."""
+        return Detector(
+            self.threshold,
+            self.confirm,
+            self.sliding,
+            statistic=self.statistic,
+            supply=self.supply,
+            covariance=self.covariance,
+        )
+
+
+def depths_of(settings: Iterable[Setting]) -> dict[Statistic, Depths]:
+    return {each.statistic: each.shallowest_sag for each in settings}
 
 
 @dataclass(frozen=True)
@@ -47,7 +61,7 @@ class RmsTrigger:
 
     shallowest_sag: Depths
     trips: int
-    """How many of the events that were set aside fall below 90%."""
+    """How many of the events that were set aside fall below 90%. These are real events, and no false alarms."""
     trips_per_day: float
 
 
@@ -67,7 +81,10 @@ class Tuning(Setting):
     """The plain threshold that the white-noise law gives for the same budget, and what it really does here."""
     rms_trigger: RmsTrigger
     alternatives: tuple[Setting, ...]
-    """The plain, the confirmed and the sliding detector, for the same budget. One of them is this setting."""
+    """The plain, the confirmed and the sliding detector on this statistic, for the same budget. One is this setting.
+
+    The sequence change has only the sliding one.
+    """
     recommended: str
     """The `name` of the alternative to use."""
     recommendation: Notice
@@ -80,6 +97,18 @@ class Tuning(Setting):
     unit: str
     warnings: tuple[Notice, ...]
     """What is wrong with the recordings, and what they are too short to show."""
+    statistics: tuple[Setting, ...] = ()
+    """The shape index, the lowest RMS and the sequence change, each with a sliding reference and the same budget."""
+    best: Statistic = "shape-index"
+    """The statistic to use."""
+    comparison: str = ""
+    """One sentence on which statistic to use, and what it catches."""
+    shape_index_role: str = ""
+    """How the shape index does here, and what it is good for."""
+    meter: tuple[Setting, ...] = ()
+    """What an ordinary meter offers, for the same budget: a fixed RMS level, and a fixed level of unbalance."""
+    meter_advice: tuple[str, ...] = ()
+    """Sentences on what to set on such a meter."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", as_notices(self.warnings))

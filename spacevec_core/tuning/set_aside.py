@@ -6,18 +6,16 @@ import numpy as np
 from scipy import ndimage
 
 from spacevec_core.arrays import FloatArray, runs
+from spacevec_core.detection.evaluator import HOLD_OFF_S
+from spacevec_core.detection.sliding_reference import LARGE_CHANGE
 from spacevec_core.events.analysis import RatedEvent, rated_events
 from spacevec_core.events.blocks.block import Block
 from spacevec_core.events.sag_type.type_numbers import TYPE_NAMES, type_naming
 from spacevec_core.events.segmentation.edges import SHORTEST_PAUSE
 from spacevec_core.measurement.measure import Measurement
 
-HOLD_OFF_S = 1.0
-"""Crossings no further apart than this are one alarm. An event is set aside with this much of its recovery."""
-SHALLOW = 0.03
-"""Per unit. A brief change of a phase by more than this is more than a load makes, and is set aside too."""
 _SHALLOW_DEVIATIONS = 8
-"""Such a change must also be this many times the phase's usual standard deviation."""
+"""A brief `LARGE_CHANGE` of a phase is set aside, if it is also this many times the phase's usual deviation."""
 _USUAL_S = 10
 """A brief change is measured from the running median over this time. What lasts over half of it is a new state."""
 _MEDIAN_DEVIATION = 0.6745
@@ -50,7 +48,7 @@ def events_in_core(block: Block) -> tuple[list[SetAside], list[SetAside]]:
 
 
 def reach_of(event: SetAside, f0: float) -> tuple[float, float]:
-    """Return the times between which an event leaves no window healthy."""
+    """Return the times between which an event leaves no window healthy. They include a second of its recovery."""
     return event.start_s - _LEAD_CYCLES / f0, event.start_s + event.duration_s + HOLD_OFF_S
 
 
@@ -78,7 +76,7 @@ def _shallow_changes(measurement: Measurement, events: list[SetAside]) -> list[S
     change = rms - np.array([ndimage.median_filter(row, span, mode="reflect") for row in rms])
     size = np.abs(change).max(axis=0)
     deviation = float(np.median(np.abs(change))) / _MEDIAN_DEVIATION
-    limit = max(SHALLOW, _SHALLOW_DEVIATIONS * deviation)
+    limit = max(LARGE_CHANGE, _SHALLOW_DEVIATIONS * deviation)
 
     # A change lasts while it is above half the limit. A short pause does not end it.
     lasts = ndimage.maximum_filter1d(size, SHORTEST_PAUSE) > limit / 2

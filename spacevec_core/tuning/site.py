@@ -2,15 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray
+from spacevec_core.arrays import triple
+from spacevec_core.detection.supply import Supply
 from spacevec_core.errors import AnalysisError
 from spacevec_core.notices import Notice
 from spacevec_core.tuning import notices
-from spacevec_core.tuning.background import SAMPLED, Background, spread_over
+from spacevec_core.tuning.background import Background
 from spacevec_core.tuning.set_aside import SetAside
 from spacevec_core.wording import counted, period
 
@@ -49,13 +50,10 @@ class Site:
     events: tuple[SetAside, ...]
     event_starts_s: tuple[float, ...]
     """The start of each event, on a time axis where the recordings follow each other without a break."""
-    fs: float
+    supply: Supply
     f0: float
     reference: float
-    unit: str
     noise_pu: float
-    rms_pu: FloatArray
-    """The RMS values of a sample of healthy windows from all the recordings, of shape (3, windows)."""
     warnings: tuple[Notice, ...]
     """Each is a `Notice`, but a caller may add plain sentences. A `Tuning` makes notices of those too."""
 
@@ -67,25 +65,31 @@ def describe_site(backgrounds: Sequence[Background]) -> Site:
     """
     _check_enough(backgrounds)
     used = [each for each in backgrounds if each.healthy_s]
-    _check_alike(used, lambda each: each.fs, _SAME_RATE, "sample rates, and so different noise", "samples a second")
+    _check_alike(
+        used, lambda each: each.supply.fs, _SAME_RATE, "sample rates, and so different noise", "samples a second"
+    )
     _check_alike(used, lambda each: each.f0, _SAME_FREQUENCY, "mains frequencies, so they are of different sites", "Hz")
     _check_alike(used, lambda each: each.reference, _SAME_VOLTAGE, "voltages, so they are of different sites")
     warnings = _recordings_warnings(backgrounds)
-    if unlike := _unlike_unbalance(used) or _unlike_noise(used):
+    if unlike := _unlike_wiring(used) or _unlike_unbalance(used) or _unlike_noise(used):
         warnings.insert(0, unlike)
-    rms = np.hstack([each.rms_pu for each in used])
     return Site(
         recordings=tuple(DataUsed(each.name, each.duration_s, each.healthy_s) for each in backgrounds),
         events=tuple(event for each in backgrounds for event in each.events),
         event_starts_s=_event_starts(backgrounds),
-        fs=used[0].fs,
+        supply=_common_supply(used),
         f0=float(np.median([each.f0 for each in used])),
         reference=float(np.median([each.reference for each in used])),
-        unit=used[0].unit,
         noise_pu=float(np.median([each.noise_pu for each in used])),
-        rms_pu=rms[:, spread_over(np.arange(rms.shape[1]), SAMPLED)],
         warnings=tuple(warnings),
     )
+
+
+def _common_supply(backgrounds: Sequence[Background]) -> Supply:
+    """Return the supply of the first recording, with the mean healthy voltages of all."""
+    means = [np.nanmean(each.windows.rms, axis=1, dtype=float) for each in backgrounds]
+    voltages = np.average(means, axis=0, weights=[each.healthy_s for each in backgrounds])
+    return replace(backgrounds[0].supply, voltages=triple(voltages))
 
 
 def _event_starts(backgrounds: Sequence[Background]) -> tuple[float, ...]:
@@ -118,7 +122,7 @@ def _check_alike(
     """Raise AnalysisError if a value differs by more than the share `tolerance`. The default unit is the voltage's."""
 
     def stated(background: Background) -> str:
-        amount = f"{value(background):.5g} {unit or background.unit}".rstrip()
+        amount = f"{value(background):.5g} {unit or background.supply.unit}".rstrip()
         return f"{amount} in {notices.recording_called(background.name)}"
 
     low, high = min(backgrounds, key=value), max(backgrounds, key=value)
@@ -128,6 +132,13 @@ def _check_alike(
         )
 
 
+def _unlike_wiring(backgrounds: Sequence[Background]) -> Notice | None:
+    """Return a warning if a recording is wired otherwise than the first, whose wiring the detector gets."""
+    first = backgrounds[0]
+    other = next((each for each in backgrounds if first.supply.difference(each.supply)), None)
+    return notices.recordings_differ_in_wiring(first.name, other.name) if other else None
+
+
 def _unlike_unbalance(backgrounds: Sequence[Background]) -> Notice | None:
     """Return a warning if two recordings differ in their standing unbalance.
 
@@ -135,8 +146,8 @@ def _unlike_unbalance(backgrounds: Sequence[Background]) -> Notice | None:
     """
     if len(backgrounds) < 2:
         return None
-    means = np.array([np.nanmean(each.unbalance) for each in backgrounds])
-    spread = np.median([np.nanstd(each.unbalance) for each in backgrounds])
+    means = np.array([np.nanmean(each.windows.unbalance) for each in backgrounds])
+    spread = np.median([np.nanstd(each.windows.unbalance) for each in backgrounds])
     oddest = int(np.abs(means - means.mean()).argmax())
     furthest = int(np.abs(means - means[oddest]).argmax())
     difference = float(abs(means[oddest] - means[furthest]))

@@ -6,30 +6,30 @@ The back-tests are the slow part. With them, the answer for any budget or thresh
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from spacevec_core import checks
-from spacevec_core.detection import Detector, InfeasibleError, Monitor, solve_threshold
+from spacevec_core.detection import Detector, InfeasibleError, Monitor, comparison, solve_threshold
+from spacevec_core.detection.comparison import PHASES
+from spacevec_core.detection.detector import STATISTICS, Statistic
+from spacevec_core.detection.detector import USUAL_SLIDING_S as USUAL_SLIDING_S
+from spacevec_core.detection.evaluator import HOLD_OFF_S
 from spacevec_core.errors import ParameterError
 from spacevec_core.measurement.rms_thresholds import SAG
 from spacevec_core.noise import Sampling
 from spacevec_core.notices import Notice
 from spacevec_core.recording import SECONDS_PER_DAY
-from spacevec_core.transforms.ellipse import unbalance_ratio
 from spacevec_core.tuning import advice, notices
 from spacevec_core.tuning.background import Background
 from spacevec_core.tuning.backtest import CONFIDENCE, Backtest, run_backtest
-from spacevec_core.tuning.results import Depths, RmsTrigger, Setting, Tuning
-from spacevec_core.tuning.sensitivity import PHASES, rms_sensitivity, shape_sensitivity
-from spacevec_core.tuning.set_aside import HOLD_OFF_S
+from spacevec_core.tuning.results import RmsTrigger, Setting, Tuning, depths_of
+from spacevec_core.tuning.sensitivity import sensitivity, usual_trigger_sensitivity
 from spacevec_core.tuning.site import Site, describe_site
+from spacevec_core.tuning.whitening import measure_movement
 from spacevec_core.wording import period, rough
 
 USUAL_CONFIRM = 4
 """The usual number of windows to confirm over. A step or a spike disturbs two, and four add 1.5 cycles of delay."""
-USUAL_SLIDING_S = 5.0
-"""The usual time constant of a sliding reference. It is longer than a sag, and shorter than a change of the grid."""
-_ONE_PHASE_LOST = 0.5
-"""|Vn|/|Vp| with one phase at zero. A level beyond this catches no sag on one phase."""
 _FEWEST_COMPARED = 1 / 365
 """If a threshold is given, the alternatives are tuned to its rate, but to no fewer alarms a day than this."""
 _MOST_COMPARED = 1000
@@ -56,7 +56,7 @@ class Question:
             raise ParameterError("Give either a budget of false alarms a day or a threshold to back-test.")
         checks.fraction("The detection probability", self.probability)
         if self.threshold is not None:
-            checks.fraction("The threshold", self.threshold)
+            checks.positive("The threshold", self.threshold)
         if self.per_day is not None:
             _check_budget(self.per_day)
 
@@ -72,14 +72,41 @@ def _check_budget(per_day: float) -> None:
         )
 
 
+class Kind(NamedTuple):
+    """A detector without its threshold."""
+
+    statistic: Statistic
+    confirm: int = 1
+    sliding: float | None = None
+
+    @property
+    def name(self) -> str:
+        if self.sliding:
+            return "sliding"
+        return "plain" if self.confirm == 1 else "confirmed"
+
+    def alternatives(self) -> list["Kind"]:
+        """Return the kinds with this statistic. This one stands for its own name, and the others are the usual ones."""
+        usual = [Kind(self.statistic), Kind(self.statistic, USUAL_CONFIRM), Kind(self.statistic, 1, USUAL_SLIDING_S)]
+        return [self] if self.statistic == "change" else [self if each.name == self.name else each for each in usual]
+
+    def rivals(self) -> list["Kind"]:
+        """Return a kind for each statistic. All have this confirmation, and the same sliding reference."""
+        return [Kind(statistic, self.confirm, self.sliding or USUAL_SLIDING_S) for statistic in STATISTICS]
+
+
+PLAIN_SHAPE = Kind("shape-index")
+_PLAIN_RMS = Kind("rms")
+_ON_A_METER = (_PLAIN_RMS, PLAIN_SHAPE)
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
     """A site and its back-tests."""
 
     site: Site
-    backtests: dict[str, Backtest]
-    """The back-test of each kind of detector: "plain", "confirmed" and "sliding"."""
-    chosen: str
+    backtests: dict[Kind, Backtest]
+    chosen: Kind
     """The kind of detector that the user asked about."""
 
     @property
@@ -87,76 +114,87 @@ class Study:
         """The back-test of the chosen kind."""
         return self.backtests[self.chosen]
 
-    def white_noise(self, name: str) -> Monitor:
-        """Return the site as the named kind of detector would see it if white noise were its only disturbance."""
+    def backtest_of(self, setting: Setting) -> Backtest:
+        return self.backtests[Kind(setting.statistic, setting.confirm, setting.sliding)]
+
+    def white_noise(self, kind: Kind) -> Monitor:
+        """Return the site as a test on the shape index would see it if white noise were its only disturbance."""
         site = self.site
         return Monitor(
             voltage=1.0,
             noise=max(site.noise_pu, _LEAST_NOISE),
-            sampling=Sampling(site.fs / site.f0),
-            unbalance=min(self.backtests[name].tail.centre, _MOST_STANDING),
+            sampling=Sampling(site.supply.fs / site.f0),
+            unbalance=min(self.backtests[kind].tail.centre, _MOST_STANDING),
             f0=site.f0,
         )
 
     def answer(self, question: Question) -> Tuning:
         """Return the tuning for a budget or a threshold.
 
-        Raises InfeasibleError if the budget needs a threshold so low that it misses the total loss of a phase.
+        Raises InfeasibleError if the budget needs a threshold so far out that it misses the total loss of a phase.
         """
-        site, observed_s = self.site, self.backtest.observed_s
-        setting = self._setting(self.chosen, self._chosen_threshold(question), question.probability)
-        compared_per_day = question.per_day or min(max(setting.alarms_per_day, _FEWEST_COMPARED), _MOST_COMPARED)
-        alternatives = self._alternatives(setting, compared_per_day, question.probability)
+        site, observed_s, probability = self.site, self.backtest.observed_s, question.probability
+        setting = self._chosen_setting(question)
+        per_day = question.per_day or min(max(setting.alarms_per_day, _FEWEST_COMPARED), _MOST_COMPARED)
+        tuned = {
+            kind: self._setting(kind, _most_sensitive(backtest, per_day), probability)
+            for kind, backtest in self.backtests.items()
+            if kind != self.chosen or not question.per_day
+        }
+        # A given threshold may be at any rate, so it stands among its alternatives but not in the comparisons.
+        tuned.setdefault(self.chosen, setting)
+        alternatives = tuple(setting if kind == self.chosen else tuned[kind] for kind in self.chosen.alternatives())
+        statistics = tuple(tuned[kind] for kind in self.chosen.rivals())
+        meter = tuple(tuned[kind] for kind in _ON_A_METER)
         recommended, recommendation = advice.recommend(alternatives, observed_s)
+        best = comparison.best_of(depths_of(statistics))
+        budget = f"tuned on {period(observed_s)} to {comparison.daily(per_day)}"
         needed_s = _quiet_time_needed(question.per_day) if question.per_day else None
         return Tuning(
             **vars(setting),
             verdict=advice.verdict(setting, observed_s, is_given=question.per_day is None),
             per_day=question.per_day,
-            probability=question.probability,
+            probability=probability,
             observed_s=observed_s,
             needed_s=needed_s,
-            white_noise=self._white_noise_setting(compared_per_day, question.probability),
-            rms_trigger=self._rms_trigger(question.probability),
+            white_noise=self._white_noise_setting(per_day, probability),
+            rms_trigger=self._rms_trigger(probability),
             alternatives=alternatives,
             recommended=recommended,
             recommendation=recommendation,
             events=site.events,
             recordings=site.recordings,
-            fs_hz=site.fs,
+            fs_hz=site.supply.fs,
             f0_hz=site.f0,
             reference=site.reference,
-            unit=site.unit,
+            unit=site.supply.unit,
             warnings=self._warnings(setting, question, needed_s),
+            statistics=statistics,
+            best=best,
+            comparison=comparison.which_to_use(depths_of(statistics), budget),
+            shape_index_role=comparison.shape_index_role(depths_of(statistics)),
+            meter=meter,
+            meter_advice=advice.for_a_meter(*meter),
         )
 
-    def _chosen_threshold(self, question: Question) -> float:
+    def _chosen_setting(self, question: Question) -> Setting:
         if question.per_day is None:
             assert question.threshold is not None
-            return question.threshold
-        threshold = _highest_threshold(self.backtest, question.per_day)
-        if unbalance_ratio(threshold) >= _ONE_PHASE_LOST:
+            return self._setting(self.chosen, question.threshold, question.probability)
+        backtest = self.backtest
+        setting = self._setting(self.chosen, _most_sensitive(backtest, question.per_day), question.probability)
+        level = setting.detector.level
+        if level < backtest.level_for(question.per_day) or sensitivity(backtest, level, 1).shallowest(0.5) is None:
             raise InfeasibleError(
                 f"No threshold both keeps {rough(question.per_day)} false alarms a day, on the evidence of "
-                f"{period(self.backtest.observed_s)}, and catches the total loss of a phase; allow more, or record "
-                "longer."
+                f"{period(backtest.observed_s)}, and catches the total loss of a phase; allow more, or record longer."
             )
-        return threshold
-
-    def _alternatives(self, chosen: Setting, per_day: float, probability: float) -> tuple[Setting, ...]:
-        """Return a setting of each kind: the chosen one as it is, and the others tuned to the budget."""
-        settings = []
-        for name, backtest in self.backtests.items():
-            if name == self.chosen:
-                settings.append(chosen)
-            else:
-                settings.append(self._setting(name, _highest_threshold(backtest, per_day), probability))
-        return tuple(settings)
+        return setting
 
     def _white_noise_setting(self, per_day: float, probability: float) -> Setting:
         """Back-test the plain threshold that the white-noise law gives for a budget."""
-        threshold = solve_threshold(self.white_noise("plain"), per_day=per_day)
-        return self._setting("plain", _rounded_down(threshold, self.backtests["plain"].spread), probability)
+        threshold = solve_threshold(self.white_noise(PLAIN_SHAPE), per_day=per_day)
+        return self._setting(PLAIN_SHAPE, _rounded(threshold, self.backtests[PLAIN_SHAPE]), probability)
 
     def _warnings(self, setting: Setting, question: Question, needed_s: float | None) -> tuple[Notice, ...]:
         backtest, per_day = self.backtest, question.per_day
@@ -168,15 +206,12 @@ class Study:
             warnings.append(notices.budget_too_loose(advice.MOST_IN_ALARM))
         return tuple(warnings)
 
-    def _setting(self, name: str, threshold: float, probability: float) -> Setting:
-        backtest = self.backtests[name]
+    def _setting(self, kind: Kind, threshold: float, probability: float) -> Setting:
+        backtest = self.backtests[kind]
         detector = replace(backtest.detector, threshold=threshold)
         level = detector.level
-        depths: Depths = {
-            key: shape_sensitivity(backtest, level, phases).shallowest(probability) for key, phases in PHASES.items()
-        }
         return Setting(
-            name=name,
+            name=kind.name,
             threshold=detector.threshold,
             confirm=detector.confirm,
             sliding=detector.sliding,
@@ -185,37 +220,34 @@ class Study:
             alarms_per_day_upper=backtest.upper_bound(level),
             time_in_alarm=backtest.time_in_alarm(level),
             delay_s=detector.delay_cycles / self.site.f0,
-            shallowest_sag=depths,
+            shallowest_sag={key: sensitivity(backtest, level, n).shallowest(probability) for key, n in PHASES.items()},
+            statistic=detector.statistic,
+            supply=detector.supply,
+            covariance=detector.covariance,
         )
 
     def _rms_trigger(self, probability: float) -> RmsTrigger:
-        site = self.site
-        depths = {key: rms_sensitivity(site.rms_pu, phases).shallowest(probability) for key, phases in PHASES.items()}
-        trips = sum(event.residual_pu < SAG for event in site.events)
-        return RmsTrigger(depths, trips, trips_per_day=trips * SECONDS_PER_DAY / self.backtest.span_s)
+        backtest = self.backtests[_PLAIN_RMS]
+        depths = {key: usual_trigger_sensitivity(backtest, n).shallowest(probability) for key, n in PHASES.items()}
+        trips = sum(event.residual_pu < SAG for event in self.site.events)
+        return RmsTrigger(depths, trips, trips_per_day=trips * SECONDS_PER_DAY / backtest.span_s)
 
 
 def study_site(backgrounds: Sequence[Background], detector: Detector) -> Study:
-    """Back-test the three kinds of detector. `detector` stands for its own kind, and the others have usual settings.
+    """Back-test a kind of detector, its alternatives, the other statistics, and what an ordinary meter offers.
 
     Raises AnalysisError if the recordings do not belong together, or hardly any of them is healthy.
     """
     site = describe_site(backgrounds)
-    detectors = {
-        "plain": Detector(),
-        "confirmed": Detector(confirm=USUAL_CONFIRM),
-        "sliding": Detector(sliding=USUAL_SLIDING_S),
-    }
-    chosen = _kind_of(detector)
-    detectors[chosen] = detector
-    backtests = {name: run_backtest(backgrounds, each) for name, each in detectors.items()}
+    chosen = Kind(detector.statistic, detector.confirm, detector.sliding)
+    movement = measure_movement(backgrounds, chosen.sliding or USUAL_SLIDING_S)
+    supply = replace(site.supply, scatter=movement.scatter)
+    backtests = {}
+    for kind in dict.fromkeys([*chosen.alternatives(), *chosen.rivals(), *_ON_A_METER]):
+        covariance = movement.covariance if kind.statistic == "change" else None
+        untuned = Detector(**kind._asdict(), supply=supply, covariance=covariance)
+        backtests[kind] = run_backtest(backgrounds, untuned)
     return Study(site, backtests, chosen)
-
-
-def _kind_of(detector: Detector) -> str:
-    if detector.sliding:
-        return "sliding"
-    return "plain" if detector.is_plain else "confirmed"
 
 
 def _quiet_time_needed(per_day: float) -> float:
@@ -223,15 +255,18 @@ def _quiet_time_needed(per_day: float) -> float:
     return -math.log(1 - CONFIDENCE) * SECONDS_PER_DAY / per_day
 
 
-def _highest_threshold(backtest: Backtest, per_day: float) -> float:
-    """Return the highest threshold that keeps a budget, and is in alarm for at most `MOST_IN_ALARM` of the time."""
+def _most_sensitive(backtest: Backtest, per_day: float) -> float:
+    """Return the threshold that just keeps a budget, and is in alarm for at most `MOST_IN_ALARM` of the time."""
     level = max(backtest.level_for(per_day), backtest.level_beyond(advice.MOST_IN_ALARM))
-    threshold = float(unbalance_ratio(level))  # The conversion is its own inverse.
-    return _rounded_down(threshold, backtest.spread)
+    return _rounded(float(backtest.detector.threshold_at(level)), backtest)
 
 
-def _rounded_down(threshold: float, spread: float) -> float:
-    """Return the nearest round value that is strictly below a threshold, but above zero."""
-    scale = 10 ** (_FINER_DIGITS - math.ceil(math.log10(spread)))
-    steps = math.ceil(threshold * scale) - 1
-    return float(max(steps, 1) / scale)
+def _rounded(threshold: float, backtest: Backtest) -> float:
+    """Return the nearest round value that is strictly on the quiet side of a threshold, but above zero."""
+    detector = backtest.detector
+    if detector.statistic == "change":
+        return float((math.floor(threshold * 10**_FINER_DIGITS) + 1) / 10**_FINER_DIGITS)
+    spread = backtest.spread * float(detector.threshold_at(0))  # That factor is 1, unless the threshold is in volts.
+    decimals = _FINER_DIGITS - math.ceil(math.log10(spread))
+    steps = math.ceil(threshold * 10**decimals) - 1
+    return float(round(max(steps, 1) / 10**decimals, decimals))

@@ -8,11 +8,14 @@ import numpy as np
 from scipy import ndimage
 
 from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, runs
-from spacevec_core.detection import Detector
+from spacevec_core.detection import Detector, Supply
+from spacevec_core.detection.evaluator import Evaluator, hold_off_windows
+from spacevec_core.detection.windows import Windows
 from spacevec_core.events.sag_type.methods import SIGNIFICANT, THREE_PHASE_RATIO
 from spacevec_core.events.segmentation.edges import SHORTEST_PAUSE, Disturbance, place_edges
 from spacevec_core.events.segmentation.kinds import is_unbalanced
 from spacevec_core.events.segmentation.outages import Outage, find_outages
+from spacevec_core.measurement.frequency.tracking import without_leakage
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.rms_thresholds import HYSTERESIS, SAG
 from spacevec_core.measurement.sequences import complex_unbalance, sequences
@@ -53,6 +56,8 @@ class Detection:
     tested: ComplexArray
     """What the shape-index test saw in each window: Vn/Vp, or its change from the sliding reference."""
     warnings: list[Notice]
+    has_other_statistic: bool
+    """Whether the RMS or the sequence change was tested too. `detector` is then only the test on the shape index."""
 
 
 class SlidingStart(NamedTuple):
@@ -70,12 +75,17 @@ class _Test(NamedTuple):
 
 
 def detect(measurement: Measurement, detector: Detector, start: SlidingStart | None = None) -> Detection:
-    """Find the disturbances: first those that cross an RMS limit, and then those that only the shape index sees."""
+    """Find the disturbances: first those that cross an RMS limit, and then those that only the detector sees.
+
+    Raises AnalysisError if the detector was tuned for another mains frequency or wiring.
+    """
+    own, detector = detector, detector.shape_test
+    has_other_statistic = own is not detector
     sigma, count = measurement.sigma, measurement.whole_windows or len(measurement.windows)
     noise_reach = float(sigma * np.sqrt(2 * np.log(count / _FALSE_EVENTS)))
     # Confirmation and a sliding reference are chosen with the noise in view. Only a plain threshold must clear it.
     least_unbalance = noise_reach / math.sqrt(3) if detector.is_plain else 0.0
-    warnings = []
+    warnings = _check_supply(measurement, own)
     if least_unbalance > detector.level or noise_reach > 1 - SAG:
         warnings.append(limits_raised_for_noise(least_unbalance or detector.level, max(1 - SAG, noise_reach)))
     by_rms = _rms_test(measurement, noise_reach)
@@ -92,13 +102,48 @@ def detect(measurement: Measurement, detector: Detector, start: SlidingStart | N
         tested = unbalance
         by_shape = _shape_test(unbalance, measurement.standing_unbalance, detector, sigma, least_unbalance)
     by_shape = _Test(_confirmed(by_shape.begins, detector.confirm), by_shape.lasts)
+    if has_other_statistic:
+        in_alarm = _in_alarm(measurement, own)
+        by_shape = _Test(by_shape.begins | in_alarm, by_shape.lasts | in_alarm)
 
     rms_events = _with_edges(measurement, _flagged(by_rms))
     outages = find_outages(measurement, [e.windows for e in rms_events], [e.start for e in rms_events], sigma)
     if outages:
         rms_events = [replace(each, outages=_overlapping(outages, each)) for each in rms_events]
     unbalanced = _unbalance_events(measurement, by_shape, rms_events, outages)
-    return Detection(detector, sorted(rms_events + unbalanced, key=lambda each: each.start), tested, warnings)
+    disturbances = sorted(rms_events + unbalanced, key=lambda each: each.start)
+    return Detection(detector, disturbances, tested, warnings, has_other_statistic)
+
+
+def _check_supply(measurement: Measurement, detector: Detector) -> list[Notice]:
+    """Refuse a detector that was tuned for another supply. A threshold on the shape index gets only a warning.
+
+    That is because such a threshold still has a meaning, and programs pass one straight from `tune` to other supplies.
+    """
+    if detector.supply is None:
+        return []
+    found = Supply.of(measurement)
+    if detector.is_saved or detector.statistic != "shape-index":
+        detector.supply.require(found)
+    difference = detector.supply.difference(found)
+    return [difference] if difference else []
+
+
+def _in_alarm(measurement: Measurement, detector: Detector) -> BoolArray:
+    """Return the windows in which a detector on the RMS or on the sequence change is in alarm."""
+    supply, series = Supply.of(measurement), without_leakage(measurement.windows, measurement.period)
+    channels = series.phasors
+    if supply.connection == "line":
+        channels = (channels - np.roll(channels, -1, axis=0)) / supply.channel_ratio
+    # The true RMS of `classify` has a slight ripple off the nominal frequency, which a tuned threshold would see.
+    rms = np.sqrt(np.abs(channels) ** 2 + series.distortion)
+    values, _ = Evaluator(detector, supply).feed(Windows.of(series.phasors, rms, measurement.reverse))
+    crossings, in_alarm = np.flatnonzero(values > detector.level), np.zeros(len(values), dtype=bool)
+    for alarm in np.split(crossings, np.flatnonzero(np.diff(crossings) > hold_off_windows(supply)) + 1):
+        if len(alarm):
+            # An alarm includes the windows that were needed to confirm it.
+            in_alarm[alarm[0] - detector.confirm + 1 : alarm[-1] + 1] = True
+    return in_alarm
 
 
 def _with_edges(measurement: Measurement, found: list[tuple[int, int]]) -> list[Disturbance]:

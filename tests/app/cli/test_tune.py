@@ -51,7 +51,7 @@ def test_the_settings_sheet_stands_alone(folder, capsys):
     sheet = (folder / "sheet.html").read_text(encoding="utf-8")
     assert out.splitlines()[0] in sheet
     assert all(words in sheet for words in ("3 windows in a row", "95% upper bound", "second.csv", "all three phases"))
-    assert sheet.count('role="img"') == 4
+    assert sheet.count('role="img"') == 5
     assert not re.search(r"<script|<img|https?:|\bnan\b", sheet)
 
 

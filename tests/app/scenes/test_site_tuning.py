@@ -19,11 +19,13 @@ def finished(user, page, query):
 @pytest.mark.parametrize(
     "query",
     ["", "detector=sliding", "detector=confirmed&confirm=50", "per_day=1e-9", "per_day=80000", "probability=99.999999",
-     "rule=fixed", "rule=fixed&threshold=0.001", "rule=fixed&threshold=0.999999999", "nominal=400"],
+     "rule=fixed", "rule=fixed&threshold=0.001", "rule=fixed&threshold=0.999999999", "nominal=400",
+     "statistic=rms", "statistic=rms&detector=sliding&per_day=80000", "statistic=change&per_day=1e-9",
+     "statistic=rms&rule=fixed&level=1e9", "statistic=change&rule=fixed&level=1e-9"],
 )  # fmt: skip
 def test_every_tab_draws_for_any_question(user, view, query):
     reply = user.ask("detection", f"example=site&view={view}&{query}")
-    assert (reply["tab"], reply["tabs"], reply["errors"]) == (view, ["backtest", "caught", "data"], {})
+    assert (reply["tab"], reply["tabs"][-3:], reply["errors"]) == (view, ["backtest", "caught", "data"], {})
     assert UNEXPECTED not in json.dumps(reply)
     assert len(reply["panels"]) >= 3
     assert reply["size"] < 100_000
@@ -45,7 +47,7 @@ def test_the_figures_show_the_numbers_of_the_answer(user):
 
 def test_without_data_the_design_says_that_it_is_a_best_case(user, pages):
     reply = user.ask("detection", "noise=9")
-    assert reply["tabs"] == ["design", "errors", "snr"]
+    assert reply["tabs"] == ["design", "compare", "errors", "snr"]
     (warning,) = pages["detection"].open({"noise": "9"}).warnings()
     assert warning.code == "white_noise_is_a_best_case"
     assert warning in reply.text("answer")
@@ -56,10 +58,10 @@ def test_a_recording_goes_from_classify_to_be_tuned_and_its_detector_comes_back(
     upload = user.upload({"quiet.csv": site_csv(100, 130), "sag.csv": site_csv(170, 200)})
     page, query = user.ask("classify", {"upload": upload, "file": "2"}).link("exports", "Tune")
     tuned = finished(user, page, query | {"detector": "sliding"})
-    assert "none in 29 s of healthy supply" in tuned.text("answer")
+    assert "none in 29 s of healthy supply" in tuned.text("actions")
     page, query = tuned.link("actions", "Classify")
     back = user.ask(page, query)
-    assert f"Set the threshold to {query['threshold']}" in tuned.text("answer")
+    assert f"Set the threshold to {query['threshold']}" in tuned.text("actions")
     assert f"threshold {query['threshold']} on the change from a sliding reference of 5 s" in back.text("detector")
     assert back.text("answer").startswith("Sag on phase b (Sb)")
     assert not user.ask(page, {"upload": upload})["slots"]["detector"]
@@ -69,7 +71,7 @@ def test_a_link_with_only_a_recordings_noise_offers_no_threshold_to_take_back(us
     back = f"upload={user.upload({'site.csv': site_csv(0, 5)})}&view=verdict"
     reply = user.ask("detection", {"voltage": "230", "noise": "0.46", "samples": "16", "back": back})
     assert reply.text("actions") == "Tune on the recording itself"
-    assert "none in 5 s" in finished(user, *reply.link("actions", "Tune")).text("answer")
+    assert "tuned on 5 s" in finished(user, *reply.link("actions", "Tune")).text("answer")
 
 
 def test_many_files_are_measured_once_a_slice_at_a_time(user, new_user, site_csv, monkeypatch):
@@ -80,7 +82,7 @@ def test_many_files_are_measured_once_a_slice_at_a_time(user, new_user, site_csv
     assert "1 of 4" in user.ask("detection", query).text("answer")
     assert user.http.get("/download/detection/sheet", query_string=query).status_code == 400
     answer = finished(user, "detection", query).text("answer")
-    assert "none in 30 s" in answer
+    assert "tuned on 30 s" in answer
     assert "bad.csv" in answer
     user.ask("detection", query | {"per_day": "50"})
     assert len(calls) == 5

@@ -18,7 +18,7 @@ def test_crossings_count_as_a_loop_would(hold_off):
 @pytest.mark.parametrize(("f", "fs"), [(50.2, 800), (49.9, 6400), (59.8, 1000)])
 def test_a_moving_frequency_leaves_no_ripple(supply, f, fs):
     recording = supply(20, wander=0, noise=0, f=f + np.linspace(-0.15, 0.15, 20 * fs), fs=fs)
-    assert np.abs(measure_background(recording, sv.Installation()).unbalance - 0.008j).max() < 1e-5
+    assert np.nanmax(np.abs(measure_background(recording, sv.Installation()).windows.unbalance - 0.008j)) < 1e-5
 
 
 def test_white_noise_gets_the_threshold_of_the_exact_law(supply):
@@ -86,7 +86,7 @@ def test_the_verdict_words_the_setting_and_what_it_catches(supply):
         "confirmed over 2 windows:"
     )
     assert tuned.verdict.endswith("on two.")
-    assert sv.tune(recording, threshold=0.2).verdict.endswith("It catches no sag on one phase.")
+    assert sv.tune(recording, threshold=0.2).verdict.endswith("It catches sags from 86% deep on two phases.")
 
 
 def test_a_threshold_that_is_always_crossed_is_one_alarm_and_says_so(supply):

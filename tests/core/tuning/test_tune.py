@@ -17,12 +17,13 @@ def test_many_files_tune_as_their_whole_does(supply, tmp_path):
     for number, part in enumerate(np.split(whole.samples, 4, axis=1)):
         (tmp_path / f"{number}.csv").write_bytes(sv.to_csv(sv.Recording(part, whole.fs)))
     together, apart = sv.tune(whole, per_day=100), sv.tune([tmp_path, tmp_path / "0.csv"], per_day=100)
-    assert (len(apart.recordings), apart.observed_s) == (4, pytest.approx(120, abs=0.1))
+    assert (len(apart.recordings), apart.observed_s) == (4, pytest.approx(120 - 4 * 0.03, abs=0.01))
     assert apart.threshold == pytest.approx(together.threshold, abs=5e-5)
     assert codes(apart) == codes(together) == ["too_short_to_vouch", "other_hours_unseen"]
     assert json.loads(json.dumps(apart.to_dict(), allow_nan=False))["shallowest_sag"].keys() == {
         "one_phase",
         "two_phase",
+        "three_phase",
     }
 
 
@@ -115,7 +116,7 @@ def test_a_bad_question_gets_its_cause(supply, options, error, words):
 
 def test_what_cannot_be_tuned_on_gets_its_cause(supply, tmp_path):
     for given, words in [
-        (supply(0.8), "only 0.79 s of healthy supply, and tuning needs at least a second"),
+        (supply(0.8), "only 0.77 s of healthy supply, and tuning needs at least a second"),
         (sv.example("earth-fault"), "once 1 event"),
         ([], "only 0 s"),
         (sv.PhasorTable(np.ones((3, 2))), "no time axis"),

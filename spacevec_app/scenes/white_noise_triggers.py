@@ -1,0 +1,83 @@
+"""The three statistics compared in white noise, at the false alarms of the page's design."""
+
+from spacevec_app import text
+from spacevec_app.experiments import RivalsExperiment
+from spacevec_app.figures import triggers
+from spacevec_app.figures.base import Figure, upright
+from spacevec_app.figures.detection import Design
+from spacevec_app.figures.laws import Distribution, distributions
+from spacevec_app.kit import State
+from spacevec_app.kit.live import Run, Tally
+from spacevec_app.kit.page import remembered
+from spacevec_app.runtime.cache import cached
+from spacevec_app.scenes.common_controls import SEED
+from spacevec_app.scenes.detection_controls import PROBABILITY, TRIALS, UNIT
+from spacevec_core import ParameterError
+from spacevec_core.detection import comparison
+from spacevec_core.detection.detector import STATISTICS, Statistic
+from spacevec_core.detection.white_noise_rivals import Rivals, shallowest_sags
+
+_FALSE_ALARMS = (1e-18, 0.5)
+"""A fixed threshold may give any probability of a false alarm. The comparison is made within these."""
+_HIGHEST_SNR = 1e11
+"""Beyond this, the noise is lost in the rounding of the voltage."""
+_SHOWN_IF_NONE = 0.5
+"""The depth of the sag in the histograms, if no statistic catches any."""
+
+_shallowest_sags = cached(shallowest_sags)
+
+
+class WhiteNoiseTriggers:
+    def __init__(self, design: Design, state: State, run: Run) -> None:
+        if design.monitor.snr > _HIGHEST_SNR:
+            raise ParameterError("There is too little noise to compare the triggers: each one catches any sag.")
+        self._state, self._run = state, run
+        false_alarm = min(max(design.false_alarm, _FALSE_ALARMS[0]), _FALSE_ALARMS[1])
+        self.rivals = Rivals(design.monitor, false_alarm, design.phases)
+        self.depths = _shallowest_sags(design.monitor, false_alarm, state[PROBABILITY] / 100)
+
+    def answer(self) -> str:
+        per_day = self.rivals.false_alarm * self.rivals.monitor.windows_per_day
+        return comparison.which_to_use(self.depths, f"with {comparison.daily(per_day)}")
+
+    def role(self) -> str:
+        return comparison.shape_index_role(self.depths)
+
+    def _own_depths(self) -> dict[Statistic, float]:
+        """The depth on the chosen number of phases, for each statistic that catches such a sag."""
+        shares = {statistic: list(each.values())[self.rivals.phases - 1] for statistic, each in self.depths.items()}
+        return {statistic: share for statistic, share in shares.items() if share is not None}
+
+    def better_rival(self) -> str:
+        """Return a sentence on the statistic that beats the shape index on the chosen sag, or nothing if none does."""
+        depths = self._own_depths()
+        best = min(depths, key=depths.__getitem__, default=None)
+        if best is None or comparison.depth(depths[best]) == comparison.depth(depths.get("shape-index")):
+            return ""
+        return f" With as many false alarms, {STATISTICS[best]} catches {comparison.depth(depths[best])}."
+
+    @property
+    def depth(self) -> float:
+        """The sag that the histograms show: the shallowest that any statistic catches."""
+        return min(self._own_depths().values(), default=_SHOWN_IF_NONE)
+
+    def picture(self) -> Figure:
+        return triggers.shallowest_sags(self.depths)
+
+    @remembered
+    def tally(self) -> Tally:
+        return self._run.tally(RivalsExperiment(self.rivals, self.depth), self._state[TRIALS], self._state[SEED])
+
+    def histograms(self, statistic: Statistic) -> Figure:
+        shown = [
+            Distribution(self.rivals.law(statistic, depth), self.tally[f"{statistic} {key}"], name=name)
+            for key, depth, name in (("healthy", 0.0, "Healthy"), ("sag", self.depth, "In the sag"))
+        ]
+        unit = {"shape-index": "", "rms": self._state[UNIT], "change": "σ"}[statistic]
+        threshold = self.rivals.thresholds[statistic]
+        return distributions(shown, triggers.NAMES[statistic], unit, shapes=[upright(threshold)])
+
+    def note(self, statistic: Statistic) -> str:
+        probability = float(self.rivals.detection_probability(statistic, [self.depth])[0])
+        sag = f"{'one' if self.rivals.phases == 1 else 'two'}-phase sag of {text.percent(self.depth)}"
+        return f"Dotted: the threshold. A {sag} is caught in {text.chance(probability)} of windows."
