@@ -86,7 +86,8 @@ def _from_anywhere(source: sv.Source) -> sv.Source:
     """Return the source with absolute paths, since a worker has a working folder of its own."""
     file = source.file and replace(source.file, path=source.file.path.absolute())
     data = source.data and replace(source.data, path=source.data.path.absolute())
-    return replace(source, file=file, data=data)
+    further = tuple(replace(each, path=each.path.absolute()) for each in source.further)
+    return replace(source, file=file, data=data, further=further)
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ class _Task:
         worker = f"The worker on {socket.gethostname()}"
         if self.version != __version__:
             raise sv.SpacevecError(f"{worker} has Spacevec {__version__}; install {self.version} there.")
-        for part in (part for source in self.sources for part in (source.file, source.data) if part):
+        for part in (part for source in self.sources for part in (source.file, source.data, *source.further) if part):
             if not os.access(part.path, os.R_OK):
                 raise sv.SpacevecError(
                     f"{worker} cannot read {part.path}; every worker needs the files at the same path as here."

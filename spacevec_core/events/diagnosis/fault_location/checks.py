@@ -16,7 +16,7 @@ _SECONDARY_V = (50, 75)
 _LEAST_PRIMARY_V = 100
 """A voltage with no unit that is below this may be in kilovolts."""
 _SECONDARY_CODES = ("secondary_values", "cev_secondary_values")
-"""The reader's warnings that a file holds secondary values."""
+"""The reader's notices that a file holds secondary values."""
 _MOST_LOAD_DROP = 1.5
 """No load drops more than this many times the supply's voltage along a line."""
 _LEAST_IMPEDANCE = 0.005
@@ -38,7 +38,7 @@ def unit_problem(measurement: Measurement) -> Notice | None:
     recording, voltage = measurement.recording, measurement.reference
     if recording.unit == "pu" or recording.current_unit not in ("A", ""):
         return say.not_volts_and_amperes()
-    if any(warning.code in _SECONDARY_CODES for warning in recording.warnings):
+    if any(each.code in _SECONDARY_CODES for each in (*recording.notes, *recording.warnings)):
         return say.stated_as_secondary()
     low, high = _SECONDARY_V
     if low < voltage < high or (not recording.unit and voltage < _LEAST_PRIMARY_V):
