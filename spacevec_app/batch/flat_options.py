@@ -4,6 +4,10 @@ from dataclasses import fields, is_dataclass
 from typing import Any, get_args, get_type_hints
 
 import spacevec_core as sv
+from spacevec_core.json_values import NOT_IN_JSON
+
+_OF_SAVED_DETECTOR = ("statistic", "covariance", "supply_")
+"""How the keys start that have no flag of their own, since only a saved detector sets them."""
 
 
 def flattened(options: sv.Options) -> dict[str, Any]:
@@ -16,6 +20,8 @@ def flattened(options: sv.Options) -> dict[str, Any]:
         group = getattr(options, part.name)
         hints = get_type_hints(type(group))
         for field in fields(group):
+            if field.metadata == NOT_IN_JSON:
+                continue
             value = getattr(group, field.name)
             inner_names = _inner_names(hints[field.name])
             if not inner_names:
@@ -27,6 +33,8 @@ def flattened(options: sv.Options) -> dict[str, Any]:
 
 def as_typed(key: str, value: Any) -> str:
     """Return an option as the user would have typed it, such as "--line-km 5.0" or "no --sliding"."""
+    if key.startswith(_OF_SAVED_DETECTOR):
+        return "another --detector"
     flag = f"--{key.replace('_', '-')}"
     if value is None or value is False:
         return f"no {flag}"
@@ -45,4 +53,4 @@ def _inner_names(hint: Any) -> list[str]:
 def _as_json(value: Any) -> Any:
     if isinstance(value, complex):
         return str(value)
-    return list(value) if isinstance(value, tuple) else value
+    return [_as_json(item) for item in value] if isinstance(value, tuple) else value

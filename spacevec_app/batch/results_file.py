@@ -167,7 +167,7 @@ class ResultsFile:
         whole_bytes = 0
         for outcome, end in self._lines():
             # Even if the options file is lost, each report shows its own threshold.
-            if outcome.report and outcome.report.threshold != self._options.detector.threshold:
+            if outcome.report and outcome.report.threshold != self._options.detector.shape_test.threshold:
                 raise self._other_options({"threshold": outcome.report.threshold})
             self._earlier.setdefault(self._full_path(outcome.file), []).append(_Gist.of(outcome))
             whole_bytes = end
@@ -203,7 +203,7 @@ class ResultsFile:
         return True
 
     def _other_options(self, earlier: dict[str, Any]) -> sv.ParameterError:
-        typed = " and ".join(as_typed(key, value) for key, value in earlier.items())
+        typed = " and ".join(dict.fromkeys(as_typed(key, value) for key, value in earlier.items()))
         return sv.ParameterError(
             f"The results in {self._path} were made with {typed}; give the same options to carry on, or another --out."
         )

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import spacevec_core as sv
 from spacevec_app.text import parse_impedance
-from spacevec_core.tuning.study import USUAL_SLIDING_S
+from spacevec_core.detection.detector import USUAL_SLIDING_S
 
 
 def positive(text: str) -> float:
@@ -98,8 +98,17 @@ def classify_options(arguments: argparse.Namespace) -> sv.Options:
             line=_line(arguments),
             earthing=arguments.earthing,
         ),
-        replace(shared.detector, threshold=arguments.threshold, sliding_rms=arguments.sliding_rms),
+        replace(_detector(arguments, shared.detector), sliding_rms=arguments.sliding_rms),
     )
+
+
+def _detector(arguments: argparse.Namespace, remedies: sv.Detector) -> sv.Detector:
+    by_flags = replace(remedies, threshold=arguments.threshold)
+    if arguments.detector is None:
+        return by_flags
+    if by_flags != sv.Detector():
+        raise sv.ParameterError("Give either --detector, or --threshold, --confirm and --sliding, but not both.")
+    return sv.Detector.load(arguments.detector)
 
 
 def _line(arguments: argparse.Namespace) -> sv.Line | None:

@@ -43,6 +43,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     declare_reading(parser)
     parser.add_argument("--sliding-rms", action="store_true", help="let 100%% follow a slow drift of the supply")
     parser.add_argument("--threshold", type=positive, default=sv.THRESHOLD, metavar="SI", help="default: %(default)s")
+    parser.add_argument("--detector", type=Path, metavar="FILE.json", help="a detector saved by `spacevec tune --save`")
     declare_remedies(parser)
     parser.add_argument("--noise", type=float, metavar="V", help="the deviation of a sample, instead of the estimate")
     currents = parser.add_argument_group("side and distance")

@@ -1,9 +1,10 @@
-"""`--out` on a file that a logger is still adding to."""
+"""Resuming `--out` with a file that has grown, and with a saved detector."""
 
 import json
 from pathlib import Path
 
 import numpy as np
+import pytest
 from nptdms import ChannelObject, TdmsWriter
 
 import spacevec_core as sv
@@ -23,3 +24,18 @@ def test_a_file_that_gains_a_capture_keeps_the_line_of_its_first(tmp_path, monke
     printed = json.loads(capsys.readouterr().out)
     assert printed == [json.loads(line) for line in Path("grown.jsonl").read_bytes().splitlines()]
     assert [each["events"][0]["type"] for each in printed] == ["Sa", "Dbc"]
+
+
+@pytest.mark.slow
+def test_a_run_resumes_with_the_same_saved_detector_and_with_no_other(tmp_path, monkeypatch, capsys, site_csv):
+    monkeypatch.chdir(tmp_path)
+    Path("site.csv").write_bytes(site_csv(0, 120))
+    for statistic in ("change", "rms"):
+        assert (
+            main(["tune", "site.csv", "--per-day", "1", "--statistic", statistic, "--save", f"{statistic}.json"]) == 0
+        )
+    run = ["classify", "site.csv", "--out", "results.jsonl", "--detector"]
+    assert [main([*run, name]) for name in ("change.json", "change.json", "rms.json")] == [0, 0, 2]
+    printed = capsys.readouterr()
+    assert "already had 1" in printed.out
+    assert printed.err.count("another --detector") == 1
