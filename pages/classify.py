@@ -36,7 +36,7 @@ from spacevec_app.scenes.classify_controls import (
     REFERENCE,
     TO,
 )
-from spacevec_app.scenes.common_controls import CURVE, NOMINAL, SEED, TRIALS
+from spacevec_app.scenes.common_controls import CONFIRM, CURVE, NOMINAL, SAVED, SEED, SLIDING, THRESHOLD, TRIALS
 from spacevec_app.scenes.recording_scene import RecordingScene
 from spacevec_app.uploads.loading import Loaded
 
@@ -202,7 +202,7 @@ WITHOUT_EVENTS = SharedCard("quiet", "No event, or not classified", many.without
 PAGE: Page[Any] = Page(
     name="classify",
     scene=open_scene,
-    unseen=[*source.UNSEEN, EVENT, MINOR, FROM, TO, event_table.SORT, event_table.PAGE, event_table.OVERLAY],
+    unseen=[*source.UNSEEN, SAVED, EVENT, MINOR, FROM, TO, event_table.SORT, event_table.PAGE, event_table.OVERLAY],
     downloads={"report": Classification.as_report, "csv": Classification.as_csv, "json": Classification.as_json,
                "samples": Classification.as_samples},
     kept=DETECTOR,
@@ -221,7 +221,7 @@ PAGE: Page[Any] = Page(
         Group("Channels", [source.SHEETS, *source.CHANNELS, *diagnosis.CURRENTS, source.RATE], when=source.uploaded,
               tabs=["verdict", "viewer", "sure", "events", "file"]),
         Group("Overrides", [F0, NOMINAL, REFERENCE, NOISE]),
-        Group("Detector", DETECTOR),
+        Group("Detector", [THRESHOLD, CONFIRM, SLIDING], when=lambda state: not state[SAVED]),
         Group("Monte Carlo", [CURVE, TRIALS, SEED], folded=True, tabs=["sure"]),
     ],
     tabs=[

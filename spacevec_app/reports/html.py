@@ -15,12 +15,14 @@ from spacevec_app.figures import one_line, records
 from spacevec_app.figures import tuning as charts
 from spacevec_app.figures.base import Figure
 from spacevec_app.figures.svg import to_svg
+from spacevec_app.figures.triggers import shallowest_sags
 from spacevec_app.reports import event_fields, recording_fields, tallies, tuning_fields
 from spacevec_app.reports.listing import Listing
 from spacevec_app.reports.overview import counts, magnitude_duration
 from spacevec_app.runtime.site import SITE
 from spacevec_core.events.window import window_of_long
 from spacevec_core.recording.long_recording import LongRecording
+from spacevec_core.tuning.results import depths_of
 from spacevec_core.tuning.study import Study
 
 MOST_DETAILED = 20
@@ -107,6 +109,7 @@ def render(outcomes: Sequence[Outcome], detailed: Sequence[Detail] = ()) -> str:
 def settings_sheet(study: Study, tuning: sv.Tuning) -> str:
     figures = [charts.against_threshold(study, tuning), charts.over_time(study, tuning)]
     figures += [charts.against_depth(study, tuning, phases) for phases in (1, 2)]
+    figures.append(shallowest_sags(depths_of(tuning.statistics)))
     return _page("settings.html", tuning=tuning, fields=tuning_fields, figures=[to_svg(each) for each in figures])
 
 

@@ -8,7 +8,6 @@ from spacevec_app.reports import event_fields, recording_fields, tuning_fields
 from spacevec_app.reports.listing import AnyEvent, Listing
 from spacevec_app.reports.table import Table
 from spacevec_app.reports.tallies import by_cause, sarfi, summary
-from spacevec_core.tuning.study import USUAL_SLIDING_S
 
 
 def as_text(outcomes: Sequence[Outcome]) -> str:
@@ -68,14 +67,15 @@ def _why(event: AnyEvent) -> list[str]:
 
 
 def tuning_as_text(tuning: sv.Tuning) -> str:
-    caught, missed = tuning_fields.coverage(tuning)
     lines = [tuning.verdict, *(f"  Warning: {warning}" for warning in tuning.warnings), ""]
     lines += [_pairs(tuning_fields.data(tuning)), _pairs(tuning_fields.alarms(tuning))]
-    lines += [f"  Caught: {caught}", f"  {missed}", "", *_aligned(tuning_fields.comparison(tuning)), ""]
-    advice: str = tuning.recommendation
-    if tuning_fields.should_switch_to_sliding(tuning):
-        advice += f" Tune it with --sliding {USUAL_SLIDING_S:g}."
-    lines += [f"  {advice}", f"  {tuning_fields.white_noise_gap(tuning)}"]
+    lines += [f"  {sentence}" for sentence in tuning_fields.coverage(tuning)]
+    lines += ["", *_aligned(tuning_fields.comparison(tuning)), f"  {tuning.recommendation}"]
+    lines += [f"  {tuning_fields.white_noise_gap(tuning)}", "", tuning.comparison]
+    if not tuning_fields.is_best(tuning):
+        lines.append(f"  Tune it with {tuning_fields.flags(tuning_fields.best_setting(tuning))}.")
+    lines += [f"  {tuning.shape_index_role}", "", *_aligned(tuning_fields.triggers(tuning))]
+    lines += ["", "  With an ordinary meter:", *(f"  {sentence}" for sentence in tuning.meter_advice)]
     if tuning.events:
         lines += ["", "  Set aside:", *_aligned(tuning_fields.events(tuning))]
     return printable(lines)

@@ -59,6 +59,9 @@ class Classification(Scene):
     @property
     def detector(self) -> sv.Detector:
         state = self.state
+        if state[common.SAVED]:
+            saved = sv.Detector.from_json(state[common.SAVED], "The detector in this link")
+            return replace(saved, sliding_rms=state[REFERENCE] == "sliding")
         return sv.Detector(
             threshold=state[common.THRESHOLD],
             confirm=state[common.CONFIRM],

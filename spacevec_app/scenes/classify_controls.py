@@ -4,7 +4,7 @@ from typing import Any
 
 from spacevec_app.kit import Choice, Control, Count, OptionalNumber
 from spacevec_app.scenes import source
-from spacevec_app.scenes.common_controls import CONFIRM, SLIDING, THRESHOLD
+from spacevec_app.scenes.common_controls import CONFIRM, SAVED, SLIDING, THRESHOLD
 from spacevec_app.scenes.diagnosis_controls import CURRENTS
 
 # fmt: off
@@ -24,7 +24,7 @@ FROM = OptionalNumber("from", "Zoom from", "", -1e7, 1e7)
 TO = OptionalNumber("to", "Zoom to", "", -1e7, 1e7)
 # fmt: on
 
-DETECTOR: list[Control[Any]] = [THRESHOLD, CONFIRM, SLIDING]
+DETECTOR: list[Control[Any]] = [THRESHOLD, CONFIRM, SLIDING, SAVED]
 """The controls that stay as they are when another file or example is opened."""
 PER_EVENT: list[Control[Any]] = [EVENT, MINOR, AT, CURSOR_B, FROM, TO]
 """The controls that go back to their defaults when another event is opened."""

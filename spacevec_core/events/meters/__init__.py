@@ -48,7 +48,7 @@ def classify_meter_data(data: MeterData, installation: Installation, detector: D
         noise=None,
         noise_source="unknown",
         standing_unbalance=None,
-        threshold=detector.threshold,
+        threshold=detector.shape_test.threshold,
         recorded_at=data.recorded_at.isoformat() if data.recorded_at else None,
         repairs=Repairs(line_matrix=_AS_MEASURED if data.connection == "line" else None),
         detector=detector,
