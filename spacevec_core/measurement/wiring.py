@@ -101,7 +101,15 @@ def _channel_repairs(
         findings.warnings.append(notices.fault_before_record(lost))
         return np.diag(np.where(dead, 0.0, 1.0))
     if len(lost) == 1:
-        return _rebuild(energised.phasors, int(dead.argmax()), lost[0], findings)
+        unused = int(dead.argmax())
+        # Two wattmeters measure ab and cb. An earth fault leaves two voltages 60° apart too, but in the other order.
+        if recording.connection == "phase" and _turns_forwards(
+            _deriving(_scaling((unused + 2) % 3, -1), unused) @ energised.phasors
+        ):
+            findings.warnings.append(
+                may_be_line_voltages([name for name in recording.voltage_names if name != lost[0]])
+            )
+        return _rebuild(energised.phasors, unused, lost[0], findings)
     raise AnalysisError(
         f"Channels {series(lost)} are dead, and three phases are needed; choose other voltage channels, or, if "
         "this is a bolted fault, export the cycles before it too."
@@ -188,10 +196,15 @@ def _signs(recording: Recording, live: ComplexArray, findings: Findings) -> Floa
     channel = (derived + 2) % 3
     matrix = _deriving(_scaling(channel, -1), derived)
     # Two line voltages that stand 60° apart in the order a, b, c are a fault. Inverting one would reverse the rotation.
-    if not _balanced_cycles(matrix @ live) or is_reversed(matrix @ live).mean() > 0.5:
+    if not _turns_forwards(matrix @ live):
         return np.eye(3)
     findings.warnings.append(notices.line_voltage_inverted(names[channel]))
     return matrix
+
+
+def _turns_forwards(phasors: ComplexArray) -> bool:
+    """Return whether a set is balanced at times, and mostly turns in the order a, b, c."""
+    return bool(_balanced_cycles(phasors) and is_reversed(phasors).mean() <= 0.5)
 
 
 def _could_be_lines(phasors: ComplexArray) -> bool:

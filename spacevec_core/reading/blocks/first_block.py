@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from spacevec_core.arrays import FloatArray
-from spacevec_core.measurement.currents.pairing import pair_currents
 from spacevec_core.reading.assemble import apply_layout
 from spacevec_core.reading.channels import probe
+from spacevec_core.reading.channels.current_sets import with_paired_currents
 from spacevec_core.reading.channels.names import quantity
 from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.formats.in_blocks import NeedsWholeError
@@ -70,11 +70,10 @@ def read_first_block(blocks: Iterable[RawFile], name: str, options: ReadOptions)
 
 
 def _with_other_voltages(recording: Recording, pairs_currents: bool) -> Iterator[Recording]:
-    currents = [each for each in recording.sets if each.quantity == "current"]
     for each in recording.sets:
         if each.quantity == "voltage" and each != recording.voltage_set:
             other = recording.with_voltages(each)
-            yield other.with_currents(pair_currents(other, currents)[0]) if pairs_currents and currents else other
+            yield with_paired_currents(other) if pairs_currents else other
 
 
 def _without_samples(recording: Recording) -> Recording:

@@ -11,8 +11,11 @@ from spacevec_core.reading.channels import probe
 from spacevec_core.reading.columns import Column, Log, extremes
 from spacevec_core.wording import counted, quoted
 
-_MARKERS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999, 32767, 32768, 65535)
-"""Loggers write these with either sign."""
+_MARKERS = (
+    *(float(f"{'9' * digits}.{'9' * decimals}") for digits in range(3, 10) for decimals in range(4)),
+    *(2**bits - less for bits in (15, 16, 23, 31, 32) for less in (0, 1)),
+)
+"""Rows of nines, and the ends of the range of a whole number. Loggers write them with either sign."""
 _FEWEST_MARKED = 20
 """A column needs more samples than this to be searched for markers. In a shorter one, any value may be real."""
 _SHORTEST_REST = 8

@@ -40,7 +40,8 @@ _IN_BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]{1,14})[)\]}>]")
 _AT_END = re.compile(r"(?:\sin\s|[\s_/,])\s*([^\s_/,()\[\]]{1,14})$")
 _SYMBOL = r"[VUIE](?i:[abcrstuvwxyz]{1,2}[ng]?|l?[123]n?|l?[123]l?[123]|[ng0])"
 """The symbol of a voltage or a current with its phase, as in VA, Uab or IL1."""
-_JOINED = re.compile(rf"(?<![^\W_]){_SYMBOL}([kK][VvA]|m[VA]|pu)(?![^\W_])")  # "VAkV"
+_JOINED = re.compile(rf"(?<![^\W_])(?:(?i:{_SYMBOL})|(?:Voltage|Current)[ABC])((?i:k[va])|m[VA]|pu)(?![^\W_])")
+"""Matches the unit in "VAkV"."""
 _AS_A_WORD = re.compile(r"(?:^|(?<=[^\W\d])[\s_(\[]+|(?<=[^\W\d_]\d)[\s_(\[]+)(k[VA])(?![^\W_])")
 """Matches the unit in "Va (kV L-N)" and "kV_A", but not a busbar's level, as in "20 kV Va"."""
 _LOOKALIKES = {"a": "b", "va": "vb", "v": "w", "w": "v", "s": "r", "а": "с", "в": "с", "с": "а"}

@@ -72,6 +72,9 @@ def timed_rows(raw: RawFile, time: Column | None, fs: float | None, log: Log) ->
         return None
     rows = _in_order(seconds, log)
     if rows is not None:
+        is_filled = np.logical_or.reduce([np.isfinite(column.values) for column in raw.columns])
+        if lost := int(is_filled.sum() - is_filled[rows.order].sum()):
+            log.warnings.append(notices.phasor_rows_without_own_time(lost))
         if time and time.is_clock:  # such times count from the file's first row
             rows = rows._replace(start_s=0.0, first_row_s=-rows.start_s)
         return _at_given_rate(count, fs, log) if fs and not abs(rows.step * fs - 1) < SAME_RATE else rows
@@ -185,8 +188,6 @@ def _in_order(seconds: FloatArray, log: Log) -> Rows | None:
         order, times = order[is_new], times[is_new]
     if (step := _usual_step(times)) is None:
         return None
-    if lost := len(seconds) - len(order):
-        log.warnings.append(notices.phasor_rows_without_own_time(lost))
     if is_shuffled:
         log.warnings.append(notices.phasor_rows_sorted())
     if is_date(start):

@@ -20,3 +20,11 @@ def test_a_dead_line_that_rests_on_its_offset_is_not_frozen(count, signals):
     flicker = np.random.default_rng(0).normal(0, 0.25, volts.shape)
     report = classify(Recording(count * np.round(volts / count + flicker + np.c_[[1, -2, 0]]), 1000))
     assert not {"samples_frozen", "gaps_unmeasured"} & {warning.code for warning in report.warnings}
+
+
+@pytest.mark.parametrize(("common", "is_suspected"), [(1, True), (2, False)], ids=["ab and cb", "an earth fault on c"])
+def test_two_voltages_beside_a_dead_channel_may_be_line_voltages(common, is_suspected, signals):
+    phases = signals.record().samples
+    one, other = np.delete(phases, common, axis=0) - phases[common]
+    report = classify(Recording([one, other, 0 * one], 6400))
+    assert ("may_be_line_voltages" in [warning.code for warning in report.warnings]) == is_suspected

@@ -1,8 +1,10 @@
 """Notes and warnings about COMTRADE records."""
 
 import operator
+from collections.abc import Sequence
 
 from spacevec_core.notices import earlier, notice
+from spacevec_core.reading.columns import listed
 from spacevec_core.wording import counted, quoted
 
 
@@ -86,3 +88,11 @@ def dat_stamps_fall_back(sample: float) -> str:
 @notice()
 def cfg_primary_taken_as_kilovolts() -> str:
     return "The .cfg rates a voltage transformer's primary below its secondary, so the primary is taken as kilovolts."
+
+
+@notice()
+def cfg_ratio_below_one(names: Sequence[str]) -> str:
+    return (
+        f"The .cfg gives {listed(names)} a primary rating below the secondary one; check that the two are in one unit "
+        "and not swapped, since the values are scaled by their ratio."
+    )

@@ -6,6 +6,7 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ReadError
+from spacevec_core.reading.channels.names import quantity
 from spacevec_core.reading.channels.units import split_units
 from spacevec_core.reading.columns import Column, Log, RawFile, blank_absurd, status, unique_names
 from spacevec_core.reading.formats.comtrade import notices
@@ -132,4 +133,7 @@ def _scaled(config: Config, samples: Samples, log: Log) -> list[Column]:
         )
     if any(analog.is_secondary and analog.ratio != 1 for analog in config.analogs):
         log.notes.append(notices.cfg_ratios_applied())
+    stepped_up = [c for c, each in zip(columns, config.analogs, strict=True) if each.is_secondary and each.ratio < 1]
+    if names := [column.name for column in stepped_up if quantity(column) in ("voltage", "current")]:
+        log.warnings.append(notices.cfg_ratio_below_one(names))
     return columns

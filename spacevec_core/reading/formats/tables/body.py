@@ -1,16 +1,19 @@
-"""Rows below the start of a table's data that are no data: headings that come again, and a footer."""
+"""Rows below the start of a table's data that are no data: headings that come again, remarks and a footer."""
 
 import re
 from collections.abc import Iterable, Iterator
 
+import numpy as np
 import pandas as pd
 
 from spacevec_core.errors import ReadError
-from spacevec_core.reading.channels.names import named_quantity, words
+from spacevec_core.reading.channels.names import named_quantity, names_time, words
 from spacevec_core.reading.channels.units import Unit, parse_unit, split_units
 from spacevec_core.reading.columns import Log, listed
 from spacevec_core.reading.formats.tables import cells, notices
-from spacevec_core.reading.formats.tables.shape import Row, TableShape, content
+from spacevec_core.reading.formats.tables.settings import stated_rates
+from spacevec_core.reading.formats.tables.shape import HEAD_ROWS, Row, TableShape, content
+from spacevec_core.reading.timing.sample_times import SAME_RATE
 
 _STARTS_AS_WORD = re.compile(r"\W*[^\W\d]")
 _LONGEST_FOOTER = 40
@@ -26,12 +29,13 @@ def data_rows(chunks: Iterable[pd.DataFrame], shape: TableShape, log: Log) -> It
 
 def _without_footer(chunks: Iterable[pd.DataFrame], shape: TableShape, log: Log) -> Iterator[pd.DataFrame]:
     """Hold back the rows of text that end a chunk, until more data show that they are no footer."""
-    if shape.contents[0] not in ("number", "clock"):
+    key = shape.contents.index("clock") if "clock" in shape.contents else 0
+    if shape.contents[key] not in ("number", "clock"):
         yield from chunks
         return
     held: list[pd.DataFrame] = []
     for chunk in chunks:
-        stop = _footer_start(chunk, is_begun=bool(held))
+        stop = _footer_start(chunk, key, is_begun=bool(held))
         if stop or sum(map(len, held)) > _LONGEST_FOOTER:
             yield from held
             held = []
@@ -43,15 +47,14 @@ def _without_footer(chunks: Iterable[pd.DataFrame], shape: TableShape, log: Log)
         log.notes.append(notices.footer_left_out(sum(map(len, held))))
 
 
-def _footer_start(chunk: pd.DataFrame, is_begun: bool) -> int:
-    """Return the first of the rows at the end that start with text, or with a blank below such a row."""
+def _footer_start(chunk: pd.DataFrame, key: int, is_begun: bool) -> int:
+    """Return the first row that starts with text, among those at the end with no number or time in column `key`."""
     start = len(chunk)
     for row in reversed(range(max(len(chunk) - _LONGEST_FOOTER, 0), len(chunk))):
-        cell = chunk.iloc[row, 0]
-        kind = "empty" if pd.isna(cell) else content(str(cell))
-        if kind in ("number", "clock") or (kind == "text" and cells.is_over_range(str(cell))):
+        first, cell = _cells(chunk.iloc[row, [0, key]])
+        if content(cell) in ("number", "clock") or (content(cell) == "text" and cells.is_over_range(cell)):
             return start
-        if kind == "text" or is_begun:
+        if is_begun or (content(first) == "text" and not (key and first[0].isdigit())):  # a date is no such text
             start = row
     return start if len(chunk) <= _LONGEST_FOOTER else len(chunk)
 
@@ -84,7 +87,28 @@ class RepeatedHeadings:
     def _arranged(self, rows: pd.DataFrame) -> pd.DataFrame:
         if self._order != sorted(self._order):
             rows = rows.iloc[:, self._order].set_axis(rows.columns, axis=1)
-        return _without_preamble(rows, self._shape)
+        if rows[0].dtype.kind != "O":
+            return rows
+        is_text = _is_preamble(rows, self._shape) | _is_remark(rows, self._shape)
+        if not is_text.any():
+            return rows
+        self._check_rate([_cells(row) for _, row in rows[is_text].iloc[:HEAD_ROWS].iterrows()])
+        self._log.merge(Log(notes=[notices.text_rows_passed_over(int(is_text.sum()))]))
+        return rows.mask(is_text, axis=0)
+
+    def _check_rate(self, settings: list[Row]) -> None:
+        """Refuse settings that state another sample rate, unless a column tells the time."""
+        shape = self._shape
+        times = [kind for each, kind in zip(shape.headings, shape.contents, strict=True) if names_time(each.label)]
+        if {"number", "clock"} & set(times):
+            return
+        first = stated_rates(shape.preamble).fs
+        for later in {stated_rates([row]).fs for row in settings}:
+            if first and later and abs(later / first - 1) > SAME_RATE:
+                raise ReadError(
+                    f"The table states a sample rate of {first:g} Hz, and of {later:g} Hz further down; "
+                    "save each part in a file of its own."
+                )
 
     def _rows_of_words(self, chunk: pd.DataFrame) -> Iterator[tuple[int, Row]]:
         """Yield the place and the cells of each row that has a word in both of the first two columns of numbers."""
@@ -94,7 +118,7 @@ class RepeatedHeadings:
         one, other = (column.to_numpy(object, na_value="") for column in columns)
         for place, cell in enumerate(other):
             if _STARTS_AS_WORD.match(str(cell)) and _STARTS_AS_WORD.match(str(one[place])):
-                yield place, ["" if pd.isna(each) else str(each).strip() for each in chunk.iloc[place]]
+                yield place, _cells(chunk.iloc[place])
 
     def _order_under(self, row: Row) -> list[int] | None:
         """Return where each column stands, if the row has just the first headings. Only like columns may swap."""
@@ -132,13 +156,27 @@ def _differ(one: Unit | None, other: Unit | None) -> bool:
     return one is not None and other is not None and one != other
 
 
-def _without_preamble(chunk: pd.DataFrame, shape: TableShape) -> pd.DataFrame:
-    """Blank the rows that repeat the preamble, as LabVIEW does above each segment. Their settings are no samples."""
-    if chunk[0].dtype.kind != "O" or not shape.preamble:
-        return chunk
+def _is_preamble(chunk: pd.DataFrame, shape: TableShape) -> "pd.Series[bool]":
+    """Return which rows start as a row of the preamble does. LabVIEW repeats its settings above each segment."""
     keys = {row[0] for row in shape.preamble if row and content(row[0]) == "text"}
     repeated = chunk[0].isin(keys)
     # In a column of labels, a single label may equal the table's title by chance.
     fewest_keys = 2 if shape.contents[0] == "text" else 1
-    is_header = repeated.any() and chunk[0][repeated].nunique() >= fewest_keys
-    return chunk.mask(repeated, axis=0) if is_header else chunk
+    return repeated & (chunk[0][repeated].nunique() >= fewest_keys)
+
+
+def _is_remark(chunk: pd.DataFrame, shape: TableShape) -> "pd.Series[bool]":
+    """Return which rows are a line of text in the place of a row of samples."""
+    is_remark = pd.Series(False, chunk.index)
+    if shape.contents[0] in ("number", "clock"):
+        last = max(n for n, kind in enumerate(shape.contents) if kind in ("number", "clock"))
+        places = np.flatnonzero(chunk[last].isna() | chunk[last].eq(""))
+        for place, first in zip(places, chunk[0].iloc[places].to_numpy(object, na_value=""), strict=True):
+            if _STARTS_AS_WORD.match(str(first)):
+                kinds = list(map(content, _cells(chunk.iloc[place])))
+                is_remark.iloc[int(place)] = kinds[0] == "text" and "number" not in kinds
+    return is_remark
+
+
+def _cells(row: "pd.Series[str]") -> Row:
+    return ["" if pd.isna(each) else str(each).strip() for each in row]

@@ -10,6 +10,7 @@ from scipy.interpolate import make_interp_spline
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import LimitError
+from spacevec_core.reading.channels.markers import blank_markers
 from spacevec_core.reading.channels.names import names_time, quantity
 from spacevec_core.reading.channels.units import split_units
 from spacevec_core.reading.columns import Column, Log, RawFile, blank_absurd, names_of, unique_names
@@ -133,17 +134,23 @@ def joined(groups: Sequence[Group], name: str, log: Log) -> RawFile:
             left_out += channels
     if len(columns) > MAX_COLUMNS:
         raise LimitError(TOO_MANY_CHANNELS)
+    _report(moved, left_out, log)
+    for number, (column, unique) in enumerate(zip(columns, unique_names(names_of(columns)), strict=True), 1):
+        column.number = number
+        column.name = unique
+    is_timed = lead.times is not None
+    if is_timed:  # Otherwise the columns are searched as a table's are.
+        blank_markers([column for column in columns if quantity(column) in ("voltage", "current")], log)
+    return RawFile(name, columns, log, times=lead.times, is_declared=is_timed, recorded_at=lead.recorded_at)
+
+
+def _report(moved: list[Column], left_out: list[Column], log: Log) -> None:
     if moved:
         log.notes.append(notices.channels_moved_in_time(names_of(moved)))
     if any(quantity(column) in ("voltage", "current") for column in left_out):
         log.warnings.append(notices.channels_on_other_time_axis(names_of(left_out)))
     elif left_out:
         log.notes.append(notices.channels_on_other_time_axis(names_of(left_out)))
-    for number, (column, unique) in enumerate(zip(columns, unique_names(names_of(columns)), strict=True), 1):
-        column.number = number
-        column.name = unique
-    is_timed = lead.times is not None
-    return RawFile(name, columns, log, times=lead.times, is_declared=is_timed, recorded_at=lead.recorded_at)
 
 
 def _check_one_axis(group: Group, log: Log) -> None:

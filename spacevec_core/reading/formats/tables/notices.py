@@ -18,6 +18,11 @@ def footer_left_out(rows: int) -> str:
     return f"Left out a footer of {counted(rows, 'row')}."
 
 
+@notice(rows=operator.add)
+def text_rows_passed_over(rows: int) -> str:
+    return f"Passed over {counted(rows, 'row')} of text among the samples."
+
+
 @notice()
 def columns_change_places() -> str:
     return "The headings come again further down in another order, and the columns are read by their headings."

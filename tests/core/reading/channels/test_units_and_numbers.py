@@ -14,7 +14,10 @@ def table(wave, save, names, *channels):
 @pytest.mark.parametrize(
     ("form", "scale"),
     [
-        *((form, 1e3) for form in ("V{}kV", "V{}KV", "Bus1_U{}kV", "V{} (kV L-N)", "V{}_kV_inst", "kV_{}")),
+        *(
+            (form, 1e3)
+            for form in ("V{}kV", "V{}KV", "v{}kv", "Voltage{}kV", "Bus1_U{}kV", "V{} (kV L-N)", "V{}_kV_inst", "kV_{}")
+        ),
         ("V{} (kV primary)", 1e3),
         ("V{}mV", 1e-3),
         *((form, 1) for form in ("20 kV V{}", "20kV V{}", "Bus_0.4_kV_V{}", "V{} 11kV")),

@@ -178,6 +178,7 @@ def test_stamps_that_fall(change, codes, wave, save_pair):
         ("11,110", 100, "cfg_primary_taken_as_kilovolts"),
         ("11000,110", 100, "cfg_ratios_applied"),
         ("1,1", 1, "secondary_values"),
+        ("110,11000", 0.01, "cfg_ratio_below_one"),
     ],
 )
 def test_the_ratio_of_secondary_values(ratings, ratio, code, wave, save_pair):

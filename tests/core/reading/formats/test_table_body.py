@@ -82,3 +82,25 @@ def test_rows_are_parsed_as_they_arrive(wave):
     for rows in (b"\n", b"", b"garbage\n", b"1,2,3,4,5,6\n", f"{FIRST}\n".encode()):
         assert parser.parse(rows).columns == []
     assert [column.values[-1] for column in parser.parse(b"time,Vc,Vb,Va\n1,2,3,4\n").columns] == [1, 4, 3, 2]
+
+
+@pytest.mark.parametrize("has_time", [True, False])
+def test_remarks_among_the_samples_are_no_warning(has_time, wave, save):
+    rows = (wave.text() if has_time else wave.text("Va,Vb,Vc", wave.v)).splitlines()
+    rows[100:100] = ["Segment 2", "# saved by hand, later"]
+    recording = sv.read(save("\n".join(["Sample rate: 3200 Hz", *rows])))
+    assert_allclose(recording.samples, wave.v, atol=1e-6)
+    assert recording.warnings == ()
+
+
+@pytest.mark.parametrize("setting", ["Sample rate: {} Hz", "Sample rate,{}"])
+def test_another_rate_further_down_is_refused(setting, wave, save):
+    parts = [f"{setting.format(rate)}\n{wave.text('Va,Vb,Vc', wave.v)}" for rate in (3200, 1600)]
+    with pytest.raises(sv.ReadError, match="1600 Hz further down"):
+        sv.read(save("".join(parts)))
+
+
+def test_empty_rows_and_a_total_in_a_series_of_phasors_are_no_warning(save):
+    rows = [f"2021-03-24,10:00:00.{20 * n:03},230,0,230,-120,230,120" for n in range(50)]
+    header = "Date,Time,Va mag,Va ang,Vb mag,Vb ang,Vc mag,Vc ang"
+    assert sv.read(save("\n".join([header, *rows[:20], ",,,,,,,", *rows[20:], "Total,,1,2,3,4,5,6"]))).warnings == ()
