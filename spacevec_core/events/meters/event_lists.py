@@ -9,6 +9,7 @@ import numpy as np
 from spacevec_core.arrays import FloatArray
 from spacevec_core.events.meters import notices, verdicts
 from spacevec_core.events.meters.ratings import Found, as_event, check_count, or_nan, three, with_duration
+from spacevec_core.events.meters.reference import PU_DECIMALS
 from spacevec_core.events.rating.severity import Rating
 from spacevec_core.events.results import Event
 from spacevec_core.measurement.rms_thresholds import INTERRUPTION, SAG, SWELL
@@ -19,6 +20,9 @@ from spacevec_core.recording.meter_data import ListedEvent, ListedKind
 _ASSUMED_HZ = 50
 _LOOSE_THRESHOLD = 0.03
 """Per unit. A meter's own threshold or reference may put an event this far on the healthy side of ours."""
+_FEWEST_SAGS = 3
+_SHALLOW = 0.8
+"""Most sags are shallow, so among `_FEWEST_SAGS` or more, one usually leaves more per unit than this."""
 _HIGHEST_SWELL = 2.0
 """Per unit. An earth fault raises the other phases to √3, so a higher value shows a wrong unit or nominal voltage."""
 
@@ -28,6 +32,7 @@ def listed_events(listed: EventList, reference: float, f0: float | None, log: Lo
     levels = np.reshape([(row.voltage, *row.phase_voltages) for row in listed.events], (-1, 4)) / reference
     if _gives_depth(listed, levels, log):
         levels = _from_depths(levels, listed.events)
+    levels = np.round(levels, PU_DECIMALS)
     if f0 is None and any(row.in_cycles for row in listed.events):
         log.warnings.append(notices.cycles_need_frequency(_ASSUMED_HZ))
         f0 = _ASSUMED_HZ
@@ -46,6 +51,8 @@ def listed_events(listed: EventList, reference: float, f0: float | None, log: Lo
         events.append(as_event(rating, verdict, label or row.stamp, limits))
     if misfits:
         log.warnings.append(notices.listed_rows_left_out(len(misfits), misfits[0]))
+    if listed.unit != "pu" and _fits_phase_voltage(events):
+        log.warnings.append(notices.nominal_may_be_line_voltage(reference))
     if overlaps := _overlaps(events):
         log.notes.append(notices.listed_events_overlap(overlaps))
     return Found(events, verdicts.of_events(events) if events else verdicts.EMPTY_LIST, limits)
@@ -119,8 +126,14 @@ def _rate(row: ListedEvent, levels: FloatArray, f0: float | None, log: Log) -> R
     if row.duration is None:
         return rating
     duration_s = row.duration / f0 if row.in_cycles and f0 else row.duration
-    # Without the rounding, 200 ms could outlast the 0.2 s that SEMI F47 allows, and 70% fall below 0.7.
-    return with_duration(rating, round(duration_s, 9), np.array([[round(residual, 9)]]), f0, log)
+    # Without the rounding, 200 ms could outlast the 0.2 s that SEMI F47 allows.
+    return with_duration(rating, round(duration_s, 9), np.array([[residual]]), f0, log)
+
+
+def _fits_phase_voltage(events: Sequence[Event]) -> bool:
+    """Return whether the shallowest of several sags lies just under the limit for a voltage that is √3 lower."""
+    residuals = [event.residual_pu for event in events if event.kind == "sag" and event.residual_pu > 0]
+    return len(residuals) >= _FEWEST_SAGS and _SHALLOW < math.sqrt(3) * max(residuals) < SAG + _LOOSE_THRESHOLD
 
 
 def _overlaps(events: Sequence[Event]) -> int:

@@ -42,7 +42,7 @@ def duration_not_in_trend(intervals: int, step_s: float) -> str:
 def duration_from_means(intervals: int, step_s: float) -> str:
     return (
         f"The means are beyond the limit in {counted(intervals, 'interval')} of {period(step_s)} in a row. "
-        "That gives the duration, to within an interval at either end."
+        "That gives the start and the end, each to within an interval."
     )
 
 
@@ -79,6 +79,14 @@ def list_needs_nominal() -> str:
     return (
         "The list gives volts but not the voltage that counts as 100%, so depths and curves are unknown; "
         "give the nominal voltage (--nominal)."
+    )
+
+
+@notice()
+def nominal_may_be_line_voltage(nominal: float) -> str:
+    return (
+        f"Every sag falls to about half of {nominal:g} V or less; if the list gives phase voltages, "
+        "give the nominal voltage from phase to neutral (--nominal)."
     )
 
 

@@ -14,6 +14,8 @@ from spacevec_core.measurement.reference_voltage import phase_nominal
 from spacevec_core.measurement.rms_thresholds import SAG
 from spacevec_core.recording import EventList, RmsSeries
 
+PU_DECIMALS = 9
+"""Per-unit values are rounded to this, so that one exactly on a limit does not cross it by a rounding error."""
 _FIRST_ROWS = 5
 """The level at either end of a capture is the median of this many rows, which is two or three cycles."""
 _LIVE_SHARE = 0.5
@@ -39,7 +41,7 @@ class Reference:
         return self.phases[0] if len(set(self.phases)) == 1 else sum(self.phases) / 3
 
     def per_unit(self, volts: FloatArray) -> FloatArray:
-        return np.asarray(volts / np.array(self.phases)[:, None])
+        return np.asarray(np.round(volts / np.array(self.phases)[:, None], PU_DECIMALS))
 
 
 def series_reference(series: RmsSeries, nominal: float | None, findings: Findings) -> Reference:

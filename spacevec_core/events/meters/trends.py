@@ -56,8 +56,8 @@ def trend_events(series: RmsSeries, reference: Reference, f0: float | None, log:
         # An earth fault raises the other phases, so a swell only in a sag's intervals is part of that sag.
         found += [("swell", rows, stretch) for rows in runs_within(is_high, stretch) if not is_low[rows].all()]
     check_count(len(found))
-    found.sort(key=lambda each: each[1].start)
     events = [_event(series, levels, *each, limits, f0, log) for each in found]
+    events.sort(key=lambda event: event.start_s or 0)
     if not events:
         what = "voltages" if series.minima is not None or series.rms is None else "means"
         return Found([], verdicts.no_event(what, np.hstack([levels.lowest, levels.highest]), series), limits)
@@ -75,11 +75,11 @@ def _event(
     f0: float | None,
     log: Log,
 ) -> Event:
-    start_s, count = float(series.times_s[rows.start]), rows.stop - rows.start
+    filled = _filled_rows(levels, kind, rows)
+    start_s, count = float(series.times_s[(filled or rows).start]), rows.stop - rows.start
     rating = replace(by_depth(kind, levels.lowest[:, rows], levels.highest[:, rows]), start_s=start_s)
     label = verdicts.date_label(series.recorded_at, start_s, with_milliseconds=series.step_s < 1)
     stamp = label or f"{start_s:,.10g} s"
-    filled = _filled_rows(levels, kind, rows)
     if filled is None:
         reason = notices.duration_not_in_trend(count, series.step_s)
         span = f"in the interval at {stamp}" if count == 1 else f"in {count:,} intervals in a row from {stamp}"

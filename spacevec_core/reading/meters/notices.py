@@ -128,3 +128,16 @@ def stamps_lack_hours() -> str:
 @notice()
 def events_without_time(rows: int) -> str:
     return f"No time could be read for {counted(rows, 'event')}."
+
+
+@notice()
+def events_lack_dates() -> str:
+    return "The events have times but no dates, so each was taken to lie within 12 hours of the one above it."
+
+
+@notice()
+def dates_not_understood(name: str) -> str:
+    return (
+        f"The dates under {quoted(name)} could not be read, so the rows were taken to be in order of time; "
+        "export the dates as year-month-day."
+    )

@@ -13,7 +13,7 @@ from spacevec_core.reading.columns import Column
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
 from spacevec_core.reading.formats.tables import cells
 from spacevec_core.reading.meters import notices, vocabulary
-from spacevec_core.reading.meters.event_list import ListColumns, find_list_columns
+from spacevec_core.reading.meters.list_columns import ListColumns, find_list_columns
 from spacevec_core.reading.meters.sheets import sheets_of
 from spacevec_core.reading.meters.stamps import TimeColumns, find_time_columns
 from spacevec_core.reading.meters.table import Sheet, Table, possible_tables

@@ -17,8 +17,8 @@ from spacevec_core.reading.columns import Column
 from spacevec_core.reading.formats.tables import cells
 from spacevec_core.reading.meters import notices
 from spacevec_core.reading.meters.table import Table
-from spacevec_core.reading.meters.vocabulary import DURATION, END, plain
-from spacevec_core.reading.timing.dates import EXCEL_DAYS, EXCEL_EPOCH, from_unix, is_date, parse_date
+from spacevec_core.reading.meters.vocabulary import DATE, DURATION, END, plain
+from spacevec_core.reading.timing.dates import EXCEL_DAYS, EXCEL_EPOCH, from_excel, from_unix, is_date, parse_date
 from spacevec_core.recording import SECONDS_PER_DAY
 
 _CLOCK = re.compile(
@@ -30,6 +30,9 @@ _NUMERIC_DATE = re.compile(r"(?<!\d)(\d{1,2})([-/.])(\d{1,2})\2\d{2,4}")
 _BUDDHIST_YEAR = re.compile(r"\b25[3-9]\d\b")
 _BUDDHIST_ERA = 543
 """Software that is set to Thai counts years from this many before ours."""
+_EXCEL_DIGITS = 5  # in a spreadsheet's count of days
+_FEWEST_IN_SERIES = 12
+"""Fewer rows than this could fall on neighbouring days by chance, and so do not show which number is the day."""
 _MONTHS = 12
 _HOUR_S = 3600
 LONG_UNITS = dict.fromkeys(("m", "min"), 60.0) | dict.fromkeys(("h", "hr", "hours"), 3600.0) | {"d": SECONDS_PER_DAY}
@@ -58,6 +61,8 @@ class TimeColumns:
     clock: Column | None = None
     number: Column | None = None
     """A count of seconds or days or, after a clock, its milliseconds."""
+    unread_date: Column | None = None
+    """A column that is headed as the date, where none holds a date that can be read."""
 
     @property
     def columns(self) -> list[Column]:
@@ -70,6 +75,8 @@ class TimeColumns:
         seconds = self._seconds_of_day(table, texts, log)
         if self.date:
             return _dated(texts[self.date], seconds, has_halves=any(map(_half_of_day, clocks[:1])), log=log)
+        if self.unread_date:
+            log.warnings.append(notices.dates_not_understood(self.unread_date.name))
         lacks_hours = all(_lacks_hours(text) for text in clocks if text)
         return Times(_from_earliest(unwrapped(seconds, lacks_hours)), None, lacks_hours)
 
@@ -95,12 +102,14 @@ class TimeColumns:
 
 def find_time_columns(table: Table, of_end: bool = False) -> TimeColumns | None:
     """Return the columns that tell when each row begins or, with `of_end`, when it ends."""
-    dates, clocks, numbers = [], [], []
+    dates, clocks, numbers, headed_date = [], [], [], []
     for column in table.columns:
         name, sample = plain(column.name), table.sampled(column)
         if not sample or bool(END.search(name)) != of_end or DURATION.search(name):
             continue
         middle = sample[len(sample) // 2]
+        if DATE.search(name) and not _CLOCK.search(middle):
+            headed_date.append(column)
         if cells.is_number(middle):
             is_time = names_time(column.label) or seconds_per_unit(column) or (of_end and not column.unit)
             numbers += [column] if is_time and named_quantity(column.label) != "voltage" else []
@@ -115,7 +124,11 @@ def find_time_columns(table: Table, of_end: bool = False) -> TimeColumns | None:
     clock = clocks[0] if clocks else None
     after_clock = [each for each in numbers if clock and each.number == clock.number + 1]
     milliseconds = next((each for each in after_clock if seconds_in(each.label) == seconds_in("ms")), None)
-    return TimeColumns(dates[0] if dates else None, clock, milliseconds)
+    # Beside a clock, a date may be a bare number.
+    dates += [each for each in headed_date if _day(table.sampled(each)[0], day_first=True)]
+    if dates:
+        return TimeColumns(dates[0], clock, milliseconds)
+    return TimeColumns(None, clock, milliseconds, next(iter(headed_date), None))
 
 
 def seconds_per_unit(column: Column) -> float | None:
@@ -186,6 +199,8 @@ def _date_part(text: str) -> str:
 
 
 def _day(date: str, day_first: bool) -> datetime | None:
+    if date.isdecimal() and len(date) == _EXCEL_DIGITS and (day := from_excel(int(date))):
+        return day
     date = _BUDDHIST_YEAR.sub(lambda year: str(int(year[0]) - _BUDDHIST_ERA), date)
     noon = parse_date(f"{date} 12:00:00", day_first)
     return noon and noon.replace(hour=0, tzinfo=None)
@@ -219,7 +234,7 @@ def _dated(stamps: Sequence[str], seconds_in_day: FloatArray, has_halves: bool, 
         return read(True)
     readings = {day_first: read(day_first) for day_first in (True, False)}
     unbroken = [times for times in readings.values() if _is_unbroken(times.seconds)]
-    if len(unbroken) == 1:
+    if len(unbroken) == 1 and len(dates) >= _FEWEST_IN_SERIES:
         return unbroken[0]
     log.warnings.append(notices.date_order_guessed(numeric[0][0], day_first=not has_halves))
     return readings[not has_halves]

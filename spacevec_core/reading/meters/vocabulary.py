@@ -61,6 +61,7 @@ DURATION = re.compile(
     r"\bdur(\b|a[tc]|ee)|dauer|duur|trwania|trvani|varighet|varaktighet|kesto|\bsure\b|\blength\b"
     r"|длительн|продолжит|持续|継続"
 )
+DATE = re.compile(r"\bdat(e|um|a)\b|fecha|дата|日期|日付")
 END = re.compile(r"\b(end|ended|stop|ende|fin|final|fim|fine|einde?|koniec|konca|конец|окончани\w+)\b|结束|終了")
 NOMINAL = re.compile(r"nominal|nenn|declared|reference|znamion|\b[uv] ?(nom|din|ref)\b|номинал|额定|公称")
 RESIDUAL = re.compile(r"resid|remain|retain|\brest|\b[uv] ?res\b|resztk|szczatk|extrem|ekstrem|worst|остат|残")
@@ -83,11 +84,10 @@ KINDS: dict[ListedKind, re.Pattern[str]] = {
         r"|провал|暂降|ディップ"
     ),
 }
-OTHER_EVENT = re.compile(
-    r"transi|impuls|rvc|rapid|schnell|flick|p[sl]t\b|harm|thd|unbal|unsym|freq|inrush|current|strom|courant|corrente?"
-    r"|corriente|\bprad|wave|signal|\b(start|stop)\b"
+_OF_CURRENT = re.compile(r"inrush|current|strom|courant|corrente|corriente|\bprad")
+_OTHER_EVENT = re.compile(
+    r"transi|impuls|rvc|rapid|schnell|flick|p[sl]t\b|harm|thd|unbal|unsym|freq|wave|signal|\b(start|stop)\b"
 )
-"""Rows of an event list that are no sag, swell or interruption of the voltage."""
 
 
 def statistic_of(text: str) -> Statistic | None:
@@ -104,8 +104,20 @@ def without_statistic(text: str) -> str:
     return " ".join(text.split())
 
 
+@remembered
+def kinds_named(cell: str) -> tuple[ListedKind, ...]:
+    """Return the kinds of voltage event that a cell names. "Dip/Interruption" names two."""
+    text = plain(cell)
+    return () if _OF_CURRENT.search(text) else tuple(kind for kind, pattern in KINDS.items() if pattern.search(text))
+
+
 def kind_of(cell: str) -> ListedKind | None:
     """Return the kind of voltage event that a cell names, if it names just one."""
+    named = kinds_named(cell)
+    return named[0] if len(named) == 1 else None
+
+
+def names_other_event(cell: str) -> bool:
+    """Return whether a cell names an event that is known to be no sag, swell or interruption of the voltage."""
     text = plain(cell)
-    named = [kind for kind, pattern in KINDS.items() if pattern.search(text)]
-    return named[0] if len(named) == 1 and not OTHER_EVENT.search(text) else None
+    return not kinds_named(cell) and bool(_OF_CURRENT.search(text) or _OTHER_EVENT.search(text))
