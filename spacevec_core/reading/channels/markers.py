@@ -46,7 +46,8 @@ def _repeated_markers(values: FloatArray) -> list[float]:
     """Return the markers that a channel may rest on. Any such rest holds two neighbouring probes."""
     probes = values[:: _SHORTEST_REST // 2]
     repeated = probes[1:][probes[1:] == probes[:-1]]
-    return [float(each) for each in np.unique(repeated[np.isin(np.abs(repeated), _MARKERS)])]
+    large = repeated[np.abs(repeated) >= min(_MARKERS)]
+    return [each for each in np.unique(large).tolist() if abs(each) in _MARKERS]
 
 
 def _lies_far_beyond(suspect: float, others: FloatArray) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,8 +51,10 @@ def _without_footer(chunks: Iterable[pd.DataFrame], shape: TableShape, log: Log)
 def _footer_start(chunk: pd.DataFrame, key: int, is_begun: bool) -> int:
     """Return the first row that starts with text, among those at the end with no number or time in column `key`."""
     start = len(chunk)
+    if not is_begun and chunk[0].dtype.kind != "O":
+        return start
     for row in reversed(range(max(len(chunk) - _LONGEST_FOOTER, 0), len(chunk))):
-        first, cell = _cells(chunk.iloc[row, [0, key]])
+        first, cell = _cells([chunk[0].iloc[row], chunk[key].iloc[row]])
         if content(cell) in ("number", "clock") or (content(cell) == "text" and cells.is_over_range(cell)):
             return start
         if is_begun or (content(first) == "text" and not (key and first[0].isdigit())):  # a date is no such text
@@ -178,5 +181,5 @@ def _is_remark(chunk: pd.DataFrame, shape: TableShape) -> "pd.Series[bool]":
     return is_remark
 
 
-def _cells(row: "pd.Series[str]") -> Row:
+def _cells(row: Iterable[Any]) -> Row:
     return ["" if pd.isna(each) else str(each).strip() for each in row]
