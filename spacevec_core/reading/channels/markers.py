@@ -14,8 +14,9 @@ from spacevec_core.wording import counted, quoted
 _MARKERS = (
     *(float(f"{'9' * digits}.{'9' * decimals}") for digits in range(3, 10) for decimals in range(4)),
     *(2**bits - less for bits in (15, 16, 23, 31, 32) for less in (0, 1)),
+    *(float(f"1e{power}") for power in range(6, 30)),
 )
-"""Rows of nines, and the ends of the range of a whole number. Loggers write them with either sign."""
+"""Rows of nines, the ends of a whole number's range, and high powers of ten. Loggers write them with either sign."""
 _FEWEST_MARKED = 20
 """A column needs more samples than this to be searched for markers. In a shorter one, any value may be real."""
 _SHORTEST_REST = 8

@@ -15,6 +15,7 @@ Reason: TypeAlias = Literal[
     "time_runs_backwards",
     "uneven_samples",
     "rate_changes",
+    "long_run_of_markers",
 ]
 
 
@@ -39,5 +40,6 @@ def file_read_whole(reason: Reason) -> str:
         "time_runs_backwards": "its time runs backwards",
         "uneven_samples": "its samples are not evenly spaced",
         "rate_changes": "its sample rate changes",
+        "long_run_of_markers": "a channel is either missing or dead for a long stretch",
     }[reason]
     return f"The file was read whole and not in blocks, as {because}."

@@ -224,3 +224,13 @@ def test_every_voltage_set_is_kept_with_the_currents(tmp_path):
         stretch = other.stretch(0, ROWS)
     assert stretch.voltage_names == ("Bus2 Va", "Bus2 Vb", "Bus2 Vc")
     np.testing.assert_allclose([stretch.samples, stretch.currents], [2 * VOLTS, 3 * VOLTS])
+
+
+@pytest.mark.parametrize("lost", [slice(2000, 15_000), slice(12_000)], ids=["in the middle", "from the start"])
+def test_markers_of_1991_that_fill_a_block_are_missing(tmp_path, lost):
+    cfg, dat = comtrade("BINARY")
+    words = np.frombuffer(dat, "<i2").reshape(ROWS, -1).copy()
+    words[lost, 4] = -1
+    (tmp_path / "r.cfg").write_bytes(cfg.replace(b",1999", b""))
+    (tmp_path / "r.dat").write_bytes(words.tobytes())
+    assert np.isnan(compare(tmp_path, in_blocks=False).samples[0, lost]).all()

@@ -11,7 +11,7 @@ from typing import IO
 import numpy as np
 
 from spacevec_core.reading.columns import Log, RawFile
-from spacevec_core.reading.formats.comtrade import data, notices, record
+from spacevec_core.reading.formats.comtrade import data, markers, notices, record
 from spacevec_core.reading.formats.comtrade.config import MAX_BYTES, Config, parse_config
 from spacevec_core.reading.formats.in_blocks import NeedsWholeError
 from spacevec_core.reading.formats.interface import OpenFile
@@ -55,11 +55,16 @@ def _blocks(cfg: bytes, stream: IO[bytes], size: int, container: str, log: Log) 
         raise NeedsWholeError("rate_changes")
     count = 0
     elapsed_s = 0.0
+    undecided: set[int] = set()
     for text, layout in _block_data(stream, size, config, bool(container), log):
         block_log = Log()
         samples = data.parse_data(text, config, block_log, layout)
         if len(samples.numbers) < 2:
             continue
+        own = markers.undecided_channels(samples.counts, samples.encoding, config)
+        if count and own != undecided:
+            raise NeedsWholeError("long_run_of_markers")
+        undecided = own
         raw = record.raw_file(config, samples, container, block_log)
         new = slice(1 if count else 0, None)  # the rows that the block before did not have
         count += len(samples.numbers[new])

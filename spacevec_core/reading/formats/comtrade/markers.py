@@ -25,8 +25,19 @@ def blank_missing(counts: list[FloatArray], encoding: str, config: Config) -> No
         blank_absurd(values)
         for marker in _MARKERS[encoding]:
             values[_marked(values, marker, analog, _half_cycle(config))] = np.nan
-    if encoding == "BINARY" and config.revision == "1991":
+    if _has_1991_marker(encoding, config):
         _blank_1991_markers(counts)
+
+
+def undecided_channels(counts: list[FloatArray], encoding: str, config: Config) -> set[int]:
+    """Return the channels that hold nothing but the 1991 marker. Only the samples around tell missing from dead."""
+    if not _has_1991_marker(encoding, config):
+        return set()
+    return {n for n, values in enumerate(counts) if (values == -1).all()}
+
+
+def _has_1991_marker(encoding: str, config: Config) -> bool:
+    return encoding == "BINARY" and config.revision == "1991"
 
 
 def _half_cycle(config: Config) -> float:

@@ -120,7 +120,7 @@ def test_a_file_of_many_recordings_is_parsed_once_until_it_changes(suffix, parse
     assert len(calls) == 2
 
 
-@pytest.mark.parametrize("marker", [-9999, -99999.9, 2**31 - 1])
+@pytest.mark.parametrize("marker", [-9999, -99999.9, 2**31 - 1, -1e6])
 def test_markers_are_missing_samples_in_a_tdms_too(marker, wave, save):
     wave.v[0, 100:300] = marker
     found = sv.read(save(tdms(phases("g", "V", wave.v, wf_increment=1 / 3200)), "a.tdms"))
