@@ -112,7 +112,7 @@ class ListedEvent:
     start_s: float | None
     """From the earliest row. None if the row's time is missing or cut short."""
     stamp: str = ""
-    """The time as the file writes it."""
+    """The date and the clock as the file writes them."""
     duration: float | None
     in_cycles: bool = False
     """Whether `duration` counts cycles and not seconds."""

@@ -45,10 +45,12 @@ def listed_events(listed: EventList, reference: float, f0: float | None, log: Lo
             misfits.append(row.stamp)
             continue
         label = "" if row.start_s is None else verdicts.date_label(listed.recorded_at, row.start_s)
-        when = f"at {label or row.stamp}" if row.stamp else ""
+        label = label or row.stamp
+        moment = label or ("" if row.start_s is None else f"{row.start_s:,.10g} s")
+        when = moment and f"at {moment}"
         when = verdicts.lasting(rating, when) if rating.duration_s else f"{when}; its length is not given"
         verdict = verdicts.event_verdict(rating, row.between_lines, when, row.phases)
-        events.append(as_event(rating, verdict, label or row.stamp, limits))
+        events.append(as_event(rating, verdict, label, limits))
     if misfits:
         log.warnings.append(notices.listed_rows_left_out(len(misfits), misfits[0]))
     if listed.unit != "pu" and _fits_phase_voltage(events):

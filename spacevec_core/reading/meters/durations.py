@@ -13,9 +13,8 @@ from spacevec_core.reading.formats.tables import cells
 from spacevec_core.reading.meters import notices
 from spacevec_core.reading.meters.stamps import LONG_UNITS, seconds_per_unit
 from spacevec_core.reading.meters.table import Table
-from spacevec_core.reading.meters.vocabulary import plain
+from spacevec_core.reading.meters.vocabulary import CYCLES, plain
 
-_CYCLES = re.compile(r"\b(cyc|cicl|period|zykl|cykl|okres|周)")
 _PART = re.compile(r"(\d+(?:[.,]\d+)?)\s*([^\W\d]+)\.?[\s,:]*")
 """A number with its unit. A cell such as "1 min 20 s" has several."""
 _CLOCK = re.compile(r"(?:(\d+)[ .d]+(?=\d+:\d+:))?(?:(\d+):)?(\d+):(\d+)(?:[.,:](\d+))?")
@@ -28,7 +27,7 @@ def read_durations(table: Table, column: Column, texts: Sequence[str], log: Log)
     """Return each duration, in seconds or in cycles, and whether it is in cycles. One that is not given is NaN."""
     spelt = {row: found for row, text in enumerate(texts) if (found := _spelt_out(text))}
     durations = table.numbers(["" if row in spelt else text for row, text in enumerate(texts)], log)
-    in_cycles = np.full(len(texts), bool(_CYCLES.search(plain(f"{column.name} {column.unit}"))))
+    in_cycles = np.full(len(texts), bool(CYCLES.search(plain(f"{column.name} {column.unit}"))))
     if not in_cycles.any() and np.isfinite(durations).any():
         durations *= seconds_per_unit(column) or _guessed_unit(column, durations, log)
     for row, (duration, counts_cycles) in spelt.items():
@@ -47,7 +46,7 @@ def _spelt_out(text: str) -> tuple[float, bool] | None:
         return None
     numbers = [float(number.replace(",", ".")) for number, _ in parts]
     units = [unit.casefold() for _, unit in parts]
-    if len(parts) == 1 and _CYCLES.match(units[0]):
+    if len(parts) == 1 and CYCLES.match(units[0]):
         return numbers[0], True
     sizes = [seconds_in(unit) or LONG_UNITS.get(unit) or np.nan for unit in units]
     seconds = float(np.dot(numbers, sizes))

@@ -39,6 +39,7 @@ def read_event_list(table: Table, found: ListColumns, log: Log) -> EventList:
     times = found.start.read(table, texts, log) if found.start else Times(np.full(len(rows), np.nan), None)
     durations, in_cycles = _durations(table, found, texts, times, log)
     starts = _starts(times, found.start, log)
+    stamp_columns = found.start.columns if found.start and (found.start.date or found.start.clock) else []
     events = []
     for row, kind in enumerate(kinds):
         phases, between_lines = named_phases(texts[found.phase][row]) if found.phase else ((), False)
@@ -46,7 +47,7 @@ def read_event_list(table: Table, found: ListColumns, log: Log) -> EventList:
         events.append(
             ListedEvent(
                 start_s=_known(starts[row]),
-                stamp=" ".join(texts[column][row] for column in found.start.columns) if found.start else "",
+                stamp=" ".join(texts[column][row] for column in stamp_columns),
                 duration=_known(durations[row]),
                 in_cycles=bool(in_cycles[row]),
                 kind=kind,

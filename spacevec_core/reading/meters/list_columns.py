@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
-from spacevec_core.reading.channels.names import latin, quantity
+from spacevec_core.reading.channels.names import latin, names_time, quantity
 from spacevec_core.reading.channels.units import Unit, parse_unit
 from spacevec_core.reading.columns import Column
 from spacevec_core.reading.formats.tables import cells
@@ -68,18 +68,19 @@ def find_list_columns(table: Table) -> ListColumns | None:
     def named(pattern: re.Pattern[str]) -> list[Column]:
         return [column for column in table.columns if pattern.search(plain(column.name))]
 
-    duration = next(iter(named(vocabulary.DURATION)), None)
+    in_cycles = named(vocabulary.CYCLES)
+    duration = min(named(vocabulary.DURATION), key=in_cycles.__contains__, default=None)
     kind = _kind_column(table)
     says_depth = bool(named(vocabulary.DEPTH) or named(vocabulary.RESIDUAL))
     if not (duration or kind or says_depth):
         return None
     start, end = find_time_columns(table), find_time_columns(table, of_end=True)
-    timing = [duration, *(start.columns if start else ()), *(end.columns if end else ())]
+    timing = [*named(vocabulary.DURATION), *(start.columns if start else ()), *(end.columns if end else ())]
     found = _value_columns(table, [column for column in table.columns if column not in timing])
     if duration:
         # A trend may state the length of its intervals. Unlike a list, it has means, and no kinds of event.
         has_means = _has_means([column for each in found for column in each.columns])
-        is_list = bool(kind or ((says_depth or (start and (start.date or start.clock))) and not has_means))
+        is_list = bool(kind or ((says_depth or (start and _names_start(start))) and not has_means))
     else:
         # Three voltages against time may have a label such as "sag" in each row.
         is_list = bool(start and (kind or end) and (says_depth or all(len(each.columns) == 1 for each in found)))
@@ -98,6 +99,13 @@ def find_list_columns(table: Table) -> ListColumns | None:
         values=values,
         swell_values=next((each for each in alike if each.is_for_swells and each is not values), None),
     )
+
+
+def _names_start(start: TimeColumns) -> bool:
+    """Return whether the times are surely when events began, and not just some other number of seconds."""
+    if start.date or start.clock or start.number is None:
+        return True
+    return names_time(start.number.label) or bool(vocabulary.START.search(plain(start.number.label)))
 
 
 def _has_means(columns: list[Column]) -> bool:
@@ -148,7 +156,9 @@ def _value_columns(table: Table, columns: list[Column]) -> list[ValueColumns]:
         is_for_swells = statistic_of(text) == "max" and not vocabulary.DEPTH.search(text)
         is_for_swells |= kind_of(text) == "swell"
         found.append(ValueColumns(group, is_line, unit, _gives(group, unit), is_for_swells))
-    return found
+    # "Magnitude (%)" means what "Magnitude (V)" beside it means.
+    residuals = {each.columns[0].label for each in found if each.gives == "residual"}
+    return [replace(each, gives="residual") if each.columns[0].label in residuals else each for each in found]
 
 
 def _may_be_value(table: Table, column: Column) -> bool:
@@ -159,6 +169,8 @@ def _may_be_value(table: Table, column: Column) -> bool:
     sample = table.sampled(column)
     if sample and not any(cells.is_number(cell.removesuffix("%")) for cell in sample):
         return False
+    if vocabulary.ONE_PHASE.fullmatch(text):
+        return True
     patterns = (vocabulary.RESIDUAL, vocabulary.DEPTH, vocabulary.MAGNITUDE)
     is_named = any(pattern.search(text) for pattern in patterns) or statistic_of(text) or kind_of(text)
     return bool(is_named or quantity(column) == "voltage" or unit_of(table, column, "V", "pu"))

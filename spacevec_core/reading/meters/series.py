@@ -43,7 +43,7 @@ def rms_series(
     _mark_line_voltages(sets)
     chosen = _given(columns, sets, options.channels) if options.channels else _likeliest(sets, log)
     if not all(map(is_named_voltage, chosen.main)) and not options.channels:
-        log.warnings.append(channel_notices.voltages_guessed(list(chosen.names)))
+        log.merge(Log(warnings=[channel_notices.voltages_guessed(list(chosen.names))]))
     values = {statistic: _in_volts(three) for statistic, three in chosen.columns.items()}
     _blank_impossible(values, chosen, log)
 

@@ -47,6 +47,7 @@ ONLY_A_VOLTAGE = re.compile(
     r"(volt\w*|spann\w*|tens\w*|napiec\w*|phase|fase|line|ph|ln|ll|[uv]|l|n|e|g|#|\s|напр\w*|电压|電圧|相)*"
 )
 """The name that three channels share, with # for the phase, if it says no more than that they are voltages."""
+ONE_PHASE = re.compile(r"((phase|fase|l) ?)?[abc123]( ?n)?")
 ONLY_A_PHASE = re.compile(r"(phase|fase|l|n|#|\s)*")
 NOT_THE_RMS = re.compile(
     r"thd|tid\b|harm|armon|oberschw|(\b|\d|\b[uv])i?h ?\d|fund|unb|unsym|asym|deseq|imbal|\bseq|\b(pos|neg|zero)\b"
@@ -62,13 +63,15 @@ DURATION = re.compile(
     r"|длительн|продолжит|持续|継続"
 )
 DATE = re.compile(r"\bdat(e|um|a)\b|fecha|дата|日期|日付")
+CYCLES = re.compile(r"\b(cyc|cicl|period|zykl|cykl|okres|周)")
+START = re.compile(r"start|begin|debut|inici|inizio|poczat|начало|开始|開始")
 END = re.compile(r"\b(end|ended|stop|ende|fin|final|fim|fine|einde?|koniec|konca|конец|окончани\w+)\b|结束|終了")
 NOMINAL = re.compile(r"nominal|nenn|declared|reference|znamion|\b[uv] ?(nom|din|ref)\b|номинал|额定|公称")
 RESIDUAL = re.compile(r"resid|remain|retain|\brest|\b[uv] ?res\b|resztk|szczatk|extrem|ekstrem|worst|остат|残")
 DEPTH = re.compile(r"depth|\bdrop|tiefe|profond|profund|diepte|glebok|deviation|\bdelta|δ|глубин|深")
 MAGNITUDE = re.compile(r"magn|\bmag\b|ampli|level|value|wert|valeur|valor|wartosc|niveau|nivel|значени|幅值")
 """Words that leave open whether a value is what remained or what was lost."""
-PHASE = re.compile(r"phase|\bph\b|fase|faza|channel|\bch\b|kanal|canal|voie|\bline\b|ligne|leiter|фаза|相")
+PHASE = re.compile(r"phase|\bph\b|fase|faza|channel|\bch\b|kanal|canal|voie|\bline\b|ligne|leiter|source|фаза|相")
 EVENT_TYPE = re.compile(r"type?\b|tipo|event|ereignis|evenement|zdarzen|rodzaj|\bart\b|categ|class|kind|descr|тип|类型")
 
 KINDS: dict[ListedKind, re.Pattern[str]] = {
