@@ -11,6 +11,7 @@ BENCHMARKS = {
     "laws": library.laws,
     "classify": library.classification,
     "tune": library.tuning,
+    "watch": library.watching,
     "read": library.reading,
     "hours-csv": archives.table_memory,
     "hours-comtrade": archives.comtrade_memory,

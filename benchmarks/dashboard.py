@@ -40,8 +40,8 @@ class Slider:
 _SLIDERS = [
     Slider("home", "a", 10, 90, ("idea",)),
     Slider("ellipse", "si", 0.8, 0.95, ("laws", "axes", "waveforms", "snr", "compare")),
-    Slider("detection", "noise", 1, 10, ("design", "errors", "snr")),
-    Slider("detection", "per_day", 1, 100, ("backtest", "caught", "data"), {"example": "site"}),
+    Slider("detection", "noise", 1, 10, ("design", "compare", "errors", "snr")),
+    Slider("detection", "per_day", 1, 100, ("triggers", "backtest", "caught", "data"), {"example": "site"}),
     Slider("harmonics", "r1", 5, 30, ("locus", "formula", "apart", "noise")),
     Slider("faults", "x", 0.1, 0.9, ("ellipses", "waveforms", "circuit", "parts", "map", "noise")),
     Slider("unbalance", "rc", 0.05, 0.3, ("law", "correlation", "moments", "compare", "circuits", "coupling")),

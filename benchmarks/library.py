@@ -136,6 +136,25 @@ def tuning() -> Iterator[Result]:
     yield Result("`tune`, an hour at 6.4 kHz, already read", "5 s", measured, seconds <= 5 and events == 3)
 
 
+def watching() -> Iterator[Result]:
+    recording = three_sags(60)
+    detector, block = sv.tune(three_sags(120), per_day=1, statistic="change").detector, round(recording.fs)
+
+    def watch() -> int:
+        watcher, samples = sv.Watcher(detector, recording.fs), recording.samples
+        return sum(len(watcher.feed(samples[:, first : first + block])) for first in range(0, samples.shape[1], block))
+
+    counts = watch(), _pqopen_dips(recording)
+    ours, theirs = race(watch, partial(_pqopen_dips, recording))
+    yield Result(
+        "`Watcher`, 60 s at 12.8 kHz, a second at a time",
+        "10 times as fast as pqopen-lib",
+        f"{theirs / ours:.1f} times as fast ({1e3 * ours:.0f} ms against {theirs:.2f} s; "
+        f"{counts[0]} and {counts[1]} dips found)",
+        theirs / ours >= 10 and counts == (3, 3),
+    )
+
+
 def write_csv(path: Path, megabytes: float) -> None:
     recording = three_sags(2.3 * megabytes)
     columns = {"time_s": np.arange(recording.samples.shape[1]) / recording.fs}

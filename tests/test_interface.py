@@ -64,7 +64,7 @@ def test_a_public_class_is_described_and_its_list_of_parameters_is_whole(name):
 
 def test_the_examples_in_help_run():
     runner = doctest.DocTestRunner()
-    for name in FUNCTIONS:
+    for name in [*FUNCTIONS, "Watcher"]:
         for example in doctest.DocTestFinder().find(getattr(sv, name)):
             runner.run(example)
     assert runner.tries

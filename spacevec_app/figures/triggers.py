@@ -14,6 +14,7 @@ _GROUPS = ("One", "Two", "All three")
 _GROUP_WIDTH = 4
 """Three bars and a space."""
 _HEADROOM = 1.14
+_LABEL = {"color": INK, "size": 12}
 
 
 def shallowest_sags(depths: Mapping[Statistic, Depths]) -> Figure:
@@ -23,8 +24,8 @@ def shallowest_sags(depths: Mapping[Statistic, Depths]) -> Figure:
     traces = []
     for place, ((statistic, shares), colour) in enumerate(zip(depths.items(), shades(len(depths)), strict=True)):
         heights = np.array([100 * (share or 0) for share in shares.values()])
-        words = ["never" if share is None else depth(share) for share in shares.values()]
-        label = line(firsts + place, heights + 0.05 * top, NAMES[statistic], hoverinfo="skip", textfont={"color": INK})
+        words = ["never" if share is None else depth(share).removesuffix("%") for share in shares.values()]
+        label = line(firsts + place, heights + 0.05 * top, NAMES[statistic], hoverinfo="skip", textfont=_LABEL)
         traces += [bars((firsts + place).astype(float), heights, NAMES[statistic], colour, width=0.9)]
         traces += [label | {"mode": "text", "text": words}]
     ticks: dict[str, Any] = {

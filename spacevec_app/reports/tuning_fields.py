@@ -112,7 +112,7 @@ def _settings(title: str, named: Iterable[tuple[str, sv.Setting]]) -> Table:
         ]
         for name, each in named
     ]
-    header = [title, "Threshold", "False alarms a day", "95% bound", "One phase", "Two phases", "Three phases", "Delay"]
+    header = [title, "Threshold", "Alarms a day", "95% bound", "One phase", "Two phases", "Three phases", "Delay"]
     return Table(header, rows)
 
 
@@ -191,7 +191,3 @@ def events(tuning: sv.Tuning) -> Table:
 def recordings(tuning: sv.Tuning) -> Table:
     rows = [[each.name, text.duration(each.duration_s), text.duration(each.healthy_s)] for each in tuning.recordings]
     return _capped(["Recording", "Length", "Healthy"], rows)
-
-
-def should_switch_to_sliding(tuning: sv.Tuning) -> bool:
-    return tuning.recommended == "sliding" and tuning.name != "sliding"

@@ -147,18 +147,16 @@ class SiteTuning(Scene):
         if not (tuning_fields.is_best(tuning) or fixed(self.state)):
             label = f"Select {STATISTICS[tuning.best]} (recommended)"
             use_best = parts.setter(label, self._selecting(tuning_fields.best_setting(tuning)), "button primary")
-        buttons = parts.actions(
+        # The answer of the first tab is about the best trigger, so the buttons must say which one they save.
+        selected: list[parts.Cell] = [html.Strong(f"Selected: {tuning_fields.trigger_name(tuning)}. "), tuning.verdict]
+        return parts.actions(
+            html.P(selected, className="note", style={"flexBasis": "100%"}) if self.tab == TRIGGERS_TAB else None,
             use_best,
             parts.download("Save detector", "detection", "detector", query),
             parts.download("Settings sheet", "detection", "sheet", query),
             parts.download("JSON", "detection", "json", query),
             parts.link("Classify with this detector", "/classify", self._classify_query(), keeps=diagnosis.LINE),
         )
-        if self.tab != TRIGGERS_TAB:
-            return buttons
-        # The answer of this tab is about the best trigger, so the buttons must say which one they save.
-        selected: list[parts.Cell] = [html.Strong(f"Selected: {tuning_fields.trigger_name(tuning)}. "), tuning.verdict]
-        return html.Div([html.P(selected, className="note"), buttons])
 
     def _selecting(self, setting: sv.Setting) -> dict[str, str]:
         """Return the controls' texts that select a setting."""

@@ -57,14 +57,14 @@ def caught(depths: Depths) -> str:
     return series([first, *(f"{share} on {count}" for share, count in others)])
 
 
+def _typical_depth(depths: Depths) -> float:
+    """Return the geometric mean of the three depths."""
+    return math.cbrt(math.prod(_MISSED if share is None else share for share in depths.values()))
+
+
 def best_of(depths: Mapping[Statistic, Depths]) -> Statistic:
-    """Return the statistic whose three depths have the smallest geometric mean, but the RMS if it comes close."""
-
-    def score(statistic: Statistic) -> float:
-        shares = [_MISSED if share is None else share for share in depths[statistic].values()]
-        return math.cbrt(math.prod(shares)) / (_WORTH_IT if statistic == "rms" else 1)
-
-    return min(depths, key=score)
+    """Return the statistic with the smallest depths, but the RMS if it comes close."""
+    return min(depths, key=lambda each: _typical_depth(depths[each]) / (_WORTH_IT if each == "rms" else 1))
 
 
 def which_to_use(depths: Mapping[Statistic, Depths], budget: str) -> str:
@@ -73,10 +73,12 @@ def which_to_use(depths: Mapping[Statistic, Depths], budget: str) -> str:
     `budget` is a phrase on how all three were set, such as "with one false alarm a day".
     """
     best = best_of(depths)
-    if not any(share is not None for share in depths[best].values()):
+    if all(share is None for share in depths[best].values()):
         return f"No trigger will do: {budget}, none of the three catches even the total loss of a phase."
+    is_shallowest = _typical_depth(depths[best]) == min(map(_typical_depth, depths.values()))
+    why = "" if is_shallowest else ", which is the simplest and nearly the best"
     others = [_needs(statistic, shares["one_phase"]) for statistic, shares in depths.items() if statistic != best]
-    return f"Use {STATISTICS[best]}: {budget}, it catches {caught(depths[best])}; on one phase, {series(others)}."
+    return f"Use {STATISTICS[best]}{why}: {budget}, it catches {caught(depths[best])}; on one phase, {series(others)}."
 
 
 def _needs(statistic: Statistic, share: float | None) -> str:
@@ -98,4 +100,4 @@ def shape_index_role(depths: Mapping[Statistic, Depths]) -> str:
         opening = "The shape index catches no sag on one phase here, and"
     else:
         opening = "On one phase no other statistic beats the shape index here, but"
-    return f"{opening} it never sees a sag on all three. Its strength is the ellipse, which names the type of a sag."
+    return f"{opening} of a sag on all three it sees at most the edges. It is good for naming the type of a sag."

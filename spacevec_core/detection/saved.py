@@ -35,7 +35,7 @@ def from_text(kind: type[_Saved], text: str | bytes, name: str) -> _Saved:
             "upgrade Spacevec, or tune again."
         )
     try:
-        for key in _NEEDED:
+        for key in (*_NEEDED, "covariance") if saved.get("statistic") == "change" else _NEEDED:
             if saved.get(key) is None:
                 raise ShapeError("is missing", (key,))
         return from_json_fields(kind, saved)

@@ -62,8 +62,8 @@ def too_short_to_vouch(observed_s: float, per_day: float, upper_per_day: float, 
 
 @notice()
 def other_hours_unseen(has_sliding_reference: bool) -> str:
-    what = "how much the supply moves" if has_sliding_reference else "the supply's standing state"
-    return f"Other hours and seasons are unseen, and {what} changes with them; back-test again on later recordings."
+    what = "how much the supply moves" if has_sliding_reference else "the supply's level and unbalance"
+    return f"Other hours and seasons are unseen, and {what} may differ in them; back-test again on later recordings."
 
 
 @notice()

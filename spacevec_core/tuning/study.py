@@ -11,8 +11,7 @@ from typing import NamedTuple
 from spacevec_core import checks
 from spacevec_core.detection import Detector, InfeasibleError, Monitor, comparison, solve_threshold
 from spacevec_core.detection.comparison import PHASES
-from spacevec_core.detection.detector import STATISTICS, Statistic
-from spacevec_core.detection.detector import USUAL_SLIDING_S as USUAL_SLIDING_S
+from spacevec_core.detection.detector import STATISTICS, USUAL_SLIDING_S, Statistic
 from spacevec_core.detection.evaluator import HOLD_OFF_S
 from spacevec_core.errors import ParameterError
 from spacevec_core.measurement.rms_thresholds import SAG

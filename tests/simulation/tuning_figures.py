@@ -104,6 +104,16 @@ def print_real(path):
     print(f"  Time in alarm, white-noise threshold: {tuning.white_noise.time_in_alarm:.0%}")
 
 
+def load_sites(parser):
+    simulator = SHARED / "reference" / "sites.py"
+    if not simulator.exists():
+        parser.error(f"the simulator {simulator} is missing")
+    spec = importlib.util.spec_from_file_location("sites", simulator)
+    sites = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(sites)
+    return sites
+
+
 def main():
     parser = argparse.ArgumentParser(description="Print the figures of docs/tuning.md.")
     parser.add_argument("--sites", type=int, default=120, help="how many sites to simulate (default: 120)")
@@ -111,12 +121,7 @@ def main():
     arguments = parser.parse_args()
     if arguments.sites < 1:
         parser.error("--sites must be at least 1")
-    simulator = SHARED / "reference" / "sites.py"
-    if not simulator.exists():
-        parser.error(f"the simulator {simulator} is missing")
-    spec = importlib.util.spec_from_file_location("sites", simulator)
-    sites = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(sites)
+    sites = load_sites(parser)
     print_simulated(sites, arguments.sites)
     if arguments.recording:
         print_real(arguments.recording)
