@@ -13,9 +13,11 @@ import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.reports.listing import AnyEvent
 from spacevec_core import wording
+from spacevec_core.events.diagnosis.results import hedged
 
 _SUREST_SHOWN = 0.99
 """A type's probability is never shown as higher than this, so that it is not rounded up to certainty."""
+_RISING_CONFIDENCE = (None, "low", "medium", "high")
 _MOST_STAGES = 12
 """Stages that an event's details list."""
 _BREAKER_CLOSED = ("connected", "closed on to a fault")
@@ -39,8 +41,19 @@ def type_probability(event: sv.Event) -> float | None:
 
 
 def sureness(event: sv.Event) -> str:
-    probability = type_probability(event)
-    return text.MISSING if probability is None else f"{event.confidence}, {min(probability, _SUREST_SHOWN):.0%}"
+    """Return the confidence with the type's probability, or else with the finding that is less sure than the type."""
+    if event.type_confidence in (None, event.confidence):
+        return _type_sureness(event)
+    return f"{event.confidence} ({'cause' if event.cause_confidence == event.confidence else 'side'})"
+
+
+def _type_sureness(event: sv.Event) -> str:
+    probability, confidence = type_probability(event), event.type_confidence or event.confidence
+    return text.MISSING if probability is None else f"{confidence}, {min(probability, _SUREST_SHOWN):.0%}"
+
+
+def _sureness_order(event: sv.Event) -> tuple[int, float]:
+    return _RISING_CONFIDENCE.index(event.confidence), type_probability(event) or 0
 
 
 def shape_index(event: sv.Event) -> str:
@@ -97,11 +110,12 @@ def _sector(event: sv.Event) -> str:
 
 
 def _cause(event: AnyEvent) -> str:
-    return event.cause.replace("-", " ")
+    name = "VT failure" if event.cause == "vt-failure" else event.cause.replace("-", " ")
+    return hedged(name, event.cause_confidence)
 
 
 def _side(event: AnyEvent) -> str:
-    return event.side or text.MISSING
+    return hedged(event.side, event.side_confidence) if event.side else text.MISSING
 
 
 def _distance(event: sv.Event) -> str:
@@ -144,7 +158,7 @@ COLUMNS = {
     "start": Column("Start", _start, lambda e: e.start_s or 0),
     "kind": Column("Kind", lambda e: e.kind, lambda e: e.kind),
     "type": Column("Type", type_name, lambda e: e.type or ""),
-    "confidence": Column("Confidence", sureness, lambda e: type_probability(e) or 0),
+    "confidence": Column("Confidence", sureness, _sureness_order),
     "residual": Column("Residual", lambda e: _level(e.residual_pu), lambda e: e.residual_pu if has_depth(e) else 0),
     "duration": Column("Duration", lambda e: _length(e.duration_s, _is_cut(e)), lambda e: e.duration_s or 0),
     "sector": Column("Sector rule", _sector, lambda e: e.sector_type or ""),
@@ -203,6 +217,8 @@ def details(event: sv.Event, report: sv.Report) -> dict[str, str]:
         "Start": _start(event),
         f"Lowest RMS of {channels}": ", ".join(map(_level, event.phase_residuals_pu)),
         f"Highest RMS of {channels}": ", ".join(map(_level, event.phase_peaks_pu)),
+        "Confidence in the type": _type_sureness(event),
+        "Earthing": event.earthing or text.MISSING,
         "Phase jump": text.fixed(event.phase_jump_deg, 0, "°"),
         "Zero sequence": "not measured" if zero is None else f"{zero:.1%}",
         "Shape index (95%)": _with_interval(shape_index(event), event.shape_index_interval, most_decimals=4),

@@ -1,6 +1,7 @@
 """Find the sags, swells, interruptions and unbalance events of a recording, name their type and say how sure it is."""
 
-from spacevec_core.events.diagnosis.results import CAUSES, Diagnosis, Location, MinorEvent
+from spacevec_core.events.diagnosis.fault_location.result import Location
+from spacevec_core.events.diagnosis.results import CAUSES, Diagnosis, MinorEvent
 from spacevec_core.events.phasors import PhasorVerdict, classify_phasors
 from spacevec_core.events.pipeline import classify
 from spacevec_core.events.rating.curves import ITIC, SEMI_F47, ToleranceCurve

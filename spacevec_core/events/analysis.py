@@ -7,6 +7,7 @@ from spacevec_core.detection.detector import Detector
 from spacevec_core.events.blocks.block import Block
 from spacevec_core.events.describe_event import describe_event
 from spacevec_core.events.diagnosis.diagnose import EventToDiagnose, diagnose
+from spacevec_core.events.diagnosis.fault_location.far_end import FarEnd
 from spacevec_core.events.diagnosis.results import MinorEvent
 from spacevec_core.events.rating.severity import Rating, category, rate
 from spacevec_core.events.record_evidence import gather_evidence
@@ -14,8 +15,14 @@ from spacevec_core.events.results import Event
 from spacevec_core.events.sag_type.assessment import assess_types
 from spacevec_core.events.sag_type.evidence import PhasorNoise
 from spacevec_core.events.segmentation.interruptions import with_interruptions
+from spacevec_core.events.segmentation.shallow_stages import with_shallow_stages
 from spacevec_core.events.segmentation.stages import Segmentation, split_into_stages
+from spacevec_core.measurement.changes.onset import find_onset
+from spacevec_core.measurement.measure import Measurement
 from spacevec_core.notices import Notice
+
+_WINDOWS_ON_A_SAMPLE = 3
+"""The most windows that hold any one sample."""
 
 
 class BlockEvents(NamedTuple):
@@ -33,10 +40,13 @@ class RatedEvent(NamedTuple):
     """Whether it lies in the core. Events in the margins are worked out too, since a diagnosis may go on from them."""
 
 
-def find_events(block: Block) -> BlockEvents:
+def find_events(block: Block, far_end: FarEnd | None = None) -> BlockEvents:
     """Find a block's events. Each step takes all of them before the next begins, so that they can share its arrays."""
     measurement, detector = block.measurement, block.detection.detector
-    rated = [each for each in rated_events(block) if not _is_only_a_jump(each, detector)]
+    rated = rated_events(block)
+    if block.detection.has_other_statistic:
+        rated = [_as_alarm(each) if each.rating.kind == "unbalance" else each for each in rated]
+    rated = [each for each in rated if _is_event(measurement, each, detector)]
     noise = PhasorNoise(stated=measurement.stated_sigma, deciding=measurement.sigma)
     evidence = [gather_evidence(measurement, each.segmentation, noise) for each in rated]
     assessments = assess_types(evidence, detector.papers_threshold)
@@ -46,6 +56,7 @@ def find_events(block: Block) -> BlockEvents:
             EventToDiagnose(each.segmentation, is_doubtful=assessment.confidence == "low")
             for each, assessment in zip(rated, assessments, strict=True)
         ],
+        far_end,
     )
     events = [
         describe_event(assessment, _moved_rating(block, rating), detector, _moved_stages(block, part), diagnosis)
@@ -62,13 +73,31 @@ def find_events(block: Block) -> BlockEvents:
 
 def rated_events(block: Block) -> list[RatedEvent]:
     """Return each disturbance, followed by any interruptions within it."""
-    measurement, disturbances = block.measurement, block.detection.disturbances
+    measurement = block.measurement
+    disturbances = with_shallow_stages(measurement, block.detection.disturbances)
     wholes = split_into_stages(measurement, disturbances, measurement.sigma)
     return [
         RatedEvent(part, rate(measurement, part), block.owns(disturbance))
         for disturbance, whole in zip(disturbances, wholes, strict=True)
         for part in with_interruptions(measurement, whole, measurement.sigma)
     ]
+
+
+def _is_event(measurement: Measurement, event: RatedEvent, detector: Detector) -> bool:
+    return not _is_only_a_jump(event, detector) and not _is_only_a_wild_sample(measurement, event)
+
+
+def _is_only_a_wild_sample(measurement: Measurement, event: RatedEvent) -> bool:
+    """Return whether a single sample took the windows across a limit. The diagnosis lists it as a minor event."""
+    disturbance = event.segmentation.disturbance
+    if disturbance.windows.stop - disturbance.windows.start > _WINDOWS_ON_A_SAMPLE:
+        return False
+    onset = find_onset(measurement, disturbance.start, 0, measurement.period)
+    return onset is not None and onset.is_wild_sample
+
+
+def _as_alarm(event: RatedEvent) -> RatedEvent:
+    return event._replace(rating=replace(event.rating, kind="alarm"))
 
 
 def _is_only_a_jump(event: RatedEvent, detector: Detector) -> bool:

@@ -34,7 +34,7 @@ def describe_event(
     typing = _typing(assessment, rating, detector, segmentation)
     # The verdict names the heaviest doubt, unless the confidence is high in spite of it.
     main_doubt = assessment.doubts[0].clause if assessment.doubts and typing.confidence != "high" else ""
-    verdict = verdicts.event_verdict(rating, typing, stages, main_doubt)
+    verdict = verdicts.event_verdict(rating, typing, stages, main_doubt, diagnosis)
     within_sag = segmentation is not None and segmentation.within_sag
     return Event.of(rating, typing, diagnosis, verdict=verdict, stages=stages, label=label, within_sag=within_sag)
 
@@ -67,7 +67,8 @@ def _typing(
         inclination_interval_deg=(inclination_deg - reach_deg, inclination_deg + reach_deg),
         change_inclination_deg=math.degrees(decision.change.angle) if has_healthy_cycle else None,
         change_ratio=float(decision.change.ratio) if has_healthy_cycle else None,
-        detection_probability=max(by_shape, _rms_detection(rating, law.sigma)),
+        # The laws of the ellipse do not say how surely another statistic raises its alarm.
+        detection_probability=math.nan if rating.kind == "alarm" else max(by_shape, _rms_detection(rating, law.sigma)),
         shape_detection_probability=by_shape,
         type_probabilities=assessment.probabilities,
         sector_probabilities={sector: float(share) for sector, share in law.sector_probabilities().items()},

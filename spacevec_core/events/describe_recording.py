@@ -43,7 +43,7 @@ def describe_recording(walk: Walk, detector: Detector, found: Gathered) -> Repor
     ]
     notes = findings.notes if detector.is_plain else [*findings.notes, say.detector_with_remedies(str(detector))]
     return Report(
-        verdict=verdicts.report_verdict(events, closest, detector, findings.blind_spot, found.minor_events),
+        verdict=verdicts.report_verdict(events, closest, detector.shape_test, findings.blind_spot, found.minor_events),
         events=events,
         closest_call=closest,
         warnings=tuple(warnings),
@@ -60,7 +60,7 @@ def describe_recording(walk: Walk, detector: Detector, found: Gathered) -> Repor
         noise=noise,
         noise_source=noise_source,
         standing_unbalance=None if model.standing is None else abs(model.standing_unbalance),
-        threshold=detector.threshold,
+        threshold=detector.shape_test.threshold,
         minor_events=tuple(found.minor_events),
         currents=recording.current_names,
         recorded_at=recording.recorded_at.isoformat() if recording.recorded_at else None,

@@ -11,6 +11,7 @@ from spacevec_core.events.blocks.block import Block
 from spacevec_core.events.blocks.walk import Walk
 from spacevec_core.events.describe_event import describe_closest_call
 from spacevec_core.events.diagnosis.diagnose import MOST_MINOR_EVENTS
+from spacevec_core.events.diagnosis.fault_location.far_end import FarEnd
 from spacevec_core.events.diagnosis.results import MinorEvent
 from spacevec_core.events.results import ClosestCall, Event, Track
 from spacevec_core.events.track import core_track, thinned
@@ -37,12 +38,12 @@ class Gathered:
     """The lowest RMS, also only while there is no event."""
 
 
-def gather(walk: Walk, detailed: Container[int] | None) -> Gathered:
+def gather(walk: Walk, detailed: Container[int] | None, far_end: FarEnd | None = None) -> Gathered:
     """Work through the blocks. Unless `detailed` is None, thin the track, but not around the events that it numbers."""
     found = Gathered()
     for block in walk.blocks:
         earlier = len(found.events)
-        _add_events(found, block)
+        _add_events(found, block, far_end)
         if not found.events:
             _add_closest_call(found, block)
         track = core_track(block)
@@ -53,11 +54,14 @@ def gather(walk: Walk, detailed: Container[int] | None) -> Gathered:
         del block
     if len(found.minor_events) == MOST_MINOR_EVENTS:
         found.diagnosis_log.warnings.append(recording_notices.minor_events_capped(MOST_MINOR_EVENTS))
+    if far_end:
+        reasons = (each.location_reason for each in (*found.events, *found.minor_events))
+        found.diagnosis_log.warnings += far_end.warnings(reasons)
     return found
 
 
-def _add_events(found: Gathered, block: Block) -> None:
-    events, minor_events, current_warning = find_events(block)
+def _add_events(found: Gathered, block: Block, far_end: FarEnd | None) -> None:
+    events, minor_events, current_warning = find_events(block, far_end)
     found.events += events
     found.minor_events += minor_events[: MOST_MINOR_EVENTS - len(found.minor_events)]
     found.detection_log.merge(Log(warnings=list(block.detection.warnings)))

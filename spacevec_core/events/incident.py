@@ -43,14 +43,18 @@ def place_of_incident(reports: Sequence[Report]) -> int:
     if not seen:
         return _place_of_largest_step(reports, by_phase or places)
     gravest = max(each.size for each in seen)
-    grave = [each for each in seen if each.size >= _OF_GRAVEST * gravest]
-    onset = min(each.start_cycles for each in grave)
-    earliest = [each for each in grave if each.start_cycles <= onset + _SAME_ONSET_CYCLES]
-    largest = max(each.first_size for each in earliest)
-    deepest = [each for each in earliest if each.first_size >= largest - _SAME_SIZE]
+    onset = min(each.start_cycles for each in seen if each.size >= _OF_GRAVEST * gravest)
+    earliest = [each for each in seen if abs(each.start_cycles - onset) <= _SAME_ONSET_CYCLES]
+    model = max(earliest, key=lambda each: each.first_size)
+    deepest = [each for each in earliest if _move_alike(each, model)]
     if any(each.feeds_fault for each in deepest):
         return deepest[0].place
-    return next((each for each in earliest if each.feeds_fault), deepest[0]).place
+    feeding = (each for each in earliest if each.feeds_fault and each.size >= _OF_GRAVEST * model.first_size)
+    return next(feeding, deepest[0]).place
+
+
+def _move_alike(one: _Seen, other: _Seen) -> bool:
+    return min(abs(one.first_size - other.first_size), abs(one.size - other.size)) < _SAME_SIZE
 
 
 def is_supply(report: Report, reports: Sequence[Report]) -> bool:

@@ -9,7 +9,9 @@ from spacevec_core.detection import Detector
 from spacevec_core.errors import ParameterError
 from spacevec_core.events.blocks.walk import walk
 from spacevec_core.events.describe_recording import describe_recording
+from spacevec_core.events.diagnosis.fault_location.far_end import FarEnd, Remote, open_far_end
 from spacevec_core.events.gather import gather
+from spacevec_core.events.meters import classify_meter_data
 from spacevec_core.events.phasors import classify_table
 from spacevec_core.events.results import Report
 from spacevec_core.events.voltage_sets import report_on_sets
@@ -18,13 +20,13 @@ from spacevec_core.reading.blocks.opening import opened
 from spacevec_core.reading.limits import NO_LIMITS, Limits
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.sources.listing import Source, one_source
-from spacevec_core.recording import PhasorTable, Recording
+from spacevec_core.recording import MeterData, PhasorTable, Recording
 from spacevec_core.recording.long_recording import LongRecording, Progress, unwatched
 from spacevec_core.transforms.ellipse import THRESHOLD
 
 
 def classify(
-    recording: Recording | PhasorTable | LongRecording | Source | str | os.PathLike[str],
+    recording: Recording | PhasorTable | MeterData | LongRecording | Source | str | os.PathLike[str],
     *,
     f0: float | None = None,
     nominal: float | None = None,
@@ -49,6 +51,7 @@ def classify(
     track_events: Container[int] = range(20),
     earthing: Earthing | None = None,
     line_tolerance: float | None = None,
+    remote: Remote | None = None,
 ) -> Report:
     """Find every sag, swell, interruption and unbalance event, name its type and cause, and say how sure that is.
 
@@ -61,7 +64,7 @@ def classify(
 
     Parameters
     ----------
-    recording : Recording, PhasorTable, Source or path
+    recording : Recording, PhasorTable, MeterData, Source or path
         From `read(path)`, `example(name)` or `Recording(samples, fs)`. Each row of a table is a case of its own.
         Given its path, a CSV or COMTRADE file of any length is worked through in blocks, and its `track` is thinned.
     f0 : float, optional
@@ -109,6 +112,9 @@ def classify(
         How the network's neutral is earthed. By default it is told from the record, where the record shows it.
     line_tolerance : float, optional
         How far Z₀ may be off, as a standard deviation. Z₁ gets a third of it. Give 3 if they were measured. [percent]
+    remote : Recording, Source or path, optional
+        The recording of the line's far end. The fault is then located from both ends, with no common clock and
+        whatever the polarity. `channels` and `currents` do not apply to it.
 
     Returns
     -------
@@ -142,23 +148,24 @@ def classify(
     if sliding_rms:
         detector = replace(detector, sliding_rms=True)
     progress = progress or unwatched
+    far_end = open_far_end(remote, installation, limits)
 
     if isinstance(recording, Source | str | os.PathLike):
         with opened(one_source(recording, limits), reading, limits, progress) as found:
-            return _classify(found, installation, detector, progress, track_events)
-    return _classify(_already_read(recording, reading), installation, detector, progress, track_events)
+            return _classify(found, installation, detector, far_end, progress, track_events)
+    return _classify(_already_read(recording, reading), installation, detector, far_end, progress, track_events)
 
 
-def _already_read(recording: object, reading: ReadOptions) -> Recording | PhasorTable | LongRecording:
+def _already_read(recording: object, reading: ReadOptions) -> Recording | PhasorTable | MeterData | LongRecording:
     """Check a recording that is given in place of a path. Of the reading options, only the currents still apply."""
-    if not isinstance(recording, Recording | PhasorTable | LongRecording):
+    if not isinstance(recording, Recording | PhasorTable | MeterData | LongRecording):
         raise ParameterError(
             f"classify takes a Recording, a PhasorTable or a path, not a {type(recording).__name__}; "
             "use read(path) or Recording(samples, fs)."
         )
     if reading != ReadOptions(currents=reading.currents):
         raise ParameterError("channels, fs and sheet say how to read a file; give them with a path, or to read(path).")
-    if reading.currents is None or isinstance(recording, PhasorTable):
+    if reading.currents is None or isinstance(recording, PhasorTable | MeterData):
         return recording
     if isinstance(recording, LongRecording):
         raise ParameterError("The currents of a long file are chosen when it is opened; give them with its path.")
@@ -166,18 +173,21 @@ def _already_read(recording: object, reading: ReadOptions) -> Recording | Phasor
 
 
 def _classify(
-    recording: Recording | PhasorTable | LongRecording,
+    recording: Recording | PhasorTable | MeterData | LongRecording,
     installation: Installation,
     detector: Detector,
+    far_end: FarEnd | None,
     progress: Progress,
     track_events: Container[int],
 ) -> Report:
     if isinstance(recording, PhasorTable):
         return classify_table(recording, installation, detector)
+    if isinstance(recording, MeterData):
+        return classify_meter_data(recording, installation, detector)
 
     def analyse(one_set: Recording | LongRecording, stated: Installation) -> Report:
         started = walk(one_set, stated, detector, progress)
-        found = gather(started, track_events if isinstance(one_set, LongRecording) else None)
+        found = gather(started, track_events if isinstance(one_set, LongRecording) else None, far_end)
         return describe_recording(started, detector, found)
 
     return report_on_sets(recording, installation, analyse)

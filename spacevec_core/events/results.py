@@ -9,7 +9,7 @@ from spacevec_core.detection.detector import Detector
 from spacevec_core.errors import ReadError, SpacevecError
 from spacevec_core.events.diagnosis.results import Diagnosis, MinorEvent
 from spacevec_core.events.rating.severity import Rating
-from spacevec_core.events.sag_type.results import Confidence, Typing
+from spacevec_core.events.sag_type.results import Confidence, Typing, lowest_confidence
 from spacevec_core.events.segmentation.stages import Stage
 from spacevec_core.installation import Installation
 from spacevec_core.json_values import NOT_IN_JSON, ShapeError, from_json_fields, json_fields
@@ -20,6 +20,12 @@ from spacevec_core.recording import Content, Status
 FORMAT_VERSION = 1
 """Of `Report.to_dict`. Adding a key does not raise it. A dict with no version is of version 1."""
 _TYPING_FIELDS = tuple(each.name for each in fields(Typing))
+
+
+def overall_confidence(typing: Typing, diagnosis: Diagnosis | None) -> Confidence:
+    """Return the lowest confidence among the type, the stated cause and the stated side."""
+    others = (diagnosis.cause_confidence, diagnosis.side_confidence) if diagnosis else ()
+    return lowest_confidence(typing.confidence, *others) or typing.confidence
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,11 +44,14 @@ class Event(Diagnosis, Rating):
     within_sag: bool = False
     """True for an interruption that lies in the sag listed before it, whose verdict tells of both."""
 
+    confidence: Confidence | None = None
+    """The lowest of those of the type, the stated cause and the stated side. None if there is no typing."""
+
     # The fields of `Typing`, which describes them.
     type: str | None = None
+    type_confidence: Confidence | None = None
     sector_type: str | None = None
     bollen_type: str | None = None
-    confidence: Confidence | None = None
     reasons: tuple[Notice, ...] = ()
     method: str | None = None
     window_s: float | None = None
@@ -76,6 +85,7 @@ class Event(Diagnosis, Rating):
         parts = {each.name: getattr(rating, each.name) for each in fields(Rating)}
         if typing:
             parts |= vars(typing)
+            parts |= {"type_confidence": typing.confidence, "confidence": overall_confidence(typing, diagnosis)}
         if diagnosis:
             parts |= diagnosis.findings()
         return cls(verdict=verdict, stages=stages, label=label, within_sag=within_sag, **parts)
@@ -83,7 +93,12 @@ class Event(Diagnosis, Rating):
     @property
     def typing(self) -> Typing | None:
         """The type with all that goes with it, or None if the event has no type."""
-        return None if self.type is None else Typing(**{name: getattr(self, name) for name in _TYPING_FIELDS})
+        if self.type is None:
+            return None
+        own = {name: getattr(self, name) for name in _TYPING_FIELDS}
+        # A stored event may have only `confidence`, which is then that of its type.
+        own["confidence"] = self.type_confidence or self.confidence
+        return Typing(**own)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as strict JSON values."""

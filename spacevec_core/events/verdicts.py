@@ -7,9 +7,10 @@ from itertools import groupby
 from typing import Any
 
 from spacevec_core.detection import Detector
-from spacevec_core.events.diagnosis.results import MinorEvent
+from spacevec_core.events.diagnosis import cause_notices
+from spacevec_core.events.diagnosis.results import Diagnosis, MinorEvent
 from spacevec_core.events.rating.severity import Rating
-from spacevec_core.events.results import ClosestCall, Event
+from spacevec_core.events.results import ClosestCall, Event, overall_confidence
 from spacevec_core.events.sag_type.results import Typing
 from spacevec_core.events.segmentation.stages import OPEN, Stage
 from spacevec_core.measurement.rms_thresholds import SAG
@@ -20,6 +21,8 @@ _MOST_TOLD = 4
 """The most stages, or positions of the breaker, that one sentence tells. More would make it too long to read."""
 _DEEPER = 0.05
 """Per unit. If a later stage of another type is this much deeper than the first, the verdict gives both depths."""
+_NO_SHORT_CIRCUIT = ("open-conductor", "vt-failure", "ferroresonance")
+"""A verdict names these causes, since without them it would read as that of a short circuit."""
 
 
 def chance(probability: float) -> str:
@@ -64,10 +67,12 @@ def _level(stage: Stage) -> float:
     return max(stage.phase_rms_pu) if stage.kind == "swell" else min(stage.phase_rms_pu)
 
 
-def event_verdict(rating: Rating, typing: Typing, stages: Sequence[Stage], main_doubt: str) -> str:
-    """Return one sentence: what happened, when, what the breaker did, and how sure the type is.
+def event_verdict(
+    rating: Rating, typing: Typing, stages: Sequence[Stage], main_doubt: str, diagnosis: Diagnosis | None = None
+) -> str:
+    """Return one sentence: what happened, when, what the breaker did, and how sure all of that is.
 
-    A row of a phasor table has no `stages`. `main_doubt` is a clause to end on, or is empty.
+    A row of a phasor table has no `stages`. `main_doubt` is a clause on the type to end on, or is empty.
     """
     # Consecutive stages in which the breaker stays in one position are told together.
     groups = [list(group) for _, group in groupby(stages, _breaker_position)]
@@ -82,11 +87,17 @@ def event_verdict(rating: Rating, typing: Typing, stages: Sequence[Stage], main_
         clauses.append(f"then {_sequel(rating, group, is_last=group is groups[-1])}")
     if len(groups) > _MOST_TOLD:
         clauses.append("and so on")
+    if diagnosis and diagnosis.cause in _NO_SHORT_CIRCUIT:
+        clauses.append(f"and the cause is {diagnosis.cause_words}")
+    return f"{', '.join(clauses)}; {_how_sure(typing, main_doubt, diagnosis)}."
 
-    how_sure = f"{typing.confidence} confidence ({typing.type_probabilities[typing.type]:.0%})"
-    if main_doubt:
-        how_sure += f", but {main_doubt}"
-    return f"{', '.join(clauses)}; {how_sure}."
+
+def _how_sure(typing: Typing, main_doubt: str, diagnosis: Diagnosis | None) -> str:
+    confidence, of_type = overall_confidence(typing, diagnosis), f"{typing.type_probabilities[typing.type]:.0%}"
+    if diagnosis is None or confidence == typing.confidence:
+        return f"{confidence} confidence ({of_type})" + (f", but {main_doubt}" if main_doubt else "")
+    doubted = "cause" if diagnosis.cause_confidence == confidence else "side"
+    return f"{confidence} confidence ({of_type} for the type), since the {doubted} is in doubt"
 
 
 def _breaker_position(stage: Stage) -> str:
@@ -120,6 +131,8 @@ def _what_happened(rating: Rating, typing: Typing, fault: Sequence[Stage], has_s
         case "unbalance":
             low, high = typing.shape_index_interval
             return f"Unbalance {where} with a shape index of {supported(typing.shape_index, (high - low) / 2, 3)}"
+        case "alarm":
+            return f"Alarm {where}, with the lowest phase at {rating.residual_pu:.1%}"
         case "interruption":
             return f"Interruption {where}"
         case "outage":
@@ -181,7 +194,11 @@ def _sequel(rating: Rating, stages: Sequence[Stage], is_last: bool) -> str:
 
 def minor_words(event: MinorEvent) -> str:
     """Return a phrase such as "a drop of 3.1% at 0.250 s"."""
-    if event.kind == "step":
+    if event.cause == "open-conductor":
+        what = "the loss of one phase's current"
+    elif event.cause_reason.code == cause_notices.wild_sample.__name__:
+        what = "a glitch of one wild sample"
+    elif event.kind == "step":
         direction = "rise" if event.change_pu > 0 else "drop"
         what = f"a {direction} of {abs(event.change_pu):.1%}"
     else:
@@ -209,7 +226,7 @@ def report_verdict(
         return first.verdict
     counts = Counter("unbalance event" if event.kind == "unbalance" else event.kind for event in events)
     tally = series([f"{count} {kind}s" if count > 1 else f"1 {kind}" for kind, count in counts.items()])
-    article = "an" if _subject(first, first.stages) in ("interruption", "outage", "unbalance") else "a"
+    article = "an" if _subject(first, first.stages) in ("interruption", "outage", "unbalance", "alarm") else "a"
     return f"{tally}; the first is {article} {first.verdict[0].lower()}{first.verdict[1:]}"
 
 

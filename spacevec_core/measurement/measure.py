@@ -9,7 +9,7 @@ import numpy as np
 from spacevec_core.arrays import ComplexArray, FloatArray, triple
 from spacevec_core.errors import AnalysisError
 from spacevec_core.installation import Installation
-from spacevec_core.measurement import notices, reference_voltage, sample_noise, stuck_samples, wiring
+from spacevec_core.measurement import notices, reference_voltage, sample_noise, start_up, stuck_samples, wiring
 from spacevec_core.measurement.channel_rms import ChannelRms, sliding_reference
 from spacevec_core.measurement.currents.polarity import oriented
 from spacevec_core.measurement.findings import Findings
@@ -163,7 +163,8 @@ def measure(recording: Recording, installation: Installation) -> Measurement:
         )
     if not recording.has_voltages:
         raise AnalysisError(
-            "The recording holds no voltages, and sags cannot be classified from currents only; "
+            next((warning for warning in recording.warnings if warning.code == "too_few_voltages"), None)
+            or "The recording holds no voltages, and sags cannot be classified from currents only; "
             "export the three voltages too, or name their channels."
         )
     recording = oriented(recording, installation)
@@ -171,11 +172,13 @@ def measure(recording: Recording, installation: Installation) -> Measurement:
     frequency_hz = settle_frequency(recording, installation, findings)
     grid = WindowGrid(recording.samples.shape[1], recording.fs / frequency_hz)
     recording = stuck_samples.without_frozen(recording, grid.period, findings)
+    recording, ramp = start_up.without_ramp(recording, grid.period, findings)
     present = wiring.recorded_phases(recording, findings)
-    windows = first_windows(recording, grid.centres_between(0, grid.length), grid.period, present)
+    centres = grid.centres_between(start_up.first_centre(ramp, grid.period), grid.length)
+    windows = first_windows(recording, centres, grid.period, present)
     recorded = np.flatnonzero(present.any(axis=0))
-    misses_samples = not all(np.isfinite(recording.samples[channel]).all() for channel in recorded)
-    warn_of_gaps(grid.count - len(windows), misses_samples, frequency_hz, findings)
+    misses_samples = not all(np.isfinite(recording.samples[channel, ramp:]).all() for channel in recorded)
+    warn_of_gaps(len(centres) - len(windows), misses_samples, frequency_hz, findings)
     return against_reference(recording, installation, grid, windows, present, findings)
 
 

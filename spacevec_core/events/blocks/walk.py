@@ -86,7 +86,7 @@ class _Detecting:
         """Keep the references of the window at which the next block starts."""
         if block.measurement.drift is not None:
             self.voltage = block.measurement.drift[:, window].copy()
-        if self.detector.sliding:
+        if block.detection.detector.sliding:
             self.unbalance = complex(block.measurement.exact_unbalance()[window] - block.detection.tested[window])
 
 

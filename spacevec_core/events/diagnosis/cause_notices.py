@@ -24,6 +24,89 @@ def collapse_to_steady_voltage() -> str:
 
 
 @notice()
+def currents_ignore_the_drop(lowest: float) -> str:
+    return (
+        f"A voltage stays at {lowest:.0%} while the load currents take no notice, as when a voltage transformer's "
+        "fuse blows. The supply itself is then whole."
+    )
+
+
+@notice()
+def one_voltage_stays_low(duration_s: float) -> str:
+    return (
+        f"One voltage stays low for {duration(duration_s)} and the other two do not move. Protection would have "
+        "cleared a fault by then, but there is no load current to confirm that the supply is whole."
+    )
+
+
+@notice()
+def one_current_lost(phase: str) -> str:
+    return f"The current of phase {phase} falls to nothing and stays away, and no current rises."
+
+
+@notice()
+def neutral_swings(frequency_hz: float) -> str:
+    return (
+        f"The neutral goes on swinging at about {frequency_hz:.0f} Hz while the voltages between phases stay whole, "
+        "as when voltage transformers resonate with the network's capacitance."
+    )
+
+
+@notice()
+def neutral_beyond_earth_fault(shift: float) -> str:
+    return (
+        f"The neutral stands {shift:.0%} of the phase voltage from earth, further than an earth fault takes it, "
+        "while the voltages between phases stay whole."
+    )
+
+
+@notice()
+def neutral_shifts(shift: float) -> str:
+    return (
+        f"The neutral shifts by {shift:.0%} of the phase voltage while the voltages between phases stay nearly "
+        "whole, as in an earth fault on a network that is not solidly earthed."
+    )
+
+
+@notice()
+def currents_stop_and_motors_hold() -> str:
+    return "The currents stop at once and the voltages sink evenly, as when a breaker opens and motors run on."
+
+
+@notice()
+def inrush_follows_clearing() -> str:
+    return "A sharp drop is cleared, and transformers then draw inrush as their voltage returns."
+
+
+@notice()
+def evolves_and_is_cleared() -> str:
+    return "A sharp change deepens or moves to other phases, and then ends sharply, as when protection clears a fault."
+
+
+@notice()
+def one_loop_of_arcing(peak: float) -> str:
+    return f"One phase is pulled down by {peak:.0%} of the crest for part of a cycle, as by an arc that clears itself."
+
+
+@notice()
+def ends_as_a_fault_does() -> str:
+    return "No sharp start is seen, but it ends sharply, as when protection clears a fault."
+
+
+@notice()
+def wild_sample(peak: float) -> str:
+    return (
+        f"One wild sample lies {peak:.0%} of the crest from where it should, and its neighbours are in place. That is "
+        "a glitch of the recorder, or a spike too brief for it to follow."
+    )
+
+
+@notice()
+def may_end_a_fault(change: float) -> str:
+    return f"Too little comes before this {_step(change)} to show whether it ends a fault or takes a load off."
+
+
+@notice()
 def voltages_die() -> str:
     return (
         "All three voltages die with no fault before, as when a breaker opens; a bolted three-phase fault on the "

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,9 +21,9 @@ _RETURNED = 0.35
 """The voltage has returned once less than this share of the first change is left."""
 _SETTLED = 0.1
 """The course ends once less than this share of the first change is left."""
-_EDGE_WINDOWS = 3
+EDGE_WINDOWS = 3
 """The half cycles that a one-cycle window takes to pass the opening of a breaker's three poles."""
-_SHARP = 0.55
+SHARP = 0.55
 """A change is cleared if this share of it goes within one edge. Motors and inrush give under 0.5, faults over 0.8."""
 _NEW_CHANGE = 0.5
 """A further departure by this share of the first change, within one edge, is another event and ends the course."""
@@ -67,16 +68,27 @@ class Course:
     @cached_property
     def is_cleared(self) -> bool:
         """Whether the voltage returns within one edge, as it does when a breaker opens."""
-        # The first window is repeated, so that a change which is over at once still shows its fall.
-        size = np.concatenate([self.size[:1], self.size])
-        fall = (size[:-_EDGE_WINDOWS] - size[_EDGE_WINDOWS:]).max(initial=0)
-        return self.returned is not None and bool(fall > _SHARP * self.depth)
+        return self.returned is not None and sharpest_fall(self.size).size > SHARP * self.depth
 
     @property
     def length_s(self) -> float:
         """The time until the voltage has returned, or else for which the change is seen."""
         windows = len(self.size) if self.returned is None else self.returned
         return self.cycle_s * (windows + 1) / 2
+
+
+class Fall(NamedTuple):
+    size: float
+    window: int
+    """The first window after it."""
+
+
+def sharpest_fall(size: FloatArray) -> Fall:
+    """Return the most by which the size of a change falls within one edge."""
+    # The first window is repeated, so that a change which is over at once still shows its fall.
+    size = np.concatenate([size[:1], size])
+    falls = size[:-EDGE_WINDOWS] - size[EDGE_WINDOWS:]
+    return Fall(float(falls.max()), int(falls.argmax()) + EDGE_WINDOWS - 1) if len(falls) else Fall(0.0, 0)
 
 
 def follow(measurement: Measurement, floor: float, onset: float) -> Course | None:
@@ -97,7 +109,7 @@ def follow(measurement: Measurement, floor: float, onset: float) -> Course | Non
         phasors = windows.phasors[:, first:end] / measurement.reference
         size = np.maximum(np.abs(_aligned(phasors, before) - before[:, None]).max(axis=0), _EPS)
         depth = size[:_FIRST_WINDOWS].max()
-        if end == stop or (size[:-_EDGE_WINDOWS] < _SETTLED * depth).any():
+        if end == stop or (size[:-EDGE_WINDOWS] < _SETTLED * depth).any():
             break
     size = size[: _count_own_windows(size, depth)]
     change = np.abs(phasors[:, : len(size)]) - np.abs(before)[:, None]
@@ -108,8 +120,8 @@ def _count_own_windows(size: FloatArray, depth: float) -> int:
     """Return how many windows belong to the change: up to where it has settled, or where another begins."""
     count = len(size)
     if (settled := _first_true(size < _SETTLED * depth)) is not None:
-        count = min(count, settled + _EDGE_WINDOWS)
-    growth = size[_EDGE_WINDOWS:] - size[:-_EDGE_WINDOWS]
+        count = min(count, settled + EDGE_WINDOWS)
+    growth = size[EDGE_WINDOWS:] - size[:-EDGE_WINDOWS]
     if (another := _first_true(growth > max(_NEW_CHANGE * depth, _LEAST_NEW_CHANGE))) is not None:
         count = min(count, another + 1)
     return count

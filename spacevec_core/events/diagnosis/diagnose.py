@@ -9,11 +9,13 @@ import numpy as np
 
 from spacevec_core.events.diagnosis import cause_notices
 from spacevec_core.events.diagnosis.explain import explain, explain_without_onset
+from spacevec_core.events.diagnosis.fault_location.far_end import FarEnd
 from spacevec_core.events.diagnosis.observation import Observation, observe
 from spacevec_core.events.diagnosis.results import Diagnosis, MinorEvent
 from spacevec_core.events.segmentation.stages import Segmentation
 from spacevec_core.measurement.changes.candidates import LEAST_STEP, find_candidates
 from spacevec_core.measurement.currents.check import CurrentCheck, check_currents
+from spacevec_core.measurement.currents.lost_phase import find_losses
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.notices import Notice
 
@@ -44,21 +46,32 @@ class Diagnoses(NamedTuple):
     """What is wrong with the currents. It matters only if there is an event or a minor event."""
 
 
-def diagnose(measurement: Measurement, events: Sequence[EventToDiagnose]) -> Diagnoses:
+class _Candidate(NamedTuple):
+    near: float
+    """A sample near a change."""
+    by_currents: bool
+    """Whether the change is the loss of one phase's current, which may hardly move the voltages."""
+
+
+def diagnose(measurement: Measurement, events: Sequence[EventToDiagnose], far_end: FarEnd | None) -> Diagnoses:
     """Diagnose each event, and find and diagnose the minor events."""
-    candidates = deque(find_candidates(measurement).tolist())
+    in_voltages = [_Candidate(near, by_currents=False) for near in find_candidates(measurement).tolist()]
+    in_currents = [_Candidate(near, by_currents=True) for near in find_losses(measurement).tolist()]
+    candidates = deque(sorted(in_voltages + in_currents))
     if not events and not candidates:
         return Diagnoses()
     check = check_currents(measurement)
-    timeline = _Timeline(measurement, check)
+    timeline = _Timeline(measurement, check, far_end)
     for event in events:
         own_edge = event.segmentation.disturbance.start - _EDGE_CYCLES * measurement.period
-        while candidates and candidates[0] < own_edge:
+        while candidates and candidates[0].near < own_edge:
             timeline.add_minor(candidates.popleft())
-        timeline.add_event(event)
-    for near in candidates:
-        timeline.add_minor(near)
-    warning = None if measurement.recording.currents is None else check.warning
+        timeline.add_event(event, candidates[0].near if candidates else np.inf)
+    for candidate in candidates:
+        timeline.add_minor(candidate)
+    # Locating from both ends settles the polarity.
+    is_settled = any(each.location and each.location.remote for each in (*timeline.events, *timeline.minor_events))
+    warning = None if measurement.recording.currents is None or is_settled else check.warning
     return Diagnoses(timeline.events, timeline.minor_events, warning)
 
 
@@ -68,6 +81,7 @@ class _Timeline:
 
     measurement: Measurement
     check: CurrentCheck
+    far_end: FarEnd | None
     events: list[Diagnosis] = field(default_factory=list)
     minor_events: list[MinorEvent] = field(default_factory=list)
     latest: Diagnosis = field(default_factory=Diagnosis)
@@ -80,16 +94,20 @@ class _Timeline:
     """Up to here, the latest change is still seen. For a step that stays, this is far beyond `explained_until`."""
     latest_event_end: float = 0.0
 
-    def add_minor(self, near: float) -> None:
-        if near < self.explained_until or len(self.minor_events) == MOST_MINOR_EVENTS:
+    def add_minor(self, candidate: _Candidate) -> None:
+        if candidate.near < self.explained_until or len(self.minor_events) == MOST_MINOR_EVENTS:
             return
-        seen = observe(self.measurement, near, self.floor)
+        seen = observe(self.measurement, candidate.near, self.floor, by_currents=candidate.by_currents)
         if seen is None:
             return
-        self.latest = explain(seen, self.check)
-        if seen.is_transient or seen.course.depth > LEAST_STEP:
+        diagnosis = explain(seen, self.check, self.far_end)
+        is_open_conductor = diagnosis.cause == "open-conductor"
+        if candidate.by_currents and not is_open_conductor:
+            return
+        self.latest = diagnosis
+        if is_open_conductor or seen.is_transient or seen.course.depth > LEAST_STEP:
             minor = MinorEvent(
-                kind="transient" if seen.is_transient else "step",
+                kind="transient" if seen.is_transient and not is_open_conductor else "step",
                 start_s=seen.onset.sample / self.measurement.recording.fs,
                 change_pu=seen.course.first_change,
                 peak_pu=seen.onset.peak,
@@ -98,13 +116,14 @@ class _Timeline:
             self.minor_events.append(minor)
         self._advance(seen, seen.onset.sample)
 
-    def add_event(self, event: EventToDiagnose) -> None:
+    def add_event(self, event: EventToDiagnose, first_change: float) -> None:
+        """`first_change` is a sample near the first change that no minor event has taken."""
         segmentation, period = event.segmentation, self.measurement.period
         disturbance = segmentation.disturbance
         if segmentation.within_sag:
             self.latest = self._carried_on(disturbance.start)
-        elif seen := observe(self.measurement, disturbance.start, self.floor, segmentation):
-            self.latest = explain(seen, self.check, segmentation)
+        elif seen := self._observe_event(segmentation, first_change):
+            self.latest = explain(seen, self.check, self.far_end, segmentation)
             self._advance(seen, disturbance.end)
         elif disturbance.start < self.effect_until and self.latest.cause != "unknown":
             self.latest = self._carried_on(disturbance.start)
@@ -119,6 +138,14 @@ class _Timeline:
         self.explained_until = max(self.explained_until, disturbance.end + _EDGE_CYCLES * period, *pick_ups)
         self.effect_until = max(self.effect_until, self.explained_until)
         self.latest_event_end = disturbance.end
+
+    def _observe_event(self, segmentation: Segmentation, first_change: float) -> Observation | None:
+        """Look for the onset at the event's start, and then earlier. A change may take cycles to cross a limit."""
+        start = segmentation.disturbance.start
+        seen = observe(self.measurement, start, self.floor, segmentation)
+        if seen is None and self.explained_until <= first_change < start:
+            return observe(self.measurement, first_change, self.floor, segmentation)
+        return seen
 
     def _advance(self, seen: Observation, end: float) -> None:
         """Move past the latest change, which ends at the sample `end`."""
@@ -151,7 +178,7 @@ class _Timeline:
         if diagnosis.cause != "unknown" or not disturbance.after or not is_shallow:
             return diagnosis
         if ending := observe(measurement, disturbance.end, disturbance.start):
-            step = explain(ending, self.check)
+            step = explain(ending, self.check, far_end=None)
             if step.cause in _SWITCHINGS:
                 return replace(step, cause_reason=cause_notices.level_before_step(step.cause_reason))
         return diagnosis

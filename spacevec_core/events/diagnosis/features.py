@@ -1,158 +1,112 @@
-"""What is measured of an event before any cause is weighed. Voltages are per unit.
-
-Three measurements are slow: the fitted phasors, the ringing and the even harmonics. Each is taken only for the kind of
-change that it can say something about.
-"""
+"""All that is measured of an event before any cause is weighed, as plain data. Voltages are per unit."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from spacevec_core.events.diagnosis.change_features import ChangeFeatures, change_features
+from spacevec_core.events.diagnosis.current_features import CurrentFeatures, current_features
+from spacevec_core.events.diagnosis.neutral import NeutralShift, neutral_shift
 from spacevec_core.events.diagnosis.observation import Observation
-from spacevec_core.events.diagnosis.waveform_features import EvenHarmonics, Ringing, even_harmonics, ringing
-from spacevec_core.events.segmentation.stages import OPEN, Segmentation
+from spacevec_core.events.diagnosis.stage_features import StageFeatures, stage_features
+from spacevec_core.events.segmentation.currents import FAULT_OVER_LOAD
+from spacevec_core.events.segmentation.stages import Segmentation
+from spacevec_core.measurement.changes.superimposed import Phasors
+from spacevec_core.measurement.currents.check import LOADED
+from spacevec_core.measurement.measure import Measurement
+from spacevec_core.measurement.sequences import sequences
 
-LARGEST_LOAD = 0.15
-"""Per unit. No switched load moves the voltage by more."""
-LARGEST_START = 0.45
-"""Per unit. No motor or transformer moves the voltage by more when it is switched in."""
-_SETTLED_WINDOWS = slice(2, 8)
-"""The windows after the onset in which a ringing has died down."""
-_FALLING_WINDOWS = 4
-"""The windows after the onset in which a steady fall is looked for."""
-_RECOVERY_WINDOWS = 12
-"""A change must be seen for this many half cycles to show a gradual recovery."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class StageFeatures:
-    """What the stages of an event show."""
-
-    duration_s: float
-    count: int
-    starts_dead: bool
-    """Whether the supply is lost with no stage before that."""
-    closes_on_to_fault: bool
-    breaker_operates: bool
-    stages_before_outage: int | None
-    """None if the breaker never opens all three poles."""
-    first_cycles: float
-    """The length of the first stage."""
-    first_lowest: float
-    """The lowest phase in the first stage."""
-    first_spread: float
-    """The highest phase in the first stage, less the lowest."""
+_LEAST_UNBALANCE = 0.1
+"""With a smaller |V₂/V₁|, the load's own unbalance would hide how its currents respond."""
+_SETTLED_WINDOWS = 6
+"""The voltage of a lost phase is the median of this many windows."""
+_SOLID_ZERO = 3.0
+"""The largest |V₀/V₂| in an earth fault on one phase of a solidly earthed network, where it equals Z₀/Z₂."""
+_LEAST_ZERO = 0.02
+"""Per unit. A smaller V₀ says nothing of the earthing."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class ChangeFeatures:
-    """What the onset of a change, and the course after it, show. A feature is None if it was not measured."""
+class Features:
+    """A part is None if the record does not show it."""
 
     f0: float
-    has_waveforms: bool
-    """False for a record of phasors, which cannot show ringing or harmonics."""
-    noise: float
-    """The standard deviation of each part of a phasor."""
-    peak: float
-    """The largest departure of a sample from the cycle before, as a share of the crest."""
-    is_transient: bool
-    depth: float
-    """The largest change of a phasor at the start."""
-    first_change: float
-    """How far the magnitude that moves most has moved at the start. It is negative for a drop."""
-    first_drop: float
-    """How far any magnitude has dropped in the very first window."""
-    unbalance: float
-    """The spread of the three phases' changes, as a share of the largest."""
-    median_size: float
-    """The median change over the whole course."""
-    least_growth: float
-    """The least by which the change grows from one of the first windows to the next."""
-    duration_s: float
-    """Until the voltage has returned, or for as long as the change is seen."""
-    has_returned: bool
-    is_cleared: bool
-    """Whether the voltage returns as fast as a breaker opens."""
-    thirds: tuple[float, ...] | None
-    """The mean change of the magnitudes in each third of the course."""
-    settled_rise: float
-    """The mean change of the magnitudes once any ringing has died down."""
-    settled_size: float
-    """The largest change of a magnitude at that time."""
-    turn_deg: float | None
-    """The angle between the voltage's change and the voltage itself. Reactive power alone gives about 0."""
-    remaining_voltage: float | None
-    """The lowest phase during the change."""
-    remaining_over_error: float | None
-    """The least ratio of a phase during the change to its standard error. A dying voltage gives a small one."""
-    current_ratio: float | None
-    """The largest current during the change over the largest before it."""
-    ringing: Ringing | None
-    even_harmonics: EvenHarmonics | None
+    change: ChangeFeatures | None = None
+    """None if the onset is not seen."""
+    stages: StageFeatures | None
+    """None for a minor event."""
+    neutral: NeutralShift | None
+    """None unless the neutral alone has shifted."""
+    currents: CurrentFeatures | None = None
+    current_response: float | None
+    """How far the currents move, over how far those of a plain impedance would. None without a load."""
+    voltage_of_lost_phase: float = 1.0
+    is_solid_earth_fault: bool
+    """Whether one phase drops with a zero sequence that is no larger than a solid earth allows."""
+    may_be_no_event: bool = False
+
+    @property
+    def has_fault_current(self) -> bool:
+        return self.currents is not None and self.currents.rise > FAULT_OVER_LOAD
 
 
-def stage_features(segmentation: Segmentation, f0: float) -> StageFeatures:
-    stages = segmentation.stages
-    first, conditions = stages[0], [stage.condition for stage in stages]
-    return StageFeatures(
-        duration_s=sum(stage.duration_s for stage in stages),
-        count=len(stages),
-        starts_dead=segmentation.is_interruption or first.condition in OPEN,
-        closes_on_to_fault=first.condition == "closed on to a fault",
-        breaker_operates=any(condition != "connected" for condition in conditions),
-        stages_before_outage=next((n for n, condition in enumerate(conditions) if condition in OPEN), None),
-        first_cycles=first.duration_s * f0,
-        first_lowest=min(first.phase_rms_pu),
-        first_spread=max(first.phase_rms_pu) - min(first.phase_rms_pu),
-    )
-
-
-def change_features(seen: Observation, stages: StageFeatures | None) -> ChangeFeatures:
-    measurement, course = seen.measurement, seen.course
-    settled = course.change[:, _SETTLED_WINDOWS]
-    settled_rise = float(settled.mean()) if settled.size else 0.0
-
-    has_waveforms = measurement.recording.shows("waveforms")
-    may_ring = has_waveforms and settled_rise > 0
-    may_be_inrush = has_waveforms and course.first_change <= 0 and course.depth < LARGEST_START
-    # The phasors tell a load from a motor, and a close fault from an outage. A deep sag that is cleared is neither.
-    is_cleared_sag = course.is_cleared and course.depth >= LARGEST_LOAD and not (stages and stages.starts_dead)
-    phasors = None if is_cleared_sag and measurement.recording.currents is None else seen.phasors
-
-    thirds = turn_deg = remaining = remaining_over_error = current_ratio = None
-    if len(course.size) >= _RECOVERY_WINDOWS:
-        thirds = tuple(float(part.mean()) for part in np.array_split(course.change.mean(axis=0), 3))
-    if phasors:
-        along_voltage = np.vdot(phasors.before.v, phasors.dv) * np.sign(course.first_change)
-        turn_deg = abs(float(np.angle(along_voltage, deg=True)))
-        voltages = np.abs(phasors.during.v)
-        remaining = float(voltages.min()) / measurement.reference
-        with np.errstate(divide="ignore", invalid="ignore"):
-            remaining_over_error = float((voltages / phasors.during.v_errors).min())
-            if measurement.recording.currents is not None:
-                current_ratio = float(np.abs(phasors.during.i).max() / np.abs(phasors.before.i).max())
-    return ChangeFeatures(
+def features_of_change(seen: Observation, segmentation: Segmentation | None) -> Features:
+    measurement, onset = seen.measurement, seen.onset
+    stages = stage_features(measurement, segmentation) if segmentation else None
+    currents = current_features(measurement, onset.sample, segmentation.disturbance.end if segmentation else seen.end)
+    voltage_of_lost_phase = 1.0
+    if currents and currents.lost_phase is not None:
+        windows = slice(seen.course.first, seen.course.first + _SETTLED_WINDOWS)
+        voltage_of_lost_phase = float(np.median(measurement.windows.sizes[currents.lost_phase, windows]))
+        voltage_of_lost_phase /= measurement.reference
+    return Features(
         f0=measurement.f0,
-        has_waveforms=has_waveforms,
-        noise=measurement.sigma,
-        peak=seen.onset.peak,
-        is_transient=seen.is_transient,
-        depth=course.depth,
-        first_change=course.first_change,
-        first_drop=-float(course.change[:, 0].min()),
-        unbalance=course.unbalance,
-        median_size=float(np.median(course.size)),
-        least_growth=float(np.diff(course.size[:_FALLING_WINDOWS]).min(initial=np.inf)),
-        duration_s=course.length_s,
-        has_returned=course.returned is not None,
-        is_cleared=course.is_cleared,
-        thirds=thirds,
-        settled_rise=settled_rise,
-        settled_size=float(np.abs(settled).max(initial=0)),
-        turn_deg=turn_deg,
-        remaining_voltage=remaining,
-        remaining_over_error=remaining_over_error,
-        current_ratio=current_ratio,
-        ringing=ringing(seen.onset, seen.period) if may_ring else None,
-        even_harmonics=even_harmonics(measurement, seen.onset.sample, seen.period) if may_be_inrush else None,
+        change=change_features(seen, stages),
+        stages=stages,
+        neutral=neutral_shift(measurement, onset.sample, seen.period, seen.floor),
+        currents=currents,
+        current_response=_response_to_change(seen) if currents else None,
+        voltage_of_lost_phase=voltage_of_lost_phase,
+        is_solid_earth_fault=_is_solid_earth_fault(measurement, segmentation),
     )
+
+
+def features_without_onset(
+    measurement: Measurement, segmentation: Segmentation, during: Phasors | None, may_be_no_event: bool
+) -> Features:
+    """`during` are the voltages and the currents of the first stage."""
+    return Features(
+        f0=measurement.f0,
+        stages=stage_features(measurement, segmentation),
+        neutral=neutral_shift(measurement, round(segmentation.disturbance.start), measurement.period, floor=None),
+        current_response=_response_to_unbalance(during, measurement.reverse) if during else None,
+        is_solid_earth_fault=_is_solid_earth_fault(measurement, segmentation),
+        may_be_no_event=may_be_no_event,
+    )
+
+
+def _response_to_change(seen: Observation) -> float | None:
+    if seen.incremental is None:
+        return None
+    moved, steady = (
+        np.linalg.norm(rows.reshape(2, -1), axis=1) for rows in (seen.incremental.change, seen.incremental.steady)
+    )
+    if not moved[0] or not steady[1]:
+        return None
+    voltages_move, currents_move = moved / steady
+    return float(currents_move / voltages_move)
+
+
+def _response_to_unbalance(during: Phasors, reverse: bool) -> float | None:
+    v1, v2, _ = np.abs(sequences(during.v, reverse))
+    i1, i2, i0 = np.abs(sequences(during.i, reverse))
+    if v2 <= _LEAST_UNBALANCE * v1 or i1 <= LOADED * during.i_errors.max():
+        return None
+    return float(max(i2, i0) * v1 / (i1 * v2))
+
+
+def _is_solid_earth_fault(measurement: Measurement, segmentation: Segmentation | None) -> bool:
+    if segmentation is None or not measurement.has_zero_sequence or not segmentation.stages[0].type.startswith("S"):
+        return False
+    _, v2, v0 = np.abs(sequences(segmentation.first.during, measurement.reverse))
+    return bool(_LEAST_ZERO < v0 < _SOLID_ZERO * v2)

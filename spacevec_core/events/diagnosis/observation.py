@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from spacevec_core.events.diagnosis.course import Course, follow
 from spacevec_core.events.segmentation.adjacent_supply import SEARCH, nearest_supply
 from spacevec_core.events.segmentation.stages import Segmentation
+from spacevec_core.measurement.changes.incremental import Incremental, incremental, samples_needed
 from spacevec_core.measurement.changes.onset import Onset, find_onset
-from spacevec_core.measurement.changes.superimposed import Superimposed, superimposed
+from spacevec_core.measurement.changes.superimposed import SETTLING, Phasors, Superimposed, fit_phasors, superimposed
+from spacevec_core.measurement.half_cycle_rms import mix
 from spacevec_core.measurement.measure import Measurement
 
 _PEAK_OVER_STEP = 4
@@ -37,18 +41,33 @@ class Observation:
         delay = _RINGING_CYCLES * self.period if self.is_transient else 0.0
         return superimposed(self.measurement, self.floor, self.onset.sample, self.end, self.period, delay)
 
+    @cached_property
+    def incremental(self) -> Incremental | None:
+        """The first cycle of the change in the three voltages and the three currents. None without currents."""
+        recording, sample = self.measurement.recording, self.onset.sample
+        needed = samples_needed(self.floor, sample, self.period, cycles=1)
+        if recording.currents is None or needed is None:
+            return None
+        rows = np.vstack([mix(self.measurement.matrix, recording.samples[:, needed]), recording.currents[:, needed]])
+        return incremental(rows, sample - needed.start, self.period)
+
 
 def observe(
-    measurement: Measurement, near: float, floor: float, segmentation: Segmentation | None = None
+    measurement: Measurement,
+    near: float,
+    floor: float,
+    segmentation: Segmentation | None = None,
+    by_currents: bool = False,
 ) -> Observation | None:
     """Measure the change near a sample, using no sample before `floor`. Return None if it has no sharp onset.
 
-    `segmentation` is that of the event which the change begins. A minor event has none.
+    `segmentation` is that of the event which the change begins. A minor event has none. `by_currents` is for a change
+    that hardly moves the voltages.
     """
     if segmentation and segmentation.stages[0].condition == "closed on to a fault":
         return None
     period = _period_before(measurement, near, floor, segmentation)
-    onset = find_onset(measurement, near, floor, period)
+    onset = find_onset(measurement, near, floor, period, by_currents)
     if onset is None or (course := follow(measurement, floor, onset.sample)) is None:
         return None
     is_transient = onset.peak > _PEAK_OVER_STEP * course.depth
@@ -61,6 +80,16 @@ def observe(
         elif course.is_cleared:
             end = onset.sample + course.length_s * fs
     return Observation(onset, course, period, is_transient, measurement, floor, end)
+
+
+def first_stage_phasors(measurement: Measurement, segmentation: Segmentation) -> Phasors | None:
+    """Return the voltages and the currents in an event's first stage. None without currents, or a whole cycle."""
+    if measurement.recording.currents is None:
+        return None
+    stage, fs, period = segmentation.stages[0], measurement.recording.fs, measurement.period
+    start = stage.start_s * fs + SETTLING * period
+    end = (stage.start_s + stage.duration_s) * fs - SETTLING * period
+    return fit_phasors(measurement, start, end, period)
 
 
 def _period_before(measurement: Measurement, near: float, floor: float, segmentation: Segmentation | None) -> float:

@@ -1,16 +1,27 @@
 """What the diagnosis finds."""
 
-from dataclasses import astuple, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeAlias, get_args
 
 from spacevec_core.events.diagnosis import cause_notices, location_notices, side_notices
+from spacevec_core.events.diagnosis.fault_location.result import Location
+from spacevec_core.events.sag_type.results import Confidence
+from spacevec_core.installation import Earthing
 from spacevec_core.json_values import json_fields
 from spacevec_core.measurement.changes.direction import Side
 from spacevec_core.notices import Notice
-from spacevec_core.wording import supported
 
 Cause: TypeAlias = Literal[
-    "fault", "motor-start", "transformer-energising", "capacitor-switching", "load-switching", "interruption", "unknown"
+    "fault",
+    "motor-start",
+    "transformer-energising",
+    "capacitor-switching",
+    "load-switching",
+    "interruption",
+    "unknown",
+    "open-conductor",
+    "vt-failure",
+    "ferroresonance",
 ]
 CAUSES: tuple[Cause, ...] = get_args(Cause)
 """What an event can be put down to."""
@@ -21,21 +32,16 @@ _WORDS = {
     "capacitor-switching": "a capacitor being switched in",
     "load-switching": "a load being switched",
     "interruption": "a loss of supply",
+    "open-conductor": "an open conductor",
+    "vt-failure": "a failed voltage transformer",
+    "ferroresonance": "ferroresonance",
 }
+_HEDGES: dict[Confidence | None, str] = {"medium": "probably", "low": "possibly"}
 
 
-@dataclass(frozen=True)
-class Location:
-    """The distance from the monitor to a fault, and its 95% interval."""
-
-    km: float
-    low_km: float
-    high_km: float
-
-    def rounded(self) -> tuple[str, ...]:
-        """Return the three as text, to the digits that the interval supports."""
-        standard_error = (self.high_km - self.low_km) / 4
-        return tuple(supported(each, standard_error, 3) for each in astuple(self))
+def hedged(finding: str, confidence: Confidence | None) -> str:
+    """Return a finding with the word that shows any doubt about it, such as "probably upstream"."""
+    return f"{_HEDGES[confidence]} {finding}" if confidence in _HEDGES else finding
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,21 +64,37 @@ class Diagnosis:
     """The reactance to the fault. For a loop through earth it is (2X₁ + X₀)/3, and for any other it is X₁."""
     cause_weights: dict[str, float] = field(default_factory=dict, hash=False)
     """How much evidence there is for each cause: 0 if none of its signatures fits. These are not probabilities."""
+    cause_confidence: Confidence | None = None
+    """How sure the cause is. None if it is unknown."""
+    side_confidence: Confidence | None = None
+    """How sure the side is. None if there is no side."""
+    earthing: Earthing | None = None
+    """For a fault, how the neutral is earthed: as the user stated, or else as the fault shows. None if it does not."""
     diagnosis: str = field(init=False)
-    """The cause, the side and the distance in one sentence."""
+    """The cause, the side and the distance in one sentence. A doubtful one is worded so. The line's data follow."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "diagnosis", self._sentence())
 
     def _sentence(self) -> str:
-        where = f" {self.side} of the monitor" if self.side else ""
         if self.cause == "unknown":
-            return f"The cause is unknown, but it lies{where}." if self.side else "The cause is unknown."
+            where = f", but it {hedged('lies', self.side_confidence)} {self.side} of the monitor" if self.side else ""
+            return f"The cause is unknown{where}."
+        what = f"The cause is {self.cause_words}"
+        if self.side is None:
+            return f"{what}."
+        what += f", {_HEDGES[self.side_confidence]} " if self.side_confidence in _HEDGES else " "
         if self.location:
             km, low, high = self.location.rounded()
-            return f"The cause is a fault {km} km downstream of the monitor (95%: {low} to {high} km)."
+            basis = self.location.basis()
+            return f"{what}{km} km downstream of the monitor (95%: {low} to {high} km). {basis}".strip()
         far = "" if self.reactance_ohm is None else f", at a reactance of {self.reactance_ohm:.3g} Ω"
-        return f"The cause is {_WORDS[self.cause]}{where}{far}."
+        return f"{what}{self.side} of the monitor{far}."
+
+    @property
+    def cause_words(self) -> str:
+        """A phrase such as "probably a motor starting". It is empty if the cause is unknown."""
+        return hedged(_WORDS.get(self.cause, ""), self.cause_confidence)
 
     def findings(self) -> dict[str, Any]:
         """Return the arguments that give an `Event` or a `MinorEvent` this diagnosis."""

@@ -93,6 +93,8 @@ def category(kind: str, duration_s: float, f0: float, is_cut: bool = False) -> s
     """Return the IEEE 1159 name of an event. `is_cut` says that it runs past an end of the record."""
     if kind == "unbalance":
         return "voltage unbalance"
+    if kind == "alarm":
+        return "within the RMS limits"
     if duration_s > _TEMPORARY_S:
         return {"sag": "undervoltage", "swell": "overvoltage", "interruption": "sustained interruption"}[kind]
     if is_cut:

@@ -1,11 +1,16 @@
 """What is found about the type of an event."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from spacevec_core.notices import Notice
 
 Confidence: TypeAlias = Literal["high", "medium", "low"]
+
+
+def lowest_confidence(*levels: Confidence | None) -> Confidence | None:
+    """Return the lowest of those that are stated, or None if none is."""
+    return max(filter(None, levels), key=get_args(Confidence).index, default=None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +27,7 @@ class Typing:
     bollen_type: str | None
     """Bollen's letter, A to G. None if the named phases rise."""
     confidence: Confidence
+    """That of the type alone. An event has it as `type_confidence`."""
     reasons: tuple[Notice, ...]
     """Why this type was named, then the stages if there are several, and then each doubt."""
     method: str

@@ -9,8 +9,11 @@ from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray
 from spacevec_core.measurement.rms_thresholds import INTERRUPTION, SAG, SWELL
 from spacevec_core.transforms import ellipse
 
-Kind: TypeAlias = Literal["sag", "swell", "interruption", "unbalance"]
-"""From the gravest down, the kinds are interruption, sag, swell and unbalance."""
+Kind: TypeAlias = Literal["sag", "swell", "interruption", "unbalance", "alarm"]
+"""From the gravest down, the kinds are interruption, sag, swell and unbalance.
+
+An alarm is a change within the RMS limits that a detector on the RMS or on the sequence change has found.
+"""
 
 _ROUNDING = 1e-12
 """Per unit. A value must pass a threshold by this much, so that one exactly on it does not cross by rounding."""

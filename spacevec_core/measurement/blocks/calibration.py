@@ -11,7 +11,7 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray, runs
 from spacevec_core.installation import Installation
-from spacevec_core.measurement import measure
+from spacevec_core.measurement import measure, start_up
 from spacevec_core.measurement.blocks.excerpt import Excerpt, Piece, merged
 from spacevec_core.measurement.blocks.lost_samples import blank_frozen, count_lost_windows
 from spacevec_core.measurement.blocks.survey import Survey, survey
@@ -76,8 +76,9 @@ def calibrate(long: LongRecording, installation: Installation, progress: Progres
     frequency_hz = measure.settle_frequency(live, installation, findings)
     grid = WindowGrid(long.length, long.fs / frequency_hz)
     blank_frozen(long, found, grid, findings)
+    ramp = start_up.blank_ramp(long, grid.period, findings)
 
-    spans = _telling_spans(found, grid)
+    spans = [*_telling_spans(found, grid), (0, ramp + round(_OPENING_CYCLES * grid.period))]
     excerpt = Excerpt.of(long, merged(spans, long.length), grid)
     present = recorded_phases(excerpt.recording, findings)
     lost = count_lost_windows(long, found, grid, present)

@@ -21,7 +21,8 @@ _OVERLAP = 4
 
 def blank_frozen(long: LongRecording, found: Survey, grid: WindowGrid, findings: Findings) -> None:
     """Mark the frozen samples as missing, both on disk and in the survey."""
-    frozen = sorted({run for pieces in _suspects(long, found) for run in _frozen(long, pieces, grid)})
+    crest = float(np.sqrt(2 * found.power.max()))
+    frozen = sorted({run for pieces in _suspects(long, found) for run in _frozen(long, pieces, grid, crest)})
     ends = found.starts + found.size
     for channel, first, stop in frozen:
         long.spool.blank(channel, first + 1, stop)
@@ -45,10 +46,10 @@ def _suspects(long: LongRecording, found: Survey) -> Iterator[list[Piece]]:
             yield [Piece(opening, closing)]
 
 
-def _frozen(long: LongRecording, pieces: list[Piece], grid: WindowGrid) -> Iterator[Frozen]:
+def _frozen(long: LongRecording, pieces: list[Piece], grid: WindowGrid, crest: float) -> Iterator[Frozen]:
     excerpt = Excerpt.of(long, pieces, grid)
     samples = excerpt.recording.samples
-    for channel, first, stop in find_frozen(samples, grid.period):
+    for channel, first, stop in find_frozen(samples, grid.period, crest):
         # A run that the excerpt cuts short is seen whole in another excerpt.
         if stop < samples.shape[1] or pieces[-1].stop == long.length:
             start, last = excerpt.in_record([first, stop - 1]).astype(int).tolist()

@@ -1,6 +1,6 @@
-"""Which way a change lies from the monitor, by the superimposed impedance (Tayjasanant, Li and Xu 2005).
+"""Which way a change lies from the monitor. The currents' polarity is trusted.
 
-For an event downstream, ΔV/ΔI is minus the source's impedance. For one upstream, it is plus the impedance ahead.
+Each measure gives a *lean*, from 1 for clearly downstream to −1 for clearly upstream.
 """
 
 import cmath
@@ -9,30 +9,60 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray
+from spacevec_core.arrays import ComplexArray, FloatArray
 
 Side: TypeAlias = Literal["downstream", "upstream"]
 
 _NETWORK_ANGLE = math.radians(55)
 """The angle of a typical impedance: midway between a resistive load and an inductive source."""
+_FAULT_ANGLE = math.radians(65)
+"""A fault's current typically lags the voltage that drives it by this much."""
 _CLEAR = 0.3
-"""The direction is left open if the cosine between ΔV/ΔI and that impedance is smaller than this."""
+"""A smaller lean leaves the direction open."""
 
 
 class Direction(NamedTuple):
-    side: Side | None
-    """None if the angle lies between the two directions."""
+    lean: float
     angle_deg: float
-    """Of ΔV/ΔI."""
+    """The angle that the lean comes from."""
+
+    @property
+    def side(self) -> Side | None:
+        return side_of(self.lean)
+
+
+def side_of(lean: float) -> Side | None:
+    if abs(lean) < _CLEAR:
+        return None
+    return "downstream" if lean > 0 else "upstream"
 
 
 def find_direction(dv: ComplexArray | complex, di: ComplexArray | complex) -> Direction:
-    """Return the direction of a change, given on three phases or in one sequence. The currents' polarity is trusted."""
+    """Return the direction by ΔV/ΔI, on three phases or in one sequence (Tayjasanant, Li and Xu 2005).
+
+    For an event downstream, ΔV/ΔI is minus the source's impedance. For one upstream, it is plus the impedance ahead.
+    """
     angle = cmath.phase(complex(np.vdot(di, dv)))
-    lean = math.cos(angle - _NETWORK_ANGLE)
-    if abs(lean) < _CLEAR:
-        return Direction(None, math.degrees(angle))
-    return Direction("downstream" if lean < 0 else "upstream", math.degrees(angle))
+    return Direction(-math.cos(angle - _NETWORK_ANGLE), math.degrees(angle))
+
+
+def by_fault_current(before: ComplexArray, di: ComplexArray) -> Direction:
+    """Return the direction of a fault by the lag of ΔI behind the voltage `before` it, as a relay's memory does.
+
+    The lag is that of the whole loop through the fault, which stays inductive with a series capacitor in it.
+    """
+    angle = cmath.phase(complex(np.vdot(di, before)))
+    return Direction(math.cos(angle - _FAULT_ANGLE), math.degrees(angle))
+
+
+def lean_by_energy(dv: FloatArray, di: FloatArray) -> float:
+    """Return the lean by the energy of the incremental waveforms (Parsons, Grady, Powers and Soward 2000).
+
+    The change is the only source of these waveforms, and the network on the monitor's other side can only take energy
+    in. So the energy that has passed since the onset flows away from the change, whatever that network is made of.
+    """
+    energy = np.atleast_2d(dv * di).sum(axis=0).cumsum()
+    return -float(energy.sum() / np.abs(energy).sum()) if energy.any() else 0.0
 
 
 def without_zero_sequence(phasors: ComplexArray) -> ComplexArray:

@@ -26,6 +26,11 @@ _OVER_QUIET = 6
 """At the onset the energy must exceed this many times its quiet level."""
 _OF_PEAK = 0.03
 """It must also exceed this share of its peak. Less is only a precursor of the change whose phasors are wanted."""
+_WILD = 25
+"""A sample is wild if its squared difference is this many times the next largest. A recorder's filter spreads any
+real impulse over more samples."""
+_FEWEST_SAMPLES = 8
+"""With fewer samples in a cycle, a real transient can fall on just one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,19 +43,34 @@ class Onset:
     def peak(self) -> float:
         return float(np.abs(self.difference).max())
 
+    @cached_property
+    def is_wild_sample(self) -> bool:
+        """Whether the change is a single sample, on one channel or on several at once."""
+        # The wild sample comes back in the difference a cycle later, so the last samples are left out.
+        squares = (self.difference[:, :-2] ** 2).sum(axis=0)
+        if len(squares) < _FEWEST_SAMPLES:
+            return False
+        next_largest, largest = np.sort(squares)[-2:]
+        return bool(largest > _WILD * next_largest)
 
-def find_onset(measurement: Measurement, near: float, floor: float, period: float) -> Onset | None:
+
+def find_onset(
+    measurement: Measurement, near: float, floor: float, period: float, by_currents: bool = False
+) -> Onset | None:
     """Find where a sharp change begins, within a few cycles of the sample `near`.
 
     No sample before `floor` is used. The result is None if the change is gradual, or if too few samples surround it.
+    `by_currents` is for a change that hardly moves the voltages.
     """
     samples, span = measurement.recording.samples, max(round(_SMOOTHING_CYCLES * period), 1)
     first = max(round(near - _CYCLES_BEFORE * period), int(max(floor, 0) + period) + 1)
     stop = min(round(near + (_CYCLES_AFTER + 1) * period), samples.shape[1])
     if stop - first < period:
         return None
-    difference = _cycle_difference(mix(measurement.matrix, samples[:, first - int(period) - 1 : stop]), period)
-    squares = (difference**2).sum(axis=0)[: round(near + _CYCLES_AFTER * period) - first]
+    taken, currents = slice(first - int(period) - 1, stop), measurement.recording.currents
+    difference = cycle_difference(mix(measurement.matrix, samples[:, taken]), period)
+    telling = cycle_difference(currents[:, taken], period) if by_currents and currents is not None else difference
+    squares = (telling**2).sum(axis=0)[: round(near + _CYCLES_AFTER * period) - first]
     if len(squares) <= span:
         return None
     energy = np.correlate(squares, np.full(span, 1 / span))
@@ -65,8 +85,14 @@ def find_onset(measurement: Measurement, near: float, floor: float, period: floa
     return Onset(first + start, difference[:, start : start + round(period)] / crest)
 
 
-def _cycle_difference(values: FloatArray, period: float) -> FloatArray:
-    """Return each sample less the value a cycle earlier, from the sample `int(period) + 1` on.
+def cycle_difference(values: FloatArray, period: float) -> FloatArray:
+    """Return each sample less the value a cycle earlier, from the sample `int(period) + 1` on."""
+    with np.errstate(invalid="ignore"):
+        return zero_filled(values[:, int(period) + 1 :] - delayed(values, period))
+
+
+def delayed(values: FloatArray, period: float) -> FloatArray:
+    """Return the value a cycle before each sample, from the sample `int(period) + 1` on.
 
     That earlier value lies between two samples. The weights on those two are exact for the fundamental.
     """
@@ -74,5 +100,4 @@ def _cycle_difference(values: FloatArray, period: float) -> FloatArray:
     step = 2 * np.pi / period
     nearer = math.sin(step * (1 - fraction)) / math.sin(step)
     further = math.sin(step * fraction) / math.sin(step)
-    with np.errstate(invalid="ignore"):
-        return zero_filled(values[:, whole + 1 :] - nearer * values[:, 1:-whole] - further * values[:, : -whole - 1])
+    return nearer * values[:, 1:-whole] + further * values[:, : -whole - 1]

@@ -1,5 +1,6 @@
 """What the load currents say about the wiring of the current transformers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +10,9 @@ from spacevec_core.measurement.currents.load import load_phasors, power_factor
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.sequences import sequences
 from spacevec_core.notices import Notice, notice
+from spacevec_core.wording import quoted
 
-_LOADED = 20
+LOADED = 20
 """A load current's angle is trusted only if the current is this many times its standard error."""
 _LOAD_OF_LARGEST = 0.01
 """A current below this share of the record's largest is charging or leakage current. It says nothing of the wiring."""
@@ -24,11 +26,20 @@ _MISWIRED = 1.2
 """Three similar currents are miswired if their negative sequence is more than this many times their positive one."""
 _DEAD_PHASE = 0.03
 """A phase counts as dead if it has less than this share of the next smallest current."""
+_MESHED_V = 50_000
+"""Networks above this phase voltage are meshed, so power flows backwards at one end of every loaded line."""
+_MOST_NAMED = 6
+"""Channels that a reason lists."""
 
 
 @notice()
 def no_currents() -> str:
     return "The record has no currents."
+
+
+@notice()
+def currents_form_no_set(names: Sequence[str]) -> str:
+    return f"No three-phase set of currents was found among {', '.join(map(quoted, names))}; choose the currents."
 
 
 @notice()
@@ -62,6 +73,9 @@ class CurrentCheck:
     """Whether power flows backwards and the user has not stated the polarity."""
     least_change: float = 0.0
     """The smallest change of current that is more than the channels' own hum."""
+    has_stated_polarity: bool = False
+    is_meshed: bool = False
+    """Whether the voltage is that of a transmission network, where a backward flow says little of the polarity."""
 
     @property
     def warning(self) -> Notice | None:
@@ -70,18 +84,23 @@ class CurrentCheck:
 
 def check_currents(measurement: Measurement) -> CurrentCheck:
     """Judge the currents by the load of the healthy supply. With no load to judge by, they are trusted."""
-    currents = measurement.recording.currents
+    recording = measurement.recording
+    currents = recording.currents
     if currents is None:
-        return CurrentCheck(no_currents())
+        spare = [channel.name for channel in recording.channels if channel.kind == "current"]
+        return CurrentCheck(currents_form_no_set(spare[:_MOST_NAMED]) if spare else no_currents())
     largest = float(np.fmax.reduce(currents, axis=None))
-    trusted = CurrentCheck(least_change=_HUM * largest)
+    trusted = CurrentCheck(
+        least_change=_HUM * largest,
+        has_stated_polarity=measurement.installation.polarity is not None,
+        is_meshed=recording.unit == "V" and measurement.reference > _MESHED_V,
+    )
     load = load_phasors(measurement) if measurement.steady.healthy else None
-    if load is None or np.abs(load.i).max() < max(_LOADED * load.i_errors.max(), _LOAD_OF_LARGEST * largest):
+    if load is None or np.abs(load.i).max() < max(LOADED * load.i_errors.max(), _LOAD_OF_LARGEST * largest):
         return trusted
     if problem := _wiring_problem(load, measurement.reverse):
         return CurrentCheck(problem)
-    is_stated = measurement.installation.polarity is not None
-    return replace(trusted, may_be_reversed=power_factor(load) < _BACKWARDS and not is_stated)
+    return replace(trusted, may_be_reversed=power_factor(load) < _BACKWARDS and not trusted.has_stated_polarity)
 
 
 def _wiring_problem(load: Phasors, reverse: bool) -> Notice | None:

@@ -5,8 +5,6 @@ import numpy as np
 from spacevec_core.arrays import FloatArray
 from spacevec_core.measurement.changes.superimposed import Superimposed
 
-SPOILS_SIZE = 0.05
-"""With more distortion than this, a current's phasor is too poor for a distance."""
 SPOILS_ANGLE = 0.3
 """With more distortion than this, a fault current's angle is too poor even for a direction."""
 

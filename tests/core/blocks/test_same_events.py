@@ -75,7 +75,10 @@ def test_events_across_the_edges(saved, seed):
         assert differences(ours["reactance_ohm"], theirs["reactance_ohm"], 1e-3) == []
         ours["reactance_ohm"] = theirs["reactance_ohm"]
         if place := theirs["location"]:
-            assert ours["location"] == pytest.approx(place, abs=0.05 * (place["high_km"] - place["low_km"]))
+            for key in ("km", "low_km", "high_km"):
+                assert ours["location"][key] == pytest.approx(
+                    place[key], abs=0.05 * (place["high_km"] - place["low_km"])
+                )
             ours |= {key: theirs[key] for key in ("location", "location_reason", "diagnosis")}
     assert differences(found, expected, 1e-6) == []
 

@@ -27,13 +27,13 @@ def test_the_stated_probability_is_the_share_that_is_right(name):
 
 def test_high_is_right_99_times_in_100_and_is_never_said_of_a_lower_probability_than_medium():
     cases = [case for name in FAMILIES for case in judged(name)]
-    high = [event.type == truth for event, truth in cases if event.confidence == "high"]
+    high = [event.type == truth for event, truth in cases if event.type_confidence == "high"]
     print(f"\nhigh: {sum(high)} of {len(high)}")
     assert len(high) > len(cases) / 3
     assert np.mean(high) >= 0.99
     printed = {word: [] for word in ("low", "medium", "high")}
     for event, _ in cases:
-        printed[event.confidence].append(round(100 * event.type_probabilities[event.type]))
+        printed[event.type_confidence].append(round(100 * event.type_probabilities[event.type]))
     assert max(printed["low"]) < min(printed["medium"]) <= max(printed["medium"]) < min(printed["high"])
 
 

@@ -52,7 +52,7 @@ def test_closing_on_to_a_fault_is_a_stage_with_its_own_type_and_depth(signals):
 
 def test_a_spike_is_no_confident_fault(signals):
     recording = signals.record()
-    recording.samples[0, 1000] = 3000
+    recording.samples[0, 1000:1003] = 2000, 3000, 1500
     (event,) = classify(recording).events
     assert event.confidence == "low"
     assert "event_is_a_spike" in [reason.code for reason in event.reasons]

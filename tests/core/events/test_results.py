@@ -53,6 +53,7 @@ def test_a_report_that_c0db184_stored_keeps_every_value():
     stored = json.loads(STORED.read_text(encoding="utf-8").splitlines()[1])
     report = sv.Report.from_dict(stored)
     again, (event,) = report.to_dict(), stored.pop("events")
+    assert event.pop("location").items() <= again["events"][0]["location"].items()
     assert event.items() <= again["events"][0].items()
     assert stored.items() <= (again | {"file": stored["file"], "error": None}).items()
     assert report.detector.threshold == 0.95

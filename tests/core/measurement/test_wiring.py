@@ -1,6 +1,7 @@
 """Faults of the measurement: each is repaired and shown, or refused with its cause."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -84,7 +85,8 @@ def test_one_wild_sample_does_not_upset_the_rest(sag):
     sag[0, 3000] = 1e6
     report = classify(Recording(sag, 6400))
     assert (report.events[0].type, report.reference) == ("Sb", pytest.approx(230, rel=0.002))
-    assert report.events[1].confidence != "high"
+    assert len(report.events) == 1
+    assert [minor.cause_reason.code for minor in report.minor_events] == ["wild_sample"]
 
 
 def test_what_cannot_be_classified_is_refused_with_its_cause(sag):
@@ -137,7 +139,7 @@ def test_any_signal_gives_a_sound_report_or_our_own_error(signals):
         except AnalysisError:
             continue
         reports += 1
-        assert "nan" not in json.dumps(report.to_dict(), allow_nan=False), seed
+        assert not re.search(r"\bnan\b", json.dumps(report.to_dict(), allow_nan=False)), seed
         for event in report.events:
             assert sum(event.type_probabilities.values()) == pytest.approx(1), seed
             assert 0 <= event.start_s < event.start_s + event.duration_s <= recording.duration_s + 1e-9, seed

@@ -5,13 +5,15 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import ndimage
 
 from spacevec_core.arrays import BoolArray, FloatArray
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.events.segmentation.currents import Currents
 from spacevec_core.measurement.half_cycle_rms import frequency_offsets
 from spacevec_core.measurement.measure import Measurement
-from spacevec_core.measurement.rms_thresholds import INTERRUPTION
+from spacevec_core.measurement.rms_thresholds import INTERRUPTION, SAG
+from spacevec_core.measurement.sequences import sequences
 
 INDUCED = 0.5
 """Per unit. A neighbouring circuit induces less than this in a dead line."""
@@ -19,6 +21,8 @@ LOCKED_SLIP = 0.02
 """Radians. A locked voltage slips by less than this in half a cycle, which is an offset of about 0.3 Hz."""
 LOCKED_FADE = 0.012
 """A locked voltage loses or gains less than this share of its size in half a cycle."""
+SMOOTHED = 5
+"""Steps in the running median that takes a phase-angle jump out of the slip and the fade."""
 _LOCKED_CHANGE = 0.05
 """Apart from its slip, a locked voltage changes by less than this share of its size in half a cycle."""
 _LOOSE = 3
@@ -106,6 +110,15 @@ class OutageEvidence:
     def may_be_induced(self) -> BoolArray:
         """The windows with no more voltage than a dead line can pick up."""
         return np.asarray((self.highest < INDUCED) & (self.measurement.rms_pu.max(axis=0) < INDUCED))
+
+    @cached_property
+    def lines_are_held(self) -> BoolArray:
+        """The steps in which the grid holds the voltages between phases, whatever the neutral does."""
+        measurement = self.measurement
+        forward = sequences(measurement.windows.demodulated(measurement.period), measurement.reverse)[0]
+        slip = ndimage.median_filter(np.angle(forward[1:] * forward[:-1].conj()), SMOOTHED, mode="mirror")
+        is_whole = np.abs(np.abs(forward[1:]) / measurement.reference - 1) < 1 - SAG
+        return np.asarray(is_whole & (np.abs(slip) < LOCKED_SLIP))
 
     def flow(self, event: slice) -> Flow:
         """Return what the currents show, judged by the load and the fault current of one event."""

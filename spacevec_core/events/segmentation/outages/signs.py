@@ -10,6 +10,7 @@ from spacevec_core.events.segmentation.outages.evidence import (
     INDUCED,
     LOCKED_FADE,
     LOCKED_SLIP,
+    SMOOTHED,
     Flow,
     OutageEvidence,
     VoltageSteps,
@@ -22,8 +23,6 @@ _PAST_EVENT = 6
 """Windows after an event in which a sign still belongs to it. A line can ring on at its full voltage."""
 _FADING = LOCKED_FADE / 2
 """A voltage that keeps losing more than this share in each step is fading."""
-_SMOOTHED = 5
-"""Steps in the running median that takes a phase-angle jump out of the slip and the fade."""
 _FREE_STEPS = 12
 """Steps for which a free voltage must slip or fade. The motors in a sag settle sooner."""
 _FREE_STEPS_AT_END = 6
@@ -111,9 +110,9 @@ class _Drift(NamedTuple):
 
 
 def _drift(steps: VoltageSteps, supply_slip: float, within: slice) -> _Drift:
-    slip = ndimage.median_filter(steps.slip[within] - supply_slip, _SMOOTHED, mode="mirror")
-    fade = ndimage.median_filter(steps.fade[within], _SMOOTHED, mode="mirror")
-    noise = steps.noise[within] / _SMOOTHED
+    slip = ndimage.median_filter(steps.slip[within] - supply_slip, SMOOTHED, mode="mirror")
+    fade = ndimage.median_filter(steps.fade[within], SMOOTHED, mode="mirror")
+    noise = steps.noise[within] / SMOOTHED
     return _Drift(slip, fade, is_drifting=(np.abs(slip) > LOCKED_SLIP + noise) | (fade > _FADING + noise))
 
 
@@ -123,18 +122,19 @@ def _free_windows(evidence: OutageEvidence, flow: Flow, supply_slip: float, sear
     is_free = np.zeros(len(evidence.highest), dtype=bool)
 
     # A free run may last to the end of a long record. For speed, look that far only if one could begin nearby.
-    nearby = slice(first, searched.stop + _FREE_STEPS + _SMOOTHED)
+    nearby = slice(first, searched.stop + _FREE_STEPS + SMOOTHED)
     record_goes_on = nearby.stop < len(steps.slip)
     if record_goes_on and np.count_nonzero(_drift(steps, supply_slip, nearby).is_drifting) < _FREE_STEPS:
         return is_free
 
     drift = _drift(steps, supply_slip, slice(first, None))
-    for start, stop in runs(drift.is_drifting & ~flow.flowing[first + 1 :]).tolist():
+    may_be_free = drift.is_drifting & ~flow.flowing[first + 1 :] & ~evidence.lines_are_held[first:]
+    for start, stop in runs(may_be_free).tolist():
         reaches_end = stop == len(drift.slip)
         if stop - start < (_FREE_STEPS_AT_END if reaches_end else _FREE_STEPS):
             continue
         # The median at this step is the first that takes in only steps of the run.
-        inside = start + _SMOOTHED // 2
+        inside = start + SMOOTHED // 2
         turn = abs(drift.slip[start:stop].sum())
         fall = 1 - np.prod(1 - drift.fade[start:stop])
         slips_away = turn > _FREE_TURN and (fall > _FREE_FALL or abs(drift.slip[inside]) > _FAST_SLIP)

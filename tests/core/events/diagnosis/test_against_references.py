@@ -24,7 +24,8 @@ def first(record, **line):
 
 
 def line_of(row):
-    return {"line_z1": complex(row["line_z1"]), "line_z0": complex(row["line_z0"]), "line_km": float(row["line_km"])}
+    impedances = {key: complex(row[key]) for key in ("line_z1", "line_z0")}
+    return impedances | {"line_km": float(row["line_km"]), "line_tolerance": 3}
 
 
 @pytest.fixture(scope="module")

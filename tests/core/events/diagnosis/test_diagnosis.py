@@ -7,7 +7,7 @@ import pytest
 import spacevec_core as sv
 
 SYSTEM = sv.RadialSystem()
-LINE = {"line_z1": SYSTEM.z_line, "line_z0": SYSTEM.z_line, "line_km": 5}
+LINE = {"line_z1": SYSTEM.z_line, "line_z0": SYSTEM.z_line, "line_km": 5, "line_tolerance": 3}
 RECORDER = sv.Recorder(fs=3200, noise=40)
 LOAD = SYSTEM.source_voltages / (300 + 100j)
 
@@ -59,19 +59,19 @@ def saturated(currents):
 @pytest.mark.parametrize(
     ("recording", "options", "side", "code"),
     [
-        (replace(recorded(), currents=None), {}, None, "no_currents"),
+        (replace(recorded(), currents=None, channels=()), {}, None, "no_currents"),
+        (replace(recorded(), currents=None), {}, None, "currents_form_no_set"),
         (changed(lambda i: -i), {}, None, "backward_flow_suggests_reversed"),
         (changed(lambda i: i * np.array([[1], [-1], [1]])), {}, None, "currents_miswired"),
         (changed(lambda i: i[[0, 2, 1]]), {}, None, "currents_miswired"),
         (changed(lambda i: i * np.array([[0], [1], [1]])), {}, None, "current_phase_dead"),
         (changed(lambda i: i.clip(-600, 600)), {}, "downstream", "fault_current_distorted"),
-        (changed(saturated), {}, None, "current_angle_lost"),
-        (recorded(seconds=0.02), {}, None, "too_brief_for_side"),
+        (changed(saturated), {}, "downstream", "fault_current_distorted"),
         (recorded(), {"line_z1": 2 + 4j, "line_z0": 2 + 4j}, "downstream", "fault_beyond_line"),
         (replace(recorded(), samples=recorded().samples / 330), {}, "downstream", "not_primary_values"),
         (replace(recorded(), unit="pu"), {}, "downstream", "not_volts_and_amperes"),
         (RECORDER.record_fault(SYSTEM.fault("bc").behind("Dy11")), {}, "downstream", "faulted_phases_disagree"),
-        (RECORDER.record_fault(sv.RadialSystem(z_g=math.inf).fault("ag")), {}, None, "currents_change_too_little"),
+        (RECORDER.record_fault(sv.RadialSystem(z_g=math.inf).fault("ag")), {}, None, "no_earth_current"),
     ],
 )
 def test_bad_input_gives_no_distance_and_says_why(recording, options, side, code):

@@ -1,0 +1,249 @@
+"""The signatures of a short circuit, of a lost supply, and of the faults that are neither."""
+
+from typing import NamedTuple
+
+from spacevec_core.events.diagnosis import cause_notices as say
+from spacevec_core.events.diagnosis.change_features import LARGEST_LOAD, LARGEST_START, ChangeFeatures
+from spacevec_core.events.diagnosis.features import Features
+from spacevec_core.events.diagnosis.neutral import NeutralShift
+from spacevec_core.events.diagnosis.stage_features import StageFeatures
+from spacevec_core.events.sag_type.methods import SIGNIFICANT
+from spacevec_core.events.sag_type.results import Confidence
+from spacevec_core.events.segmentation.currents import FAULT_OVER_LOAD
+from spacevec_core.events.segmentation.durations import SHORTEST_FAULT
+from spacevec_core.notices import Notice
+
+LEAST_STEP = 0.01
+"""Per unit. A smaller change of the fundamental is put down to nothing."""
+LONGEST_FAULT_S = 3.0
+"""Protection clears any short circuit within this time."""
+_LONGEST_REMOTE_FAULT_S = 1.0
+"""A small step that is undone after a longer time is as likely a load as a remote fault."""
+_LARGEST_ONE_PHASE_LOAD = 0.13
+"""Per unit. Only a fault gives a larger unbalanced change."""
+_PLAIN_FAULT = 0.05
+"""Per unit. A smaller drop that is soon undone may also be a welder or another load that runs briefly."""
+_DEEPENING = 1.5
+"""A change that grows to this many times its first size has gone on to a further stage."""
+
+_BREAKER_CYCLES = 1.5
+"""No breaker opens sooner after a fault begins. A shorter stage before an outage is only the voltage's fall."""
+_FALLING = 0.02
+"""Per unit. A voltage that loses this much in every half cycle is held up only by running motors."""
+_HELD_BY_MOTORS = 0.5
+"""Per unit. If the currents stop while more than this is left, no fault has taken the voltage away."""
+_FASTEST_RECLOSING_S = 0.12
+"""No breaker opens and closes again in less time."""
+_FAULT_VOLTAGE = 0.02
+"""Per unit. A near fault leaves a steady voltage above this, and an open line does not."""
+_STEADY_SINE = 5 * SIGNIFICANT
+"""A phasor of this many standard errors is a steady sine wave, and not a dying one."""
+_LONGEST_BOLTED_S = 0.5
+"""Protection clears a close three-phase fault within this time."""
+
+_PLAIN_SHIFT = 0.15
+"""Per unit. A smaller shift of the neutral may also come from switching an unbalanced part of the network."""
+_STRIKE = 0.06
+"""A change between phases of this share of the crest, from one cycle to the next, is an arc's discharge."""
+_SINE = 0.9
+"""The neutral's voltage is an earth fault's if a sine wave of the mains frequency explains this share of it."""
+_UNSETTLED = 0.75
+"""The neutral has not settled to an earth fault's voltage if such a wave explains less than this share later on."""
+_OFF_MAINS = 0.5
+"""The neutral swings at a frequency of its own if less than this share of its energy lies near that of the mains."""
+_SLOWEST_SWING = 0.1
+"""Orders. Anything slower is a trapped charge that leaks away."""
+_SUSTAINED = 0.5
+"""A ferroresonance keeps this share of its size. The mains feed it, and they do not feed a dying ringing."""
+_BEYOND_EARTH_FAULT = 1.12
+"""Per unit. No earth fault without an arc holds the neutral this far from earth."""
+
+_SEEN_TO_LAST_S = 0.1
+"""A fuse or a conductor is taken to have failed only if that is seen to last for this long."""
+_SURE_TO_LAST_S = 0.2
+"""Protection would usually have cleared a deep fault within this time."""
+_UNMOVED = 0.15
+"""The currents ignore a change if they move by less than this share of what a plain impedance would."""
+_ENERGISED = 0.3
+"""Per unit. A phase with this much voltage would drive a current if its conductor were whole."""
+
+
+class Fit(NamedTuple):
+    """A signature that fits."""
+
+    reason: Notice
+    confidence: Confidence
+
+
+def _high_if(is_sure: bool) -> Confidence:
+    return "high" if is_sure else "medium"
+
+
+def failed_voltage_transformer(seen: Features) -> Fit | None:
+    """A voltage falls and stays low, and the load takes no notice."""
+    stages = seen.stages
+    if stages is None or seen.neutral or stages.first_lowest > 1 - LARGEST_LOAD:
+        return None
+    has_lasted = stages.duration_s > (_SEEN_TO_LAST_S if not stages.has_ended else LONGEST_FAULT_S)
+    if not has_lasted:
+        return None
+    if seen.current_response is None:
+        is_beyond_protection = stages.duration_s > LONGEST_FAULT_S and stages.only_one_phase_falls
+        return Fit(say.one_voltage_stays_low(stages.duration_s), "low") if is_beyond_protection else None
+    if seen.current_response > _UNMOVED:
+        return None
+    is_sure = seen.change is not None and stages.duration_s > _SURE_TO_LAST_S
+    return Fit(say.currents_ignore_the_drop(stages.first_lowest), _high_if(is_sure))
+
+
+def open_conductor(seen: Features) -> Fit | None:
+    """One current falls to nothing and stays away, and none rises."""
+    currents = seen.currents
+    if currents is None or currents.lost_phase is None or currents.seen_s < _SEEN_TO_LAST_S:
+        return None
+    # A close fault upstream takes a phase's voltage away, and its current with it.
+    is_energised = seen.voltage_of_lost_phase > _ENERGISED
+    if seen.has_fault_current or not (is_energised or currents.seen_s > _LONGEST_REMOTE_FAULT_S):
+        return None
+    reason = say.one_current_lost("abc"[currents.lost_phase])
+    return Fit(reason, _high_if(is_energised and currents.seen_s > _SURE_TO_LAST_S))
+
+
+def ferroresonance(seen: Features) -> Fit | None:
+    """The neutral goes on swinging in a way that no earth fault explains, and no fault began it."""
+    neutral = seen.neutral
+    if neutral is None or neutral.swing is None or neutral.strike > _STRIKE or seen.has_fault_current:
+        return None
+    swing = neutral.swing
+    if swing.kept < _SUSTAINED:
+        return None
+    if swing.sine_share < _UNSETTLED and swing.order > _SLOWEST_SWING and neutral.first_sine_share < _SINE:
+        is_sure = seen.change is not None and swing.mains_share < _OFF_MAINS
+        return Fit(say.neutral_swings(swing.order * seen.f0), _high_if(is_sure))
+    return Fit(say.neutral_beyond_earth_fault(neutral.size), "medium") if neutral.size > _BEYOND_EARTH_FAULT else None
+
+
+def earth_fault_on_neutral(seen: Features) -> Fit | None:
+    """The neutral shifts and the voltages between phases stay whole."""
+    neutral = seen.neutral
+    if neutral is None:
+        return None
+    return Fit(say.neutral_shifts(neutral.size), _high_if(neutral.size > _PLAIN_SHIFT and _is_like_a_fault(neutral)))
+
+
+def _is_like_a_fault(neutral: NeutralShift) -> bool:
+    return neutral.strike > _STRIKE or neutral.first_sine_share > _SINE
+
+
+def _voltages_collapse(change: ChangeFeatures, stages: StageFeatures) -> bool:
+    """Return whether all three voltages die with no fault stage before: at once, or as motors run down."""
+    if stages.starts_dead:
+        return True
+    if not change.is_balanced or stages.stages_before_outage not in (1, 2):
+        return False
+    only_falls = stages.stages_before_outage == 1 and stages.first_cycles < _BREAKER_CYCLES
+    return only_falls or change.least_growth > _FALLING
+
+
+def close_fault(seen: Features) -> Fit | None:
+    """All three voltages collapse, and something shows that a three-phase fault near the monitor did that."""
+    change, stages = seen.change, seen.stages
+    if change is None or stages is None or not _voltages_collapse(change, stages):
+        return None
+    if seen.has_fault_current or (change.current_ratio or 0) > FAULT_OVER_LOAD:
+        return Fit(say.collapse_with_rising_currents(), "high")
+    if not change.has_returned:
+        return None
+    if stages.duration_s < _FASTEST_RECLOSING_S:
+        return Fit(say.collapse_too_brief_for_reclosing(stages.duration_s), "medium")
+    is_brief = stages.count == 1 and stages.duration_s < _LONGEST_BOLTED_S
+    is_steady = (change.remaining_voltage or 0) > _FAULT_VOLTAGE and (change.remaining_over_error or 0) > _STEADY_SINE
+    return Fit(say.collapse_to_steady_voltage(), "medium") if is_brief and is_steady else None
+
+
+def lost_supply(seen: Features) -> Fit | None:
+    """The voltages die, or the currents stop while motors hold the voltages up."""
+    change, stages = seen.change, seen.stages
+    if stages is None:
+        return None
+    outlasts_a_fault = stages.duration_s > _LONGEST_BOLTED_S and stages.dies
+    if change is None:
+        return Fit(say.dead_with_no_fault_seen(), _high_if(outlasts_a_fault)) if stages.starts_dead else None
+    if _voltages_collapse(change, stages):
+        runs_down = stages.dies and change.least_growth > _FALLING
+        return Fit(say.voltages_die(), _high_if(outlasts_a_fault or runs_down))
+    currents_stop = seen.currents is not None and seen.currents.stop_at_once
+    if currents_stop and change.is_balanced and change.first_change < 0 and stages.first_lowest > _HELD_BY_MOTORS:
+        return Fit(say.currents_stop_and_motors_hold(), "medium")
+    return None
+
+
+def fault_before_inrush(seen: Features) -> Fit | None:
+    """A drop without inrush's harmonics gives way sharply to one that has them."""
+    change = seen.change
+    return Fit(say.inrush_follows_clearing(), "high") if change and change.inrush_follows else None
+
+
+def evolving_fault(seen: Features) -> Fit | None:
+    """A sharp change goes on to a deeper stage, or to one on other phases, and is over as a fault is."""
+    change, stages = seen.change, seen.stages
+    if change is None or stages is None or stages.first_kind == "swell" or stages.deepest < _PLAIN_FAULT:
+        return None
+    if stages.deepest < _DEEPENING * change.depth and not stages.changes_type:
+        return None
+    if stages.ends_sharply and _is_cleared_in_time(stages.duration_s, stages.deepest):
+        return Fit(say.evolves_and_is_cleared(), _high_if(stages.is_unbalanced or seen.has_fault_current))
+    is_beyond_load = stages.is_unbalanced and stages.deepest > max(_LARGEST_ONE_PHASE_LOAD, _DEEPENING * change.depth)
+    return Fit(say.too_large_for_load(stages.deepest), "high") if is_beyond_load else None
+
+
+def _is_cleared_in_time(duration_s: float, depth: float) -> bool:
+    return duration_s < (LONGEST_FAULT_S if depth > LARGEST_LOAD else _LONGEST_REMOTE_FAULT_S)
+
+
+def short_circuit(seen: Features) -> Fit | None:
+    """A sharp drop ends as sharply or in a trip, or is too large for anything else."""
+    change, stages = seen.change, seen.stages
+    if change is None:
+        return None
+    if stages and stages.breaker_operates:
+        return Fit(say.followed_by_trip(), _high_if(not change.is_balanced or seen.has_fault_current))
+    if change.is_transient or (stages.duration_s if stages else change.duration_s) * seen.f0 < SHORTEST_FAULT:
+        return _brief_arc(seen, change)
+    # An earth fault may only shift the neutral, but no fault raises all three phases alike.
+    shifts_neutral = not change.is_balanced and change.depth > LARGEST_LOAD
+    if change.first_drop < LEAST_STEP and not shifts_neutral:
+        return None
+    if change.is_cleared and _is_cleared_in_time(change.duration_s, change.depth):
+        # A supply that fails and is replaced by another gives a balanced drop too, but one that keeps on falling.
+        may_be_transfer = change.is_balanced and change.first_growth > _FALLING and not seen.has_fault_current
+        return Fit(say.cleared_sharply(), _high_if(change.depth > _PLAIN_FAULT and not may_be_transfer))
+    if change.depth > (LARGEST_START if change.is_balanced else _LARGEST_ONE_PHASE_LOAD):
+        may_be_fuse = seen.current_response is None and stages and stages.only_one_phase_falls and not stages.has_ended
+        return Fit(say.too_large_for_load(change.depth), _high_if(not may_be_fuse or seen.has_fault_current))
+    return None
+
+
+def _brief_arc(seen: Features, change: ChangeFeatures) -> Fit | None:
+    """One loop of current flows through an arc, which goes out at the loop's end."""
+    if not change.is_one_loop:
+        return None
+    return Fit(say.one_loop_of_arcing(change.peak), _high_if(seen.has_fault_current))
+
+
+def fault_without_onset(seen: Features) -> Fit | None:
+    """The event's start is not seen, but its first stage or its end is a fault's."""
+    stages = seen.stages
+    if seen.change or stages is None:
+        return None
+    if stages.closes_on_to_fault:
+        return Fit(say.closed_on_to_fault(), "high")
+    if seen.may_be_no_event or stages.deepest < _PLAIN_FAULT:
+        return None
+    if stages.first_spread > LARGEST_LOAD or stages.first_lowest < 1 - LARGEST_START:
+        is_ended_by_protection = stages.ends_sharply or stages.breaker_operates
+        return Fit(say.too_low_for_load(stages.first_lowest), _high_if(is_ended_by_protection))
+    is_cleared = stages.ends_sharply and _is_cleared_in_time(stages.duration_s, stages.deepest)
+    if is_cleared and stages.first_kind != "swell" and (stages.is_unbalanced or not stages.opens_record):
+        return Fit(say.ends_as_a_fault_does(), "medium")
+    return None
