@@ -44,7 +44,7 @@ _JOINED = re.compile(rf"(?<![^\W_])(?:(?i:{_SYMBOL})|(?:Voltage|Current)[ABC])((
 """Matches the unit in "VAkV"."""
 _AS_A_WORD = re.compile(r"(?:^|(?<=[^\W\d])[\s_(\[]+|(?<=[^\W\d_]\d)[\s_(\[]+)(k[VA])(?![^\W_])")
 """Matches the unit in "Va (kV L-N)" and "kV_A", but not a busbar's level, as in "20 kV Va"."""
-_LOOKALIKES = {"a": "b", "va": "vb", "v": "w", "w": "v", "s": "r", "а": "с", "в": "с", "с": "а"}
+_LOOKALIKES = {"a": "b", "va": "vb", "v": "w", "w": "v", "s": "r", "us": "ur", "а": "с", "в": "с", "с": "а"}
 """Units that are also names of phases, each with another phase. If a heading has that other phase, it is no unit."""
 _TWO_NODES = re.compile(r"v\(\w+\) ?- ?v\(\w+\)", re.I)  # SPICE's V(c)-V(a)
 

@@ -55,3 +55,8 @@ def test_the_inputs_of_an_idle_line_are_a_set_too(wave, save):
     amperes = np.array([[0], [1], [0]]) * wave.i
     found = table(wave, save, ["Va", "Vb", "Vc", "ai0 (A)", "ai1 (A)", "ai2 (A)"], *wave.v, *amperes)
     assert_allclose(found.currents, amperes, atol=1e-6)
+
+
+@pytest.mark.parametrize("form", ["Bus U{}", "Bus_U{}", "U{}", "Bus (U{})"])
+def test_the_voltage_of_phase_s_is_no_microsecond(form, wave, save):
+    assert_allclose(table(wave, save, map(form.format, "RST"), *wave.v).samples, wave.v, atol=1e-6)
