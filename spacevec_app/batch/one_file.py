@@ -10,7 +10,7 @@ from spacevec_app.batch.outcomes import Outcome
 from spacevec_core.reading.blocks.opening import opened
 from spacevec_core.recording.long_recording import LongRecording, Progress, unwatched
 
-Opened: TypeAlias = sv.Recording | sv.PhasorTable | LongRecording
+Opened: TypeAlias = sv.Recording | sv.PhasorTable | sv.MeterData | LongRecording
 
 _log = logging.getLogger(__name__)
 

@@ -18,14 +18,16 @@ _COLUMNS = (
     "residual_a_pu", "residual_b_pu", "residual_c_pu", "shape_index_low", "shape_index_high", "inclination_low_deg",
     "inclination_high_deg", "stages", "f0_hz", "fs_hz", "channels", "verdict", "warnings", "within_sag",
     "stage_conditions", "first_stage_s", "cause", "cause_reason", "side", "side_reason", "location_reason",
-    "fault_loop", "reactance_ohm", "km", "low_km", "high_km", "currents", "started_at", "minor_events",
+    "fault_loop", "reactance_ohm", "km", "low_km", "high_km", "currents", "started_at", "minor_events", "holds",
+    "type_confidence", "cause_confidence", "side_confidence", "earthing",
 )  # fmt: skip
 """The CSV's columns in their order. A new one goes last."""
 _AS_THEY_ARE = (
     "label", "kind", "type", "sector_type", "bollen_type", "confidence", "start_s", "duration_s", "residual_pu",
     "category", "shape_index", "inclination_deg", "phase_jump_deg", "zero_sequence_pu", "detection_probability",
     "within_itic", "within_semi_f47", "cut_at_start", "cut_at_end", "verdict", "within_sag", "cause", "cause_reason",
-    "side", "side_reason", "location_reason", "fault_loop", "reactance_ohm",
+    "side", "side_reason", "location_reason", "fault_loop", "reactance_ohm", "type_confidence", "cause_confidence",
+    "side_confidence", "earthing",
 )  # fmt: skip
 """The columns that hold the event's field of the same name."""
 
@@ -63,6 +65,7 @@ def _recording_cells(outcome: Outcome) -> dict[str, object]:
             "f0_hz": report.f0_hz,
             "fs_hz": report.fs_hz,
             "verdict": report.verdict,
+            "holds": report.holds,
             "channels": " | ".join(report.channels),
             "currents": " | ".join(report.currents),
             "minor_events": " | ".join(map(_minor_event, report.minor_events)),

@@ -18,7 +18,7 @@ _QUICK_WORKBOOK_BYTES = 100_000
 """The same limit for an Excel workbook, which is some twenty times slower to read."""
 
 T = TypeVar("T", bound="Loaded | sv.Preview")
-Loaded = sv.Recording | sv.PhasorTable
+Loaded = sv.Recording | sv.PhasorTable | sv.MeterData
 _reading = [threading.Lock() for _ in range(16)]
 """A slow file is read under the lock that its key picks, so that two requests for it read it once."""
 
@@ -34,6 +34,10 @@ def _weight(found: object) -> int:
         return 2 * found.samples.nbytes + sum(channel.values.nbytes for channel in found.channels) + 100_000
     if isinstance(found, sv.PhasorTable):
         return 10 * found.phasors.nbytes + 100_000
+    if isinstance(found, sv.RmsSeries):
+        return 10 * found.times_s.nbytes + 100_000
+    if isinstance(found, sv.EventList):
+        return 1000 * len(found.events) + 100_000
     return 100_000
 
 
