@@ -18,6 +18,7 @@ from spacevec_app.kit.live import Tally, snapshot
 from spacevec_app.kit.page import Figure, remembered
 from spacevec_app.runtime.settings import MOST_TRIALS
 from spacevec_app.scenes.common_controls import CURVE, CYCLES, SAMPLES, SEED, THRESHOLD, TRIALS, WINDOW, sampling
+from spacevec_app.scenes.ellipse_words import EllipseWords
 from spacevec_app.scenes.moments_table import moments_table
 from spacevec_core.arrays import FloatArray
 
@@ -92,8 +93,8 @@ class EllipseScene(Scene):
         return (max(s[VP], s[VN]) or 1.0) if s[BY] == "phasors" else math.sqrt(3) * s[VOLTAGE]
 
     @property
-    def is_circle(self) -> bool:
-        return abs(self.clean.vn) <= 1e-12 * self.radius
+    def has_negative_sequence(self) -> bool:
+        return abs(self.clean.vn) > 1e-12 * self.radius
 
     @remembered
     def ellipse(self) -> sv.NoisyEllipse:
@@ -125,38 +126,36 @@ class EllipseScene(Scene):
             frequency_error=s[OFFSET] / 100,
         )
 
+    def engine(self, ellipse: sv.NoisyEllipse) -> sv.NoisyEllipse | sv.MeasurementChain:
+        return self.chain(ellipse) if CHAIN(self.state) else ellipse
+
     @remembered
     def tally(self) -> Tally:
-        engine = self.chain(self.ellipse) if CHAIN(self.state) else self.ellipse
-        return self.run.tally(EllipseExperiment(engine, self.state[THRESHOLD]), self.state[TRIALS], self.state[SEED])
+        experiment = EllipseExperiment(self.engine(self.ellipse), self.state[THRESHOLD])
+        return self.run.tally(experiment, self.state[TRIALS], self.state[SEED])
+
+    @property
+    def words(self) -> EllipseWords:
+        return EllipseWords(self.ellipse, self.state[THRESHOLD], "2016" if self.state[NOISE_AS] == "2016" else "2020")
 
     def answer(self) -> str:
-        facts, threshold = self.facts(), self.state[THRESHOLD]
-        if self.is_circle:
-            return (
-                f"This is a circle, yet noise takes its shape index below {threshold:g} in {facts['detected']} of "
-                "windows: false alarms, of any type alike."
-            )
-        return (
-            f"An ellipse of shape index {facts['si']} at an SNR of {facts['snr']} is detected in {facts['detected']} "
-            "of "
-            f"windows, and its inclination names its own type, {self.clean.sector}, in {facts['named']}."
-        )
+        if not CHAIN(self.state):
+            return self.words.by_law(is_sag=self.state[BY] == "sag" and self.state[DEPTH] > 0)
+        if not self.tally["detected"].trials:
+            return "The measurement chain has no trials yet. Press Run to draw some."
+        return self.words.by_trials(self.tally)
 
     def facts(self) -> dict[str, str]:
-        e, year = self.ellipse, "2016" if self.state[NOISE_AS] == "2016" else "2020"
-        detected = e.detection_probability(self.state[THRESHOLD])
-        return {
-            "si": text.number(self.clean.shape_index, 4),
-            "angle": text.number(math.degrees(self.clean.inclination)) + "°",
-            "snr": f"{text.number(e.snr_2016 if year == '2016' else e.snr_2020)} ({year} definition)",
-            "detected": text.chance(detected),
-            "named": text.chance(e.sector_probabilities()[self.clean.sector]),
-            "si_mean": text.number(e.shape_index.mean(), 4),
-            "si_std": text.number(e.shape_index.std(), 2),
-            "angle_std": text.number(math.degrees(e.inclination.std()), 2) + "°",
-            "paper": text.chance(sv.Bellan2020(e).detection_probability(self.state[THRESHOLD]) if e.vp else math.nan),
-        }
+        return self.words.facts() | {"paper_error": text.percent(self.paper_error, 2)}
+
+    def conditions(self) -> dict[str, bool]:
+        return self.words.conditions(self.paper_error)
+
+    @remembered
+    def paper_error(self) -> float:
+        """The largest error in the 2020 paper's CDF of the shape index."""
+        shown = self.distribution("shape_index")
+        return shown.error(shown.approximations[0]) if shown.approximations else math.nan
 
     def warnings(self) -> list[str]:
         caveat = sampling(self.state).caveat
@@ -175,23 +174,32 @@ class EllipseScene(Scene):
         )
 
     def wheel(self) -> Figure:
-        draws = sv.simulate(self.ellipse, 10, self.state[SEED])
+        seed = self.state[SEED]
+        draws = (
+            self.chain(self.ellipse).simulate(10, seed) if CHAIN(self.state) else sv.simulate(self.ellipse, 10, seed)
+        )
         traces = [plane.noisy_traces(draws, self.radius), plane.ellipse_trace(self.clean, self.radius, "True")]
         size = (self.clean.semi_major + 3 * self.ellipse.sigma) / self.radius
-        return plane.wheel(traces, size, None if self.is_circle else self.clean.sector)
+        return plane.wheel(traces, size, None if self.words.is_circle else self.clean.sector)
 
     def distribution(self, quantity: str) -> laws.Distribution:
         return ellipse_laws.distribution(self.ellipse, quantity, self.tally[quantity], papers=True)
 
-    def law(self, quantity: str) -> Figure:
-        return ellipse_laws.law_figure(
-            [self.distribution(quantity)], quantity, self.state[THRESHOLD], self.state[CURVE] == "cdf"
-        )
+    def law_figure(self, shown: list[laws.Distribution], quantity: str) -> Figure:
+        cumulative = self.state[CURVE] == "cdf"
+        return ellipse_laws.law_figure(shown, quantity, self.state[THRESHOLD], cumulative, reach=self.on_tour)
 
-    def paper_error(self, quantity: str, marks: str) -> str:
+    def law(self, quantity: str) -> Figure:
+        return self.law_figure([self.distribution(quantity)], quantity)
+
+    def law_note(self, quantity: str) -> str:
         shown = self.distribution(quantity)
-        errors = [text.fixed(shown.error(each), 4) for each in shown.approximations]
-        return marks + (f" Largest error in the 2020 paper's CDF: {'; general form: '.join(errors)}." if errors else "")
+        note = ellipse_laws.marks_note(self.law(quantity), quantity)
+        if errors := [text.fixed(shown.error(each), 4) for each in shown.approximations]:
+            note += f" Largest error in the 2020 paper's CDF: {'; general form: '.join(errors)}."
+        if quantity == "shape_index" and self.words.paper_goes_negative:
+            note += f" Of the paper's curve, {text.chance(self.words.paper_below(0))} lies below zero, off the plot."
+        return note
 
     def table(self, *quantities: str) -> Component:
         threshold = self.state[THRESHOLD] if "shape_index" in quantities else None
@@ -235,7 +243,7 @@ class EllipseScene(Scene):
             raise sv.ParameterError("With no voltage at all, every SNR is zero.")
         if s[SNR_FROM] >= s[SNR_TO]:
             raise sv.ParameterError("The SNR axis must end above where it starts.")
-        year = "2016" if s[NOISE_AS] == "2016" or self.is_circle else "2020"
+        year = "2016" if s[NOISE_AS] == "2016" or not self.has_negative_sequence else "2020"
         curves = [("Exact", self.clean, quantity)]
         if quantity == "axes":
             curves = [(ellipse_laws.NAMES[axis], self.clean, axis) for axis in ("semi_major", "semi_minor")]
@@ -245,31 +253,36 @@ class EllipseScene(Scene):
         sweeps = [(name, moments.SnrSweep(e, of, year, span, trials, s[SEED])) for name, e, of in curves]
         return moments.against_snr(sweeps, self.ellipse.snr_2020 if year == "2020" else self.ellipse.snr_2016)
 
+    def mean_note(self) -> str:
+        mark = "Dotted: the SNR now set." if self.sweeps[0]["layout"]["shapes"] else "The SNR now set is off the axis."
+        return f"{mark} The points come from the fast engine."
+
     @remembered
     def compared(self) -> list[tuple[str, sv.NoisyEllipse, Tally]]:
         s = self.state
-        if self.is_circle:
-            raise sv.ParameterError("These curves are set by |Vn|/σ, which is zero for a circle. Flatten the ellipse.")
-        cases = [(f"SNR {snr:g}", self.clean, snr) for snr in s[SNRS]]
+        if not self.has_negative_sequence:
+            raise sv.ParameterError("These curves are set by |Vn|/σ, which is zero here. Flatten the ellipse.")
+        cases = [(f"SNR {text.exact(snr)}", self.clean, snr) for snr in s[SNRS]]
         if s[COMPARE] == "si":
             cases = [(f"SI {index:g}", self.with_index(index), self.ellipse.snr_2020) for index in s[INDICES]]
         results = []
         for name, clean, snr in cases:
             e = sv.NoisyEllipse(clean.vp, clean.vn, abs(clean.vn) / snr)
-            experiment = EllipseExperiment(
-                self.chain(e) if CHAIN(s) else e, s[THRESHOLD], ("shape_index", "inclination")
-            )
+            experiment = EllipseExperiment(self.engine(e), s[THRESHOLD], ("shape_index", "inclination"))
             results.append(
                 (name, e, snapshot(experiment, min(s[TRIALS], experiment.batch_limit // len(cases)), s[SEED]))
             )
         return results
 
     def comparison(self, quantity: str) -> Figure:
-        shown = [
-            ellipse_laws.distribution(e, quantity, tally[quantity], name, papers=True)
-            for name, e, tally in self.compared
-        ]
-        return ellipse_laws.law_figure(shown, quantity, self.state[THRESHOLD], self.state[CURVE] == "cdf")
+        shown = []
+        for name, e, tally in self.compared:
+            case = name if self.state[COMPARE] == "snr" else f"{name}, SNR {text.number(e.snr_2020)}"
+            shown.append(replace(ellipse_laws.distribution(e, quantity, tally[quantity], name, papers=True), case=case))
+        return self.law_figure(shown, quantity)
+
+    def comparison_note(self, quantity: str) -> str:
+        return ellipse_laws.marks_note(self.comparison(quantity), quantity)
 
 
 Card = Panel[EllipseScene]
@@ -290,9 +303,9 @@ PAGE = Page(
     tabs=[
         Tab("laws", "Shape and angle", [
             Card("shape-index", "Shape index", methodcaller("law", "shape_index"),
-                 methodcaller("paper_error", "shape_index", "Dotted: the threshold."), width=4),
+                 methodcaller("law_note", "shape_index"), width=4),
             Card("inclination", "Inclination", methodcaller("law", "inclination"),
-                 methodcaller("paper_error", "inclination", "Dotted: sector edges."), width=4),
+                 methodcaller("law_note", "inclination"), width=4),
             Card("wheel", "The ellipse", EllipseScene.wheel,
                  "Ten noisy measurements and their major axes, on the six sectors.", width=4),
             Card("numbers", "Numbers", methodcaller("table", "shape_index", "inclination"), width=12),
@@ -313,16 +326,15 @@ PAGE = Page(
                  "The DFT averages the samples into one ellipse.", width=5, height="tall"),
         ]),
         Tab("snr", "Against SNR", [
-            Card("mean", "Mean", lambda scene: scene.sweeps[0],
-                 "Dotted: the SNR now set. The points come from the fast engine.", height="tall"),
+            Card("mean", "Mean", lambda scene: scene.sweeps[0], EllipseScene.mean_note, height="tall"),
             Card("deviation", "Standard deviation", lambda scene: scene.sweeps[1],
                  "The gap to the dashed curve is the paper's error.", height="tall"),
         ]),
         Tab("compare", "Compare", [
             Card("compare-shape", "Shape index", methodcaller("comparison", "shape_index"),
-                 "Dotted: the threshold.", height="tall"),
+                 methodcaller("comparison_note", "shape_index"), height="tall"),
             Card("compare-angle", "Inclination", methodcaller("comparison", "inclination"),
-                 "Dotted: sector edges.", height="tall"),
+                 methodcaller("comparison_note", "inclination"), height="tall"),
         ]),
     ],
 )

@@ -23,6 +23,8 @@ from spacevec_core.montecarlo.draws import generator, noisy_phasors
 from spacevec_core.recording.meter_data import MeterData
 
 BUILT = ["locus", "formula", "apart", "noise"]
+MOST_APART = 3
+"""Harmonics that are drawn alone. With their mixture, they use up the shades of a family of curves."""
 SEQUENCES = {"natural": "Natural", "positive": "+", "negative": "−", "zero": "0"}
 
 
@@ -105,13 +107,25 @@ class HarmonicScene(Scene):
     def warnings(self) -> tuple[str, ...]:
         return (*self.selection.recording.warnings, *self.found.warnings) if self.tab == "recording" else ()
 
+    @property
+    def first(self) -> sv.Harmonic:
+        """The harmonic that the tour speaks of. It has no size if the list is empty."""
+        return next(iter(self.listed.values()), sv.Harmonic(2, 0))
+
     def facts(self) -> dict[str, str]:
-        first = next(iter(self.listed.values()), sv.Harmonic(2, 0))
         return {
-            "lobes": str(first.lobes),
-            "shape": first.shape,
+            "lobes": str(self.first.lobes),
+            "shape": self.first.shape,
             "thd": text.percent(self.locus.thd),
-            "symmetry": str(self.locus.symmetry),
+            "description": locus_words.describe(self.locus),
+        }
+
+    def conditions(self) -> dict[str, bool]:
+        h = self.first
+        return {
+            "absent": not self.locus.combined,
+            "round_7th": h.order == 7 and h.shape == "round",
+            "looped": h.shape == "looped" and h.size < 1,
         }
 
     def adder(self) -> Component | None:
@@ -139,11 +153,25 @@ class HarmonicScene(Scene):
         turning = [h for h in self.locus.combined if h.signed_order]
         named = {
             f"{text.ordinal(h.order)} alone, k = {h.signed_order}": replace(self.locus, harmonics=(h,))
-            for h in turning[:3]
+            for h in turning[:MOST_APART]
         }
         share = len(turning) if self.state[MIX] == "shared" else 1
         together = replace(self.locus, harmonics=tuple(replace(h, size=h.size / share) for h in turning))
         return charts.loci(named if len(turning) == 1 else named | {"Together": together})
+
+    def apart_note(self) -> str:
+        count = len(self.locus.lines) - 1
+        if count < 2:
+            return ""
+        alone = "Each harmonic alone" if count <= MOST_APART else f"The first {MOST_APART} harmonics alone"
+        size = f" at 1/{count} of their sizes" if self.state[MIX] == "shared" else ""
+        return f"{alone}, and all together{size}."
+
+    def spectrum_note(self) -> str:
+        orders = [h.order for h in self.locus.combined]
+        # Two sequences of one order add up differently on each phase.
+        which = "THD" if len(set(orders)) == len(orders) else "RMS of the three phases' THDs"
+        return f"{SPECTRUM} The {which} is {text.percent(self.locus.thd)}."
 
     @property
     def noise(self) -> float:
@@ -250,7 +278,7 @@ PAGE = Page(
             Card("animation", "Waveforms, and the phasors that draw their locus", lambda s: charts.rotating(s.locus),
                  width=12),
             Card("spectrum", "Bilateral spectrum", lambda s: charts.spectrum(s.locus),
-                 lambda s: f"{SPECTRUM} The THD is {text.percent(s.locus.thd)}.", width=12, height="short"),
+                 HarmonicScene.spectrum_note, width=12, height="short"),
         ]),
         Tab("formula", "Closed form", [
             Card("magnitude", "Magnitude", lambda s: charts.closed_form(s.alone, phase=False),
@@ -259,8 +287,7 @@ PAGE = Page(
                  "The numerical curves come from the three waveforms, by the Clarke transform.", height="tall"),
         ]),
         Tab("apart", "Alone and together", [
-            Card("apart", "Loci", HarmonicScene.apart, "The first three harmonics alone, and all together.",
-                 width=12, height="tall"),
+            Card("apart", "Loci", HarmonicScene.apart, HarmonicScene.apart_note, width=12, height="tall"),
         ]),
         Tab("noise", "With noise", [
             Card("noisy", "The noisy locus", HarmonicScene.noisy_locus, "One cycle of samples.", height="tall"),
@@ -273,7 +300,7 @@ PAGE = Page(
             Card("found-spectrum", "Bilateral spectrum",
                  lambda s: charts.spectrum(s.found.locus, abs(s.found.unbalance)), SPECTRUM, width=7),
             Card("found", "Harmonics found", HarmonicScene.found_table, width=5),
-            Card("found-waves", "The first two cycles", HarmonicScene.found_waveforms, width=7, height="short"),
+            Card("found-waves", "The first cycles", HarmonicScene.found_waveforms, width=7, height="short"),
         ]),
     ],
 )

@@ -8,14 +8,12 @@ from dash import html
 from dash.development.base_component import Component
 
 import spacevec_core as sv
-from spacevec_app import text
 from spacevec_app.figures.harmonics import animation
-from spacevec_app.figures.plane import CIRCULAR
 from spacevec_app.kit import Drawing, Group, Number, Page, Panel, Scene, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.page import remembered
+from spacevec_app.scenes import supply_words
 from spacevec_core.arrays import ComplexArray
-from spacevec_core.wording import named_phases
 
 PHASES = [Number(p, f"Phase {p}", 60 if p == "a" else 100, 0, 120, unit="%", step=1) for p in "abc"]
 HEALTHY = sv.sag_phasors("T", 0)
@@ -26,32 +24,20 @@ START = np.exp(-1j * math.pi / 3)
 class HomeScene(Scene):
     @remembered
     def phasors(self) -> ComplexArray:
-        return np.asarray(HEALTHY * [self.state[phase] / 100 for phase in PHASES])
+        return np.asarray(HEALTHY * START * [self.state[phase] / 100 for phase in PHASES])
+
+    @remembered
+    def ellipse(self) -> sv.Ellipse:
+        """Per unit of the healthy circle."""
+        return sv.Ellipse.from_phases(self.phasors / math.sqrt(3))
 
     def answer(self) -> str:
-        verdict, e = sv.classify_phasors(self.phasors, HEALTHY), sv.Ellipse.from_phases(self.phasors)
-        if e.shape_index > CIRCULAR:
-            size = (
-                f"a circle of {text.percent(self.state[PHASES[0]] / 100)} of the healthy size"
-                if verdict.type
-                else "a circle"
-            )
-            return (
-                f"Three equal phases make the space vector draw {size}. Drag one crest up or down, and watch the "
-                "circle."
-            )
-        shape = (
-            f"The circle has become an ellipse of shape index {e.shape_index:.2f}, pointing at "
-            f"{math.degrees(e.inclination):.0f}°"
-        )
-        if not verdict.type:
-            return f"{shape}: still too round to count as a sag. Drag further."
-        change = "rise" if verdict.kind == "swell" else "drop"
-        return f"{shape}. Its shape detects the {change}, and its direction tells where: {named_phases(verdict.type)}."
+        sizes = {phase.key: self.state[phase] / 100 for phase in PHASES}
+        return supply_words.describe(sizes, self.ellipse)
 
     def animation(self) -> Drawing:
-        e = sv.Ellipse.from_phases(self.phasors * START / math.sqrt(3))
-        waves = sv.waveforms(self.phasors * START / math.sqrt(2), np.linspace(0, 2 * np.pi, 121))
+        e = self.ellipse
+        waves = sv.waveforms(self.phasors / math.sqrt(2), np.linspace(0, 2 * np.pi, 121))
         grips = [{"key": p.key, "at": (1 + 2 * i) / 6, "value": self.state[p] / 100} for i, p in enumerate(PHASES)]
         active = e.sector if e.shape_index < sv.THRESHOLD else None
         return animation(

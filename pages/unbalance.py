@@ -1,6 +1,7 @@
 """The negative-sequence current that random impedance tolerances cause."""
 
 import math
+from dataclasses import replace
 from operator import methodcaller
 
 import dash
@@ -36,6 +37,12 @@ A_RATIOS = Numbers("a_ratios", "Curves for σa/σc", "0,1,2", 0, 100)
 B_RATIOS = Numbers("b_ratios", "Curves for σb/σc", "0.5,1,2", 0, 100)
 # fmt: on
 
+NO_DEVIATION = "With no deviation the three phases are equal, so there is no negative sequence: β is always 0."
+WEAK_COUPLING = 0.2
+"""Up to this share of |Zt|, a deviation changes the mean of β by about a percent through the coupling."""
+CLOSE_FIT = 0.015
+"""Two values of β that differ by less than this share may print alike, so the tour calls neither the lower."""
+
 
 class UnbalanceScene(Scene):
     @remembered
@@ -57,11 +64,15 @@ class UnbalanceScene(Scene):
 
     @property
     def varies(self) -> bool:
-        return self.model.beta.mean() > 0
+        return any(charts.spread(self.model))
+
+    @property
+    def is_gaussian(self) -> bool:
+        return self.state[LAW] == "gaussian"
 
     @property
     def exact(self) -> str:
-        return "Exact (Hoyt)" if self.state[LAW] == "gaussian" else "Hoyt"
+        return "Exact (Hoyt)" if self.is_gaussian else "Exact (uniform)"
 
     @remembered
     def tally(self) -> Tally:
@@ -69,55 +80,97 @@ class UnbalanceScene(Scene):
 
     @remembered
     def quantiles(self) -> dict[int, float]:
-        return dict(zip((95, 99), self.model.beta.ppf([0.95, 0.99]).tolist(), strict=True))
+        return dict(zip((95, 99), self.model.law.ppf([0.95, 0.99]).tolist(), strict=True))
+
+    @remembered
+    def factor(self) -> float:
+        """The most that the deviations may be multiplied by."""
+        return self.model.tolerance_factor(self.limit, self.state[CONFIDENCE] / 100)
+
+    def tolerance(self) -> str:
+        """Return the largest value for each box of a deviation that is on show."""
+        resistive, reactive = (
+            f"σ = {', '.join(text.number(text.rounded_down(self.factor * sigma)) for sigma in sigmas)} Ω"
+            for sigmas in (self.model.sigmas, self.model.reactive_sigmas)
+        )
+        both = f"{resistive} for the resistances and {reactive} for the reactances"
+        return {"r": resistive, "x": reactive, "both": both}[self.state[PART]]
 
     def facts(self) -> dict[str, str]:
-        m, confidence = self.model, self.state[CONFIDENCE] / 100
-        factor = m.tolerance_factor(self.limit, confidence)
-        widths = [text.number(factor * sigma) for sigma in charts.spread(m)]
+        m = self.model
+        if not self.varies:
+            raise sv.ParameterError(NO_DEVIATION)
         return {
-            "q95": text.percent(self.quantiles[95]),
-            "q99": text.percent(self.quantiles[99]),
-            "paper_q99": text.percent(m.rayleigh.ppf(0.99)),
-            "exceeds": text.chance(m.beta.sf(self.limit)),
-            "factor": text.number(factor),
-            "tolerance": f"σ = {', '.join(widths)} Ω",
-            "mean": text.percent(m.beta.mean()),
+            "q95": text.percent(text.rounded_up(self.quantiles[95])),
+            "q99": text.percent(text.rounded_up(self.quantiles[99])),
+            "paper_q99": text.percent(text.rounded_up(m.rayleigh.ppf(0.99))),
+            "limit": f"{text.exact(self.state[LIMIT])}%",
+            "exceeds": text.chance(m.law.sf(self.limit)),
+            "factor": text.number(text.rounded_down(self.factor)),
+            "tolerance": self.tolerance(),
+            "mean": text.percent(m.law.mean()),
             "r_xy": text.fixed(m.r_xy, 2),
+        }
+
+    def conditions(self) -> dict[str, bool]:
+        a, b, c = charts.spread(self.model)
+        return {
+            "equal": a == b == c,
+            "b_largest": b > max(a, c),
+            "one_phase": sum(map(bool, (a, b, c))) == 1,
+            "rayleigh_fits": math.isclose(self.model.rayleigh.ppf(0.99), self.quantiles[99], rel_tol=CLOSE_FIT),
         }
 
     def answer(self) -> str:
         if not self.varies:
-            return "With no deviation the three phases are equal, so there is no negative sequence: β is always 0."
+            return NO_DEVIATION
         f = self.facts()
         return (
-            f"β stays under {f['q95']} in 95% of installations and {f['q99']} in 99%, and exceeds the "
-            f"{text.percent(self.limit)} limit in {f['exceeds']}. To meet the limit in {self.state[CONFIDENCE]:g}%, "
-            f"the deviations may be at most {f['factor']} times these: {f['tolerance']}."
+            f"β stays under {f['q95']} in 95% of installations and {f['q99']} in 99%, and exceeds the {f['limit']} "
+            f"limit in {f['exceeds']}. To meet the limit in {text.exact(self.state[CONFIDENCE])}%, the deviations may "
+            f"be at most {f['factor']} times these: {f['tolerance']}."
         )
 
     def warnings(self) -> list[str]:
         found = []
-        if self.state[LAW] == "uniform":
+        if not self.is_gaussian:
             found.append(
-                "For uniform deviations, the curves and this answer are approximations: they are those of "
-                "Gaussian deviations of the same σ. The simulation is uniform."
+                "For uniform deviations, the Hoyt and Rayleigh laws are only approximations. This answer uses the law "
+                "of uniform deviations, and so does the exact curve."
             )
-        if max(charts.spread(self.model)) > 0.2 * abs(self.model.z_total):
+        largest = max(charts.spread(self.model)) / abs(self.model.z_total)
+        if largest > WEAK_COUPLING:
             found.append(
                 "The deviations are not small beside Zt, so the weak-coupling step behind these figures is in "
                 "doubt. Its tab shows by how much."
             )
+        elif self.varies and self.factor * largest > WEAK_COUPLING:
+            found.append("That tolerance is not small beside Zt, so the weak-coupling step behind it is in doubt.")
         return found
 
     def beta(self, shown: list[laws.Distribution]) -> Figure:
         mark = base.upright(self.state[LIMIT], "dot", base.INK)
+        cumulative, needed = self.state[CURVE] == "cdf", [self.state[LIMIT]] if self.on_tour else []
         return laws.distributions(
-            shown, "β = |In/Ip|", "%", scale=100, cumulative=self.state[CURVE] == "cdf", shapes=[mark]
+            shown, "β = |In/Ip|", "%", scale=100, cumulative=cumulative, shapes=[mark], needed=needed
         )
 
     def histogram(self) -> Figure | None:
         return self.beta([charts.distribution(self.model, self.tally["beta"], self.exact)]) if self.varies else None
+
+    def histogram_note(self) -> str:
+        own = "The Hoyt law" if self.is_gaussian else "The law of uniform deviations"
+        return f"{own} beside the paper's Rayleigh law. {limit_note(self.histogram())}"
+
+    def cloud_note(self) -> str:
+        note, m = "β is the distance from the centre over |Zt|.", self.model
+        if math.isnan(m.r_xy):
+            return note
+        r_xy, r_uv = text.fixed(m.r_xy, 3), text.fixed(m.r_uv, 3)
+        return f"{note} The correlation of x and y is {r_xy}, and of their squares {r_uv}."
+
+    def mix_note(self) -> str:
+        return " The curves mix resistance and reactance as phase c does." if self.state[PART] == "both" else ""
 
     def numbers(self) -> Component | None:
         if not self.varies:
@@ -125,10 +178,10 @@ class UnbalanceScene(Scene):
         m, drawn = self.model, self.tally["fine"]
         taylor = m.taylor_moments()
         rows = {
-            "Mean": [m.beta.mean(), m.rayleigh.mean(), taylor[0], drawn.mean()],
-            "Deviation": [m.beta.std(), m.rayleigh.std(), taylor[1], drawn.std()],
+            "Mean": [m.law.mean(), m.rayleigh.mean(), taylor[0], drawn.mean()],
+            "Deviation": [m.law.std(), m.rayleigh.std(), taylor[1], drawn.std()],
             "Share over the limit": [
-                m.beta.sf(self.limit),
+                m.law.sf(self.limit),
                 m.rayleigh.sf(self.limit),
                 math.nan,
                 share(self.tally, "exceeded"),
@@ -158,9 +211,8 @@ class UnbalanceScene(Scene):
         tallies = [
             snapshot(UnbalanceExperiment(m, self.limit), self.state[TRIALS], self.state[SEED]) for m in models.values()
         ]
-        return self.beta(
-            [charts.distribution(m, t["beta"], name) for (name, m), t in zip(models.items(), tallies, strict=True)]
-        )
+        shown = [charts.distribution(m, t["beta"], name) for (name, m), t in zip(models.items(), tallies, strict=True)]
+        return self.beta([replace(each, case=each.name) for each in shown])
 
     def coupling(self) -> Figure | None:
         return charts.weak_coupling(self.model, self.state[TRIALS], self.state[SEED]) if self.varies else None
@@ -170,8 +222,12 @@ class UnbalanceScene(Scene):
         typical, worst, mean = (text.fixed(error, 2, "%") for error in errors)
         return (
             "The paper's β = |δp|/|Zt| against the fully solved |δp|/|Zt + δm|, on the same simulated deviations. "
-            f"As now set it errs by {typical} typically and {worst} at worst in a hundred, but by {mean} in the mean."
+            f"As now set it errs by {typical} typically and {worst} at worst in a hundred, and by {mean} in the mean."
         )
+
+
+def limit_note(drawn: Figure | None) -> str:
+    return laws.line_note(drawn, "the limit") if drawn else ""
 
 
 Card = Panel[UnbalanceScene]
@@ -190,27 +246,24 @@ PAGE = Page(
     ],
     tabs=[
         Tab("law", "Distribution", [
-            Card("beta", "Negative-sequence current", UnbalanceScene.histogram,
-                 "The Hoyt law beside the paper's Rayleigh law. Dotted: the limit.", width=7),
+            Card("beta", "Negative-sequence current", UnbalanceScene.histogram, UnbalanceScene.histogram_note, width=7),
             Card("cloud", "The cloud of δp", lambda s: charts.cloud(s.model, s.limit, s.state[SEED]),
-                 lambda s: f"β is the distance from the centre over |Zt|. The correlation of x and y is "
-                           f"{text.fixed(s.model.r_xy, 3)}, and of their squares {text.fixed(s.model.r_uv, 3)}.",
-                 width=5),
+                 UnbalanceScene.cloud_note, width=5),
             Card("numbers", "Numbers", UnbalanceScene.numbers, width=12),
         ]),
         Tab("correlation", "Correlation", [
             Card("r-xy", "Correlation of x and y", methodcaller("against_ratio", "r_xy"),
-                 "Zero when σb = σc.", height="tall"),
+                 lambda s: f"Zero when σb = σc.{s.mix_note()}", height="tall"),
             Card("r-uv", "Correlation of x² and y²", methodcaller("against_ratio", "r_uv"),
                  "The square of the other, for Gaussian deviations.", height="tall"),
         ]),
         Tab("moments", "Mean and deviation", [
-            Card("mean", "Mean", methodcaller("against_ratio", "mean"), height="tall"),
+            Card("mean", "Mean", methodcaller("against_ratio", "mean"), UnbalanceScene.mix_note, height="tall"),
             Card("deviation", "Standard deviation", methodcaller("against_ratio", "std"), height="tall"),
         ]),
         Tab("compare", "Compare", [
-            Card("compare", "β for several σb/σc", UnbalanceScene.comparison, "Dotted: the limit.",
-                 width=12, height="tall"),
+            Card("compare", "β for several σb/σc", UnbalanceScene.comparison,
+                 lambda s: limit_note(s.comparison()) + s.mix_note(), width=12, height="tall"),
         ]),
         Tab("circuits", "Circuits", [
             Card("network", "One installation", lambda s: sequence_circuits.network(s.installation),

@@ -5,6 +5,8 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
+from spacevec_core.wording import counted
+
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _TYPED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
 MISSING = "—"
@@ -46,6 +48,17 @@ def exact(value: float) -> str:
     return number(value, 12)
 
 
+def beside(value: float, *limits: float, decimals: int = 3) -> str:
+    """Return a number with enough decimals to show on which side of each limit it lies."""
+
+    def side(number: float, limit: float) -> int:
+        return 0 if math.isclose(number, limit, rel_tol=1e-12) else 1 if number > limit else -1
+
+    while any(side(round(value, decimals), limit) != side(value, limit) for limit in limits):
+        decimals += 1
+    return fixed(value, decimals)
+
+
 def _trim(digits: str) -> str:
     return digits.rstrip("0").rstrip(".") if "." in digits else digits
 
@@ -72,6 +85,13 @@ def chance(probability: float) -> str:
     if probability > 0.9999 or probability < 0.0001:
         return "over 99.99%" if probability > 0.5 else "under 0.01%"
     return fixed(100 * probability, 1 if 0.01 <= probability <= 0.99 else 2, "%")
+
+
+def share_of(share: float, count: int, noun: str) -> str:
+    """Return a counted share, such as "78.5% of 2,000 trials". Only a full or an empty one is "all" or "none"."""
+    found = round(share * count)
+    words = "none of" if found == 0 else "all of" if found == count else f"{chance(share)} of"
+    return f"{words} {counted(count, noun)}"
 
 
 def quantity(value: float, unit: str, digits: int = 3) -> str:

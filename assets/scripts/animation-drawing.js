@@ -23,7 +23,7 @@
   /** Side by side where there is room, else one above the other. */
   function geometry(width, data, room = Infinity) {
     const em = rem();
-    const wide = width > 40 * em;
+    const wide = width > 40 * em || width > 1.3 * room; // A low slide has no room to stack the two.
     const side = wide ? Math.min(0.45 * width, 27 * em, room) : Math.min(width, 24 * em);
     const wave = { left: 3.6 * em, right: (wide ? width - side : width) - 1.5 * em, top: 2 * em, bottom: (wide ? side : 14 * em) - 3 * em };
     const centre = wide ? [width - side / 2, side / 2] : [width / 2, 14 * em + side / 2];

@@ -20,9 +20,9 @@
 
   function figureRows({ data, layout }) {
     const rows = [["series", layout.xaxis.title?.text || "x", layout.yaxis.title?.text || "y"]];
-    for (const { name = "", x, y, z, text } of data) {
+    for (const { name = "", meta: fullName = name, x, y, z, text } of data) {
       if (z) y.forEach((row, i) => x.forEach((column, j) => rows.push([text[i][j], column, row])));
-      else x.forEach((value, i) => value !== null && rows.push([name, value, y[i]]));
+      else x.forEach((value, i) => value !== null && rows.push([fullName, value, y[i]]));
     }
     return rows;
   }

@@ -44,6 +44,14 @@
     }
   }
 
+  /** Have the figures that no longer fill their axes fitted afresh when they are next drawn. */
+  function releaseAxes() {
+    for (const [panel, entry] of latest) {
+      const { figure } = entry.content;
+      if (figure && spacevec.figures.isLoose(panel.querySelector(".canvas"), figure)) Object.assign(entry, { look: null, refit: true });
+    }
+  }
+
   async function show(contents, refit) {
     const keys = Object.keys(contents);
     for (const panel of document.querySelectorAll(".panel")) {
@@ -79,5 +87,5 @@
   window.addEventListener("beforeprint", () => [...latest.keys()].forEach(draw));
   document.addEventListener("spacevec:restyle", redraw);
 
-  spacevec.panels = { mount, show, draw, drawRest, REST_MS, content: (panel) => latest.get(panel).content };
+  spacevec.panels = { mount, show, draw, drawRest, releaseAxes, REST_MS, content: (panel) => latest.get(panel).content };
 }

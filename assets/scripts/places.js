@@ -6,22 +6,8 @@
 {
   const key = (path) => `spacevec-place-${path.replace(/\/$/, "")}`;
 
-  function remember() {
-    try {
-      sessionStorage.setItem(key(location.pathname), location.search);
-    } catch {
-      // Storage is off; Back still leads there.
-    }
-  }
-
-  function recall(path) {
-    if (path === location.pathname) return location.search;
-    try {
-      return sessionStorage.getItem(key(path)) ?? "";
-    } catch {
-      return ""; // Storage is off, so the page opens with its defaults.
-    }
-  }
+  const remember = () => spacevec.session.write(key(location.pathname), location.search);
+  const recall = (path) => (path === location.pathname ? location.search : (spacevec.session.read(key(path)) ?? ""));
 
   function destination(link) {
     const left = recall(link.pathname);

@@ -3,6 +3,7 @@
 {
   const { root, resolveColours, rem } = spacevec;
   const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: "autosize", showTips: false };
+  const LEAST_FILL = 0.65; // Once the controls rest, a figure that fills less of a held axis is fitted again.
   let loading;
 
   function load() {
@@ -45,6 +46,11 @@
     const from = low < shown[0] ? Math.max(low - room, least ?? -Infinity) : shown[0];
     const to = high > shown[1] ? Math.min(high + room, most ?? Infinity) : shown[1];
     return to - from > 7 * (high - low) ? [low, high] : [from, to];
+  }
+
+  function isLoose(canvas, { layout }) {
+    const length = ([low, high]) => high - low;
+    return Object.entries(canvas.held ?? {}).some(([axis, shown]) => length(layout[axis].range) < LEAST_FILL * length(shown));
   }
 
   /** A figure's `meta` can tie a zoom or a click to controls, so that the server sends the detail on show. */
@@ -95,5 +101,5 @@
     if (fresh) listen(canvas);
   }
 
-  spacevec.figures = { load, draw, svg };
+  spacevec.figures = { load, draw, svg, isLoose };
 }

@@ -6,7 +6,7 @@
 {
   const TICK_MS = 90; // Between batches of a run, so that the eye can follow the pile.
   const RETRY_MS = 2000;
-  let page, timer, dragged;
+  let page, timer, dragged, changedAt;
   let inFlight = false;
   let stale = false;
   let refit = true;
@@ -69,6 +69,7 @@
   /** The page is busy until the figures below the fold are current too. */
   async function rest() {
     const isQuiet = () => !inFlight && !stale;
+    spacevec.panels.releaseAxes();
     await spacevec.panels.drawRest(isQuiet);
     if (isQuiet()) element("page").ariaBusy = "false";
   }
@@ -80,6 +81,7 @@
 
   function changed(jump) {
     dragged = !jump;
+    changedAt = performance.now();
     if (dragged) spacevec.previews.show(page);
     waiting(true);
     stale = isBehind = true;
@@ -90,6 +92,7 @@
   }
 
   function tick() {
+    if (performance.now() - changedAt > spacevec.panels.REST_MS) spacevec.panels.releaseAxes();
     if (document.hidden && spacevec.run.on) document.addEventListener("visibilitychange", tick, { once: true });
     else send();
   }

@@ -120,6 +120,11 @@ def joined(pieces: Iterable[ArrayLike]) -> NDArray[np.complex128]:
     )
 
 
+def of_case(case: str, traces: Iterable[Trace]) -> list[Trace]:
+    """Say which case some traces show. The legend has one entry for all cases; the CSV names each in full."""
+    return [trace | {"meta": case if trace["name"] in case else f"{trace['name']}, {case}"} for trace in traces]
+
+
 def grouped(traces: Iterable[Trace]) -> list[Trace]:
     """Give the traces that share a name one legend entry."""
     result, seen = [], set()

@@ -12,6 +12,7 @@ from spacevec_app.figures.schematic import FAULT, Sheet
 from spacevec_core import Fault, RadialSystem, clarke
 from spacevec_core.arrays import ComplexArray
 from spacevec_core.faults.radial import family
+from spacevec_core.wording import series
 
 # How the fault closes the α and β circuits: open (None), shorted (""), through an impedance, or onto the 0 circuit.
 _ENDINGS = {"ag": ("coupled", None), "bc": (None, "Zf/2"), "bcg": ("coupled", ""), "abc": ("Zf", "Zf")}
@@ -45,8 +46,35 @@ class FaultCircuit:
         drops = self.system.z_eq * self.fault.currents
         return complex((self.fault.pcc_voltages + drops - self.fault.source_voltages).mean())
 
+    @property
+    def axis_phase(self) -> str:
+        """The phase that the fault treats differently from the other two. The circuits' first axis lies along it."""
+        return "abc"[family(self.kind)[1]]
+
+    @property
+    def is_turned(self) -> bool:
+        return self.axis_phase != "a"
+
+    @property
+    def axes(self) -> tuple[str, str, str]:
+        """The names of the three circuits. Turned axes are primed, since α is along phase a everywhere else."""
+        return ("α′", "β′", "0") if self.is_turned else ("α", "β", "0")
+
+    @property
+    def effect(self) -> str:
+        """What the circuits say of the ellipse."""
+        base = family(self.kind)[0]
+        if base == "abc":
+            return "The fault closes α and β alike, so it stretches no direction more than another."
+        # Without a path to ground, no current flows in a circuit that is coupled to the 0 circuit.
+        endings = [None if ending == "coupled" and self.floating else ending for ending in _ENDINGS[base]]
+        idle = [axis for axis, ending in zip(self.axes, endings, strict=False) if ending is None]
+        if not idle:
+            return f"Current flows in both {self.axes[0]} and {self.axes[1]}, so neither keeps its voltage."
+        return f"No current flows in {series(idle)}, so the voltage at the PCC keeps its size that way."
+
     def components(self, phasors: ComplexArray) -> list[complex]:
-        """Return α, β and 0, with α along the phase that differs from the other two."""
+        """Return the components of three phasors on `axes`."""
         return [complex(each) for each in clarke(np.roll(phasors, -family(self.kind)[1]))]
 
     def volts(self, value: complex) -> str:
@@ -58,7 +86,7 @@ class FaultCircuit:
 
 def _loop(sheet: Sheet, case: FaultCircuit, top: int, axis: int, ending: str | None) -> None:
     """The Thevenin equivalent of the α or β circuit, which ends at x = 450."""
-    name, fault = "αβ"[axis], case.fault
+    name, fault = case.axes[axis], case.fault
     e, v, i = (case.components(each)[axis] for each in (fault.source_voltages, fault.pcc_voltages, fault.currents))
     sheet.wire(f"M450 {top}H40v80H450")
     sheet.source(40, top + 40)
@@ -85,7 +113,7 @@ def _pcc(sheet: Sheet, x: int, top: int, words: str) -> None:
 
 
 def equivalent_circuit(case: FaultCircuit) -> Drawing:
-    base, special = family(case.kind)
+    base = family(case.kind)[0]
     alpha, beta = _ENDINGS[base]
     sheet, top, system = (
         Sheet(960, 310, f"The α, β and 0 equivalent circuits of a {case.kind} fault", font=13),
@@ -111,7 +139,7 @@ def equivalent_circuit(case: FaultCircuit) -> Drawing:
         sheet.ring(490, top, 4)
         sheet.ring(490, top + 80, 4)
         sheet.label(550, top + 45, "open: I0 = 0", MUTED)
-    sheet.label(720, 215, f"α lies along phase {'abc'[special]}.", MUTED)
+    sheet.label(720, 215, f"{case.axes[0]} lies along phase {case.axis_phase}.", MUTED)
     sheet.label(720, 237, "The fault's own parts are in orange.", MUTED)
     sheet.label(720, 259, "The dots are the PCC.", MUTED)
     return Drawing(svg=sheet.svg())
@@ -215,7 +243,7 @@ def thevenin_equivalents(case: FaultCircuit) -> Drawing:
     zero = "∞" if case.floating else text.impedance(z + 3 * system.z_g)
     sources = case.components(case.fault.source_voltages)
     for y, name, source, impedance in zip(
-        (30, 101, 172), "αβ0", sources, [text.impedance(z)] * 2 + [zero], strict=True
+        (30, 101, 172), case.axes, sources, [text.impedance(z)] * 2 + [zero], strict=True
     ):
         sheet.wire(f"M425 {y}H20v36H425")
         sheet.box(310, y, f"Z{name} = {impedance}")
@@ -233,7 +261,7 @@ def switch_variables(case: FaultCircuit) -> Drawing:
     _phase_wires(sheet, 22, 185, [case.amps(each) for each in fault.currents])
     _switch(sheet, case, 185)
     sheet.label(260, _ROWS[1] + 6, "⇒")
-    transformed = zip("αβ0", case.components(voltages), case.components(fault.currents), strict=True)
+    transformed = zip(case.axes, case.components(voltages), case.components(fault.currents), strict=True)
     for y, phase, voltage, (name, v, i) in zip(_ROWS, PHASES, voltages, transformed, strict=True):
         sheet.label(102, y + 19, f"V{phase} = {case.volts(voltage)}")
         sheet.label(285, y - 10, f"I{name} = {case.amps(i)}", EXACT, "start")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from spacevec_app.figures.base import INK, Figure, upright
-from spacevec_app.figures.laws import Approximation, Distribution, distributions
+from spacevec_app.figures.laws import Approximation, Distribution, distributions, line_note
 from spacevec_core import Bellan2020, Histogram, NoisyEllipse
 
 NAMES = {
@@ -32,12 +32,25 @@ def distribution(
     return Distribution(getattr(ellipse, quantity), histogram, approximations, name)
 
 
-def law_figure(shown: Sequence[Distribution], quantity: str, threshold: float, cumulative: bool = False) -> Figure:
-    """Return distributions of one quantity, with the threshold or the sector edges marked."""
+def law_figure(
+    shown: Sequence[Distribution], quantity: str, threshold: float, cumulative: bool = False, *, reach: bool = False
+) -> Figure:
+    """Return distributions of one quantity, with the threshold or the sector edges marked.
+
+    With `reach`, the axis takes in the threshold, or both edges of the ellipse's sector, however far they are.
+    """
+    name = NAMES[quantity]
     if quantity == "shape_index":
-        return distributions(shown, NAMES[quantity], cumulative=cumulative, shapes=[upright(threshold, "dot", INK)])
+        mark = upright(threshold, "dot", INK)
+        return distributions(shown, name, cumulative=cumulative, shapes=[mark], needed=[threshold] if reach else [])
     if quantity == "inclination":
-        first = 30 * round(DEGREES * shown[0].law.mean() / 30) - 75
-        edges = [upright(first + 30 * step) for step in range(6)]
-        return distributions(shown, NAMES[quantity], "°", scale=DEGREES, cumulative=cumulative, shapes=edges)
-    return distributions(shown, NAMES[quantity], "V", cumulative=cumulative)
+        centre = 30 * round(DEGREES * shown[0].law.mean() / 30)
+        edges = [upright(centre + offset) for offset in range(-105, 106, 30)]
+        needed = [centre - 15, centre + 15] if reach else []
+        return distributions(shown, name, "°", scale=DEGREES, cumulative=cumulative, shapes=edges, needed=needed)
+    return distributions(shown, name, "V", cumulative=cumulative)
+
+
+def marks_note(drawn: Figure, quantity: str) -> str:
+    """Return what the dotted lines of a `law_figure` of the shape index or the inclination mark."""
+    return line_note(drawn, "the threshold" if quantity == "shape_index" else "sector edges")

@@ -33,5 +33,6 @@ def outcome_map(outcomes: IntArray, x: FloatArray, resistance: FloatArray, now: 
         for index, (outcome, colour) in enumerate(zip(OUTCOMES, _COLOURS, strict=True))
     ]
     span = float(resistance[0]), float(resistance[-1])
-    point = marked(now[0], float(np.clip(now[1], *span)), "Now set")
+    nearest = float(np.clip(now[1], *span))
+    point = marked(now[0], nearest, "Now set" if nearest == now[1] else "Nearest to now set")
     return figure([cells, *key, point], axis("Location, x", (0, 1)), axis("Fault resistance (Ω)", span, log=True))

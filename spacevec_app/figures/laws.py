@@ -16,6 +16,7 @@ from spacevec_app.figures.base import (
     figure,
     from_zero,
     line,
+    of_case,
     paper,
     shades,
 )
@@ -23,6 +24,11 @@ from spacevec_core import Histogram, Law
 from spacevec_core.arrays import FloatArray
 
 Curve = Callable[[FloatArray], FloatArray]
+
+_NEAR = 0.4
+"""The axis stretches by up to this share of the histogram's width to take in a marker line."""
+_MARGIN = 0.04
+"""The room beyond such a line, as a share of the axis."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,8 @@ class Distribution:
     histogram: Histogram
     approximations: Sequence[Approximation] = field(default_factory=tuple)
     name: str = "Exact"
+    case: str = ""
+    """What tells it from the others in a comparison, such as "SI 0.5, SNR 6"."""
 
     def grid(self, points: int) -> FloatArray:
         """Return points over the histogram, and a few far beyond it for an axis that is held wider."""
@@ -65,6 +73,28 @@ def _simulated(histogram: Histogram, cumulative: bool, scale: float) -> Trace:
     return line(np.repeat(edges, 2), heights, "Simulated", SIMULATED, 0, fill="tozeroy", fillcolor=SIMULATED)
 
 
+def _span(shown: Sequence[Distribution], scale: float, marks: Iterable[float], needed: Iterable[float]) -> list[float]:
+    """Return a range that holds the histograms, the marks that are near them, and all that is `needed`."""
+    low, high = scale * min(each.histogram.low for each in shown), scale * max(each.histogram.high for each in shown)
+    near = [x for x in marks if low - _NEAR * (high - low) <= x <= high + _NEAR * (high - low)]
+    lines = [*near, *needed]
+    margin = _MARGIN * (max([high, *lines]) - min([low, *lines]))
+    least, most = (scale * end for end in shown[0].law.support())
+    left = [max(x - margin, least) for x in lines]
+    right = [min(x + margin, most) if x < most else x + margin for x in lines]
+    return [min([low, *left]), max([high, *right])]
+
+
+def line_note(drawn: Figure, name: str) -> str:
+    """Return what the dotted lines of a figure of `distributions` mark, or else to which side they lie."""
+    low, high = drawn["layout"]["xaxis"]["range"]
+    places = [shape["x0"] for shape in drawn["layout"]["shapes"]]
+    if any(low <= x <= high for x in places):
+        return f"Dotted: {name}."
+    sides = {"left" if x < low else "right" for x in places}
+    return f"Far to {'either side' if len(sides) > 1 else f'the {sides.pop()}'}: {name}."
+
+
 def distributions(
     shown: Sequence[Distribution],
     title: str,
@@ -72,10 +102,15 @@ def distributions(
     *,
     scale: float = 1.0,
     cumulative: bool = False,
-    shapes: Iterable[Shape] = (),
+    shapes: Sequence[Shape] = (),
+    needed: Iterable[float] = (),
 ) -> Figure:
-    """Return one or several distributions as PDFs or CDFs, with the quantity multiplied by `scale`."""
-    back, middle, front, top = [], [], [], 0.0
+    """Return one or several distributions as PDFs or CDFs, with the quantity multiplied by `scale`.
+
+    `shapes` are upright marker lines. The axis reaches those that are near, and each value in `needed` however far.
+    """
+    back, middle, top = [], [], 0.0
+    front: list[Trace] = []
     for each, colour in zip(shown, shades(len(shown)), strict=True):
         x = each.grid(161)
         exact = each.law.cdf(x) if cumulative else each.law.pdf(x) / scale
@@ -83,15 +118,19 @@ def distributions(
         simulated = _simulated(each.histogram, cumulative, scale)
         # Several filled histograms would merge into one, so each is only outlined.
         outline = {"fill": "none", "line": {"color": SIMULATED, "width": 6}}
-        back.append(simulated | outline if len(shown) > 1 else simulated)
-        middle.append(line(scale * x, exact, each.name, colour))
-        front += [
+        traces = [simulated | outline if len(shown) > 1 else simulated, line(scale * x, exact, each.name, colour)]
+        traces += [
             paper(scale * x, a.cdf(x) if cumulative else a.pdf(x) / scale, a.name, a.dash) for a in each.approximations
         ]
+        traces = of_case(each.case, traces) if each.case else traces
+        back.append(traces[0])
+        middle.append(traces[1])
+        front += traces[2:]
         # A ragged young histogram may poke out of the frame; a settled one that departs from the law should show.
         top = max(top, float(each.histogram.density.max()) / scale / 1.1 if each.histogram.trials >= 5000 else 0)
-    span = scale * min(each.histogram.low for each in shown), scale * max(each.histogram.high for each in shown)
-    limits = [scale * end if np.isfinite(end) else None for end in shown[0].law.support()]
+    span = _span(shown, scale, [shape["x0"] for shape in shapes], needed)
+    least, most = (scale * end for end in shown[0].law.support())
+    limits = [end if np.isfinite(end) else None for end in (least, max(most, span[1]))]
     x_axis = axis(f"{title} ({unit})" if unit else title, span, hold=limits, nticks=5, tickangle=0, zeroline=False)
     density = from_zero(f"Probability density (per {unit})" if unit else "Probability density", 1.1 * top)
     y_axis = axis("Cumulative probability", (-0.02, 1.02)) if cumulative else density

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacevec_app.figures.base import Figure, Trace, axis, dots, figure, line, paper, shades, upright
+from spacevec_app.figures.base import Figure, Trace, axis, dots, figure, line, of_case, paper, shades, upright
 from spacevec_app.figures.ellipse_laws import DEGREES
 from spacevec_app.runtime.cache import cached
 from spacevec_core import Bellan2016, Bellan2020, Ellipse, NoisyEllipse, simulate
@@ -86,8 +86,9 @@ def against_snr(sweeps: Sequence[tuple[str, SnrSweep]], current: float) -> tuple
         for (name, sweep), result, colour in zip(sweeps, results, shades(len(sweeps)), strict=True):
             exact, by_paper, simulated = (_scale(sweep, moment) * values[moment] for values in result)
             curves = [line(sweep.snrs, exact, name, colour), paper(sweep.snrs, by_paper)]
-            traces += [curve | {"line": curve["line"] | {"shape": "spline"}} for curve in curves]
-            traces.append(dots(sweep.snrs[::_SIMULATED_EVERY], simulated, cliponaxis=False))
+            own = [curve | {"line": curve["line"] | {"shape": "spline"}} for curve in curves]
+            own.append(dots(sweep.snrs[::_SIMULATED_EVERY], simulated, cliponaxis=False))
+            traces += of_case(name, own) if len(sweeps) > 1 else own
             reached += [
                 *exact,
                 *simulated,

@@ -6,7 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from spacevec_app.figures.base import INK, Figure, Trace, axis, dots, figure, from_zero, line, marked, paper, shades
+from spacevec_app.figures.base import (
+    INK,
+    Figure,
+    Trace,
+    axis,
+    dots,
+    figure,
+    from_zero,
+    line,
+    marked,
+    of_case,
+    paper,
+    shades,
+)
 from spacevec_app.figures.laws import Approximation, Distribution
 from spacevec_app.figures.plane import plane
 from spacevec_app.runtime.cache import cached
@@ -33,9 +46,10 @@ def with_ratios(model: RandomUnbalance, a: float, b: float) -> RandomUnbalance:
 
 
 def distribution(model: RandomUnbalance, histogram: Histogram, name: str) -> Distribution:
-    return Distribution(
-        model.beta, histogram, [Approximation("Paper (Rayleigh)", model.rayleigh.pdf, model.rayleigh.cdf)], name
-    )
+    approximations = [Approximation("Paper (Rayleigh)", model.rayleigh.pdf, model.rayleigh.cdf)]
+    if model.distribution != "gaussian":
+        approximations.append(Approximation("Hoyt", model.beta.pdf, model.beta.cdf, "dot"))
+    return Distribution(model.law, histogram, approximations, name)
 
 
 def cloud(model: RandomUnbalance, limit: float, seed: int) -> Figure:
@@ -43,7 +57,7 @@ def cloud(model: RandomUnbalance, limit: float, seed: int) -> Figure:
     circle = limit * abs(model.z_total) * np.exp(1j * np.linspace(0, 2 * np.pi, 61))
     traces = [
         dots(points.real, points.imag, size=3),
-        line(outline.real, outline.imag, "95% ellipse"),
+        line(outline.real, outline.imag, "95% ellipse" if model.distribution == "gaussian" else "95% if Gaussian"),
         line(circle.real, circle.imag, "Limit", INK, 1.5, "dot"),
     ]
     needed = 1.3 * float(np.abs(outline).max()) or float(abs(circle[0]))
@@ -66,8 +80,8 @@ def _simulated(model: RandomUnbalance, a: float, trials: int, seed: int) -> Floa
 _EXACT: dict[str, tuple[str, Callable[[RandomUnbalance], float]]] = {
     "r_xy": ("Correlation of x and y", lambda m: m.r_xy),
     "r_uv": ("Correlation of x² and y²", lambda m: m.r_uv),
-    "mean": ("Mean of β (%)", lambda m: 100 * m.beta.mean()),
-    "std": ("Deviation of β (%)", lambda m: 100 * m.beta.std()),
+    "mean": ("Mean of β (%)", lambda m: 100 * m.law.mean()),
+    "std": ("Deviation of β (%)", lambda m: 100 * m.law.std()),
 }
 
 
@@ -87,13 +101,10 @@ def against_ratio(model: RandomUnbalance, quantity: str, ratios: Sequence[float]
     top = 0.0
     for a, colour in zip(ratios, shades(len(ratios)), strict=True):
         exact, taylor = _family(reference, a)
-        curves.append(line(_RATIOS, exact[row], f"σa/σc = {a:g}", colour))
-        others += [paper(_RATIOS, taylor[row - 2], "Paper (Taylor)")] if row >= 2 else []
-        others.append(
-            dots(
-                _CHOSEN, _simulated(reference, a, min(trials, MOST_TRIALS // len(ratios)), seed)[row], cliponaxis=False
-            )
-        )
+        name, simulated = f"σa/σc = {a:g}", _simulated(reference, a, min(trials, MOST_TRIALS // len(ratios)), seed)
+        curves.append(line(_RATIOS, exact[row], name, colour))
+        by_paper = [paper(_RATIOS, taylor[row - 2], "Paper (Taylor)")] if row >= 2 else []
+        others += of_case(name, [*by_paper, dots(_CHOSEN, simulated[row], cliponaxis=False)])
         top = max(top, float(exact[row].max()))
     _, b_now, c_now = spread(model)
     now = [marked(b_now / c_now, value(model), "Now set")] if b_now <= 3 * c_now else []

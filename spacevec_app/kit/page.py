@@ -35,6 +35,11 @@ class Scene(ABC):
         self.tab = tab
         """The tab that was asked for. If that is not available, it becomes the first that is, before any answer."""
 
+    @property
+    def on_tour(self) -> bool:
+        """Whether a step of the tour is on show. A figure must then hold the lines that the step speaks of."""
+        return self.state[STEP] > 0
+
     @abstractmethod
     def answer(self) -> str:
         """Return the page's result in a plain sentence or two."""

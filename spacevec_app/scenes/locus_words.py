@@ -1,5 +1,7 @@
 """Says in words why a locus has its shape."""
 
+import math
+
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_core.wording import counted, series
@@ -16,38 +18,54 @@ def name(harmonic: sv.Harmonic) -> str:
     return f"{text.ordinal(harmonic.order)} ({text.percent(harmonic.size)}, {harmonic.sequence} sequence)"
 
 
+def _lobes(harmonic: sv.Harmonic) -> str:
+    """A harmonic as large as the fundamental draws no lobes on its circle, so their shape has no name."""
+    return counted(harmonic.lobes, f"{harmonic.shape} lobe" if harmonic.size < 1 else "lobe")
+
+
+def _single(harmonic: sv.Harmonic) -> str:
+    k = f"{harmonic.signed_order:+d}".replace("-", "−")
+    opening = (
+        f"The {text.ordinal(harmonic.order)} harmonic makes {_lobes(harmonic)}: with k = {k} it passes the fundamental "
+        "|k − 1| times a cycle"
+    )
+    if harmonic.size < 1:
+        return f"{opening}, and {_WHY[harmonic.shape].format(order=harmonic.order)}."
+    result = "passes through the origin" if harmonic.size == 1 else "follows the harmonic round the origin"
+    return f"{opening}. It is no smaller than the fundamental, so the locus {result}."
+
+
+def _mixture(locus: sv.Locus, turning: list[sv.Harmonic]) -> str:
+    repeats = f"repeats {locus.symmetry} times a turn" if locus.symmetry > 1 else "has no rotational symmetry"
+    least, most = (text.beside(distance, 1, decimals=2) for distance in locus.reach)
+    lobes = counted(locus.lobes, "lobe")
+    if locus.peaks > locus.lobes:
+        lobes = f"{counted(locus.lobes, 'main lobe')} and smaller ripples,"
+    backwards = ", and in places its tip runs backwards" if locus.runs_backwards else ""
+    first, second = sorted(turning, key=lambda h: -h.size)[:2]
+    order = text.ordinal(first.order)
+    part = f"the {order}" if math.isclose(first.size, second.size) else f"its largest harmonic, the {order},"
+    return (
+        f"This mixture {repeats}. It has {lobes} between {least} and {most} pu from the "
+        f"centre{backwards}. Alone, {part} would make {_lobes(first)}."
+    )
+
+
+def _zero_sequence(common: list[sv.Harmonic]) -> str:
+    kind = "a triplen harmonic" if all(h.order % 3 == 0 for h in common) else "a zero sequence"
+    return (
+        f"The {series([text.ordinal(h.order) for h in common])} {'is' if len(common) == 1 else 'are'} the same on all "
+        f"three phases: {kind} cancels in the space vector, and leaves the locus alone."
+    )
+
+
 def describe(locus: sv.Locus) -> str:
     turning = [h for h in locus.combined if h.signed_order]
-    common = [text.ordinal(h.order) for h in locus.combined if not h.signed_order]
-    aside = ""
-    if common:
-        triplen = (
-            "a triplen harmonic"
-            if all(h.order % 3 == 0 for h in locus.combined if not h.signed_order)
-            else "a zero sequence"
-        )
-        aside = (
-            f" The {series(common)} {'is' if len(common) == 1 else 'are'} the same on all three phases: {triplen} "
-            "cancels in the space vector, and leaves the locus alone."
-        )
+    common = [h for h in locus.combined if not h.signed_order]
     if not turning:
-        return "The locus is a circle." + (aside or " Add a harmonic to give it lobes.")
-    # The fastest phasor bends the path most. A phasor's speed is its size times its order.
-    main = max(turning, key=lambda h: (round(h.size * h.order, 6), h.size))
-    if main.size >= 1:
-        aside += " It is no smaller than the fundamental, so the locus now follows the harmonic round the origin."
-    why = _WHY[main.shape].format(order=main.order)
-    k = f"{main.signed_order:+d}".replace("-", "−")
-    if len(turning) == 1:
-        return (
-            f"The {text.ordinal(main.order)} harmonic makes {counted(main.lobes, f'{main.shape} lobe')}: with k = "
-            f"{k} it passes the fundamental |k − 1| times a cycle, and {why}.{aside}"
-        )
-    repeats = f"repeats {locus.symmetry} times a turn" if locus.symmetry > 1 else "has no rotational symmetry"
-    return (
-        f"This mixture {repeats}. Alone, its strongest part, the {text.ordinal(main.order)}, would make "
-        f"{counted(main.lobes, f'{main.shape} lobe')}: {why}.{aside}"
-    )
+        return f"The locus is a circle. {_zero_sequence(common) if common else 'A harmonic would give it lobes.'}"
+    shape = _single(turning[0]) if len(turning) == 1 else _mixture(locus, turning)
+    return f"{shape} {_zero_sequence(common)}" if common else shape
 
 
 def summarise(found: sv.HarmonicAnalysis, signal: str) -> str:

@@ -7,6 +7,7 @@ the fundamental, whose space vector has length 1.
 import cmath
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +21,8 @@ SEQUENCES = {"positive": 1, "negative": -1, "zero": 0}
 
 MAX_ORDER = 50
 _NIL = 1e-12
+_STEPS = 2**14
+"""Lobes and peaks are counted on this many steps a cycle. The fastest possible ripple spans over 150."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,12 @@ class Harmonic:
         return "round" if self.signed_order > 0 else "sharp"
 
 
+def _swings(cycle: FloatArray, margin: float) -> int:
+    """Return how many times a periodic quantity goes from below −`margin` to above `margin`."""
+    signs = np.sign(cycle[np.abs(cycle) > max(margin, _NIL)])
+    return int(np.count_nonzero(signs > np.roll(signs, 1)))
+
+
 @dataclass(frozen=True)
 class Locus:
     """A balanced fundamental of size 1 with harmonics. The methods take the angle ωt in radians.
@@ -125,6 +134,36 @@ class Locus:
     def thd(self) -> float:
         """The total harmonic distortion, as the root mean square over the three phases."""
         return math.hypot(*(h.size for h in self.combined))
+
+    @cached_property
+    def _path(self) -> ComplexArray:
+        """The space vector over one cycle, in fine steps."""
+        spectrum = np.zeros(_STEPS, complex)
+        spectrum[list(self.lines)] = list(self.lines.values())
+        return np.asarray(np.fft.ifft(spectrum, norm="forward"))
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """The least and the greatest distance from the centre."""
+        distance = np.abs(self._path)
+        return float(distance.min()), float(distance.max())
+
+    @property
+    def lobes(self) -> int:
+        """How many times a cycle the locus swings from the inner third of its `reach` to the outer third."""
+        least, most = self.reach
+        return _swings(np.abs(self._path) - (least + most) / 2, (most - least) / 6)
+
+    @property
+    def peaks(self) -> int:
+        """How many times a cycle the distance from the centre peaks. A mixture may have ripples on its lobes."""
+        distance = np.abs(self._path)
+        return _swings(np.roll(distance, -1) - distance, 0)
+
+    @property
+    def runs_backwards(self) -> bool:
+        """Whether the tip ever goes round the centre against the fundamental."""
+        return bool(((np.roll(self._path, -1) * self._path.conj()).imag < -_NIL).any())
 
     def vector(self, angle: ArrayLike) -> ComplexArray:
         """Return the space vector as the sum of its rotating phasors: eq. (5)."""

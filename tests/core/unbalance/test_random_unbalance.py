@@ -74,6 +74,32 @@ def test_uniform_deviations_have_the_same_covariance_but_a_bounded_beta():
     assert draws.beta.max() <= 2 * math.sqrt(3) * 0.1 / 3 < model.beta.ppf(0.99)
 
 
+def test_one_uniform_deviation_gives_a_uniform_beta():
+    law = sv.RandomUnbalance((0, 0, 0.3), 2, distribution="uniform").law
+    greatest = math.sqrt(3) * 0.3 / 3 / 2
+    assert law.support() == pytest.approx((0, greatest))
+    assert law.ppf([0.2, 0.8]) == pytest.approx([0.2 * greatest, 0.8 * greatest])
+    assert law.pdf(greatest / 3) == pytest.approx(1 / greatest)
+    assert (law.mean(), law.std()) == pytest.approx((greatest / 2, greatest / math.sqrt(12)), rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_law_and_the_correlation_of_uniform_deviations_agree_with_simulation(seed):
+    sigmas = np.random.default_rng(seed).uniform(0, 1, 6) ** 3
+    model = sv.RandomUnbalance(sigmas[:3], 4 + 3j, reactive_sigmas=sigmas[3:], distribution="uniform")
+    draws = model.simulate(400_000, seed)
+    shares = np.array([0.05, 0.5, 0.8, 0.99])
+    assert model.law.cdf(np.quantile(draws.beta, shares)) == pytest.approx(shares, abs=0.003)
+    assert model.r_uv == pytest.approx(np.corrcoef(draws.delta_p.real**2, draws.delta_p.imag**2)[0, 1], abs=0.01)
+    assert model.tolerance_factor(0.02, 0.999999) * draws.beta.max() < 0.02
+
+
+def test_the_outline_of_a_cloud_on_a_line_holds_the_share_asked_for():
+    model = sv.RandomUnbalance((0, 0.1, 0), 5)
+    inside = np.abs(model.simulate().delta_p) < np.abs(model.covariance_ellipse(0.95)).max()
+    assert inside.mean() == pytest.approx(0.95, abs=0.003)
+
+
 def test_degenerate_settings():
     model = sv.RandomUnbalance((0, 0, 0), 5)
     assert (model.beta.mean(), model.beta.std(), model.beta.ppf(0.95), model.beta.sf(0.02)) == (0, 0, 0, 0)
