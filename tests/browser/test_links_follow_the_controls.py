@@ -1,5 +1,6 @@
 """A value is typed and a link is clicked at once, while the server's reply is held back."""
 
+import csv
 import json
 import re
 from contextlib import contextmanager
@@ -60,7 +61,9 @@ def test_a_figures_csv_is_of_the_value_just_typed(visit):
     with page.expect_download() as saved, delayed(page):
         visit.box("snrs").fill("4,7")
         page.get_by_role("button", name="Shape index as CSV").click()
-    assert "SNR 7" in Path(saved.value.path()).read_text(encoding="utf-8")
+    _, *rows = csv.reader(Path(saved.value.path()).read_text(encoding="utf-8").splitlines())
+    kinds = ("", "Simulated, ", "Paper, ", "Paper, general, ")
+    assert {row[0] for row in rows} == {f"{kind}SNR {snr}" for kind in kinds for snr in (4, 7)}
 
 
 def test_a_value_typed_during_a_request_is_there_on_coming_back(visit):

@@ -85,3 +85,49 @@ def test_the_ellipse_follows_before_the_server_answers_and_is_what_the_server_dr
     page.unroute("**/scene/*")
     visit.settle()
     assert extent() == pytest.approx(followed, abs=1.5)
+
+
+def test_an_example_a_preset_and_a_simulated_fault_keep_the_detector(visit):
+    page = visit.open("/classify?threshold=0.97&confirm=2&z1=2%2B8j")
+    page.locator("summary", has_text="Simulated examples").click()
+    page.get_by_role("link", name=sv.EXAMPLES["two-phase"]).click()
+    visit.says("(Dbc)")
+    page.locator("summary", has_text="Presets").click()
+    page.get_by_role("link", name="An evolving fault").click()
+    visit.says("(Sb)")
+    assert [visit.box(key).input_value() for key in ("threshold", "confirm")] == ["0.97", "2"]
+    page.get_by_role("navigation", name="Pages").get_by_role("link", name="Faults").click()
+    page.get_by_role("link", name="Send to Classify").click()
+    visit.says("(Sa)")
+    expect(page.locator("#slot-detector")).to_contain_text("0.97")
+    # The simulated fault brings its own line.
+    expect(visit.box("z1")).to_have_value("")
+
+
+def test_a_tuned_detector_comes_to_classify_without_erasing_the_lines_data(visit):
+    page = visit.open("/classify?z1=2%2B8j&km=12")
+    page.get_by_role("navigation", name="Pages").get_by_role("link", name="Detection").click()
+    page.get_by_role("link", name="Try a simulated site").click()
+    page.get_by_role("link", name="Classify with this detector").click()
+    expect(page.locator("#slot-detector")).to_contain_text("Your own detector")
+    assert [visit.box(key).input_value() for key in ("z1", "km")] == ["2+8j", "12"]
+
+
+@pytest.mark.parametrize("is_running", [False, True])
+def test_the_histogram_fills_its_plot_after_the_snr_is_dragged(visit, is_running):
+    page = visit.open("/ellipse?snr=30")
+    if is_running:
+        page.locator("#run-toggle").click()
+    fills = """() => {
+        const {data, layout} = document.querySelector('#panel-inclination .canvas');
+        const [bars, exact] = data;
+        const [left, right] = layout.xaxis.range;
+        const width = Math.max(...bars.x) - Math.min(...bars.x);
+        return Math.max(...exact.y) > 0.5 * layout.yaxis.range[1] && width > 0.6 * (right - left);
+    }"""
+    for pixels in (-40, 35):
+        before = page.locator("#answer").inner_text()
+        visit.drag(page.locator("#control-snr [role=slider]"), pixels, 0, steps=8)
+        expect(page.locator("#answer")).not_to_have_text(before)
+        page.wait_for_selector("#page[aria-busy=false]:not(.waiting)")
+        page.wait_for_function(fills, timeout=5000)

@@ -15,7 +15,7 @@ def test_home_pulling_a_phase_down_flattens_the_circle(visit):
     visit.drag(page.locator(".grip[data-key=b]"), 0, 80)
     visit.says("phase b")
     page.get_by_role("link", name="Start the course").click()
-    expect(page.get_by_role("heading", name="1. Three waveforms")).to_be_visible()
+    expect(page.get_by_role("heading", name="Chapter 1: The ellipse")).to_be_visible()
 
 
 def test_ellipse_follows_a_drag_one_request_at_a_time_and_ends_on_its_last_value(visit):
