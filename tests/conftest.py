@@ -41,7 +41,7 @@ def shared_reference():
         if not path.exists():
             pytest.skip(f"the simulator {name}.py is not in ../shared/reference")
         spec = importlib.util.spec_from_file_location(name, path)
-        module = importlib.util.module_from_spec(spec)
+        module = sys.modules[name] = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(module)
         return module
 

@@ -25,7 +25,7 @@ class Reply(dict):
     def link(self, slot, label):
         """The page and the query of the link that begins with a label."""
         links = [child["props"] for child in self["slots"][slot]["props"]["children"]]
-        (url,) = [urlsplit(link["href"]) for link in links if link["children"].startswith(label)]
+        (url,) = [urlsplit(link["href"]) for link in links if words(link["children"]).startswith(label)]
         return url.path.lstrip("/"), parse_query(url.query)
 
     def traces(self, panel, name):
