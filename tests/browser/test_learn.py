@@ -77,6 +77,15 @@ def test_each_step_asks_first_shows_its_answer_and_next_on_screen_and_needs_no_s
     assert visit.calls == []
 
 
+def test_after_a_drag_on_a_short_phone_the_answer_does_not_cover_the_picture(new_visit):
+    visit = new_visit(390, 664)
+    page = visit.open("/learn?step=10")
+    visit.drag(page.locator(f"{LESSON} .handle"), -40, 0, steps=2)
+    expect(page.locator(".masthead")).not_to_be_in_viewport()
+    picture, outcome = (page.locator(f"{LESSON} {part}").bounding_box() for part in (".picture", ".outcome"))
+    assert 0 <= picture["y"] < picture["y"] + picture["height"] <= outcome["y"]
+
+
 def test_a_wrong_choice_does_not_look_like_the_right_one(visit):
     page = visit.open("/learn?step=4")
     look = "e => [getComputedStyle(e).backgroundColor, getComputedStyle(e, '::before').content]"

@@ -4,9 +4,9 @@
 {
   const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
-  /** Keep each unit on the line of its number. Writing the same text again would have a screen reader repeat it. */
+  /** Keep a sum, or a number and its unit, on one line. Writing the same text again would have a screen reader repeat it. */
   function write(target, text) {
-    const typeset = text.replace(/(\d) (V|Ω|km)/g, "$1\u00a0$2");
+    const typeset = text.replace(/(\d) (V|Ω|km)/g, "$1\u00a0$2").replace(/ ([+−]) /g, "\u00a0$1\u00a0");
     if (target.textContent !== typeset) target.textContent = typeset;
   }
 
@@ -17,6 +17,14 @@
     if (!picture.firstChild) picture.innerHTML = '<svg role="img"></svg>';
     Object.assign(picture.firstChild, { innerHTML: drawn.parts.join(""), ariaLabel: drawn.caption });
     return drawn;
+  }
+
+  /** Show a screen's picture and its caption. A caption of more or fewer lines resizes the picture, which is then drawn again. */
+  function showFigure(screen, draw) {
+    const picture = screen.querySelector(".picture");
+    const [height, drawn] = [picture.clientHeight, paint(picture, draw)];
+    write(screen.querySelector(".caption"), drawn.caption);
+    return picture.clientHeight === height ? drawn : paint(picture, draw);
   }
 
   function markChoice(screen, chosen) {
@@ -36,5 +44,5 @@
 
   const linkTo = ([page, values]) => `${spacevec.root.dataset.root}${page}?${new URLSearchParams(values)}`;
 
-  spacevec.course.parts = { element, write, paint, markChoice, markOutcome, bringAnswerIntoView, linkTo };
+  spacevec.course.parts = { element, write, paint, showFigure, markChoice, markOutcome, bringAnswerIntoView, linkTo };
 }

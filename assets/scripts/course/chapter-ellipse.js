@@ -124,7 +124,7 @@
     },
     draw(state, box) {
       const pair = twoCircles(state);
-      const frame = plane(box, "One forwards, one backwards", Math.max(1.4, 1 + state.backward / 100));
+      const frame = plane(box, "Arrows and their path", Math.max(1.4, 1 + state.backward / 100));
       const [joint, tip] = [m.polar(1, state.time * DEGREE), m.spaceVector(pair, state.time * DEGREE)];
       const parts = [frame.title, frame.healthy, frame.circle(joint, state.backward / 100, "paper"), frame.ellipse(pair)];
       parts.push(frame.arrow(ORIGIN, joint, "ink"), frame.arrow(joint, tip, "paper"), dot(frame.at(tip), "exact", 0.3 * box.em));

@@ -57,7 +57,7 @@
   };
 
   function ruleWords({ shapeIndex, sector }) {
-    if (shapeIndex >= THRESHOLD) return `The shape index is above the threshold of ${THRESHOLD}, so the sector rule sees no sag.`;
+    if (shapeIndex >= THRESHOLD) return `The shape index is not below the threshold of ${THRESHOLD}, so the sector rule sees no sag.`;
     if (sector === "Sa") return "The long axis lies in the Sa sector, so the sector rule names phase a.";
     return `That tilts the long axis into the ${sector} sector, so the sector rule is wrong.`;
   }
@@ -65,7 +65,7 @@
   const resistance = {
     start: { km: 2.5, ohms: 0 },
     reveal: { ohms: 20 },
-    controls: [{ key: "ohms", label: "Fault resistance", min: 0, max: 200, step: 1, unit: " Ω" }, DISTANCE],
+    controls: [{ key: "ohms", label: "Resistance", min: 0, max: 200, step: 1, unit: " Ω" }, DISTANCE],
     link: faultsPage,
     explain(state) {
       const fault = solved(state);

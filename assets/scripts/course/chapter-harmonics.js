@@ -23,7 +23,7 @@
     if (size === 0) return "With no harmonic, the path is the healthy circle.";
     if (sense === 0) return `${name} is the same on all three phases. It distorts each waveform but cancels in their sum, so the path stays a circle.`;
     const meetings = sense > 0 ? `forwards, so it overtakes the fundamental ${order} − 1` : `backwards, so it meets the fundamental ${order} + 1`;
-    return `${name} turns ${meetings} = ${lobes} times a cycle. Each time, the two arrows line up and draw the peak of a lobe.`;
+    return `${name} turns ${meetings} = ${lobes} times a cycle. Each time, they line up and draw the peak of a lobe.`;
   }
 
   /** An arrow's tip moves at its size times its order. Where the two tips move opposite ways, their speeds subtract. */
@@ -38,7 +38,7 @@
   /** Draw the waveforms beside the plane. */
   function bothViews(wave, box, title) {
     const [left, right] = split(box, 0.4);
-    const [waves, frame] = [waveforms(left, wave.phaseValue, REACH), plane(right, title, 1.05 + wave.size)];
+    const [waves, frame] = [waveforms(left, wave.phaseValue, REACH), plane(right, title, REACH)];
     return { waves, frame, parts: [waves.axes, waves.curves, frame.title, frame.healthy] };
   }
 

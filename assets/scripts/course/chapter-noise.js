@@ -103,7 +103,7 @@
       const parts = [
         axes.under(curve(healthy, 0.85, state.threshold), "wrong", 'opacity="0.75"'), axes.under(curve(sag, state.threshold, 1), "right", 'opacity="0.75"'),
         axes.axes, axes.curve(curves[0], "ink", 0.16), axes.curve(curves[1], "exact", 0.2), axes.upright(state.threshold, "ink", 0.1, DASHED),
-        ...["Healthy", "Sag of 10%"].map((name, n) => label(m.sum([axes.at(peaks[n]), [-n * box.em, -box.em]]), name, n ? "exact" : "ink", BOLD)),
+        ...["Healthy", "Sag of 10%"].map((name, n) => label(m.sum([axes.at(peaks[n]), [0, -box.em]]), name, n ? "exact" : "ink", BOLD)),
       ];
       const grip = {
         at: axes.at([state.threshold, Infinity]), text: "↔", colour: "ink", name: `Threshold: ${fixed(state.threshold, 3)}`,

@@ -12,7 +12,7 @@
 
 {
   const { fixed } = spacevec.course.words;
-  const { element, write, paint, markChoice, markOutcome, bringAnswerIntoView, linkTo } = spacevec.course.parts;
+  const { element, write, showFigure, markChoice, markOutcome, bringAnswerIntoView, linkTo } = spacevec.course.parts;
   const MS_PER_CYCLE = 7000;
   const LONGEST_FRAME_MS = 100; // After a pause, time goes on from where it was.
   const REVEAL_MS = 1200;
@@ -68,8 +68,13 @@
           const { left, top } = handle.parentElement.getBoundingClientRect();
           this.change(this.grips[handle.value].to([clientX - left, clientY - top]));
         };
-        handle.onlostpointercapture = () => (handle.onpointermove = null);
       });
+      // Scrolling waits for the end of a drag, so that nothing moves from under a finger.
+      on("lostpointercapture", ".handle", (handle) => {
+        handle.onpointermove = null;
+        if (this.shown) bringAnswerIntoView(this.element);
+      });
+      on("change", "input", () => bringAnswerIntoView(this.element));
       on("keydown", ".handle", (handle, event) => {
         if (!(event.key in ARROWS) || event.altKey || event.metaKey) return;
         event.preventDefault();
@@ -165,8 +170,7 @@
     draw() {
       const { step, state, shown } = this;
       this.element.classList.toggle("shown", shown);
-      const { caption, grips = [] } = paint(this.find(".picture"), (box) => step.draw(state, box, shown));
-      write(this.find(".caption"), caption);
+      const { grips = [] } = showFigure(this.element, (box) => step.draw(state, box, shown));
       write(this.find(".explanation"), shown ? step.explain(state) : "");
       this.find(".outcome").ariaBusy = Boolean(this.glide);
       this.find(".onward").href = linkTo(step.link(state));

@@ -7,7 +7,7 @@
 {
   const { on, session } = spacevec;
   const { seeded } = spacevec.course.models;
-  const { element, write, paint, markChoice, markOutcome, bringAnswerIntoView, linkTo } = spacevec.course.parts;
+  const { element, write, showFigure, markChoice, markOutcome, bringAnswerIntoView, linkTo } = spacevec.course.parts;
   const FIRST_SET = "1";
   const LONGEST_NAME = 24;
   const STANDINGS = { right: "Right", wrong: "Wrong", shown: "Answer shown", open: "Not tried" };
@@ -98,10 +98,7 @@
       if (this.set !== set) this.pose();
       this.element.classList.toggle("shown", this.shown);
       this.showOutcome();
-      // The caption is written before the last drawing, because its lines take room from the picture.
-      const draw = () => paint(this.find(".picture"), (box) => this.problem.draw(box, this.shown));
-      write(this.find(".caption"), draw().caption);
-      draw();
+      showFigure(this.element, (box) => this.problem.draw(box, this.shown));
     }
 
     address() {

@@ -35,7 +35,7 @@
 
   /** Each chapter's card shows one of its pictures, without the words. */
   function drawCovers() {
-    for (const cover of all(".cover")) {
+    for (const cover of all(".cover").filter((each) => each.checkVisibility())) {
       const step = course.steps[cover.dataset.name];
       course.parts.paint(cover, (box) => step.draw({ ...step.start, ...step.reveal }, box, true));
     }
@@ -80,6 +80,7 @@
     if (query.has("set")) course.practice.chooseSet(query.get("set"));
     screen.load?.(query);
     open(screen);
+    if (screen.shown) course.parts.bringAnswerIntoView(screen.element);
     if (query.has("step")) writeAddress();
   }
 
