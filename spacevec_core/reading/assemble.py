@@ -1,4 +1,4 @@
-"""From a parsed file to a `Recording` or a `PhasorTable`."""
+"""From a parsed file to a `Recording`, a `PhasorTable` or an `RmsSeries`."""
 
 from dataclasses import replace
 from itertools import combinations
@@ -14,13 +14,14 @@ from spacevec_core.reading.channels.phasor_columns import PhasorColumns
 from spacevec_core.reading.channels.phasor_table import phasor_table
 from spacevec_core.reading.columns import Column, Log, RawFile, extremes
 from spacevec_core.reading.layout import Layout, choose_layout
+from spacevec_core.reading.meters import RmsColumns, read_rms_columns
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.phasor_series import PhasorSeries, as_waveforms
 from spacevec_core.reading.statuses import Statuses
 from spacevec_core.reading.timing.sample_times import Timing, put_on_grid
 from spacevec_core.reading.timing.skew import correct_skews, find_skews
 from spacevec_core.reading.timing.time_column import row_times
-from spacevec_core.recording import Channel, ChannelSet, PhasorTable, Recording, Status
+from spacevec_core.recording import Channel, ChannelSet, MeterData, PhasorTable, Recording, Status
 from spacevec_core.recording.recording import using_set
 
 _COMPARED_SAMPLES = 10_000
@@ -38,9 +39,11 @@ class Assembled(NamedTuple):
     """How many rows late each skewed channel was sampled."""
 
 
-def assemble(raw: RawFile, name: str, options: ReadOptions) -> Recording | PhasorTable:
+def assemble(raw: RawFile, name: str, options: ReadOptions) -> Recording | PhasorTable | MeterData:
     """Return what a whole file holds. The currents are those that go with the voltages, whatever `options` names."""
     layout = choose_layout(raw, options, raw.log)
+    if isinstance(layout, RmsColumns):
+        return read_rms_columns(raw, layout, name, options)
     if isinstance(layout, PhasorColumns):
         return phasor_table(raw, layout, name)
     if isinstance(layout, PhasorSeries):

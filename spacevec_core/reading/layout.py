@@ -23,10 +23,11 @@ from spacevec_core.reading.channels.phasor_columns import (
 )
 from spacevec_core.reading.channels.residuals import find_residuals
 from spacevec_core.reading.channels.stacked import check_not_stacked
-from spacevec_core.reading.columns import Column, Log, RawFile, listed
+from spacevec_core.reading.columns import Column, Log, RawFile
+from spacevec_core.reading.meters import RmsColumns
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.phasor_series import PhasorSeries, find_series, is_too_slow_for_waveforms
-from spacevec_core.reading.timing.time_column import TimeColumn, split_off_time
+from spacevec_core.reading.timing.time_column import TimeColumn, row_times, split_off_time
 from spacevec_core.recording import ChannelSet
 
 
@@ -85,8 +86,8 @@ class Layout:
                 column.values *= scale
 
 
-def choose_layout(raw: RawFile, options: ReadOptions, log: Log) -> Layout | PhasorSeries | PhasorColumns:
-    """Return how to read a file, judged on these rows. A file of phasors gives the columns that hold them instead.
+def choose_layout(raw: RawFile, options: ReadOptions, log: Log) -> Layout | PhasorSeries | PhasorColumns | RmsColumns:
+    """Return how to read a file, judged on these rows. A file of phasors or RMS values gives their columns.
 
     Markers for "no reading" would mislead the choice, so they are blanked in `raw` first, with a warning in `raw.log`.
     The notices about the choice go to `log`.
@@ -115,7 +116,8 @@ def choose_layout(raw: RawFile, options: ReadOptions, log: Log) -> Layout | Phas
             if options.channels is None:
                 check_not_sequences(voltages)
             return PhasorColumns(voltages, second)
-        _check_not_a_trend(voltages, likely)
+        if not _are_dead_inputs(voltages, likely):
+            return RmsColumns(voltages, row_times(raw, time))
     if not voltages and not likely:
         raise ReadError("The file has neither voltage nor current waveforms; export the three voltages.")
 
@@ -163,14 +165,10 @@ def _choose_voltages(
     return magnitudes(sets, channels, log) or choice.guessed_set(channels, sets, log)
 
 
-def _check_not_a_trend(voltages: PhaseSet, likely_currents: list[PhaseSet]) -> None:
-    """Refuse voltages that are no waveforms, unless current waveforms show them to be dead inputs with an offset."""
+def _are_dead_inputs(voltages: PhaseSet, likely_currents: list[PhaseSet]) -> bool:
+    """Return whether current waveforms show that voltages with no waveform are dead inputs with an offset."""
     has_current_waveform = bool(likely_currents) and probe.tone(likely_currents[0].present[0].values).is_clear
-    if role(voltages.present[0]) != "wave" or not has_current_waveform:
-        raise ReadError(
-            f"{listed(voltages.names)} look like an RMS trend, not waveforms: without phase angles a sag has no type, "
-            "so export the waveform capture, or add an angle column for each phase."
-        )
+    return role(voltages.present[0]) == "wave" and has_current_waveform
 
 
 def _channel_sets(

@@ -12,10 +12,11 @@ from spacevec_core.reading import formats
 from spacevec_core.reading.assemble import assemble
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
 from spacevec_core.reading.limits import DEFAULT_LIMITS, Limits
+from spacevec_core.reading.meters import find_meter_table, read_meter_table
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.sources.listing import PathLike, Source, check_size, one_source
 from spacevec_core.reading.sources.parts import most_disturbed
-from spacevec_core.recording import PhasorTable, Recording
+from spacevec_core.recording import MeterData, PhasorTable, Recording
 
 _PREVIEW_ROWS = 8
 
@@ -41,8 +42,8 @@ def read(
     sheet: str | int | None = None,
     currents: Sequence[str | int] | None = None,
     reading: ReadOptions | None = None,
-) -> Recording | PhasorTable:
-    """Read one recording or table of phasors. The format is told by the content.
+) -> Recording | PhasorTable | MeterData:
+    """Read one recording, table of phasors or meter's export. The format is told by the content.
 
     Parameters
     ----------
@@ -64,9 +65,10 @@ def read(
 
     Returns
     -------
-    Recording or PhasorTable
+    Recording, PhasorTable or MeterData
         Evenly spaced samples, in volts and amperes where the file names its units; or, for magnitudes and angles with
-        no time axis, a table. Its `notes` and `warnings` say what was guessed or repaired.
+        no time axis, a table; or, for a meter's file with no waveform, an `RmsSeries` or an `EventList`.
+        Its `notes` and `warnings` say what was guessed or repaired.
 
     Raises
     ------
@@ -84,8 +86,10 @@ def read(
     )
     source = one_source(path, limits)
     with _opened(source, limits, options.sheet) as (form, file):
+        if table := find_meter_table(form, file):
+            return read_meter_table(table, source.name, options)
 
-        def read_part(key: tuple[int, ...]) -> Recording | PhasorTable:
+        def read_part(key: tuple[int, ...]) -> Recording | PhasorTable | MeterData:
             file.stream.seek(0)
             return assemble(form.parse(replace(file, part=key)), source.name, options)
 
@@ -119,7 +123,8 @@ def preview(path: PathLike | Source, *, limits: Limits = DEFAULT_LIMITS, sheet: 
     """
     source = one_source(path, limits)
     with _opened(source, limits, sheet) as (form, file):
-        top = form.top_rows(file) if form.top_rows else None
+        table = find_meter_table(form, file)
+        top = table.top_rows if table else form.top_rows and form.top_rows(file)
         if top is None:
             top = _parsed_top(form, file)
     return Preview(source.name, tuple(top.names), tuple(map(tuple, top.rows[:_PREVIEW_ROWS])), top.sheets)

@@ -12,10 +12,11 @@ from spacevec_core.reading.blocks.spooler import Spooler
 from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.formats.in_blocks import NeedsWholeError, file_read_whole
 from spacevec_core.reading.limits import NO_LIMITS, Limits
+from spacevec_core.reading.meters import find_meter_table
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.reader import read
 from spacevec_core.reading.sources.listing import Source, check_size
-from spacevec_core.recording import PhasorTable, Recording
+from spacevec_core.recording import MeterData, PhasorTable, Recording
 from spacevec_core.recording.long_recording import LongRecording, Progress, unwatched
 from spacevec_core.recording.spool import Spool
 
@@ -29,7 +30,7 @@ def opened(
     options: ReadOptions,
     limits: Limits = NO_LIMITS,
     progress: Progress = unwatched,
-) -> Iterator[Recording | PhasorTable | LongRecording]:
+) -> Iterator[Recording | PhasorTable | MeterData | LongRecording]:
     """Read a source as `read` does, but keep a long file's samples on disk until the `with` block is left."""
     reason = None
     if source.size > LONG_BYTES and not source.problem and not source.further:
@@ -73,7 +74,7 @@ def _blocks(source: Source, limits: Limits, progress: Progress, log: Log) -> Gen
         samples = stack.enter_context(source.data.stream()) if source.data else stream
         open_partner = (lambda: nullcontext(samples)) if source.data else None
         form, file = formats.recognise(stream, source.suffix, limits, open_partner)
-        if form.parse_blocks is None:
+        if form.parse_blocks is None or find_meter_table(form, file):
             raise NeedsWholeError
         for block in stack.enter_context(closing(form.parse_blocks(file, size, log))):
             progress("Reading", samples.tell() / size)

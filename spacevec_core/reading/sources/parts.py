@@ -13,14 +13,14 @@ from spacevec_core.reading.channels import probe
 from spacevec_core.reading.formats.interface import Part
 from spacevec_core.reading.limits import Limits
 from spacevec_core.reading.sources.stored import Stored
-from spacevec_core.recording import PhasorTable, Recording
+from spacevec_core.recording import MeterData, PhasorTable, Recording
 from spacevec_core.wording import quoted
 
 
 class _Candidate(NamedTuple):
     level: float
     label: str
-    found: Recording | PhasorTable
+    found: Recording | PhasorTable | MeterData
 
 
 @notice()
@@ -48,8 +48,8 @@ def list_parts(stored: Stored, suffix: str, limits: Limits) -> list[Part]:
 
 
 def most_disturbed(
-    parts: list[Part], read: Callable[[tuple[int, ...]], Recording | PhasorTable]
-) -> Recording | PhasorTable:
+    parts: list[Part], read: Callable[[tuple[int, ...]], Recording | PhasorTable | MeterData]
+) -> Recording | PhasorTable | MeterData:
     """Return the recording whose voltage falls furthest, with a warning that there are others."""
     if len(parts) == 1:
         return read(parts[0].key)
@@ -72,8 +72,8 @@ def most_disturbed(
     return replace(best.found, name=f"{best.found.name}/{best.label}", warnings=(*best.found.warnings, warning))
 
 
-def _lowest_level(found: Recording | PhasorTable) -> float:
+def _lowest_level(found: Recording | PhasorTable | MeterData) -> float:
     """Return the lowest RMS voltage as a share of the highest, or infinity if there is no voltage waveform."""
-    if isinstance(found, PhasorTable) or not (frequency := probe.fundamental(list(found.samples))):
+    if not isinstance(found, Recording) or not (frequency := probe.fundamental(list(found.samples))):
         return math.inf
     return probe.lowest_level(list(found.samples), frequency)

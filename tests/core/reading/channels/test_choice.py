@@ -161,10 +161,11 @@ def test_bad_choices(wave, save):
 
 
 @pytest.mark.parametrize("header", ["Time,Va,Vb,Vc", "Time,Urms L1 avg,Urms L2 avg,Urms L3 avg", "Time,L1,L2,L3"])
-def test_an_rms_trend_is_told_what_it_lacks(header, wave, save):
+def test_levels_with_no_angles_are_a_trend(header, wave, save):
     levels = 230 + np.random.default_rng(0).normal(size=(3, 50))
-    with pytest.raises(ReadError, match=r"RMS trend.*phase angles"):
-        read(save(wave.text(header, [np.arange(50) * 600.0, *levels])))
+    trend = read(save(wave.text(header, [np.arange(50) * 600.0, *levels])))
+    assert (trend.holds, trend.step_s) == ("trend", 600)
+    assert_allclose(trend.rms, levels)
 
 
 @pytest.mark.parametrize(
