@@ -1,6 +1,6 @@
 """Small files whose right result is known by construction, through the command line."""
 
-import importlib.util
+import importlib
 import json
 from pathlib import Path
 
@@ -9,14 +9,15 @@ import pytest
 from spacevec_app.cli import main
 
 
-def test_every_generated_input_gives_its_right_result(tmp_path, capsys):
-    path = Path(__file__).parents[4] / "shared" / "inputs" / "make.py"
-    if not path.exists():
+@pytest.mark.parametrize("generator", ["make", "make_2"])
+def test_every_generated_input_gives_its_right_result(generator, tmp_path, capsys, monkeypatch):
+    folder = Path(__file__).parents[4] / "shared" / "inputs"
+    if not (folder / f"{generator}.py").exists():
         pytest.skip("the generator is not in ../shared/inputs")
-    spec = importlib.util.spec_from_file_location("inputs", path)
-    inputs = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(inputs)
-    cases, wrong = inputs.write(tmp_path, seed=7), []
+    monkeypatch.syspath_prepend(folder)
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
+    inputs = importlib.import_module("make")
+    cases, wrong = inputs.write(tmp_path, 7, importlib.import_module(generator).CASES), []
     for case in cases:
         main(["classify", str(tmp_path / case["file"]), "--json", *case["options"]])
         (result,) = json.loads(capsys.readouterr().out)

@@ -76,14 +76,16 @@ class RepeatedHeadings:
 
     def followed(self, chunk: pd.DataFrame) -> Iterator[pd.DataFrame]:
         """Yield the rows in parts, with their columns in the first order. Raises ReadError if the channels change."""
+        found = [(place, row, self._order_under(row)) for place, row in self._rows_of_words(chunk)]
+        if repeats := [place for place, _, order in found if order]:
+            chunk = self._blanked(chunk, pd.Series(np.isin(np.arange(len(chunk)), repeats), chunk.index))
         start = 0
-        for place, row in self._rows_of_words(chunk):
-            order = self._order_under(row)
+        for place, row, order in found:
             if order is None:
                 self._check([row[n] for n in self._order])
             elif order != self._order:
                 yield self._arranged(chunk.iloc[start:place])
-                start, self._order = place + 1, order
+                start, self._order = place, order
                 self._log.merge(Log(notes=[notices.columns_change_places()]))
         yield self._arranged(chunk.iloc[start:] if start else chunk)
 
@@ -96,6 +98,10 @@ class RepeatedHeadings:
         if not is_text.any():
             return rows
         self._check_rate([_cells(row) for _, row in rows[is_text].iloc[:HEAD_ROWS].iterrows()])
+        return self._blanked(rows, is_text)
+
+    def _blanked(self, rows: pd.DataFrame, is_text: "pd.Series[bool]") -> pd.DataFrame:
+        """Blank rows of text. They keep their place, since samples may have been lost there."""
         self._log.merge(Log(notes=[notices.text_rows_passed_over(int(is_text.sum()))]))
         return rows.mask(is_text, axis=0)
 

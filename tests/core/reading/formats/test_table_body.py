@@ -22,6 +22,7 @@ def joined(wave, second, order=(0, 1, 2, 3), first=FIRST):
     ("second", "order"),
     [
         (FIRST, (0, 1, 2, 3)),
+        (f"\ufeff{FIRST.upper()}", (0, 1, 2, 3)),
         ("time,Vb (V),Vc (V),Va (V)", (0, 2, 3, 1)),
         ("VC [V],Vb [V],Va [V],Time", (3, 2, 1, 0)),
     ],
