@@ -37,6 +37,8 @@ from spacevec_app.scenes.classify_controls import (
     TO,
 )
 from spacevec_app.scenes.common_controls import CONFIRM, CURVE, NOMINAL, SAVED, SEED, SLIDING, THRESHOLD, TRIALS
+from spacevec_app.scenes.meter_scene import MeterScene, example_links
+from spacevec_app.scenes.one_file_scene import OneFileScene
 from spacevec_app.scenes.recording_scene import RecordingScene
 from spacevec_app.uploads.loading import Loaded
 
@@ -44,7 +46,7 @@ ZOOM = "Drag to zoom, double-click to see all, click to pick a cycle."
 
 
 def open_scene(state: State, run: Run, tab: str) -> Classification:
-    """Return the batch's scene if its tab is asked for and available, and otherwise the scene of one recording.
+    """Return the batch's scene if its tab is asked for and available, and otherwise the scene of one file.
 
     Every new upload asks for the Batch tab. If it holds a single recording, the page falls back to the first tab.
     """
@@ -53,13 +55,15 @@ def open_scene(state: State, run: Run, tab: str) -> Classification:
     with suppress(Exception):
         if tab == "batch" and batch.is_batch:
             return batch
+        if isinstance(batch.selection.recording, sv.MeterData):
+            return MeterScene(state, run, tab)
     return RecordingScene(state, run, tab)
 
 
 def own_detector(scene: Classification) -> Component | None:
     """Return a banner if the detector is not the usual one. It stays for the next upload, so the user must see it."""
     detector = replace(scene.detector, sliding_rms=False)
-    if detector == sv.Detector():
+    if detector == sv.Detector() or scene.shows_meter:
         return None
     remove = parts.setter("Remove", {control.key: control.default_text for control in DETECTOR}, "step")
     words: list[parts.Cell] = [html.Strong("Your own detector is in use"), f", also for the next files: {detector}."]
@@ -77,7 +81,7 @@ def exports(scene: Classification) -> Component | None:
     return parts.actions(*downloads, *scene.actions())
 
 
-def guesses(scene: RecordingScene) -> Component:
+def guesses(scene: OneFileScene) -> Component:
     try:
         report: sv.Report | Loaded = scene.report
     except sv.AnalysisError:
@@ -182,18 +186,19 @@ WHEEL = Card("wheel", "The ellipse", lambda s: records.ellipse(s.report, s.windo
              wheel_note, width=5, height="roomy")
 VOLTAGES = Card("voltages", "Waveforms", waveforms, f"Shaded: events. {ZOOM}", width=12, height="roomy")
 WHY = Card("why", "Why", why, width=7)
+EVENTS = SharedCard("events", "Events", many.events, many.events_note, width=12, controls=event_table.FILTERS)
+TOLERANCE = SharedCard("tolerance", "Magnitude and duration", many.tolerance,
+                       "Equipment should ride through events inside the ITIC curve, or above SEMI F47.", width=8)
+SARFI = SharedCard("sarfi", "SARFI", many.sarfi, "Sags and interruptions of up to a minute below each level or curve.",
+                   width=4)
 OVERVIEW = [
-    SharedCard("events", "Events", many.events,
-               "Click a heading to sort, or an event to open it; then N and P go to the next and the previous. "
-               "Tick two to overlay them below. ⚠ marks a warning.", width=12, controls=event_table.FILTERS),
+    EVENTS,
     SharedCard("overlay", "Overlaid", many.overlay, "Solid: the first that you ticked. Dashed: the second.", width=12,
                height="roomy"),
-    SharedCard("tolerance", "Magnitude and duration", many.tolerance,
-               "Equipment should ride through events inside the ITIC curve, or above SEMI F47.", width=8),
+    TOLERANCE,
     SharedCard("counts", "Events by type", many.types, width=4),
     SharedCard("causes", "Events by cause and side", many.causes, width=8),
-    SharedCard("sarfi", "SARFI", many.sarfi, "Sags and interruptions of up to a minute below each level or curve.",
-               width=4),
+    SARFI,
     SharedCard("minor", "Minor events", many.minor_events, "Transients and rapid voltage changes that cross no limit.",
                width=12),
 ]
@@ -204,7 +209,7 @@ PAGE: Page[Any] = Page(
     scene=open_scene,
     unseen=[*source.UNSEEN, SAVED, EVENT, MINOR, FROM, TO, event_table.SORT, event_table.PAGE, event_table.OVERLAY],
     downloads={"report": Classification.as_report, "csv": Classification.as_csv, "json": Classification.as_json,
-               "samples": Classification.as_samples},
+               "samples": Classification.as_samples, "example": Classification.as_example},
     kept=DETECTOR,
     above=[source.PHONE_BUTTON, Slot("detector", own_detector)],
     below=[Slot("progress", lambda s: s.progress_bar()), Slot("exports", exports)],
@@ -218,8 +223,9 @@ PAGE: Page[Any] = Page(
         Group("Cursors", [AT, CURSOR_B], tabs=["verdict", "viewer", "sure"]),
         diagnosis.GROUP,
         Group("Simulated examples", [source.example_links("/classify", keeps=DETECTOR)], folded=True),
+        Group("Examples of a meter's files", [example_links()], folded=True),
         Group("Channels", [source.SHEETS, *source.CHANNELS, *diagnosis.CURRENTS, source.RATE], when=source.uploaded,
-              tabs=["verdict", "viewer", "sure", "events", "file"]),
+              tabs=["verdict", "meter", "viewer", "sure", "events", "file"]),
         Group("Overrides", [F0, NOMINAL, REFERENCE, NOISE]),
         Group("Detector", [THRESHOLD, CONFIRM, SLIDING], when=lambda state: not state[SAVED]),
         Group("Monte Carlo", [CURVE, TRIALS, SEED], folded=True, tabs=["sure"]),
@@ -236,7 +242,14 @@ PAGE: Page[Any] = Page(
             Card("angle-track", "Inclination", partial(over_time, records.inclination),
                  "Drawn only where the path is an ellipse.", height="short"),
             Card("details", "Measurements", measurements, width=12),
-        ]),
+        ], available=lambda s: not s.shows_meter),
+        Tab("meter", "Verdict", [
+            Panel("rms", "RMS against time", MeterScene.rms_figure, MeterScene.rms_note, width=12, height="roomy"),
+            TOLERANCE,
+            SARFI,
+            Panel("meter-event", "This event", MeterScene.event_card, width=12),
+            EVENTS,
+        ], available=lambda s: s.shows_meter),
         Tab("viewer", "Viewer", [
             Card("channels", "Channels", partial(waveforms, every_channel=True), channels_note, width=12,
                  height="rows"),
@@ -251,7 +264,7 @@ PAGE: Page[Any] = Page(
             Card("shape-index", "Shape index in noisy repeats", partial(law, quantity="shape_index"),
                  lambda s: f"Of the cycle at cursor A. It is under the threshold in {s.facts()['detected']}."),
             Card("inclination", "Inclination in noisy repeats", partial(law, quantity="inclination"),
-                 "Dotted: sector edges."),
+                 lambda s: ellipse_laws.marks_note(s.law("inclination"), "inclination")),
             VOLTAGES,
             WHEEL,
             Card("types", "Probability of each type",
@@ -259,7 +272,7 @@ PAGE: Page[Any] = Page(
                  if s.event and s.event.typing else None,
                  "Of the event's verdict. It allows for noise and for the doubts listed under Why.",
                  width=7, height="roomy"),
-        ]),
+        ], available=lambda s: not s.shows_meter),
         Tab("events", "All events", OVERVIEW, available=lambda s: s.offers_all_events),
         Tab("file", "How it was read", [
             Card("guesses", "Guesses and repairs", guesses, width=12),

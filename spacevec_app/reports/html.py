@@ -11,14 +11,14 @@ import spacevec_core as sv
 from spacevec_app import __version__
 from spacevec_app.batch.one_file import Opened
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_app.figures import one_line, records
+from spacevec_app.figures import meters, one_line, records
 from spacevec_app.figures import tuning as charts
 from spacevec_app.figures.base import Figure
 from spacevec_app.figures.svg import to_svg
 from spacevec_app.figures.triggers import shallowest_sags
-from spacevec_app.reports import event_fields, recording_fields, tallies, tuning_fields
+from spacevec_app.reports import event_fields, meter_fields, recording_fields, tallies, tuning_fields
 from spacevec_app.reports.listing import Listing
-from spacevec_app.reports.overview import counts, magnitude_duration
+from spacevec_app.reports.overview import counts, has_chart, magnitude_duration
 from spacevec_app.runtime.site import SITE
 from spacevec_core.events.window import window_of_long
 from spacevec_core.recording.long_recording import LongRecording
@@ -44,6 +44,9 @@ def detail(recording: Opened, report: sv.Report, number: int | None) -> Detail:
     """Return the section of the event with this number, from 1. With None, the section shows the whole recording."""
     event = None if number is None else report.events[number - 1]
     figures = _figures(recording, report, event) if isinstance(recording, sv.Recording | LongRecording) else []
+    if isinstance(recording, sv.RmsSeries):
+        span = meters.around(recording, event) if event else (0.0, recording.duration_s)
+        figures = [meters.rms_against_time(recording, report, span)]
     drawn = [to_svg(figure) for figure in figures]
     line = report.installation.line
     if event and event.location and line:
@@ -52,8 +55,8 @@ def detail(recording: Opened, report: sv.Report, number: int | None) -> Detail:
 
 
 def details(recording: Opened, report: sv.Report) -> list[Detail]:
-    """Return a section for each of the first events, or a single section if there is no event."""
-    if not report.events:
+    """Return a section for each of the first events, or a single one for a meter's file or if there is none."""
+    if not report.events or isinstance(recording, sv.MeterData):
         return [detail(recording, report, None)]
     return [detail(recording, report, number) for number in range(1, min(len(report.events), MOST_DETAILED) + 1)]
 
@@ -92,14 +95,23 @@ def render(outcomes: Sequence[Outcome], detailed: Sequence[Detail] = ()) -> str:
     The report opens with charts, counts and a table of all the events, unless it is about just one event.
     """
     listing = Listing.of(outcomes)
-    has_overview = listing.events and len(detailed) != 1
+    only_meters = meter_fields.only_meters(outcomes)
+    is_whole_meter_file = only_meters and len(detailed) == 1 and detailed[0].event is None
+    has_overview = bool(listing.events) and (len(detailed) != 1 or is_whole_meter_file)
+    charts = [magnitude_duration(listing)] if has_chart(outcomes) else []
+    if not only_meters:
+        charts.append(counts(listing))
     return _page(
         "report.html",
         outcomes=outcomes,
         listing=listing,
         headline=tallies.summary(outcomes) if len(outcomes) != 1 else None,
-        charts=[to_svg(magnitude_duration(listing)), to_svg(counts(listing))] if has_overview else [],
-        detailed=detailed,
+        opening=detailed[0] if is_whole_meter_file else None,
+        has_overview=has_overview,
+        only_meters=only_meters,
+        charts=[to_svg(chart) for chart in charts] if has_overview else [],
+        detailed=[] if is_whole_meter_file else detailed,
+        meter_fields=meter_fields,
         fields=event_fields,
         recording_fields=recording_fields,
         tallies=tallies,

@@ -4,6 +4,8 @@ from datetime import datetime, timedelta
 
 import spacevec_core as sv
 from spacevec_app import text
+from spacevec_core.recording.meter_data import DESCRIPTIONS
+from spacevec_core.wording import period
 
 _MOST_CHANGES = 6
 """Changes of a status channel that are listed. The rest become "and so on"."""
@@ -30,7 +32,8 @@ def switching(status: sv.Status) -> str:
 
 def reading(report: sv.Report) -> dict[str, str]:
     """Return how a recording was read and what its events were measured against, by label."""
-    shown = {"Channels": ", ".join(report.channels)}
+    shown = {"Holds": DESCRIPTIONS[report.holds]} if report.holds in DESCRIPTIONS else {}
+    shown["Channels"] = ", ".join(report.channels)
     if report.currents:
         shown["Currents"] = ", ".join(report.currents)
     if recorded := clock(report, 0):
@@ -39,6 +42,8 @@ def reading(report: sv.Report) -> dict[str, str]:
         shown["Sampling"] = text.quantity(report.fs_hz, "Hz", 5)
         shown["Length"] = text.duration(report.duration_s)
         shown["Frequency"] = text.quantity(report.f0_hz, "Hz", 4)
+    elif report.duration_s:
+        shown["Length"] = period(report.duration_s)
     shown["Reference"] = _with_source(text.quantity(report.reference, report.unit, 4), report.reference_source)
     if report.noise is None:
         return shown

@@ -48,17 +48,18 @@ def cause_name(cause: str) -> str:
 
 
 def sarfi(listing: Listing) -> dict[str, str]:
-    """Return the counts of IEEE 1564: sags and interruptions of up to a minute, below each level and each curve."""
-    sags = [
-        event
-        for event in _events(listing)
-        if event.kind in ("sag", "interruption")
-        and has_depth(event)
-        and 0 < (event.duration_s or 0) <= _SARFI_LONGEST_S
-    ]
+    """Return the counts of IEEE 1564: sags and interruptions of up to a minute, below each level and each curve.
+
+    Those whose depth or duration is unknown are counted apart, so that they do not pass for harmless.
+    """
+    drops = [event for event in _events(listing) if event.kind in ("sag", "interruption")]
+    known = [event for event in drops if has_depth(event) and event.duration_s]
+    sags = [event for event in known if (event.duration_s or 0) <= _SARFI_LONGEST_S]
     counts = {f"SARFI-{level}": sum(100 * sag.residual_pu < level for sag in sags) for level in _SARFI_LEVELS}
     counts["SARFI-ITIC"] = [sag.within_itic for sag in sags].count(False)
     counts["SARFI-SEMI"] = [sag.within_semi_f47 for sag in sags].count(False)
+    if len(known) < len(drops):
+        counts["Depth or duration unknown"] = len(drops) - len(known)
     return {name: f"{count:,}" for name, count in counts.items()}
 
 
@@ -68,7 +69,7 @@ def summary(outcomes: Sequence[Outcome]) -> str:
     counts = type_counts(listing)
     sentence = f"{counted(sum(counts.values()), 'event')} in {counted(len(outcomes), 'recording')}"
     types = [f"{counts[name]} {name}" for name in sv.SAG_TYPES if counts[name]]
-    if text.MISSING in counts:
+    if text.MISSING in counts and types:
         types.append(f"{counts[text.MISSING]} with no type")
     if types:
         sentence += f" ({', '.join(types)})"

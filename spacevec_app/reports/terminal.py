@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_app.reports import event_fields, recording_fields, tuning_fields
+from spacevec_app.reports import event_fields, meter_fields, recording_fields, tuning_fields
 from spacevec_app.reports.listing import AnyEvent, Listing
 from spacevec_app.reports.table import Table
 from spacevec_app.reports.tallies import by_cause, sarfi, summary
@@ -15,7 +15,8 @@ def as_text(outcomes: Sequence[Outcome]) -> str:
     lines = [line for outcome in outcomes for line in (*_block(outcome), "")]
     if len(outcomes) > 1:
         listing = Listing.of(outcomes)
-        lines += [*_aligned(by_cause(listing)), _pairs(sarfi(listing)), summary(outcomes)]
+        causes = [] if meter_fields.only_meters(outcomes) else _aligned(by_cause(listing))
+        lines += [*causes, _pairs(sarfi(listing)), summary(outcomes)]
     return printable(lines)
 
 
@@ -27,7 +28,8 @@ def _block(outcome: Outcome) -> Iterator[str]:
         yield f"  Error: {outcome.error}"
         yield from warnings
         return
-    events: Sequence[AnyEvent] = report.events or report.minor_events
+    is_from_meter = meter_fields.is_from_meter(report)
+    events: Sequence[AnyEvent] = () if is_from_meter else report.events or report.minor_events
     yield f"  {report.verdict}"
     if events:
         yield f"  {events[0].diagnosis}"
@@ -35,7 +37,7 @@ def _block(outcome: Outcome) -> Iterator[str]:
     yield from warnings
     yield from (f"  Note: {note}" for note in report.notes)
     if report.events:
-        yield from _aligned(_event_table(report.events))
+        yield from _aligned(_meter_table(outcome) if is_from_meter else _event_table(report.events))
     if report.minor_events:
         yield "  Minor events:"
         yield from _aligned(_minor_table(report.minor_events))
@@ -48,6 +50,12 @@ def _event_table(events: Sequence[sv.Event]) -> Table:
     columns |= {"Shape index": event_fields.shape_index, "Inclination": event_fields.inclination}
     rows = [[str(number), *(shown(event) for shown in columns.values())] for number, event in enumerate(events, 1)]
     return Table(["#", *columns], rows)
+
+
+def _meter_table(outcome: Outcome) -> Table:
+    keys = meter_fields.LISTED
+    rows = [[str(number), *meter_fields.cells(outcome, event, keys)] for number, event in enumerate(outcome.events, 1)]
+    return Table(["#", *(meter_fields.COLUMNS[key].title for key in keys)], rows)
 
 
 def _minor_table(events: Sequence[sv.MinorEvent]) -> Table:

@@ -1,6 +1,6 @@
 """The Classify page while it shows all the recordings of an upload."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from dash import html
@@ -9,10 +9,12 @@ from dash.development.base_component import Component
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome
 from spacevec_app.batch.progress import advance
+from spacevec_app.kit import Control
 from spacevec_app.reports.html import Detail
+from spacevec_app.reports.meter_fields import only_meters
 from spacevec_app.reports.tallies import summary
 from spacevec_app.scenes import diagnosis_controls as diagnosis
-from spacevec_app.scenes import source
+from spacevec_app.scenes import event_table, source
 from spacevec_app.scenes.classification import Classification
 from spacevec_app.scenes.recording_scene import RecordingScene
 
@@ -46,6 +48,10 @@ class BatchScene(Classification):
     def adjustments(self) -> source.Menus:
         return diagnosis.line_placeholders(self.selection)
 
+    def unused(self) -> Collection[Control[Any]]:
+        filters = event_table.DIAGNOSIS_FILTERS if only_meters(self.outcomes) else []
+        return [each for each in filters if self.state[each] == each.default]
+
     def status(self) -> Component:
         return self.selection.status(named=False)
 
@@ -56,7 +62,7 @@ class BatchScene(Classification):
         return html.Progress(value=str(len(self.outcomes)), max=total, className="wide", title="Recordings classified")
 
     def actions(self) -> list[Component]:
-        return [self._tuning_link()]
+        return [] if only_meters(self.outcomes) else [self._tuning_link()]
 
     def _report_details(self) -> list[Detail]:
         return []

@@ -1,4 +1,4 @@
-"""What the two scenes of the Classify page share. One scene shows a recording, and the other a batch."""
+"""What the scenes of the Classify page share. They show a recording, a meter's file or a batch."""
 
 import codecs
 from abc import abstractmethod
@@ -20,7 +20,7 @@ from spacevec_app.runtime.cache import cached
 from spacevec_app.runtime.workers import in_background
 from spacevec_app.scenes import common_controls as common
 from spacevec_app.scenes import diagnosis_controls as diagnosis
-from spacevec_app.scenes import event_table, source
+from spacevec_app.scenes import event_table, meter_examples, source
 from spacevec_app.scenes.classify_controls import F0, NOISE, PER_EVENT, PER_RECORDING, REFERENCE
 
 _USUAL_EXAMPLE = "earth-fault"
@@ -40,6 +40,9 @@ def classified(origin: source.Origin, installation: sv.Installation, detector: s
 
 class Classification(Scene):
     """The options that the controls give, and the outcomes that the tables, charts and downloads are made from."""
+
+    shows_meter = False
+    """Whether the file on show is a meter's, and has no waveforms."""
 
     @remembered
     def selection(self) -> source.Selection:
@@ -158,6 +161,12 @@ class Classification(Scene):
     def as_samples(self) -> Download:
         data = codecs.BOM_UTF8 + sv.to_csv(self.waveforms())
         return Download(f"{self.download_stem}-samples.csv", "text/csv", data)
+
+    def as_example(self) -> Download:
+        name = self.state[source.EXAMPLE]
+        if name not in meter_examples.EXAMPLES:
+            raise sv.ParameterError("Only the examples of a meter's files can be downloaded; check the link.")
+        return Download(f"simulated-{name}.csv", "text/csv", meter_examples.as_csv(name))
 
     def as_csv(self) -> Download:
         data = exports.as_csv(self._all_outcomes()).encode("utf-8-sig")

@@ -20,8 +20,8 @@ CURSOR_B = OptionalNumber("at2", "Cursor B", "", 0, 1e7, unit="s", step=0.001, s
                           when=lambda state: state.texts["view"] == "viewer")
 MINOR = Count("minor", "Minor event", 0, 0, 1_000_000)
 EVENT = Count("event", "Event", 1, 1, 1_000_000)
-FROM = OptionalNumber("from", "Zoom from", "", -1e7, 1e7)
-TO = OptionalNumber("to", "Zoom to", "", -1e7, 1e7)
+FROM = OptionalNumber("from", "Zoom from", "", -1e10, 1e10)
+TO = OptionalNumber("to", "Zoom to", "", -1e10, 1e10)
 # fmt: on
 
 DETECTOR: list[Control[Any]] = [THRESHOLD, CONFIRM, SLIDING, SAVED]

@@ -14,7 +14,8 @@ from dash.development.base_component import Component
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome
 from spacevec_app.kit import Choice, Count, Search, State, Text, parts
-from spacevec_app.reports.event_fields import COLUMNS, LISTED, MINOR_COLUMNS
+from spacevec_app.reports import meter_fields
+from spacevec_app.reports.event_fields import MINOR_COLUMNS
 from spacevec_app.reports.listing import AnyEvent, Listing, Row
 from spacevec_app.reports.recording_fields import clock
 from spacevec_app.reports.tallies import cause_name
@@ -24,7 +25,9 @@ _ROWS = 25
 """Events on one page of the table."""
 _MOST_MINOR = 100
 """Minor events that are listed. Their table has no pages, so a last row counts the rest."""
-_KEYS = ["file", *COLUMNS]
+_COLUMNS = meter_fields.COLUMNS
+"""Every column, for its title and its order. How a cell shows depends on its report."""
+_KEYS = ["file", *_COLUMNS]
 
 SORT = Choice("sort", "Order", "file", {prefix + key: key for key in _KEYS for prefix in ("", "-")})
 PAGE = Count("rows", "Page of the table", 1, 1, 1_000_000)
@@ -38,7 +41,8 @@ SIDE = Choice(
     menu=True,
 )
 TYPE = Choice("type", "Type", "any", {"any": "Any"} | {name: name for name in sv.SAG_TYPES}, menu=True)
-FILTERS = [FIND, CAUSE, SIDE, TYPE]
+DIAGNOSIS_FILTERS = [CAUSE, SIDE, TYPE]
+FILTERS = [FIND, *DIAGNOSIS_FILTERS]
 OVERLAY = Text("overlay", "Overlaid events", "")
 
 Opener = Callable[[str, int, int], Component]
@@ -73,7 +77,7 @@ def _searched_text(row: Row[AnyEvent]) -> str:
     event = row.event
     texts = [row.outcome.file, clock(row.outcome.report, event.start_s) or ""]
     if isinstance(event, sv.Event):
-        texts += [event.verdict, *(COLUMNS[key].shown(event) for key in LISTED)]
+        texts += [event.verdict, *meter_fields.cells(row.outcome, event, meter_fields.listed([row.outcome]))]
     else:
         texts += [shown(event) for shown in MINOR_COLUMNS.values()]
     return " ".join(texts).casefold()
@@ -85,7 +89,7 @@ def in_order(listing: Listing, state: State) -> list[Row[sv.Event]]:
     descending = state[SORT].startswith("-")
     if key == "file":
         return sorted(listing.events, key=lambda row: (row.outcome.file, row.number), reverse=descending)
-    return sorted(listing.events, key=lambda row: COLUMNS[key].order(row.event), reverse=descending)
+    return sorted(listing.events, key=lambda row: _COLUMNS[key].order(row.event), reverse=descending)
 
 
 def overlaid(state: State) -> list[Place]:
@@ -130,8 +134,9 @@ def event_table(outcomes: Sequence[Outcome], matches: Listing, state: State, ope
     events = in_order(matches, state)
     pages = max(math.ceil(len(events) / _ROWS), 1)
     page = min(state[PAGE], pages)
-    header: list[parts.Cell] = [_heading("file", "Event", state), "Overlay"]
-    header += [_heading(key, COLUMNS[key].title, state) for key in LISTED]
+    listed, has_waveforms = meter_fields.listed(outcomes), not meter_fields.only_meters(outcomes)
+    header: list[parts.Cell] = [_heading("file", "Event", state), *(["Overlay"] if has_waveforms else [])]
+    header += [_heading(key, _COLUMNS[key].title, state) for key in listed]
     ticked = overlaid(state)
     rows: list[list[parts.Cell]] = []
     for row in events[(page - 1) * _ROWS : page * _ROWS]:
@@ -139,8 +144,10 @@ def event_table(outcomes: Sequence[Outcome], matches: Listing, state: State, ope
         label = event_name(outcomes, place)
         if len(outcomes) > 1 and row.outcome.warnings:
             label += " ⚠"
-        cells = [COLUMNS[key].shown(row.event) for key in LISTED]
-        rows.append([opener(label, row.file, row.number), _tick_box(place, label, ticked), *cells])
+        cells: list[parts.Cell] = [*meter_fields.cells(row.outcome, row.event, listed)]
+        if has_waveforms:
+            cells.insert(0, "" if meter_fields.is_from_meter(row.outcome.report) else _tick_box(place, label, ticked))
+        rows.append([opener(label, row.file, row.number), *cells])
     is_filtered = len(events) < total
     turns = parts.actions(
         parts.setter("Previous", {PAGE.key: page - 1}) if page > 1 else None,

@@ -8,7 +8,7 @@ import spacevec_core as sv
 from spacevec_app.figures import viewer
 from spacevec_app.kit import parts
 from spacevec_app.kit.page import Figure
-from spacevec_app.reports import overview, tallies
+from spacevec_app.reports import meter_fields, overview, tallies
 from spacevec_app.scenes import event_table, source
 from spacevec_app.scenes.classification import Classification, classified
 from spacevec_app.scenes.classify_controls import EVENT, MINOR
@@ -28,28 +28,38 @@ def events(scene: Classification) -> Component | None:
     return event_table.event_table(scene.outcomes, scene.matching, scene.state, partial(_opener, scene))
 
 
+def events_note(scene: Classification) -> str:
+    overlay = "" if meter_fields.only_meters(scene.outcomes) else " Tick two to overlay them below."
+    warning = " ⚠ marks a warning." if len(scene.outcomes) > 1 else ""
+    usual = "Click a heading to sort, or an event to open it; then N and P go to the next and the previous."
+    return usual + overlay + warning
+
+
 def minor_events(scene: Classification) -> Component | None:
     return event_table.minor_table(scene.outcomes, scene.matching, partial(_opener, scene, key=MINOR.key))
 
 
 def tolerance(scene: Classification) -> Figure | None:
-    if not any(event.duration_s for outcome in scene.outcomes for event in outcome.events):
+    if not overview.has_chart(scene.outcomes):
         return None
     # Each point adds its own file and event, so the shared query names neither.
     query = scene.query_of(1, view="verdict", file=source.FILE.default_text)
     return overview.magnitude_duration(scene.matching, query, scene.first_file)
 
 
-def types(scene: Classification) -> Figure:
-    return overview.counts(scene.matching)
+def types(scene: Classification) -> Figure | None:
+    return None if meter_fields.only_meters(scene.outcomes) else overview.counts(scene.matching)
 
 
 def causes(scene: Classification) -> Component | None:
     table = tallies.by_cause(scene.matching)
-    return parts.table(table.header, table.rows, "Events by cause and side") if table.rows else None
+    has_causes = table.rows and not meter_fields.only_meters(scene.outcomes)
+    return parts.table(table.header, table.rows, "Events by cause and side") if has_causes else None
 
 
-def sarfi(scene: Classification) -> Component:
+def sarfi(scene: Classification) -> Component | None:
+    if scene.shows_meter and not overview.has_chart(scene.outcomes):
+        return None
     return parts.readout(tallies.sarfi(scene.matching))
 
 

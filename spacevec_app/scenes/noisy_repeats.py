@@ -28,4 +28,6 @@ class NoisyRepeats(Scene):
 
     def law(self, quantity: str) -> Figure:
         shown = ellipse_laws.distribution(self.noisy, quantity, self.tally[quantity])
-        return ellipse_laws.law_figure([shown], quantity, self.threshold, self.state[CURVE] == "cdf")
+        return ellipse_laws.law_figure(
+            [shown], quantity, self.threshold, self.state[CURVE] == "cdf", reach=self.on_tour
+        )

@@ -3,29 +3,23 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import urlencode
 
-from dash import html
 from dash.development.base_component import Component
 
 import spacevec_core as sv
 from spacevec_app import text
-from spacevec_app.batch.outcomes import Outcome
-from spacevec_app.batch.progress import so_far
 from spacevec_app.figures import records
 from spacevec_app.kit import Control, parts
 from spacevec_app.kit.page import remembered
-from spacevec_app.reports import event_fields, recording_fields
+from spacevec_app.reports import event_fields
 from spacevec_app.reports import html as html_report
-from spacevec_app.reports.listing import Listing
 from spacevec_app.scenes import diagnosis_controls as diagnosis
-from spacevec_app.scenes import event_table, source
-from spacevec_app.scenes.classification import Classification, classified
-from spacevec_app.scenes.classify_controls import AT, CURSOR_B, EVENT, FROM, MINOR, TO
-from spacevec_app.scenes.event_table import Place
+from spacevec_app.scenes import source
+from spacevec_app.scenes.classify_controls import AT, CURSOR_B, FROM, MINOR, TO
 from spacevec_app.scenes.noisy_repeats import NoisyRepeats
+from spacevec_app.scenes.one_file_scene import OneFileScene
 from spacevec_app.uploads.loading import Loaded
 from spacevec_core.events.verdicts import minor_words
 from spacevec_core.events.voltage_sets import as_reported
@@ -41,15 +35,7 @@ _WHOLE_SHARE = 0.999
 """A stretch that covers less than this share of the record counts as zoomed."""
 
 
-class RecordingScene(Classification, NoisyRepeats):
-    @remembered
-    def origin(self) -> source.Origin:
-        return diagnosis.with_currents(self.selection.origin, self.state)
-
-    @remembered
-    def report(self) -> sv.Report:
-        return classified(self.origin, self.installation, self.detector)
-
+class RecordingScene(OneFileScene, NoisyRepeats):
     @remembered
     def loaded(self) -> Loaded:
         return as_reported(self.origin.load(), self.report)
@@ -65,10 +51,6 @@ class RecordingScene(Classification, NoisyRepeats):
         return self.recording
 
     # The event and the stretch on show
-
-    @property
-    def event_number(self) -> int:
-        return min(self.state[EVENT], len(self.report.events))
 
     @property
     def event(self) -> sv.Event | None:
@@ -88,13 +70,7 @@ class RecordingScene(Classification, NoisyRepeats):
     @property
     def span(self) -> records.Span:
         """The stretch on show, in seconds. It is the user's zoom, kept within the record, if they have zoomed."""
-        whole = self.report.duration_s or 0.0
-        start, end = self.state[FROM], self.state[TO]
-        if start is None or end is None or not (start < end and start < whole and end > 0):
-            return self._usual_span()
-        shortest = _FEWEST_SAMPLES / (self.report.fs_hz or 1)
-        start = min(max(start, 0.0), whole - shortest)
-        return start, min(max(end, start + shortest), whole)
+        return self._zoom(_FEWEST_SAMPLES / (self.report.fs_hz or 1)) or self._usual_span()
 
     def _usual_span(self) -> records.Span:
         """Return the whole record if its cycles can be told apart, and otherwise the stretch around the event."""
@@ -152,9 +128,6 @@ class RecordingScene(Classification, NoisyRepeats):
             return report.verdict + cause
         return f"Event {self.event_number} of {len(report.events)}. {self.event.verdict}{cause}"
 
-    def warnings(self) -> tuple[sv.Notice, ...]:
-        return self.report.warnings
-
     def facts(self) -> dict[str, str]:
         seen = self.window.ellipse
         event = self.event
@@ -208,21 +181,6 @@ class RecordingScene(Classification, NoisyRepeats):
             CURSOR_B: scale | {"value": round(self.time_b, decimals)},
         }
 
-    # The tables and charts
-
-    def _find_outcomes(self) -> list[Outcome]:
-        return [Outcome.classified(self.report.name, self.report)]
-
-    @property
-    def first_file(self) -> int:
-        return self.state[source.FILE]
-
-    def origin_of(self, file: int) -> source.Origin:
-        return self.origin
-
-    def query_of(self, file: int, /, **changes: Any) -> str:
-        return self._query_in_same_recording(**changes)
-
     # The rest of the page
 
     @property
@@ -233,12 +191,6 @@ class RecordingScene(Classification, NoisyRepeats):
     def offers_all_events(self) -> bool:
         return len(self.report.events) + len(self.report.minor_events) > 1
 
-    def status(self) -> Component:
-        return self.selection.status()
-
-    def how_read(self) -> Component:
-        return parts.readout(recording_fields.reading(self.report))
-
     def actions(self) -> list[Component]:
         actions = []
         if self.report.track:
@@ -248,44 +200,9 @@ class RecordingScene(Classification, NoisyRepeats):
         start, end = self.span
         if end - start < _WHOLE_SHARE * (self.report.duration_s or 0):
             actions.append(parts.setter("Whole record", {FROM.key: 0, TO.key: self.report.duration_s}))
-        return actions + self._neighbours()
-
-    def _neighbours(self) -> list[Component]:
-        """Return the links to the previous and the next event, and this event's place among them."""
-        if self.event is None:
-            return []
-        here = Place(self.state[source.FILE], self.event_number)
-        order = self._event_order(here)
-        index = order.index(here)
-        links = []
-        if index > 0:
-            links.append(self._event_link(order[index - 1], "‹ Previous", "Previous event (key P)", "p ArrowLeft"))
-        if index + 1 < len(order):
-            links.append(self._event_link(order[index + 1], "Next ›", "Next event (key N)", "n ArrowRight"))
-        return [*links, html.Span(f"Event {index + 1:,} of {len(order):,}", className="note")] if links else []
-
-    def _event_order(self, here: Place) -> list[Place]:
-        """Return the events to step through: the batch's table if it lists this one, or else the recording's."""
-        if self.is_batch:
-            outcomes = so_far(self.selection.upload, self.batch_options, self.selection.limits)
-            rows = event_table.in_order(event_table.matching(Listing.of(outcomes), self.state), self.state)
-            listed = [Place(row.file, row.number) for row in rows]
-            if here in listed:
-                return listed
-        return [Place(here.file, number) for number in range(1, len(self.report.events) + 1)]
-
-    def _event_link(self, place: Place, label: str, title: str, keys: str) -> Component:
-        if place.file == self.state[source.FILE]:
-            query = self._query_in_same_recording(event=str(place.number))
-        else:
-            query = self._query_in_other_recording(place.file, event=str(place.number))
-        return parts.link(label, "/classify", query, aria_keyshortcuts=keys, title=title)
+        return actions + (self._neighbours() if self.event else [])
 
     # The downloads
-
-    @property
-    def download_stem(self) -> str:
-        return PurePosixPath(self.report.name).stem
 
     def _report_details(self) -> list[html_report.Detail]:
         """Return the sections of all the events on the All events tab, and of the chosen event on any other."""

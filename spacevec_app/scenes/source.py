@@ -15,7 +15,7 @@ from spacevec_app.kit import Choice, Control, Count, OptionalNumber, Slot, State
 from spacevec_app.kit.content import parse_query
 from spacevec_app.kit.page import remembered
 from spacevec_app.runtime.cache import cached
-from spacevec_app.scenes import fault_case
+from spacevec_app.scenes import fault_case, meter_examples
 from spacevec_app.uploads import routes
 from spacevec_app.uploads.loading import Loaded, read_once
 from spacevec_app.uploads.store import Upload
@@ -26,6 +26,7 @@ _MOST_OPTIONS = 300
 """Columns of a file that a channel menu offers."""
 _MOST_SHEETS = 20
 """Sheets of a workbook that get a button."""
+_METER_TITLES = {key: example.title for key, example in meter_examples.EXAMPLES.items()}
 
 
 def uploaded(state: State) -> bool:
@@ -35,7 +36,7 @@ def uploaded(state: State) -> bool:
 # fmt: off
 UPLOAD = Text("upload", "Upload", "")
 FILE = Count("file", "Recording in the upload", 1, 1, 1_000_000)
-EXAMPLE = Choice("example", "Example", "", {"": "The page's own", **sv.EXAMPLES})
+EXAMPLE = Choice("example", "Example", "", {"": "The page's own", **sv.EXAMPLES, **_METER_TITLES})
 SIMULATED = Text("simulated", "Simulated fault", "")
 SHEET = Text("sheet", "Sheet", "")
 CHANNELS = [Text(f"v{phase}", f"Phase {phase}", "", when=uploaded) for phase in "abc"]
@@ -76,7 +77,7 @@ class Origin:
             reading = replace(self.reading, currents=None)
             return read_once(sv.read, self.source, reading=reading, limits=routes.store().settings.limits)
         if not self.simulated:
-            return _example(self.example)
+            return meter_examples.load(self.example) if self.example in _METER_TITLES else _example(self.example)
         return fault_case.recorder(self.fault).record_fault(fault_case.fault(self.fault))
 
     @property

@@ -30,13 +30,17 @@ class MeterData(ABC):
 
     Parameters
     ----------
+    name, format, voltage_names : optional
+        As in `Recording`.
     unit : str, default "V"
         "V" (kilovolts are converted), "pu" (per cent is converted), or "" if the file does not say.
+    connection : {"phase", "line"}, default "phase"
+        Whether the voltages are phase to neutral or line to line.
     recorded_at : datetime, optional
         The meter's clock at the earliest row.
     stated_nominal : float, optional
         The nominal voltage that the file states. It may be phase to neutral or line to line. [V]
-    name, format, voltage_names, connection, stated_f0, notes, warnings : optional
+    stated_f0, notes, warnings : optional
         As in `Recording`.
     """
 
@@ -67,11 +71,12 @@ class MeterData(ABC):
 class RmsSeries(MeterData):
     """RMS voltages against time: a value each half cycle or cycle, or a trend of longer intervals.
 
-    NaN marks a missing value. At least one of `rms`, `minima` and `maxima` is given. The other parameters are those
-    of `MeterData`.
+    NaN marks a missing value. At least one of `rms`, `minima` and `maxima` is given.
 
     Parameters
     ----------
+    name, format, voltage_names, unit, connection, recorded_at, stated_nominal, stated_f0, notes, warnings : optional
+        As in `MeterData`.
     times_s : ndarray of shape (rows,)
         Rising, from 0 at the earliest row. There may be gaps. [s]
     step_s : float
@@ -129,10 +134,12 @@ class ListedEvent:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class EventList(MeterData):
-    """A meter's own list of sags, swells and interruptions. The other parameters are those of `MeterData`.
+    """A meter's own list of sags, swells and interruptions.
 
     Parameters
     ----------
+    name, format, voltage_names, unit, connection, recorded_at, stated_nominal, stated_f0, notes, warnings : optional
+        As in `MeterData`.
     events : tuple of ListedEvent
         In order of time.
     gives : {"residual", "depth", "either"}, default "residual"

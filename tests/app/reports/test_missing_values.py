@@ -79,5 +79,6 @@ def test_an_unknown_depth_is_no_number(report):
     assert (row["residual_pu"], row["residual_a_pu"]) == ("", "")
     assert event_fields.details(unknown, report)["Residual"] == "unknown"
     listing = Listing.of(outcomes)
-    assert set(tallies.sarfi(listing).values()) == {"0"}
+    counts = tallies.sarfi(listing)
+    assert (counts.pop("Depth or duration unknown"), set(counts.values())) == ("1", {"0"})
     assert not any(trace.get("customdata") for trace in overview.magnitude_duration(listing)["data"])
