@@ -60,6 +60,8 @@ class Detector:
         The supply that it was tuned on. Watching and saving need this, and so do the last two statistics.
     covariance : tuple of tuples, optional
         For "change", the covariance of the change on the healthy supply. It has five rows, or three without V0.
+    is_saved : bool, default False
+        Whether it was loaded from a file. `classify` then refuses a supply that it does not suit.
 
     Raises
     ------
@@ -75,7 +77,6 @@ class Detector:
     supply: Supply | None = field(default=None, compare=False, repr=False)
     covariance: tuple[tuple[float, ...], ...] | None = field(default=None, repr=False)
     is_saved: bool = field(default=False, compare=False, repr=False, kw_only=True, metadata=NOT_IN_JSON)
-    """Whether it was loaded from a file."""
 
     def __post_init__(self) -> None:
         checks.one_of("The statistic", self.statistic, STATISTICS)

@@ -28,7 +28,7 @@ def from_text(kind: type[_Saved], text: str | bytes, name: str) -> _Saved:
     except (ValueError, RecursionError):
         saved = None
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:
-        raise ReadError(f"{name} is not a saved detector, or is cut short; make one with `spacevec tune --save`.")
+        raise ReadError(f"{name} is not a saved detector, or is cut short; tune again, and save the detector (--save).")
     if (version := saved.get("format_version")) != FORMAT_VERSION:
         raise ReadError(
             f"{name} has format version {version!r:.20}, and this Spacevec reads version {FORMAT_VERSION}; "
