@@ -37,8 +37,8 @@ def voltages_guessed(names: Sequence[str]) -> str:
 @notice()
 def too_few_voltages(names: Sequence[str]) -> str:
     return (
-        f"The file's only voltage channels are {listed(names)}, which do not make three phases; export all three, or, "
-        "if two are line-to-line voltages, choose those (--channels)."
+        f"The file has {counted(len(names), 'voltage channel')} ({listed(names)}), and three phases or two "
+        "line-to-line voltages are needed; export all three phases, or choose two line voltages (--channels)."
     )
 
 
