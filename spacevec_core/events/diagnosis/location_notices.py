@@ -4,22 +4,28 @@ from spacevec_core.notices import notice
 
 
 @notice()
-def located(loop: str, z1_error: float, z0_error: float) -> str:
+def located(loop: str, z1_error: float, z0_error: float, is_measured: bool) -> str:
     return (
         f"The distance is that of the {loop} loop. Its interval allows for noise, for the instrument transformers, for "
         f"a source at the far end, and for standard deviations of {100 * z1_error:.2g}% in Z₁ and "
-        f"{100 * z0_error:.3g}% in Z₀. It does not allow for branches or a parallel line."
+        f"{100 * z0_error:.3g}% in Z₀.{_if_unmeasured(is_measured)} "
+        "It does not allow for branches or a parallel line."
     )
 
 
 @notice()
-def located_from_both_ends(z1_error: float, near_is_reversed: bool, far_is_reversed: bool) -> str:
+def located_from_both_ends(z1_error: float, is_measured: bool, near_is_reversed: bool, far_is_reversed: bool) -> str:
     ends = [end for end, is_reversed in (("near", near_is_reversed), ("far", far_is_reversed)) if is_reversed]
     reversal = f" The currents of the {' and the '.join(ends)} end fit only reversed, and are taken so." if ends else ""
     return (
         "The distance is where the voltages that are worked out from both ends agree. Its interval allows for noise, "
-        f"for the instrument transformers and for a standard deviation of {100 * z1_error:.2g}% in Z₁.{reversal}"
+        f"for the instrument transformers and for a standard deviation of {100 * z1_error:.2g}% in Z₁."
+        f"{_if_unmeasured(is_measured)}{reversal}"
     )
+
+
+def _if_unmeasured(is_measured: bool) -> str:
+    return "" if is_measured else " It is widened further for a line whose data were not measured."
 
 
 @notice()
@@ -163,8 +169,3 @@ def fault_beyond_line(line_lengths: float) -> str:
         f"The fault appears {line_lengths:.2g} line lengths away, beyond the line's end: it is on another "
         "line, or the currents' unit or the line's data are wrong."
     )
-
-
-@notice()
-def fault_current_unsteady() -> str:
-    return "The fault current never holds still for a cycle, so it has no phasor."

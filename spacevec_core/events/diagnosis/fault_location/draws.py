@@ -69,6 +69,12 @@ def tolerance_of(line: Line) -> float:
     return USUAL_TOLERANCE if line.tolerance is None else line.tolerance
 
 
+def impedance_errors(line: Line) -> tuple[float, float]:
+    """Return the standard deviations of Z₁ and Z₀, as shares of them."""
+    z0_error = tolerance_of(line) / 100
+    return _Z1_OF_Z0 * z0_error, z0_error
+
+
 def doubt(line: Line) -> float:
     """Return how little is known of the line: 0 if its data were measured, and 1 at the usual tolerance or more."""
     return float(np.interp(tolerance_of(line), (MEASURED_TOLERANCE, USUAL_TOLERANCE), (0, 1)))
@@ -76,8 +82,9 @@ def doubt(line: Line) -> float:
 
 def line_constants(line: Line, f0: float) -> LineConstants:
     """Return the line's constants with the errors that its tolerance allows."""
-    z0_error, angle_error = tolerance_of(line) / 100, tolerance_of(line) * _ANGLE_PER_PERCENT
-    z1 = line.z1 * _error_factors(fixed().line[0], _Z1_OF_Z0 * z0_error, angle_error)
+    z1_error, z0_error = impedance_errors(line)
+    angle_error = tolerance_of(line) * _ANGLE_PER_PERCENT
+    z1 = line.z1 * _error_factors(fixed().line[0], z1_error, angle_error)
     z0 = (line.z0 or line.z1) * _error_factors(fixed().line[1], z0_error, angle_error)
     return LineConstants(z1, z0, shunt_admittance(line, f0))
 

@@ -7,7 +7,13 @@ import numpy as np
 
 from spacevec_core.events.diagnosis import location_notices as say
 from spacevec_core.events.diagnosis.fault_location import checks, one_end, two_ends
-from spacevec_core.events.diagnosis.fault_location.draws import MEASURED_TOLERANCE, Distances, doubt, tolerance_of
+from spacevec_core.events.diagnosis.fault_location.draws import (
+    MEASURED_TOLERANCE,
+    Distances,
+    doubt,
+    impedance_errors,
+    tolerance_of,
+)
 from spacevec_core.events.diagnosis.fault_location.equations import Loop, faulted_loop, takagi_reactance
 from spacevec_core.events.diagnosis.fault_location.far_end import FarEnd
 from spacevec_core.events.diagnosis.fault_location.fault_record import FaultRecord, WindowFit, steadiest, windows_within
@@ -24,8 +30,8 @@ _ON_TRIPPED_LINE = 0.02
 """The same share for a line whose own breaker opens, which is evidence that the fault is on it."""
 _TRANSMISSION_V = 132_500
 """A phase voltage. From 230 kV between phases upwards, a fault on a line ends only when that line's breakers open."""
-_SURELY_ON_LINE = 0.75
-"""No error of the line's data brings a fault on the next line nearer than this share of the line."""
+_SURELY_ON_LINE = 0.82
+"""A Z₀ that is stated 35% too high brings a fault at the far busbar no nearer than this share of the line."""
 _LEAST_REACH = 0.002
 """An interval reaches at least this share of the line to either side, as no length is known better."""
 _ONE_END_REACH = 0.05
@@ -66,7 +72,7 @@ def locate(measurement: Measurement, onset: float, period: float, floor: float) 
         reactance = apparent * _whole_reactance(line, loop) if apparent > 0 else None
         return Distance(off_line, loop=loop.name, reactance_ohm=reactance)
     location = _location(line, central, allowed, _ONE_END_REACH)
-    reason = say.located(loop.name, tolerance_of(line) / 300, tolerance_of(line) / 100)
+    reason = say.located(loop.name, *impedance_errors(line), is_measured=not doubt(line))
     return Distance(reason, location, loop.name, location.km / line.km * _whole_reactance(line, loop))
 
 
@@ -91,7 +97,8 @@ def locate_from_both_ends(
         return None
     central, allowed = _both_tolerances(line, lambda data: two_ends.drawn_distances(fault, match, data))
     location = replace(_location(line, central, allowed, _BOTH_ENDS_REACH), remote=far_end.name)
-    reason = say.located_from_both_ends(tolerance_of(line) / 300, *(sign < 0 for sign in match.signs))
+    z1_error, _ = impedance_errors(line)
+    reason = say.located_from_both_ends(z1_error, not doubt(line), *(sign < 0 for sign in match.signs))
     has_reactance = not loop.is_earth or line.z0 is not None
     reactance = location.km / line.km * _whole_reactance(line, loop) if has_reactance else None
     return Distance(reason, location, loop.name, reactance)

@@ -47,10 +47,10 @@ _OVERREACH_MISFIT = 0.03
 """Of a distance beyond either end, as a share of the line."""
 _REVERSED_MISFIT = 4
 """Added to the sum of the squared misfits for each end whose currents must be reversed, as most are not."""
-_ACTIVE_SOURCE_MISFIT = 6
-"""Added for each end whose source would have a negative impedance."""
+_CAPACITIVE_MISFITS = (0, 8, 32)
+"""Added if the source of none, one or both of the ends would be capacitive, as reversed currents make it seem."""
 _SOURCE_ANGLE = np.radians(35)
-"""A source's impedance lies within 90° of this angle, also behind a series capacitor."""
+"""A source counts as capacitive if its impedance lies more than 90° from this angle."""
 _WORST_MISFIT = 40
 """With a larger sum, the two records are not of one fault on this line."""
 
@@ -179,5 +179,5 @@ def _fault_misfit(near: _End, far: _End, sequence: int, passes_through: bool, li
     misfit = (np.linalg.norm(v_near - v_far) / allowed) ** 2 + ((share - on_line) / _OVERREACH_MISFIT) ** 2
     if not passes_through:
         sources = [-end.dv[sequence] * np.conj(end.di[sequence]) for end in (near, far)]
-        misfit += _ACTIVE_SOURCE_MISFIT * sum(np.cos(np.angle(each) - _SOURCE_ANGLE) < 0 for each in sources)
+        misfit += _CAPACITIVE_MISFITS[sum(np.cos(np.angle(each) - _SOURCE_ANGLE) < 0 for each in sources)]
     return float(misfit)
