@@ -13,7 +13,7 @@ from spacevec_core.reading.options import ReadOptions
 
 @dataclass(frozen=True)
 class Options:
-    """The three objects that `classify` takes, kept together.
+    """The three objects that `classify` takes, kept together with the path of the far end's recording.
 
     Parameters
     ----------
@@ -23,11 +23,14 @@ class Options:
         What is known about the supply and the measuring point.
     detector : Detector, optional
         What counts as an event.
+    remote : str, optional
+        The path of the recording of the line's far end.
     """
 
     reading: ReadOptions = field(default_factory=ReadOptions)
     installation: Installation = field(default_factory=Installation)
     detector: Detector = field(default_factory=Detector)
+    remote: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the options as strict JSON values."""

@@ -60,7 +60,8 @@
     listRecent();
   }
 
-  function send(files) {
+  /** `use` gets the id of the finished upload. */
+  function send(files, use = open) {
     current?.abort();
     if (refusal(files)) return report("", refusal(files));
     const form = new FormData();
@@ -76,7 +77,7 @@
     request.onload = () => {
       const { id, error = `The server refused the upload (status ${request.status}). It may be too large.` } = request.response ?? {};
       report("", id ? "" : error);
-      if (id) open(id);
+      if (id) use(id);
     };
     part("progress").value = 0;
     report("Uploading…");
@@ -87,6 +88,16 @@
   on("change", "#drop input", (input) => {
     if (input.files.length) send(named(input.files));
     input.value = "";
+  });
+  on("click", "#add-far-end", () => {
+    const useAsFarEnd = (remote) => {
+      spacevec.controls.change({ remote }, { navigate: true });
+      listRecent();
+    };
+    // A COMTRADE record is two files.
+    const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
+    input.onchange = () => send(named(input.files), useAsFarEnd);
+    input.click();
   });
   on("click", "[data-remove]", async (button) => {
     if (!confirm("Remove these files from the server?")) return;

@@ -11,13 +11,12 @@ _OF_SAVED_DETECTOR = ("statistic", "covariance", "supply_")
 
 
 def flattened(options: sv.Options) -> dict[str, Any]:
-    """Return a JSON value for every field of the reading options, the installation and the detector.
+    """Return a JSON value for every field of the reading options, the installation and the detector, and for `remote`.
 
     A field that holds a dataclass gives a key for each of its own fields, such as "line_km", even while it is None.
     """
-    flat: dict[str, Any] = {}
-    for part in fields(options):
-        group = getattr(options, part.name)
+    flat: dict[str, Any] = {"remote": options.remote}
+    for group in (options.reading, options.installation, options.detector):
         hints = get_type_hints(type(group))
         for field in fields(group):
             if field.metadata == NOT_IN_JSON:

@@ -33,7 +33,12 @@ def classify_file(
         with open_file(source, options.reading, limits, progress, in_blocks=in_blocks) as recording:
             warnings = recording.warnings
             report = sv.classify(
-                recording, installation=options.installation, detector=options.detector, progress=progress
+                recording,
+                installation=options.installation,
+                detector=options.detector,
+                remote=options.remote,
+                limits=limits,
+                progress=progress,
             )
             return Outcome.classified(source.name, report)
     except Exception as error:

@@ -99,6 +99,7 @@ def classify_options(arguments: argparse.Namespace) -> sv.Options:
             earthing=arguments.earthing,
         ),
         replace(_detector(arguments, shared.detector), sliding_rms=arguments.sliding_rms),
+        arguments.remote,
     )
 
 
@@ -117,4 +118,6 @@ def _line(arguments: argparse.Namespace) -> sv.Line | None:
         return sv.Line(z1, z0, km, arguments.line_tolerance)
     if z1 or z0 or km or arguments.line_tolerance is not None:
         raise sv.ParameterError("A distance needs both --line-z1 and --line-km, and --line-z0 too for an earth fault.")
+    if arguments.remote is not None:
+        raise sv.ParameterError("--remote needs the line's data too: --line-z1 and --line-km.")
     return None

@@ -64,6 +64,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
     currents.add_argument(
         "--line-tolerance", type=percent, metavar="PERCENT", help="how far its Z0 may be off; give 3 if it was measured"
     )
+    currents.add_argument(
+        "--remote", metavar="FILE", help="the recording of the line's far end, to locate a fault from both ends"
+    )
     many = parser.add_argument_group("archives")
     many.add_argument(
         "--out", type=Path, metavar="FILE.jsonl", help="write each result as it comes, and resume where it stops"
@@ -80,6 +83,8 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     if arguments.out:
         sources = without_own_output(sources, arguments.out)
     _check_report(arguments, len(sources))
+    if arguments.remote is not None and (len(sources) != 1 or arguments.scheduler):
+        raise sv.ParameterError("--remote is the far end of one recording; give a single one, and no --scheduler.")
     page = RecordingPage(options, limits, arguments.event) if arguments.report and len(sources) == 1 else None
     with step_bar() as progress:
         work = partial(_outcomes, arguments, options, limits, page, progress)

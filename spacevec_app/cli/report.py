@@ -46,6 +46,8 @@ class RecordingPage:
                     recording,
                     installation=self.options.installation,
                     detector=self.options.detector,
+                    remote=self.options.remote,
+                    limits=self.limits,
                     progress=progress,
                     track_events=shown,
                 )

@@ -7,7 +7,7 @@ import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.kit import Choice, Control, Group, LineImpedance, OptionalNumber, State, Text
 from spacevec_app.scenes import fault_case, source
-from spacevec_core.installation import LARGEST_TOLERANCE, Earthing, Polarity
+from spacevec_core.installation import LARGEST_TOLERANCE, USUAL_TOLERANCE, Earthing, Polarity
 from spacevec_core.recording.channels import NEGATED_MARK
 
 _MOST_OPTIONS = 150
@@ -25,7 +25,8 @@ Z1 = LineImpedance("z1", "Positive sequence, Z₁", "", unit="Ω",
 Z0 = LineImpedance("z0", "Zero sequence, Z₀", "", unit="Ω",
                    help="Of the whole line, in primary ohms. Only a fault of one phase to earth needs it.")
 LENGTH = OptionalNumber("km", "Length", "", 0.001, 10_000, unit="km", blank="")
-TOLERANCE = OptionalNumber("tolerance", "Tolerance of Z₀", "", 0, LARGEST_TOLERANCE, unit="%", blank="usual",
+TOLERANCE = OptionalNumber("tolerance", "Tolerance of Z₀", "", 0, LARGEST_TOLERANCE, unit="%",
+                           blank=f"{USUAL_TOLERANCE:g}",
                            help="One standard deviation; Z₁ gets a third of it. Enter 3 if they were measured. "
                                 "Left empty, it allows for calculated data, which are often far off.")
 EARTHING = Choice("earthing", "Earthing of the neutral", "",
@@ -52,10 +53,9 @@ def with_currents(origin: source.Origin, state: State) -> source.Origin:
 
 def installation(state: State, selection: source.Selection) -> sv.Installation:
     """Return what the controls of `GROUP` say."""
-    typed = line(state, selection)
     return sv.Installation(
         polarity=polarity(state),
-        line=typed and replace(typed, tolerance=state[TOLERANCE]),
+        line=line(state, selection),
         earthing=cast(Earthing | None, state[EARTHING] or None),
     )
 
@@ -76,20 +76,23 @@ def simulated_line(selection: source.Selection) -> sv.Line | None:
 
 def line(state: State, selection: source.Selection) -> sv.Line | None:
     """Return the line as it is typed, or None until it has Z₁ and a length. A simulated line fills the empty boxes."""
-    z1, z0, km = state[Z1], state[Z0], state[LENGTH]
+    z1, z0, km, tolerance = state[Z1], state[Z0], state[LENGTH], state[TOLERANCE]
     if simulated := simulated_line(selection):
-        return sv.Line(z1 or simulated.z1, z0 or simulated.z0, km or simulated.km)
-    return sv.Line(z1, z0, km) if z1 and km else None
+        tolerance = simulated.tolerance if tolerance is None else tolerance
+        return sv.Line(z1 or simulated.z1, z0 or simulated.z0, km or simulated.km, tolerance)
+    return sv.Line(z1, z0, km, tolerance) if z1 and km else None
 
 
 def line_placeholders(selection: source.Selection) -> source.Menus:
     """Return what the line's boxes show while they are empty: a simulated line's data, or else a hint."""
-    shown: dict[Control[Any], str] = {Z1: "R + jX", Z0: "R + jX", LENGTH: ""}
+    shown: dict[Control[Any], str] = {Z1: "R + jX", Z0: "R + jX", LENGTH: "", TOLERANCE: TOLERANCE.blank}
     if simulated := simulated_line(selection):
         shown[Z1] = text.impedance(simulated.z1).removesuffix(" Ω")
         if simulated.z0:
             shown[Z0] = text.impedance(simulated.z0).removesuffix(" Ω")
         shown[LENGTH] = text.number(simulated.km)
+        if simulated.tolerance is not None:
+            shown[TOLERANCE] = text.number(simulated.tolerance)
     return {control: {"placeholder": words} for control, words in shown.items()}
 
 

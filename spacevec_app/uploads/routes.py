@@ -37,7 +37,7 @@ def store() -> UploadStore:
 
 def open_upload(upload_id: str) -> Upload:
     """Return an upload if it belongs to the browser that is asking."""
-    upload = store().open(upload_id, owner_in(request.cookies))
+    upload = store().open(upload_id, asking_owner())
     enter_scope(Scope(upload.id, upload.expiry, upload.exists))
     return upload
 
@@ -62,6 +62,10 @@ def owner_in(cookies: Mapping[str, str]) -> str | None:
     return cookie if re.fullmatch("[0-9a-f]{32}", cookie) else None
 
 
+def asking_owner() -> str | None:
+    return owner_in(request.cookies)
+
+
 @routes.before_request
 def _same_site_only() -> None:
     # A form on another site is sent without our cookie. A new cookie would lock the user out of earlier uploads.
@@ -83,7 +87,7 @@ def _disk_failed(error: OSError) -> tuple[Response, int]:
 @routes.post("/upload")
 def receive() -> Response:
     settings = store().settings
-    owner = owner_in(request.cookies) or secrets.token_hex(16)
+    owner = asking_owner() or secrets.token_hex(16)
     size = request.content_length or 0
     check_size(size, settings.limits)
     with store().reserve(size, owner) as folder:
@@ -104,7 +108,7 @@ def receive() -> Response:
 @routes.get("/uploads")
 def recent() -> Response:
     """List this browser's latest uploads."""
-    uploads = store().owned(owner_in(request.cookies))[:_MOST_LISTED]
+    uploads = store().owned(asking_owner())[:_MOST_LISTED]
     response = jsonify([{"id": each.id, "name": min(each.names), "files": len(each.names)} for each in uploads])
     response.headers["Cache-Control"] = "private, no-store"
     return response

@@ -79,7 +79,7 @@ def test_the_exports_and_the_command_line_carry_the_diagnosis(user, batch, fault
     assert (north["cause"], north["side"], north["fault_loop"], west["km"]) == ("fault", "downstream", "ag", "")
     assert float(north["low_km"]) < 3.5 < float(north["high_km"])
     assert step["minor_events"] == "step 0.3000 load-switching"
-    assert all(words in download("report") for words in ("SARFI-70", "3.50\u00a0km", "load switching"))
+    assert all(words in download("report") for words in ("SARFI-70", "3.5\u00a0km", "load switching"))
     (tmp_path / "north.csv").write_bytes(fault_csv("ag"))
     flags = ["--line-z1", LINE["z1"], "--line-z0", LINE["z0"], "--line-km", "5", "--currents", "5,6,7"]
     assert main(["classify", str(tmp_path / "north.csv"), "--json", *flags]) == 0
