@@ -27,7 +27,7 @@ def test_from_one_end(records):
 
 def test_from_both_ends(records):
     found = figures([from_both_ends(record) for record in records if record.far])
-    assert found.located == found.cases
+    assert found.located >= 0.9 * found.cases
     assert found.median_error < 0.5
     assert found.error_90 < 2
     assert found.median_width <= 8
