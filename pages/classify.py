@@ -63,7 +63,7 @@ def open_scene(state: State, run: Run, tab: str) -> Classification:
 def own_detector(scene: Classification) -> Component | None:
     """Return a banner if the detector is not the usual one. It stays for the next upload, so the user must see it."""
     detector = replace(scene.detector, sliding_rms=False)
-    if detector == sv.Detector() or scene.shows_meter:
+    if detector == sv.Detector() or isinstance(scene, MeterScene):
         return None
     remove = parts.setter("Remove", {control.key: control.default_text for control in DETECTOR}, "step")
     words: list[parts.Cell] = [html.Strong("Your own detector is in use"), f", also for the next files: {detector}."]

@@ -22,11 +22,19 @@ from spacevec_app.scenes.recording_scene import RecordingScene
 class BatchScene(Classification):
     """Each request classifies a few more recordings, and the browser asks again until all are done."""
 
-    # The tabs are chosen without reading any one recording.
-    offers_viewer = True
     offers_all_events = False
     first_file = 1
     download_stem = "batch"
+
+    # The tabs are chosen without reading any one recording again.
+
+    @property
+    def shows_meter(self) -> bool:
+        return only_meters(self.outcomes[self.state[source.FILE] - 1 : self.state[source.FILE]])
+
+    @property
+    def offers_viewer(self) -> bool:
+        return not self.shows_meter
 
     def _find_outcomes(self) -> list[Outcome]:
         return advance(self.selection.upload, self.selection.sources, self.batch_options, self.selection.limits)

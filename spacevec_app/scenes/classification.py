@@ -41,9 +41,6 @@ def classified(origin: source.Origin, installation: sv.Installation, detector: s
 class Classification(Scene):
     """The options that the controls give, and the outcomes that the tables, charts and downloads are made from."""
 
-    shows_meter = False
-    """Whether the file on show is a meter's, and has no waveforms."""
-
     @remembered
     def selection(self) -> source.Selection:
         return source.Selection(self.state, _USUAL_EXAMPLE)
@@ -113,6 +110,11 @@ class Classification(Scene):
         return self.state.query(**cleared | {source.FILE.key: str(file)} | changes)
 
     # The rest of the page
+
+    @property
+    @abstractmethod
+    def shows_meter(self) -> bool:
+        """Whether the chosen file is a meter's, and so has no waveforms."""
 
     @property
     @abstractmethod

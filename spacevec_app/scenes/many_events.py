@@ -58,7 +58,7 @@ def causes(scene: Classification) -> Component | None:
 
 
 def sarfi(scene: Classification) -> Component | None:
-    if scene.shows_meter and not overview.has_chart(scene.outcomes):
+    if meter_fields.only_meters(scene.outcomes) and not overview.has_chart(scene.outcomes):
         return None
     return parts.readout(tallies.sarfi(scene.matching))
 

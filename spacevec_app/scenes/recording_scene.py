@@ -36,6 +36,8 @@ _WHOLE_SHARE = 0.999
 
 
 class RecordingScene(OneFileScene, NoisyRepeats):
+    shows_meter = False
+
     @remembered
     def loaded(self) -> Loaded:
         return as_reported(self.origin.load(), self.report)

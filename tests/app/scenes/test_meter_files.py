@@ -55,6 +55,7 @@ def test_a_batch_of_meters_files_and_waveforms(user, fault_csv):
     while (reply := user.ask("classify", query))["unfinished"]:
         pass
     assert reply.text("answer") == "14 events in 4 recordings (1 Sb, 13 with no type)."
+    assert reply["tabs"] == ["meter", "file", "batch"]
     assert "Depth or duration unknown3" in reply.body("sarfi")
     assert "2024-05-13 08:40:00sag——51%unknown" in reply.body("events")
     assert user.http.get(f"/download/classify/report?{query}").status_code == 200
