@@ -142,7 +142,8 @@ class Detector:
 
     def whitened(self, change: FloatArray) -> FloatArray:
         """Return a change of the sequences in standard deviations of the healthy supply."""
-        return np.tensordot(self.whitening, change[: len(self.whitening)], axes=1)
+        used = change[: len(self.whitening)]
+        return np.asarray(self.whitening @ used.reshape(len(used), -1)).reshape(used.shape)
 
     def values(self, windows: Windows, references: Windows) -> FloatArray:
         """Return the statistic of each window, on the scale of `level`. `references` is the sliding reference."""

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, FloatArray
+from spacevec_core.arrays import BoolArray, FloatArray, runs
 from spacevec_core.detection.supply import Supply
 from spacevec_core.detection.windows import Windows
 
@@ -36,23 +36,24 @@ class SlidingReference:
         """How many windows the value holds. With none, it is only the supply's usual state."""
         self._held = 0
         """How long a large change has lasted, in windows of a sag. A window within the RMS limits counts for more."""
-        self._missing = 0
-        """How many windows have been missing since the last one that was measured."""
+        self._count = 0
+        """How many windows have arrived."""
+        self._gap_start = 0
+        """The number of the window after the last one that was measured."""
 
     def feed(self, windows: Windows) -> Windows:
         """Return the reference for each of the next windows, which depends only on the windows before it."""
         references = np.full(windows.numbers.shape, np.nan)
-        measured = np.flatnonzero(windows.is_measured)
-        gaps = np.diff(measured, prepend=-1 - self._missing) - 1
-        self._missing = len(windows) - 1 - int(measured[-1]) if len(measured) else self._missing + len(windows)
-        for number, run in enumerate(np.split(measured, np.flatnonzero(gaps > _LONGEST_GAP_S * self._per_second))):
-            if number:
+        for first, stop in runs(windows.is_measured).tolist():
+            if self._count + first - self._gap_start > _LONGEST_GAP_S * self._per_second:
                 self._value, self._followed, self._held = Windows.usual(self._supply), 0, 0
-            while len(run):
-                ahead = windows[run[:_AT_ONCE]]
+            while first < stop:
+                ahead = windows[first : min(stop, first + _AT_ONCE)]
                 values = self._hold(ahead) if self._is_large(ahead[:1])[0] else self._follow(ahead)
-                references[:, run[: values.shape[1]]] = values
-                run = run[values.shape[1] :]
+                references[:, first : first + values.shape[1]] = values
+                first += values.shape[1]
+            self._gap_start = self._count + stop
+        self._count += len(windows)
         return Windows(references)
 
     def _is_large(self, windows: Windows) -> BoolArray:

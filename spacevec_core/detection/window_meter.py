@@ -4,7 +4,7 @@ A window uses no later sample, and is the same however the samples are cut into 
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
 
 from spacevec_core.arrays import BoolArray, FloatArray, IntArray
 from spacevec_core.detection.supply import Supply
@@ -112,8 +112,9 @@ class WindowMeter:
     def _is_whole(self, starts: IntArray, size: int) -> BoolArray:
         """Return which windows miss no sample. A guess at a missing one could cross a finely tuned threshold."""
         span = self._samples[:, starts[0] : starts[-1] + size]
-        if -ABSURD < span.min() <= span.max() < ABSURD:
-            return np.ones(len(starts), dtype=bool)
+        with np.errstate(all="ignore"):
+            if np.vecdot(span, span).sum() < ABSURD**2:
+                return np.ones(len(starts), dtype=bool)
         is_missing = ~(np.abs(span[self._matrix.any(axis=0)]) < ABSURD).all(axis=0)
         missing_before = np.append(0, np.cumsum(is_missing))
         return np.asarray(missing_before[starts - starts[0] + size] == missing_before[starts - starts[0]])
@@ -136,7 +137,7 @@ class WindowMeter:
         known = self._with_history(steps)
         if not len(known):
             return np.zeros(1)
-        medians = np.sort(sliding_window_view(known, _MEDIAN_STEPS))[:, _MEDIAN_STEPS // 2]
+        medians = ndimage.median_filter(known, _MEDIAN_STEPS)[_MEDIAN_STEPS // 2 : -(_MEDIAN_STEPS // 2)]
         if not len(self._offsets):
             medians[0] = 0
         return medians
