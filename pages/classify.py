@@ -18,7 +18,7 @@ from spacevec_app.kit.layout import registration
 from spacevec_app.kit.live import Run
 from spacevec_app.kit.page import Figure
 from spacevec_app.reports import event_fields
-from spacevec_app.scenes import cursors, event_table, fault_case, source
+from spacevec_app.scenes import cursors, event_table, far_end, fault_case, source
 from spacevec_app.scenes import diagnosis_controls as diagnosis
 from spacevec_app.scenes import many_events as many
 from spacevec_app.scenes.batch_scene import BatchScene
@@ -222,6 +222,7 @@ PAGE: Page[Any] = Page(
         ]),
         Group("Cursors", [AT, CURSOR_B], tabs=["verdict", "viewer", "sure"]),
         diagnosis.GROUP,
+        far_end.GROUP,
         Group("Simulated examples", [source.example_links("/classify", keeps=DETECTOR)], folded=True),
         Group("Examples of a meter's files", [example_links()], folded=True),
         Group("Channels", [source.SHEETS, *source.CHANNELS, *diagnosis.CURRENTS, source.RATE], when=source.uploaded,

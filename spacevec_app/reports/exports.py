@@ -20,6 +20,7 @@ _COLUMNS = (
     "stage_conditions", "first_stage_s", "cause", "cause_reason", "side", "side_reason", "location_reason",
     "fault_loop", "reactance_ohm", "km", "low_km", "high_km", "currents", "started_at", "minor_events", "holds",
     "type_confidence", "cause_confidence", "side_confidence", "earthing",
+    "line_z1", "line_z0", "line_km", "line_tolerance", "remote",
 )  # fmt: skip
 """The CSV's columns in their order. A new one goes last."""
 _AS_THEY_ARE = (
@@ -87,6 +88,9 @@ def _event_cells(event: sv.Event) -> dict[str, object]:
         cells["first_stage_s"] = event.stages[0].duration_s
     if event.location:
         cells |= {"km": event.location.km, "low_km": event.location.low_km, "high_km": event.location.high_km}
+        if line := event.location.line:
+            cells |= {"line_z1": f"{line.z1:g}", "line_z0": line.z0 and f"{line.z0:g}", "line_km": line.km}
+            cells |= {"line_tolerance": line.tolerance, "remote": event.location.remote}
     return cells
 
 

@@ -14,7 +14,7 @@ from spacevec_app.reports.html import Detail
 from spacevec_app.reports.meter_fields import only_meters
 from spacevec_app.reports.tallies import summary
 from spacevec_app.scenes import diagnosis_controls as diagnosis
-from spacevec_app.scenes import event_table, source
+from spacevec_app.scenes import source
 from spacevec_app.scenes.classification import Classification
 from spacevec_app.scenes.recording_scene import RecordingScene
 
@@ -57,8 +57,7 @@ class BatchScene(Classification):
         return diagnosis.line_placeholders(self.selection)
 
     def unused(self) -> Collection[Control[Any]]:
-        filters = event_table.DIAGNOSIS_FILTERS if only_meters(self.outcomes) else []
-        return [each for each in filters if self.state[each] == each.default]
+        return self._unused_without_waveforms() if only_meters(self.outcomes) and not self.unfinished() else []
 
     def status(self) -> Component:
         return self.selection.status(named=False)

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_app.kit import Download, Scene, parts
+from spacevec_app.kit import Control, Download, Scene, parts
 from spacevec_app.kit.page import remembered
 from spacevec_app.reports import exports
 from spacevec_app.reports import html as html_report
@@ -21,7 +21,8 @@ from spacevec_app.runtime.workers import in_background
 from spacevec_app.scenes import common_controls as common
 from spacevec_app.scenes import diagnosis_controls as diagnosis
 from spacevec_app.scenes import event_table, meter_examples, source
-from spacevec_app.scenes.classify_controls import F0, NOISE, PER_EVENT, PER_RECORDING, REFERENCE
+from spacevec_app.scenes.classify_controls import DETECTOR, F0, NOISE, PER_EVENT, PER_RECORDING, REFERENCE
+from spacevec_app.scenes.far_end import REMOTE, FarRecording
 
 _USUAL_EXAMPLE = "earth-fault"
 _QUICK_SAMPLES = 1_000_000
@@ -29,13 +30,15 @@ _QUICK_SAMPLES = 1_000_000
 
 
 @cached
-def classified(origin: source.Origin, installation: sv.Installation, detector: sv.Detector) -> sv.Report:
-    recording = origin.load()
+def classified(
+    origin: source.Origin, installation: sv.Installation, detector: sv.Detector, far: FarRecording | None = None
+) -> sv.Report:
+    recording, remote = origin.load(), far.load() if far else None
     if isinstance(recording, sv.Recording) and recording.samples.size > _QUICK_SAMPLES:
         # Thousands of events take seconds, and other users must not wait. Unused channels are not sent along.
         needed = recording if len(recording.voltage_sets) > 1 else replace(recording, channels=())
-        return in_background(sv.classify, needed, installation=installation, detector=detector)
-    return sv.classify(recording, installation=installation, detector=detector)
+        return in_background(sv.classify, needed, installation=installation, detector=detector, remote=remote)
+    return sv.classify(recording, installation=installation, detector=detector, remote=remote)
 
 
 class Classification(Scene):
@@ -137,6 +140,11 @@ class Classification(Scene):
 
     def progress_bar(self) -> Component | None:
         return None
+
+    def _unused_without_waveforms(self, *more: Control[Any]) -> list[Control[Any]]:
+        """Return the controls to hide for meters' files. One that holds a value stays, so that it can be cleared."""
+        controls = [REFERENCE, NOISE, REMOTE, *diagnosis.LINE, *diagnosis.CURRENTS, *event_table.DIAGNOSIS_FILTERS]
+        return [*DETECTOR, *(each for each in (*controls, *more) if self.state.texts[each.key] == each.default_text)]
 
     def _same_source(self) -> dict[str, str]:
         """Return the controls' texts that open the same upload or example on another page."""

@@ -3,7 +3,7 @@
 from typing import Any
 
 from spacevec_app.kit import Choice, Control, Count, OptionalNumber
-from spacevec_app.scenes import source
+from spacevec_app.scenes import far_end, source
 from spacevec_app.scenes.common_controls import CONFIRM, SAVED, SLIDING, THRESHOLD
 from spacevec_app.scenes.diagnosis_controls import CURRENTS
 
@@ -28,5 +28,5 @@ DETECTOR: list[Control[Any]] = [THRESHOLD, CONFIRM, SLIDING, SAVED]
 """The controls that stay as they are when another file or example is opened."""
 PER_EVENT: list[Control[Any]] = [EVENT, MINOR, AT, CURSOR_B, FROM, TO]
 """The controls that go back to their defaults when another event is opened."""
-PER_RECORDING: list[Control[Any]] = [*source.CHANNELS, *CURRENTS, source.SHEET, *PER_EVENT]
+PER_RECORDING: list[Control[Any]] = [*source.CHANNELS, *CURRENTS, far_end.REMOTE, source.SHEET, *PER_EVENT]
 """The controls that go back to their defaults when another recording is opened."""

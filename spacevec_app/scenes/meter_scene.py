@@ -12,9 +12,8 @@ from spacevec_app.kit import Control, parts
 from spacevec_app.kit.page import Figure
 from spacevec_app.reports import html as html_report
 from spacevec_app.reports import meter_fields
-from spacevec_app.scenes import diagnosis_controls as diagnosis
-from spacevec_app.scenes import event_table, meter_examples, source
-from spacevec_app.scenes.classify_controls import DETECTOR, EVENT, FROM, NOISE, REFERENCE, TO
+from spacevec_app.scenes import meter_examples, source
+from spacevec_app.scenes.classify_controls import DETECTOR, EVENT, FROM, TO
 from spacevec_app.scenes.common_controls import NOMINAL
 from spacevec_app.scenes.one_file_scene import OneFileScene
 
@@ -52,15 +51,14 @@ class MeterScene(OneFileScene):
         raise self.data.refusal("This tour")
 
     def unused(self) -> Collection[Control[Any]]:
-        unused = [*DETECTOR, REFERENCE, NOISE, *diagnosis.LINE, *diagnosis.CURRENTS, *event_table.DIAGNOSIS_FILTERS]
+        unused: list[Control[Any]] = []
         if self.data.holds != "rms":
             unused.append(source.RATE)
         if self.data.holds == "events":
             unused += source.CHANNELS
         if self.data.unit == "pu":
             unused.append(NOMINAL)
-        # A control that holds a value stays, so that the user can see it and clear it.
-        return [each for each in unused if each in DETECTOR or self.state.texts[each.key] == each.default_text]
+        return self._unused_without_waveforms(*unused)
 
     def adjustments(self) -> source.Menus:
         return self.selection.menus()

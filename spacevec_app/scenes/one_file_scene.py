@@ -19,6 +19,7 @@ from spacevec_app.scenes import event_table, source
 from spacevec_app.scenes.classification import Classification, classified
 from spacevec_app.scenes.classify_controls import EVENT, FROM, TO
 from spacevec_app.scenes.event_table import Place
+from spacevec_app.scenes.far_end import FarRecording
 
 
 class OneFileScene(Classification):
@@ -26,9 +27,13 @@ class OneFileScene(Classification):
     def origin(self) -> source.Origin:
         return diagnosis.with_currents(self.selection.origin, self.state)
 
+    @property
+    def far_recording(self) -> FarRecording | None:
+        return None
+
     @remembered
     def report(self) -> sv.Report:
-        return classified(self.origin, self.installation, self.detector)
+        return classified(self.origin, self.installation, self.detector, self.far_recording)
 
     @property
     def event_number(self) -> int:

@@ -16,7 +16,7 @@ from spacevec_app.kit.page import remembered
 from spacevec_app.reports import event_fields
 from spacevec_app.reports import html as html_report
 from spacevec_app.scenes import diagnosis_controls as diagnosis
-from spacevec_app.scenes import source
+from spacevec_app.scenes import far_end, source
 from spacevec_app.scenes.classify_controls import AT, CURSOR_B, FROM, MINOR, TO
 from spacevec_app.scenes.noisy_repeats import NoisyRepeats
 from spacevec_app.scenes.one_file_scene import OneFileScene
@@ -37,6 +37,10 @@ _WHOLE_SHARE = 0.999
 
 class RecordingScene(OneFileScene, NoisyRepeats):
     shows_meter = False
+
+    @property
+    def far_recording(self) -> far_end.FarRecording | None:
+        return far_end.chosen(self.state, self.selection, self.installation)
 
     @remembered
     def loaded(self) -> Loaded:
@@ -163,7 +167,7 @@ class RecordingScene(OneFileScene, NoisyRepeats):
         return dict.fromkeys(late, f"The record ends at {text.number(end, 4)} s. Using its last cycle for now.")
 
     def adjustments(self) -> source.Menus:
-        adjusted = self.selection.menus()
+        adjusted = self.selection.menus() | far_end.menu(self.state, self.selection)
         # A file that fails still gets the menus that are known by then, since other channels may mend it.
         with suppress(sv.SpacevecError):
             found = self.selection.recording

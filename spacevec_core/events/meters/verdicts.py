@@ -71,21 +71,11 @@ def of_events(events: Sequence[Event], within: str = "") -> str:
     if len(events) == 1:
         return events[0].verdict
     tally = wording.series([wording.counted(count, kind) for kind, count in Counter(e.kind for e in events).items()])
-    told = events[worst_place(events)]
+    known = [event for event in events if math.isfinite(event.residual_pu)]
+    told = max(known, key=lambda event: (event.kind != "swell", abs(event.residual_pu - 1)), default=events[0])
     which = "first" if math.isnan(told.residual_pu) else "highest" if told.kind == "swell" else "deepest"
     article = "an" if told.kind == "interruption" else "a"
     return f"{tally}{within}; the {which} is {article} {told.verdict[0].lower()}{told.verdict[1:]}"
-
-
-def worst_place(events: Sequence[Event]) -> int:
-    """Return the place of the deepest sag or interruption, or else of the highest swell, or else 0."""
-
-    def gravity(place: int) -> tuple[bool, float]:
-        event = events[place]
-        return event.kind != "swell", abs(event.residual_pu - 1)
-
-    known = [place for place, each in enumerate(events) if math.isfinite(each.residual_pu) and not each.within_sag]
-    return max(known, key=gravity, default=0)
 
 
 def no_event(what: str, levels_pu: FloatArray, trend: RmsSeries | None = None) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spacevec_core.errors import ReadError
-from spacevec_core.notices import Log, Notice
+from spacevec_core.notices import Log
 from spacevec_core.reading.channels.names import named_quantity, role
 from spacevec_core.reading.columns import Column
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
@@ -65,8 +65,7 @@ class MeterTable:
     def choice_of_sheet(self) -> Log:
         if self.rival:
             return Log(warnings=[notices.meter_sheet_has_rival(self.table.sheet.title, self.rival)])
-        notes: list[Notice] = [notices.meter_sheet_chosen(self.table.sheet.title)] if len(self.sheets) > 1 else []
-        return Log(notes=notes)
+        return Log(notes=[notices.meter_sheet_chosen(self.table.sheet.title)] if len(self.sheets) > 1 else [])
 
 
 class _WaveformsFoundError(Exception):
