@@ -129,7 +129,6 @@ class SiteTuning(Scene):
             "sag": f"one-phase sag of {depth(tuning.shallowest_sag['one_phase'])}",
             "gap": tuning_fields.white_noise_gap(tuning),
             "comparison": tuning.comparison,
-            "role": tuning.shape_index_role,
         }
 
     def conditions(self) -> dict[str, bool]:

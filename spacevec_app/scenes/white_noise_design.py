@@ -127,7 +127,7 @@ class WhiteNoiseDesign(Scene):
         unit = self.state[UNIT]
         is_given = self.state[SOLVE] in ("snr", "samples")
         depth = self.state[DEPTH] if is_given else text.rounded_up(100 * d.depth)
-        compared = {"comparison": self.triggers.answer(), "role": self.triggers.role()} if self.compares else {}
+        compared = {"comparison": self.triggers.answer()} if self.compares else {}
         return compared | {
             "threshold": self.safe_threshold,
             "alarms": _how_often(d.false_alarm * d.monitor.windows_per_day),
