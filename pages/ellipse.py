@@ -73,6 +73,8 @@ SNRS = Numbers("snrs", "SNRs, |Vn|/σ", "3,6,9", 0.01, 1e6, when=COMPARE.is_("sn
 INDICES = Numbers("indices", "Shape indices", "0.5,0.6,0.7,0.8", 0, 0.9999, when=COMPARE.is_("si"))
 # fmt: on
 
+MARKED = ("shape_index", "inclination")
+
 
 class EllipseScene(Scene):
     @remembered
@@ -192,9 +194,14 @@ class EllipseScene(Scene):
     def law(self, quantity: str) -> Figure:
         return self.law_figure([self.distribution(quantity)], quantity)
 
+    @remembered
+    def marked_laws(self) -> dict[str, Figure]:
+        """The two figures that have marker lines. Their notes read them too."""
+        return {quantity: self.law(quantity) for quantity in MARKED}
+
     def law_note(self, quantity: str) -> str:
         shown = self.distribution(quantity)
-        note = ellipse_laws.marks_note(self.law(quantity), quantity)
+        note = ellipse_laws.marks_note(self.marked_laws[quantity], quantity)
         if errors := [text.fixed(shown.error(each), 4) for each in shown.approximations]:
             note += f" Largest error in the 2020 paper's CDF: {'; general form: '.join(errors)}."
         if quantity == "shape_index" and self.words.paper_goes_negative:
@@ -268,7 +275,7 @@ class EllipseScene(Scene):
         results = []
         for name, clean, snr in cases:
             e = sv.NoisyEllipse(clean.vp, clean.vn, abs(clean.vn) / snr)
-            experiment = EllipseExperiment(self.engine(e), s[THRESHOLD], ("shape_index", "inclination"))
+            experiment = EllipseExperiment(self.engine(e), s[THRESHOLD], MARKED)
             results.append(
                 (name, e, snapshot(experiment, min(s[TRIALS], experiment.batch_limit // len(cases)), s[SEED]))
             )
@@ -281,8 +288,12 @@ class EllipseScene(Scene):
             shown.append(replace(ellipse_laws.distribution(e, quantity, tally[quantity], name, papers=True), case=case))
         return self.law_figure(shown, quantity)
 
+    @remembered
+    def comparisons(self) -> dict[str, Figure]:
+        return {quantity: self.comparison(quantity) for quantity in MARKED}
+
     def comparison_note(self, quantity: str) -> str:
-        return ellipse_laws.marks_note(self.comparison(quantity), quantity)
+        return ellipse_laws.marks_note(self.comparisons[quantity], quantity)
 
 
 Card = Panel[EllipseScene]
@@ -302,9 +313,9 @@ PAGE = Page(
     ],
     tabs=[
         Tab("laws", "Shape and angle", [
-            Card("shape-index", "Shape index", methodcaller("law", "shape_index"),
+            Card("shape-index", "Shape index", lambda s: s.marked_laws["shape_index"],
                  methodcaller("law_note", "shape_index"), width=4),
-            Card("inclination", "Inclination", methodcaller("law", "inclination"),
+            Card("inclination", "Inclination", lambda s: s.marked_laws["inclination"],
                  methodcaller("law_note", "inclination"), width=4),
             Card("wheel", "The ellipse", EllipseScene.wheel,
                  "Ten noisy measurements and their major axes, on the six sectors.", width=4),
@@ -331,9 +342,9 @@ PAGE = Page(
                  "The gap to the dashed curve is the paper's error.", height="tall"),
         ]),
         Tab("compare", "Compare", [
-            Card("compare-shape", "Shape index", methodcaller("comparison", "shape_index"),
+            Card("compare-shape", "Shape index", lambda s: s.comparisons["shape_index"],
                  methodcaller("comparison_note", "shape_index"), height="tall"),
-            Card("compare-angle", "Inclination", methodcaller("comparison", "inclination"),
+            Card("compare-angle", "Inclination", lambda s: s.comparisons["inclination"],
                  methodcaller("comparison_note", "inclination"), height="tall"),
         ]),
     ],

@@ -5,8 +5,6 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-from spacevec_core.wording import counted
-
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _TYPED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
 MISSING = "—"
@@ -87,11 +85,9 @@ def chance(probability: float) -> str:
     return fixed(100 * probability, 1 if 0.01 <= probability <= 0.99 else 2, "%")
 
 
-def share_of(share: float, count: int, noun: str) -> str:
-    """Return a counted share, such as "78.5% of 2,000 trials". Only a full or an empty one is "all" or "none"."""
-    found = round(share * count)
-    words = "none of" if found == 0 else "all of" if found == count else f"{chance(share)} of"
-    return f"{words} {counted(count, noun)}"
+def counted_share(share: float) -> str:
+    """Return a share that was counted. Unlike a probability, it can be "all" or "none"."""
+    return {0.0: "none", 1.0: "all"}.get(round(share, 9)) or chance(share)
 
 
 def quantity(value: float, unit: str, digits: int = 3) -> str:

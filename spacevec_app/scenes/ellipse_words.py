@@ -7,6 +7,7 @@ import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.experiments import sector_shares, share
 from spacevec_app.kit.live import Tally
+from spacevec_core.wording import counted
 
 _NIL = 1e-12
 """A phasor below this share of the other is only rounding."""
@@ -77,17 +78,17 @@ class EllipseWords:
     def by_trials(self, tally: Tally) -> str:
         """The measurement chain may break the law's assumptions, so its own trials give the answer."""
         trials, sector = tally["detected"].trials, self.ellipse.noise_free.sector
-        detected = text.share_of(share(tally, "detected"), trials, "trial")
-        law = f"The law for white Gaussian noise alone gives {text.chance(self.detected)}"
+        detected = f"{text.counted_share(share(tally, 'detected'))} of {counted(trials, 'trial')}"
+        law = f"With white Gaussian noise alone, the exact law gives {text.chance(self.detected)}"
         if self.is_circle:
             return (
                 "The true path has no long axis, and the measurement chain reads a shape index below "
                 f"{text.exact(self.threshold)} in {detected}. {law}."
             )
-        named = text.share_of(sector_shares(tally)[sector], trials, "trial").partition(" of ")[0]
+        named = text.counted_share(sector_shares(tally)[sector])
         return (
             f"Through the measurement chain, an ellipse of shape index {self.index} at an SNR of {self.snr} is "
-            f"detected in {detected}, and named {sector} in {named}. {law} and {text.chance(self.named)}."
+            f"detected in {detected}, and named {sector} in {named} of them. {law} detected."
         )
 
     def facts(self) -> dict[str, str]:

@@ -32,6 +32,9 @@ SAMPLES = Number("samples", "Samples per cycle", 64, 8, 1024, step=8, slide=(8, 
 F0 = Choice("f0", "Frequency", "50", {"50": "50 Hz", "60": "60 Hz"})
 # fmt: on
 
+_LINE_TOLERANCE = 3
+"""In percent. The simulated line's data are exact, so it takes the tolerance of a well-measured line."""
+
 CONTROLS: list[Control[Any]] = [KIND, LOCATION, RESISTANCE, REACTANCE, NEUTRAL, GROUND, VIEW_FROM]
 CONTROLS += [SOURCE, SOURCE_Z, LINE_Z, LENGTH, NOISE, SAMPLES, F0]
 
@@ -78,7 +81,9 @@ def recorder(state: State) -> sv.Recorder:
 def line(state: State) -> sv.Line | None:
     """Return the simulated line. None if it has no reactance, or the recorder is behind a transformer."""
     z = state[LINE_Z] * state[LENGTH]
-    return sv.Line(z1=z, z0=z, km=state[LENGTH]) if state[VIEW_FROM] == "none" and z.imag > 0 else None
+    if state[VIEW_FROM] != "none" or z.imag <= 0:
+        return None
+    return sv.Line(z1=z, z0=z, km=state[LENGTH], tolerance=_LINE_TOLERANCE)
 
 
 def diagnosed(state: State) -> sv.Diagnosis | None:

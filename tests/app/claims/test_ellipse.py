@@ -187,7 +187,7 @@ def test_the_measurement_chain_is_answered_from_its_own_trials(user, pages):
     others = [values | {"engine": "chain", "samples": "16"} for values in random_states(page, ["offset", "snr"], 5)]
     for values in [preset, *others]:
         reply, truth = user.ask("ellipse", values), Truth(with_defaults(page, values))
-        said, law = re.search(r"detected in (.+?) of .* gives (.+?)% and", reply.text("answer")).groups()
+        said, law = re.search(r"detected in (.+?) of .* gives (.+?)% detected", reply.text("answer")).groups()
         share = float({"all": "100", "none": "0"}.get(said, said).split()[-1].rstrip("%")) / 100
         assert share == pytest.approx(detected_off_frequency(truth, 5000).mean(), abs=0.03), values
         assert shows_chance(law, truth.detected)
