@@ -41,7 +41,7 @@ def _mixture(locus: sv.Locus, turning: list[sv.Harmonic]) -> str:
     lobes = counted(locus.lobes, "lobe")
     if locus.peaks > locus.lobes:
         lobes = f"{counted(locus.lobes, 'main lobe')} and smaller ripples,"
-    backwards = ", and in places its tip runs backwards" if locus.runs_backwards else ""
+    backwards = ", and its tip can run backwards" if locus.runs_backwards else ""
     first, second = sorted(turning, key=lambda h: -h.size)[:2]
     order = text.ordinal(first.order)
     part = f"the {order}" if math.isclose(first.size, second.size) else f"its largest harmonic, the {order},"

@@ -128,7 +128,7 @@ def test_a_fault_is_uploaded_its_line_is_typed_and_its_distance_is_read(visit, f
     visit.says("a fault downstream of the monitor, at a reactance of 10.8 Ω")
     for key, value in (("z1", "7.175+15.51j"), ("z0", "7.175+15.51j"), ("km", "5")):
         visit.type(key, value)
-    visit.says("a fault 3.50 km downstream")
+    visit.says("a fault 3.5 km downstream")
     expect(page.locator("#panel-distance")).to_contain_text("Fault: 3.50 km")
     page.click("#tab-viewer")
     visit.figure("channels", "f")
@@ -154,7 +154,7 @@ def test_a_site_is_tuned_on_and_its_detector_stays_in_sight_until_it_is_removed(
     visit.says("none in 59 s of healthy supply")
     assert "White-noise law" in visit.figure("rates", "f.data.map(trace => trace.name)")
     expect(page.locator("#panel-rates .canvas")).to_be_in_viewport(ratio=1)
-    page.get_by_role("button", name="Use the sliding reference").click()
+    page.locator("#control-detector .option[value=sliding]").click()
     visit.says("sliding reference of 5 s")
     with page.expect_download() as saved:
         page.get_by_role("link", name="Settings sheet").click()

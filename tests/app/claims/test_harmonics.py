@@ -24,7 +24,8 @@ class Path:
         self.vector = self.at(ANGLES)
         self.distance = np.abs(self.vector)
         self.lobes = falls(np.roll(self.distance, -1) - self.distance)
-        self.reversals = falls(np.angle(np.roll(self.vector, -1) / self.vector))
+        steps = np.angle(np.roll(self.vector, -1) / self.vector)
+        self.reversals, self.runs_backwards = falls(steps), steps.min() < 0
         self.turning = [row for row in self.rows if row[3]]
 
     def __str__(self):
@@ -89,7 +90,7 @@ ANSWERS = {
     rf"The {ORDER} harmonic makes {LOBES}": lambda t, order, lobes, shape: (
         [row[0] for row in t.turning] == [int(order)] and t.has(lobes, shape)
     ),
-    "tip runs backwards": lambda t: t.reversals,
+    "tip (?:runs|can run) backwards": lambda t: t.runs_backwards,
     "follows the harmonic round the origin": lambda t: (
         round(np.angle(np.roll(t.vector, -1) / t.vector).sum() / (2 * np.pi)) == t.turning[0][0] * t.turning[0][3]
     ),
@@ -101,7 +102,7 @@ ANSWERS = {
     rf"between {NUMBER} and {NUMBER} pu": lambda t, least, most: (
         shows(least, t.distance.min(), 1e-3) and shows(most, t.distance.max(), 1e-3)
     ),
-    r"from the centre\.": lambda t: not t.reversals,
+    r"from the centre\.": lambda t: not t.runs_backwards,
     rf"largest harmonic, the {ORDER}": lambda t, order: max(t.turning, key=lambda row: row[1])[0] == int(order),
     rf"the {ORDER},? would make {LOBES}": lambda t, order, lobes, shape: t.alone(order).has(lobes, shape),
     rf"{ORDER} (?:is|are) the same on all three": lambda t, order: any(r[0] == int(order) and not r[3] for r in t.rows),
