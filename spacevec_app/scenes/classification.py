@@ -143,8 +143,9 @@ class Classification(Scene):
 
     def _unused_without_waveforms(self, *more: Control[Any]) -> list[Control[Any]]:
         """Return the controls to hide for meters' files. One that holds a value stays, so that it can be cleared."""
-        controls = [REFERENCE, NOISE, REMOTE, *diagnosis.LINE, *diagnosis.CURRENTS, *event_table.DIAGNOSIS_FILTERS]
-        return [*DETECTOR, *(each for each in (*controls, *more) if self.state.texts[each.key] == each.default_text)]
+        controls: list[Control[Any]] = [REFERENCE, NOISE, REMOTE, *diagnosis.LINE, *diagnosis.CURRENTS]
+        controls += [*event_table.DIAGNOSIS_FILTERS, *more]
+        return DETECTOR + [each for each in controls if self.state.texts[each.key] == each.default_text]
 
     def _same_source(self) -> dict[str, str]:
         """Return the controls' texts that open the same upload or example on another page."""

@@ -29,6 +29,8 @@ _UNKNOWN = (math.nan, math.nan, math.nan)
 
 def read_event_list(table: Table, found: ListColumns, log: Log) -> EventList:
     texts = table.read(found.columns, log)
+    if found.rival:
+        log.warnings.append(notices.list_column_has_rival(found.values.columns[0].name, found.rival.name))
     count = len(texts[found.values.columns[0]])
     called = texts[found.kind] if found.kind else [""] * count
     rows = _voltage_events(called, log)

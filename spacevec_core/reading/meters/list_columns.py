@@ -54,6 +54,8 @@ class ListColumns:
     values: ValueColumns
     swell_values: ValueColumns | None
     """The maxima, in a list that has those beside its minima."""
+    rival: Column | None
+    """Another column of voltages that is as likely as `values`."""
 
     @property
     def columns(self) -> list[Column]:
@@ -71,16 +73,20 @@ def find_list_columns(table: Table) -> ListColumns | None:
     in_cycles = named(vocabulary.CYCLES)
     duration = min(named(vocabulary.DURATION), key=in_cycles.__contains__, default=None)
     kind = _kind_column(table)
-    says_depth = bool(named(vocabulary.DEPTH) or named(vocabulary.RESIDUAL))
-    if not (duration or kind or says_depth):
+    depths = named(vocabulary.DEPTH) + named(vocabulary.RESIDUAL)
+    if not (duration or kind or depths):
         return None
     start, end = find_time_columns(table), find_time_columns(table, of_end=True)
     timing = [*named(vocabulary.DURATION), *(start.columns if start else ()), *(end.columns if end else ())]
     found = _value_columns(table, [column for column in table.columns if column not in timing])
-    if duration:
-        # A trend may state the length of its intervals. Unlike a list, it has means, and no kinds of event.
-        has_means = _has_means([column for each in found for column in each.columns])
-        is_list = bool(kind or ((says_depth or (start and _names_start(start))) and not has_means))
+    voltages = [column for each in found for column in each.columns]
+    says_depth = any(column in depths for column in voltages)
+    if duration and kind:
+        is_list = True
+    elif _has_means(voltages):  # a trend, which may state the length or the end of each interval
+        is_list = False
+    elif duration:
+        is_list = says_depth or (start is not None and _names_start(start))
     else:
         # Three voltages against time may have a label such as "sag" in each row.
         is_list = bool(start and (kind or end) and (says_depth or all(len(each.columns) == 1 for each in found)))
@@ -88,7 +94,7 @@ def find_list_columns(table: Table) -> ListColumns | None:
         return None
     values = max(found, key=lambda each: each.rank)
     alike = [each for each in found if each.unit == values.unit and len(each.columns) == len(values.columns)]
-    taken = [*timing, kind, *(column for each in found for column in each.columns)]
+    taken = [*timing, kind, *voltages]
     return ListColumns(
         start=start or end,
         end=end if start and not duration else None,
@@ -98,6 +104,7 @@ def find_list_columns(table: Table) -> ListColumns | None:
         nominal=next((each for each in named(vocabulary.NOMINAL) if unit_of(table, each, "V")), None),
         values=values,
         swell_values=next((each for each in alike if each.is_for_swells and each is not values), None),
+        rival=next((each.columns[0] for each in found if each.rank == values.rank and each is not values), None),
     )
 
 
@@ -114,7 +121,7 @@ def _has_means(columns: list[Column]) -> bool:
 
 
 def _kind_column(table: Table) -> Column | None:
-    """Return the column that most often names a kind of event, if every row has a word in it."""
+    """Return the column that most often names a kind of event, among those that are mostly filled."""
 
     def votes(column: Column) -> int:
         sample = table.sampled(column)
@@ -182,10 +189,10 @@ def _gives(group: Sequence[Column], unit: Unit | None) -> Gives:
         return "residual"
     if vocabulary.DEPTH.search(text):
         return "depth"
-    is_in_volts = unit is not None and unit.symbol == "V"
-    is_plain_voltage = quantity(group[0]) == "voltage" and not vocabulary.MAGNITUDE.search(text)
     if kind_of(text) == "sag":  # as in "Dip (%)" and "Max dip (V)"
         return "residual" if statistic_of(text) == "min" else "either"
+    is_in_volts = unit is not None and unit.symbol == "V"
+    is_plain_voltage = quantity(group[0]) == "voltage" and not vocabulary.MAGNITUDE.search(text)
     return "residual" if statistic_of(text) or is_in_volts or is_plain_voltage else "either"
 
 

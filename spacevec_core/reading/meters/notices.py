@@ -105,6 +105,11 @@ def list_unit_guessed(name: str, unit: str) -> str:
 
 
 @notice()
+def list_column_has_rival(name: str, rival: str) -> str:
+    return f"The depths come from {quoted(name)}, and {quoted(rival)} is not used; delete the one that is wrong."
+
+
+@notice()
 def other_events_left_out(rows: int, examples: Sequence[str]) -> str:
     return f"Rows that are no sag, swell or interruption are left out: {rows:,}, such as {listed(examples)}."
 

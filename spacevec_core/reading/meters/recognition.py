@@ -99,7 +99,8 @@ def _first_table(sheet: Sheet) -> MeterTable | None:
 
 
 def _has_waveforms(table: Table) -> bool:
-    voltages = [each for each in table.columns if is_named_voltage(each) and not DEPTH.search(plain(each.label))]
+    named = filter(is_named_voltage, table.columns)
+    voltages = [each for each in named if not _is_part_of_phasor(each) and not DEPTH.search(plain(each.label))]
     values = [cell for column in voltages for cell in table.sampled(column)]
     is_negative = [bool(_NEGATIVE_NUMBER.match(cell)) for cell in values]
     return len(voltages) > 1 and sum(is_negative) > _NEGATIVE_SHARE * len(values)

@@ -73,11 +73,11 @@ class TimeColumns:
             return counted_times(self.number, table.numbers(texts[self.number], log), log)
         clocks = texts[self.clock] if self.clock else []
         seconds = self._seconds_of_day(table, texts, log)
-        if self.date:
-            return _dated(texts[self.date], seconds, has_halves=any(map(_half_of_day, clocks[:1])), log=log)
+        lacks_hours = any(clocks) and all(_lacks_hours(text) for text in clocks if text)
+        if self.date and not lacks_hours:
+            return _dated(texts[self.date], seconds, is_twelve_hour=any(map(_has_am_or_pm, clocks[:1])), log=log)
         if self.unread_date:
             log.warnings.append(notices.dates_not_understood(self.unread_date.name))
-        lacks_hours = all(_lacks_hours(text) for text in clocks if text)
         return Times(_from_earliest(unwrapped(seconds, lacks_hours)), None, lacks_hours)
 
     def until(self, end: "TimeColumns", table: Table, texts: Mapping[Column, Sequence[str]]) -> FloatArray:
@@ -91,7 +91,7 @@ class TimeColumns:
         by_clock = end._seconds_of_day(table, texts, Log()) - self._seconds_of_day(table, texts, Log())
         if not (self.date and end.date):
             return by_clock % SECONDS_PER_DAY
-        days = _dated([*texts[self.date], *texts[end.date]], np.zeros(1), has_halves=False, log=Log())
+        days = _dated([*texts[self.date], *texts[end.date]], np.zeros(1), is_twelve_hour=False, log=Log())
         start_days, end_days = np.split(days.seconds, 2)
         return np.asarray(end_days - start_days + by_clock)
 
@@ -176,7 +176,7 @@ def unwrapped(seconds: FloatArray, lacks_hours: bool = False) -> FloatArray:
     return running
 
 
-def _half_of_day(text: str) -> bool:
+def _has_am_or_pm(text: str) -> bool:
     match = _CLOCK.search(text)
     return bool(match and match["half"])
 
@@ -206,8 +206,8 @@ def _day(date: str, day_first: bool) -> datetime | None:
     return noon and noon.replace(hour=0, tzinfo=None)
 
 
-def _dated(stamps: Sequence[str], seconds_in_day: FloatArray, has_halves: bool, log: Log) -> Times:
-    """Return the times of dated rows. `has_halves` says that the clock has AM and PM."""
+def _dated(stamps: Sequence[str], seconds_in_day: FloatArray, is_twelve_hour: bool, log: Log) -> Times:
+    """Return the times of dated rows. Where nothing else shows the order, a 12-hour clock puts the month first."""
     dates = list(map(_date_part, stamps))
     distinct = list(dict.fromkeys(dates))
 
@@ -236,8 +236,8 @@ def _dated(stamps: Sequence[str], seconds_in_day: FloatArray, has_halves: bool, 
     unbroken = [times for times in readings.values() if _is_unbroken(times.seconds)]
     if len(unbroken) == 1 and len(dates) >= _FEWEST_IN_SERIES:
         return unbroken[0]
-    log.warnings.append(notices.date_order_guessed(numeric[0][0], day_first=not has_halves))
-    return readings[not has_halves]
+    log.warnings.append(notices.date_order_guessed(numeric[0][0], day_first=not is_twelve_hour))
+    return readings[not is_twelve_hour]
 
 
 def _is_unbroken(seconds: FloatArray) -> bool:

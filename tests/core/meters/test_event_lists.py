@@ -117,6 +117,7 @@ def test_kinds(text_file):
         (listed("Duration (s),Type,Depth (%)", "0.1,Dip,40", "1.5,Swell,15"), [0.6, 1.15], []),
         (listed("Duration (s),Type,Depth (%)", "0.1,Dip,40", "1.5,Interruption,1"), [0.6], ["listed_rows_left_out"]),
         (listed("Duration,Residual", "100,40", "1500,85"), [0.4, 0.85], ["list_unit_guessed"] * 2),
+        (listed("Duration (s),U1 (%),U2 (%)", "0.1,40,30", "1.5,85,99"), [0.4, 0.85], ["list_column_has_rival"]),
         (listed("Duration (cyc),Residual (%)", "5,40", "75,85"), [0.4, 0.85], ["cycles_need_frequency"]),
     ],
 )
@@ -144,6 +145,11 @@ def test_times_that_a_spreadsheet_cut_short_give_no_start(text_file):
         (None, "03:55.7", 1.5),
     ]
     assert (codes(report.warnings), report.recorded_at) == (["stamps_lack_hours"], None)
+
+
+def test_a_date_does_not_mend_a_time_without_its_hour(text_file):
+    report = sv.classify(text_file(["Date,Time,Duration (s),Residual (%)", "2021-03-24,48:12.0,0.1,40"]))
+    assert (report.events[0].label, codes(report.warnings)) == ("2021-03-24 48:12.0", ["stamps_lack_hours"])
 
 
 def test_an_event_on_a_corner_of_the_curves_is_within_them(text_file):

@@ -279,8 +279,16 @@ def test_a_summary_above_and_below_is_no_event_list_and_no_warning(trend, text_f
     assert_two_sags(sv.classify(text_file(trend.usual(), above=above, below=[",".join(["Lowest", *["115"] * 9])])))
 
 
-def test_a_trend_may_state_the_length_of_its_intervals(trend, text_file):
-    columns = {"Time": trend.stamps("%Y-%m-%d %H:%M"), "Duration (s)": [600] * 288}
+@pytest.mark.parametrize(
+    "extra",
+    [
+        {"Duration (s)": 600},
+        {"Stop": "2021-03-27 10:00", "Voltage deviation (%)": 1.0},
+        {"UL1 phase": -1.0, "UL2 phase": -120.0, "UL3 phase": -240.0},
+    ],
+)
+def test_columns_that_make_a_trend_look_like_something_else(extra, trend, text_file):
+    columns = {"Time": trend.stamps("%Y-%m-%d %H:%M")} | {name: [cell] * 288 for name, cell in extra.items()}
     assert_two_sags(sv.classify(text_file(columns | trend.named("UL{p} {s}", statistics=("min", "", "max")))))
 
 
