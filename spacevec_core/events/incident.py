@@ -1,16 +1,19 @@
 """Which of a file's voltage sets has the incident, judged by the report on each."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
+import numpy as np
+
+from spacevec_core.arrays import zero_filled
 from spacevec_core.events import recording_notices
 from spacevec_core.events.results import Event, Report
-from spacevec_core.events.segmentation.stages import OPEN, Stage
 
 _OF_GRAVEST = 0.5
 """An event that is less than this share of the file's gravest one is a side effect, such as a transfer of load."""
 _SAME_ONSET_CYCLES = 1.5
 """Events on two busbars that start within this time have one cause."""
+_FIRST_CYCLES = 1
+"""Busbars are compared in the windows whose centres lie this soon after the onset. Later, breakers may part them."""
 _SAME_SIZE = 0.03
 """Per unit. Busbars whose voltages move alike within this are joined, so the file's first set stands for both."""
 _LARGER_STEP = 1.5
@@ -19,42 +22,32 @@ _SAME_LEVEL = 2
 """A set that is never healthy is taken for a busbar only if its voltage is within this factor of a healthy set's."""
 
 
-class _Seen(NamedTuple):
-    """One event on one set. Sizes are per unit."""
-
-    place: int
-    start_cycles: float
-    first_size: float
-    """How far the voltage moves in the first stage. It is zero for an outage, which follows from something else."""
-    size: float
-    feeds_fault: bool
-
-
 def place_of_incident(reports: Sequence[Report]) -> int:
     """Return the position of the report to give. Where the sets agree, that is the first.
 
-    The incident is the earliest of the grave events. If several sets see it, it is on the one that moves most, unless
-    only another one feeds the fault.
+    The incident is the earliest of the grave events. If several sets see it, it is on the one that moves most at
+    first, unless only another one feeds the fault.
     """
     places = [place for place, report in enumerate(reports) if is_supply(report, reports)] or [0]
     # Line voltages hide an earth fault, so they count only if no phase voltages show an event.
     by_phase = [place for place in places if not reports[place].repairs.line_matrix]
-    seen = list(_events(reports, by_phase)) or list(_events(reports, places))
+    seen = _events(reports, by_phase) or _events(reports, places)
     if not seen:
         return _place_of_largest_step(reports, by_phase or places)
-    gravest = max(each.size for each in seen)
-    onset = min(each.start_cycles for each in seen if each.size >= _OF_GRAVEST * gravest)
-    earliest = [each for each in seen if abs(each.start_cycles - onset) <= _SAME_ONSET_CYCLES]
-    model = max(earliest, key=lambda each: each.first_size)
-    deepest = [each for each in earliest if _move_alike(each, model)]
-    if any(each.feeds_fault for each in deepest):
-        return deepest[0].place
-    feeding = (each for each in earliest if each.feeds_fault and each.size >= _OF_GRAVEST * model.first_size)
-    return next(feeding, deepest[0]).place
 
-
-def _move_alike(one: _Seen, other: _Seen) -> bool:
-    return min(abs(one.first_size - other.first_size), abs(one.size - other.size)) < _SAME_SIZE
+    gravest = max(_size(event) for _, event in seen)
+    onset_s = min(event.start_s or 0.0 for _, event in seen if _size(event) >= _OF_GRAVEST * gravest)
+    cycle_s = 1 / (reports[0].f0_hz or 1)
+    at_onset = {place: event for place, event in seen if _is_on(event, onset_s, _SAME_ONSET_CYCLES * cycle_s)}
+    sizes = {place: _size_between(reports[place], onset_s, onset_s + _FIRST_CYCLES * cycle_s) for place in at_onset}
+    largest = max(sizes.values())
+    deepest = [place for place, size in sizes.items() if size >= largest - _SAME_SIZE]
+    feeding = [
+        place
+        for place, event in at_onset.items()
+        if (event.cause, event.side) == ("fault", "downstream") and sizes[place] >= _OF_GRAVEST * largest
+    ]
+    return feeding[0] if feeding and not set(feeding) & set(deepest) else deepest[0]
 
 
 def is_supply(report: Report, reports: Sequence[Report]) -> bool:
@@ -77,20 +70,25 @@ def _is_dead_from_start(event: Event) -> bool:
     return event.cut_at_start and event.cause == "interruption"
 
 
-def _events(reports: Sequence[Report], places: list[int]) -> Iterator[_Seen]:
-    for place in places:
-        for event in own_events(reports[place]):
-            start_cycles = (event.start_s or 0.0) * (reports[place].f0_hz or 0.0)
-            if event.stages[0].condition in OPEN:
-                yield _Seen(place, start_cycles, first_size=0.0, size=1 - event.residual_pu, feeds_fault=False)
-            else:
-                connected = [stage for stage in event.stages if stage.condition not in (*OPEN, "open pole")]
-                feeds_fault = event.cause == "fault" and event.side == "downstream"
-                yield _Seen(place, start_cycles, _size(connected[0]), max(map(_size, connected)), feeds_fault)
+def _events(reports: Sequence[Report], places: list[int]) -> list[tuple[int, Event]]:
+    return [(place, event) for place in places for event in own_events(reports[place])]
 
 
-def _size(stage: Stage) -> float:
-    return max(abs(rms - 1) for rms in stage.phase_rms_pu)
+def _size(event: Event) -> float:
+    """Return how far a phase moves from 1 pu. An unknown depth counts as the whole voltage."""
+    return float(np.abs(zero_filled(np.array([event.residual_pu, *event.phase_peaks_pu])) - 1).max())
+
+
+def _is_on(event: Event, time_s: float, within_s: float) -> bool:
+    start_s = event.start_s or 0.0
+    return start_s - within_s <= time_s <= start_s + (event.duration_s or 0.0)
+
+
+def _size_between(report: Report, start_s: float, end_s: float) -> float:
+    if report.track is None:
+        return 0.0
+    first, stop = report.track.time_s.searchsorted([start_s, end_s]).tolist()
+    return float(zero_filled(np.abs(report.track.rms_pu[:, first : max(stop, first + 1)] - 1)).max(initial=0))
 
 
 def _place_of_largest_step(reports: Sequence[Report], places: list[int]) -> int:

@@ -26,6 +26,7 @@ from spacevec_core.measurement.reference_voltage import likely_reference, phase_
 from spacevec_core.measurement.rms_thresholds import INTERRUPTION
 from spacevec_core.measurement.sequences import complex_unbalance, is_reversed
 from spacevec_core.notices import notice
+from spacevec_core.reading.phasor_series.notices import why_no_series
 from spacevec_core.recording import PhasorTable
 from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.components import fortescue
@@ -77,6 +78,8 @@ class PhasorVerdict:
 def classify_table(table: PhasorTable, installation: Installation, detector: Detector) -> Report:
     """Classify each row alone. The installation's noise is that of the real and of the imaginary part of a phasor."""
     if not detector.is_plain:
+        if reason := why_no_series((*table.notes, *table.warnings)):
+            raise ParameterError(f"{reason} A detector that confirms or slides needs a recording; give a plain threshold.")
         raise ParameterError("A table of phasors has no time axis to confirm or to slide over; give a plain threshold.")
     nominal, noise, threshold = installation.nominal, installation.noise, detector.threshold
     if not table.phasors.any():

@@ -87,6 +87,9 @@ def event_verdict(
         clauses.append(f"then {_sequel(rating, group, is_last=group is groups[-1])}")
     if len(groups) > _MOST_TOLD:
         clauses.append("and so on")
+    if diagnosis and diagnosis.dead_time_s is not None and not later_groups:
+        what = "a reclosing on to a fault" if diagnosis.reclosing == "failed" else "a successful reclosing"
+        clauses.append(f"then a trip and, {duration(diagnosis.dead_time_s)} later, {what}")
     if diagnosis and diagnosis.cause in _NO_SHORT_CIRCUIT:
         clauses.append(f"and the cause is {diagnosis.cause_words}")
     return f"{', '.join(clauses)}; {_how_sure(typing, main_doubt, diagnosis)}."

@@ -18,10 +18,12 @@ from spacevec_core.notices import Notice
 # From the most general signature to the most particular. Any sharp drop that ends sharply looks like a fault.
 _SIGNATURES: tuple[tuple[Cause, Callable[[Features], signatures.Fit | None]], ...] = (
     ("load-switching", switching_signatures.load),
+    ("fault", signatures.brief_unbalance),
     ("fault", signatures.fault_without_onset),
     ("fault", signatures.short_circuit),
     ("motor-start", switching_signatures.motor),
     ("capacitor-switching", switching_signatures.capacitor),
+    ("fault", signatures.cleared_fault_current),
     ("transformer-energising", switching_signatures.inrush),
     ("fault", signatures.evolving_fault),
     ("fault", signatures.fault_before_inrush),

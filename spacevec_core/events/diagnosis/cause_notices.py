@@ -1,7 +1,7 @@
 """The evidence for a cause, or the reason why none is named. A `change` is per unit, and negative for a drop."""
 
 from spacevec_core.notices import notice
-from spacevec_core.wording import duration
+from spacevec_core.wording import duration, rough
 
 
 def _step(change: float) -> str:
@@ -11,6 +11,21 @@ def _step(change: float) -> str:
 @notice()
 def collapse_with_rising_currents() -> str:
     return "All three voltages collapse while the currents rise, as in a close three-phase fault."
+
+
+@notice()
+def collapse_with_lasting_currents() -> str:
+    return "All three voltages collapse while the currents flow on, as when an inverter feeds a three-phase fault."
+
+
+@notice()
+def heavy_current_is_cleared(rise: float, duration_s: float) -> str:
+    return f"A current of {rough(rise)} times the load flows for about {duration(duration_s)}, and then ends sharply."
+
+
+@notice()
+def unbalance_comes_and_goes() -> str:
+    return "The voltages and the currents are unbalanced for about as long as protection takes to clear a fault."
 
 
 @notice()
@@ -153,6 +168,11 @@ def cleared_sharply() -> str:
 @notice()
 def too_large_for_load(depth: float) -> str:
     return f"The voltage moves sharply by {depth:.0%}, far more than a switched load moves it."
+
+
+@notice()
+def unbalanced_lagging_drop(change: float) -> str:
+    return f"A sharp {_step(change)} on some phases comes from lagging current, as a remote fault's does."
 
 
 @notice()

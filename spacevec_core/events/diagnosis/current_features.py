@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacevec_core.arrays import FloatArray
-from spacevec_core.events.segmentation.currents import measure_currents
+from spacevec_core.events.diagnosis.course import EDGE_WINDOWS, sharpest_fall
+from spacevec_core.events.segmentation.currents import FAULT_OVER_LOAD, Currents, measure_currents
 from spacevec_core.measurement.currents.lost_phase import lost_phases
 from spacevec_core.measurement.measure import Measurement
 
@@ -17,6 +18,12 @@ _LONGEST_S = 3.0
 """They are followed for no longer than this. A pole that opens for a fault has closed again by then."""
 _STOPPED = 0.2
 """A current has stopped if it is below this share of its load."""
+_CLEARED = 0.7
+"""A fault current is cleared if this share of it goes within one edge. That of a motor or of inrush dies away."""
+_LONGEST_LEAD_CYCLES = 30
+"""Before a trip, a fault that hardly moves the voltages is looked for this far back."""
+_OPENING_WINDOWS = 7
+"""A fault current, with the tail that its transformer leaves, is gone within this many windows of an opening."""
 _SETTLED_WINDOW = 3
 """Counted from the last window before the onset, this is the first that lies wholly after it."""
 
@@ -27,10 +34,14 @@ class CurrentFeatures:
 
     rise: float
     """The largest current in the first cycles over the largest before."""
+    first_level: float
+    """The largest current in the first whole cycle over the largest before."""
+    cleared_after_s: float | None
+    """For how long a fault current flows as a sine wave before it ends sharply. None if there is no such current."""
     stop_at_once: bool
     """Whether all three stop at the onset, and stay away."""
     breaker_opens: bool
-    """Whether the current that was largest in the first cycles stops later on."""
+    """Whether the current that was largest in the first cycles is a fault current that stops altogether."""
     lost_phase: int | None
     """The phase whose current is lost for as long as it is seen, while the others flow on."""
     seen_s: float
@@ -62,10 +73,43 @@ def _within(measurement: Measurement, windows: slice) -> CurrentFeatures | None:
     heaviest = int(first.max(axis=1).argmax())
     return CurrentFeatures(
         rise=float(first.max() / load.max()),
+        first_level=float(settled[:, 0].max() / load.max()),
+        cleared_after_s=_cleared_after_s(currents, heaviest, measurement.recording.fs),
         stop_at_once=bool(settled.max() < _STOPPED * load.max()),
-        breaker_opens=bool(settled[heaviest].min() < _STOPPED * load[heaviest, 0]),
+        breaker_opens=_stops_from_its_peak(currents.size[heaviest]),
         lost_phase=_lost_phase(load, settled),
         seen_s=float(currents.centres[-1] - currents.centres[1]) / measurement.recording.fs,
+    )
+
+
+def _cleared_after_s(currents: Currents, phase: int, fs: float) -> float | None:
+    size = currents.size[phase]
+    peak = int(size[: _FIRST_WINDOWS + 1].argmax())
+    if size[peak] < FAULT_OVER_LOAD * currents.size[:, 0].max() or not currents.is_clean[peak]:
+        return None
+    fall = sharpest_fall(size[peak:])
+    if fall.size < _CLEARED * (size[peak] - size[0]):
+        return None
+    return float(currents.centres[peak + fall.window] - currents.centres[_SETTLED_WINDOW]) / fs
+
+
+def current_change_before(measurement: Measurement, onset: float, floor: float) -> float | None:
+    """Return a sample near a rise of current that lasts until an onset, or None if there is none."""
+    period = measurement.period
+    earliest = max(floor + period / 2, onset - _LONGEST_LEAD_CYCLES * period)
+    first, stop = measurement.windows.centre.searchsorted([earliest, onset - period / 2]).tolist()
+    currents = measure_currents(measurement, slice(first, stop)) if stop > first else None
+    if currents is None:
+        return None
+    is_raised = (currents.size.max(axis=0) > FAULT_OVER_LOAD * currents.size[:, 0].max()) & currents.is_clean
+    return float(currents.centres[is_raised.argmax()]) if is_raised[-EDGE_WINDOWS:].any() else None
+
+
+def _stops_from_its_peak(size: FloatArray) -> bool:
+    """Return whether one phase's current stops without first going back to its load, which is `size[0]`."""
+    stopped = np.flatnonzero(size[_SETTLED_WINDOW:] < _STOPPED * size[0]) + _SETTLED_WINDOW
+    return bool(
+        len(stopped) and size[max(stopped[0] - _OPENING_WINDOWS, 0) : stopped[0]].max() > FAULT_OVER_LOAD * size[0]
     )
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spacevec_core.events.diagnosis import cause_notices
+from spacevec_core.events.diagnosis.current_features import current_change_before
 from spacevec_core.events.diagnosis.explain import explain, explain_without_onset
 from spacevec_core.events.diagnosis.fault_location.far_end import FarEnd
 from spacevec_core.events.diagnosis.observation import Observation, observe
@@ -92,6 +93,8 @@ class _Timeline:
     """Up to here, the diagnoses so far account for all that the voltage does."""
     effect_until: float = -np.inf
     """Up to here, the latest change is still seen. For a step that stays, this is far beyond `explained_until`."""
+    on_until: float = -np.inf
+    """Up to here, the latest change is known to be still on. It is in the past for one that has returned."""
     latest_event_end: float = 0.0
 
     def add_minor(self, candidate: _Candidate) -> None:
@@ -123,7 +126,8 @@ class _Timeline:
         if segmentation.within_sag:
             self.latest = self._carried_on(disturbance.start)
         elif seen := self._observe_event(segmentation, first_change):
-            self.latest = explain(seen, self.check, self.far_end, segmentation)
+            own = explain(seen, self.check, self.far_end, segmentation)
+            self.latest = own if own.cause == "fault" else self._fault_leading_to(seen, first_change) or own
             self._advance(seen, disturbance.end)
         elif disturbance.start < self.effect_until and self.latest.cause != "unknown":
             self.latest = self._carried_on(disturbance.start)
@@ -137,7 +141,7 @@ class _Timeline:
         pick_ups = [outage.closing + _PICK_UP_CYCLES * period for outage in disturbance.outages]
         self.explained_until = max(self.explained_until, disturbance.end + _EDGE_CYCLES * period, *pick_ups)
         self.effect_until = max(self.effect_until, self.explained_until)
-        self.latest_event_end = disturbance.end
+        self.latest_event_end, self.on_until = disturbance.end, -np.inf
 
     def _observe_event(self, segmentation: Segmentation, first_change: float) -> Observation | None:
         """Look for the onset at the event's start, and then earlier. A change may take cycles to cross a limit."""
@@ -147,11 +151,28 @@ class _Timeline:
             return observe(self.measurement, first_change, self.floor, segmentation)
         return seen
 
+    def _fault_leading_to(self, seen: Observation, first_change: float) -> Diagnosis | None:
+        """Return a fault that is still on at an event's onset. One too shallow to be an event may end in a trip."""
+        onset, period = seen.onset.sample, self.measurement.period
+        if self.latest.cause == "fault" and onset < self.on_until:
+            return self._carried_on(onset)
+        if near := current_change_before(self.measurement, onset, self.floor):
+            earlier = observe(self.measurement, near, self.floor, by_currents=True)
+        elif self.explained_until <= first_change < onset - period:
+            earlier = observe(self.measurement, first_change, self.floor)
+        else:
+            return None
+        if earlier is None or earlier.onset.sample > onset - period:
+            return None
+        diagnosis = explain(earlier, self.check, self.far_end)
+        return diagnosis if diagnosis.cause == "fault" else None
+
     def _advance(self, seen: Observation, end: float) -> None:
         """Move past the latest change, which ends at the sample `end`."""
         course, period = seen.course, self.measurement.period
         last_window = course.first + len(course.size) - 1
         self.effect_until = self.measurement.windows.centre[last_window] + _EDGE_CYCLES * period
+        self.on_until = self.effect_until if course.returned is None else -np.inf
         self.explained_until = end + _EDGE_CYCLES * period
         # What follows a step is a change of its own, but a recovery belongs to the change that it recovers from.
         is_step = self.latest.cause in _SWITCHINGS or (self.latest.cause == "unknown" and course.returned is None)
@@ -167,7 +188,8 @@ class _Timeline:
             return self.latest
         if self.latest.cause_reason.code == cause_notices.continues_earlier_change.__name__:
             return self.latest
-        return replace(self.latest, cause_reason=cause_notices.continues_earlier_change(self.latest.cause_reason))
+        reason = cause_notices.continues_earlier_change(self.latest.cause_reason)
+        return replace(self.latest, cause_reason=reason, reclosing=None, dead_time_s=None)
 
     def _without_onset(self, event: EventToDiagnose) -> Diagnosis:
         """Diagnose an event whose start is not seen. If it is shallow, the way that it ends may still explain it."""

@@ -11,6 +11,7 @@ from spacevec_core.events.diagnosis.fault_location.result import Distance
 from spacevec_core.events.diagnosis.features import Features, features_of_change, features_without_onset
 from spacevec_core.events.diagnosis.leans import Lean, leans_of_change, leans_of_earth_current, leans_without_onset
 from spacevec_core.events.diagnosis.observation import Observation, first_stage_phasors
+from spacevec_core.events.diagnosis.reclosing import reclosing_in_currents, reclosing_in_stages
 from spacevec_core.events.diagnosis.results import Diagnosis
 from spacevec_core.events.diagnosis.side import (
     SideFinding,
@@ -34,9 +35,20 @@ def explain(
     seen: Observation, check: CurrentCheck, far_end: FarEnd | None, segmentation: Segmentation | None = None
 ) -> Diagnosis:
     """Diagnose a change whose onset is seen. A minor event has no `segmentation`."""
-    measurement = seen.measurement
     features = features_of_change(seen, segmentation)
-    cause = weigh_causes(features)
+    diagnosis = _explain(seen, features, check, far_end)
+    if diagnosis.cause != "fault" or segmentation is None or features.stages is None:
+        return diagnosis
+    reclosing = reclosing_in_stages(segmentation, features.stages.has_ended)
+    if not features.stages.breaker_operates and trips_on_fault(features):
+        reclosing = reclosing_in_currents(seen.measurement, segmentation)
+    return (
+        replace(diagnosis, reclosing=reclosing.outcome, dead_time_s=reclosing.dead_time_s) if reclosing else diagnosis
+    )
+
+
+def _explain(seen: Observation, features: Features, check: CurrentCheck, far_end: FarEnd | None) -> Diagnosis:
+    measurement, cause = seen.measurement, weigh_causes(features)
     if side := _side_by_cause(cause, features, check):
         return _combined(cause, side)
     if check.unusable:

@@ -61,7 +61,7 @@ def leans_of_change(seen: Observation, is_fault: bool, least_current: float) -> 
     change = _phasors_of_change(seen, is_fault, least_current)
     if isinstance(change, Notice):
         return change
-    if _is_earth_fault_on_derived_phase(seen, change.dv):
+    if _is_earth_fault_on_derived_phase(seen):
         return say.faulted_phase_unmeasured()
     leans = [_by_impedance(seen, change, is_fault)]
     if not is_fault:
@@ -105,11 +105,12 @@ def _why_too_small(change: _Change, least_dv: float, least_di: float, least_curr
     return say.voltages_change_too_little() if np.linalg.norm(without_zero_sequence(change.dv)) <= least_dv else None
 
 
-def _is_earth_fault_on_derived_phase(seen: Observation, dv: ComplexArray) -> bool:
+def _is_earth_fault_on_derived_phase(seen: Observation) -> bool:
     """Two current transformers miss the current of the third phase to earth altogether."""
     chosen = seen.measurement.recording.current_set
-    if chosen is None or chosen.derived is None:
+    if chosen is None or chosen.derived is None or seen.incremental is None:
         return False
+    dv = fundamental(seen.incremental.first(1)[:3], seen.period)
     _, v2, v0 = np.abs(sequences(dv, seen.measurement.reverse))
     involves_earth = v0 > max(_TO_EARTH * v2, _LEAST_ZERO * seen.measurement.reference)
     return bool(involves_earth and np.abs(without_zero_sequence(dv)).argmax() == chosen.derived)

@@ -28,6 +28,8 @@ _FEWEST_CYCLES = 6
 """A shorter stretch cannot show a lasting swing."""
 _NEAR_MAINS = 0.2
 """A neutral with a coil rings within this share of the mains frequency."""
+_NEAR_OWN = 0.3
+"""A swing slows as it shrinks, but stays within this share of its frequency."""
 _PADDING = 4
 """The samples are padded to this many times their length, for a finer spectrum."""
 _SINE_CYCLES = 2
@@ -42,8 +44,8 @@ class Swing:
     """Its strongest frequency over that of the mains."""
     mains_share: float
     """The share of its energy that lies near the mains frequency."""
-    sine_share: float
-    """The share that a single sine wave of the mains frequency explains, after the first third."""
+    own_share: float
+    """The share that lies near the strongest frequency. An arc that strikes now and then spreads it widely."""
     kept: float
     """Its RMS in the last third over that in the first."""
 
@@ -138,10 +140,11 @@ def _strike(measurement: Measurement, start: int, period: float) -> float:
 def _swing(voltage: FloatArray, period: float) -> Swing:
     power = np.abs(np.fft.rfft(voltage, _PADDING * len(voltage))) ** 2
     orders = np.fft.rfftfreq(_PADDING * len(voltage), 1 / period)
+    order = float(orders[power.argmax()])
     first, _, last = (np.linalg.norm(part) for part in np.array_split(voltage, 3))
     return Swing(
-        order=float(orders[power.argmax()]),
+        order=order,
         mains_share=float(power[np.abs(orders - 1) < _NEAR_MAINS].sum() / power.sum()),
-        sine_share=sine_share(voltage[len(voltage) // 3 :], period),
+        own_share=float(power[np.abs(orders - order) < _NEAR_OWN * max(order, _NEAR_MAINS)].sum() / power.sum()),
         kept=float(last / first),
     )

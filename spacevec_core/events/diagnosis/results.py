@@ -5,6 +5,7 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from spacevec_core.events.diagnosis import cause_notices, location_notices, side_notices
 from spacevec_core.events.diagnosis.fault_location.result import Location
+from spacevec_core.events.diagnosis.reclosing import Outcome
 from spacevec_core.events.sag_type.results import Confidence
 from spacevec_core.installation import Earthing
 from spacevec_core.json_values import json_fields
@@ -70,6 +71,10 @@ class Diagnosis:
     """How sure the side is. None if there is no side."""
     earthing: Earthing | None = None
     """For a fault, how the neutral is earthed: as the user stated, or else as the fault shows. None if it does not."""
+    reclosing: Outcome | None = None
+    """Whether the breaker's first reclosing after a fault held. None if the record shows no reclosing."""
+    dead_time_s: float | None = None
+    """For how long the breaker was open before that reclosing."""
     diagnosis: str = field(init=False)
     """The cause, the side and the distance in one sentence. A doubtful one is worded so. The line's data follow."""
 

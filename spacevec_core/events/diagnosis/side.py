@@ -64,7 +64,7 @@ def with_polarity_doubt(found: SideFinding, seen: Features, check: CurrentCheck)
         return SideFinding(None, say.backward_flow_suggests_reversed())
     if trips and (check.is_meshed or (rise or 0) > _TRIPPING_CURRENT):
         return SideFinding(None, say.trip_suggests_reversed())
-    if check.may_be_reversed or trips:
+    if check.may_be_reversed or trips or (seen.stages and seen.stages.breaker_operates):
         return SideFinding("upstream", say.unless_reversed(found.reason), "medium")
     return found
 

@@ -32,6 +32,10 @@ _FALLING = 0.02
 """Per unit. A voltage that loses this much in every half cycle is held up only by running motors."""
 _HELD_BY_MOTORS = 0.5
 """Per unit. If the currents stop while more than this is left, no fault has taken the voltage away."""
+_COLLAPSED = 0.6
+"""Per unit. After a larger drop, no load goes on drawing its current."""
+_STILL_DRIVEN = 0.8
+"""An inverter feeds a fault with at least this share of its load current. An open breaker passes none."""
 _FASTEST_RECLOSING_S = 0.12
 """No breaker opens and closes again in less time."""
 _FAULT_VOLTAGE = 0.02
@@ -47,12 +51,12 @@ _STRIKE = 0.06
 """A change between phases of this share of the crest, from one cycle to the next, is an arc's discharge."""
 _SINE = 0.9
 """The neutral's voltage is an earth fault's if a sine wave of the mains frequency explains this share of it."""
-_UNSETTLED = 0.75
-"""The neutral has not settled to an earth fault's voltage if such a wave explains less than this share later on."""
 _OFF_MAINS = 0.5
 """The neutral swings at a frequency of its own if less than this share of its energy lies near that of the mains."""
-_SLOWEST_SWING = 0.1
-"""Orders. Anything slower is a trapped charge that leaks away."""
+_REGULAR = 0.7
+"""A swing is regular if this share of its energy lies near its strongest frequency."""
+_SLOWEST_SWING = 0.18
+"""Orders. No ferroresonance is slower than a fifth of the mains frequency. A trapped charge leaks away more slowly."""
 _SUSTAINED = 0.5
 """A ferroresonance keeps this share of its size. The mains feed it, and they do not feed a dying ringing."""
 _BEYOND_EARTH_FAULT = 1.12
@@ -117,9 +121,9 @@ def ferroresonance(seen: Features) -> Fit | None:
     swing = neutral.swing
     if swing.kept < _SUSTAINED:
         return None
-    if swing.sine_share < _UNSETTLED and swing.order > _SLOWEST_SWING and neutral.first_sine_share < _SINE:
-        is_sure = seen.change is not None and swing.mains_share < _OFF_MAINS
-        return Fit(say.neutral_swings(swing.order * seen.f0), _high_if(is_sure))
+    has_own_frequency = swing.mains_share < _OFF_MAINS and swing.own_share > _REGULAR and swing.order > _SLOWEST_SWING
+    if has_own_frequency and neutral.first_sine_share < _SINE:
+        return Fit(say.neutral_swings(swing.order * seen.f0), _high_if(seen.change is not None))
     return Fit(say.neutral_beyond_earth_fault(neutral.size), "medium") if neutral.size > _BEYOND_EARTH_FAULT else None
 
 
@@ -152,6 +156,8 @@ def close_fault(seen: Features) -> Fit | None:
         return None
     if seen.has_fault_current or (change.current_ratio or 0) > FAULT_OVER_LOAD:
         return Fit(say.collapse_with_rising_currents(), "high")
+    if seen.currents and seen.currents.first_level > _STILL_DRIVEN and change.depth > _COLLAPSED:
+        return Fit(say.collapse_with_lasting_currents(), "medium")
     if not change.has_returned:
         return None
     if stages.duration_s < _FASTEST_RECLOSING_S:
@@ -184,6 +190,26 @@ def fault_before_inrush(seen: Features) -> Fit | None:
     return Fit(say.inrush_follows_clearing(), "high") if change and change.inrush_follows else None
 
 
+def cleared_fault_current(seen: Features) -> Fit | None:
+    """A heavy current flows briefly and ends sharply. Near a strong source or a series capacitor, the voltage says less."""
+    change, currents = seen.change, seen.currents
+    if change is None or currents is None or currents.cleared_after_s is None:
+        return None
+    if not SHORTEST_FAULT / seen.f0 < currents.cleared_after_s < _LONGEST_BOLTED_S:
+        return None
+    is_sure = currents.breaker_opens or change.depth > _PLAIN_FAULT
+    return Fit(say.heavy_current_is_cleared(currents.rise, currents.cleared_after_s), _high_if(is_sure))
+
+
+def brief_unbalance(seen: Features) -> Fit | None:
+    """An unbalance that the currents take part in comes and goes as a fault does, though no phase need drop much."""
+    stages = seen.stages
+    if stages is None or (seen.current_response or 0) < _UNMOVED or stages.deepest < _PLAIN_FAULT:
+        return None
+    is_brief = stages.has_ended and stages.duration_s < _LONGEST_BOLTED_S
+    return Fit(say.unbalance_comes_and_goes(), "medium") if is_brief and stages.first_is_unbalanced else None
+
+
 def evolving_fault(seen: Features) -> Fit | None:
     """A sharp change goes on to a deeper stage, or to one on other phases, and is over as a fault is."""
     change, stages = seen.change, seen.stages
@@ -208,6 +234,8 @@ def short_circuit(seen: Features) -> Fit | None:
         return None
     if stages and stages.breaker_operates:
         return Fit(say.followed_by_trip(), _high_if(not change.is_balanced or seen.has_fault_current))
+    if seen.currents and seen.currents.breaker_opens and change.first_drop > 0 and not change.is_balanced:
+        return Fit(say.followed_by_trip(), "high")
     if change.is_transient or (stages.duration_s if stages else change.duration_s) * seen.f0 < SHORTEST_FAULT:
         return _brief_arc(seen, change)
     # An earth fault may only shift the neutral, but no fault raises all three phases alike.
@@ -221,6 +249,10 @@ def short_circuit(seen: Features) -> Fit | None:
     if change.depth > (LARGEST_START if change.is_balanced else _LARGEST_ONE_PHASE_LOAD):
         may_be_fuse = seen.current_response is None and stages and stages.only_one_phase_falls and not stages.has_ended
         return Fit(say.too_large_for_load(change.depth), _high_if(not may_be_fuse or seen.has_fault_current))
+    # A load takes mostly active power, which turns the voltage. A fault's current lags, and only lowers it.
+    is_lagging_drop = not change.is_balanced and change.is_reactive and change.depth > _PLAIN_FAULT
+    if is_lagging_drop and change.duration_s < _LONGEST_REMOTE_FAULT_S:
+        return Fit(say.unbalanced_lagging_drop(change.first_change), "medium")
     return None
 
 

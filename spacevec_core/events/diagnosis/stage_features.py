@@ -31,6 +31,7 @@ class StageFeatures:
     first_kind: str
     first_cycles: float
     """The length of the first stage."""
+    first_is_unbalanced: bool
     first_lowest: float
     """The lowest phase in the first stage."""
     first_spread: float
@@ -66,6 +67,7 @@ def stage_features(measurement: Measurement, segmentation: Segmentation) -> Stag
         stages_before_outage=next((n for n, condition in enumerate(conditions) if condition in OPEN), None),
         first_kind=first.kind,
         first_cycles=first.duration_s * measurement.f0,
+        first_is_unbalanced=first.type != "T",
         first_lowest=lowest,
         first_spread=others[-1] - lowest,
         only_one_phase_falls=all(abs(each - 1) < _UNTOUCHED for each in others),

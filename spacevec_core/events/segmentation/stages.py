@@ -10,7 +10,7 @@ import numpy as np
 from spacevec_core.arrays import ComplexArray, FloatArray, Triple, triple
 from spacevec_core.events.sag_type.type_numbers import THREE_PHASE, TYPE_NAMES, named_by, phase_count
 from spacevec_core.events.segmentation.adjacent_supply import AdjacentSupply
-from spacevec_core.events.segmentation.currents import find_pole_opening
+from spacevec_core.events.segmentation.currents import find_dead_time, find_pole_opening
 from spacevec_core.events.segmentation.edges import Disturbance
 from spacevec_core.events.segmentation.kinds import Kind, gravest_kind
 from spacevec_core.events.segmentation.states.fault_states import find_states
@@ -18,6 +18,7 @@ from spacevec_core.events.segmentation.states.measuring import Span, measure_str
 from spacevec_core.events.segmentation.states.stretch import State, Stretch
 from spacevec_core.events.segmentation.timeline import Condition, Interval, timeline, without_dead_start
 from spacevec_core.measurement.measure import Measurement
+from spacevec_core.measurement.rms_thresholds import SAG
 from spacevec_core.transforms.ellipse import Ellipse
 
 OPEN = ("ring-down", "dead time")
@@ -28,7 +29,9 @@ _OPEN_POLE_CYCLES = 5
 _OPEN_POLE_VOLTAGE = 0.5
 """Per unit. The other two phases induce less than this in an open one."""
 _INRUSH = 0.7
-"""Per unit. After a closing, a balanced sag that stays above this may be the load starting, so it is no fault."""
+"""Per unit. After a closing, a sag that stays above this may be the load starting."""
+_SAME_CLOSING = 2
+"""Cycles. The voltages and the currents show the same closing if they put it within this time."""
 _BALANCED_SPREAD = 0.05
 """Per unit. A stage whose RMS values differ by less than this is balanced, whatever its type."""
 
@@ -110,7 +113,7 @@ def _segmentation(disturbance: Disturbance, intervals: list[Interval], stretches
     measurement = leading.measurement
     parts = []
     for interval, stretch in zip(intervals, stretches, strict=True):
-        parts += _parts(stretch, interval.condition)
+        parts += _parts(stretch, interval.condition, disturbance)
     parts = _with_open_pole(parts, leading, disturbance)
 
     # The window nearest to the first state stands for the event.
@@ -137,47 +140,63 @@ def _segmentation(disturbance: Disturbance, intervals: list[Interval], stretches
     )
 
 
-def _parts(stretch: Stretch, condition: Condition) -> list[_Part]:
+def _parts(stretch: Stretch, condition: Condition, disturbance: Disturbance) -> list[_Part]:
     """Return one part for a stretch with the breaker open, and otherwise one for each state of its fault."""
     if condition in OPEN:
         # A ring-down is described as it begins, and a dead time by its middle.
         index = 0 if condition == "ring-down" else len(stretch.windows) // 2
         return [_Part(replace(stretch.in_window(index, stretch.start), type=THREE_PHASE), condition)]
     first, *later = find_states(stretch)
-    if condition == "closed on to a fault" and first.type == THREE_PHASE and first.rms_pu.min() >= _INRUSH:
+    if condition == "closed on to a fault" and not _is_fault_after_closing(first, stretch, disturbance):
         condition = "connected"
     return [_Part(first, condition), *(_Part(state, "connected") for state in later)]
 
 
+def _is_fault_after_closing(state: State, stretch: Stretch, disturbance: Disturbance) -> bool:
+    """Return whether a state is a fault, and not the inrush or the ringing that follows any closing."""
+    lowest = state.rms_pu.min()
+    if lowest < _INRUSH:
+        return True
+    dead_time = find_dead_time(stretch.measurement, disturbance.windows)
+    if dead_time and abs(dead_time.end - stretch.start) < _SAME_CLOSING * stretch.measurement.period:
+        return dead_time.feeds_fault
+    return bool(state.type != THREE_PHASE and lowest < SAG)
+
+
 def _with_open_pole(parts: list[_Part], leading: Stretch, disturbance: Disturbance) -> list[_Part]:
-    """If one pole opens in the event's `leading` stretch, replace the rest of that stretch by one part."""
-    first = parts[0]
-    opening = _pole_opening(first, leading, disturbance)
-    if opening is None:
-        return parts
-    middle = int(np.searchsorted(leading.windows.centre, (opening + leading.end) / 2))
-    open_pole = _Part(replace(leading.in_window(middle, opening), type=first.state.type), "open pole")
-    earlier = [part for part in parts if part.state.start < opening - leading.measurement.period / 2]
-    later = [part for part in parts if part.state.start >= leading.end]
-    return [*earlier, open_pole, *later]
-
-
-def _pole_opening(first: _Part, leading: Stretch, disturbance: Disturbance) -> float | None:
-    """Return the sample at which a single-phase fault's current stops, if the phase's voltage then stays away."""
-    measurement = leading.measurement
+    """If one pole opens in the event's `leading` stretch, make one part of the time for which it is open."""
+    first, measurement = parts[0], leading.measurement
     if measurement.recording.currents is None or first.condition != "connected" or phase_count(first.state.type) > 1:
-        return None
-    phase = int(named_by(first.state.type).argmax())
-
-    latest_opening = leading.end - _OPEN_POLE_CYCLES * measurement.period
-    late_voltages = np.abs(leading.during[phase, leading.windows.centre > latest_opening])
-    if latest_opening < leading.start or not len(late_voltages) or np.median(late_voltages) > _OPEN_POLE_VOLTAGE:
-        return None
-
+        return parts
+    phase, half_cycle = int(named_by(first.state.type).argmax()), measurement.period / 2
+    if leading.end - leading.start < _OPEN_POLE_CYCLES * measurement.period:
+        return parts
     opening = find_pole_opening(measurement, disturbance.windows, phase)
-    if opening is not None and first.state.centre < opening < latest_opening:
-        return opening
-    return None
+    if opening is None or opening <= first.state.centre:
+        return parts
+    dead_time = find_dead_time(measurement, disturbance.windows, phase)
+    closing = min(dead_time.end, leading.end) if dead_time and dead_time.feeds_fault else leading.end
+    if not _stays_without_voltage(leading, phase, opening, closing):
+        return parts
+
+    middle = int(np.searchsorted(leading.windows.centre, (opening + closing) / 2))
+    open_pole = _Part(replace(leading.in_window(middle, opening), type=first.state.type), "open pole")
+    earlier = [part for part in parts if part.state.start < opening - half_cycle]
+    later = [part for part in parts if part.state.start >= leading.end]
+    if closing > leading.end - half_cycle:
+        return [*earlier, open_pole, *later]
+    # The first whole cycle after the closing stands for the fault that it meets.
+    again = leading.nearest_window(closing + 2 * half_cycle)
+    closed = _Part(replace(leading.in_window(again, closing), type=first.state.type), "closed on to a fault")
+    return [*earlier, open_pole, closed, *later]
+
+
+def _stays_without_voltage(leading: Stretch, phase: int, opening: float, closing: float) -> bool:
+    """Return whether a phase's voltage is still away in the last cycles before a closing."""
+    centres = leading.windows.centre
+    last_cycles = closing - _OPEN_POLE_CYCLES * leading.measurement.period
+    late_voltages = np.abs(leading.during[phase, (centres > last_cycles) & (centres <= closing)])
+    return bool(opening < last_cycles and len(late_voltages) and np.median(late_voltages) <= _OPEN_POLE_VOLTAGE)
 
 
 def _stages(parts: list[_Part], disturbance: Disturbance, fs: float) -> tuple[Stage, ...]:

@@ -26,7 +26,7 @@ _OVER_QUIET = 6
 """At the onset the energy must exceed this many times its quiet level."""
 _OF_PEAK = 0.03
 """It must also exceed this share of its peak. Less is only a precursor of the change whose phasors are wanted."""
-_WILD = 25
+_WILD = 12
 """A sample is wild if its squared difference is this many times the next largest. A recorder's filter spreads any
 real impulse over more samples."""
 _FEWEST_SAMPLES = 8
