@@ -79,7 +79,9 @@ def classify_table(table: PhasorTable, installation: Installation, detector: Det
     """Classify each row alone. The installation's noise is that of the real and of the imaginary part of a phasor."""
     if not detector.is_plain:
         if reason := why_no_series((*table.notes, *table.warnings)):
-            raise ParameterError(f"{reason} A detector that confirms or slides needs a recording; give a plain threshold.")
+            raise ParameterError(
+                f"{reason} A detector that confirms or slides needs a recording; give a plain threshold."
+            )
         raise ParameterError("A table of phasors has no time axis to confirm or to slide over; give a plain threshold.")
     nominal, noise, threshold = installation.nominal, installation.noise, detector.threshold
     if not table.phasors.any():

@@ -87,6 +87,8 @@ class Recording:
         Every set of voltages and of currents among the `channels`. They give `voltage_sets` and `current_sets`.
     voltage_set, current_set : ChannelSet, optional
         The sets that `samples` and `currents` come from. By default they are made from the names.
+    recorder : str, optional
+        The station's and the device's names, if the file states them.
 
     Raises
     ------
@@ -119,6 +121,7 @@ class Recording:
     sets: tuple[ChannelSet, ...] = ()
     voltage_set: ChannelSet | None = None
     current_set: ChannelSet | None = None
+    recorder: str = ""
 
     def __post_init__(self) -> None:
         checks.one_of("What a recording holds", self.holds, _CONTENTS)

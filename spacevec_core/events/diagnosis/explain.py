@@ -56,6 +56,11 @@ def _explain(seen: Observation, features: Features, check: CurrentCheck, far_end
         if cause.cause != "fault":
             return diagnosis
         return replace(diagnosis, earthing=_earthing(measurement, features), location_reason=check.unusable)
+
+    place = (measurement, seen.onset.sample, seen.period, seen.floor)
+    distance = locate_from_both_ends(*place, far_end) if far_end and cause.cause in ("fault", "unknown") else None
+    if cause.cause == "unknown" and distance and distance.location:
+        cause = cause._replace(cause="fault", reason=location_notices.both_ends_feed_fault(), confidence="high")
     if cause.cause != "fault":
         leans = leans_of_change(seen, is_fault=False, least_current=check.least_change)
         return _combined(cause, _side_from(leans, features, check))
@@ -63,8 +68,6 @@ def _explain(seen: Observation, features: Features, check: CurrentCheck, far_end
     earth = earth_current(measurement, seen.onset.sample, seen.period, seen.floor) if features.neutral else None
     side = _side_from(_leans_of_fault(seen, features, earth, check), features, check)
     earthing = _earthing(measurement, features, earth if side.side == "downstream" else None)
-    place = (measurement, seen.onset.sample, seen.period, seen.floor)
-    distance = locate_from_both_ends(*place, far_end) if far_end else None
     if distance and distance.location:
         side = SideFinding("downstream", location_notices.both_ends_feed_fault(), "high")
     if distance is None:

@@ -191,7 +191,7 @@ def fault_before_inrush(seen: Features) -> Fit | None:
 
 
 def cleared_fault_current(seen: Features) -> Fit | None:
-    """A heavy current flows briefly and ends sharply. Near a strong source or a series capacitor, the voltage says less."""
+    """A heavy current flows briefly and ends sharply. Near a strong source the voltage shows less."""
     change, currents = seen.change, seen.currents
     if change is None or currents is None or currents.cleared_after_s is None:
         return None
