@@ -97,6 +97,7 @@ def _all_channels(layout: Layout, raw: RawFile, name: str, timing: Timing) -> Re
         recorded_at=raw.start_date(timing.first_row_s) or timing.recorded_at,
         trigger_s=raw.trigger_s,
         holds=raw.holds,
+        recorder=raw.recorder,
     )
 
 

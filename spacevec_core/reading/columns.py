@@ -17,6 +17,9 @@ ABSURD = 1e30
 """A value of this size or more is no measurement. Instruments write such values where they have no reading."""
 MOST_CHANGES = 1000
 """Only this many changes of a status channel are kept, so that one that chatters takes little memory."""
+UNNAMED = "Spacevec"
+"""What our own COMTRADE records have in place of a station and a device that are not known."""
+_LONGEST_NAME = 64  # characters, as COMTRADE allows
 _LISTED_NAMES = 6  # more names than this make a message hard to read
 
 
@@ -93,6 +96,7 @@ class RawFile:
     holds: Content = "waveforms"
     """What the file really held, if the columns are waveforms that were rebuilt from something else."""
     table: ParsedTable | None = None
+    recorder: str = ""
 
     def start_date(self, first_row_s: float) -> datetime | None:
         """Return the date of the earliest row, given how many seconds after it the file's first row was taken."""
@@ -114,6 +118,12 @@ def blank_absurd(values: FloatArray) -> None:
     """Set absurdly large values to NaN, in place. Instruments write 9.9e37 or the like for "no reading"."""
     if not -ABSURD < values.min(initial=0) <= values.max(initial=0) < ABSURD:
         values[~(np.abs(values) < ABSURD)] = np.nan
+
+
+def recorder_name(*parts: str) -> str:
+    """Return the names of a station and its device as one, without any that is empty or repeated."""
+    tidy = (" ".join("".join(filter(str.isprintable, part[:_LONGEST_NAME])).split()) for part in parts)
+    return ", ".join(dict.fromkeys(filter(None, tidy)))
 
 
 def take_rows(columns: Iterable[Column], rows: NDArray[Any]) -> None:

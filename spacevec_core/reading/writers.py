@@ -9,6 +9,7 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ParameterError
+from spacevec_core.reading.columns import UNNAMED, recorder_name
 from spacevec_core.recording import Recording
 
 _FULL_SCALE = 32767  # 16-bit binary is the form that every COMTRADE viewer opens
@@ -76,7 +77,11 @@ def to_comtrade(recording: Recording) -> tuple[bytes, bytes]:
     rows = np.zeros(count, [("number", "<u4"), ("stamp", "<u4"), ("values", "<i2", (len(traces),))])
     rows["number"] = np.arange(1, count + 1)
     rows["stamp"] = np.round(np.arange(count) * 1e6 / recording.fs / multiplier)
-    lines = ["Spacevec,Spacevec,1999", f"{len(traces)},{len(traces)}A,0D"]
+    station, _, device = (part.replace(",", " ") for part in recording.recorder.partition(", "))
+    lines = [
+        f"{recorder_name(station) or UNNAMED},{recorder_name(device) or UNNAMED},1999",
+        f"{len(traces)},{len(traces)}A,0D",
+    ]
     for n, (name, phase, unit, values) in enumerate(traces):
         known = np.isfinite(values)
         peak = float(np.abs(values[known]).max(initial=0))

@@ -13,7 +13,7 @@ from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.channels.markers import blank_markers
 from spacevec_core.reading.channels.units import split_units
-from spacevec_core.reading.columns import Column, Log, RawFile, blank_absurd, status, unique_names
+from spacevec_core.reading.columns import Column, Log, RawFile, blank_absurd, recorder_name, status, unique_names
 from spacevec_core.reading.formats import notices
 from spacevec_core.reading.formats.interface import Format, OpenFile, Part
 from spacevec_core.reading.formats.tables.cells import padded
@@ -86,6 +86,7 @@ def _parse(file: OpenFile) -> RawFile:
     fs, f0 = _rates(fields, len(rows), log)
     times = np.arange(len(rows)) / fs
     raw = RawFile("SEL CEV", _columns(names[:width], rows, log), log, times=times, stated_f0=f0, is_declared=True)
+    raw.recorder = recorder_name(*(fields.get(name, "") for name in ("SID", "TID", "RID")))
     if fields.get("PRIM_VAL", "").upper() == "NO":
         log.warnings.append(notices.cev_secondary_values())
     raw.statuses = _statuses(_cell(names, width + 1).split(), rows, width + 1, times)
@@ -97,10 +98,10 @@ def _parse(file: OpenFile) -> RawFile:
 
 
 def _head(rows: list[list[str]]) -> tuple[dict[str, str], int]:
-    """Return the fields of the date and the summary by name, and the place of the row that names the channels."""
+    """Return the fields above the samples by name, and the place of the row that names the channels."""
     fields: dict[str, str] = {}
     for place, (above, row) in enumerate(pairwise(rows), 1):
-        if {"SAM/CYC_A", "MONTH", "MONTH_"} & set(above):
+        if {"SAM/CYC_A", "MONTH", "MONTH_", "FID"} & set(above):
             for name, value in zip(above, row, strict=False):
                 fields.setdefault(name.rstrip("_"), value)
         # The summary has names of channels too, and its values may include the word TRIG.

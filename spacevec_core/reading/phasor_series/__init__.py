@@ -101,6 +101,7 @@ def as_waveforms(series: PhasorSeries) -> RawFile:
         recorded_at=raw.start_date(rows.first_row_s) or rows.recorded_at,
         trigger_s=raw.trigger_s,
         holds="phasors",
+        recorder=raw.recorder,
     )
 
 

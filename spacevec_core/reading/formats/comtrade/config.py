@@ -3,13 +3,13 @@
 import csv
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import NamedTuple
 
 from spacevec_core.errors import LimitError, ReadError
 from spacevec_core.reading.channels.units import Unit, parse_unit
-from spacevec_core.reading.columns import Log
+from spacevec_core.reading.columns import UNNAMED, Log, recorder_name
 from spacevec_core.reading.formats.comtrade import notices
 from spacevec_core.reading.formats.tables.cells import padded
 from spacevec_core.reading.limits import MAX_COLUMNS
@@ -67,6 +67,7 @@ class Config:
     """Seconds for each count of a time stamp."""
     recorded_at: datetime | None
     triggered_at: datetime | None
+    recorder: str = ""
 
     @property
     def statuses(self) -> int:
@@ -101,7 +102,8 @@ def parse_config(data: bytes, log: Log) -> Config:
     station = _fields(lines[start - 1]) if start else []
     revision = station[-1] if len(station) > 2 and re.fullmatch(r"\d{4}", station[-1]) else "1991"
     statuses = [row[1] if len(row) > 1 else "" for row in status_rows]
-    return _with_timing(revision, analogs, statuses, [row for row in rows[channels:] if row])
+    config = _with_timing(revision, analogs, statuses, [row for row in rows[channels:] if row])
+    return replace(config, recorder=recorder_name(*(name for name in station[:2] if name != UNNAMED)))
 
 
 def _counts_line(lines: list[str]) -> tuple[int, re.Match[str]]:

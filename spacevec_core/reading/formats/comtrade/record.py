@@ -90,6 +90,7 @@ def raw_file(config: Config, samples: Samples, container: str, log: Log) -> RawF
     raw = RawFile(
         name, columns, log, times=times, stated_f0=config.f0, is_declared=True, recorded_at=config.recorded_at
     )
+    raw.recorder = config.recorder
     if times is not None and np.isfinite(times[0]):
         raw.statuses = _statuses(config, samples, times)
         if config.recorded_at and config.triggered_at:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spacevec_core.errors import LimitError, ReadError
-from spacevec_core.reading.columns import Log, RawFile
+from spacevec_core.reading.columns import Log, RawFile, recorder_name
 from spacevec_core.reading.formats import notices
 from spacevec_core.reading.formats.interface import Format, OpenFile, Part
 from spacevec_core.reading.formats.pqdif import observation as logical
@@ -118,7 +118,8 @@ def _add(captures: list[_Capture], new: _Capture, records: Records, definitions:
 def _parse(file: OpenFile) -> RawFile:
     source, settings_place, *places = file.part or _parts(file)[0].key
     records = Records(file.stream, file.limits)
-    definitions = logical.waveform_definitions(records.body(source))
+    data_source = records.body(source)
+    definitions = logical.waveform_definitions(data_source)
     settings = records.body(settings_place)
     stated_f0 = settings.number(tags.NOMINAL_FREQUENCY, 0)
     f0 = stated_f0 if _MAINS_HZ[0] <= stated_f0 <= _MAINS_HZ[1] else None
@@ -137,6 +138,7 @@ def _parse(file: OpenFile) -> RawFile:
     _check_calibration(found, settings, log)
     raw = joined(_groups(found), "PQDIF", log)
     raw.stated_f0 = f0
+    raw.recorder = recorder_name(data_source.text(tags.SOURCE_NAME))
     start = logical.moment(observation, tags.TIME_START)
     triggered = logical.moment(observation, tags.TIME_TRIGGERED)
     if start and raw.times is not None and abs(raw.times[0]) < timedelta(days=1).total_seconds():
