@@ -128,7 +128,7 @@ class UnbalanceScene(Scene):
         return (
             f"β stays under {f['q95']} in 95% of installations and {f['q99']} in 99%, and exceeds the {f['limit']} "
             f"limit in {f['exceeds']}. To meet the limit in {text.exact(self.state[CONFIDENCE])}%, the deviations may "
-            f"be at most {f['factor']} times these: {f['tolerance']}."
+            f"be at most {f['factor']} times the present ones: {f['tolerance']}."
         )
 
     def warnings(self) -> list[str]:
@@ -188,7 +188,8 @@ class UnbalanceScene(Scene):
             ],
         }
         for level, exact in self.quantiles.items():
-            rows[f"{level}% value"] = [exact, m.rayleigh.ppf(level / 100), math.nan, drawn.ppf(level / 100)]
+            by_laws = exact, m.rayleigh.ppf(level / 100)
+            rows[f"{level}% value"] = [*map(text.rounded_up, by_laws), math.nan, drawn.ppf(level / 100)]
         header = ["β", self.exact, "Paper (Rayleigh)", "Paper (Taylor)", "Simulated"]
         return parts.table(
             header, [[name, *map(text.percent, values)] for name, values in rows.items()], "Statistics of β"

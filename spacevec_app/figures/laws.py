@@ -26,7 +26,7 @@ from spacevec_core.arrays import FloatArray
 Curve = Callable[[FloatArray], FloatArray]
 
 _NEAR = 0.4
-"""The axis stretches by up to this share of the histogram's width to take in a marker line."""
+"""The axis stretches by up to this share of the histogram's width to take in a marker line, if it holds none."""
 _MARGIN = 0.04
 """The room beyond such a line, as a share of the axis."""
 
@@ -74,10 +74,10 @@ def _simulated(histogram: Histogram, cumulative: bool, scale: float) -> Trace:
 
 
 def _span(shown: Sequence[Distribution], scale: float, marks: Iterable[float], needed: Iterable[float]) -> list[float]:
-    """Return a range that holds the histograms, the marks that are near them, and all that is `needed`."""
+    """Return a range that holds the histograms, all that is `needed`, and a near mark if none is among them."""
     low, high = scale * min(each.histogram.low for each in shown), scale * max(each.histogram.high for each in shown)
     near = [x for x in marks if low - _NEAR * (high - low) <= x <= high + _NEAR * (high - low)]
-    lines = [*near, *needed]
+    lines = [*needed] if any(low <= x <= high for x in near) else [*needed, *near]
     margin = _MARGIN * (max([high, *lines]) - min([low, *lines]))
     least, most = (scale * end for end in shown[0].law.support())
     left = [max(x - margin, least) for x in lines]
@@ -107,7 +107,7 @@ def distributions(
 ) -> Figure:
     """Return one or several distributions as PDFs or CDFs, with the quantity multiplied by `scale`.
 
-    `shapes` are upright marker lines. The axis reaches those that are near, and each value in `needed` however far.
+    `shapes` are upright marker lines. The axis reaches one that is near, and each value in `needed` however far.
     """
     back, middle, top = [], [], 0.0
     front: list[Trace] = []

@@ -56,6 +56,15 @@ def test_faults_sends_the_value_just_typed_and_stays_for_a_bad_one(visit):
     assert unquote(page.url).endswith("simulated=rf=1000")
 
 
+def test_a_link_that_is_opened_in_a_new_tab_waits_too(visit):
+    page = visit.open("/faults")
+    with page.context.expect_page() as opened, delayed(page):
+        visit.box("rf").fill("20")
+        page.get_by_role("link", name="Send to Classify").click(button="middle")
+    opened.value.wait_for_url("**/classify?simulated=rf%3D20", wait_until="commit")
+    assert "/faults" in page.url
+
+
 def test_a_figures_csv_is_of_the_value_just_typed(visit):
     page = visit.open("/ellipse?view=compare")
     with page.expect_download() as saved, delayed(page):

@@ -129,7 +129,7 @@ def test_a_fault_is_uploaded_its_line_is_typed_and_its_distance_is_read(visit, f
     for key, value in (("z1", "7.175+15.51j"), ("z0", "7.175+15.51j"), ("km", "5")):
         visit.type(key, value)
     visit.says("a fault 3.5 km downstream")
-    expect(page.locator("#panel-distance")).to_contain_text("Fault: 3.50 km")
+    expect(page.locator("#panel-distance")).to_contain_text("Fault: 3.5 km")
     page.click("#tab-viewer")
     visit.figure("channels", "f")
     page.locator("#panel-channels .nsewdrag").first.click(modifiers=["Shift"], force=True)

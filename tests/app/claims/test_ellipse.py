@@ -224,6 +224,13 @@ def test_the_lines_that_a_slide_asks_about_lie_on_its_axes(user, pages, snr):
         assert note(reply, panel).startswith("Dotted")
 
 
+def test_an_axis_that_holds_a_sector_edge_is_not_stretched_to_the_next(user):
+    reply = user.ask("ellipse", "si=0.5&snr=3")
+    (bars,) = reply.traces("inclination", "Simulated")
+    span = reply["panels"]["inclination"]["figure"]["layout"]["xaxis"]["range"]
+    assert span == pytest.approx([min(bars["x"]), max(bars["x"])], abs=1e-3)
+
+
 def test_a_note_says_where_a_line_lies_that_is_off_the_plot(user):
     reply = user.ask("ellipse", "si=0.5&snr=100")
     assert note(reply, "shape-index").startswith("Far to the right: the threshold.")

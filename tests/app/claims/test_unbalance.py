@@ -74,7 +74,7 @@ class Truth:
         return all(abs(self.stretch(degrees) - 1) < 0.01 for degrees in (0, 45))
 
 
-TOLERANCE = rf"at most {NUMBER} times (?:these|the present ones): (.*Ω)"
+TOLERANCE = rf"at most {NUMBER} times the present ones: (.*Ω)"
 ANSWERS = {
     "β is always 0": lambda t: not t.beta.any(),
     rf"under {NUMBER}% in 95% of installations and {NUMBER}% in 99%": lambda t, q95, q99: (
