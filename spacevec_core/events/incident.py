@@ -6,6 +6,7 @@ import numpy as np
 
 from spacevec_core.arrays import zero_filled
 from spacevec_core.events import recording_notices
+from spacevec_core.events.diagnosis import cause_notices
 from spacevec_core.events.results import Event, Report
 
 _OF_GRAVEST = 0.5
@@ -50,11 +51,16 @@ def place_of_incident(reports: Sequence[Report]) -> int:
     return feeding[0] if feeding and not set(feeding) & set(deepest) else deepest[0]
 
 
+def is_hum(report: Report) -> bool:
+    return any(warning.code == recording_notices.channels_may_be_hum.__name__ for warning in report.warnings)
+
+
 def is_supply(report: Report, reports: Sequence[Report]) -> bool:
     """Return whether a set shows a live supply, and not hum or what a dead line picks up."""
-    if any(warning.code == recording_notices.channels_may_be_hum.__name__ for warning in report.warnings):
+    if is_hum(report):
         return False
-    if report.standing_unbalance is not None:
+    has_whole_lines = any(event.cause_reason.code == cause_notices.neutral_shifts.__name__ for event in report.events)
+    if report.standing_unbalance is not None or has_whole_lines:
         return True
     healthy_levels = [each.reference for each in reports if each.standing_unbalance is not None]
     is_near_one = any(1 / _SAME_LEVEL < report.reference / level < _SAME_LEVEL for level in healthy_levels)

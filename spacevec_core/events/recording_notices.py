@@ -72,12 +72,12 @@ def other_set_shows(names: Sequence[str], verdict: str) -> str:
 
 @notice()
 def other_set_has_own_event(names: Sequence[str], verdict: str) -> str:
-    return f"Another voltage set has an event at another time; choose {_listed(names)} to see it in full. {verdict}"
+    return f"Another voltage set has an event of its own; choose {_listed(names)} to see it in full. {verdict}"
 
 
 @notice()
 def other_set_not_live(names: Sequence[str]) -> str:
-    return f"On {_listed(names)}: No live three-phase supply."
+    return f"On {_listed(names)}: No live three-phase supply could be measured."
 
 
 def _listed(names: Sequence[str]) -> str:

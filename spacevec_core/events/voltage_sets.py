@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 from spacevec_core.errors import AnalysisError
 from spacevec_core.events import recording_notices as say
-from spacevec_core.events.incident import is_supply, own_events, place_of_incident
+from spacevec_core.events.incident import is_hum, is_supply, own_events, place_of_incident
 from spacevec_core.events.results import Event, Report
 from spacevec_core.installation import Installation
 from spacevec_core.measurement import notices as measuring_notices
@@ -41,9 +41,9 @@ def report_on_sets(recording: Recording | LongRecording, installation: Installat
     for other in reports:
         if other is chosen:
             continue
-        if not is_supply(other, reports):
+        if is_hum(other):
             log.notes.append(say.other_set_not_live(other.channels))
-        elif all(_is_reported(event, chosen) for event in own_events(other)):
+        elif not is_supply(other, reports) or all(_is_reported(event, chosen) for event in own_events(other)):
             log.notes.append(say.other_set_shows(other.channels, other.verdict))
         else:
             log.warnings.append(say.other_set_has_own_event(other.channels, other.verdict))

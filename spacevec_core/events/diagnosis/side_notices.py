@@ -139,7 +139,7 @@ def supply_opened_upstream() -> str:
 
 @notice()
 def phasors_without_currents() -> str:
-    return "There are no currents."
+    return "Phasors at one instant do not show how the currents changed."
 
 
 @notice()

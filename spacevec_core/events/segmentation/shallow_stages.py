@@ -13,7 +13,7 @@ from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.sequences import complex_unbalance
 from spacevec_core.transforms.ellipse import THRESHOLD
 
-_LONGEST = 24
+_LONGEST = 14
 """Windows. An unbalance that lasts longer beside a sag is an event of its own, so that it cannot stretch the sag."""
 _SHORTEST_BEFORE = 3
 """Windows. Two lie across any edge, and can show it as an unbalance."""
