@@ -1,0 +1,136 @@
+"""Some or all of a study's events, in some order, with every count that follows from them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from spacevec_core.notices import Notice
+from spacevec_core.site_study import answer as say
+from spacevec_core.site_study.counts import (
+    Incident,
+    MonitorCounts,
+    aggregated,
+    incidents_of,
+    with_interruptions_joined,
+)
+from spacevec_core.site_study.events import EventFilter, SiteEvent
+from spacevec_core.site_study.summary import summary
+
+if TYPE_CHECKING:
+    from spacevec_core.site_study.study import SiteStudy
+
+_TOLERANCES = {"beyond": 0, "undecided": 1, "within": 2, "not covered": 3}
+_CONFIDENCES = {None: None, "low": 0, "medium": 1, "high": 2}
+_CURVE_VERDICTS = {None: None, False: 0, True: 1}
+
+SORT_KEYS: dict[str, Callable[[SiteEvent], Any]] = {
+    "time": lambda event: event.clock_s,
+    "monitor": lambda event: event.monitor.casefold(),
+    "file": lambda event: event.recording.file.casefold(),
+    "kind": lambda event: event.kind,
+    "type": lambda event: event.impact.type,
+    "residual": lambda event: None if math.isnan(event.impact.residual_pu) else event.impact.residual_pu,
+    "duration": lambda event: event.impact.duration_s,
+    "confidence": lambda event: _CONFIDENCES[event.finding.confidence],
+    "cause": lambda event: event.cause,
+    "side": lambda event: event.side,
+    "distance": lambda event: event.finding.distance_km,
+    "tolerance": lambda event: _TOLERANCES[event.tolerance],
+    "itic": lambda event: _CURVE_VERDICTS[event.impact.within_itic],
+    "f47": lambda event: _CURVE_VERDICTS[event.impact.within_semi_f47],
+}
+"""What events can be sorted by. An event whose key is None comes last, in either direction."""
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """What `SiteStudy.select` gives: the events that pass a filter, and what they count for.
+
+    The period stays that of the whole study. Excluded events, minor events and those outside the period are listed
+    in `events`, and are in no count.
+    """
+
+    study: "SiteStudy"
+    filter: EventFilter
+    sort_by: str
+    descending: bool
+
+    @cached_property
+    def _by_time(self) -> list[SiteEvent]:
+        return self.filter.passing(self.study.events)
+
+    @cached_property
+    def events(self) -> list[SiteEvent]:
+        """The rows of a table, in the order asked for."""
+        key = SORT_KEYS[self.sort_by]
+        known = [event for event in self._by_time if key(event) is not None]
+        unknown = [event for event in self._by_time if key(event) is None]
+        return sorted(known, key=key, reverse=self.descending) + unknown
+
+    @cached_property
+    def counted(self) -> list[SiteEvent]:
+        """The events that the counts are made from, before aggregation, in order of time."""
+        return [event for event in self._by_time if event.status == "counted"]
+
+    @cached_property
+    def monitors(self) -> list[MonitorCounts]:
+        """By name. A monitor with no event is listed too, unless the filter names others."""
+        own: dict[str, list[SiteEvent]] = defaultdict(list)
+        for event in self.counted:
+            own[event.monitor].append(event)
+        period, window_s = self.study.period, self.study.settings.aggregate_s
+        names = [name for name in self.study.monitor_names if name in (self.filter.monitors or [name])]
+        return [
+            MonitorCounts(name, period.days if period else None, aggregated(with_interruptions_joined(own[name]), window_s))
+            for name in names
+        ]
+
+    @cached_property
+    def incidents(self) -> list[Incident]:
+        """In order of time. Those with no date come last."""
+        return incidents_of(self.monitors, self.study.settings.aggregate_s)
+
+    def incident_of(self, event_id: str) -> Incident | None:
+        """Return the incident that holds an event, or None if that event is not counted."""
+        return next((each for each in self.incidents if any(event.id == event_id for event in each.events)), None)
+
+    @cached_property
+    def answer(self) -> str:
+        """One sentence. With a filter, it says so."""
+        sentence = say.answer(self.monitors, self.study.period, self.study.settings)
+        return f"Among the filtered events: {sentence[0].lower()}{sentence[1:]}" if str(self.filter) else sentence
+
+    @cached_property
+    def warnings(self) -> list[Notice]:
+        """What could change the answer."""
+        return [*self.study.warnings, *_warnings(self.counted, self.study.settings.behind is not None)]
+
+    @cached_property
+    def notes(self) -> list[Notice]:
+        """What was left out or corrected on purpose."""
+        return list(_notes(self._by_time))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the object that `spacevec study --json` prints, as strict JSON values."""
+        return summary(self)
+
+
+def _warnings(counted: Sequence[SiteEvent], is_behind: bool) -> Iterator[Notice]:
+    if undated := sum(event.clock_s is None for event in counted):
+        yield say.events_have_no_date(undated)
+    if is_behind and (unknown := sum(math.isnan(event.impact.residual_pu) for event in counted)):
+        yield say.nothing_known_behind(unknown)
+    if unreal := sum(event.cause == "vt-failure" and event.is_sag for event in counted):
+        yield say.sags_from_failed_transformer(unreal)
+
+
+def _notes(events: Sequence[SiteEvent]) -> Iterator[Notice]:
+    if outside := sum(event.status == "outside the period" and not event.finding.minor_kind for event in events):
+        yield say.events_outside_period(outside)
+    corrections = [event.correction for event in events if event.is_corrected]
+    if corrections:
+        excluded = sum(each.excluded for each in corrections)
+        yield say.events_corrected(len(corrections) - excluded, excluded)
