@@ -204,10 +204,14 @@ class FaultRecord:
         return np.hstack([waves.reshape(len(cycles), 2 * angles.shape[1]), offsets]), len(harmonics)
 
 
-def windows_within(length: float) -> Sequence[Window]:
-    """Return the windows to try in a fault of this many cycles. A brief fault has a single one, which is all of it."""
+def windows_within(length: float, few: bool = False) -> Sequence[Window]:
+    """Return the windows to try in a fault of this many cycles. A brief fault has a single one, which is all of it.
+
+    With `few`, they are only the earliest and the latest. That saves time where no interval is wanted.
+    """
     windows = {Window(start, min(start + each, length)) for start in _STARTS for each in _LENGTHS}
-    return sorted(each for each in windows if not each.is_brief) or [Window(0, length)]
+    usable = sorted(each for each in windows if not each.is_brief) or [Window(0, length)]
+    return sorted({usable[0], usable[-1]}) if few else usable
 
 
 def steadiest(fits: list[_Fit], error: Callable[[_Fit], float]) -> list[_Fit]:

@@ -50,11 +50,12 @@ def locate(measurement: Measurement, onset: float, period: float, floor: float) 
     fault = FaultRecord.of(measurement, onset, period, floor)
     if fault is None:
         return Distance(say.no_cycle_before_fault())
-    fitted = (fault.fit(window) for window in windows_within(fault.length))
+    line = measurement.installation.line
+    fitted = (fault.fit(window) for window in windows_within(fault.length, few=line is None))
     fits = steadiest([fit for fit in fitted if fit], lambda fit: fit.error)
     if not fits:
         return Distance(say.too_few_fault_samples())
-    best, line = fits[0], measurement.installation.line
+    best = fits[0]
     loop = faulted_loop(best.di)
     if problem := checks.channel_problem(measurement, best, loop) or checks.one_end_problem(measurement, best, loop):
         return Distance(problem)

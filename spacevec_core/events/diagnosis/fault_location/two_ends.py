@@ -99,7 +99,10 @@ class Match(NamedTuple):
 def best_match(near: FaultRecord, far_faults: Sequence[FaultRecord], line: Line) -> Match | None:
     """Return the far end's fault and the polarities that agree best with the near end. None if none agrees."""
     constants = LineConstants(line.z1, line.z0, shunt_admittance(line, near.measurement.f0))
-    matches = [match for far in far_faults for match in _readings(near, far, constants)]
+    # A recording that is given as its own far end would put any fault on an unloaded line in the middle.
+    samples = near.measurement.recording.samples
+    others = [far for far in far_faults if not np.array_equal(far.measurement.recording.samples, samples)]
+    matches = [match for far in others for match in _readings(near, far, constants)]
     return min((each for each in matches if each.misfit < _WORST_MISFIT), key=lambda each: each.misfit, default=None)
 
 

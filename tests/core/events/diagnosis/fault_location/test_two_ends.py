@@ -55,6 +55,12 @@ def test_the_record_of_another_fault_is_not_used_and_a_warning_says_so(other):
     assert (report.events[0].location.remote, codes(report)) == (None, ["far_end_not_used"])
 
 
+def test_a_recording_is_not_its_own_far_end():
+    near, _ = TwoSources(lag=0).recordings("ag", 0.2)
+    report = classified(near, near)
+    assert (round(report.events[0].location.km), codes(report)) == (20, ["far_end_not_used"])
+
+
 def test_the_far_end_has_its_own_names_and_may_hold_other_circuits(tmp_path):
     near, far = SYSTEM.recordings("ag", 0.8)
     names = ["time", *(f"{stem}{phase}" for stem in ("Bus V", "Transformer I", "Line I") for phase in "RST")]
