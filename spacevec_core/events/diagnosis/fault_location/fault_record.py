@@ -207,11 +207,11 @@ class FaultRecord:
 def windows_within(length: float, few: bool = False) -> Sequence[Window]:
     """Return the windows to try in a fault of this many cycles. A brief fault has a single one, which is all of it.
 
-    With `few`, they are only the earliest and the latest. That saves time where no interval is wanted.
+    With `few`, only the shortest windows are tried. That saves time where no interval is wanted.
     """
-    windows = {Window(start, min(start + each, length)) for start in _STARTS for each in _LENGTHS}
-    usable = sorted(each for each in windows if not each.is_brief) or [Window(0, length)]
-    return sorted({usable[0], usable[-1]}) if few else usable
+    lengths = _LENGTHS[:1] if few else _LENGTHS
+    windows = {Window(start, min(start + each, length)) for start in _STARTS for each in lengths}
+    return sorted(each for each in windows if not each.is_brief) or [Window(0, length)]
 
 
 def steadiest(fits: list[_Fit], error: Callable[[_Fit], float]) -> list[_Fit]:
