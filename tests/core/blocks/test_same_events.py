@@ -167,7 +167,7 @@ def test_a_backtest_in_stretches_counts_the_same(monkeypatch):
     recording.samples[0] *= np.linspace(1, 0.98, recording.samples.shape[1])
     backgrounds, detector = [measure_background(recording, sv.Installation())], sv.Detector(confirm=2, sliding=5)
     whole = run_backtest(backgrounds, detector)
-    monkeypatch.setattr("spacevec_core.tuning.backtest._AT_ONCE", 300)
+    monkeypatch.setattr("spacevec_core.tuning.background._WINDOWS_AT_ONCE", 300)
     parts = run_backtest(backgrounds, detector)
     for name in ("time_s", "low", "high"):
         np.testing.assert_allclose(getattr(parts.crossings, name), getattr(whole.crossings, name))
