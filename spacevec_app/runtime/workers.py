@@ -12,6 +12,7 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from functools import partial
 from typing import ParamSpec, TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -24,6 +25,7 @@ T = TypeVar("T")
 KILLED = "The process that read this file was killed, probably for lack of memory; save a shorter stretch."
 _STOPPING = "The server is stopping. Try again in a moment."
 SERVER_WORKERS = 2
+_BACKGROUND_NICENESS = 5  # Sliders come first.
 _MOST_ON_WINDOWS = 61  # It can wait on no more processes at once.
 
 _stopping = threading.Event()
@@ -79,17 +81,30 @@ class _Background:
     def __init__(self) -> None:
         self._pool: ProcessPoolExecutor | None = None
         self._lock = threading.Lock()
+        self._second_try = threading.Lock()
 
     def __call__(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-        """Return `function`'s result from a worker of low priority."""
+        """Return `function`'s result from a worker of low priority. Raises KilledError if it kills its worker."""
+        work = partial(function, *args, **kwargs)
         with self._lock:
-            pool = self._pool = self._pool or new_pool(SERVER_WORKERS, niceness=5)
+            pool = self._pool = self._pool or new_pool(SERVER_WORKERS, _BACKGROUND_NICENESS)
         try:
-            return pool.submit(function, *args, **kwargs).result()
-        except BrokenExecutor as error:
+            return pool.submit(work).result()
+        except BrokenExecutor:
             with self._lock:
                 self._pool = None if self._pool is pool else self._pool
-            raise (SpacevecError(_STOPPING) if _stopping.is_set() else KilledError(KILLED)) from error
+        # A pool breaks when any of its workers dies, even one that was idle or had another user's file.
+        with self._second_try:
+            return in_own_process(work)
+
+
+def in_own_process(work: Callable[[], T], may_fork: bool = False) -> T:
+    """Return the result of `work` from a new process of low priority. Raises KilledError if that process dies."""
+    try:
+        with new_pool(1, _BACKGROUND_NICENESS, may_fork=may_fork) as pool:
+            return pool.submit(work).result()
+    except BrokenExecutor as error:
+        raise (SpacevecError(_STOPPING) if _stopping.is_set() else KilledError(KILLED)) from error
 
 
 in_background = _Background()

@@ -20,6 +20,7 @@ from spacevec_app.runtime.workers import kill_all
 from spacevec_app.uploads import routes as uploads
 from spacevec_app.uploads.store import UploadStore
 from spacevec_app.web import scene_workers
+from spacevec_app.web.connections import connection_limit, make_room_when_full
 from spacevec_app.web.factory import create_app
 from spacevec_app.web.request_size import guarded_channel
 from spacevec_core import SpacevecError
@@ -27,7 +28,6 @@ from spacevec_core import SpacevecError
 _SWEEP_EVERY_S = 600
 _LAST_PORT = 65_535
 _THREADS = 12  # Enough that a few long reads leave most of them to the sliders.
-_CONNECTIONS = 500  # A browser keeps about six open.
 
 
 def _sweep(store: UploadStore) -> None:
@@ -63,12 +63,14 @@ def serve(app: Dash, host: str = HOST, port: int = PORT) -> None:
     store = app.server.extensions[uploads.EXTENSION]
     settings, sockets = store.settings, _listen(host, port)
     channels: dict[int, Any] = {}
+    limit = connection_limit()
     server = create_server(
         app.server,
         channels,
         sockets=sockets,
         threads=_THREADS,
-        connection_limit=_CONNECTIONS,
+        connection_limit=limit,
+        asyncore_use_poll=True,  # `select` fails on a file number over 1023. waitress uses it where there is no `poll`.
         max_request_body_size=uploads.largest_body(settings.limits) + 1,
         clear_untrusted_proxy_headers=False,  # The application knows whose to believe.
         recv_bytes=1 << 18,
@@ -77,6 +79,7 @@ def serve(app: Dash, host: str = HOST, port: int = PORT) -> None:
     channel = guarded_channel(store)
     for listener in (each for each in channels.values() if hasattr(each, "channel_class")):
         listener.channel_class = channel
+        make_room_when_full(listener, channels, limit)
     try:
         if settings.workers:
             workers = scene_workers.SceneWorkers(partial(_worker_app, settings), settings.workers)
