@@ -70,8 +70,8 @@ def neutral_swings(frequency_hz: float) -> str:
 @notice()
 def neutral_beyond_earth_fault(shift: float) -> str:
     return (
-        f"The neutral stands {shift:.0%} of the phase voltage from earth, further than an earth fault takes it, "
-        "while the voltages between phases stay whole."
+        f"The neutral stands {shift:.0%} of the phase voltage from earth while the voltages between phases stay "
+        "whole, and an earth fault on no phase would put it there."
     )
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spacevec_core.arrays import FloatArray, zero_filled
-from spacevec_core.events.diagnosis.neutral import sine_share
+from spacevec_core.events.diagnosis.neutral import NeutralShift, sine_share
 from spacevec_core.installation import Earthing
 from spacevec_core.measurement.changes.direction import lean_by_energy
 from spacevec_core.measurement.changes.incremental import fundamental, incremental, samples_needed
@@ -28,8 +28,6 @@ _STEADY_CYCLES = 2
 """They are fitted on this many cycles."""
 _STEADY = 0.8
 """A sine wave must explain this share of the energy of both V₀ and I₀ there. With a restriking arc it does not."""
-_OVER_NOISE = 2
-"""The earth current must be this many times what the sum of the phases has apart from its sine wave before."""
 _FALSE_SUM = 0.01
 """Unequal current transformers turn up to this share of a phase's current into a false earth current."""
 _CLEAR_ACTIVE = math.sin(math.radians(6))
@@ -42,13 +40,17 @@ _RESISTIVE_LINE_CHANGE = 0.01
 """Per unit. A resistor's current moves the voltages between phases by more than this. A coil's losses do not."""
 _NEARLY_ACTIVE_DEG = 45
 """With a resistor, V₀/I₀ on the faulted feeder lies within this of 180°."""
+_SMALL_SHIFT = 0.5
+"""Per unit. A smaller shift comes from a fault whose resistance is large against the neutral's impedance."""
+_AT_ONCE = 0.92
+"""A shift is there at once if a steady sine wave explains this share of its first cycles. A rising one has 0.85."""
 
 
 class EarthCurrent(NamedTuple):
     """What I₀ does against V₀."""
 
     transient_lean: float | None
-    """By the energy of the first cycle. None if the onset is not seen."""
+    """By the energy of the first cycle. None if the onset is not seen, or noise hides that energy."""
     angle_deg: float | None
     """Of V₀/I₀ once both are steady. None if they never are."""
 
@@ -68,22 +70,22 @@ def earth_current(measurement: Measurement, start: int, period: float, floor: fl
     rows = np.vstack([neutral, residual[taken], recording.currents[:, taken]])
     if needed is None:
         rows = zero_filled(rows)
-        return EarthCurrent(None, _steady_angle(rows[:2], period)) if _is_clear(rows, noise=0.0) else None
+        return EarthCurrent(None, _steady_angle(rows[:2], period)) if _is_clear(rows) else None
 
     found = incremental(rows, start - needed.start, period)
     before = found.steady[1, : round(period)]
     noise = float(before.std()) * math.sqrt(max(1 - sine_share(before - before.mean(), period), 0))
     first = found.first(_TRANSIENT_CYCLES)
-    # Where the noise hides the current sample by sample, the sum over a cycle may still show it.
-    if not _is_clear(found.change, noise / math.sqrt(period)):
-        return None
-    return EarthCurrent(lean_by_energy(first[0], first[1]), _steady_angle(found.change[:2], period))
+    # The change is the difference of two cycles, and has the noise of both.
+    lean = lean_by_energy(first[0], first[1], math.sqrt(2) * noise)
+    angle_deg = _steady_angle(found.change[:2], period)
+    return EarthCurrent(lean or None, angle_deg) if _is_clear(found.change) and (lean or angle_deg) else None
 
 
-def _is_clear(rows: FloatArray, noise: float) -> bool:
+def _is_clear(rows: FloatArray) -> bool:
     """The rows are V₀, 3·I₀ and the three phase currents."""
     _, residual, *phases = rows.std(axis=1)
-    return bool(residual > max(_OVER_NOISE * noise, _FALSE_SUM * max(phases)))
+    return bool(residual > _FALSE_SUM * max(phases))
 
 
 def _steady_angle(rows: FloatArray, period: float) -> float | None:
@@ -94,7 +96,12 @@ def _steady_angle(rows: FloatArray, period: float) -> float | None:
     return math.degrees(cmath.phase(voltage * current.conjugate()))
 
 
-def steady_lean(angle_deg: float, earthing: Earthing | None) -> float | None:
+def rules_out_coil(neutral: NeutralShift) -> bool:
+    """Return whether a small shift is there at once. With a coil, it takes several cycles to build up."""
+    return neutral.size < _SMALL_SHIFT and neutral.first_sine_share > _AT_ONCE
+
+
+def steady_lean(angle_deg: float, earthing: Earthing | None, may_have_coil: bool) -> float | None:
     """Return the lean by the steady I₀, or None if its angle says nothing with this earthing."""
     angle = math.radians(angle_deg)
     if earthing == "isolated":
@@ -102,7 +109,9 @@ def steady_lean(angle_deg: float, earthing: Earthing | None) -> float | None:
     if abs(math.cos(angle)) > _CLEAR_ACTIVE:
         return -math.copysign(1, math.cos(angle))
     # No healthy feeder has a lagging I₀. A leading one may be a healthy feeder's, or come from too large a coil.
-    return 1.0 if angle > 0 else None
+    if angle > 0:
+        return 1.0
+    return None if may_have_coil else -1.0
 
 
 def earthing_behind(angle_deg: float, line_change: float) -> Earthing | None:

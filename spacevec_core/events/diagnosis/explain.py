@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from spacevec_core.events.diagnosis import location_notices, side_notices
 from spacevec_core.events.diagnosis.cause import CauseFinding, weigh_causes
-from spacevec_core.events.diagnosis.earthing import EarthCurrent, earth_current, earthing_behind
+from spacevec_core.events.diagnosis.earthing import EarthCurrent, earth_current, earthing_behind, rules_out_coil
 from spacevec_core.events.diagnosis.fault_location.far_end import FarEnd
 from spacevec_core.events.diagnosis.fault_location.locate import locate, locate_from_both_ends
 from spacevec_core.events.diagnosis.fault_location.result import Distance
@@ -99,7 +99,9 @@ def explain_without_onset(
         side = SideFinding(None, check.unusable)
     elif features.neutral and not _draws_short_circuit_current(features, stated):
         earth = earth_current(measurement, round(segmentation.disturbance.start), measurement.period, floor=None)
-        side = _side_from(leans_of_earth_current(earth, stated), features, check)
+        side = _side_from(
+            leans_of_earth_current(earth, stated, may_have_coil=stated in (None, "coil")), features, check
+        )
     else:
         side = _side_from(leans_without_onset(during, measurement.reverse), features, check)
     if segmentation.stages[0].condition == "closed on to a fault" and side.side == "upstream":
@@ -141,7 +143,8 @@ def _leans_of_fault(
     stated = seen.measurement.installation.earthing
     if features.neutral is None or stated == "solid":
         return leans_of_change(seen, is_fault=True, least_current=check.least_change)
-    by_earth = leans_of_earth_current(earth, stated)
+    may_have_coil = stated == "coil" or (stated is None and not rules_out_coil(features.neutral))
+    by_earth = leans_of_earth_current(earth, stated, may_have_coil)
     if isinstance(by_earth, Notice) and features.has_fault_current:
         # Two current transformers give no earth current, but they still show a fault that goes on to a second phase.
         return leans_of_change(seen, is_fault=True, least_current=check.least_change)

@@ -37,6 +37,10 @@ _EARTHED_SOURCE = 0.5
 """|ΔI₀/ΔI₂| above which a transformer's neutral feeds the fault. Capacitance alone gives far less."""
 _TO_EARTH = 0.3
 """|ΔV₀/ΔV₂| above which a fault involves earth on this side of any transformer."""
+_INVERTER = 3
+"""|ΔI₀/ΔI₂| above which the source gives next to no negative sequence."""
+_FAULT_NEGATIVE = 0.5
+"""|ΔV₂/ΔV₀| must then be above this. A parallel line induces a zero sequence alone, and may reverse it."""
 _LEAST_ZERO = 0.02
 """Per unit. A smaller ΔV₀ has no trustworthy angle."""
 
@@ -63,9 +67,13 @@ def leans_of_change(seen: Observation, is_fault: bool, least_current: float) -> 
         return change
     if _is_earth_fault_on_derived_phase(seen):
         return say.faulted_phase_unmeasured()
-    leans = [_by_impedance(seen, change, is_fault)]
+    between_phases = find_direction(without_zero_sequence(change.dv), without_zero_sequence(change.di))
     if not is_fault:
-        return leans
+        return [_from_angle(between_phases, "phases")]
+    to_earth = _to_earth(seen, change)
+    if to_earth and to_earth.side and _lacks_negative_sequence(seen, change):
+        return [_from_angle(to_earth, "zero")]
+    leans = [_by_impedances(between_phases, to_earth)]
     direction = by_fault_current(change.before, change.di)
     leans.append(Lean(direction.lean, say.fault_current_lags(direction.angle_deg, direction.side)))
     # A series capacitor, an inverter or a saturated core can turn one of those angles. The energy then decides.
@@ -116,21 +124,29 @@ def _is_earth_fault_on_derived_phase(seen: Observation) -> bool:
     return bool(involves_earth and np.abs(without_zero_sequence(dv)).argmax() == chosen.derived)
 
 
-def _by_impedance(seen: Observation, change: _Change, is_fault: bool) -> Lean:
-    """An inverter's control turns its currents, but not those that its transformer's neutral gives an earth fault."""
+def _to_earth(seen: Observation, change: _Change) -> Direction | None:
+    """Return the direction in the zero sequence, if a transformer's neutral feeds the fault."""
     measurement = seen.measurement
-    between_phases = find_direction(without_zero_sequence(change.dv), without_zero_sequence(change.di))
     _, i2, i0 = sequences(change.di, measurement.reverse)
     v0 = change.dv.mean()
     has_earth_current = abs(i0) > _EARTHED_SOURCE * abs(i2) and abs(v0) > _LEAST_ZERO * measurement.reference
-    if not (is_fault and has_earth_current and measurement.has_zero_sequence):
+    return find_direction(v0, i0) if has_earth_current and measurement.has_zero_sequence else None
+
+
+def _lacks_negative_sequence(seen: Observation, change: _Change) -> bool:
+    """An inverter gives little negative sequence, and turns the positive one. Its transformer's neutral is true."""
+    _, v2, v0 = np.abs(sequences(change.dv, seen.measurement.reverse))
+    _, i2, i0 = np.abs(sequences(change.di, seen.measurement.reverse))
+    return bool(i0 > _INVERTER * i2 and v2 > _FAULT_NEGATIVE * v0)
+
+
+def _by_impedances(between_phases: Direction, to_earth: Direction | None) -> Lean:
+    """The two count as one measure, since a series capacitor turns both alike."""
+    if to_earth is None:
         return _from_angle(between_phases, "phases")
-    to_earth = find_direction(v0, i0)
     lean = statistics.fmean([between_phases.lean, to_earth.lean])
-    told = (
-        _from_angle(between_phases, "phases") if between_phases.side == side_of(lean) else _from_angle(to_earth, "zero")
-    )
-    return told._replace(lean=lean)
+    agrees = between_phases.side == side_of(lean)
+    return (_from_angle(between_phases, "phases") if agrees else _from_angle(to_earth, "zero"))._replace(lean=lean)
 
 
 def _from_angle(direction: Direction, sequence: say.Sequence) -> Lean:
@@ -149,12 +165,14 @@ def leans_without_onset(during: Phasors | None, reverse: bool) -> list[Lean] | N
     return say.no_supply_before()
 
 
-def leans_of_earth_current(current: EarthCurrent | None, earthing: Earthing | None) -> list[Lean] | Notice:
+def leans_of_earth_current(
+    current: EarthCurrent | None, earthing: Earthing | None, may_have_coil: bool
+) -> list[Lean] | Notice:
     """Return the measures of an earth fault that only shifts the neutral, or else why there are none."""
     if current is None:
         return say.no_earth_current()
     leans = []
-    if current.angle_deg is not None and (lean := steady_lean(current.angle_deg, earthing)) is not None:
+    if current.angle_deg is not None and (lean := steady_lean(current.angle_deg, earthing, may_have_coil)) is not None:
         leans.append(Lean(lean, say.steady_earth_current(current.angle_deg, side_of(lean)), is_weak=earthing is None))
     if current.transient_lean is not None:
         leans.append(Lean(current.transient_lean, say.first_earth_transient(side_of(current.transient_lean))))

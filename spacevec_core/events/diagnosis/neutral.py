@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacevec_core.arrays import FloatArray, zero_filled
+from spacevec_core.events.segmentation.pieces import phase_samples
 from spacevec_core.measurement.changes.incremental import incremental, samples_needed
 from spacevec_core.measurement.changes.onset import cycle_difference
 from spacevec_core.measurement.half_cycle_rms import harmonic_basis, mix
@@ -46,6 +47,11 @@ class Swing:
     """The share of its energy that lies near the mains frequency."""
     own_share: float
     """The share that lies near the strongest frequency. An arc that strikes now and then spreads it widely."""
+    beyond_earth_fault: float
+    """The least mean of a phase's voltage times the neutral's, over the neutral's mean square.
+
+    A faulted phase drives its current through a resistance to earth, which makes its mean zero or less.
+    """
     kept: float
     """Its RMS in the last third over that in the first."""
 
@@ -91,7 +97,7 @@ def neutral_shift(measurement: Measurement, start: int, period: float, floor: fl
         line_change=line_change,
         strike=_strike(measurement, start if has_onset else start + round(2 * period), period),
         first_sine_share=sine_share(voltage[: _SINE_CYCLES * size], period),
-        swing=_swing(voltage, period) if shows_swing else None,
+        swing=_swing(measurement, start, voltage, period) if shows_swing else None,
     )
 
 
@@ -137,7 +143,8 @@ def _strike(measurement: Measurement, start: int, period: float) -> float:
     return float(np.abs(change).max()) / (math.sqrt(2) * measurement.reference)
 
 
-def _swing(voltage: FloatArray, period: float) -> Swing:
+def _swing(measurement: Measurement, start: int, voltage: FloatArray, period: float) -> Swing:
+    phases = zero_filled(phase_samples(measurement, start, start + len(voltage)))
     power = np.abs(np.fft.rfft(voltage, _PADDING * len(voltage))) ** 2
     orders = np.fft.rfftfreq(_PADDING * len(voltage), 1 / period)
     order = float(orders[power.argmax()])
@@ -146,5 +153,6 @@ def _swing(voltage: FloatArray, period: float) -> Swing:
         order=order,
         mains_share=float(power[np.abs(orders - 1) < _NEAR_MAINS].sum() / power.sum()),
         own_share=float(power[np.abs(orders - order) < _NEAR_OWN * max(order, _NEAR_MAINS)].sum() / power.sum()),
+        beyond_earth_fault=float((phases @ voltage).min() / (voltage @ voltage)),
         kept=float(last / first),
     )

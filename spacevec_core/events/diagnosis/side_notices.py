@@ -94,15 +94,15 @@ def faulted_phase_unmeasured() -> str:
 
 @notice()
 def earth_current_unsteady() -> str:
-    return "The fault's start is not seen, and its earth current never holds still."
+    return "The fault's first transient is not seen, and its earth current never holds still."
 
 
 @notice()
 def earthing_needed(earthing: Earthing | None) -> str:
     if earthing:
-        return "The fault's start is not seen, and the active part of its earth current is too small to show a side."
+        return "The first transient is not seen, and the active part of the earth current is too small to show a side."
     return (
-        "The fault's start is not seen, and its earth current leads. That means upstream if the neutral is isolated, "
+        "The first transient is not seen, and the earth current leads. That means upstream if the neutral is isolated, "
         "but says nothing with a coil; state the earthing."
     )
 

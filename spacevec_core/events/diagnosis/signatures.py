@@ -59,8 +59,12 @@ _SLOWEST_SWING = 0.18
 """Orders. No ferroresonance is slower than a fifth of the mains frequency. A trapped charge leaks away more slowly."""
 _SUSTAINED = 0.5
 """A ferroresonance keeps this share of its size. The mains feed it, and they do not feed a dying ringing."""
-_BEYOND_EARTH_FAULT = 1.12
-"""Per unit. No earth fault without an arc holds the neutral this far from earth."""
+_STEADY_SWING = 0.7
+"""Near the mains frequency a swing must keep this share, since a neutral with a coil rings on there for a long time."""
+_LARGE_SHIFT = 0.7
+"""Per unit. Cores saturate at the mains frequency only if the neutral shifts further than this."""
+_BEYOND_EARTH_FAULT = 0.08
+"""The margin, for errors of the channels, by which a swing must pass what an earth fault without an arc can give."""
 
 _SEEN_TO_LAST_S = 0.1
 """A fuse or a conductor is taken to have failed only if that is seen to last for this long."""
@@ -124,7 +128,10 @@ def ferroresonance(seen: Features) -> Fit | None:
     has_own_frequency = swing.mains_share < _OFF_MAINS and swing.own_share > _REGULAR and swing.order > _SLOWEST_SWING
     if has_own_frequency and neutral.first_sine_share < _SINE:
         return Fit(say.neutral_swings(swing.order * seen.f0), _high_if(seen.change is not None))
-    return Fit(say.neutral_beyond_earth_fault(neutral.size), "medium") if neutral.size > _BEYOND_EARTH_FAULT else None
+    is_steady = swing.own_share > _REGULAR and swing.kept > _STEADY_SWING
+    if is_steady and swing.beyond_earth_fault > _BEYOND_EARTH_FAULT and neutral.size > _LARGE_SHIFT:
+        return Fit(say.neutral_beyond_earth_fault(neutral.size), "medium")
+    return None
 
 
 def earth_fault_on_neutral(seen: Features) -> Fit | None:

@@ -17,6 +17,8 @@ _NETWORK_ANGLE = math.radians(55)
 """The angle of a typical impedance: midway between a resistive load and an inductive source."""
 _FAULT_ANGLE = math.radians(65)
 """A fault's current typically lags the voltage that drives it by this much."""
+_OVER_NOISE = 3
+"""An energy must be this many standard deviations of what noise gives."""
 _CLEAR = 0.3
 """A smaller lean leaves the direction open."""
 
@@ -55,14 +57,19 @@ def by_fault_current(before: ComplexArray, di: ComplexArray) -> Direction:
     return Direction(math.cos(angle - _FAULT_ANGLE), math.degrees(angle))
 
 
-def lean_by_energy(dv: FloatArray, di: FloatArray) -> float:
+def lean_by_energy(dv: FloatArray, di: FloatArray, noise: float = 0.0) -> float:
     """Return the lean by the energy of the incremental waveforms (Parsons, Grady, Powers and Soward 2000).
 
     The change is the only source of these waveforms, and the network on the monitor's other side can only take energy
     in. So the energy that has passed since the onset flows away from the change, whatever that network is made of.
+    The lean is zero if a `noise` of this deviation on each sample of `di` could have given that energy.
     """
     energy = np.atleast_2d(dv * di).sum(axis=0).cumsum()
-    return -float(energy.sum() / np.abs(energy).sum()) if energy.any() else 0.0
+    # Each sample counts once for itself and once for every later sample.
+    by_noise = noise * np.linalg.norm(dv * np.arange(len(energy), 0, -1))
+    if abs(energy.sum()) <= _OVER_NOISE * by_noise:
+        return 0.0
+    return -float(energy.sum() / np.abs(energy).sum())
 
 
 def without_zero_sequence(phasors: ComplexArray) -> ComplexArray:
