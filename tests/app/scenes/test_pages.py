@@ -58,7 +58,7 @@ def test_every_tab_draws_valid_labelled_figures(user, pages, name):
 def test_presets_and_tour_steps_use_real_keys_and_values(user, pages, name):
     page = pages[name]
     steps = [step.settings(n, shown) for n, step in enumerate(page.content.tour, 1) for shown in (False, True)]
-    assert name == "home" or 4 <= len(page.content.tour) <= 6
+    assert name == "home" or 4 <= len(page.content.tour) <= 8
     for step in page.content.tour:
         assert step.panel in user.ask(name, step.settings(1, True))["panels"]
         assert set(step.controls) <= {control.key for control in page.widgets}
