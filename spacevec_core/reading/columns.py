@@ -41,8 +41,6 @@ class Column:
     """A heading above the name."""
     ratio: float = 1.0
     """The ratio of the instrument transformer, primary over secondary."""
-    is_secondary: bool = False
-    """Whether the format says that the values are secondary, and gives no ratio to convert them by."""
     skew_s: float = 0.0
     """How long after each row's time the channel was sampled, as the file states it. [s]"""
     rated_v: float | None = None
@@ -55,6 +53,8 @@ class Column:
     """How many time steps after the first channel this one was sampled, where each has its own time column."""
     parsed_extremes: tuple[float, float] | None = None
     """What `extremes` gives for the values, if the parser knows. It saves `blank_markers` a pass over them."""
+    is_secondary: bool = False
+    """Whether the format says that the values are secondary, and gives no ratio to convert them by."""
 
 
 class ParsedTable:

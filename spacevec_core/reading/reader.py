@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spacevec_core import checks
-from spacevec_core.errors import ReadError
+from spacevec_core.errors import ReadError, TemporaryError
 from spacevec_core.reading import formats
 from spacevec_core.reading.assemble import assemble
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
@@ -16,6 +16,7 @@ from spacevec_core.reading.meters import find_meter_table, read_meter_table
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.sources.listing import PathLike, Source, check_size, one_source
 from spacevec_core.reading.sources.parts import most_disturbed
+from spacevec_core.reading.sources.stored import CHANGED
 from spacevec_core.recording import MeterData, PhasorTable, Recording
 
 _PREVIEW_ROWS = 8
@@ -150,4 +151,10 @@ def _opened(source: Source, limits: Limits, sheet: str | int | None) -> Iterator
         if not file.text.strip() and len(file.start) < formats.START_BYTES:
             raise ReadError("The file is empty; export or copy it again.")
         part = source.part.key if source.part else ()
-        yield form, replace(file, sheet=sheet, part=part, identity=(source.file.identity(), limits))
+        file = replace(file, sheet=sheet, part=part, identity=(source.file.identity(), limits))
+        if source.part and source.file.has_changed():
+            # A part is found by its place in the file, where another recording may now stand.
+            if not form.parts or source.part not in form.parts(file):
+                raise TemporaryError(CHANGED)
+            stream.seek(0)
+        yield form, file

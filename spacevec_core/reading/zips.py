@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
-from spacevec_core.errors import LimitError, ReadError, SpacevecError
+from spacevec_core.errors import NO_MEMORY, LimitError, ReadError, SpacevecError, TemporaryError
 from spacevec_core.reading.limits import Limits
 
 ZIP_MARK = b"PK\x03\x04"
@@ -36,16 +36,19 @@ def open_zip(stream: IO[bytes], limits: Limits) -> zipfile.ZipFile:
 
 @contextmanager
 def refusing_faults() -> Iterator[None]:
-    """Turn the faults of the disk and of zips into `ReadError`."""
+    """Turn the faults of the disk, of memory and of zips into `ReadError`."""
     try:
         yield
     except SpacevecError:
         raise
+    except MemoryError as error:
+        raise TemporaryError(NO_MEMORY) from error
     except FileNotFoundError as error:
-        raise ReadError("There is no such file or folder; check the path.") from error
+        raise TemporaryError("There is no such file or folder; check the path.") from error
     except OSError as error:
-        raise ReadError(
+        raise TemporaryError(
             f"The file cannot be opened ({error.strerror or 'damaged'}); check it or copy it again."
         ) from error
     except _ZIP_FAULTS as error:
-        raise ReadError("The zip is damaged or has a password; unzip it yourself or make it again.") from error
+        # A sound copy of the zip lists the same members, so only another try can show that it has been mended.
+        raise TemporaryError("The zip is damaged or has a password; unzip it yourself or make it again.") from error

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from spacevec_core.arrays import FloatArray, IntArray
-from spacevec_core.errors import ReadError
+from spacevec_core.errors import TemporaryError
 
 _BYTES = np.dtype(float).itemsize
 _AT_ONCE = 1 << 18
@@ -86,7 +86,7 @@ class Spool:
                 left = row.view(np.uint8).data
                 while left:
                     if not (count := file.readinto(left)):
-                        raise ReadError("A temporary file was cut short; try again.")
+                        raise TemporaryError("A temporary file was cut short; try again.")
                     left = left[count:]
 
 
@@ -95,7 +95,7 @@ def _on_disk() -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise ReadError(
+        raise TemporaryError(
             f"The samples of a long file are kept in {tempfile.gettempdir()} while it is analysed, which failed "
             f"({error.strerror}); make room there, or set TMPDIR to a folder that has some."
         ) from error

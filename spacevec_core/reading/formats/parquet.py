@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from spacevec_core.arrays import FloatArray
-from spacevec_core.errors import LimitError, ReadError, SpacevecError
+from spacevec_core.errors import LimitError, ReadError, TemporaryError
 from spacevec_core.reading.columns import Log, RawFile
+from spacevec_core.reading.formats.damage import refusing_damage
 from spacevec_core.reading.formats.interface import Format, OpenFile
 from spacevec_core.reading.formats.tables import cells
 from spacevec_core.reading.formats.tables.groups import Group, joined, named_columns
@@ -18,18 +19,19 @@ from spacevec_core.reading.limits import MAX_COLUMNS
 from spacevec_core.reading.timing.dates import parse_date
 
 _DAMAGED = "The Parquet file is damaged or cut short; save or copy it again."
+_NEEDS_PYARROW = 'Reading Parquet needs PyArrow; install it with: pip install "spacevec[parquet]"'
 _GROWTH = 1000
 """A file may unpack to this many times its size, and `_FREE_BYTES` on top. Constant columns pack that well."""
 _FREE_BYTES = 100_000_000
 
 
 def _frame(file: OpenFile) -> pd.DataFrame:
-    try:
-        from pyarrow import parquet
-    except ImportError as error:
-        raise ReadError('Reading Parquet needs PyArrow; install it with: pip install "spacevec[parquet]"') from error
     size = file.stream.seek(0, io.SEEK_END)
-    try:
+    with refusing_damage(_DAMAGED):
+        try:
+            from pyarrow import parquet
+        except ModuleNotFoundError as error:
+            raise TemporaryError(_NEEDS_PYARROW) from error
         table = parquet.ParquetFile(file.stream, pre_buffer=False)
         about = table.metadata
         groups = [about.row_group(n) for n in range(about.num_row_groups)]
@@ -39,10 +41,6 @@ def _frame(file: OpenFile) -> pd.DataFrame:
             raise LimitError("The Parquet file claims far more values than it can hold; save it again.")
         file.limits.check_file(unpacked)
         return pd.DataFrame(table.read(use_threads=False).to_pandas(use_threads=False))
-    except SpacevecError:
-        raise
-    except Exception as error:  # PyArrow's own errors, and those of pandas about the metadata
-        raise ReadError(_DAMAGED) from error
 
 
 def _named_series(frame: pd.DataFrame) -> list[tuple[str, "pd.Series[Any]"]]:

@@ -11,11 +11,12 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from spacevec_core.errors import ReadError, SpacevecError
+from spacevec_core.errors import ReadError
 from spacevec_core.reading.channels.names import quantity
 from spacevec_core.reading.channels.units import parse_unit, seconds_in
 from spacevec_core.reading.columns import Column, Log, RawFile, names_of
 from spacevec_core.reading.formats import notices
+from spacevec_core.reading.formats.damage import refusing_damage
 from spacevec_core.reading.formats.interface import Format, OpenFile, Part
 from spacevec_core.reading.formats.tables.groups import Group, joined, named_columns, recordings_among
 from spacevec_core.reading.last_file import LastFile
@@ -26,7 +27,10 @@ _SECOND = np.timedelta64(1, "s")
 _MOST_VALUES_PER_BYTE = 8  # digital lines are packed as bits
 _LEAD_IN_BYTES = 28
 """Each segment starts with a tag, flags, a version, the length of the rest, and that of its metadata."""
-_BIG_ENDIAN = 0x40  # among the flags
+# Flags of a segment
+_INTERLEAVED = 0x20
+_BIG_ENDIAN = 0x40
+_DAQMX = 0x80  # a converter's raw samples, which are interleaved too
 _SCALE_TYPE = re.compile(r"NI_Scale\[\d+\]_Scale_Type")
 
 
@@ -51,7 +55,7 @@ class _Bounded:
 
 
 class _Contents(NamedTuple):
-    """What a file's metadata say. The samples are not yet read."""
+    """What a file's metadata say."""
 
     source: _Bounded
     """Where the channels read their samples from."""
@@ -61,31 +65,33 @@ class _Contents(NamedTuple):
     unscaled: set[str]
     """The paths of the channels whose scale npTDMS does not know."""
     is_cut_short: bool
+    is_interleaved: bool
+    has_samples: bool
+    """Whether all the samples are in memory. Otherwise a channel reads its own when they are asked for."""
 
 
 _last_file: LastFile[_Contents] = LastFile()
 
 
 @contextmanager
-def _opened(file: OpenFile) -> Iterator[_Contents]:
-    try:
+def _opened(file: OpenFile, needs_samples: bool) -> Iterator[_Contents]:
+    with refusing_damage(_DAMAGED):
         contents = _last_file.take(file.identity) or _contents(_Bounded(file.stream))
+        if needs_samples and contents.is_interleaved and not contents.has_samples:
+            # Otherwise npTDMS would read all the channels again for each one of them.
+            contents = _contents(_Bounded(file.stream), with_samples=True)
         contents.source.stream = file.stream
         yield contents
-    except SpacevecError:
-        raise
-    except Exception as error:  # npTDMS has no one exception for a damaged file
-        raise ReadError(_DAMAGED) from error
     if len(contents.parts) > 1:
         _last_file.keep(file.identity, contents)
 
 
-def _contents(source: _Bounded) -> _Contents:
+def _contents(source: _Bounded, with_samples: bool = False) -> _Contents:
     from nptdms import TdmsFile  # most files do not need it
     from nptdms.log import log_manager
 
     log_manager.set_level(logging.CRITICAL)  # it prints what is reported here as a warning or an error
-    tdms = TdmsFile.open(source)  # It holds nothing open but our stream.
+    tdms = TdmsFile.read(source) if with_samples else TdmsFile.open(source)  # It holds nothing open but our stream.
     if sum(len(each) for group in tdms.groups() for each in group.channels()) > _MOST_VALUES_PER_BYTE * source.size:
         raise ReadError(_DAMAGED)
     groups = [
@@ -102,7 +108,10 @@ def _contents(source: _Bounded) -> _Contents:
         if _lacks_its_scale(each.properties, tdms[name].properties, tdms.properties)
     }
     parts = recordings_among([_heading(*group) for group in groups])
-    return _Contents(source, groups, parts, unscaled, _is_cut_short(source))
+    flags, end = _scan_segments(source)
+    # npTDMS notices a cut only once the last segment's samples have begun.
+    is_cut_short = end != source.size
+    return _Contents(source, groups, parts, unscaled, is_cut_short, bool(flags & (_INTERLEAVED | _DAQMX)), with_samples)
 
 
 def _lacks_its_scale(*levels: dict[str, Any]) -> bool:
@@ -113,15 +122,16 @@ def _lacks_its_scale(*levels: dict[str, Any]) -> bool:
     return asks and get_scaling(*levels) is None
 
 
-def _is_cut_short(source: _Bounded) -> bool:
-    """Return whether the file ends inside a segment. npTDMS notices that only once the segment's samples have begun."""
-    place = 0
+def _scan_segments(source: _Bounded) -> tuple[int, int]:
+    """Return the flags that any segment sets, and the place at which the last segment claims to end."""
+    flags = place = 0
     while place + _LEAD_IN_BYTES <= source.size:
         source.seek(place)
         lead_in = source.read(_LEAD_IN_BYTES)
+        flags |= lead_in[4]
         length = int.from_bytes(lead_in[12:20], "big" if lead_in[4] & _BIG_ENDIAN else "little")
         place += _LEAD_IN_BYTES + length
-    return place != source.size
+    return flags, place
 
 
 def _heading(name: str, channels: list[Any]) -> Group:
@@ -139,12 +149,12 @@ def _heading(name: str, channels: list[Any]) -> Group:
 
 
 def _parts(file: OpenFile) -> list[Part]:
-    with _opened(file) as contents:
+    with _opened(file, needs_samples=False) as contents:
         return contents.parts
 
 
 def _parse(file: OpenFile) -> RawFile:
-    with _opened(file) as contents:
+    with _opened(file, needs_samples=True) as contents:
         log = Log(warnings=[notices.tdms_cut_short()] if contents.is_cut_short else [])
         chosen = [contents.groups[n] for n in file.part or contents.parts[0].key]
         zero = _zero([each for _, channels in chosen for each in channels])

@@ -2,18 +2,20 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice
 from typing import IO
 
-from spacevec_core.errors import ReadError, SpacevecError
+from spacevec_core.errors import ReadError
 from spacevec_core.reading.columns import Log, RawFile
+from spacevec_core.reading.formats.damage import refusing_damage
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows, Workbook
 from spacevec_core.reading.formats.tables.rows import read_rows, top_rows
 from spacevec_core.reading.formats.tables.shape import HEAD_ROWS, Row
 from spacevec_core.reading.formats.tables.sheets import chosen_sheet, text_rows
 from spacevec_core.reading.limits import Limits
 from spacevec_core.reading.zips import ZIP_MARK, check_compression, open_zip, refusing_faults
+
+_DAMAGED = "The workbook is damaged; open it in a spreadsheet and save it again, or as CSV."
 
 
 def _unzipped_size(stream: IO[bytes], limits: Limits) -> int:
@@ -30,25 +32,15 @@ def _unzipped_size(stream: IO[bytes], limits: Limits) -> int:
     return size
 
 
-@contextmanager
-def _refusing_damage() -> Iterator[None]:
-    try:
-        yield
-    except SpacevecError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
-        raise ReadError("The workbook is damaged; open it in a spreadsheet and save it again, or as CSV.") from error
-
-
 def _open(file: OpenFile) -> Workbook:
     from openpyxl import load_workbook  # slow to import, and most files do not need it
 
     size = _unzipped_size(file.stream, file.limits)
-    with _refusing_damage(), warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles
+    with refusing_damage(_DAMAGED), warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles
         sheets = {sheet.title: sheet for sheet in load_workbook(file.stream, read_only=True, data_only=True).worksheets}
 
     def rows(title: str) -> Iterator[Row]:
-        with _refusing_damage():
+        with refusing_damage(_DAMAGED):
             sheets[title].reset_dimensions()  # some writers state a wrong size
             yield from text_rows(sheets[title].iter_rows(values_only=True), size)
 

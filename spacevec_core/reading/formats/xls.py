@@ -3,16 +3,16 @@
 import io
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime, timedelta
 from itertools import islice
 
 import numpy as np
 import xlrd
 
-from spacevec_core.errors import ReadError, SpacevecError
+from spacevec_core.errors import ReadError
 from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.formats import notices
+from spacevec_core.reading.formats.damage import refusing_damage
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows, Workbook
 from spacevec_core.reading.formats.tables.rows import read_rows, top_rows
 from spacevec_core.reading.formats.tables.shape import HEAD_ROWS, Row
@@ -53,21 +53,11 @@ def _value(kind: int, value: float, epoch: datetime) -> object:
     return int(value) if kind == xlrd.XL_CELL_NUMBER and value.is_integer() and abs(value) < 1e15 else value
 
 
-@contextmanager
-def _refusing_damage() -> Iterator[None]:
-    try:
-        yield
-    except SpacevecError:
-        raise
-    except Exception as error:  # xlrd lets through whatever unpacking a damaged record raises
-        raise ReadError(_DAMAGED) from error
-
-
 def _open(file: OpenFile) -> Workbook:
     if _MARKUP.match(file.text):
         raise ReadError("This .xls is really a web page or XML; open it in a spreadsheet and save it as .xlsx or CSV.")
     data = file.stream.read()
-    with _refusing_damage():
+    with refusing_damage(_DAMAGED):
         if data.startswith(_OLE2_MARK):
             _check_short_sectors(data)
         # What xlrd calls corruption is a sector listed twice, which Excel accepts and some exporters write.
@@ -81,7 +71,7 @@ def _open(file: OpenFile) -> Workbook:
         sheet = sheets[title]
         cells = (zip(sheet.row_types(n), sheet.row_values(n), strict=True) for n in range(sheet.nrows))
         values = (tuple(_value(kind, value, epoch) for kind, value in row) for row in cells)
-        with _refusing_damage():
+        with refusing_damage(_DAMAGED):
             yield from text_rows(values, len(data))
 
     return Workbook(list(sheets), [title for title, sheet in sheets.items() if not sheet.visibility], rows)

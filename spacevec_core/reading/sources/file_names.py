@@ -32,6 +32,11 @@ def is_of_a_format(name: str) -> bool:
     return any(split_name(name)[1] in form.suffixes for form in formats.FORMATS)
 
 
+def may_hold_several(suffix: str) -> bool:
+    """Return whether the suffix is that of a format whose files can hold several recordings."""
+    return any(form.parts and suffix in form.suffixes for form in formats.FORMATS)
+
+
 def is_companion(name: str) -> bool:
     return any(split_name(name)[1] in form.companions for form in formats.FORMATS)
 

@@ -2,24 +2,25 @@
 
 import os
 import zipfile
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count, takewhile
 from pathlib import Path
 from typing import TypeAlias
 
-from spacevec_core.errors import LimitError, ReadError
+from spacevec_core.errors import NO_MEMORY, LimitError, ReadError, TemporaryError
 from spacevec_core.reading.formats.interface import Part
 from spacevec_core.reading.limits import DEFAULT_LIMITS, Limits
 from spacevec_core.reading.sources import file_names
 from spacevec_core.reading.sources.file_names import split_name
+from spacevec_core.reading.sources.folders import Neighbours, Unread, files_below
 from spacevec_core.reading.sources.parts import list_parts
 from spacevec_core.reading.sources.stored import Stored
 from spacevec_core.reading.text import decode_lines
 from spacevec_core.reading.zips import ZIP_MARK, open_zip, refusing_faults
 
 PathLike: TypeAlias = str | os.PathLike[str]
+Items: TypeAlias = PathLike | Iterable[PathLike | tuple[str, PathLike]]
 
 _UTF8_NAME_FLAG = 0x800
 
@@ -49,13 +50,12 @@ class Source:
         return split_name(self.name.removesuffix(f"/{self.part.label}") if self.part else self.name)[1]
 
 
-def find_sources(
-    items: PathLike | Iterable[PathLike | tuple[str, PathLike]], *, limits: Limits = DEFAULT_LIMITS
-) -> list[Source]:
+def find_sources(items: Items, *, limits: Limits = DEFAULT_LIMITS) -> list[Source]:
     """List the recordings among files, folders, zips and uploads.
 
     The other half of a .cfg or .dat is looked for in the same folder. For an upload, it is looked for only among the
     other uploads. Documents and pictures are passed over in folders, zips and uploads, unless they are all the uploads.
+    Links to folders are followed.
 
     Parameters
     ----------
@@ -75,19 +75,32 @@ def find_sources(
     LimitError
         If the batch is beyond `limits`.
     """
+    return gather_sources(items, limits, lambda file: recordings_in(file, limits))
+
+
+def gather_sources(items: Items, limits: Limits, recordings: Callable[[Source], list[Source]]) -> list[Source]:
+    """Return what `recordings` finds in each of the files."""
     sources: list[Source] = []
-    for file in _files(items, limits):
-        sources += _recordings(file, limits)
+    for file in find_files(items, limits):
+        sources += recordings(file)
         limits.check_batch(len(sources), 0)
     return sources
 
 
-def _recordings(source: Source, limits: Limits) -> list[Source]:
-    parts = list_parts(source.file, source.suffix, limits) if source.file and not source.data else []
+def recordings_in(source: Source, limits: Limits) -> list[Source]:
+    """Return a source for each recording in a file. This may load the whole file."""
+    try:
+        parts = list_parts(source.file, source.suffix, limits) if source.file and not source.data else []
+    except TemporaryError as error:
+        return [replace(source, problem=str(error))]
+    except MemoryError:
+        return [replace(source, problem=NO_MEMORY)]
     return [replace(source, name=f"{source.name}/{part.label}", part=part) for part in parts] or [source]
 
 
-def _files(items: PathLike | Iterable[PathLike | tuple[str, PathLike]], limits: Limits) -> list[Source]:
+def find_files(items: Items, limits: Limits) -> list[Source]:
+    """Return a source for each file, pair or run of files, however many recordings it holds."""
+    neighbours = Neighbours()
     found: dict[Source, None] = {}
     paperwork: set[Source] = set()
     size = 0
@@ -97,7 +110,7 @@ def _files(items: PathLike | Iterable[PathLike | tuple[str, PathLike]], limits: 
             entries = _file(name, Path(path), limits)
             is_uploaded_paperwork = file_names.is_paperwork(name.replace("\\", "/"))
         else:
-            entries = _path(Path(item), limits)
+            entries = _path(Path(item), neighbours, limits)
             is_uploaded_paperwork = False
         for entry in entries:
             if entry not in found and not file_names.is_litter(entry.name):
@@ -120,7 +133,7 @@ def _files(items: PathLike | Iterable[PathLike | tuple[str, PathLike]], limits: 
 def one_source(path: PathLike | Source, limits: Limits) -> Source:
     if isinstance(path, Source):
         return path
-    sources = _files(path, limits)
+    sources = find_files(path, limits)
     if len(sources) != 1:
         raise ReadError(f"This path holds {len(sources)} recordings; name one file, or read them as a batch.")
     return sources[0]
@@ -138,44 +151,20 @@ def _shown(path: Path) -> str:
     return decode_lines([os.fsencode(path.as_posix())])[0]
 
 
-def _path(path: Path, limits: Limits) -> Iterator[Source]:
+def _path(path: Path, neighbours: Neighbours, limits: Limits) -> Iterator[Source]:
     if os.path.isdir(path):  # noqa: PTH112 - unlike Path.is_dir, it never raises
         yield from _or_empty(_shown(path), _folder(path, limits))
         return
-    for each in (path, *_partner(path), *_rest_of_run(path)):
+    for each in (path, *neighbours.of(path)):
         yield from _file(_shown(each), each, limits)
 
 
-def _partner(path: Path) -> list[Path]:
-    """Return the other half of a .cfg or .dat, if the folder has one. The same letter case is preferred."""
-    stem, suffix = split_name(path.name)
-    partners = file_names.pairs() | {second: first for first, second in file_names.pairs().items()}
-    with suppress(OSError, ValueError):
-        if suffix in partners and path.exists():
-            wanted = stem + partners[suffix]
-            matches = [other for other in path.parent.iterdir() if other.name.casefold() == wanted]
-            return sorted(matches, key=lambda other: other.stem != path.stem)[:1]
-    return []
-
-
-def _rest_of_run(path: Path) -> list[Path]:
-    """Return the other files of a PSCAD run, if the folder has its .inf and a .out."""
-    with suppress(OSError, ValueError):
-        if (run := file_names.run_of(path.name)) and path.exists():
-            files = [other for other in sorted(path.parent.iterdir()) if file_names.run_of(other.name) == run]
-            if {f"{run}.inf", f"{run}_01.out"} <= {each.name.casefold() for each in files}:
-                return files
-    return []
-
-
 def _folder(path: Path, limits: Limits) -> Iterator[Source]:
-    faults: list[OSError] = []
-    for parent, folders, names in os.walk(path, onerror=faults.append):
-        folders[:] = sorted(folder for folder in folders if not folder.startswith("."))
-        for name in sorted(file_names.worth_listing(names)):
-            yield from _file(_shown(Path(parent, name)), Path(parent, name), limits)
-    for fault in faults:
-        yield Source(_shown(Path(fault.filename)), problem="The folder cannot be opened; check its permissions.")
+    for found in files_below(path):
+        if isinstance(found, Unread):
+            yield Source(_shown(found.path), problem=found.reason)
+        else:
+            yield from _file(_shown(found), found, limits)
 
 
 def _or_empty(name: str, entries: Iterable[Source]) -> Iterator[Source]:
@@ -193,7 +182,8 @@ def _file(name: str, path: Path, limits: Limits) -> Iterable[Source]:
         with refusing_faults():
             if not path.is_file():
                 raise FileNotFoundError
-            whole = Source(name, Stored(path, path.stat().st_size))
+            status = path.stat()
+            whole = Source(name, Stored(path, status.st_size, stamp=status.st_mtime_ns))
             with path.open("rb") as stream:
                 starts_as_zip = stream.read(len(ZIP_MARK)) == ZIP_MARK
                 is_archive = whole.suffix == ".zip" or (starts_as_zip and not file_names.is_of_a_format(name))
@@ -214,7 +204,7 @@ def _members(name: str, path: Path, members: list[zipfile.ZipInfo]) -> Iterator[
     listed = file_names.worth_listing(inner_names)
     for index, (member, inner) in enumerate(zip(members, inner_names, strict=True)):
         if not inner.endswith("/") and inner in listed:
-            yield Source(f"{name}/{inner}", Stored(path, member.file_size, index))
+            yield Source(f"{name}/{inner}", Stored(path, member.file_size, index, member.filename, member.CRC))
 
 
 def _inner_name(member: zipfile.ZipInfo) -> str:

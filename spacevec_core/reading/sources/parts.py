@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from spacevec_core.errors import ReadError
+from spacevec_core.errors import ReadError, TemporaryError
 from spacevec_core.notices import notice
 from spacevec_core.reading import formats
 from spacevec_core.reading.channels import probe
 from spacevec_core.reading.formats.interface import Part
 from spacevec_core.reading.limits import Limits
+from spacevec_core.reading.sources.file_names import may_hold_several
 from spacevec_core.reading.sources.stored import Stored
 from spacevec_core.recording import MeterData, PhasorTable, Recording
 from spacevec_core.wording import quoted
@@ -33,18 +33,23 @@ def most_disturbed_recording_read(recordings: int, unreadable: int, label: str) 
 
 
 def list_parts(stored: Stored, suffix: str, limits: Limits) -> list[Part]:
-    """Return the recordings in a file if it has several. What is wrong with a file is left for `read` to say."""
-    is_likely = any(form.parts and suffix in form.suffixes for form in formats.FORMATS)
+    """Return the recordings in a file if it has several. What is wrong with a file is left for `read` to say.
+
+    Raises TemporaryError or MemoryError if a sound file may have several recordings that cannot be listed just now.
+    """
     # Unzipping or opening every table of an archive would make its listing slow.
-    if not is_likely and (stored.member is not None or suffix == ".csv"):
+    if not may_hold_several(suffix) and (stored.member is not None or suffix == ".csv"):
         return []
-    with suppress(ReadError, OSError):
+    try:
         limits.check_file(stored.size)
         with stored.open() as stream:
             form, file = formats.recognise(stream, suffix, limits)
-            if form.parts and len(parts := form.parts(replace(file, identity=(stored.identity(), limits)))) > 1:
-                return parts
-    return []
+            parts = form.parts(replace(file, identity=(stored.identity(), limits))) if form.parts else []
+    except TemporaryError:
+        raise
+    except (ReadError, OSError):
+        return []
+    return parts if len(parts) > 1 else []
 
 
 def most_disturbed(
@@ -59,6 +64,8 @@ def most_disturbed(
     for part in parts:
         try:
             found = read(part.key)
+        except TemporaryError:
+            raise
         except ReadError as error:
             first_failure = first_failure or error
             failures += 1

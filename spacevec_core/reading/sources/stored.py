@@ -1,4 +1,4 @@
-"""Bytes on disk or inside a zip. A member is addressed by its position, so its name never chooses a path."""
+"""Bytes on disk or inside a zip. A member's name never chooses a path."""
 
 import copy
 import io
@@ -6,12 +6,12 @@ import os
 import threading
 import zipfile
 from collections.abc import Hashable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
-from spacevec_core.errors import ReadError
+from spacevec_core.errors import TemporaryError
 from spacevec_core.reading.last_file import LastFile
 from spacevec_core.reading.zips import check_compression, refusing_faults
 
@@ -19,14 +19,28 @@ if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
 _BUFFER_BYTES = 1 << 16
+CHANGED = "The file has changed since it was listed; try again."
 
 
 @dataclass(frozen=True)
 class Stored:
+    """A file as it was when it was listed."""
+
     path: Path
     size: int
     member: int | None = None
     """The position of the file in the zip at `path`, or None if `path` is the file itself."""
+    member_name: str = ""
+    stamp: int = 0
+    """A number that changes with the content: a member's CRC, or else the time of the last change in nanoseconds."""
+
+    def has_changed(self) -> bool:
+        """Return whether a file on disk has changed. A zip member that has changed cannot be opened at all."""
+        if self.member is not None:
+            return False
+        with refusing_faults():
+            status = self.path.stat()
+        return (status.st_size, status.st_mtime_ns) != (self.size, self.stamp)
 
     def identity(self) -> Hashable:
         """Return a value that differs for another file, and for this file once it has changed."""
@@ -66,12 +80,20 @@ class Stored:
     @contextmanager
     def _member(self, member: int) -> Iterator[IO[bytes]]:
         with _directory.of(self.path) as archive:
-            members = archive.infolist()
-            if member >= len(members):
-                raise ReadError("The zip has changed since it was listed; open it again.")
-            check_compression(members[member])
-            with archive.open(members[member]) as stream:
+            found = self._find(archive, member)
+            check_compression(found)
+            with archive.open(found) as stream:
                 yield stream
+
+    def _find(self, archive: zipfile.ZipFile, member: int) -> zipfile.ZipInfo:
+        """Return the member that was listed. Its place is tried first, as names can repeat, and then its name."""
+        candidates = archive.infolist()[member : member + 1]
+        with suppress(KeyError):
+            candidates.append(archive.getinfo(self.member_name))
+        for each in candidates:
+            if (each.filename, each.file_size, each.CRC) == (self.member_name, self.size, self.stamp):
+                return each
+        raise TemporaryError(CHANGED)
 
 
 def _version(status: os.stat_result) -> tuple[int, ...]:
@@ -120,7 +142,10 @@ class _Directory(threading.local):
         with path.open("rb") as file:
             key = (path, _version(os.fstat(file.fileno())))
             if self._archive is None or key != self._key:
-                self._archive, self._key = zipfile.ZipFile(file), key
+                try:
+                    self._archive, self._key = zipfile.ZipFile(file), key
+                except zipfile.BadZipFile as error:  # It was sound when it was listed.
+                    raise TemporaryError(CHANGED) from error
             archive = copy.copy(self._archive)
             archive.fp = file
             yield archive

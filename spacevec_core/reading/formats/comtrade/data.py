@@ -16,6 +16,7 @@ from spacevec_core.reading.columns import Log
 from spacevec_core.reading.formats.comtrade import notices
 from spacevec_core.reading.formats.comtrade.config import Analog, Config
 from spacevec_core.reading.formats.comtrade.markers import blank_missing
+from spacevec_core.reading.formats.damage import machine_fault
 from spacevec_core.reading.formats.tables import cells
 from spacevec_core.reading.formats.tables.rows import most_cells
 from spacevec_core.reading.text import is_binary, narrowed
@@ -200,7 +201,7 @@ def _ascii_columns(
                 blocks.append(block[filled, :needed])
                 bits.append(np.packbits(block[filled, needed:] > 0, axis=1, bitorder="little"))
     except (ValueError, OverflowError) as error:
-        raise ReadError(_MISMATCH) from error
+        raise machine_fault(error) or ReadError(_MISMATCH) from error
     if unreadable:
         log.warnings.append(notices.dat_unreadable_fields(unreadable))
     return [np.concatenate([block[:, n] for block in blocks]) for n in range(needed)], np.concatenate(bits)

@@ -10,6 +10,7 @@ import numpy as np
 from spacevec_core.errors import ReadError
 from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.formats import notices
+from spacevec_core.reading.formats.damage import refusing_damage
 from spacevec_core.reading.formats.interface import Format, OpenFile, Part
 from spacevec_core.reading.formats.mat.layout import DAMAGED, check_layout
 from spacevec_core.reading.formats.mat.variables import Workspace
@@ -41,8 +42,6 @@ def _loaded(file: OpenFile) -> _Loaded:
 
 
 def _load(file: OpenFile) -> _Loaded:
-    from scipy.io import loadmat  # most files do not need it
-
     if file.start[_VERSION] in _HDF5 or file.start.startswith(b"MATLAB 7.3"):
         raise ReadError(
             "This MAT file is of version 7.3, which is not read; in MATLAB, load it and save the waveforms as "
@@ -52,11 +51,10 @@ def _load(file: OpenFile) -> _Loaded:
     data = file.stream.read()
     is_level_4 = 0 in data[:4]  # as SciPy tells them apart
     has_objects = not is_level_4 and check_layout(data, file.limits)
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about repeated names
-            variables = loadmat(io.BytesIO(data))  # type: ignore[arg-type]  # the stubs leave out streams
-    except Exception as error:  # SciPy has no one exception for a damaged file
-        raise ReadError(DAMAGED) from error
+    with refusing_damage(DAMAGED), warnings.catch_warnings(action="ignore"):  # about repeated names
+        from scipy.io import loadmat  # most files do not need it
+
+        variables = loadmat(io.BytesIO(data))  # type: ignore[arg-type]  # the stubs leave out streams
     with np.errstate(all="ignore"):
         groups = Workspace(variables).groups()
     if not groups:
@@ -68,8 +66,6 @@ def _load(file: OpenFile) -> _Loaded:
 def _parse(file: OpenFile) -> RawFile:
     groups, parts, has_objects = _loaded(file)
     key = file.part or parts[0].key
-    if max(key) >= len(groups):
-        raise ReadError("The file has changed since it was listed; open it again.")
     log = Log(warnings=[notices.mat_objects_left_out()] if has_objects else [])
     return joined([_copied(groups[n]) for n in key], "MATLAB MAT", log)
 
