@@ -47,7 +47,7 @@ def outcomes(
         except dask.KilledWorker:
             # A killed worker does not say which file it had. So the task's files are tried one at a time.
             if len(part) == 1:
-                return [Outcome.failed(part[0].name, KILLED)]
+                return [Outcome.failed(part[0].name, KILLED, is_temporary=True)]
             return [result for source in part for result in finish(*start([source]))]
 
     try:

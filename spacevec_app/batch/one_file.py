@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome
+from spacevec_core.errors import NO_MEMORY, TemporaryError
 from spacevec_core.reading.blocks.opening import opened
 from spacevec_core.recording.long_recording import LongRecording, Progress, unwatched
 
@@ -42,7 +43,13 @@ def classify_file(
             )
             return Outcome.classified(source.name, report)
     except Exception as error:
-        return Outcome.failed(source.name, explained(error, source), warnings)
+        return failure(error, source, warnings)
+
+
+def failure(error: Exception, source: sv.Source, warnings: Sequence[sv.Notice]) -> Outcome:
+    # A limit can be raised, memory can be freed, and a fault of ours can be mended.
+    is_temporary = isinstance(error, TemporaryError | sv.LimitError) or not isinstance(error, sv.SpacevecError)
+    return Outcome.failed(source.name, explained(error, source), warnings, is_temporary=is_temporary)
 
 
 def explained(error: Exception, source: sv.Source) -> str:
@@ -50,6 +57,6 @@ def explained(error: Exception, source: sv.Source) -> str:
     if isinstance(error, sv.SpacevecError):
         return str(error)
     if isinstance(error, MemoryError):
-        return "There is not enough memory for this file; save a shorter stretch."
+        return NO_MEMORY
     _log.debug("%r failed", source.name, exc_info=error)
     return f"Spacevec failed on this file, which is a fault of ours ({error!r})."

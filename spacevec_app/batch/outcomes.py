@@ -1,11 +1,11 @@
 """What became of one recording: its report, or the error that stopped it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import spacevec_core as sv
-from spacevec_core.json_values import ShapeError, from_json_fields, json_fields
+from spacevec_core.json_values import NOT_IN_JSON, ShapeError, from_json_fields, json_fields
 from spacevec_core.notices import as_notices
 
 
@@ -14,6 +14,8 @@ class Failure:
     error: str
     warnings: tuple[sv.Notice, ...] = ()
     """The reader's warnings, if the file was read before the error came. They often explain the error."""
+    is_temporary: bool = field(default=False, compare=False, metadata=NOT_IN_JSON)
+    """Whether the file was not at fault, so that another try may succeed."""
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,8 @@ class Outcome:
         return cls(file, replace(report, track=None))
 
     @classmethod
-    def failed(cls, file: str, error: str, warnings: Sequence[str] = ()) -> Self:
-        return cls(file, Failure(error, as_notices(warnings)))
+    def failed(cls, file: str, error: str, warnings: Sequence[str] = (), *, is_temporary: bool = False) -> Self:
+        return cls(file, Failure(error, as_notices(warnings), is_temporary))
 
     @property
     def report(self) -> sv.Report | None:

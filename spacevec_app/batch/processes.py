@@ -41,7 +41,7 @@ def outcomes(
             suspects = 0
         except BrokenExecutor:
             if suspects:
-                yield Outcome.failed(sources[done].name, KILLED)
+                yield Outcome.failed(sources[done].name, KILLED, is_temporary=True)
                 done += 1
                 suspects = 0
             else:

@@ -1,17 +1,21 @@
-"""The `--out` file, with one outcome a line. A later run skips the recordings that already have a line."""
+"""The `--out` file, with one outcome a line. A later run skips the recordings whose lines still hold."""
 
 import json
 import os
+import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, NamedTuple, Self, TypeVar
+from typing import IO, Any, NamedTuple, Self
 
 import spacevec_core as sv
 from spacevec_app.batch.flat_options import as_typed, flattened
-from spacevec_app.batch.outcomes import Outcome
+from spacevec_app.batch.outcomes import Failure, Outcome
+from spacevec_app.batch.stamps import AGAIN, StampsFile, stamp_of
+from spacevec_core.reading.limits import NO_LIMITS
+from spacevec_core.reading.sources.listing import find_files
 from spacevec_core.wording import counted
 
 _START = b'{"file"'
@@ -20,8 +24,6 @@ _KEYS = {"file", "error", "warnings", "events"}
 """A line without these keys was written by some other program."""
 _LOCKED_BYTE = 2**31 - 2
 """The place of the lock on Windows. No other program can read a locked byte, so it lies past the end of most files."""
-
-_Line = TypeVar("_Line")
 
 
 def without_own_output(sources: list[sv.Source], path: Path) -> list[sv.Source]:
@@ -80,6 +82,7 @@ class ResultsFile:
         self._folder = Path.cwd()
         self._earlier: dict[str, list[_Gist]] = {}
         """The lines of earlier runs, by the full path of their recording. A zip can hold one name several times."""
+        self._stamps = StampsFile(path)
         self._totals = _Totals()
 
     def __enter__(self) -> Self:
@@ -97,16 +100,23 @@ class ResultsFile:
             self._stack.close()
 
     def waiting(self, sources: Sequence[sv.Source]) -> list[sv.Source]:
-        """Return the sources that have no line yet. Sources with the same name take that name's lines in order."""
+        """Drop the lines that no longer hold, and return the sources that then have no line.
+
+        Sources with the same name take that name's lines in order.
+        """
         if self._folder != Path.cwd() and not all(Path(source.name).is_absolute() for source in sources):
             raise sv.ParameterError(
                 f"The names in {self._path} count from {self._folder}; run the command there, or give full paths."
             )
-        if not self._earlier:
-            return list(sources)
+        paths = [self._full_path(source.name) for source in sources]
+        by_path: dict[str, list[sv.Source]] = {}
+        for path, source in zip(paths, sources, strict=True):
+            by_path.setdefault(path, []).append(source)
+        with self._on_disk():
+            self._renew(by_path)
         left = []
-        for source in sources:
-            if lines := self._lines_of(source, self._earlier):
+        for path, source in zip(paths, sources, strict=True):
+            if lines := self._earlier.get(path):
                 self._totals.add(lines.pop(0))
                 self._totals.from_earlier_runs += 1
             else:
@@ -116,6 +126,8 @@ class ResultsFile:
 
     def add(self, outcome: Outcome) -> None:
         with self._on_disk():
+            if isinstance(outcome.result, Failure) and outcome.result.is_temporary:
+                self._stamps.add({outcome.file: AGAIN})
             self._file.write(json.dumps(outcome.to_dict(), allow_nan=False).encode() + b"\n")
             self._file.flush()
         self._totals.add(_Gist.of(outcome))
@@ -126,7 +138,7 @@ class ResultsFile:
         with self._on_disk():
             for outcome, _ in self._lines():
                 found.setdefault(self._full_path(outcome.file), []).append(outcome)
-        return [self._lines_of(source, found).pop(0) for source in sources]
+        return [found[self._full_path(source.name)].pop(0) for source in sources]
 
     @property
     def has_failures(self) -> bool:
@@ -142,14 +154,50 @@ class ResultsFile:
             words += f", which already had {totals.from_earlier_runs:,} of them"
         return f"{words}."
 
-    def _lines_of(self, source: sv.Source, by_path: dict[str, list[_Line]]) -> list[_Line]:
-        """Return the lines that are left for a source.
+    def _renew(self, by_path: dict[str, list[sv.Source]]) -> None:
+        """Drop the outdated lines, and only then store the new stamps, so that a run may be killed at any point."""
+        far_end = [] if self._options.remote is None else find_files(self._options.remote, NO_LIMITS)
+        stamps = {path: stamp_of([*sources, *far_end]) for path, sources in by_path.items()}
+        stored = self._stamps.read(self._full_path)
+        renewed = {path for path, stamp in stamps.items() if stored.get(path) != stamp}
+        outdated = renewed & stored.keys() & self._earlier.keys()
+        if unclaimed := self._earlier.keys() - by_path.keys():
+            outdated |= unclaimed & self._pieces_of(by_path)
+        if outdated:
+            count = sum(len(self._earlier.pop(path)) for path in outdated)
+            self._drop_lines(outdated)
+            self._tell(f"Doing again {counted(count, 'recording')} that changed, or that could not be read last time.")
+        self._stamps.add({sources[0].name: stamps[path] for path, sources in by_path.items() if path in renewed})
 
-        A file with one recording has its line under the file's own name. If the file has gained more recordings since,
-        that line counts for the first of them.
+    def _pieces_of(self, by_path: dict[str, list[sv.Source]]) -> set[str]:
+        """Return the paths of what holds the sources, and of their second files.
+
+        A line with such a path is outdated. It is of a zip that was still being copied, a .dat that came before its
+        .cfg, or a file that has gained more recordings.
         """
-        names = [source.name.removesuffix(f"/{source.part.label}"), source.name] if source.part else [source.name]
-        return next((lines for name in names if (lines := by_path.get(self._full_path(name)))), [])
+        found = {str(parent) for path in by_path for parent in Path(path).parents}
+        for source in (source for sources in by_path.values() for source in sources):
+            for file in filter(None, (source.data, *source.further)):
+                found.add(self._full_path(str(file.path / file.member_name)))
+        return found
+
+    def _drop_lines(self, paths: set[str]) -> None:
+        """Replace the file with a copy that lacks these recordings' lines. A crash leaves one of the two whole."""
+        target = self._path.resolve()
+        copy = target.with_name(f".{target.name}.new")
+        self._stack.callback(copy.unlink, missing_ok=True)
+        self._file.seek(0)
+        with copy.open("wb") as kept:
+            kept.writelines(line for line in self._file if self._full_path(json.loads(line)["file"]) not in paths)
+            kept.flush()
+            os.fsync(kept.fileno())
+        with suppress(OSError):  # Some file systems have no modes.
+            shutil.copymode(target, copy)
+        if sys.platform == "win32":  # It cannot replace a file that is open.
+            self._file.close()
+        copy.replace(target)
+        self._file = self._stack.enter_context(target.open("a+b"))
+        _lock(self._file, self._path)
 
     def _full_path(self, name: str) -> str:
         with suppress(OSError, ValueError):
@@ -163,6 +211,8 @@ class ResultsFile:
     def _resume(self) -> None:
         """Take in the lines of earlier runs. No file is changed until every line has proved to be of these options."""
         has_lines = next(self._lines(), None) is not None
+        if not has_lines:
+            self._stamps.path.unlink(missing_ok=True)
         options_are_stored = has_lines and self._check_stored_options()
         whole_bytes = 0
         for outcome, end in self._lines():

@@ -1,6 +1,7 @@
 """What the commands print and write."""
 
 import io
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -52,7 +53,14 @@ def tell(words: str) -> None:
 def print_result(words: str, encoding: str | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
-    print(words.rstrip("\n"), flush=True)
+    try:
+        print(words.rstrip("\n"), flush=True)
+    except BrokenPipeError:
+        raise  # The reader has all that it wants, as `head` does.
+    except OSError as error:
+        # Python flushes the output as it exits, and would report the fault again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise SpacevecError(f"The output cannot be written ({error.strerror}).") from error
 
 
 def check_report_name(path: Path | None) -> None:

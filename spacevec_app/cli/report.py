@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import spacevec_core as sv
-from spacevec_app.batch.one_file import Opened, explained, open_file
+from spacevec_app.batch.one_file import Opened, failure, open_file
 from spacevec_app.batch.outcomes import Outcome
 from spacevec_core.events.voltage_sets import as_reported
 from spacevec_core.recording.long_recording import Progress, unwatched
@@ -55,7 +55,7 @@ class RecordingPage:
                 self._details = self._draw(as_reported(recording, report), report)
         except Exception as error:
             self._problem = error
-            return outcome or Outcome.failed(source.name, explained(error, source), warnings)
+            return outcome or failure(error, source, warnings)
         return outcome
 
     def _draw(self, recording: Opened, report: sv.Report) -> "list[Detail]":

@@ -7,6 +7,7 @@ import spacevec_core as sv
 from spacevec_app.cli.arguments import declare_reading, declare_remedies, expanded, tune_options
 from spacevec_app.cli.output import check_report_name, print_result, step_bar, with_progress, write_report
 from spacevec_app.reports import exports, terminal
+from spacevec_app.runtime.listing import list_sources
 from spacevec_app.runtime.settings import Settings
 from spacevec_core.detection.detector import STATISTICS
 from spacevec_core.tuning.study import Question
@@ -41,7 +42,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     check_report_name(arguments.report)
     if arguments.save and arguments.save.suffix.lower() != ".json":
         raise sv.ParameterError("--save takes the name of a .json file to write, so that no recording is overwritten.")
-    sources = sv.find_sources(expanded(arguments.paths), limits=limits)
+    sources = list_sources(expanded(arguments.paths), limits)
     with step_bar() as progress:
         measured = (backgrounds.background(source, options, limits, progress, in_blocks=True) for source in sources)
         study = backgrounds.study(with_progress(measured, len(sources)), detector)

@@ -13,7 +13,8 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from functools import partial
-from typing import ParamSpec, TypeVar
+from multiprocessing.connection import Connection
+from typing import Any, ParamSpec, TypeVar, cast
 
 from threadpoolctl import threadpool_limits
 
@@ -55,15 +56,17 @@ def _prepare(niceness: int, start: Callable[[], None] | None) -> None:
 def new_pool(
     size: int, niceness: int = 0, start: Callable[[], None] | None = None, may_fork: bool = False
 ) -> ProcessPoolExecutor:
-    """Return a pool whose processes start when first needed, and end when this one does, however it ends.
+    """Return a pool whose processes start when first needed, and end when this one does, however it ends."""
+    size = min(size, _MOST_ON_WINDOWS) if sys.platform == "win32" else size
+    return ProcessPoolExecutor(size, _context(may_fork), _prepare, (niceness, start))
 
-    A fork saves each worker a second of imports, but is safe only on Linux and with no other thread.
-    """
+
+def _context(may_fork: bool) -> Any:
+    """A fork saves each worker a second of imports, but is safe only on Linux and with no other thread."""
     if _stopping.is_set():
         raise SpacevecError(_STOPPING)
-    size = min(size, _MOST_ON_WINDOWS) if sys.platform == "win32" else size
-    method = "fork" if may_fork and sys.platform == "linux" and threading.active_count() == 1 else "spawn"
-    return ProcessPoolExecutor(size, multiprocessing.get_context(method), _prepare, (niceness, start))
+    is_safe = sys.platform == "linux" and threading.active_count() == 1
+    return multiprocessing.get_context("fork" if may_fork and is_safe else "spawn")
 
 
 def stop_all() -> None:
@@ -98,13 +101,35 @@ class _Background:
             return in_own_process(work)
 
 
-def in_own_process(work: Callable[[], T], may_fork: bool = False) -> T:
-    """Return the result of `work` from a new process of low priority. Raises KilledError if that process dies."""
+def in_own_process(work: Callable[[], T]) -> T:
+    """Return the result of `work` from a new process of low priority. Raises KilledError if that process dies.
+
+    A pool would need threads here, and would hang if memory were too short to start one of them.
+    """
+    context = _context(may_fork=True)
+    receiver, sender = context.Pipe(duplex=False)
+    process = context.Process(target=_send_result, args=(work, sender))
+    with receiver:
+        with sender:
+            process.start()
+        try:
+            result, error = receiver.recv()
+        except (EOFError, OSError) as cut:
+            raise (SpacevecError(_STOPPING) if _stopping.is_set() else KilledError(KILLED)) from cut
+        finally:
+            process.kill()
+            process.join()
+    if error is not None:
+        raise error
+    return cast(T, result)
+
+
+def _send_result(work: Callable[[], object], sender: Connection) -> None:
+    _prepare(_BACKGROUND_NICENESS, None)
     try:
-        with new_pool(1, _BACKGROUND_NICENESS, may_fork=may_fork) as pool:
-            return pool.submit(work).result()
-    except BrokenExecutor as error:
-        raise (SpacevecError(_STOPPING) if _stopping.is_set() else KilledError(KILLED)) from error
+        sender.send((work(), None))
+    except Exception as error:
+        sender.send((None, error))
 
 
 in_background = _Background()

@@ -8,6 +8,8 @@ from dash.development.base_component import Component
 
 import spacevec_core as sv
 from spacevec_app.kit import Group, Slot, State, Text
+from spacevec_app.runtime.listing import list_sources
+from spacevec_app.runtime.workers import in_background
 from spacevec_app.scenes import source
 from spacevec_app.uploads import routes
 
@@ -59,7 +61,7 @@ def _named(state: State, selection: source.Selection) -> FarRecording:
         files = routes.store().open(named, routes.asking_owner()).files
     except sv.SpacevecError as error:
         raise sv.ReadError("The far end's recording is no longer here. Add it again, or choose None for it.") from error
-    sources = sv.find_sources(files, limits=selection.limits)
+    sources = list_sources(files, selection.limits, in_background)
     if len(sources) != 1:
         raise sv.ReadError(f"The far end must be one recording, and its upload holds {len(sources)}. Add it again.")
     return FarRecording(sources[0], named, near.id)

@@ -10,6 +10,7 @@ from flask import current_app
 import spacevec_core as sv
 from spacevec_app.runtime.cache import BoundedStore, scoped_key
 from spacevec_app.runtime.workers import KilledError, in_background
+from spacevec_core.errors import NO_MEMORY, TemporaryError
 
 EXTENSION = "spacevec.recordings"
 _QUICK_BYTES = 2_000_000
@@ -52,8 +53,10 @@ def read_once(reader: Callable[..., T], source: sv.Source, **options: object) ->
                 found = at_hand().get(key)  # Another request may have read it while this one waited for the lock.
                 if found is None:
                     found = in_background(reader, source, **options) if slow else reader(source, **options)
-            except KilledError:
-                raise  # Another user's file may have been the cause, so this is not remembered.
+            except (KilledError, TemporaryError):
+                raise  # Another try may succeed, so this is not remembered.
+            except MemoryError as error:
+                raise TemporaryError(NO_MEMORY) from error
             except sv.SpacevecError as error:
                 found = type(error)(str(error))  # A copy has no traceback, which would hold the file's data.
             at_hand().put(key, found, _weight(found))

@@ -14,10 +14,12 @@ from werkzeug.formparser import FormDataParser
 
 from spacevec_app import text
 from spacevec_app.runtime.cache import Scope, enter_scope, forget_scope
+from spacevec_app.runtime.listing import list_sources
+from spacevec_app.runtime.workers import in_background
 from spacevec_app.uploads.halves import completed
 from spacevec_app.uploads.loading import at_hand
 from spacevec_app.uploads.store import Upload, UploadError, UploadStore
-from spacevec_core import LimitError, Limits, ReadError, SpacevecError, find_sources
+from spacevec_core import LimitError, Limits, ReadError, SpacevecError
 
 EXTENSION = "spacevec.uploads"
 _COOKIE = "spacevec_owner"
@@ -97,7 +99,8 @@ def receive() -> Response:
         upload = store().finish(folder, names, owner)
         if names is not received:  # The earlier upload was joined to this one, and takes room too.
             store().check_room(owner)
-        find_sources(upload.files, limits=settings.limits)  # A batch over the limits raises here, and is deleted.
+        # A batch over the limits raises here, and is deleted.
+        list_sources(upload.files, settings.limits, in_background)
     response = jsonify(id=upload.id)
     response.set_cookie(
         _COOKIE, owner, _COOKIE_AGE_S, path=settings.url_prefix, secure=_is_secure(), httponly=True, samesite="Lax"

@@ -51,7 +51,9 @@ def test_a_class_keeps_all_its_connections_whatever_the_usual_limit_on_files(con
     assert all(map(answers, 2 * connections))
 
 
-@pytest.mark.parametrize(("prelude", "count"), [(LIKE_WINDOWS, CLASS), (FILES.format(soft=256, hard=256), 300)], ids=["select", "files"])
+@pytest.mark.parametrize(
+    ("prelude", "count"), [(LIKE_WINDOWS, CLASS), (FILES.format(soft=256, hard=256), 300)], ids=["select", "files"]
+)
 def test_a_full_server_closes_idle_connections_but_no_request_under_way(connect, prelude, count):
     new = connect(prelude)
     body = b'{"values": {}}'
