@@ -8,6 +8,7 @@ from spacevec_core.errors import ParameterError
 
 Polarity: TypeAlias = Literal["normal", "reversed"]
 Earthing: TypeAlias = Literal["solid", "resistive", "isolated", "coil"]
+Transformer: TypeAlias = Literal["Dy11", "Dy1"]
 
 LARGEST_TOLERANCE = 50
 """Percent. Line data that are less sure than this say nothing about a distance."""
@@ -100,6 +101,8 @@ class Installation:
         The monitored line. With it, each downstream fault gets a distance.
     earthing : {"solid", "resistive", "isolated", "coil"}, optional
         How the network's neutral is earthed. It decides how the side of an earth fault is found.
+    behind : {"Dy11", "Dy1"}, optional
+        A transformer between the monitor and the equipment. Each event then says how it arrives behind it.
 
     Raises
     ------
@@ -113,6 +116,7 @@ class Installation:
     polarity: Polarity | None = None
     line: Line | None = None
     earthing: Earthing | None = None
+    behind: Transformer | None = None
 
     def __post_init__(self) -> None:
         if self.nominal is not None:
@@ -125,5 +129,7 @@ class Installation:
             checks.one_of("The polarity", self.polarity, get_args(Polarity))
         if self.earthing is not None:
             checks.one_of("The earthing", self.earthing, get_args(Earthing))
+        if self.behind is not None:
+            checks.one_of("The transformer", self.behind, get_args(Transformer))
         if not isinstance(self.line, Line | None):
             raise ParameterError(f"line must be a Line(z1, z0, km), not a {type(self.line).__name__}.")

@@ -12,13 +12,14 @@ LAYERS = {
         "cli", "web", "scenes", "reports", "batch", "uploads", "experiments", "kit", "figures", "runtime", "text",
     ],
     "spacevec_core": [
-        "watching", "tuning", "faults", "unbalance", "harmonics", "events", "options", "detection", "reading",
-        "measurement", "montecarlo", "noise", "transforms", "recording", "installation", "json_values", "notices",
-        "wording", "checks", "errors", "arrays",
+        "site_study", "watching", "tuning", "faults", "unbalance", "harmonics", "events", "options", "detection",
+        "reading", "measurement", "montecarlo", "noise", "transforms", "recording", "installation", "json_values",
+        "notices", "wording", "checks", "errors", "arrays",
     ],
     "spacevec_core.events": ["diagnosis", "rating", "segmentation", "sag_type"],
     "spacevec_core.reading": [
-        "sources", "formats", "timing", "channels", "columns", "text", "zips", "read_ahead", "limits", "errors",
+        "sources", "formats", "timing", "channels", "columns", "text", "zips", "read_ahead", "last_file", "limits",
+        "errors",
     ],
     "spacevec_core.reading.formats": ["tables", "interface"],
 }  # fmt: skip

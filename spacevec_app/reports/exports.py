@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome
@@ -21,6 +21,7 @@ _COLUMNS = (
     "fault_loop", "reactance_ohm", "km", "low_km", "high_km", "currents", "started_at", "minor_events", "holds",
     "type_confidence", "cause_confidence", "side_confidence", "earthing",
     "line_z1", "line_z0", "line_km", "line_tolerance", "remote",
+    "recorder", "behind", "behind_kind", "behind_type", "behind_residual_pu", "behind_duration_s",
 )  # fmt: skip
 """The CSV's columns in their order. A new one goes last."""
 _AS_THEY_ARE = (
@@ -51,12 +52,15 @@ def as_csv(outcomes: Sequence[Outcome]) -> str:
     return output.getvalue()
 
 
-def _rows(outcome: Outcome) -> Iterator[dict[str, object]]:
+def _rows(outcome: Outcome) -> list[dict[str, object]]:
     shared = _recording_cells(outcome)
-    if not outcome.events:
-        yield shared
-    for number, event in enumerate(outcome.events, 1):
-        yield shared | _event_cells(event) | {"event": number, "started_at": clock(outcome.report, event.start_s)}
+    rows = [
+        shared | _event_cells(event) | {"event": number, "started_at": clock(outcome.report, event.start_s)}
+        for number, event in enumerate(outcome.events, 1)
+    ] or [shared]
+    # On every row, the minor events would make the table grow with the square of the recording's length.
+    rows[0]["minor_events"] = " | ".join(map(_minor_event, outcome.minor_events))
+    return rows
 
 
 def _recording_cells(outcome: Outcome) -> dict[str, object]:
@@ -69,7 +73,7 @@ def _recording_cells(outcome: Outcome) -> dict[str, object]:
             "holds": report.holds,
             "channels": " | ".join(report.channels),
             "currents": " | ".join(report.currents),
-            "minor_events": " | ".join(map(_minor_event, report.minor_events)),
+            "recorder": report.recorder,
         }
     return cells
 
@@ -86,6 +90,9 @@ def _event_cells(event: sv.Event) -> dict[str, object]:
         cells["stages"] = " ".join(stage.type for stage in event.stages)
         cells["stage_conditions"] = " | ".join(stage.condition for stage in event.stages)
         cells["first_stage_s"] = event.stages[0].duration_s
+    if behind := event.behind:
+        cells |= {"behind": behind.transformer, "behind_kind": behind.kind, "behind_type": behind.type}
+        cells |= {"behind_residual_pu": behind.residual_pu, "behind_duration_s": behind.duration_s}
     if event.location:
         cells |= {"km": event.location.km, "low_km": event.location.low_km, "high_km": event.location.high_km}
         if line := event.location.line:

@@ -5,6 +5,7 @@ from spacevec_core.events.diagnosis.results import CAUSES, Diagnosis, MinorEvent
 from spacevec_core.events.phasors import PhasorVerdict, classify_phasors
 from spacevec_core.events.pipeline import classify
 from spacevec_core.events.rating.curves import ITIC, SEMI_F47, ToleranceCurve
+from spacevec_core.events.rating.impact import Behind
 from spacevec_core.events.rating.severity import Rating
 from spacevec_core.events.results import ClosestCall, Event, Report, Track
 from spacevec_core.events.sag_type.results import Typing
@@ -18,6 +19,7 @@ __all__ = [
     "ITIC",
     "METHODS",
     "SEMI_F47",
+    "Behind",
     "ClosestCall",
     "Diagnosis",
     "Event",

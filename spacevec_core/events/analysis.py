@@ -4,11 +4,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from spacevec_core.detection.detector import Detector
+from spacevec_core.events.behind import rate_line_voltages
 from spacevec_core.events.blocks.block import Block
 from spacevec_core.events.describe_event import describe_event
 from spacevec_core.events.diagnosis.diagnose import EventToDiagnose, diagnose
 from spacevec_core.events.diagnosis.fault_location.far_end import FarEnd
 from spacevec_core.events.diagnosis.results import MinorEvent
+from spacevec_core.events.rating.impact import Behind
+from spacevec_core.events.rating.profile import lengthened
 from spacevec_core.events.rating.severity import Rating, category, rate
 from spacevec_core.events.record_evidence import gather_evidence
 from spacevec_core.events.results import Event
@@ -59,7 +62,7 @@ def find_events(block: Block, far_end: FarEnd | None = None) -> BlockEvents:
         far_end,
     )
     events = [
-        describe_event(assessment, _moved_rating(block, rating), detector, _moved_stages(block, part), diagnosis)
+        describe_event(assessment, _moved_rating(block, part, rating), detector, _moved_stages(block, part), diagnosis)
         for (part, rating, is_owned), assessment, diagnosis in zip(rated, assessments, diagnoses.events, strict=True)
         if is_owned
     ]
@@ -107,11 +110,23 @@ def _is_only_a_jump(event: RatedEvent, detector: Detector) -> bool:
     return event.rating.kind == "unbalance" and is_balanced and not detector.sliding
 
 
-def _moved_rating(block: Block, rating: Rating) -> Rating:
+def _moved_rating(block: Block, segmentation: Segmentation, rating: Rating) -> Rating:
     """Put a rating on the whole record's time axis. An abridged event grows, and so may change its category."""
     start, duration = block.moved(rating.start_s or 0.0, rating.duration_s or 0.0)
     name = category(rating.kind, duration, block.measurement.f0, rating.cut_at_start or rating.cut_at_end)
-    return replace(rating, start_s=start, duration_s=duration, category=name)
+    profile = lengthened(rating.profile, rating.duration_s or 0.0, duration)
+    lines = _line_to_line(block, segmentation, rating)
+    return replace(rating, start_s=start, duration_s=duration, category=name, profile=profile, line_to_line=lines)
+
+
+def _line_to_line(block: Block, segmentation: Segmentation, rating: Rating) -> Behind:
+    """Rate the line voltages. If they are out of bounds for most of an abridged event, they grow with it."""
+    lines = rate_line_voltages(block.measurement, segmentation, rating, block.detection.detector.papers_threshold)
+    kept_s, own_s = rating.duration_s or 0.0, lines.duration_s or 0.0
+    left_out_s = block.moved(rating.start_s or 0.0, kept_s)[1] - kept_s
+    if own_s < kept_s / 2:
+        return lines
+    return replace(lines, duration_s=own_s + left_out_s, profile=lengthened(lines.profile, own_s, own_s + left_out_s))
 
 
 def _moved_stages(block: Block, segmentation: Segmentation) -> Segmentation:

@@ -31,8 +31,10 @@ _LEAST_CHANGE = 0.04
 """Per unit, over the three phases together. A smaller change is ordinary movement of the supply, and gets no type."""
 
 
-def rate_line_voltages(measurement: Measurement, segmentation: Segmentation, rating: Rating, threshold: float) -> Behind:
-    """Rate a recorded event behind a Dy11 transformer. `threshold` is the shape index below which it is an unbalance."""
+def rate_line_voltages(
+    measurement: Measurement, segmentation: Segmentation, rating: Rating, threshold: float
+) -> Behind:
+    """Rate a recorded event behind a Dy11 transformer. A shape index below `threshold` is an unbalance."""
     disturbance, first = segmentation.disturbance, segmentation.first
     if math.isnan(rating.residual_pu):
         return unknown_behind(rating)

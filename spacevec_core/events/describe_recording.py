@@ -70,6 +70,7 @@ def describe_recording(walk: Walk, detector: Detector, found: Gathered) -> Repor
         detector=detector,
         installation=model.installation,
         holds=recording.holds,
+        recorder=recording.recorder,
     )
 
 

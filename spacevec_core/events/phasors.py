@@ -1,6 +1,6 @@
 """Phasors with no time axis: a report on each row of a table, or the bare types of any array of cases."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray
 from spacevec_core.detection import Detector
 from spacevec_core.errors import AnalysisError, ParameterError
 from spacevec_core.events import verdicts
+from spacevec_core.events.behind import rate_line_phasors
 from spacevec_core.events.describe_event import describe_closest_call, describe_event
 from spacevec_core.events.rating.severity import rate_depth
 from spacevec_core.events.results import Report
@@ -96,7 +97,10 @@ def classify_table(table: PhasorTable, installation: Installation, detector: Det
 
     evidence = [_row_evidence(rows[:, row], sigma, bool(reverse[row])) for row in disturbed]
     events = tuple(
-        describe_event(assessment, rate_depth(np.abs(rows[:, [row]])), detector, label=table.labels[row])
+        replace(
+            describe_event(assessment, rate_depth(np.abs(rows[:, [row]])), detector, label=table.labels[row]),
+            line_to_line=rate_line_phasors(rows[:, row], sigma, bool(reverse[row]), threshold),
+        )
         for row, assessment in zip(disturbed, assess_types(evidence, threshold), strict=True)
     )
     closest = None

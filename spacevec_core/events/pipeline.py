@@ -7,6 +7,7 @@ from dataclasses import replace
 from spacevec_core import checks
 from spacevec_core.detection import Detector
 from spacevec_core.errors import ParameterError
+from spacevec_core.events.behind import with_behind
 from spacevec_core.events.blocks.walk import walk
 from spacevec_core.events.describe_recording import describe_recording
 from spacevec_core.events.diagnosis.fault_location.far_end import FarEnd, Remote, open_far_end
@@ -15,7 +16,7 @@ from spacevec_core.events.meters import classify_meter_data
 from spacevec_core.events.phasors import classify_table
 from spacevec_core.events.results import Report
 from spacevec_core.events.voltage_sets import report_on_sets
-from spacevec_core.installation import Earthing, Installation, Line, Polarity
+from spacevec_core.installation import Earthing, Installation, Line, Polarity, Transformer
 from spacevec_core.reading.blocks.opening import opened
 from spacevec_core.reading.limits import NO_LIMITS, Limits
 from spacevec_core.reading.options import ReadOptions
@@ -52,6 +53,7 @@ def classify(
     earthing: Earthing | None = None,
     line_tolerance: float | None = None,
     remote: Remote | None = None,
+    behind: Transformer | None = None,
 ) -> Report:
     """Find every sag, swell, interruption and unbalance event, name its type and cause, and say how sure that is.
 
@@ -105,7 +107,7 @@ def classify(
     reading : ReadOptions, optional
         `channels`, `currents`, `fs` and `sheet` in one.
     installation : Installation, optional
-        `nominal`, `f0`, `noise`, `polarity`, `earthing` and the line's data in one.
+        `nominal`, `f0`, `noise`, `polarity`, `earthing`, `behind` and the line's data in one.
     track_events : container of int, optional
         The events, counted from 0, around which the `track` of a long file is not thinned. By default the first 20.
     earthing : {"solid", "resistive", "isolated", "coil"}, optional
@@ -115,6 +117,8 @@ def classify(
     remote : Recording, Source or path, optional
         The recording of the line's far end. The fault is then located from both ends, with no common clock and
         whatever the polarity. `channels` and `currents` do not apply to it.
+    behind : {"Dy11", "Dy1"}, optional
+        A transformer between the monitor and the equipment. Each event's `behind` then says how it arrives there.
 
     Returns
     -------
@@ -142,7 +146,9 @@ def classify(
         "reading", reading, ReadOptions(channels=channels, currents=currents, fs=fs, sheet=sheet)
     )
     line = Line.if_given(line_z1, line_z0, line_km, line_tolerance)
-    by_keywords = Installation(nominal=nominal, f0=f0, noise=noise, polarity=polarity, earthing=earthing, line=line)
+    by_keywords = Installation(
+        nominal=nominal, f0=f0, noise=noise, polarity=polarity, earthing=earthing, line=line, behind=behind
+    )
     installation = checks.object_or_keywords("installation", installation, by_keywords)
     detector = checks.object_or_keywords("detector", detector, Detector(threshold, confirm, sliding))
     if sliding_rms:
@@ -152,8 +158,9 @@ def classify(
 
     if isinstance(recording, Source | str | os.PathLike):
         with opened(one_source(recording, limits), reading, limits, progress) as found:
-            return _classify(found, installation, detector, far_end, progress, track_events)
-    return _classify(_already_read(recording, reading), installation, detector, far_end, progress, track_events)
+            return with_behind(_classify(found, installation, detector, far_end, progress, track_events))
+    found = _already_read(recording, reading)
+    return with_behind(_classify(found, installation, detector, far_end, progress, track_events))
 
 
 def _already_read(recording: object, reading: ReadOptions) -> Recording | PhasorTable | MeterData | LongRecording:

@@ -8,6 +8,7 @@ from spacevec_core.arrays import FloatArray, Triple
 from spacevec_core.detection.detector import Detector
 from spacevec_core.errors import ReadError, SpacevecError
 from spacevec_core.events.diagnosis.results import Diagnosis, MinorEvent
+from spacevec_core.events.rating.impact import Behind
 from spacevec_core.events.rating.severity import Rating
 from spacevec_core.events.sag_type.results import Confidence, Typing, lowest_confidence
 from spacevec_core.events.segmentation.stages import Stage
@@ -68,6 +69,9 @@ class Event(Diagnosis, Rating):
     shape_detection_probability: float | None = None
     type_probabilities: dict[str, float] | None = None
     sector_probabilities: dict[str, float] | None = None
+
+    behind: Behind | None = None
+    """The event as it arrives behind the installation's transformer. None if no transformer was given."""
 
     @classmethod
     def of(
@@ -185,6 +189,8 @@ class Report:
     """What the user stated about the supply and the line."""
     holds: Content = "waveforms"
     """What the file really held, as in `Recording`."""
+    recorder: str = ""
+    """The recorder's own name, if the file states one."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "warnings", as_notices(self.warnings))

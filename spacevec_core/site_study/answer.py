@@ -25,7 +25,11 @@ def answer(monitors: Sequence[MonitorCounts], period: Period | None, settings: S
         sentence += f"; {_equipment(settings)} {_trips(worst)}"
     if len(monitors) > 1:
         is_quiet = not (worst.sags or worst.trips or worst.undecided)
-        place = f"each of {len(monitors):,} monitors" if is_quiet else f"{worst.name}, the worst of {len(monitors):,} monitors"
+        place = (
+            f"each of {len(monitors):,} monitors"
+            if is_quiet
+            else f"{worst.name}, the worst of {len(monitors):,} monitors"
+        )
         sentence = f"At {place}: {sentence}"
     return f"{sentence[0].upper()}{sentence[1:]}."
 

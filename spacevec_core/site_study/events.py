@@ -103,7 +103,7 @@ def seconds_of(moment: date) -> float:
 def events_of(
     result: RecordingResult, settings: StudySettings, corrections: Mapping[str, Correction]
 ) -> Iterator[SiteEvent]:
-    """Yield the events of a recording. An interruption within a sag has the status of that sag, unless it is excluded."""
+    """Yield the events of a recording. An interruption within a sag is counted only if that sag is."""
     monitor = monitor_of(result, settings.group_by)
     recorded_at = datetime.fromisoformat(result.recorded_at) if result.recorded_at else None
     first_s = seconds_of(settings.start) if settings.start else -math.inf
@@ -189,7 +189,9 @@ class EventFilter:
             kept = [event for event in kept if event.correction is not UNCORRECTED]
         for word in self.text.casefold().split():
             kept = [
-                each for each in kept if word in f"{each.recording.file} {each.monitor} {each.correction.note}".casefold()
+                each
+                for each in kept
+                if word in f"{each.recording.file} {each.monitor} {each.correction.note}".casefold()
             ]
         return kept
 

@@ -126,7 +126,8 @@ class RecordingResult:
         """
         if not isinstance(report, Report):
             raise ParameterError(f"A study takes the Report that classify gives, not a {type(report).__name__}.")
-        findings = [*enumerate(report.events, 1), *enumerate(report.minor_events, 1)]
+        findings = [Finding.of(number, event) for number, event in enumerate(report.events, 1)]
+        findings += [Finding.of(number, event) for number, event in enumerate(report.minor_events, 1)]
         return cls(
             id=recording_id(source) if source else _report_id(report),
             file=source.name if source else report.name,
@@ -134,7 +135,7 @@ class RecordingResult:
             recorder=report.recorder,
             recorded_at=report.recorded_at,
             holds=report.holds,
-            findings=tuple(Finding.of(number, event) for number, event in findings),
+            findings=tuple(findings),
             warnings=tuple(map(str, report.warnings)),
             options=None if options == Options() else options,
         )

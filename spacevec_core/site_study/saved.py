@@ -62,7 +62,9 @@ def as_bytes(contents: Contents) -> bytes:
     try:
         return orjson.dumps({"format": FORMAT, "format_version": FORMAT_VERSION} | json_fields(saved)) + b"\n"
     except TypeError as error:
-        raise SpacevecError(f"The study cannot be saved, because a name or a note is not valid text ({error}).") from error
+        raise SpacevecError(
+            f"The study cannot be saved, because a name or a note is not valid text ({error})."
+        ) from error
 
 
 def from_bytes(data: bytes | str, name: str) -> Contents:
@@ -101,7 +103,9 @@ def _settings(saved: _SavedSettings) -> StudySettings:
         start=date.fromisoformat(saved.start) if saved.start else None,
         end=date.fromisoformat(saved.end) if saved.end else None,
         aggregate_s=saved.aggregate_s,
-        curve=ToleranceCurve(curve.name, steps(curve.lower), steps(curve.upper), endless(curve.longest_s), curve.shortest_s),
+        curve=ToleranceCurve(
+            curve.name, steps(curve.lower), steps(curve.upper), endless(curve.longest_s), curve.shortest_s
+        ),
         behind=saved.behind,
         group_by=saved.group_by,
     )

@@ -84,7 +84,9 @@ class Selection:
         period, window_s = self.study.period, self.study.settings.aggregate_s
         names = [name for name in self.study.monitor_names if name in (self.filter.monitors or [name])]
         return [
-            MonitorCounts(name, period.days if period else None, aggregated(with_interruptions_joined(own[name]), window_s))
+            MonitorCounts(
+                name, period.days if period else None, aggregated(with_interruptions_joined(own[name]), window_s)
+            )
             for name in names
         ]
 

@@ -60,7 +60,9 @@ class SiteStudy:
 
     def __post_init__(self) -> None:
         if not isinstance(self.settings, StudySettings):
-            raise ParameterError("A study is made from its StudySettings; give it reports with SiteStudy().add(reports).")
+            raise ParameterError(
+                "A study is made from its StudySettings; give it reports with SiteStudy().add(reports)."
+            )
 
     def add(self, results: Iterable[RecordingResult | Report]) -> Self:
         """Return the study with more recordings. No recording is counted twice, whatever its name.
@@ -220,7 +222,7 @@ class SiteStudy:
 
     @classmethod
     def replaceable(cls, path: str | os.PathLike[str]) -> Self | None:
-        """Return the study that saving to this path would replace, if any. Raises ReadError if another file is there."""
+        """Return the study that saving to this path would replace. Raises ReadError if any other file is there."""
         if not os.path.exists(path):  # noqa: PTH110 - unlike Path.exists, it never raises
             return None
         try:

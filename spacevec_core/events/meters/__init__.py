@@ -1,6 +1,9 @@
 """The events in a meter's file. It has no waveforms, so each event gets a rating, and no type or diagnosis."""
 
+from dataclasses import replace
+
 from spacevec_core.detection import Detector
+from spacevec_core.events.behind import as_measured
 from spacevec_core.events.meters import notices
 from spacevec_core.events.meters.captures import capture_events
 from spacevec_core.events.meters.event_lists import listed_events
@@ -31,9 +34,12 @@ def classify_meter_data(data: MeterData, installation: Installation, detector: D
         raise TypeError(f"A {type(data).__name__} is neither an RmsSeries nor an EventList.")
     if detector != Detector():
         findings.notes.append(notices.detector_not_used())
+    events = found.events
+    if data.connection == "line":
+        events = [replace(event, line_to_line=as_measured(event)) for event in events]
     return Report(
         verdict=found.verdict,
-        events=tuple(found.events),
+        events=tuple(events),
         closest_call=None,
         warnings=tuple(findings.warnings),
         notes=(found.limits, *findings.notes),

@@ -13,6 +13,7 @@ from spacevec_core.errors import AnalysisError
 from spacevec_core.events.diagnosis.results import Diagnosis
 from spacevec_core.events.meters import notices
 from spacevec_core.events.rating.curves import ITIC, SEMI_F47
+from spacevec_core.events.rating.profile import profile_of
 from spacevec_core.events.rating.severity import Rating, category
 from spacevec_core.events.results import Event
 from spacevec_core.events.segmentation.kinds import Kind
@@ -69,6 +70,7 @@ def with_duration(rating: Rating, duration_s: float, rms_pu: FloatArray, f0: flo
         timed,
         within_itic=ITIC.rate(known, duration_s, is_cut),
         within_semi_f47=None if rating.kind == "swell" else SEMI_F47.rate(known, duration_s, is_cut),
+        profile=profile_of(known),
     )
 
 

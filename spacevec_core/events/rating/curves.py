@@ -4,17 +4,22 @@ The figures come from secondary sources, so lying within a curve here is no cert
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 
 from spacevec_core import checks
 from spacevec_core.arrays import FloatArray
+from spacevec_core.events.rating.profile import Profile, share_above, share_below
 from spacevec_core.measurement.rms_thresholds import SAG
 
 Steps: TypeAlias = tuple[tuple[float, float], ...]
 """The steps of a limit, in order of time. Each is the duration at which it ends, and its voltage."""
+_ShareBeyond: TypeAlias = Callable[[float], float]
+"""Gives the share of an event's duration that is spent beyond a voltage."""
 
 
 @dataclass(frozen=True)
@@ -59,13 +64,27 @@ class ToleranceCurve:
         """
         rms_pu = np.asarray(rms_pu)
         lowest, highest = rms_pu.min(axis=0), rms_pu.max(axis=0)
-        if _crosses(self.lower, lowest, np.less, duration_s) or _crosses(self.upper, highest, np.greater, duration_s):
-            return None if duration_s < self.shortest_s else False
+        is_within = self._verdict(
+            lambda level: np.count_nonzero(lowest < level) / lowest.size,
+            lambda level: np.count_nonzero(highest > level) / highest.size,
+            duration_s,
+            is_cut,
+        )
         # A curve with no upper limit speaks only of sags.
         covers_kind = bool(self.upper) or lowest.min() < SAG
-        if is_cut or not covers_kind or duration_s > self.longest_s:
-            return None
-        return True
+        return None if is_within and not covers_kind else is_within
+
+    def rate_profile(self, profile: Profile, duration_s: float, is_cut: bool = False) -> bool | None:
+        """Judge an event by its `profile`, as `rate` does by its RMS values.
+
+        Unlike `rate`, this does not ask whether the curve covers the event's kind.
+        """
+        return self._verdict(partial(share_below, profile), partial(share_above, profile), duration_s, is_cut)
+
+    def _verdict(self, below: _ShareBeyond, above: _ShareBeyond, duration_s: float, is_cut: bool) -> bool | None:
+        if _crosses(self.lower, below, duration_s) or _crosses(self.upper, above, duration_s):
+            return None if duration_s < self.shortest_s else False
+        return None if is_cut or duration_s > self.longest_s else True
 
     def contains(self, duration_s: float, lowest_pu: float, highest_pu: float = 1.0) -> bool:
         """Return whether an event of constant depth crosses none of the steps.
@@ -90,17 +109,15 @@ class ToleranceCurve:
         return durations, levels
 
 
-def _crosses(steps: Steps, rms_pu: FloatArray, is_beyond: np.ufunc, duration_s: float) -> bool:
+def _crosses(steps: Steps, share_beyond: _ShareBeyond, duration_s: float) -> bool:
     """Return whether an event stays beyond some step's level for longer than the curve allows.
 
     The voltage may be beyond a step's level only until that step begins, which is when the step before it ends.
     """
     allowed_s = 0.0
     for until_s, level in steps:
-        if duration_s > allowed_s:
-            share_beyond = np.count_nonzero(is_beyond(rms_pu, level)) / rms_pu.size
-            if duration_s * share_beyond > allowed_s:
-                return True
+        if duration_s > allowed_s and duration_s * share_beyond(level) > allowed_s:
+            return True
         allowed_s = until_s
     return False
 

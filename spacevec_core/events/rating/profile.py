@@ -34,6 +34,17 @@ def _shares_below(values: FloatArray, limit: float) -> list[tuple[float, float]]
     return [(float(beyond[first]), stop / len(values)) for first, stop in zip([0, *stops[:-1]], stops, strict=True)]
 
 
+def lengthened(profile: Profile | None, kept_s: float, whole_s: float) -> Profile | None:
+    """Return the profile of a long event from that of its abridged form.
+
+    The time that was left out is where the event held still, so it goes to the levels that fill most of what was kept.
+    """
+    if profile is None or whole_s <= kept_s:
+        return profile
+    scale = kept_s / whole_s
+    return tuple((level, share * scale if share < 1 / 2 else 1 - (1 - share) * scale) for level, share in profile)
+
+
 def share_below(profile: Profile, level_pu: float) -> float:
     """Return the share of an event in which some channel is below a level of at most 0.9."""
     return max([share for voltage, share in profile if voltage < level_pu], default=0.0)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 from spacevec_core.arrays import FloatArray, Triple, triple
 from spacevec_core.events.rating.curves import ITIC, SEMI_F47
+from spacevec_core.events.rating.impact import Behind
+from spacevec_core.events.rating.profile import Profile, profile_of
 from spacevec_core.events.segmentation.kinds import Kind, gravest_kind
 from spacevec_core.events.segmentation.stages import Segmentation
 from spacevec_core.measurement.measure import Measurement
@@ -17,7 +19,7 @@ _TEMPORARY_S = 60
 
 @dataclass(frozen=True, kw_only=True)
 class Rating:
-    """How severe an event is. RMS values are enough to give all of this.
+    """How severe an event is. RMS values are enough to give all of this but `line_to_line`.
 
     Per-unit values are shares of the report's reference. A row of a phasor table has None wherever time is needed.
     """
@@ -42,6 +44,10 @@ class Rating:
     """The lowest RMS of phases a, b and c, or of ab, bc and ca if those were measured."""
     phase_peaks_pu: Triple
     """The highest RMS of each of the three channels."""
+    profile: Profile | None = None
+    """The share of the duration that is spent beyond each voltage. None if the depth or the duration is unknown."""
+    line_to_line: Behind | None = None
+    """What the line voltages show, with ab, bc and ca named as phases a, b and c. None if the file does not tell."""
 
 
 def rate(measurement: Measurement, segmentation: Segmentation) -> Rating:
@@ -68,6 +74,7 @@ def rate(measurement: Measurement, segmentation: Segmentation) -> Rating:
         rating,
         within_itic=ITIC.rate(segmentation.rms_pu, duration, is_cut),
         within_semi_f47=SEMI_F47.rate(segmentation.rms_pu, duration, is_cut) if is_drop else None,
+        profile=profile_of(segmentation.rms_pu),
     )
 
 
