@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from spacevec_app import __version__
-from spacevec_app.cli import classify, serve, tune, watch
+from spacevec_app.cli import classify, serve, study, tune, watch
 from spacevec_app.cli.output import tell
 from spacevec_app.runtime.settings import Settings
 from spacevec_core import SpacevecError
@@ -14,6 +14,7 @@ from spacevec_core import SpacevecError
 _COMMANDS = {
     "serve": (serve, "serve the dashboard (the default)"),
     "classify": (classify, "find and name the events in recordings"),
+    "study": (study, "say how often sags come at a site, whose they are, and whether equipment would trip"),
     "tune": (tune, "find the threshold that keeps a budget of false alarms at a site"),
     "watch": (watch, "run a tuned detector on a file, or on rows as they arrive"),
 }

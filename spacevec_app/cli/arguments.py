@@ -4,13 +4,21 @@ import argparse
 import cmath
 import glob
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import get_args
 
 import spacevec_core as sv
+from spacevec_app.runtime.settings import cores
 from spacevec_app.text import parse_impedance
 from spacevec_core.detection.detector import USUAL_SLIDING_S
+from spacevec_core.installation import Earthing, Transformer
+
+_FEW_FILES = 30
+_FEW_BYTES = 20_000_000
+"""A batch with fewer files and fewer bytes than these is done sooner than a worker starts, so it gets no workers."""
 
 
 def positive(text: str) -> float:
@@ -59,12 +67,38 @@ def _exists(path: str) -> bool:
     return False
 
 
-def declare_reading(parser: argparse.ArgumentParser) -> None:
+def usual_jobs(sources: Sequence[sv.Source]) -> int:
+    is_quick = len(sources) < _FEW_FILES and sum(source.size for source in sources) < _FEW_BYTES
+    return 1 if is_quick else cores()
+
+
+def declare_reading(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--channels", metavar="A,B,C", help="the voltage channels, by name or column number")
     parser.add_argument("--sheet", metavar="NAME", help="the sheet of a workbook, by name or number")
     parser.add_argument("--fs", type=positive, metavar="HZ", help="the sample rate, instead of the file's")
     parser.add_argument("--f0", type=positive, metavar="HZ", help="the mains frequency, instead of the measured one")
     parser.add_argument("--nominal", type=positive, metavar="V", help="the RMS voltage that counts as 100%%")
+
+
+def declare_network(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--currents", metavar="A,B,C", help="the current channels; --currents=-A,B,C reverses the first"
+    )
+    parser.add_argument(
+        "--polarity", choices=("normal", "reversed"), help="normal if positive current flows downstream"
+    )
+    parser.add_argument(
+        "--earthing", choices=get_args(Earthing), help="how the neutral is earthed, instead of what the record shows"
+    )
+
+
+def declare_behind(parser: argparse._ActionsContainer, may_be_none: bool = False) -> None:
+    parser.add_argument(
+        "--behind",
+        type=lambda name: name.capitalize() if name.casefold().startswith("dy") else name,
+        choices=[*get_args(Transformer), "none"] if may_be_none else get_args(Transformer),
+        help="give each event as it arrives behind this transformer",
+    )
 
 
 def declare_remedies(parser: argparse.ArgumentParser) -> None:
@@ -77,12 +111,28 @@ def declare_remedies(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _reading(arguments: argparse.Namespace) -> sv.ReadOptions:
+    return sv.ReadOptions(channels=arguments.channels or None, fs=arguments.fs, sheet=arguments.sheet)
+
+
+def _supply(arguments: argparse.Namespace) -> sv.Installation:
+    return sv.Installation(nominal=arguments.nominal, f0=arguments.f0)
+
+
 def tune_options(arguments: argparse.Namespace) -> sv.Options:
     """Return the options of `declare_reading` and `declare_remedies`, which are all that `tune` has."""
     return sv.Options(
-        sv.ReadOptions(channels=arguments.channels or None, fs=arguments.fs, sheet=arguments.sheet),
-        sv.Installation(nominal=arguments.nominal, f0=arguments.f0),
+        _reading(arguments),
+        _supply(arguments),
         sv.Detector(confirm=arguments.confirm, sliding=arguments.sliding),
+    )
+
+
+def study_options(arguments: argparse.Namespace) -> sv.Options:
+    """Return the options of `declare_reading` and `declare_network`, with which `study` classifies."""
+    return sv.Options(
+        replace(_reading(arguments), currents=arguments.currents),
+        replace(_supply(arguments), polarity=arguments.polarity, earthing=arguments.earthing),
     )
 
 
@@ -97,6 +147,7 @@ def classify_options(arguments: argparse.Namespace) -> sv.Options:
             polarity=arguments.polarity,
             line=_line(arguments),
             earthing=arguments.earthing,
+            behind=arguments.behind,
         ),
         replace(_detector(arguments, shared.detector), sliding_rms=arguments.sliding_rms),
         arguments.remote,

@@ -5,7 +5,6 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import get_args
 
 import spacevec_core as sv
 from spacevec_app.batch import cluster, processes
@@ -14,23 +13,21 @@ from spacevec_app.batch.results_file import ResultsFile, without_own_output
 from spacevec_app.cli.arguments import (
     classify_options,
     count,
+    declare_behind,
+    declare_network,
     declare_reading,
     declare_remedies,
     expanded,
     impedance,
     percent,
     positive,
+    usual_jobs,
 )
 from spacevec_app.cli.output import check_report_name, print_result, step_bar, tell, with_progress, write_report
 from spacevec_app.cli.report import RecordingPage, overview_page
 from spacevec_app.reports import exports, terminal
-from spacevec_app.runtime.settings import Settings, cores
-from spacevec_core.installation import Earthing
+from spacevec_app.runtime.settings import Settings
 from spacevec_core.recording.long_recording import Progress
-
-_FEW_FILES = 30
-_FEW_BYTES = 20_000_000
-"""A batch with fewer files and fewer bytes than these is done sooner than a worker starts, so it gets no workers."""
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -46,16 +43,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--detector", type=Path, metavar="FILE.json", help="a detector saved by `spacevec tune --save`")
     declare_remedies(parser)
     parser.add_argument("--noise", type=float, metavar="V", help="the deviation of a sample, instead of the estimate")
+    declare_behind(parser)
     currents = parser.add_argument_group("side and distance")
-    currents.add_argument(
-        "--currents", metavar="A,B,C", help="the current channels; --currents=-A,B,C reverses the first"
-    )
-    currents.add_argument(
-        "--polarity", choices=("normal", "reversed"), help="normal if positive current flows downstream"
-    )
-    currents.add_argument(
-        "--earthing", choices=get_args(Earthing), help="how the neutral is earthed, instead of what the record shows"
-    )
+    declare_network(currents)
     currents.add_argument(
         "--line-z1", type=impedance, metavar="R+Xj", help="the whole line's positive sequence, in primary ohms"
     )
@@ -143,9 +133,4 @@ def _outcomes(
     elif page:
         yield page.classify(sources[0], progress)
     else:
-        yield from processes.outcomes(sources, options, limits, arguments.jobs or _usual_jobs(sources), progress)
-
-
-def _usual_jobs(sources: list[sv.Source]) -> int:
-    is_quick = len(sources) < _FEW_FILES and sum(source.size for source in sources) < _FEW_BYTES
-    return 1 if is_quick else cores()
+        yield from processes.outcomes(sources, options, limits, arguments.jobs or usual_jobs(sources), progress)

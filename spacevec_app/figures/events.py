@@ -13,6 +13,7 @@ from spacevec_app.figures.base import (
     PAPER,
     SIMULATED_INK,
     Figure,
+    Trace,
     axis,
     bars,
     dots,
@@ -22,7 +23,8 @@ from spacevec_app.figures.base import (
     plain,
 )
 
-_MOST_LABELLED = 400  # Beyond this many events, points lose their label and link, which would swell the reply.
+MOST_LABELLED = 400  # Beyond this many events, points lose their label and link, which would swell the reply.
+_SHORTEST_S = 0.004
 
 
 class EventPoint(NamedTuple):
@@ -35,13 +37,8 @@ class EventPoint(NamedTuple):
 
 
 def magnitude_duration(points: Sequence[EventPoint], query: str = "") -> Figure:
-    """Return each event's residual voltage against its duration, with the tolerance curves."""
-    longest = 10.0 ** math.ceil(math.log10(max([10, *(1.1 * point.duration_s for point in points)])))
+    """Return each event's residual voltage against its duration, with ITIC and SEMI F47."""
     traces = []
-    for curve, colour, dash in ((sv.ITIC, INK, "solid"), (sv.SEMI_F47, PAPER, "dash")):
-        limits = (curve.outline(0.004, longest, upper) for upper in (False, True))
-        corners = joined(np.array(durations) + 100j * np.array(levels) for durations, levels in limits)
-        traces.append(line(corners.real, corners.imag, curve.name, colour, 2, dash, hoverinfo="name"))
     for name, within, colour, symbol in (
         ("Within ITIC", True, SIMULATED_INK, "circle"),
         ("Outside ITIC", False, EXACT, "diamond"),
@@ -53,15 +50,28 @@ def magnitude_duration(points: Sequence[EventPoint], query: str = "") -> Figure:
         x = [float(f"{point.duration_s:.3g}") for point in chosen]
         y = [round(100 * point.residual_pu, 1) for point in chosen]
         trace = dots(x, y, name, colour, 9, symbol, cliponaxis=False)
-        if len(points) <= _MOST_LABELLED:
+        if len(points) <= MOST_LABELLED:
             trace["text"] = [plain(point.label) for point in chosen]
             trace["customdata"] = [point.link for point in chosen]
         traces.append(trace)
-    top = max([130, *(105 * point.residual_pu for point in points)])
+    return against_curves(traces, [sv.ITIC, sv.SEMI_F47], query)
+
+
+def against_curves(points: Sequence[Trace], curves: Sequence[sv.ToleranceCurve], query: str = "") -> Figure:
+    """Return the chart of some points, in seconds and percent, with one or two tolerance curves."""
+    durations_s, residuals = (np.concatenate([[], *(trace[name] for trace in points)]) for name in "xy")
+    shortest = float(durations_s.min(initial=_SHORTEST_S))
+    longest = 10.0 ** math.ceil(math.log10(max(10, 1.1 * durations_s.max(initial=0))))
+    outlines = []
+    for curve, (colour, dash) in zip(curves, ((INK, "solid"), (PAPER, "dash")), strict=False):
+        limits = (curve.outline(shortest, longest, upper) for upper in (False, True))
+        corners = joined(np.array(durations) + 100j * np.array(levels) for durations, levels in limits)
+        outlines.append(line(corners.real, corners.imag, plain(curve.name), colour, 2, dash, hoverinfo="name"))
+    usual_top = 130 if any(curve.upper for curve in curves) else 100
     return figure(
-        traces,
-        axis("Duration (s)", (0.004, longest), log=True),
-        axis("Residual voltage (%)", (0, top)),
+        [*outlines, *points],
+        axis("Duration (s)", (shortest, longest), log=True),
+        axis("Residual voltage (%)", (0, max(usual_top, 1.05 * residuals.max(initial=0)))),
         meta={"open": query},
     )
 

@@ -4,14 +4,14 @@ import csv
 import io
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome
 from spacevec_app.reports.event_fields import type_probability
 from spacevec_app.reports.recording_fields import clock
 
-_COLUMNS = (
+COLUMNS = (
     "file", "error", "event", "label", "kind", "type", "sector_type", "bollen_type", "confidence", "start_s",
     "duration_s", "residual_pu", "category", "shape_index", "inclination_deg", "phase_jump_deg", "zero_sequence_pu",
     "detection_probability", "within_itic", "within_semi_f47", "cut_at_start", "cut_at_end", "type_probability",
@@ -44,18 +44,21 @@ def tuning_as_json(tuning: sv.Tuning) -> str:
 
 def as_csv(outcomes: Sequence[Outcome]) -> str:
     """Return a row for each event, and a row for each recording that has no event or failed."""
+    return write_csv(COLUMNS, (row for outcome in outcomes for row in _rows(outcome)))
+
+
+def write_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> str:
     output = io.StringIO()
-    writer = csv.DictWriter(output, _COLUMNS, lineterminator="\n")
+    writer = csv.DictWriter(output, columns, lineterminator="\n")
     writer.writeheader()
-    for outcome in outcomes:
-        writer.writerows({column: _cell(value) for column, value in row.items()} for row in _rows(outcome))
+    writer.writerows({column: _cell(value) for column, value in row.items()} for row in rows)
     return output.getvalue()
 
 
 def _rows(outcome: Outcome) -> list[dict[str, object]]:
-    shared = _recording_cells(outcome)
+    shared = recording_cells(outcome)
     rows = [
-        shared | _event_cells(event) | {"event": number, "started_at": clock(outcome.report, event.start_s)}
+        shared | event_cells(event) | {"event": number, "started_at": clock(outcome.report, event.start_s)}
         for number, event in enumerate(outcome.events, 1)
     ] or [shared]
     # On every row, the minor events would make the table grow with the square of the recording's length.
@@ -63,7 +66,7 @@ def _rows(outcome: Outcome) -> list[dict[str, object]]:
     return rows
 
 
-def _recording_cells(outcome: Outcome) -> dict[str, object]:
+def recording_cells(outcome: Outcome) -> dict[str, object]:
     cells: dict[str, object] = {"file": outcome.file, "error": outcome.error, "warnings": " ".join(outcome.warnings)}
     if report := outcome.report:
         cells |= {
@@ -78,7 +81,7 @@ def _recording_cells(outcome: Outcome) -> dict[str, object]:
     return cells
 
 
-def _event_cells(event: sv.Event) -> dict[str, object]:
+def event_cells(event: sv.Event) -> dict[str, object]:
     cells = {name: getattr(event, name) for name in _AS_THEY_ARE}
     cells["type_probability"] = type_probability(event)
     cells["residual_a_pu"], cells["residual_b_pu"], cells["residual_c_pu"] = event.phase_residuals_pu

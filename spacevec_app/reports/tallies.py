@@ -6,15 +6,10 @@ from collections.abc import Sequence
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_app.reports.event_fields import has_depth
 from spacevec_app.reports.listing import Listing
 from spacevec_app.reports.table import Table
+from spacevec_core.events.rating import indices
 from spacevec_core.wording import counted
-
-_SARFI_LEVELS = (90, 80, 70, 50, 10)
-"""Residual voltages in percent. SARFI-70 counts the events that fall below 70%."""
-_SARFI_LONGEST_S = 60
-"""SARFI leaves out an event that lasts more seconds than this."""
 
 
 def _events(listing: Listing) -> list[sv.Event]:
@@ -52,14 +47,9 @@ def sarfi(listing: Listing) -> dict[str, str]:
 
     Those whose depth or duration is unknown are counted apart, so that they do not pass for harmless.
     """
-    drops = [event for event in _events(listing) if event.kind in ("sag", "interruption")]
-    known = [event for event in drops if has_depth(event) and event.duration_s]
-    sags = [event for event in known if (event.duration_s or 0) <= _SARFI_LONGEST_S]
-    counts = {f"SARFI-{level}": sum(100 * sag.residual_pu < level for sag in sags) for level in _SARFI_LEVELS}
-    counts["SARFI-ITIC"] = [sag.within_itic for sag in sags].count(False)
-    counts["SARFI-SEMI"] = [sag.within_semi_f47 for sag in sags].count(False)
-    if len(known) < len(drops):
-        counts["Depth or duration unknown"] = len(drops) - len(known)
+    counts, unknown = indices.sarfi([event] for event in _events(listing) if event.kind in ("sag", "interruption"))
+    if unknown:
+        counts["Depth or duration unknown"] = unknown
     return {name: f"{count:,}" for name, count in counts.items()}
 
 

@@ -4,10 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_app.reports import event_fields, meter_fields, recording_fields, tuning_fields
+from spacevec_app.reports import event_fields, meter_fields, recording_fields, study_fields, tuning_fields
 from spacevec_app.reports.listing import AnyEvent, Listing
 from spacevec_app.reports.table import Table
 from spacevec_app.reports.tallies import by_cause, sarfi, summary
+from spacevec_core.site_study import Selection
+from spacevec_core.wording import counted
+
+_MOST_INCIDENTS = 100
+"""A study lists this many incidents on a terminal. Its report and its JSON have them all."""
 
 
 def as_text(outcomes: Sequence[Outcome]) -> str:
@@ -38,6 +43,9 @@ def _block(outcome: Outcome) -> Iterator[str]:
     yield from (f"  Note: {note}" for note in report.notes)
     if report.events:
         yield from _aligned(_meter_table(outcome) if is_from_meter else _event_table(report.events))
+    if report.events and report.installation.behind:
+        yield f"  Behind a {report.installation.behind} transformer:"
+        yield from _aligned(study_fields.behind(report.events))
     if report.minor_events:
         yield "  Minor events:"
         yield from _aligned(_minor_table(report.minor_events))
@@ -87,6 +95,24 @@ def tuning_as_text(tuning: sv.Tuning) -> str:
     if tuning.events:
         lines += ["", "  Set aside:", *_aligned(tuning_fields.events(tuning))]
     return printable(lines)
+
+
+def study_as_text(selection: Selection) -> str:
+    lines = [selection.answer, *(f"  Warning: {warning}" for warning in selection.warnings)]
+    lines += [f"  Note: {note}" for note in selection.notes]
+    lines += ["", *_aligned(study_fields.monitors(selection)), "", *_aligned(study_fields.sarfi(selection))]
+    for monitor in selection.monitors:
+        if monitor.sags:
+            lines += ["", f"  Dips at {monitor.name}, by EN 50160:", *_aligned(study_fields.dip_table(monitor))]
+            lines += [f"  {sentence}" for sentence in study_fields.beside_dip_table(monitor)]
+    if incidents := selection.incidents:
+        shown = incidents[-_MOST_INCIDENTS:]
+        which = counted(len(incidents), "incident") + (
+            f", of which the last {len(shown)}" if len(shown) < len(incidents) else ""
+        )
+        lines += ["", f"  {which}, each as its worst event:", *_aligned(study_fields.incidents(shown))]
+    lines += [f"  Not classified: {each.file}: {each.error}" for each in selection.study.failures]
+    return printable([*lines, "", *(f"  {sentence}" for sentence in study_fields.method(selection))])
 
 
 def _pairs(values: dict[str, str]) -> str:

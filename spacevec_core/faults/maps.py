@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from spacevec_core.arrays import IntArray
 from spacevec_core.events import classify_phasors
-from spacevec_core.faults.radial import RadialSystem, expected_type, through
+from spacevec_core.faults.radial import RadialSystem, expected_type
 from spacevec_core.transforms.ellipse import THRESHOLD
+from spacevec_core.transforms.transformers import through
 
 OUTCOMES = ("right", "wrong", "blind")
 """A rule is blind where it sees no event."""

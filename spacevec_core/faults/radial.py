@@ -16,15 +16,13 @@ from spacevec_core.arrays import ComplexArray
 from spacevec_core.errors import ParameterError
 from spacevec_core.transforms.components import A, clarke, inverse_clarke
 from spacevec_core.transforms.ellipse import SECTORS, Ellipse
+from spacevec_core.transforms.transformers import TRANSFORMERS, through
 
 FAULTS = {
     "ag": "Sa", "bg": "Sb", "cg": "Sc", "ab": "Dab", "bc": "Dbc", "ca": "Dca",
     "abg": "Dab", "bcg": "Dbc", "cag": "Dca", "abc": "T",
 }  # fmt: skip
 """Each fault, and the sag type that names its phases."""
-
-TRANSFORMERS = {"none": 0, "Dy11": 1, "Dy1": -1}
-"""Each transformer, and the number of 30° steps by which it advances the positive sequence."""
 
 _ROOT2 = math.sqrt(2)
 
@@ -38,12 +36,6 @@ def family(kind: str) -> tuple[str, int]:
     if len(phases) == 3:
         return "abc", 0
     return "ag", "abc".index(phases)
-
-
-def through(transformer: str, voltages: ComplexArray) -> ComplexArray:
-    """Return phase voltages as they appear behind an ideal transformer of ratio 1."""
-    steps = TRANSFORMERS[checks.one_of("The transformer", transformer, TRANSFORMERS)]
-    return np.asarray((voltages - np.roll(voltages, -steps, axis=0)) / math.sqrt(3)) if steps else voltages
 
 
 def expected_type(kind: str, transformer: str = "none") -> str:

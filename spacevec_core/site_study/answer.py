@@ -175,6 +175,11 @@ def sags_from_failed_transformer(count: int) -> str:
 
 
 @notice()
+def sides_in_doubt(count: int) -> str:
+    return f"The side of {counted(count, 'sag')} was found with low confidence; check it, and correct it if need be."
+
+
+@notice()
 def trend_hides_sags(count: int) -> str:
     return (
         f"{counted(count, 'file')} {_are(count)} a trend of RMS values, in which several sags may show as one, and "

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from typing import NamedTuple, Self
 
 from scipy.special import gammaincinv
@@ -15,6 +16,11 @@ _TAIL = 0.025
 """The probability on each side of a 95% interval."""
 _SHORTEST_GUESS_DAYS = 1.0
 """Events that span less time than this say nothing of how long the monitors ran, so they give no rate."""
+
+
+def moment_at(clock_s: float) -> datetime:
+    """Return the date and time at some seconds since 1970, with no time zone."""
+    return datetime(1970, 1, 1) + timedelta(seconds=clock_s)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import os
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,11 +11,11 @@ from itertools import takewhile
 from typing import Any, Literal, Self
 
 from spacevec_core.errors import ParameterError, ReadError
+from spacevec_core.events.diagnosis.fault_location.result import Location
 from spacevec_core.events.diagnosis.results import Cause, MinorEvent
 from spacevec_core.events.rating.impact import Impact
 from spacevec_core.events.results import Event, Report
 from spacevec_core.events.sag_type.results import Confidence
-from spacevec_core.events.segmentation.stages import OPEN
 from spacevec_core.measurement.changes.direction import Side
 from spacevec_core.options import Options
 from spacevec_core.reading.sources.listing import Source
@@ -23,6 +24,10 @@ from spacevec_core.recording import Content
 _ID_DIGITS = 16
 """Hexadecimal digits. Two among a million recordings share an id with a probability of 3 in 10⁸."""
 _CHUNK_BYTES = 1 << 20
+_OF_EVERY_EVENT = (
+    "start_s", "cause", "side", "cause_confidence", "side_confidence", "location", "reactance_ohm", "diagnosis",
+)  # fmt: skip
+_BREAKER_CLOSED = ("connected", "closed on to a fault")
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Tripped:
     fault_residual_pu: float
     fault_duration_s: float
     outage_s: float
-    """For how long the breaker was open in all. It is a lower bound if the event is cut."""
+    """The rest of the event, from the first opening. It is a lower bound if the event is cut."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,20 +57,20 @@ class Finding:
     confidence: Confidence | None = None
     cause: Cause = "unknown"
     side: Side | None = None
-    distance_km: float | None = None
+    cause_confidence: Confidence | None = None
+    side_confidence: Confidence | None = None
+    location: Location | None = None
+    reactance_ohm: float | None = None
     verdict: str = ""
     diagnosis: str = ""
 
+    @property
+    def distance_km(self) -> float | None:
+        return self.location.km if self.location else None
+
     @classmethod
     def of(cls, number: int, event: Event | MinorEvent) -> Self:
-        shared: dict[str, Any] = {
-            "number": number,
-            "start_s": event.start_s,
-            "cause": event.cause,
-            "side": event.side,
-            "distance_km": event.location.km if event.location else None,
-            "diagnosis": event.diagnosis,
-        }
+        shared: dict[str, Any] = {name: getattr(event, name) for name in _OF_EVERY_EVENT} | {"number": number}
         if isinstance(event, MinorEvent):
             return cls(impact=Impact(kind=None, residual_pu=1 + event.change_pu), minor_kind=event.kind, **shared)
         return cls(
@@ -85,13 +90,13 @@ def _impact(rated: Event | Impact) -> Impact:
 
 
 def _tripped(event: Event) -> Tripped | None:
-    fault = list(takewhile(lambda stage: stage.condition not in OPEN, event.stages))
-    if not fault or len(fault) == len(event.stages):
+    fault = list(takewhile(lambda stage: stage.condition in _BREAKER_CLOSED, event.stages))
+    if not fault or len(fault) == len(event.stages) or math.isnan(event.residual_pu):
         return None
     return Tripped(
         fault_residual_pu=min(min(stage.phase_rms_pu) for stage in fault),
         fault_duration_s=sum(stage.duration_s for stage in fault),
-        outage_s=sum(stage.duration_s for stage in event.stages if stage.condition in OPEN),
+        outage_s=sum(stage.duration_s for stage in event.stages[len(fault) :]),
     )
 
 

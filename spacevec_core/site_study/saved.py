@@ -1,9 +1,12 @@
 """The file that a study is saved in: one JSON object, with the name and the version of its format."""
 
 import math
+import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import orjson
@@ -13,6 +16,7 @@ from spacevec_core.events.rating.curves import Steps, ToleranceCurve
 from spacevec_core.installation import Transformer
 from spacevec_core.json_values import ShapeError, from_json_fields, json_fields
 from spacevec_core.reading.sources.listing import Source
+from spacevec_core.reading.sources.stored import Stored
 from spacevec_core.site_study.events import Correction, seconds_of
 from spacevec_core.site_study.records import RecordingResult
 from spacevec_core.site_study.settings import Grouping, StudySettings
@@ -22,6 +26,7 @@ FORMAT_VERSION = 1
 """Adding a key does not raise it, unless a release that dropped the key on saving would lose the user's work."""
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _OPENING_BYTES = 64
+_JSON_OPENING = re.compile(rb'\s*\{\s*"[a-z_]+"\s*:')
 
 
 class Contents(NamedTuple):
@@ -123,15 +128,18 @@ def _check_recordings(recordings: Sequence[RecordingResult]) -> None:
                 raise ValueError("an event has a negative voltage or duration")
 
 
-def is_saved_study(source: Source) -> bool:
+def is_saved_study(file: Source | str | os.PathLike[str]) -> bool:
     """Return whether a file is meant as a study, though it may be damaged. No format of recording is JSON."""
-    if source.file is None or source.data or source.part:
+    if not isinstance(file, Source):
+        if not os.path.isfile(file):  # noqa: PTH113 - unlike Path.is_file, it never raises
+            return False
+        file = Source(os.fspath(file), Stored(Path(file), size=0))
+    if file.file is None or file.data or file.part:
         return False
-    if source.suffix == ".json":
+    if file.suffix == ".json":
         return True
     try:
-        with source.file.stream() as stream:
-            opening = stream.read(_OPENING_BYTES)
+        with file.file.stream() as stream:
+            return _JSON_OPENING.match(stream.read(_OPENING_BYTES).removeprefix(_BYTE_ORDER_MARK)) is not None
     except ReadError:
         return False
-    return opening.removeprefix(_BYTE_ORDER_MARK).lstrip().replace(b" ", b"").replace(b"\n", b"").startswith(b'{"')

@@ -127,6 +127,10 @@ def _warnings(counted: Sequence[SiteEvent], is_behind: bool) -> Iterator[Notice]
         yield say.nothing_known_behind(unknown)
     if unreal := sum(event.cause == "vt-failure" and event.is_sag for event in counted):
         yield say.sags_from_failed_transformer(unreal)
+    if doubtful := sum(
+        each.finding.side_confidence == "low" and each.is_sag and not each.correction.side for each in counted
+    ):
+        yield say.sides_in_doubt(doubtful)
 
 
 def _notes(events: Sequence[SiteEvent]) -> Iterator[Notice]:

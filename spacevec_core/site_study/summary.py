@@ -1,14 +1,13 @@
 """A selection as the JSON object that `spacevec study --json` prints."""
 
 import math
-from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
 from spacevec_core.events.rating.indices import DIP_COLUMNS, DIP_ROWS
 from spacevec_core.json_values import json_fields
 from spacevec_core.site_study.counts import Incident, MonitorCounts
 from spacevec_core.site_study.events import SiteEvent
-from spacevec_core.site_study.rates import Period, Rate
+from spacevec_core.site_study.rates import Period, Rate, moment_at
 from spacevec_core.site_study.saved import settings_fields
 from spacevec_core.site_study.settings import StudySettings
 from spacevec_core.site_study.tolerance import severity
@@ -39,7 +38,7 @@ def summary(selection: "Selection") -> dict[str, Any]:
 
 
 def _period(period: Period) -> dict[str, Any]:
-    start, end = (datetime.fromtimestamp(each, UTC).replace(tzinfo=None) for each in (period.start_s, period.end_s))
+    start, end = moment_at(period.start_s), moment_at(period.end_s)
     return {"from": start.isoformat(), "to": end.isoformat(), "days": period.days, "is_guess": period.is_guess}
 
 

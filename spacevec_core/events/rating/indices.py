@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 SARFI_LEVELS = (90, 80, 70, 50, 10)
 """Residual voltages in percent. SARFI-70 counts the sags that fall below 70%."""
+SARFI_NAMES = (*(f"SARFI-{level}" for level in SARFI_LEVELS), "SARFI-ITIC", "SARFI-SEMI")
 LONGEST_S = 60
 """SARFI and the table leave out an event that lasts more seconds than this."""
 
@@ -34,7 +35,7 @@ class Sag(Protocol):
 
 class Sarfi(NamedTuple):
     counts: dict[str, int]
-    """By name: "SARFI-90" to "SARFI-10", "SARFI-ITIC" and "SARFI-SEMI"."""
+    """By the names in `SARFI_NAMES`."""
     unknown: int
     """The sags whose depth or duration is unknown. They are counted apart, so that they do not pass for harmless."""
 
@@ -64,8 +65,8 @@ def sarfi(aggregated: Iterable[Sequence[Sag]]) -> Sarfi:
         else:
             unknown += not all(map(is_known, group))
     depths.sort()
-    counts = {f"SARFI-{level}": bisect_left(depths, level / 100) for level in SARFI_LEVELS}
-    return Sarfi(counts | {"SARFI-ITIC": beyond_itic, "SARFI-SEMI": beyond_f47}, unknown)
+    counts = [*(bisect_left(depths, level / 100) for level in SARFI_LEVELS), beyond_itic, beyond_f47]
+    return Sarfi(dict(zip(SARFI_NAMES, counts, strict=True)), unknown)
 
 
 def dip_table(sags: Iterable[tuple[float, float | None]]) -> DipTable:
