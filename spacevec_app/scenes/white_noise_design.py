@@ -123,12 +123,14 @@ class WhiteNoiseDesign(Scene):
         return WhiteNoiseTriggers(self.design, self.state, self.run)
 
     def facts(self) -> dict[str, str]:
+        return self._numbers() | {"comparison": self.triggers.answer()}
+
+    def _numbers(self) -> dict[str, str]:
         d = self.design
         unit = self.state[UNIT]
         is_given = self.state[SOLVE] in ("snr", "samples")
         depth = self.state[DEPTH] if is_given else text.rounded_up(100 * d.depth)
-        compared = {"comparison": self.triggers.answer()} if self.compares else {}
-        return compared | {
+        return {
             "threshold": self.safe_threshold,
             "alarms": _how_often(d.false_alarm * d.monitor.windows_per_day),
             "per_window": text.number(d.false_alarm, 2) if d.false_alarm > 1e-300 else "under 10⁻³⁰⁰",
@@ -153,7 +155,7 @@ class WhiteNoiseDesign(Scene):
             return self.triggers.answer()
         solve = self.state[SOLVE]
         design, problem = self.solution
-        f = self.facts()
+        f = self._numbers()
         if problem:
             raise sv.InfeasibleError(f"No setting meets this request. {problem}")
         caught = f"a {f['sag']} (down to {f['residual']}) in {f['detected']} of windows"

@@ -10,6 +10,7 @@ from scipy import stats
 import spacevec_core as sv
 from spacevec_app.kit.reply import UNEXPECTED
 from spacevec_app.text import parse_number
+from tests.app.claims.checking import Claims, explanation, tour_states, with_defaults
 
 pytestmark = pytest.mark.slow
 
@@ -136,3 +137,37 @@ def test_the_saved_detector_and_the_link_to_classify_are_the_selected_trigger(us
     classified = user.ask(*user.ask("detection", query | {"view": "backtest"}).link("actions", "Classify"))
     assert str(tuning.detector) in classified.text("detector")
     assert classified.text("answer").startswith("1 sag and 1 alarm")
+
+
+def test_the_tour_holds_wherever_its_controls_are_moved(user, pages):
+    def is_caught(values, depth, threshold=None):
+        monitor = monitor_of(values)
+        threshold = parse_number(threshold) if threshold else sv.solve_threshold(monitor, per_day=1)
+        deep, shallow = monitor.detection_probability(threshold, np.array([1, 0.97]) * parse_number(depth) / 100)
+        return deep >= 0.95 > shallow
+
+    def site_depth(values):
+        options = {"plain": {}, "confirmed": {"confirm": 4}, "sliding": {"sliding": 5}}[values["detector"]]
+        return 100 * sv.tune(sv.example("site"), per_day=1, **options).shallowest_sag["one_phase"]
+
+    claims = Claims({
+        rf"probability of {NUMBER} a window gives {NUMBER} false":
+            lambda v, share, rate: parse_number(rate) == pytest.approx(4.32e6 * parse_number(share), rel=0.06),
+        rf"threshold is {NUMBER}, and it catches a one-phase sag of {NUMBER}%":
+            lambda v, threshold, depth: is_caught(v, depth, threshold),
+        rf"and a one-phase sag of {NUMBER}% is caught": is_caught,
+        rf"takes a one-phase sag of {NUMBER}%. The threshold must drop":
+            lambda v, depth: float(v["unbalance"]) > 0 and is_caught(v, depth),
+        "With no standing unbalance": lambda v: float(v["unbalance"]) == 0,
+        rf"now catches a one-phase sag of {NUMBER}%, at any":
+            lambda v, depth: v["detector"] == "sliding" and 1 <= float(depth) / site_depth(v) < 1.1,
+        rf"Without a sliding reference it takes a one-phase sag of {NUMBER}%":
+            lambda v, depth: v["detector"] != "sliding" and 1 <= float(depth) / site_depth(v) < 1.1,
+    })  # fmt: skip
+    page = pages["detection"]
+    for state in tour_states(page, 3):
+        words = explanation(user.ask("detection", state | {"trials": "1000"}))
+        # The other tests check the sentences of the comparison and of the back-test.
+        if not re.match("You have changed “Example”|Use the|No trigger|The white-noise law|A probability.*every", words):
+            claims.check(words, with_defaults(page, state))
+    assert not claims.unmet
