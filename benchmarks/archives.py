@@ -1,6 +1,8 @@
 """Long files and archives: the memory that hours take, and the time that thousands of faults take."""
 
 import json
+import os
+import resource
 import shutil
 import statistics
 import subprocess
@@ -26,6 +28,7 @@ from benchmarks.measure import Result, median
 
 _FS, _LOOP_S = 6400, 600
 _FAULTS, _ROWS = 2000, 960
+_START_UPS = 15
 # Linux only. getrusage would not do, since a child inherits its parent's peak.
 _WITH_PEAK = """import sys
 from spacevec_app.cli import main
@@ -90,6 +93,33 @@ def _run(command: str, path: Path) -> tuple[float, float, int]:
     done = subprocess.run(words, capture_output=True, text=True, check=True)
     seconds, found = time.perf_counter() - start, json.loads(done.stdout)
     return 1024e-6 * int(done.stderr.split()[-1]), seconds, len((found if command == "tune" else found[0])["events"])
+
+
+def start_up() -> Iterator[Result]:
+    """Both sides are timed by the processor, in fresh processes whose modules are already compiled."""
+
+    def seconds(*words: str) -> float:
+        before = resource.getrusage(resource.RUSAGE_CHILDREN)
+        subprocess.run([sys.executable, *words], env=environment, stdout=subprocess.DEVNULL, check=True)
+        after = resource.getrusage(resource.RUSAGE_CHILDREN)
+        return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+    with _folder() as folder:
+        # Idle BLAS threads would count as work.
+        environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+        environment |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder)}
+        path = folder / "fault.csv"
+        path.write_bytes(sv.to_csv(sv.example("earth-fault")))
+        ours = ("-m", "spacevec_app", "classify", str(path))
+        theirs = ("-c", f"import pandas; pandas.read_csv({str(path)!r})")
+        rounds = [(seconds(*ours), seconds(*theirs)) for _ in range(1 + _START_UPS)][1:]
+    ours_s, theirs_s = map(statistics.median, zip(*rounds, strict=True))
+    yield Result(
+        "`spacevec classify` on one short file, whole process",
+        "2 times a Python that reads it with pandas",
+        f"{ours_s:.2f} s; {ours_s / theirs_s:.2f} times",
+        ours_s <= 2 * theirs_s,
+    )
 
 
 def _memory(write: Callable[[Path, int], Path], form: str) -> Iterator[Result]:

@@ -3,7 +3,6 @@
 import os
 import socket
 import time
-from asyncio import CancelledError
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -27,6 +26,8 @@ def outcomes(
     sources: Sequence[sv.Source], options: sv.Options, limits: sv.Limits, address: str, tell: Callable[[str], None]
 ) -> Iterator[Outcome]:
     """Yield the outcomes in order. A problem of the cluster is raised, so that it is not stored as a file's failure."""
+    from asyncio import CancelledError  # Slow to import, and needed only with a cluster.
+
     dask, client = _connect(address)
 
     @lru_cache(maxsize=1)

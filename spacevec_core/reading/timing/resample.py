@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
+import scipy  # It imports `interpolate`, which is slow, only for a file that needs it.
 from scipy.ndimage import median_filter
 
 from spacevec_core.arrays import BoolArray, FloatArray, IntArray, runs
@@ -169,7 +169,9 @@ def _fill(result: FloatArray, places: FloatArray, values: FloatArray, cycle: flo
     is_fine = np.diff(places).max() < _FINE * cycle
     degree = min(3 if is_fine else 5, len(kept) - 1)
     if is_fine or degree >= 3:
-        result[nodes] = make_interp_spline(places[kept], values[kept], k=degree, check_finite=False)(nodes)
+        result[nodes] = scipy.interpolate.make_interp_spline(places[kept], values[kept], k=degree, check_finite=False)(
+            nodes
+        )
 
 
 def _thinned(places: FloatArray) -> IntArray:

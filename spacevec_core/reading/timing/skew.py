@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
+import scipy  # It imports `interpolate`, which is slow, only for a file that needs it.
 
 from spacevec_core.arrays import FloatArray, runs
 from spacevec_core.reading.channels import probe
@@ -53,7 +53,7 @@ def _delayed(values: FloatArray, rows: float, cycles_per_row: float | None) -> F
         cycle = 1 / cycles_per_row
         places += np.select([places < 0, places > last], [cycle, -cycle], 0.0)
     places = np.clip(places, 0, last)
-    shifted = make_interp_spline(np.arange(len(values)), values, k=_DEGREE)(places)
+    shifted = scipy.interpolate.make_interp_spline(np.arange(len(values)), values, k=_DEGREE)(places)
     # Clipped and frozen samples must stay flat, to be found later.
     earlier = values[np.floor(places).astype(int)]
     later = values[np.ceil(places).astype(int)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
-from scipy.interpolate import make_interp_spline
+import scipy  # It imports `interpolate`, which is slow, only for a file that needs it.
 
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import LimitError
@@ -178,7 +178,7 @@ def _at(wanted: FloatArray, times: FloatArray, values: FloatArray) -> FloatArray
     steps = np.diff(times)
     is_even = _SHORTEST_STEP_S < steps.max() < min(_GAP_STEPS * steps.min(), _LONGEST_STEP_S)
     if is_even and len(times) > _DEGREE and np.isfinite(values).all():
-        found = make_interp_spline(times, values, k=_DEGREE)(np.nan_to_num(wanted))
+        found = scipy.interpolate.make_interp_spline(times, values, k=_DEGREE)(np.nan_to_num(wanted))
     else:
         found = np.interp(wanted, times, values)
         before = np.clip(np.searchsorted(times, wanted, "right") - 1, 0, len(steps) - 1)
