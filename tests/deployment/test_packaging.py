@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shlex
 import shutil
@@ -15,6 +16,7 @@ from packaging.utils import canonicalize_name
 
 ROOT = Path(__file__).parents[2]
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
 @pytest.fixture(scope="module")
@@ -58,9 +60,21 @@ def test_compose_shares_the_upload_folder_that_the_image_uses():
     assert service["volumes"] == ["uploads:" + re.search(r"SPACEVEC_UPLOAD_DIR=(\S+)", DOCKERFILE)[1]]
 
 
+@pytest.mark.parametrize(("extra", "pins"), [("parquet", "requirements.txt"), ("dask", "requirements-dev.txt")])
+def test_an_extra_has_a_lower_bound_and_is_pinned_where_it_is_installed(extra, pins):
+    (wanted,) = map(Requirement, PROJECT["optional-dependencies"][extra])
+    assert "1.0" not in wanted.specifier
+    assert re.search(rf"^{wanted.name}==(\S+)", (ROOT / pins).read_text(), re.M)[1] in wanted.specifier
+
+
+def test_the_installed_command_starts(installed):
+    command = [sys.executable, installed / "bin" / "spacevec", "--version"]
+    assert subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(installed)}).startswith(b"spacevec ")
+
+
 def test_the_pins_satisfy_the_declared_dependencies():
     pins = re.findall(r"^([\w-]+)==(\S+)", (ROOT / "requirements.txt").read_text(), re.M)
-    for wanted in map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]):
+    for wanted in map(Requirement, PROJECT["dependencies"]):
         versions = [version for name, version in pins if name == canonicalize_name(wanted.name)]
         assert versions, wanted
         assert all(version in wanted.specifier for version in versions), wanted
