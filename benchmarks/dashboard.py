@@ -10,10 +10,10 @@ import tempfile
 import time
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 
 import numpy as np
 import requests
@@ -50,6 +50,7 @@ _SLIDERS = [
 _CLASS = [slider for slider in _SLIDERS if not slider.settings]
 _STEPS = 40
 _USERS, _SECONDS = 100, 60
+_BROWSER_CONNECTIONS = 6
 
 # From a key press on the slider to the frame after the reply has been drawn.
 _PAINT = """async key => {
@@ -138,14 +139,30 @@ def painting() -> Iterator[Result]:
             )
 
 
-def _student(url: str, number: int, seconds: int) -> list[float]:
+def _join(browser: requests.Session, url: str) -> float:
+    """Open as many connections as a browser does to load a page, and leave them open. Return the seconds taken."""
+    start = time.perf_counter()
+    # A reply that has not been read keeps its connection busy, so each of these requests opens another.
+    replies = [browser.get(f"{url}/assets/logo.svg", stream=True, timeout=60) for _ in range(_BROWSER_CONNECTIONS)]
+    if not all(reply.ok and reply.content for reply in replies):
+        raise RuntimeError("A browser could not load the logo.")
+    return time.perf_counter() - start
+
+
+def _student(browser: requests.Session, url: str, number: int, seconds: int) -> list[float]:
     rng, slider, times = random.Random(number), _CLASS[number % len(_CLASS)], []
     start = time.monotonic() + rng.random()
-    with requests.Session() as session:
-        for second in range(seconds):
-            time.sleep(max(start + second - time.monotonic(), 0))
-            times.append(_step(session, url, slider, slider.views[0], rng, None)[0])
+    for second in range(seconds):
+        time.sleep(max(start + second - time.monotonic(), 0))
+        times.append(_step(browser, url, slider, slider.views[0], rng, None)[0])
     return times
+
+
+def _open_connections(url: str) -> int:
+    """Return the number of connections that the server holds, as Linux lists them."""
+    port, established = f":{urlsplit(url).port:04X}", "01"
+    rows = map(str.split, Path("/proc/net/tcp").read_text().splitlines())
+    return sum(local.endswith(port) and state == established for _, local, _, state, *_ in rows)
 
 
 def _heavy_user(url: str, path: Path, until: float) -> int:
@@ -162,14 +179,23 @@ def _heavy_user(url: str, path: Path, until: float) -> int:
 
 def classroom() -> Iterator[Result]:
     """Any failed request ends the benchmark, so a figure means that there was no error."""
-    with _server() as url, ThreadPoolExecutor(_USERS + 1) as pool, tempfile.TemporaryDirectory() as folder:
+    with (
+        _server() as url,
+        ThreadPoolExecutor(_USERS + 1) as pool,
+        tempfile.TemporaryDirectory() as folder,
+        ExitStack() as stack,
+    ):
+        browsers = [stack.enter_context(requests.Session()) for _ in range(_USERS)]
+        slowest = max(pool.map(lambda browser: _join(browser, url), browsers))
+        yield Result(f"{_USERS} users join at once", "", f"the slowest in {slowest:.1f} s", None)
 
         def lesson(seconds: int) -> tuple[str, bool]:
-            times = np.concatenate(list(pool.map(lambda number: _student(url, number, seconds), range(_USERS))))
-            p95 = np.quantile(times, 0.95)
-            return f"{times.size} requests, no error, p95 {1e3 * p95:.0f} ms, worst {1e3 * times.max():.0f} ms", bool(
-                p95 < 0.3
-            )
+            times = np.concatenate(list(pool.map(lambda n: _student(browsers[n], url, n, seconds), range(_USERS))))
+            p95 = float(np.quantile(times, 0.95))
+            return (
+                f"{times.size} requests, no error, p95 {1e3 * p95:.0f} ms, worst {1e3 * times.max():.0f} ms; "
+                f"{_open_connections(url)} connections open at the end"
+            ), p95 < 0.3
 
         yield Result(f"{_USERS} users, a step a second for {_SECONDS} s", "no error; p95 300 ms", *lesson(_SECONDS))
         path = Path(folder) / "long.csv"
