@@ -31,5 +31,9 @@ def list_sources(
             return worker(partial(recordings_in, file, limits))
         except KilledError as error:
             return [replace(file, problem=str(error))]
+        except (MemoryError, OSError, RuntimeError) as error:  # The system had no room for a process or a thread.
+            return [
+                replace(file, problem=f"No process could be started to read this file ({error!r}); free some memory.")
+            ]
 
     return gather_sources(items, limits, recordings)

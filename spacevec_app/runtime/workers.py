@@ -125,8 +125,9 @@ def in_own_process(work: Callable[[], T]) -> T:
 
 
 def _send_result(work: Callable[[], object], sender: Connection) -> None:
-    _prepare(_BACKGROUND_NICENESS, None)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # On Ctrl-C the parent stops this process.
     try:
+        _prepare(_BACKGROUND_NICENESS, None)
         sender.send((work(), None))
     except Exception as error:
         sender.send((None, error))

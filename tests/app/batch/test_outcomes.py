@@ -7,6 +7,7 @@ import spacevec_core as sv
 from spacevec_app.batch.flat_options import flattened
 from spacevec_app.batch.one_file import classify_file
 from spacevec_app.batch.outcomes import Outcome
+from spacevec_core.json_values import NOT_IN_JSON
 
 
 @pytest.fixture
@@ -46,9 +47,12 @@ def test_a_failures_warnings_keep_their_codes():
 
 
 def test_no_two_options_share_a_stored_key():
-    names = [each.name for kind in (sv.ReadOptions, sv.Installation, sv.Detector) for each in fields(kind)]
-    names.remove("line")
-    assert sorted(flattened(sv.Options())) == sorted([*names, *(f"line_{each.name}" for each in fields(sv.Line))])
+    groups = (sv.ReadOptions, sv.Installation, sv.Detector)
+    names = ["remote", *(each.name for kind in groups for each in fields(kind) if each.metadata != NOT_IN_JSON)]
+    for name, kind in {"line": sv.Line, "supply": sv.Supply}.items():
+        names.remove(name)
+        names += [f"{name}_{each.name}" for each in fields(kind)]
+    assert sorted(flattened(sv.Options())) == sorted(names)
 
 
 def test_a_new_field_is_stored_without_being_listed():

@@ -99,8 +99,8 @@ def test_a_folder_is_listed_once_for_all_the_files_of_a_pattern(endings, monkeyp
             Path(f"run{number}{ending}").touch()
     named = sorted(Path().glob(f"*{endings[0]}"))
     listings = []
-    for name in ("listdir", "scandir"):
-        monkeypatch.setattr(os, name, lambda path, real=getattr(os, name): listings.append(path) or real(path))
+    for function in (os.listdir, os.scandir):
+        monkeypatch.setattr(os, function.__name__, lambda path, real=function: listings.append(path) or real(path))
     sources = find_sources(named)
     assert [bool(each.data or each.further) for each in sources] == 20 * [True]
     assert len(listings) == 1
