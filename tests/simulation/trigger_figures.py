@@ -5,17 +5,20 @@ level moves too, and a `Watcher` then runs it on hours that the tuning has not s
 """
 
 import argparse
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 import spacevec_core as sv
-from tests.simulation.tuning_figures import PER_DAY, TUNED_MINUTES, UNSEEN_MINUTES, allowed_in, load_sites
+from tests.simulation.tuning_figures import SHARED, PER_DAY, TUNED_MINUTES, UNSEEN_MINUTES, allowed_in, load_sites
 
 _PART_MINUTES = 30
 SAG_CYCLES = 1.5
 """The shortest sag that is sure to fill one window."""
 _SAG_EVERY_S = 4
+_REAL_PER_DAY = 1000
+_LEAST_REAL_S = 3
 _DROPS = {
     "one_phase": [(1, 0, 0), (0, 1, 0), (0, 0, 1)],
     "two_phase": [(0, 1, 1), (1, 0, 1), (1, 1, 0)],
@@ -65,12 +68,29 @@ def on_unseen_hours(sites, seed, minutes=UNSEEN_MINUTES, sag_minutes=10):
     ]
 
 
+def print_real():
+    """Compare the depths on each public recording that has some seconds of healthy supply."""
+    depths = []
+    for source in sv.find_sources(SHARED / "recordings"):
+        with suppress(sv.SpacevecError):
+            tuning = sv.tune(source, per_day=_REAL_PER_DAY)
+            if tuning.observed_s >= _LEAST_REAL_S:
+                depths.append([list(each.shallowest_sag.values()) for each in tuning.statistics])
+    shape, rms, change = np.array(depths, dtype=float).transpose(1, 2, 0)
+    print(f"{len(depths)} recordings with {_LEAST_REAL_S} s or more, tuned to {_REAL_PER_DAY} false alarms a day")
+    print(
+        f"  Depth for the RMS over that for the change, on 1, 2 and 3 phases: {np.median(rms / change, axis=1).round(2)}"
+    )
+    print(f"  Depth for the RMS over that for the shape index, on one phase: {np.median(rms[0] / shape[0]):.2f}")
+
+
 def main():
     parser = argparse.ArgumentParser(description="Print the comparison of the triggers in docs/tuning.md.")
     parser.add_argument("--sites", type=int, default=12, help="how many sites to simulate (default: 12)")
     parser.add_argument("--first", type=int, default=0, help="the seed of the first site (default: 0)")
     arguments = parser.parse_args()
     sites = load_sites(parser)
+    print_real()
     results = [on_unseen_hours(sites, seed) for seed in range(arguments.first, arguments.first + arguments.sites)]
     print(f"{arguments.sites} sites, each tuned on {TUNED_MINUTES} minutes to {PER_DAY} false alarms a day")
     for trials in zip(*results, strict=True):
