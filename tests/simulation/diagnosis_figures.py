@@ -1,7 +1,7 @@
 """Prints the figures of docs/diagnosis.md: `python -m tests.simulation.diagnosis_figures`.
 
 It needs the independent simulators in ../shared/reference and the public recordings in ../shared/recordings. The
-method was developed on those recordings and on seeds below 1,000. The seeds that are used here are others.
+method was developed on those recordings, and on other seeds than those that are used here.
 """
 
 from collections import Counter
@@ -12,8 +12,8 @@ import spacevec_core as sv
 from tests.simulation import field_records
 from tests.simulation.location_figures import SHARED, as_recording, simulator
 
-NETWORK_SEEDS = range(2000, 2040)
-SEED = 400_000
+NETWORK_SEEDS = range(3000, 3040)
+SEED = 500_000
 REPEATS, OTHERS = 2, 60
 OTHER_CAUSES = ("motor-start", "transformer-energising", "capacitor-switching", "load-switching", "interruption")
 

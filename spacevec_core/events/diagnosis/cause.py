@@ -8,10 +8,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from spacevec_core.events.diagnosis import cause_notices as say
-from spacevec_core.events.diagnosis import signatures, switching_signatures
+from spacevec_core.events.diagnosis import neutral_signatures, open_phase_signatures, signatures, switching_signatures
 from spacevec_core.events.diagnosis.features import Features
 from spacevec_core.events.diagnosis.results import CAUSES, Cause
-from spacevec_core.events.diagnosis.switching_signatures import SHORTEST_LEVEL_S, SHORTEST_LOAD_S
+from spacevec_core.events.diagnosis.switching_signatures import SHORTEST_LOAD_S
 from spacevec_core.events.sag_type.results import Confidence
 from spacevec_core.notices import Notice
 
@@ -29,10 +29,10 @@ _SIGNATURES: tuple[tuple[Cause, Callable[[Features], signatures.Fit | None]], ..
     ("fault", signatures.fault_before_inrush),
     ("interruption", signatures.lost_supply),
     ("fault", signatures.close_fault),
-    ("fault", signatures.earth_fault_on_neutral),
-    ("ferroresonance", signatures.ferroresonance),
-    ("open-conductor", signatures.open_conductor),
-    ("vt-failure", signatures.failed_voltage_transformer),
+    ("fault", neutral_signatures.earth_fault_on_neutral),
+    ("ferroresonance", neutral_signatures.ferroresonance),
+    ("open-conductor", open_phase_signatures.open_conductor),
+    ("vt-failure", open_phase_signatures.failed_voltage_transformer),
 )
 """A signature's weight is its place here, from 1."""
 
@@ -67,7 +67,7 @@ def _why_unknown(seen: Features) -> Notice:
         return say.no_sharp_start()
     if change.is_transient:
         return say.unexplained_transient(change.peak) if change.has_waveforms else say.transient_in_phasors(change.peak)
-    if change.first_change > 0 and change.level_before_s < SHORTEST_LEVEL_S:
+    if change.first_change > 0 and change.level_before_s < signatures.SHORTEST_LEVEL_S:
         return say.may_end_a_fault(change.first_change)
     if not change.has_returned and change.duration_s < SHORTEST_LOAD_S:
         return say.too_little_follows(change.first_change)

@@ -4,12 +4,11 @@ import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from spacevec_core.events.diagnosis import side_notices as say
 from spacevec_core.events.diagnosis.change_features import LARGEST_LOAD
 from spacevec_core.events.diagnosis.features import Features
 from spacevec_core.events.diagnosis.leans import Lean
+from spacevec_core.events.diagnosis.results import Cause
 from spacevec_core.events.sag_type.results import Confidence
 from spacevec_core.measurement.changes.direction import Side, side_of
 from spacevec_core.measurement.currents.check import CurrentCheck
@@ -27,6 +26,27 @@ class SideFinding(NamedTuple):
     confidence: Confidence | None = None
 
 
+def side_by_cause(cause: Cause, features: Features, check: CurrentCheck) -> SideFinding | None:
+    """Return the side of an event that no current flows into, or None for any other event."""
+    match cause:
+        case "interruption":
+            return _side_of_outage(check)
+        case "open-conductor":
+            return _side_of_open_conductor(features)
+        case "vt-failure":
+            return SideFinding(None, say.only_the_measurement_fails())
+        case "ferroresonance":
+            return SideFinding(None, say.whole_network_swings())
+    is_glitch = features.change is not None and features.change.is_wild_sample
+    return SideFinding(None, say.only_the_measurement_fails()) if is_glitch else None
+
+
+def side_from(leans: list[Lean] | Notice, features: Features, check: CurrentCheck) -> SideFinding:
+    if isinstance(leans, Notice):
+        return SideFinding(None, leans)
+    return _with_polarity_doubt(weigh_leans(leans), features, check)
+
+
 def weigh_leans(leans: Sequence[Lean]) -> SideFinding:
     """Return the side that some measures point to together. The reason is that of the first which agrees."""
     mean = statistics.fmean(each.lean for each in leans)
@@ -39,10 +59,10 @@ def weigh_leans(leans: Sequence[Lean]) -> SideFinding:
 
 
 def _faintest(leans: Sequence[Lean]) -> Lean:
-    return leans[int(np.argmin([abs(each.lean) for each in leans]))]
+    return min(leans, key=lambda each: abs(each.lean))
 
 
-def with_polarity_doubt(found: SideFinding, seen: Features, check: CurrentCheck) -> SideFinding:
+def _with_polarity_doubt(found: SideFinding, seen: Features, check: CurrentCheck) -> SideFinding:
     """Allow for current transformers that may be reversed, where the user has not stated their polarity.
 
     A breaker opens for a fault on its own line. So a trip confirms a side that is downstream, and casts doubt on one
@@ -55,7 +75,7 @@ def with_polarity_doubt(found: SideFinding, seen: Features, check: CurrentCheck)
     if found.side == "downstream":
         if not check.may_be_reversed or trips:
             return found
-        if rise is not None and rise <= 1:
+        if rise is not None and rise <= 1 and not check.is_meshed:
             return SideFinding(None, say.backward_currents_fall())
         return SideFinding("downstream", say.unless_reversed(found.reason), "medium")
 
@@ -76,14 +96,14 @@ def trips_on_fault(seen: Features) -> bool:
     return seen.currents.breaker_opens or bool(seen.stages and seen.stages.breaker_operates)
 
 
-def side_of_outage(check: CurrentCheck) -> SideFinding:
+def _side_of_outage(check: CurrentCheck) -> SideFinding:
     """Return upstream, whatever the polarity: only an opening before the monitor can take its voltage away."""
     if check.unusable:
         return SideFinding(None, check.unusable)
     return SideFinding("upstream", say.supply_opened_upstream(), "high")
 
 
-def side_of_open_conductor(seen: Features) -> SideFinding:
+def _side_of_open_conductor(seen: Features) -> SideFinding:
     """Return the side by the broken phase's voltage, which the supply holds only up to the break."""
     if abs(seen.voltage_of_lost_phase - 1) < LARGEST_LOAD:
         # Motors beyond a break can hold its voltage up too, but not so well that the neutral stays where it was.

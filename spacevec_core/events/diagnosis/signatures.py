@@ -1,11 +1,10 @@
-"""The signatures of a short circuit, of a lost supply, and of the faults that are neither."""
+"""The signatures of a short circuit and of a lost supply."""
 
 from typing import NamedTuple
 
 from spacevec_core.events.diagnosis import cause_notices as say
 from spacevec_core.events.diagnosis.change_features import LARGEST_LOAD, LARGEST_START, ChangeFeatures
 from spacevec_core.events.diagnosis.features import Features
-from spacevec_core.events.diagnosis.neutral import NeutralShift
 from spacevec_core.events.diagnosis.stage_features import StageFeatures
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.events.sag_type.results import Confidence
@@ -17,12 +16,16 @@ LEAST_STEP = 0.01
 """Per unit. A smaller change of the fundamental is put down to nothing."""
 LONGEST_FAULT_S = 3.0
 """Protection clears any short circuit within this time."""
-_LONGEST_REMOTE_FAULT_S = 1.0
+SHORTEST_LEVEL_S = 0.1
+"""The level before a rise must be seen for this long. A shorter one is as likely the tail of a fault."""
+LONGEST_REMOTE_FAULT_S = 1.0
 """A small step that is undone after a longer time is as likely a load as a remote fault."""
 _LARGEST_ONE_PHASE_LOAD = 0.13
 """Per unit. Only a fault gives a larger unbalanced change."""
 _PLAIN_FAULT = 0.05
 """Per unit. A smaller drop that is soon undone may also be a welder or another load that runs briefly."""
+_LONGEST_RINGING_CYCLES = 2
+"""A transient that is over this soon has no further stage, however far its ringing moves the RMS."""
 _DEEPENING = 1.5
 """A change that grows to this many times its first size has gone on to a further stage."""
 
@@ -45,35 +48,8 @@ _STEADY_SINE = 5 * SIGNIFICANT
 _LONGEST_BOLTED_S = 0.5
 """Protection clears a close three-phase fault within this time."""
 
-_PLAIN_SHIFT = 0.15
-"""Per unit. A smaller shift of the neutral may also come from switching an unbalanced part of the network."""
-_STRIKE = 0.06
-"""A change between phases of this share of the crest, from one cycle to the next, is an arc's discharge."""
-_SINE = 0.9
-"""The neutral's voltage is an earth fault's if a sine wave of the mains frequency explains this share of it."""
-_OFF_MAINS = 0.5
-"""The neutral swings at a frequency of its own if less than this share of its energy lies near that of the mains."""
-_REGULAR = 0.7
-"""A swing is regular if this share of its energy lies near its strongest frequency."""
-_SLOWEST_SWING = 0.18
-"""Orders. No ferroresonance is slower than a fifth of the mains frequency. A trapped charge leaks away more slowly."""
-_SUSTAINED = 0.5
-"""A ferroresonance keeps this share of its size. The mains feed it, and they do not feed a dying ringing."""
-_STEADY_SWING = 0.7
-"""Near the mains frequency a swing must keep this share, since a neutral with a coil rings on there for a long time."""
-_LARGE_SHIFT = 0.7
-"""Per unit. Cores saturate at the mains frequency only if the neutral shifts further than this."""
-_BEYOND_EARTH_FAULT = 0.08
-"""The margin, for errors of the channels, by which a swing must pass what an earth fault without an arc can give."""
-
-_SEEN_TO_LAST_S = 0.1
-"""A fuse or a conductor is taken to have failed only if that is seen to last for this long."""
-_SURE_TO_LAST_S = 0.2
-"""Protection would usually have cleared a deep fault within this time."""
-_UNMOVED = 0.15
+UNMOVED = 0.15
 """The currents ignore a change if they move by less than this share of what a plain impedance would."""
-_ENERGISED = 0.3
-"""Per unit. A phase with this much voltage would drive a current if its conductor were whole."""
 
 
 class Fit(NamedTuple):
@@ -83,67 +59,8 @@ class Fit(NamedTuple):
     confidence: Confidence
 
 
-def _high_if(is_sure: bool) -> Confidence:
+def high_if(is_sure: bool) -> Confidence:
     return "high" if is_sure else "medium"
-
-
-def failed_voltage_transformer(seen: Features) -> Fit | None:
-    """A voltage falls and stays low, and the load takes no notice."""
-    stages = seen.stages
-    if stages is None or seen.neutral or stages.first_lowest > 1 - LARGEST_LOAD:
-        return None
-    has_lasted = stages.duration_s > (_SEEN_TO_LAST_S if not stages.has_ended else LONGEST_FAULT_S)
-    if not has_lasted:
-        return None
-    if seen.current_response is None:
-        is_beyond_protection = stages.duration_s > LONGEST_FAULT_S and stages.only_one_phase_falls
-        return Fit(say.one_voltage_stays_low(stages.duration_s), "low") if is_beyond_protection else None
-    if seen.current_response > _UNMOVED:
-        return None
-    is_sure = seen.change is not None and stages.duration_s > _SURE_TO_LAST_S
-    return Fit(say.currents_ignore_the_drop(stages.first_lowest), _high_if(is_sure))
-
-
-def open_conductor(seen: Features) -> Fit | None:
-    """One current falls to nothing and stays away, and none rises."""
-    currents = seen.currents
-    if currents is None or currents.lost_phase is None or currents.seen_s < _SEEN_TO_LAST_S:
-        return None
-    # A close fault upstream takes a phase's voltage away, and its current with it.
-    is_energised = seen.voltage_of_lost_phase > _ENERGISED
-    if seen.has_fault_current or not (is_energised or currents.seen_s > _LONGEST_REMOTE_FAULT_S):
-        return None
-    reason = say.one_current_lost("abc"[currents.lost_phase])
-    return Fit(reason, _high_if(is_energised and currents.seen_s > _SURE_TO_LAST_S))
-
-
-def ferroresonance(seen: Features) -> Fit | None:
-    """The neutral goes on swinging in a way that no earth fault explains, and no fault began it."""
-    neutral = seen.neutral
-    if neutral is None or neutral.swing is None or neutral.strike > _STRIKE or seen.has_fault_current:
-        return None
-    swing = neutral.swing
-    if swing.kept < _SUSTAINED:
-        return None
-    has_own_frequency = swing.mains_share < _OFF_MAINS and swing.own_share > _REGULAR and swing.order > _SLOWEST_SWING
-    if has_own_frequency and neutral.first_sine_share < _SINE:
-        return Fit(say.neutral_swings(swing.order * seen.f0), _high_if(seen.change is not None))
-    is_steady = swing.own_share > _REGULAR and swing.kept > _STEADY_SWING
-    if is_steady and swing.beyond_earth_fault > _BEYOND_EARTH_FAULT and neutral.size > _LARGE_SHIFT:
-        return Fit(say.neutral_beyond_earth_fault(neutral.size), "medium")
-    return None
-
-
-def earth_fault_on_neutral(seen: Features) -> Fit | None:
-    """The neutral shifts and the voltages between phases stay whole."""
-    neutral = seen.neutral
-    if neutral is None:
-        return None
-    return Fit(say.neutral_shifts(neutral.size), _high_if(neutral.size > _PLAIN_SHIFT and _is_like_a_fault(neutral)))
-
-
-def _is_like_a_fault(neutral: NeutralShift) -> bool:
-    return neutral.strike > _STRIKE or neutral.first_sine_share > _SINE
 
 
 def _voltages_collapse(change: ChangeFeatures, stages: StageFeatures) -> bool:
@@ -181,10 +98,10 @@ def lost_supply(seen: Features) -> Fit | None:
         return None
     outlasts_a_fault = stages.duration_s > _LONGEST_BOLTED_S and stages.dies
     if change is None:
-        return Fit(say.dead_with_no_fault_seen(), _high_if(outlasts_a_fault)) if stages.starts_dead else None
+        return Fit(say.dead_with_no_fault_seen(), high_if(outlasts_a_fault)) if stages.starts_dead else None
     if _voltages_collapse(change, stages):
         runs_down = stages.dies and change.least_growth > _FALLING
-        return Fit(say.voltages_die(), _high_if(outlasts_a_fault or runs_down))
+        return Fit(say.voltages_die(), high_if(outlasts_a_fault or runs_down))
     currents_stop = seen.currents is not None and seen.currents.stop_at_once
     if currents_stop and change.is_balanced and change.first_change < 0 and stages.first_lowest > _HELD_BY_MOTORS:
         return Fit(say.currents_stop_and_motors_hold(), "medium")
@@ -205,13 +122,13 @@ def cleared_fault_current(seen: Features) -> Fit | None:
     if not SHORTEST_FAULT / seen.f0 < currents.cleared_after_s < _LONGEST_BOLTED_S:
         return None
     is_sure = currents.breaker_opens or change.depth > _PLAIN_FAULT
-    return Fit(say.heavy_current_is_cleared(currents.rise, currents.cleared_after_s), _high_if(is_sure))
+    return Fit(say.heavy_current_is_cleared(currents.rise, currents.cleared_after_s), high_if(is_sure))
 
 
 def brief_unbalance(seen: Features) -> Fit | None:
     """An unbalance that the currents take part in comes and goes as a fault does, though no phase need drop much."""
     stages = seen.stages
-    if stages is None or (seen.current_response or 0) < _UNMOVED or stages.deepest < _PLAIN_FAULT:
+    if stages is None or (seen.current_response or 0) < UNMOVED or stages.deepest < _PLAIN_FAULT:
         return None
     is_brief = stages.has_ended and stages.duration_s < _LONGEST_BOLTED_S
     return Fit(say.unbalance_comes_and_goes(), "medium") if is_brief and stages.first_is_unbalanced else None
@@ -222,16 +139,18 @@ def evolving_fault(seen: Features) -> Fit | None:
     change, stages = seen.change, seen.stages
     if change is None or stages is None or stages.first_kind == "swell" or stages.deepest < _PLAIN_FAULT:
         return None
+    if change.is_transient and stages.duration_s * seen.f0 < _LONGEST_RINGING_CYCLES:
+        return None
     if stages.deepest < _DEEPENING * change.depth and not stages.changes_type:
         return None
     if stages.ends_sharply and _is_cleared_in_time(stages.duration_s, stages.deepest):
-        return Fit(say.evolves_and_is_cleared(), _high_if(stages.is_unbalanced or seen.has_fault_current))
+        return Fit(say.evolves_and_is_cleared(), high_if(stages.is_unbalanced or seen.has_fault_current))
     is_beyond_load = stages.is_unbalanced and stages.deepest > max(_LARGEST_ONE_PHASE_LOAD, _DEEPENING * change.depth)
     return Fit(say.too_large_for_load(stages.deepest), "high") if is_beyond_load else None
 
 
 def _is_cleared_in_time(duration_s: float, depth: float) -> bool:
-    return duration_s < (LONGEST_FAULT_S if depth > LARGEST_LOAD else _LONGEST_REMOTE_FAULT_S)
+    return duration_s < (LONGEST_FAULT_S if depth > LARGEST_LOAD else LONGEST_REMOTE_FAULT_S)
 
 
 def short_circuit(seen: Features) -> Fit | None:
@@ -240,7 +159,7 @@ def short_circuit(seen: Features) -> Fit | None:
     if change is None:
         return None
     if stages and stages.breaker_operates:
-        return Fit(say.followed_by_trip(), _high_if(not change.is_balanced or seen.has_fault_current))
+        return Fit(say.followed_by_trip(), high_if(not change.is_balanced or seen.has_fault_current))
     if seen.currents and seen.currents.breaker_opens and change.first_drop > 0 and not change.is_balanced:
         return Fit(say.followed_by_trip(), "high")
     if change.is_transient or (stages.duration_s if stages else change.duration_s) * seen.f0 < SHORTEST_FAULT:
@@ -252,13 +171,13 @@ def short_circuit(seen: Features) -> Fit | None:
     if change.is_cleared and _is_cleared_in_time(change.duration_s, change.depth):
         # A supply that fails and is replaced by another gives a balanced drop too, but one that keeps on falling.
         may_be_transfer = change.is_balanced and change.first_growth > _FALLING and not seen.has_fault_current
-        return Fit(say.cleared_sharply(), _high_if(change.depth > _PLAIN_FAULT and not may_be_transfer))
+        return Fit(say.cleared_sharply(), high_if(change.depth > _PLAIN_FAULT and not may_be_transfer))
     if change.depth > (LARGEST_START if change.is_balanced else _LARGEST_ONE_PHASE_LOAD):
         may_be_fuse = seen.current_response is None and stages and stages.only_one_phase_falls and not stages.has_ended
-        return Fit(say.too_large_for_load(change.depth), _high_if(not may_be_fuse or seen.has_fault_current))
+        return Fit(say.too_large_for_load(change.depth), high_if(not may_be_fuse or seen.has_fault_current))
     # A load takes mostly active power, which turns the voltage. A fault's current lags, and only lowers it.
     is_lagging_drop = not change.is_balanced and change.is_reactive and change.depth > _PLAIN_FAULT
-    if is_lagging_drop and change.duration_s < _LONGEST_REMOTE_FAULT_S:
+    if is_lagging_drop and change.duration_s < LONGEST_REMOTE_FAULT_S:
         return Fit(say.unbalanced_lagging_drop(change.first_change), "medium")
     return None
 
@@ -267,7 +186,7 @@ def _brief_arc(seen: Features, change: ChangeFeatures) -> Fit | None:
     """One loop of current flows through an arc, which goes out at the loop's end."""
     if not change.is_one_loop:
         return None
-    return Fit(say.one_loop_of_arcing(change.peak), _high_if(seen.has_fault_current))
+    return Fit(say.one_loop_of_arcing(change.peak), high_if(seen.has_fault_current))
 
 
 def fault_without_onset(seen: Features) -> Fit | None:
@@ -281,8 +200,11 @@ def fault_without_onset(seen: Features) -> Fit | None:
         return None
     if stages.first_spread > LARGEST_LOAD or stages.first_lowest < 1 - LARGEST_START:
         is_ended_by_protection = stages.ends_sharply or stages.breaker_operates
-        return Fit(say.too_low_for_load(stages.first_lowest), _high_if(is_ended_by_protection))
+        return Fit(say.too_low_for_load(stages.first_lowest), high_if(is_ended_by_protection))
     is_cleared = stages.ends_sharply and _is_cleared_in_time(stages.duration_s, stages.deepest)
-    if is_cleared and stages.first_kind != "swell" and (stages.is_unbalanced or not stages.opens_record):
+    # A record may open with a load on, which is then switched off. Only a load on one phase unbalances the supply.
+    is_shallow = stages.first_kind == "unbalance" and stages.duration_s > SHORTEST_LEVEL_S
+    may_be_load = stages.opens_record and (is_shallow or not stages.is_unbalanced)
+    if is_cleared and stages.first_kind != "swell" and not may_be_load:
         return Fit(say.ends_as_a_fault_does(), "medium")
     return None

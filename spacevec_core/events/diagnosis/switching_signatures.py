@@ -3,7 +3,7 @@
 from spacevec_core.events.diagnosis import cause_notices as say
 from spacevec_core.events.diagnosis.change_features import LARGEST_LOAD, LARGEST_START
 from spacevec_core.events.diagnosis.features import Features
-from spacevec_core.events.diagnosis.signatures import LEAST_STEP, LONGEST_FAULT_S, Fit
+from spacevec_core.events.diagnosis.signatures import LEAST_STEP, LONGEST_FAULT_S, SHORTEST_LEVEL_S, Fit
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 
 _PLAIN_STEP = 0.035
@@ -26,8 +26,6 @@ _RECOVERING = 0.9
 """A drop that has shrunk to this share of its first size is a motor's as it gathers speed."""
 SHORTEST_LOAD_S = 0.2
 """A step must be seen for this long to be said to stay. Protection may not have cleared a fault sooner."""
-SHORTEST_LEVEL_S = 0.1
-"""The level before a rise must be seen for this long. A shorter one is as likely the tail of a fault."""
 _SURE_LEVEL_S = 1.0
 """A step is surely a load's if the lower level is seen for this long. A remote fault is cleared sooner."""
 

@@ -29,6 +29,8 @@ _OF_PEAK = 0.03
 _WILD = 12
 """A sample is wild if its squared difference is this many times the next largest. A recorder's filter spreads any
 real impulse over more samples."""
+_LEAST_WILD = 0.1
+"""A wild sample is off by at least this share of the crest. A breaker's pole can make a smaller notch."""
 _FEWEST_SAMPLES = 8
 """With fewer samples in a cycle, a real transient can fall on just one."""
 
@@ -48,7 +50,7 @@ class Onset:
         """Whether the change is a single sample, on one channel or on several at once."""
         # The wild sample comes back in the difference a cycle later, so the last samples are left out.
         squares = (self.difference[:, :-2] ** 2).sum(axis=0)
-        if len(squares) < _FEWEST_SAMPLES:
+        if len(squares) < _FEWEST_SAMPLES or self.peak < _LEAST_WILD:
             return False
         next_largest, largest = np.sort(squares)[-2:]
         return bool(largest > _WILD * next_largest)
