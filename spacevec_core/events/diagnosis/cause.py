@@ -54,10 +54,11 @@ def weigh_causes(seen: Features) -> CauseFinding:
         return CauseFinding("unknown", _why_unknown(seen), None, weights)
     weights |= {cause: float(weight) for weight, cause, _ in fits}
     named = fits[-1][1]
-    # Of the signatures of that cause, the heaviest sure one gives the reason.
+    # Of the signatures of that cause, the heaviest sure one gives the reason, unless another cause fits too.
     own = [fit for _, cause, fit in reversed(fits) if cause == named]
     has_rival = any(cause not in (named, "load-switching") for _, cause, _ in fits)
-    best = own[0] if has_rival else next((fit for fit in own if fit.confidence == "high"), own[0])
+    # The general signatures of a fault fit any large shift of the neutral too, so they cannot make that surer.
+    best = own[0] if has_rival or seen.neutral else next((fit for fit in own if fit.confidence == "high"), own[0])
     return CauseFinding(named, best.reason, best.confidence, weights)
 
 

@@ -111,7 +111,7 @@ def lost_supply(seen: Features) -> Fit | None:
 def fault_before_inrush(seen: Features) -> Fit | None:
     """A drop without inrush's harmonics gives way sharply to one that has them."""
     change = seen.change
-    return Fit(say.inrush_follows_clearing(), "high") if change and change.inrush_follows else None
+    return Fit(say.inrush_follows_clearing(), "medium") if change and change.inrush_follows else None
 
 
 def cleared_fault_current(seen: Features) -> Fit | None:
@@ -171,6 +171,8 @@ def short_circuit(seen: Features) -> Fit | None:
     if change.is_cleared and _is_cleared_in_time(change.duration_s, change.depth):
         # A supply that fails and is replaced by another gives a balanced drop too, but one that keeps on falling.
         may_be_transfer = change.is_balanced and change.first_growth > _FALLING and not seen.has_fault_current
+        if change.is_balanced and change.depth < _PLAIN_FAULT:
+            return Fit(say.cleared_sharply(), "low")
         return Fit(say.cleared_sharply(), high_if(change.depth > _PLAIN_FAULT and not may_be_transfer))
     if change.depth > (LARGEST_START if change.is_balanced else _LARGEST_ONE_PHASE_LOAD):
         may_be_fuse = seen.current_response is None and stages and stages.only_one_phase_falls and not stages.has_ended
