@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from benchmarks import archives, dashboard, library
+from benchmarks import archives, dashboard, library, site_study
 
 BENCHMARKS = {
     "monte-carlo": library.monte_carlo,
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "hours-comtrade": archives.comtrade_memory,
     "zip-cli": archives.command_line,
     "zip-browser": archives.browser,
+    "study": site_study.saved_study,
     "steps": dashboard.slider_steps,
     "paint": dashboard.painting,
     "class": dashboard.classroom,

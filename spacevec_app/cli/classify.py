@@ -26,6 +26,7 @@ from spacevec_app.cli.arguments import (
 from spacevec_app.cli.output import check_report_name, print_result, step_bar, tell, with_progress, write_report
 from spacevec_app.cli.report import RecordingPage, overview_page
 from spacevec_app.reports import exports, terminal
+from spacevec_app.runtime.listing import list_sources
 from spacevec_app.runtime.settings import Settings
 from spacevec_core.recording.long_recording import Progress
 
@@ -69,7 +70,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace, settings: Settings) -> int:
     options = classify_options(arguments)
     limits = settings.own_limits
-    sources = sv.find_sources(expanded(arguments.paths), limits=limits)
+    sources = list_sources(expanded(arguments.paths), limits)
     if arguments.out:
         sources = without_own_output(sources, arguments.out)
     _check_report(arguments, len(sources))

@@ -22,6 +22,7 @@ from spacevec_app.cli.arguments import (
 )
 from spacevec_app.cli.output import check_report_name, print_result, step_bar, tell, with_progress, write_report
 from spacevec_app.reports import terminal
+from spacevec_app.runtime.listing import list_sources
 from spacevec_app.runtime.settings import Settings
 from spacevec_core.site_study.curve_files import read_curve
 from spacevec_core.site_study.records import recording_id
@@ -77,7 +78,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
         study = study.merge(sv.SiteStudy.load(path))
     study = study.with_settings(**_changed_settings(arguments))
 
-    sources = sv.find_sources([path for path in paths if path not in saved], limits=limits)
+    sources = list_sources([path for path in paths if path not in saved], limits)
     sources = [each for each in sources if not (each.file and is_saved_study(each.file.path))]
     if not sources and options != sv.Options():
         raise sv.ParameterError("Options such as --nominal apply to recordings; give those beside the saved study.")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from datetime import date
 from typing import TypeAlias
 
 import numpy as np
@@ -23,6 +24,7 @@ from spacevec_app.figures.base import (
 from spacevec_app.figures.events import MOST_LABELLED, against_curves
 from spacevec_core.arrays import IntArray
 from spacevec_core.site_study import Selection, SiteEvent
+from spacevec_core.site_study.events import seconds_of
 from spacevec_core.site_study.rates import DAY_S, moment_at
 
 Link: TypeAlias = Callable[[SiteEvent], str]
@@ -62,7 +64,7 @@ def timeline(selection: Selection, link: Link | None = None) -> Figure:
     first_s, last_s = min(ends_s, default=0.0), max(ends_s, default=0.0)
     days = (np.array(clocks_s) - first_s) / DAY_S
     traces = _points(events, days, days, link)
-    top = max([100, *(105 * each.impact.residual_pu for each in events)])
+    top = max([100, *(1.05 * float(trace["y"].max()) for trace in traces)])
     x = _date_axis(first_s, last_s) if ends_s else axis("No event has a date", (0, 1), tickvals=[], ticktext=[])
     return figure(traces, x, axis("Residual voltage (%)", (0, top)))
 
@@ -77,7 +79,7 @@ def magnitude_duration(selection: Selection, link: Link | None = None) -> Figure
 def _points(events: Sequence[SiteEvent], x: ArrayLike, across: ArrayLike, link: Link | None) -> list[Trace]:
     """Return a trace for each verdict of the curve. `across` is `x` as the axis spaces it."""
     x, y = np.asarray(x), np.array([100 * each.impact.residual_pu for each in events])
-    tolerances = np.array([each.tolerance for each in events], dtype=str)
+    tolerances = np.array([each.tolerance for each in events], dtype=object)
     is_few = len(events) <= MOST_LABELLED
     cells = np.arange(len(events)) if is_few else _cell(across, _GRID[0]) * (_GRID[1] + 1) + _cell(y, _GRID[1])
     traces = []
@@ -115,6 +117,7 @@ def _date_axis(first_s: float, last_s: float) -> Axis:
             break
     whole_steps = np.arange(low // step + 1, high // step + 1) * step
     ticks_s = whole_steps.astype(f"datetime64[{unit}]").astype("datetime64[s]").astype(np.int64).tolist()
+    ticks_s = [each for each in ticks_s if seconds_of(date.min) <= each <= seconds_of(date.max)]
     return axis(
         f"Date, from {moment_at(first_s):%Y-%m-%d}",
         (-margin_s / DAY_S, (last_s - first_s + margin_s) / DAY_S),

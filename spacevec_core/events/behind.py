@@ -27,6 +27,8 @@ from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.transformers import through
 
 _DY11 = through("Dy11", np.eye(3, dtype=complex)).real
+_FEW_WINDOWS = 6
+"""An event with fewer windows than this lasts about three cycles or less, and may lie between them."""
 _LEAST_CHANGE = 0.04
 """Per unit, over the three phases together. A smaller change is ordinary movement of the supply, and gets no type."""
 
@@ -40,20 +42,20 @@ def rate_line_voltages(
         return unknown_behind(rating)
     measurement = measurement.at(disturbance.windows.start)
     # The event's own windows hold nothing from outside it. One of the record's windows may catch a short event better.
-    of_record = measurement.windows.centre[disturbance.windows]
-    rms_pu, phasors = _line_voltages(measurement, of_record, segmentation)
     own_centres = window_centres(disturbance.start, disturbance.end, measurement.period)
-    own_pu = _line_voltages(measurement, own_centres, segmentation)[0] if len(own_centres) else rms_pu
+    of_record = measurement.windows.centre[disturbance.windows]
+    own_pu, phasors = _line_voltages(measurement, own_centres if len(own_centres) else of_record, segmentation)
     if not own_pu.size:
-        own_pu = rms_pu
-    if not rms_pu.size:
         return unknown_behind(rating)
+    extremes_pu = own_pu
+    if len(own_centres) < _FEW_WINDOWS:
+        extremes_pu = np.hstack([own_pu, _line_voltages(measurement, of_record, segmentation)[0]])
 
     during, before = through("Dy11", first.during), None if first.before is None else through("Dy11", first.before)
     if change_size(during, before) < _LEAST_CHANGE and gravest_kind(own_pu) != "unbalance":
         # The first stage does not pass, as with an earth fault on an isolated network, but a later stage does.
         during, before = phasors[:, change_size(phasors, None).argmax()], None
-    behind = _typed(np.hstack([rms_pu, own_pu]), during, before, measurement.sigma, measurement.reverse, threshold)
+    behind = _typed(extremes_pu, during, before, measurement.sigma, measurement.reverse, threshold)
     if behind.kind == "interruption" and rating.kind == "sag":
         behind = replace(behind, kind="sag")  # The interruption within it is listed as an event of its own.
     return _timed(behind, own_pu, rating)

@@ -18,6 +18,7 @@ def answer(monitors: Sequence[MonitorCounts], period: Period | None, settings: S
     if not monitors:
         return "There is no classified recording to count."
     worst = max(monitors, key=lambda each: (each.trips, each.undecided, each.sags))
+    period = period if worst.days else None
     where = f" behind a {settings.behind} transformer" if settings.behind else ""
     sags = counted(worst.sags, "sag") if worst.sags else "no sag"
     sentence = f"{sags}{where}{_during(period)}{_sides(worst)}"
@@ -92,8 +93,8 @@ def _are(count: int) -> str:
 @notice()
 def period_is_guessed() -> str:
     return (
-        "The period is a guess, from the span of the events. The monitors probably ran for longer, which would lower "
-        "the rates; state the period to be sure."
+        "The period is a guess: the span of all the events. A monitor may have run for a longer or a shorter time, "
+        "so state the period to be sure of the rates."
     )
 
 
@@ -145,6 +146,14 @@ def clocks_may_differ() -> str:
     return (
         "Some recordings state their time zone and others do not. The others are read as UTC, so one incident may be "
         "counted as two."
+    )
+
+
+@notice()
+def folders_are_dates(first: str) -> str:
+    return (
+        f"A folder such as {quoted(first)} is counted as a monitor, but is named after a date. If the files' names "
+        "tell the monitors, group by name (--group-by name)."
     )
 
 

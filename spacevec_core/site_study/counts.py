@@ -10,10 +10,11 @@ from itertools import chain
 from typing import TypeAlias
 
 from spacevec_core.events.rating.indices import DipTable, Sarfi, dip_table, sarfi
-from spacevec_core.site_study.events import SAG_KINDS, SiteEvent
+from spacevec_core.site_study.events import SiteEvent
 from spacevec_core.site_study.rates import Rate
+from spacevec_core.site_study.tolerance import TOLERANCES
 
-Group: TypeAlias = list[SiteEvent]
+Group: TypeAlias = tuple[SiteEvent, ...]
 """Events that count once, in order of time."""
 
 _CLOCK_STEP_S = 1e-6
@@ -34,7 +35,7 @@ def aggregated(groups: Iterable[Group], window_s: float) -> list[Group]:
         if time_s is not None and own_axis == axis and time_s <= closes_s:
             joined[-1] += group
         else:
-            joined.append(group.copy())
+            joined.append(group)
             axis, closes_s = own_axis, -math.inf if time_s is None else time_s + window_s + _CLOCK_STEP_S
     return joined
 
@@ -42,13 +43,13 @@ def aggregated(groups: Iterable[Group], window_s: float) -> list[Group]:
 def with_interruptions_joined(events: Iterable[SiteEvent]) -> list[Group]:
     """Return a group for each event, which also holds any interruptions within it."""
     groups: list[Group] = []
-    latest: dict[str, Group] = {}
+    latest: dict[str, int] = {}
     for event in events:
         if event.finding.within_sag and event.recording.id in latest:
-            latest[event.recording.id].append(event)
+            groups[latest[event.recording.id]] += (event,)
         else:
-            groups.append([event])
-            latest[event.recording.id] = groups[-1]
+            latest[event.recording.id] = len(groups)
+            groups.append((event,))
     return groups
 
 
@@ -68,6 +69,16 @@ def _gravity(event: SiteEvent) -> tuple[bool, bool, float, float]:
     impact = event.impact
     size = -1.0 if math.isnan(impact.residual_pu) else abs(1 - impact.residual_pu)
     return event.is_sag, not event.finding.within_sag, size, impact.duration_s or 0.0
+
+
+def _sags_in(group: Group) -> Group:
+    if len(group) == 1:
+        return group if group[0].is_sag else ()
+    return tuple(event for event in group if event.is_sag)
+
+
+def _gravest_tolerance(group: Group) -> str:
+    return group[0].tolerance if len(group) == 1 else min((each.tolerance for each in group), key=TOLERANCES.index)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,8 +122,7 @@ class MonitorCounts:
 
     @cached_property
     def _sag_groups(self) -> list[Group]:
-        sags = ([event for event in group if event.impact.kind in SAG_KINDS] for group in self.groups)
-        return list(filter(None, sags))
+        return [sags for group in self.groups if (sags := _sags_in(group))]
 
     @cached_property
     def worst_sags(self) -> list[SiteEvent]:
@@ -125,18 +135,18 @@ class MonitorCounts:
         return len(self._sag_groups)
 
     @cached_property
-    def _tolerances(self) -> list[list[str]]:
-        return [[event.tolerance for event in group] for group in self.groups]
+    def _tolerances(self) -> Counter[str]:
+        return Counter(map(_gravest_tolerance, self.groups))
 
-    @cached_property
+    @property
     def trips(self) -> int:
         """The windows in which any event lies beyond the curve."""
-        return sum("beyond" in each for each in self._tolerances)
+        return self._tolerances["beyond"]
 
-    @cached_property
+    @property
     def undecided(self) -> int:
         """The other windows in which an event may lie beyond the curve, such as one of unknown duration."""
-        return sum("undecided" in each and "beyond" not in each for each in self._tolerances)
+        return self._tolerances["undecided"]
 
     @property
     def sag_rate(self) -> Rate | None:

@@ -10,6 +10,7 @@ from spacevec_core.site_study.settings import Grouping
 NO_FOLDER = "unnamed"
 _DATE_OR_SERIAL = re.compile(r"(?<![^\W_])(\d{3,}|\d\d?[-.]\d\d?[-.]\d\d)([-_.:, T]?\d+)*Z?(?![^\W_])")
 """A number of three digits or more, or a date, with any numbers that follow. "B90" and the 2 of "bus_2" are neither."""
+_DAY = re.compile(r"(?<!\d)(19|20)\d\d[-_.]?[01]\d[-_.]?[0-3]\d")
 _SEPARATORS = "-_., "
 
 
@@ -24,6 +25,11 @@ def monitor_of(result: RecordingResult, group_by: Grouping) -> str:
         return f"{result.folder}/{stem}" if result.folder != NO_FOLDER else stem or NO_FOLDER
     pieces = (piece.strip(_SEPARATORS) for piece in _DATE_OR_SERIAL.sub("/", stem).split("/"))
     return " ".join(filter(None, pieces)) or result.folder
+
+
+def is_a_date(folder: str) -> bool:
+    """Return whether a folder is named after a day, so that it probably holds an event and not a monitor."""
+    return _DAY.search(folder.rpartition("/")[2]) is not None
 
 
 def folder_of(result: RecordingResult) -> str:

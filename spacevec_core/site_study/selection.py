@@ -18,11 +18,11 @@ from spacevec_core.site_study.counts import (
 )
 from spacevec_core.site_study.events import EventFilter, SiteEvent
 from spacevec_core.site_study.summary import summary
+from spacevec_core.site_study.tolerance import TOLERANCES
 
 if TYPE_CHECKING:
     from spacevec_core.site_study.study import SiteStudy
 
-_TOLERANCES = {"beyond": 0, "undecided": 1, "within": 2, "not covered": 3}
 _CONFIDENCES = {None: None, "low": 0, "medium": 1, "high": 2}
 _CURVE_VERDICTS = {None: None, False: 0, True: 1}
 
@@ -38,7 +38,7 @@ SORT_KEYS: dict[str, Callable[[SiteEvent], Any]] = {
     "cause": lambda event: event.cause,
     "side": lambda event: event.side,
     "distance": lambda event: event.finding.distance_km,
-    "tolerance": lambda event: _TOLERANCES[event.tolerance],
+    "tolerance": lambda event: TOLERANCES.index(event.tolerance),
     "itic": lambda event: _CURVE_VERDICTS[event.impact.within_itic],
     "f47": lambda event: _CURVE_VERDICTS[event.impact.within_semi_f47],
 }
@@ -65,10 +65,11 @@ class Selection:
     @cached_property
     def events(self) -> list[SiteEvent]:
         """The rows of a table, in the order asked for."""
-        key = SORT_KEYS[self.sort_by]
-        known = [event for event in self._by_time if key(event) is not None]
-        unknown = [event for event in self._by_time if key(event) is None]
-        return sorted(known, key=key, reverse=self.descending) + unknown
+        keys = list(map(SORT_KEYS[self.sort_by], self._by_time))
+        known = [place for place, key in enumerate(keys) if key is not None]
+        unknown = [place for place, key in enumerate(keys) if key is None]
+        known.sort(key=keys.__getitem__, reverse=self.descending)
+        return [self._by_time[place] for place in known + unknown]
 
     @cached_property
     def counted(self) -> list[SiteEvent]:
@@ -81,12 +82,10 @@ class Selection:
         own: dict[str, list[SiteEvent]] = defaultdict(list)
         for event in self.counted:
             own[event.monitor].append(event)
-        period, window_s = self.study.period, self.study.settings.aggregate_s
         names = [name for name in self.study.monitor_names if name in (self.filter.monitors or [name])]
+        window_s = self.study.settings.aggregate_s
         return [
-            MonitorCounts(
-                name, period.days if period else None, aggregated(with_interruptions_joined(own[name]), window_s)
-            )
+            MonitorCounts(name, self.study.days_of(name), aggregated(with_interruptions_joined(own[name]), window_s))
             for name in names
         ]
 

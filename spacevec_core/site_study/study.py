@@ -19,7 +19,7 @@ from spacevec_core.site_study import answer as say
 from spacevec_core.site_study import saved
 from spacevec_core.site_study.counts import in_order_of_time
 from spacevec_core.site_study.events import UNCORRECTED, Correction, EventFilter, SiteEvent, events_of
-from spacevec_core.site_study.monitors import folder_of, monitor_of, short_names
+from spacevec_core.site_study.monitors import folder_of, is_a_date, monitor_of, short_names
 from spacevec_core.site_study.rates import Period
 from spacevec_core.site_study.records import RecordingResult
 from spacevec_core.site_study.selection import SORT_KEYS, Selection
@@ -157,6 +157,12 @@ class SiteStudy:
         listed = (each for each in self.events if not each.finding.minor_kind and each.status != "outside the period")
         return Period.of(self.settings, [event.clock_s for event in listed if event.clock_s is not None])
 
+    def days_of(self, monitor: str) -> float | None:
+        """Return for how long a monitor ran. A guess from the others' dates does not hold for one that has none."""
+        if self.period is None or (self.period.is_guess and not any(each.recorded_at for each in self._by_monitor[monitor])):
+            return None
+        return self.period.days
+
     @cached_property
     def warnings(self) -> list[Notice]:
         """What could change the answer, whatever the filter."""
@@ -179,6 +185,8 @@ class SiteStudy:
             yield say.clocks_may_differ()
 
     def _monitor_warnings(self) -> Iterator[Notice]:
+        if dated := [name for name, each in self._by_monitor.items() if name == each[0].folder and is_a_date(name)]:
+            yield say.folders_are_dates(dated[0])
         for name, results in sorted(self._by_monitor.items()):
             if len(recorders := {each.recorder for each in results if each.recorder}) > 1:
                 yield say.monitor_has_several_recorders(name, len(recorders))

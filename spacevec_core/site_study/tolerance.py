@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Iterable
 from itertools import pairwise
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 from spacevec_core.errors import ParameterError
 from spacevec_core.events.rating.curves import ITIC, SEMI_F47, Steps, ToleranceCurve
@@ -17,6 +17,7 @@ from spacevec_core.wording import quoted
 
 Tolerance: TypeAlias = Literal["beyond", "undecided", "within", "not covered"]
 """From the gravest down. No curve covers an unbalance, and one with no upper limit does not cover a swell."""
+TOLERANCES: tuple[Tolerance, ...] = get_args(Tolerance)
 
 OWN_CURVE = "your curve"
 _NUMBER = r"(\d+\.?\d*|\.\d+)"

@@ -49,21 +49,22 @@ class DipTable(NamedTuple):
     """The sags that fit no cell, such as those of over a minute."""
 
 
-def is_known(sag: Sag) -> bool:
-    return bool(sag.duration_s) and not math.isnan(sag.residual_pu)
-
-
 def sarfi(aggregated: Iterable[Sequence[Sag]]) -> Sarfi:
     """Count sags, given as groups that each count once. A group counts for an index if any of its sags does."""
     depths, beyond_itic, beyond_f47, unknown = [], 0, 0, 0
     for group in aggregated:
-        short = [sag for sag in group if is_known(sag) and (sag.duration_s or 0) <= LONGEST_S]
-        if short:
-            depths.append(min([sag.residual_pu for sag in short]))
-            beyond_itic += False in [sag.within_itic for sag in short]
-            beyond_f47 += False in [sag.within_semi_f47 for sag in short]
-        else:
-            unknown += not all(map(is_known, group))
+        deepest, fails_itic, fails_f47, has_unknown = math.inf, False, False, False
+        for sag in group:
+            if not sag.duration_s or math.isnan(sag.residual_pu):
+                has_unknown = True
+            elif sag.duration_s <= LONGEST_S:
+                deepest = min(deepest, sag.residual_pu)
+                fails_itic |= sag.within_itic is False
+                fails_f47 |= sag.within_semi_f47 is False
+        depths.append(deepest)
+        beyond_itic += fails_itic
+        beyond_f47 += fails_f47
+        unknown += has_unknown and deepest == math.inf
     depths.sort()
     counts = [*(bisect_left(depths, level / 100) for level in SARFI_LEVELS), beyond_itic, beyond_f47]
     return Sarfi(dict(zip(SARFI_NAMES, counts, strict=True)), unknown)

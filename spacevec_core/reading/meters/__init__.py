@@ -17,7 +17,7 @@ from spacevec_core.reading.meters.recognition import SHORTEST_STEP_S, MeterTable
 from spacevec_core.reading.meters.series import rms_series
 from spacevec_core.reading.meters.stamps import Times, counted_times, unwrapped
 from spacevec_core.reading.meters.table import Table
-from spacevec_core.reading.meters.vocabulary import NOT_THE_RMS, plain
+from spacevec_core.reading.meters.vocabulary import DURATION, NOT_THE_RMS, plain
 from spacevec_core.reading.meters.voltages import Voltages, find_voltages, is_named_voltage, says_rms
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.recording.meter_data import MeterData, RmsSeries
@@ -25,6 +25,8 @@ from spacevec_core.recording.meter_data import MeterData, RmsSeries
 __all__ = ["RmsColumns", "find_meter_table", "read_meter_table", "read_rms_columns"]
 
 _Data = TypeVar("_Data", bound=MeterData)
+_EVEN_STEP = 0.2
+"""A step within this share of the usual one is even. Stamps in whole milliseconds move half a cycle by 12%."""
 
 
 class RmsColumns(NamedTuple):
@@ -62,7 +64,20 @@ def _read_series(table: Table, found: SeriesColumns, options: ReadOptions, log: 
     for column in wanted:
         column.values = table.numbers(texts[column], log)
     times = found.time.read(table, texts, log) if found.time else None
-    return rms_series(table.columns, found.sets, times, options, log)
+    series = rms_series(table.columns, found.sets, times, options, log)
+    _check_is_no_summary(table, series)
+    return series
+
+
+def _check_is_no_summary(table: Table, series: RmsSeries) -> None:
+    """Refuse uneven rows that each state a duration. They sum up the parts of a recording, and are no trend."""
+    durations = [column.name for column in table.columns if DURATION.search(plain(column.label))]
+    is_even = np.abs(np.diff(series.times_s) / series.step_s - 1) < _EVEN_STEP
+    if durations and is_even.mean() < 1 / 2:
+        raise ReadError(
+            f"The rows come at uneven times and each has its own {listed(durations[:1])}, so this is neither a trend "
+            "nor a list of events that can be read; open the recording that it sums up."
+        )
 
 
 def read_rms_columns(raw: RawFile, found: RmsColumns, name: str, options: ReadOptions) -> RmsSeries:
