@@ -13,6 +13,7 @@ BENCHMARKS = {
     "tune": library.tuning,
     "watch": library.watching,
     "read": library.reading,
+    "start-up": archives.start_up,
     "hours-csv": archives.table_memory,
     "hours-comtrade": archives.comtrade_memory,
     "zip-cli": archives.command_line,

@@ -48,7 +48,7 @@ _TICK_UNITS = (
     ("h", (1, 2, 3, 6, 12), "%d %b %H:%M"),
     ("D", (1, 2, 4, 7, 14), "%d %b"),
     ("M", (1, 2, 3, 6), "%b %Y"),
-    ("Y", (1, 2, 5, 10, 20, 50, 100, 500, 2000), "%Y"),
+    ("Y", (1, 2, 5, 10, 20, 50, 100, 500, 2500), "%Y"),
 )
 """NumPy's units of time, the steps that ticks may take in each, and how such a tick is written."""
 

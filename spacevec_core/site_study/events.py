@@ -1,7 +1,7 @@
 """The events of a study as it lists them: dated, at their monitor, judged by the curve and corrected by the user."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from typing import Any, Literal, NamedTuple, get_args
@@ -140,6 +140,21 @@ def events_of(
             correction,
             status,  # type: ignore[arg-type]
         )
+
+
+def without_repeats(events: Iterable[SiteEvent]) -> Iterator[SiteEvent]:
+    """Leave out each event that an earlier file of its monitor lists too, as a meter's overlapping exports do.
+
+    The user's correction of the first then holds. A repeat that has a correction of its own is kept.
+    """
+    first_in: dict[Hashable, str] = {}
+    for event in events:
+        if event.clock_s is not None:
+            found = event.finding.impact
+            key = event.monitor, round(event.clock_s, 3), found.kind, f"{found.residual_pu:.3f}", found.duration_s
+            if first_in.setdefault(key, event.recording.id) != event.recording.id and event.correction == UNCORRECTED:
+                continue
+        yield event
 
 
 def _impact(finding: Finding, settings: StudySettings) -> Impact:

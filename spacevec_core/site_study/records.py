@@ -115,7 +115,7 @@ class RecordingResult:
     recorder: str = ""
     recorded_at: str | None = None
     holds: Content = "waveforms"
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[Finding, ...]
     warnings: tuple[str, ...] = ()
     error: str | None = None
     """Why it could not be classified."""
@@ -148,7 +148,7 @@ class RecordingResult:
     @classmethod
     def failed(cls, source: Source, error: str) -> Self:
         """Return the result of a recording that could not be classified. The study lists it, and counts nothing."""
-        return cls(id=recording_id(source), file=source.name, path=_path(source), error=error)
+        return cls(id=recording_id(source), file=source.name, path=_path(source), findings=(), error=error)
 
     def event_ids(self) -> Iterator[str]:
         """Yield an id for each finding. It is made of the recording's id, and the start in milliseconds."""

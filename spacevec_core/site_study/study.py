@@ -18,7 +18,7 @@ from spacevec_core.notices import Notice
 from spacevec_core.site_study import answer as say
 from spacevec_core.site_study import saved
 from spacevec_core.site_study.counts import in_order_of_time
-from spacevec_core.site_study.events import UNCORRECTED, Correction, EventFilter, SiteEvent, events_of
+from spacevec_core.site_study.events import UNCORRECTED, Correction, EventFilter, SiteEvent, events_of, without_repeats
 from spacevec_core.site_study.monitors import folder_of, is_a_date, monitor_of, short_names
 from spacevec_core.site_study.rates import Period
 from spacevec_core.site_study.records import RecordingResult
@@ -82,7 +82,10 @@ class SiteStudy:
         known = {folder_of(each): each.folder for each in self.recordings}
         names = short_names({folder_of(each) for each in new.values()}, set(known.values())) | known
         named = [each if each.folder else replace(each, folder=names[folder_of(each)]) for each in new.values()]
-        return replace(self, recordings=(*kept.values(), *named), corrections=corrections)
+        # A file that failed and has since been mended has other bytes, so its old failure is found by its path.
+        mended = {each.path for each in named} - {each.path for each in given if each.id in kept}
+        staying = [each for each in kept.values() if each.error is None or each.path not in mended]
+        return replace(self, recordings=(*staying, *named), corrections=corrections)
 
     def merge(self, other: "SiteStudy") -> Self:
         """Return the study with another's recordings and corrections. Where both have one, this study's is kept."""
@@ -116,9 +119,9 @@ class SiteStudy:
 
     @cached_property
     def events(self) -> list[SiteEvent]:
-        """Every event and minor event, in order of time. Those with no date come last."""
+        """Every event and minor event, in order of time. Those with no date come last. None is listed twice."""
         found = [event for each in self.recordings for event in events_of(each, self.settings, self.corrections)]
-        return sorted(found, key=in_order_of_time)
+        return sorted(without_repeats(found), key=in_order_of_time)
 
     def event(self, event_id: str) -> SiteEvent:
         """Return the event with this `id`. Raises ParameterError if there is none."""
@@ -159,7 +162,9 @@ class SiteStudy:
 
     def days_of(self, monitor: str) -> float | None:
         """Return for how long a monitor ran. A guess from the others' dates does not hold for one that has none."""
-        if self.period is None or (self.period.is_guess and not any(each.recorded_at for each in self._by_monitor[monitor])):
+        if self.period is None or (
+            self.period.is_guess and not any(each.recorded_at for each in self._by_monitor[monitor])
+        ):
             return None
         return self.period.days
 
