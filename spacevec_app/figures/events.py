@@ -12,6 +12,7 @@ from spacevec_app.figures.base import (
     INK,
     PAPER,
     SIMULATED_INK,
+    Axis,
     Figure,
     Trace,
     axis,
@@ -71,9 +72,14 @@ def against_curves(points: Sequence[Trace], curves: Sequence[sv.ToleranceCurve],
     return figure(
         [*outlines, *points],
         axis("Duration (s)", (shortest, longest), log=True),
-        axis("Residual voltage (%)", (0, max(usual_top, 1.05 * residuals.max(initial=0)))),
+        residual_axis(max(usual_top, 1.05 * residuals.max(initial=0))),
         meta={"open": query},
     )
+
+
+def residual_axis(top: float) -> Axis:
+    """Return an axis in percent. It starts a little below zero, so that an interruption's point is whole."""
+    return axis("Residual voltage (%)", (-0.03 * top, top))
 
 
 def counts(found: Mapping[str, int]) -> Figure:

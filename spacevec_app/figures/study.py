@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spacevec_app.figures.base import (
+    ALARM,
     EXACT,
-    PAPER,
     SIMULATED,
     SIMULATED_INK,
     Axis,
@@ -21,7 +21,7 @@ from spacevec_app.figures.base import (
     figure,
     plain,
 )
-from spacevec_app.figures.events import MOST_LABELLED, against_curves
+from spacevec_app.figures.events import MOST_LABELLED, against_curves, residual_axis
 from spacevec_core.arrays import IntArray
 from spacevec_core.site_study import Selection, SiteEvent
 from spacevec_core.site_study.events import seconds_of
@@ -33,14 +33,14 @@ Link: TypeAlias = Callable[[SiteEvent], str]
 _STYLES = {
     "not covered": ("Not covered", SIMULATED, "square"),
     "within": ("Within", SIMULATED_INK, "circle"),
-    "undecided": ("Undecided", PAPER, "circle-open"),
-    "beyond": ("Beyond", EXACT, "diamond"),
+    "undecided": ("Undecided", EXACT, "circle-open"),
+    "beyond": ("Beyond", ALARM, "diamond"),
 }
 """In the order of drawing, so that the gravest lie on top."""
 _GRID = (300, 150)
 """Of many points, one is drawn in each cell of a grid of this many columns and rows. More would not be seen."""
 _MOST_TICKS = 5
-_MARGIN = 0.03
+_MARGIN = 0.06
 """The share of the timeline that is left free at either end."""
 _TICK_UNITS = (
     ("s", (1, 2, 5, 15, 30), "%H:%M:%S"),
@@ -66,7 +66,7 @@ def timeline(selection: Selection, link: Link | None = None) -> Figure:
     traces = _points(events, days, days, link)
     top = max([100, *(1.05 * float(trace["y"].max()) for trace in traces)])
     x = _date_axis(first_s, last_s) if ends_s else axis("No event has a date", (0, 1), tickvals=[], ticktext=[])
-    return figure(traces, x, axis("Residual voltage (%)", (0, top)))
+    return figure(traces, x, residual_axis(top))
 
 
 def magnitude_duration(selection: Selection, link: Link | None = None) -> Figure:

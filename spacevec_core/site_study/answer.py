@@ -138,7 +138,7 @@ def recordings_failed(count: int, first: str, error: str) -> str:
 
 @notice()
 def recordings_have_warnings(count: int, first: str, warning: str) -> str:
-    return f"There are warnings on {counted(count, 'recording')}, which could change their events. {first}: {warning}"
+    return f"There are warnings on {counted(count, 'recording')}, which could change the counts. {first}: {warning}"
 
 
 @notice()
