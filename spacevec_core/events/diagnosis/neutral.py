@@ -139,8 +139,8 @@ def _strike(measurement: Measurement, start: int, period: float) -> float:
     phases = mix(measurement.matrix, measurement.recording.samples[:, taken])
     if phases.shape[1] <= period + 1:
         return 0.0
-    change = cycle_difference(phases - phases.mean(axis=0), period)
-    return float(np.abs(change).max()) / (math.sqrt(2) * measurement.reference)
+    change = cycle_difference(phases, period)
+    return float(np.abs(change - change.mean(axis=0)).max()) / (math.sqrt(2) * measurement.reference)
 
 
 def _swing(measurement: Measurement, start: int, voltage: FloatArray, period: float) -> Swing:

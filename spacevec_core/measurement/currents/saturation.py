@@ -16,4 +16,4 @@ def added_distortion(change: Superimposed) -> FloatArray:
     """
     beyond_noise = change.during.i_harmonics - change.before.i_harmonics - 2 * change.i_errors
     size = np.maximum(np.abs(change.during.i), np.abs(change.di).max() / 2)
-    return np.asarray(np.maximum(beyond_noise, 0) / size)
+    return np.asarray(np.divide(np.maximum(beyond_noise, 0), size, out=np.zeros(len(size)), where=size > 0))
