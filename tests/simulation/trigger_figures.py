@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 import spacevec_core as sv
-from tests.simulation.tuning_figures import SHARED, PER_DAY, TUNED_MINUTES, UNSEEN_MINUTES, allowed_in, load_sites
+from tests.simulation.tuning_figures import PER_DAY, SHARED, TUNED_MINUTES, UNSEEN_MINUTES, allowed_in, load_sites
 
 _PART_MINUTES = 30
 SAG_CYCLES = 1.5
@@ -78,10 +78,8 @@ def print_real():
                 depths.append([list(each.shallowest_sag.values()) for each in tuning.statistics])
     shape, rms, change = np.array(depths, dtype=float).transpose(1, 2, 0)
     print(f"{len(depths)} recordings with {_LEAST_REAL_S} s or more, tuned to {_REAL_PER_DAY} false alarms a day")
-    print(
-        f"  Depth for the RMS over that for the change, on 1, 2 and 3 phases: {np.median(rms / change, axis=1).round(2)}"
-    )
-    print(f"  Depth for the RMS over that for the shape index, on one phase: {np.median(rms[0] / shape[0]):.2f}")
+    print(f"  Depth, RMS over change, on 1, 2 and 3 phases: {np.median(rms / change, axis=1).round(2)}")
+    print(f"  Depth, RMS over shape index, on one phase: {np.median(rms[0] / shape[0]):.2f}")
 
 
 def main():
