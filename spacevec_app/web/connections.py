@@ -1,5 +1,6 @@
 """How many connections the server holds. Each browser keeps six open, although it seldom uses more than one."""
 
+import math
 import select
 import sys
 import time
@@ -51,10 +52,11 @@ def make_room_when_full(listener: Any, sockets: Mapping[int, object], limit: int
     can_accept = listener.readable
 
     def readable() -> bool:
-        if len(sockets) >= limit:
-            for channel in _longest_idle(sockets)[: max(round(_CLOSED_SHARE * limit), 1)]:
-                channel.will_close = True
-        return bool(can_accept())
+        idle = _longest_idle(sockets) if len(sockets) >= limit else []
+        for channel in idle[: math.ceil(_CLOSED_SHARE * limit)]:
+            channel.will_close = True
+        # There will be room in the loop's next pass, so waitress need not warn that there is none.
+        return not idle and can_accept()
 
     listener.readable = readable
 
