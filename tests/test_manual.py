@@ -26,7 +26,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
     namespace = {}
     for block in blocks(page, "python"):
         exec(compile(block, page.name, "exec"), namespace)
-    for command in re.findall(r"^spacevec ((?:classify|tune|watch) .*)", "".join(blocks(page, "sh")), re.M):
+    for command in re.findall(r"^spacevec ((?:classify|study|tune|watch) .*)", "".join(blocks(page, "sh")), re.M):
         assert main(shlex.split(command, comments=True)) == 0
 
 

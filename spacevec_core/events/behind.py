@@ -27,8 +27,6 @@ from spacevec_core.transforms import ellipse
 from spacevec_core.transforms.transformers import through
 
 _DY11 = through("Dy11", np.eye(3, dtype=complex)).real
-_FEW_WINDOWS = 6
-"""An event with fewer windows than this lasts about three cycles or less, and may lie between them."""
 _LEAST_CHANGE = 0.04
 """Per unit, over the three phases together. A smaller change is ordinary movement of the supply, and gets no type."""
 
@@ -43,13 +41,11 @@ def rate_line_voltages(
     measurement = measurement.at(disturbance.windows.start)
     # The event's own windows hold nothing from outside it. One of the record's windows may catch a short event better.
     own_centres = window_centres(disturbance.start, disturbance.end, measurement.period)
-    of_record = measurement.windows.centre[disturbance.windows]
-    own_pu, phasors = _line_voltages(measurement, own_centres if len(own_centres) else of_record, segmentation)
+    of_record = _line_voltages(measurement, measurement.windows.centre[disturbance.windows], segmentation)
+    own_pu, phasors = _line_voltages(measurement, own_centres, segmentation) if len(own_centres) else of_record
     if not own_pu.size:
         return unknown_behind(rating)
-    extremes_pu = own_pu
-    if len(own_centres) < _FEW_WINDOWS:
-        extremes_pu = np.hstack([own_pu, _line_voltages(measurement, of_record, segmentation)[0]])
+    extremes_pu = np.hstack([own_pu, of_record[0]])
 
     during, before = through("Dy11", first.during), None if first.before is None else through("Dy11", first.before)
     if change_size(during, before) < _LEAST_CHANGE and gravest_kind(own_pu) != "unbalance":

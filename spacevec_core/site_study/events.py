@@ -1,10 +1,10 @@
 """The events of a study as it lists them: dated, at their monitor, judged by the curve and corrected by the user."""
 
 import math
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from spacevec_core import checks
 from spacevec_core.errors import ParameterError
@@ -15,6 +15,8 @@ from spacevec_core.site_study.monitors import monitor_of
 from spacevec_core.site_study.records import Finding, RecordingResult
 from spacevec_core.site_study.settings import StudySettings
 from spacevec_core.site_study.tolerance import Tolerance, judge
+
+Status: TypeAlias = Literal["counted", "minor", "excluded", "outside the period"]
 
 SAG_KINDS = ("sag", "interruption")
 """An interruption counts as a sag, as it does in SARFI and in the last row of EN 50160's table."""
@@ -76,7 +78,7 @@ class SiteEvent(NamedTuple):
     cause: Cause
     side: Side | None
     correction: Correction
-    status: Literal["counted", "minor", "excluded", "outside the period"]
+    status: Status
 
     @property
     def kind(self) -> str:
@@ -108,7 +110,8 @@ def events_of(
     recorded_at = datetime.fromisoformat(result.recorded_at) if result.recorded_at else None
     first_s = seconds_of(settings.start) if settings.start else -math.inf
     stop_s = seconds_of(settings.end) if settings.end else math.inf
-    of_sag: Any = "counted"
+    status: Status
+    of_sag: Status = "counted"
     for event_id, finding in zip(result.event_ids(), result.findings, strict=True):
         started_at = clock_s = None
         if recorded_at and finding.start_s is not None:
@@ -138,7 +141,7 @@ def events_of(
             correction.cause or finding.cause,
             None if correction.side == "unknown" else correction.side or finding.side,
             correction,
-            status,  # type: ignore[arg-type]
+            status,
         )
 
 
@@ -224,7 +227,7 @@ def _singular(name: str) -> str:
     return "status" if name == "statuses" else name.removesuffix("s")
 
 
-_FILTERED: dict[str, Any] = {
+_FILTERED: dict[str, Callable[[SiteEvent], str | None]] = {
     "monitors": lambda event: event.monitor,
     "kinds": lambda event: event.kind,
     "types": lambda event: event.impact.type,
