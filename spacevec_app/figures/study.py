@@ -1,12 +1,11 @@
 """The two figures of a site's study. Each point is one event that the study counts, before aggregation."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from datetime import date
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from spacevec_app.figures.base import (
     ALARM,
@@ -22,10 +21,11 @@ from spacevec_app.figures.base import (
     plain,
 )
 from spacevec_app.figures.events import MOST_LABELLED, against_curves, residual_axis
-from spacevec_core.arrays import IntArray
+from spacevec_core.arrays import FloatArray, IntArray
 from spacevec_core.site_study import Selection, SiteEvent
 from spacevec_core.site_study.events import seconds_of
 from spacevec_core.site_study.rates import DAY_S, moment_at
+from spacevec_core.site_study.tolerance import TOLERANCES
 
 Link: TypeAlias = Callable[[SiteEvent], str]
 """Gives what is added to the figure's query when an event's point is clicked."""
@@ -55,15 +55,11 @@ _TICK_UNITS = (
 
 def timeline(selection: Selection, link: Link | None = None) -> Figure:
     """Return each event's residual voltage against its date. An event that lacks either is left out."""
-    events = [
-        each for each in selection.counted if each.clock_s is not None and not math.isnan(each.impact.residual_pu)
-    ]
-    clocks_s = [each.clock_s or 0.0 for each in events]
-    period = selection.study.period
-    ends_s = [period.start_s, period.end_s] if period else clocks_s
+    clocks_s, period = selection.points.clock_s, selection.study.period
+    ends_s = [period.start_s, period.end_s] if period else clocks_s[np.isfinite(clocks_s)].tolist()
     first_s, last_s = min(ends_s, default=0.0), max(ends_s, default=0.0)
-    days = (np.array(clocks_s) - first_s) / DAY_S
-    traces = _points(events, days, days, link)
+    days = (clocks_s - first_s) / DAY_S
+    traces = _points(selection, days, days, link)
     top = max([100, *(1.05 * float(trace["y"].max()) for trace in traces)])
     x = _date_axis(first_s, last_s) if ends_s else axis("No event has a date", (0, 1), tickvals=[], ticktext=[])
     return figure(traces, x, residual_axis(top))
@@ -71,21 +67,20 @@ def timeline(selection: Selection, link: Link | None = None) -> Figure:
 
 def magnitude_duration(selection: Selection, link: Link | None = None) -> Figure:
     """Return each event's residual voltage against its duration, with the curve. One that lacks either is left out."""
-    events = [each for each in selection.counted if each.impact.duration_s and not math.isnan(each.impact.residual_pu)]
-    durations_s = np.array([each.impact.duration_s for each in events], dtype=float)
-    return against_curves(_points(events, durations_s, np.log(durations_s), link), [selection.study.settings.curve])
+    durations_s = np.where(selection.points.duration_s > 0, selection.points.duration_s, np.nan)
+    return against_curves(_points(selection, durations_s, np.log(durations_s), link), [selection.study.settings.curve])
 
 
-def _points(events: Sequence[SiteEvent], x: ArrayLike, across: ArrayLike, link: Link | None) -> list[Trace]:
+def _points(selection: Selection, x: FloatArray, across: FloatArray, link: Link | None) -> list[Trace]:
     """Return a trace for each verdict of the curve. `across` is `x` as the axis spaces it."""
-    x, y = np.asarray(x), np.array([100 * each.impact.residual_pu for each in events])
-    tolerances = np.array([each.tolerance for each in events], dtype=object)
-    is_few = len(events) <= MOST_LABELLED
-    cells = np.arange(len(events)) if is_few else _cell(across, _GRID[0]) * (_GRID[1] + 1) + _cell(y, _GRID[1])
+    events, y = selection.counted, 100 * selection.points.residual_pu
+    known = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
+    is_few = len(known) <= MOST_LABELLED
+    cells = known if is_few else _cell(across[known], _GRID[0]) * (_GRID[1] + 1) + _cell(y[known], _GRID[1])
     traces = []
     for tolerance, (name, colour, symbol) in _STYLES.items():
-        own = np.flatnonzero(tolerances == tolerance)
-        shown = own[np.unique(cells[own], return_index=True)[1]]
+        is_own = selection.points.tolerance[known] == TOLERANCES.index(tolerance)
+        shown = known[is_own][np.unique(cells[is_own], return_index=True)[1]]
         if not len(shown):
             continue
         trace = dots(x[shown], y[shown].round(1), name, colour, 9 if is_few else 5, symbol, cliponaxis=False)
@@ -97,8 +92,7 @@ def _points(events: Sequence[SiteEvent], x: ArrayLike, across: ArrayLike, link: 
     return traces
 
 
-def _cell(values: ArrayLike, cells: int) -> IntArray:
-    values = np.asarray(values)
+def _cell(values: FloatArray, cells: int) -> IntArray:
     return np.asarray(cells * (values - values.min()) / (np.ptp(values) or 1), dtype=np.int64)
 
 

@@ -5,8 +5,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
+from spacevec_core.arrays import FloatArray
 from spacevec_core.notices import Notice
 from spacevec_core.site_study import answer as say
 from spacevec_core.site_study.counts import (
@@ -16,7 +19,7 @@ from spacevec_core.site_study.counts import (
     incidents_of,
     with_interruptions_joined,
 )
-from spacevec_core.site_study.events import EventFilter, SiteEvent
+from spacevec_core.site_study.events import UNCORRECTED, EventFilter, SiteEvent
 from spacevec_core.site_study.summary import summary
 from spacevec_core.site_study.tolerance import TOLERANCES
 
@@ -43,6 +46,16 @@ SORT_KEYS: dict[str, Callable[[SiteEvent], Any]] = {
     "f47": lambda event: _CURVE_VERDICTS[event.impact.within_semi_f47],
 }
 """What events can be sorted by. An event whose key is None comes last, in either direction."""
+
+
+class Points(NamedTuple):
+    """What a figure shows of some events. NaN is a value that is unknown."""
+
+    clock_s: FloatArray
+    duration_s: FloatArray
+    residual_pu: FloatArray
+    tolerance: FloatArray
+    """Positions in `TOLERANCES`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +88,14 @@ class Selection:
     def counted(self) -> list[SiteEvent]:
         """The events that the counts are made from, before aggregation, in order of time."""
         return [event for event in self._by_time if event.status == "counted"]
+
+    @cached_property
+    def points(self) -> Points:
+        """The `counted` events as arrays."""
+        values: list[float | None] = []
+        for each in self.counted:
+            values += each.clock_s, each.impact.duration_s, each.impact.residual_pu, TOLERANCES.index(each.tolerance)
+        return Points(*np.array(values, dtype=float).reshape(-1, len(Points._fields)).T)
 
     @cached_property
     def monitors(self) -> list[MonitorCounts]:
@@ -126,16 +147,15 @@ def _warnings(counted: Sequence[SiteEvent], is_behind: bool) -> Iterator[Notice]
         yield say.nothing_known_behind(unknown)
     if unreal := sum(event.cause == "vt-failure" and event.is_sag for event in counted):
         yield say.sags_from_failed_transformer(unreal)
-    if doubtful := sum(
-        each.finding.side_confidence == "low" and each.is_sag and not each.correction.side for each in counted
-    ):
-        yield say.sides_in_doubt(doubtful)
+    doubtful = [each for each in counted if each.finding.side_confidence == "low" and not each.correction.side]
+    if sags := sum(event.is_sag for event in doubtful):
+        yield say.sides_in_doubt(sags)
 
 
 def _notes(events: Sequence[SiteEvent]) -> Iterator[Notice]:
     if outside := sum(event.status == "outside the period" and not event.finding.minor_kind for event in events):
         yield say.events_outside_period(outside)
-    corrections = [event.correction for event in events if event.is_corrected]
+    corrections = [each.correction for each in events if each.correction is not UNCORRECTED and each.is_corrected]
     if corrections:
         excluded = sum(each.excluded for each in corrections)
         yield say.events_corrected(len(corrections) - excluded, excluded)

@@ -150,3 +150,11 @@ def test_classify_gives_each_event_behind_the_transformer(site, printed):
         r"Behind a Dy1 transformer:\n.*\n.*Dab", printed("classify", site / "bus/1.cfg", "--behind", "dy1")
     )
     assert ",Dy11,sag,Dca,0.69" in printed("classify", site / "bus/1.cfg", "--behind", "Dy11", "--csv")
+
+
+def test_many_points_are_thinned_but_a_lone_one_is_kept():
+    (listed,) = (each for each in sv.SiteStudy.load(FIRST_VERSION).recordings if each.holds == "events")
+    within, beyond, unknown = listed.findings
+    findings = (*(replace(within, start_s=100.0 * n) for n in range(1000)), beyond, unknown)
+    figure = charts.magnitude_duration(sv.SiteStudy().add([replace(listed, findings=findings)]).select())
+    assert {trace["name"]: list(trace["y"]) for trace in figure["data"][1:]} == {"Within": [60], "Beyond": [40]}
