@@ -49,7 +49,8 @@ def classify_file(
 def failure(error: Exception, source: sv.Source, warnings: Sequence[sv.Notice]) -> Outcome:
     # A limit can be raised, memory can be freed, and a fault of ours can be mended.
     is_temporary = isinstance(error, TemporaryError | sv.LimitError) or not isinstance(error, sv.SpacevecError)
-    return Outcome.failed(source.name, explained(error, source), warnings, is_temporary=is_temporary)
+    was_not_listed = bool(source.file and source.problem)  # The file is there, but its recordings were not counted.
+    return Outcome.failed(source.name, explained(error, source), warnings, is_temporary=is_temporary or was_not_listed)
 
 
 def explained(error: Exception, source: sv.Source) -> str:

@@ -16,7 +16,7 @@ def stamp_of(sources: Iterable[sv.Source]) -> str:
     stamps = []
     for source in sources:
         files = (each for each in (source.file, source.data, *source.further) if each)
-        stamps.append(source.problem or " ".join(f"{each.size}:{each.stamp}" for each in files))
+        stamps.append(" ".join(f"{each.size}:{each.stamp}" for each in files) or source.problem)
     # A file that is named twice, as through a link, counts once.
     return " ".join(dict.fromkeys(stamps))
 

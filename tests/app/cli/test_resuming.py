@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from nptdms import ChannelObject, TdmsWriter
+from scipy.io import savemat
 
 import spacevec_core as sv
 from spacevec_app.batch import one_file
 from spacevec_app.cli import main
+from spacevec_core.errors import NO_MEMORY
 
 
 @pytest.fixture
@@ -107,6 +109,21 @@ def test_a_file_that_was_not_at_fault_is_done_again(run, fault_csv, monkeypatch,
         assert [words in said for _, said in run()[1] + run()[1]] == [True, True]
     assert run() == (["a.csv"], [("a.csv", "Sa")])
     assert run()[0] == []
+
+
+def test_a_failure_to_list_a_file_neither_lasts_nor_replaces_its_result(run, monkeypatch):
+    def fail(*_):
+        raise MemoryError
+
+    def run_short_of_memory():
+        with monkeypatch.context() as patch:
+            patch.setattr("spacevec_core.reading.formats.mat.check_layout", fail)
+            return run()[1]
+
+    recording = sv.example("earth-fault")
+    savemat("in/a.mat", {"Vabc": np.array(recording.samples), "Fs": recording.fs})
+    assert run_short_of_memory() == [("a.mat", NO_MEMORY)]
+    assert run()[1] == run_short_of_memory() == [("a.mat", "Sa")]
 
 
 def test_a_run_that_stops_before_it_redoes_a_file_leaves_it_to_the_next(run, fault_csv, monkeypatch):
