@@ -25,8 +25,10 @@ from spacevec_core.recording.meter_data import MeterData, RmsSeries
 __all__ = ["RmsColumns", "find_meter_table", "read_meter_table", "read_rms_columns"]
 
 _Data = TypeVar("_Data", bound=MeterData)
-_EVEN_STEP = 0.2
-"""A step within this share of the usual one is even. Stamps in whole milliseconds move half a cycle by 12%."""
+_SAME_LENGTH = 0.2
+"""An interval that differs from the usual one by less than this share is of the same length."""
+_EVEN_SHARE = 0.75
+"""At least this share of a trend's intervals are of the same length. The others were cut short by a start or a stop."""
 
 
 class RmsColumns(NamedTuple):
@@ -57,6 +59,7 @@ def _read_series(table: Table, found: SeriesColumns, options: ReadOptions, log: 
     if not found.sets and not options.channels:
         names = [column.name for column in table.columns if is_named_voltage(column)]
         raise ask_for_channels(f"The file holds RMS values, but {listed(names)} do not make three phases")
+    _check_is_no_summary(table)
     wanted = [column for each in found.sets for column in each.all_columns]
     if options.channels:
         wanted = list(dict.fromkeys([*wanted, *look_up(table.columns, list(options.channels))]))
@@ -64,20 +67,22 @@ def _read_series(table: Table, found: SeriesColumns, options: ReadOptions, log: 
     for column in wanted:
         column.values = table.numbers(texts[column], log)
     times = found.time.read(table, texts, log) if found.time else None
-    series = rms_series(table.columns, found.sets, times, options, log)
-    _check_is_no_summary(table, series)
-    return series
+    return rms_series(table.columns, found.sets, times, options, log)
 
 
-def _check_is_no_summary(table: Table, series: RmsSeries) -> None:
-    """Refuse uneven rows that each state a duration. They sum up the parts of a recording, and are no trend."""
-    durations = [column.name for column in table.columns if DURATION.search(plain(column.label))]
-    is_even = np.abs(np.diff(series.times_s) / series.step_s - 1) < _EVEN_STEP
-    if durations and is_even.mean() < 1 / 2:
-        raise ReadError(
-            f"The rows come at uneven times and each has its own {listed(durations[:1])}, so this is neither a trend "
-            "nor a list of events that can be read; open the recording that it sums up."
-        )
+def _check_is_no_summary(table: Table) -> None:
+    """Refuse rows that each state another duration. They sum up the parts of a recording, and are no trend."""
+    for column in table.columns:
+        heading = plain(column.label)
+        if len(heading.split()) > 1 or not DURATION.search(heading):
+            continue
+        durations = table.numbers(table.sampled(column), Log())
+        durations = durations[durations > 0]
+        if len(durations) and np.isclose(durations, np.median(durations), rtol=_SAME_LENGTH).mean() < _EVEN_SHARE:
+            raise ReadError(
+                f"The rows differ in their {listed([column.name])}, so this is no trend, and nor does it list events; "
+                "open the recording that it sums up."
+            )
 
 
 def read_rms_columns(raw: RawFile, found: RmsColumns, name: str, options: ReadOptions) -> RmsSeries:

@@ -62,3 +62,15 @@ def test_damage_never_crashes(name, tmp_path):
         read += 1
         assert sv.Report.from_dict(json.loads(json.dumps(report.to_dict(), allow_nan=False))) == report
     assert read > 20
+
+
+def test_a_summary_of_a_recordings_parts_is_no_trend(tmp_path):
+    def table(durations):
+        headings = "Time,Duration (s)," + ",".join(f"U{n} min (V),U{n} mean (V),U{n} max (V)" for n in "123")
+        rows = [f"10:00:{n:02},{lasts}" + f",{200 if n == 2 else 229},230,231" * 3 for n, lasts in enumerate(durations)]
+        (tmp_path / "rows.csv").write_text("\n".join([headings, *rows]))
+        return tmp_path / "rows.csv"
+
+    assert len(sv.classify(table([1, 1, 1, 1, 0.3])).events) == 1
+    with pytest.raises(sv.ReadError, match="no trend"):
+        sv.classify(table([0.5, 0.06, 0.025, 0.26, 0.5]))
