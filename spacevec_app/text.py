@@ -14,6 +14,8 @@ _POWER_OF_TEN = re.compile(r"(^|×)10(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])")
 _PLAIN_NUMBER = re.compile(
     r"(?P<quoted>“[^”]*”)|(?P<minus>(?<=[\s(])-(?=\d))|(?<![\w.])(?P<digits>\d(\.\d+)?)e[-+]\d\d\b"
 )
+_GROUPING_COMMA = re.compile(r"(?<=\d),(?=\d{3}(,\d{3})*\.)")
+_POLAR = re.compile(r"(?P<size>[\d.]+(e[-+]?\d+)?)(∠|<|@|/_|angle|at)(?P<degrees>[-+]?[\d.]+)(°|º|deg|degrees)?")
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -110,9 +112,9 @@ def size(count: float) -> str:
 
 
 def impedance(value: complex) -> str:
-    if not value.imag:
-        return f"{number(value.real)} Ω"
-    return f"{number(value.real)} {'−' if value.imag < 0 else '+'} j{number(abs(value.imag))} Ω"
+    """Return an impedance. Its thousands are not grouped, since `parse_impedance` reads a comma as a decimal mark."""
+    resistance, reactance = (number(part).replace(",", "") for part in (value.real, abs(value.imag)))
+    return f"{resistance} {'−' if value.imag < 0 else '+'} j{reactance} Ω" if value.imag else f"{resistance} Ω"
 
 
 def ordinal(count: int) -> str:
@@ -133,10 +135,16 @@ def parse_number(typed: str) -> float:
 
 
 def parse_impedance(typed: str) -> complex:
-    """Return the number in a text such as "1.2+18j" or "1,2 + j18 Ω"; NaN if there is none."""
-    plain = re.sub(r"[\sω]", "", _without_commas(typed).lower().replace("−", "-").replace("i", "j"))
+    """Return the number in a text such as "1.2+18j", "1,2 + j18 Ω" or "18∠86°"; NaN if there is none.
+
+    A comma is a decimal mark, unless the same number also has a point, as 1,230.5 does.
+    """
+    plain = _GROUPING_COMMA.sub("", typed).replace(",", ".").lower().replace("−", "-")
+    plain = re.sub(r"\s|ω|ohms?", "", plain)
     try:
-        return complex(re.sub(r"j([\d.].*)$", r"\1j", plain))
+        if polar_form := _POLAR.fullmatch(plain):
+            return cmath.rect(float(polar_form["size"]), math.radians(float(polar_form["degrees"])))
+        return complex(re.sub(r"j([\d.].*)$", r"\1j", plain.replace("i", "j")))
     except ValueError:
         return cmath.nanj
 

@@ -70,7 +70,17 @@ def test_both_ends_of_the_range_in_a_message_are_accepted(pages):
 
 @pytest.mark.parametrize(
     ("typed", "value"),
-    [("1.5+18j", 1.5 + 18j), ("1,5 + j18 Ω", 1.5 + 18j), ("1.5+18i", 1.5 + 18j), ("1,230 + j18,300 Ω", 1230 + 18_300j)],
+    [
+        ("1.5+18j", 1.5 + 18j),
+        ("1,5 + j18 Ω", 1.5 + 18j),
+        ("1.5+18i", 1.5 + 18j),
+        ("9,477+29,104j", 9.477 + 29.104j),
+        ("1,230.5 + j18,300.0 Ω", 1230.5 + 18_300j),
+        (text.impedance(1230 + 18_300j), 1230 + 18_300j),
+        ("5∠53.130102°", 3 + 4j),
+        ("5 Ω < 53,130102", 3 + 4j),
+        ("2 @ -30 deg", 3**0.5 - 1j),
+    ],
 )
 def test_impedances_are_read_as_engineers_write_them(typed, value):
-    assert Impedance("z", "Z", "0").parse(typed) == value
+    assert Impedance("z", "Z", "0").parse(typed) == pytest.approx(value, abs=1e-7)
