@@ -1,7 +1,6 @@
 """Drop in a recording, or many: the type and cause of each event, how sure that is, and why."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,20 +12,24 @@ from dash.development.base_component import Component
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.figures import ellipse_laws, laws, one_line, records, viewer
-from spacevec_app.kit import Drawing, Group, Page, Panel, Slot, State, Tab, parts
+from spacevec_app.kit import Drawing, Group, Page, Panel, Slot, Tab, parts
 from spacevec_app.kit.layout import registration
-from spacevec_app.kit.live import Run
 from spacevec_app.kit.page import Figure
 from spacevec_app.reports import event_fields
-from spacevec_app.scenes import cursors, event_table, far_end, fault_case, source
+from spacevec_app.scenes import cursors, event_table, far_end, fault_case, source, study_cards, study_controls
 from spacevec_app.scenes import diagnosis_controls as diagnosis
 from spacevec_app.scenes import many_events as many
 from spacevec_app.scenes.batch_scene import BatchScene
+from spacevec_app.scenes.choice_of_scene import open_scene
 from spacevec_app.scenes.classification import Classification
 from spacevec_app.scenes.classify_controls import (
     AT,
+    BATCH_RATE,
+    CHOSEN,
+    CORRECT,
     CURSOR_B,
     DETECTOR,
+    EMPTIED,
     EVENT,
     F0,
     FROM,
@@ -34,6 +37,7 @@ from spacevec_app.scenes.classify_controls import (
     NOISE,
     PER_RECORDING,
     REFERENCE,
+    RESTORED,
     TO,
 )
 from spacevec_app.scenes.common_controls import CONFIRM, CURVE, NOMINAL, SAVED, SEED, SLIDING, THRESHOLD, TRIALS
@@ -45,19 +49,8 @@ from spacevec_app.uploads.loading import Loaded
 ZOOM = "Drag to zoom, double-click to see all, click to pick a cycle."
 
 
-def open_scene(state: State, run: Run, tab: str) -> Classification:
-    """Return the batch's scene if its tab is asked for and available, and otherwise the scene of one file.
-
-    Every new upload asks for the Batch tab. If it holds a single recording, the page falls back to the first tab.
-    """
-    batch = BatchScene(state, run, tab)
-    # If the upload cannot be opened, the recording's scene meets the same error and shows it.
-    with suppress(Exception):
-        if tab == "batch" and batch.is_batch:
-            return batch
-        if isinstance(batch.selection.recording, sv.MeterData):
-            return MeterScene(state, run, tab)
-    return RecordingScene(state, run, tab)
+def warning_of_setback(scene: Classification) -> Component | None:
+    return html.P(scene.setback, className="warning", role="alert") if scene.setback else None
 
 
 def own_detector(scene: Classification) -> Component | None:
@@ -178,55 +171,88 @@ def measurements(scene: RecordingScene) -> Component | None:
 
 
 Card = Panel[RecordingScene]
-SharedCard = Panel[Classification]
-"""A card that can show one recording or a batch."""
+SharedCard = Panel[Any]
+"""A card that more than one kind of scene can fill."""
+StudyCard = Panel[BatchScene]
+FILE_TABS = ["verdict", "meter", "viewer", "sure", "events", "file"]
+STUDY_TABS = ["batch", "study"]
 
 # fmt: off
 WHEEL = Card("wheel", "The ellipse", lambda s: records.ellipse(s.report, s.window) if s.recording else None,
              wheel_note, width=5, height="roomy")
 VOLTAGES = Card("voltages", "Waveforms", waveforms, f"Shaded: events. {ZOOM}", width=12, height="roomy")
 WHY = Card("why", "Why", why, width=7)
-EVENTS = SharedCard("events", "Events", many.events, many.events_note, width=12, controls=event_table.FILTERS)
+EVENTS = SharedCard("events", "Events", lambda s: s.event_table(), lambda s: s.events_note(), width=12,
+                    controls=event_table.STUDY_FILTERS)
+CORRECTION = SharedCard("correct", "Correct this event", many.correction,
+                        "Each change is kept at once, and reports mark it.", width=12)
+OVERLAY = SharedCard("overlay", "Overlaid", many.overlay, "Solid: the first that you ticked. Dashed: the second.",
+                     width=12, height="roomy")
+BEHIND = SharedCard("behind", "Behind the transformer", many.behind, width=12)
+MINOR_NOTE = "Transients and rapid voltage changes that cross no limit."
 TOLERANCE = SharedCard("tolerance", "Magnitude and duration", many.tolerance,
                        "Equipment should ride through events inside the ITIC curve, or above SEMI F47.", width=8)
 SARFI = SharedCard("sarfi", "SARFI", many.sarfi, "Sags and interruptions of up to a minute below each level or curve.",
                    width=4)
 OVERVIEW = [
     EVENTS,
-    SharedCard("overlay", "Overlaid", many.overlay, "Solid: the first that you ticked. Dashed: the second.", width=12,
-               height="roomy"),
+    BEHIND,
+    OVERLAY,
     TOLERANCE,
     SharedCard("counts", "Events by type", many.types, width=4),
     SharedCard("causes", "Events by cause and side", many.causes, width=8),
     SARFI,
-    SharedCard("minor", "Minor events", many.minor_events, "Transients and rapid voltage changes that cross no limit.",
-               width=12),
+    SharedCard("minor", "Minor events", many.minor_events, MINOR_NOTE, width=12),
 ]
-WITHOUT_EVENTS = SharedCard("quiet", "No event, or not classified", many.without_events, width=12)
+STUDY = [
+    StudyCard("timeline", "Timeline", study_cards.timeline, study_cards.timeline_note),
+    StudyCard("curve", "Magnitude and duration", study_cards.magnitude_duration, study_cards.magnitude_duration_note),
+    StudyCard("monitors", "Each monitor", study_cards.monitors, "After aggregation. Monitors are never added up.",
+              width=12),
+    EVENTS,
+    CORRECTION,
+    StudyCard("incident", "Its incident", study_cards.incident_overlay, study_cards.incident_note, width=12),
+    OVERLAY,
+    StudyCard("indices", "SARFI", study_cards.sarfi,
+              "The sags of up to a minute below each level or curve, over the whole period.", width=12),
+    StudyCard("dips", "Dips by EN 50160", study_cards.dips, "By residual voltage and duration.", width=12),
+    StudyCard("minor-events", "Minor events", study_cards.minor_events, MINOR_NOTE, width=12),
+    StudyCard("quiet", "No event, or not classified", study_cards.without_events, width=12),
+    StudyCard("method", "Method", study_cards.method, width=12),
+]
 
 PAGE: Page[Any] = Page(
     name="classify",
     scene=open_scene,
-    unseen=[*source.UNSEEN, SAVED, EVENT, MINOR, FROM, TO, event_table.SORT, event_table.PAGE, event_table.OVERLAY],
+    unseen=[*source.UNSEEN, SAVED, EVENT, MINOR, FROM, TO, event_table.SORT, event_table.PAGE, event_table.OVERLAY,
+            CHOSEN, RESTORED, CORRECT, EMPTIED],
     downloads={"report": Classification.as_report, "csv": Classification.as_csv, "json": Classification.as_json,
-               "samples": Classification.as_samples, "example": Classification.as_example},
+               "samples": Classification.as_samples, "example": Classification.as_example,
+               "study": lambda s: s.as_study()},
     kept=DETECTOR,
-    above=[source.PHONE_BUTTON, Slot("detector", own_detector)],
+    above=[source.PHONE_BUTTON, Slot("detector", own_detector), Slot("setback", warning_of_setback)],
     below=[Slot("progress", lambda s: s.progress_bar()), Slot("exports", exports)],
     groups=[
         Group("Recording", [
             source.drop_zone([*PER_RECORDING, F0, NOMINAL, NOISE, diagnosis.POLARITY, event_table.PAGE,
-                              event_table.OVERLAY, *event_table.FILTERS], "batch"),
+                              event_table.OVERLAY, *event_table.STUDY_FILTERS, *study_controls.SETTINGS, BATCH_RATE,
+                              CHOSEN, RESTORED], "batch"),
             Slot("status", lambda s: s.status()),
+            Slot("adding", study_cards.adding),
             Slot("reading", lambda s: s.how_read()),
         ]),
+        Group("Study", [study_controls.START, study_controls.END, study_controls.CURVE, study_controls.STEPS,
+                        Slot("steps", study_cards.curve_steps), study_controls.WINDOW, study_controls.GROUP_BY],
+              tabs=STUDY_TABS),
+        Group("Files without times", [BATCH_RATE], tabs=["batch"]),
         Group("Cursors", [AT, CURSOR_B], tabs=["verdict", "viewer", "sure"]),
+        Group("Transformer", [study_controls.BEHIND]),
         diagnosis.GROUP,
         far_end.GROUP,
         Group("Simulated examples", [source.example_links("/classify", keeps=DETECTOR)], folded=True),
         Group("Examples of a meter's files", [example_links()], folded=True),
         Group("Channels", [source.SHEETS, *source.CHANNELS, *diagnosis.CURRENTS, source.RATE], when=source.uploaded,
-              tabs=["verdict", "meter", "viewer", "sure", "events", "file"]),
+              tabs=FILE_TABS),
         Group("Overrides", [F0, NOMINAL, REFERENCE, NOISE]),
         Group("Detector", [THRESHOLD, CONFIRM, SLIDING], when=lambda state: not state[SAVED]),
         Group("Monte Carlo", [CURVE, TRIALS, SEED], folded=True, tabs=["sure"]),
@@ -243,13 +269,16 @@ PAGE: Page[Any] = Page(
             Card("angle-track", "Inclination", partial(over_time, records.inclination),
                  "Drawn only where the path is an ellipse.", height="short"),
             Card("details", "Measurements", measurements, width=12),
-        ], available=lambda s: not s.shows_meter),
+            CORRECTION,
+        ], available=lambda s: s.has_file and not s.shows_meter),
         Tab("meter", "Verdict", [
             Panel("rms", "RMS against time", MeterScene.rms_figure, MeterScene.rms_note, width=12, height="roomy"),
             TOLERANCE,
             SARFI,
             Panel("meter-event", "This event", MeterScene.event_card, width=12),
+            CORRECTION,
             EVENTS,
+            BEHIND,
         ], available=lambda s: s.shows_meter),
         Tab("viewer", "Viewer", [
             Card("channels", "Channels", partial(waveforms, every_channel=True), channels_note, width=12,
@@ -273,14 +302,14 @@ PAGE: Page[Any] = Page(
                  if s.event and s.event.typing else None,
                  "Of the event's verdict. It allows for noise and for the doubts listed under Why.",
                  width=7, height="roomy"),
-        ], available=lambda s: not s.shows_meter),
+        ], available=lambda s: s.has_file and not s.shows_meter),
         Tab("events", "All events", OVERVIEW, available=lambda s: s.offers_all_events),
         Tab("file", "How it was read", [
             Card("guesses", "Guesses and repairs", guesses, width=12),
             Card("preview", "The top of the file", lambda s: s.selection.preview_table(), width=12),
-        ]),
-        Tab("batch", "Batch", [*OVERVIEW, WITHOUT_EVENTS],
-            available=lambda s: s.is_batch),
+        ], available=lambda s: s.has_file),
+        Tab("batch", "Batch", STUDY, available=lambda s: s.is_batch),
+        Tab("study", "Study", STUDY, available=lambda s: s.offers_study),
     ],
 )
 # fmt: on

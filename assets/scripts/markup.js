@@ -25,8 +25,11 @@
         node = made;
       }
       if (!isText) {
+        const subject = node.dataset.event;
         setAttributes(node, child.props);
         update(node, child.props.children);
+        // A form that now speaks of another event must not keep what was entered for the last.
+        if (node.dataset.event !== subject) node.reset?.();
       } else if (node.data !== String(child)) node.data = child;
     });
     while (parent.childNodes.length > wanted.length) parent.lastChild.remove();

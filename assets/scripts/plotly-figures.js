@@ -69,7 +69,7 @@
       if (event.detail > 1) return;
       // The first click of a double-click arrives too, so wait to see whether a second follows.
       if (key) pending = setTimeout(spacevec.controls.change, 300, { [key]: String(Number(point.x.toFixed(4))) });
-      else if (point.customdata) spacevec.controls.load(canvas.meta.open + point.customdata, { navigate: true });
+      else if (point.customdata) spacevec.address.open(canvas.meta.open + point.customdata);
     });
   }
 

@@ -13,11 +13,12 @@
   let isBehind = false; // The page shows the reply to earlier values of the controls.
   let isUnfinished = false;
   const awaiting = [];
+  const unsent = [];
   const element = (id) => document.getElementById(id);
 
   /** Return the server's reply to the controls as they stand, or nothing if it cannot be had. */
-  async function ask() {
-    const body = JSON.stringify({ values: spacevec.controls.texts, ...spacevec.run.wish() });
+  async function ask(once) {
+    const body = JSON.stringify({ values: { ...spacevec.controls.texts, ...once }, ...spacevec.run.wish() });
     try {
       const options = { method: "POST", headers: { "Content-Type": "application/json" }, body };
       const response = await fetch(`${spacevec.root.dataset.root}scene/${page}`, options);
@@ -33,12 +34,16 @@
     const [sent, jumped] = [performance.now(), refit];
     inFlight = true;
     stale = refit = false;
-    const asked = ask();
+    const once = unsent[0];
+    const asked = ask(once);
     spacevec.address.write("replaceState");
     const reply = await asked;
     element("offline").hidden = Boolean(reply);
+    if (reply && once) unsent.shift();
+    stale ||= unsent.length > 0;
     try {
       await spacevec.links.released();
+      if (reply && !stale && spacevec.controls.set(reply.adopted).length) spacevec.address.write("replaceState");
       if (reply) await spacevec.reply.show(reply, jumped);
       if (stale && dragged) spacevec.previews.show(page);
       if (reply && !stale) caughtUp(reply);
@@ -91,6 +96,11 @@
     send();
   }
 
+  /** Add values to one request. They never reach the address, so that Back and a reload cannot repeat them. */
+  function sendOnce(values) {
+    unsent.push(values);
+  }
+
   function tick() {
     if (performance.now() - changedAt > spacevec.panels.REST_MS) spacevec.panels.releaseAxes();
     if (document.hidden && spacevec.run.on) document.addEventListener("visibilitychange", tick, { once: true });
@@ -111,6 +121,7 @@
   spacevec.requests = {
     start,
     changed,
+    sendOnce,
     pause,
     waiting,
     current,

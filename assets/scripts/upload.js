@@ -4,7 +4,8 @@
   const { root, on } = spacevec;
   const size = (bytes) => (bytes >= 1e9 ? `${+(bytes / 1e9).toPrecision(3)} GB` : `${+(bytes / 1e6).toPrecision(3)} MB`);
   const part = (selector) => document.querySelector(`#drop ${selector}`);
-  const named = (files) => [...files].map((file) => ({ file, name: file.name }));
+  const named = (files) => [...files].map((file) => ({ file, name: file.webkitRelativePath || file.name }));
+  const OPENING = { navigate: true, isEdit: false };
   let current;
 
   function mount() {
@@ -12,7 +13,7 @@
     if (!zone) return;
     zone.innerHTML = `
       <label class="button primary">Choose files<input type="file" multiple></label>
-      <span class="note">or drop them here: CSV, Excel, COMTRADE, CEV, PQDIF, PL4, MAT, TDMS, Parquet, a zip or a folder, up to
+      <span class="note">or drop them here: CSV, Excel, COMTRADE, CEV, PQDIF, PL4, MAT, TDMS, Parquet, a zip, a folder or a saved study, up to
         ${size(root.dataset.fileBytes)} a file</span>
       <progress hidden aria-label="Upload"></progress><span class="note" role="status"></span><p class="error" role="alert"></p>
       <details class="recent" hidden><summary>Recent uploads</summary><ul></ul></details>`;
@@ -21,10 +22,11 @@
 
   async function listRecent() {
     const uploads = await fetch(`${root.dataset.root}uploads`).then((response) => response.json()).catch(() => []);
-    const items = uploads.map(({ id, name, files }) => {
-      const textContent = name + (files > 1 ? ` and ${(files - 1).toLocaleString("en")} more` : "");
+    const items = uploads.map(({ id, title: textContent, received_at: receivedAt }) => {
+      const time = new Date(receivedAt).toLocaleString("en-GB", { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" });
       const item = document.createElement("li");
       item.append(Object.assign(document.createElement("button"), { type: "button", className: "plain-link", textContent, onclick: () => open(id) }));
+      item.append(" ", Object.assign(document.createElement("time"), { dateTime: receivedAt, className: "note", textContent: time }));
       return item;
     });
     part(".recent ul").replaceChildren(...items);
@@ -56,18 +58,20 @@
 
   /** Set the controls for a new source: `data-opens` clears whatever belonged to the last one. */
   function open(upload) {
-    spacevec.controls.change({ ...JSON.parse(document.getElementById("drop").dataset.opens), upload }, { navigate: true });
+    spacevec.controls.change({ ...JSON.parse(document.getElementById("drop").dataset.opens), upload }, OPENING);
     listRecent();
+    // The reply shows whether the files can be read. If not, they leave the list.
+    spacevec.requests.current().then(listRecent);
   }
 
-  /** `use` gets the id of the finished upload. */
-  function send(files, use = open) {
+  /** `use` gets the id of the finished upload. `query` is for the upload route. */
+  function send(files, use = open, query = "") {
     current?.abort();
     if (refusal(files)) return report("", refusal(files));
     const form = new FormData();
     for (const { file, name } of files) form.append("files", file, name);
     const request = (current = new XMLHttpRequest());
-    request.open("POST", `${root.dataset.root}upload`);
+    request.open("POST", `${root.dataset.root}upload${query}`);
     request.responseType = "json";
     request.upload.onprogress = ({ loaded, total }) => {
       part("progress").value = loaded / total;
@@ -84,6 +88,23 @@
     request.send(form);
   }
 
+  /** Send files that join the open upload. The page's settings stay. */
+  function add(files) {
+    const openJoined = (upload) => {
+      spacevec.controls.change({ upload, view: "batch" }, OPENING);
+      listRecent();
+    };
+    send(files, openJoined, `?add_to=${encodeURIComponent(spacevec.controls.texts.upload)}`);
+  }
+
+  /** Ask for files, or for a folder, and pass them on. */
+  function choose(use, webkitdirectory = false) {
+    const input = Object.assign(document.createElement("input"), { type: "file", multiple: true, webkitdirectory });
+    input.onchange = () => use(named(input.files));
+    input.click();
+  }
+
+  on("click", "[data-add]", (button) => choose(add, button.dataset.add === "folder"));
   on("click", "#choose-files", () => part("input").click());
   on("change", "#drop input", (input) => {
     if (input.files.length) send(named(input.files));
@@ -94,10 +115,7 @@
       spacevec.controls.change({ remote }, { navigate: true });
       listRecent();
     };
-    // A COMTRADE record is two files.
-    const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
-    input.onchange = () => send(named(input.files), useAsFarEnd);
-    input.click();
+    choose((files) => send(files, useAsFarEnd));
   });
   on("click", "[data-remove]", async (button) => {
     if (!confirm("Remove these files from the server?")) return;

@@ -21,12 +21,19 @@
     }
   }
 
+  /** Open what a table's row or a figure's point stands for. Its answer is at the top of the page. */
+  function open(search) {
+    spacevec.controls.load(search, { navigate: true });
+    scrollTo(0, 0);
+  }
+
   spacevec.on("click", "main a[href]:not([download])", (link, event) => {
     const modified = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
     const samePage = link.origin === location.origin && link.pathname === location.pathname;
     if (modified || !samePage || !spacevec.controls.declared.view) return;
     event.preventDefault();
-    spacevec.controls.load(link.search, { navigate: true });
+    if (link.closest(".panel")) open(link.search);
+    else spacevec.controls.load(link.search, { navigate: true });
   });
   // This listener comes before Dash's router, which would rebuild the whole page.
   window.addEventListener("popstate", (event) => {
@@ -35,5 +42,5 @@
     spacevec.controls.load(location.search, { jump: true });
   });
 
-  spacevec.address = { write };
+  spacevec.address = { write, open };
 }

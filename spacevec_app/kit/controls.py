@@ -2,8 +2,9 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from datetime import date
 from typing import Any, Generic, Literal, TypeAlias, TypeVar, cast
 from urllib.parse import urlencode
 
@@ -31,6 +32,8 @@ class Control(ABC, Generic[T]):
     help: str = ""
     when: Condition | None = None
     """The control is shown only while this holds."""
+    resets: Sequence["Control[Any]"] = ()
+    """The controls that go back to their defaults when the user changes this one."""
 
     @abstractmethod
     def parse(self, text: str) -> T:
@@ -120,15 +123,29 @@ class LineImpedance(Control[complex | None]):
     def parse(self, text: str) -> complex | None:
         value = parse_impedance(text)
         if text and not (0 <= value.real <= 1e9 and 0 < value.imag <= 1e9):
-            raise BadValueError("a resistance and a reactance in ohms, such as 2.1+8.4j")
+            raise BadValueError("a resistance and a reactance in ohms, such as 2.1+8.4j or 8.66∠76°")
         return value if text else None
 
 
-class Search(Control[str]):
+class Phrase(Control[T]):
+    """A control that is typed into a wide box."""
+
+
+class Search(Phrase[str]):
     """Words to look for."""
 
     def parse(self, text: str) -> str:
         return text
+
+
+class Day(Control[date | None]):
+    """A date, which may be left empty."""
+
+    def parse(self, text: str) -> date | None:
+        try:
+            return date.fromisoformat(text) if text else None
+        except ValueError:
+            raise BadValueError("a date as year-month-day, such as 2024-01-31") from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,6 +198,13 @@ class State:
 
     def __getitem__(self, control: Control[T]) -> T:
         return cast(T, self._values[control.key])
+
+    def is_default(self, key: str) -> bool:
+        return self.texts[key] == self._controls[key].default_text
+
+    def changed(self, texts: Mapping[str, str]) -> "State":
+        """Return the state with other texts in some controls."""
+        return State(self._controls.values(), {**self.texts, **texts})
 
     def query(self, **changes: str | float) -> str:
         """Return the query string of these values with some changed. Defaults and bad values are left out."""

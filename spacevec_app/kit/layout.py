@@ -131,6 +131,7 @@ def _spec(page: Page[Any], state: State) -> dict[str, Any]:
             "log": isinstance(control, Ranged) and control.step == "log",
             "whole": isinstance(control, Count),
             "unit": control.unit,
+            "resets": [each.key for each in control.resets],
         }
         for control in page.controls
     }

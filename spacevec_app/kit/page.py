@@ -34,6 +34,8 @@ class Scene(ABC):
         self.run = run
         self.tab = tab
         """The tab that was asked for. If that is not available, it becomes the first that is, before any answer."""
+        self.adopted: Mapping[str, str] = {}
+        """The texts in `state` that the server put there, by key. The browser's controls take them over."""
 
     @property
     def on_tour(self) -> bool:

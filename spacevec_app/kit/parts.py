@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
+from itertools import chain, repeat
 from typing import Any, TypeAlias
 
 from dash import get_relative_path, html
@@ -81,10 +82,24 @@ def actions(*items: Cell | None) -> html.Div:
     return html.Div([item for item in items if item is not None], className="actions")
 
 
-def table(header: Sequence[Cell], rows: Iterable[Sequence[Cell]], label: str, style: str = "numbers") -> html.Div:
-    """Return a table whose first column names its rows. It scrolls sideways where it does not fit."""
+def table(
+    header: Sequence[Cell],
+    rows: Iterable[Sequence[Cell]],
+    label: str,
+    style: str = "numbers",
+    cell_names: Sequence[str | None] = (),
+) -> html.Div:
+    """Return a table whose first column names its rows. It scrolls sideways where it does not fit.
+
+    With `cell_names`, one for each column after the first, a narrow screen shows each row as a card of named values.
+    """
+
+    def row(name: Cell, *cells: Cell) -> html.Tr:
+        named = zip(cells, chain(cell_names, repeat(None)), strict=False)
+        return html.Tr([html.Th(name, scope="row"), *(html.Td(each, **attributes(data_name=n)) for each, n in named)])
+
     head = html.Thead(html.Tr([html.Th(cell, scope="col") for cell in header]))
-    body = html.Tbody([html.Tr([html.Th(name, scope="row"), *map(html.Td, cells)]) for name, *cells in rows])
+    body = html.Tbody([row(*cells) for cells in rows])
     whole = html.Table([head, body], className=style)
     return html.Div(whole, className="scroller", tabIndex=0, role="group", **attributes(aria_label=label))
 

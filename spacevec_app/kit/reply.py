@@ -71,6 +71,7 @@ def respond(page: Page[Any], query: Mapping[str, Any], run: Run) -> dict[str, An
         "errors": {control.key: words for control, words in (_attempt(scene.objections)[0] or {}).items()}
         | scene.state.errors,
         "adjustments": {control.key: props for control, props in (_attempt(scene.adjustments)[0] or {}).items()},
+        "adopted": scene.adopted,
         "run": run.report,
         "unfinished": bool(_attempt(scene.unfinished)[0]),
     }

@@ -9,12 +9,13 @@ from dash.development.base_component import Component
 from spacevec_app.kit.controls import (
     Choice,
     Control,
+    Day,
     Impedance,
     LineImpedance,
     Numbers,
     OptionalNumber,
+    Phrase,
     Ranged,
-    Search,
     State,
     Text,
 )
@@ -86,7 +87,8 @@ def widget(page: str, control: Control[Any], state: State, hidden: bool) -> html
     elif is_menu(control):
         kind, field = "menu", _menu(name, control, state[control])
     else:
-        kind = "long" if isinstance(control, Impedance | LineImpedance | Numbers | Search) else "number"
+        is_long = isinstance(control, Impedance | LineImpedance | Numbers | Phrase)
+        kind = "long" if is_long else "day" if isinstance(control, Day) else "number"
         title = [html.Label(control.label, id=label_id, htmlFor=name)]
         field = _box(name, control, widget_values(page, control, state))
     if control.help:

@@ -11,7 +11,9 @@ from typing import Any
 
 import spacevec_core as sv
 from spacevec_app import text
+from spacevec_app.reports.corrected import is_corrected
 from spacevec_app.reports.listing import AnyEvent
+from spacevec_app.reports.study_fields import CORRECTED
 from spacevec_core import wording
 from spacevec_core.events.diagnosis.results import hedged
 
@@ -101,6 +103,28 @@ def _is_cut(event: sv.Event) -> bool:
     return event.cut_at_start or event.cut_at_end
 
 
+def _spells(event: sv.Event) -> list[tuple[str, str]]:
+    """Return how deep and how long an event was. After a trip, the fault and the outage are given apart."""
+    fault = list(takewhile(lambda stage: stage.condition in _BREAKER_CLOSED, event.stages))
+    has_trip = 0 < len(fault) < len(event.stages)
+    if not has_trip or not has_depth(event) or event.duration_s is None:
+        return [(_level(event.residual_pu), _length(event.duration_s, _is_cut(event)))]
+    depth = min(min(stage.phase_rms_pu) for stage in fault)
+    fault_s = sum(stage.duration_s for stage in fault)
+    return [
+        (_level(depth), _length(fault_s, event.cut_at_start)),
+        (_level(event.residual_pu), _length(event.duration_s - fault_s, event.cut_at_end)),
+    ]
+
+
+def _residual(event: sv.Event) -> str:
+    return ", then ".join(depth for depth, _ in _spells(event))
+
+
+def _duration(event: sv.Event) -> str:
+    return ", then ".join(length for _, length in _spells(event))
+
+
 def _start(event: sv.Event) -> str:
     return event.label or text.fixed(event.start_s, 3, " s")
 
@@ -109,13 +133,17 @@ def _sector(event: sv.Event) -> str:
     return text.MISSING if event.type is None else event.sector_type or "blind"
 
 
+def _mark(reason: sv.Notice) -> str:
+    return CORRECTED if is_corrected(reason) else ""
+
+
 def _cause(event: AnyEvent) -> str:
     name = "VT failure" if event.cause == "vt-failure" else event.cause.replace("-", " ")
-    return hedged(name, event.cause_confidence)
+    return hedged(name, event.cause_confidence) + _mark(event.cause_reason)
 
 
 def _side(event: AnyEvent) -> str:
-    return hedged(event.side, event.side_confidence) if event.side else text.MISSING
+    return (hedged(event.side, event.side_confidence) if event.side else text.MISSING) + _mark(event.side_reason)
 
 
 def _distance(event: sv.Event) -> str:
@@ -159,8 +187,8 @@ COLUMNS = {
     "kind": Column("Kind", lambda e: e.kind, lambda e: e.kind),
     "type": Column("Type", type_name, lambda e: e.type or ""),
     "confidence": Column("Confidence", sureness, _sureness_order),
-    "residual": Column("Residual", lambda e: _level(e.residual_pu), lambda e: e.residual_pu if has_depth(e) else 0),
-    "duration": Column("Duration", lambda e: _length(e.duration_s, _is_cut(e)), lambda e: e.duration_s or 0),
+    "residual": Column("Residual", _residual, lambda e: e.residual_pu if has_depth(e) else 0),
+    "duration": Column("Duration", _duration, lambda e: e.duration_s or 0),
     "sector": Column("Sector rule", _sector, lambda e: e.sector_type or ""),
     "bollen": Column("Bollen", lambda e: e.bollen_type or text.MISSING, lambda e: e.bollen_type or ""),
     "cause": Column("Cause", _cause, lambda e: e.cause),
@@ -183,17 +211,10 @@ MINOR_COLUMNS: dict[str, Callable[[sv.MinorEvent], str]] = {
 
 
 def _depth_and_duration(event: sv.Event) -> dict[str, str]:
-    """Return how deep and how long an event was. After a trip, the fault and the outage are shown apart."""
-    fault = list(takewhile(lambda stage: stage.condition in _BREAKER_CLOSED, event.stages))
-    has_trip = 0 < len(fault) < len(event.stages)
-    if not has_trip or not has_depth(event) or event.duration_s is None:
-        return {"Residual": _level(event.residual_pu), "Duration": _length(event.duration_s, _is_cut(event))}
-    depth = min(min(stage.phase_rms_pu) for stage in fault)
-    fault_s = sum(stage.duration_s for stage in fault)
-    return {
-        "Fault": f"{_level(depth)}, {_length(fault_s, event.cut_at_start)}",
-        "After the trip": f"{_level(event.residual_pu)}, {_length(event.duration_s - fault_s, event.cut_at_end)}",
-    }
+    fault, *outage = _spells(event)
+    if not outage:
+        return {"Residual": fault[0], "Duration": fault[1]}
+    return {"Fault": ", ".join(fault), "After the trip": ", ".join(outage[0])}
 
 
 def _stage(stage: sv.Stage) -> str:

@@ -62,7 +62,7 @@ def _rows(outcome: Outcome) -> list[dict[str, object]]:
         for number, event in enumerate(outcome.events, 1)
     ] or [shared]
     # On every row, the minor events would make the table grow with the square of the recording's length.
-    rows[0]["minor_events"] = " | ".join(map(_minor_event, outcome.minor_events))
+    rows[0]["minor_events"] = " | ".join(minor_event(e.kind, e.start_s, e.cause, e.side) for e in outcome.minor_events)
     return rows
 
 
@@ -104,8 +104,8 @@ def event_cells(event: sv.Event) -> dict[str, object]:
     return cells
 
 
-def _minor_event(event: sv.MinorEvent) -> str:
-    return f"{event.kind} {event.start_s:.4f} {event.cause} {event.side or ''}".strip()
+def minor_event(kind: str, start_s: float, cause: str, side: str | None) -> str:
+    return f"{kind} {start_s:.4f} {cause} {side or ''}".strip()
 
 
 def _cell(value: object) -> object:

@@ -4,11 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
 import spacevec_core as sv
-from spacevec_app import __version__
 from spacevec_app.batch.one_file import Opened
 from spacevec_app.batch.outcomes import Outcome
 from spacevec_app.figures import meters, one_line, records
@@ -16,10 +14,19 @@ from spacevec_app.figures import tuning as charts
 from spacevec_app.figures.base import Figure
 from spacevec_app.figures.svg import to_svg
 from spacevec_app.figures.triggers import shallowest_sags
-from spacevec_app.reports import event_fields, meter_fields, recording_fields, tallies, tuning_fields
+from spacevec_app.reports import (
+    corrected,
+    event_fields,
+    meter_fields,
+    recording_fields,
+    study_fields,
+    tallies,
+    tuning_fields,
+)
 from spacevec_app.reports.listing import Listing
 from spacevec_app.reports.overview import counts, has_chart, magnitude_duration
-from spacevec_app.runtime.site import SITE
+from spacevec_app.reports.printable_page import page
+from spacevec_core.events.verdicts import minor_words
 from spacevec_core.events.window import window_of_long
 from spacevec_core.recording.long_recording import LongRecording
 from spacevec_core.tuning.results import depths_of
@@ -38,6 +45,8 @@ class Detail:
     number: int | None
     event: sv.Event | None
     figures: Sequence[Markup]
+    minor: sv.MinorEvent | None = None
+    """A minor event, in place of `event`. It then has the `number`."""
 
 
 def detail(recording: Opened, report: sv.Report, number: int | None) -> Detail:
@@ -54,11 +63,25 @@ def detail(recording: Opened, report: sv.Report, number: int | None) -> Detail:
     return Detail(number, event, drawn)
 
 
-def details(recording: Opened, report: sv.Report) -> list[Detail]:
-    """Return a section for each of the first events, or a single one for a meter's file or if there is none."""
+def minor_detail(recording: sv.Recording, report: sv.Report, number: int) -> Detail:
+    """Return the section of the minor event with this number, from 1."""
+    minor = report.minor_events[number - 1]
+    span = records.around_minor(report, minor)
+    figures = [records.waveforms(recording, report, span), records.rms(report, span)]
+    if recording.currents is not None:
+        figures.insert(1, records.waveforms(recording, report, span, currents=True))
+    return Detail(number, None, [to_svg(figure) for figure in figures], minor)
+
+
+def details(recording: Opened, report: sv.Report, numbers: Sequence[int] | None = None) -> list[Detail]:
+    """Return a section for each of the first events, or a single one for a meter's file or if there is none.
+
+    `numbers` names the events to choose from, in their order. By default they are all of them.
+    """
     if not report.events or isinstance(recording, sv.MeterData):
         return [detail(recording, report, None)]
-    return [detail(recording, report, number) for number in range(1, min(len(report.events), MOST_DETAILED) + 1)]
+    numbers = range(1, len(report.events) + 1) if numbers is None else numbers
+    return [detail(recording, report, number) for number in numbers[:MOST_DETAILED]]
 
 
 def _figures(recording: sv.Recording | LongRecording, report: sv.Report, event: sv.Event | None) -> list[Figure]:
@@ -89,22 +112,28 @@ def _legible(span: records.Span, time_s: float, report: sv.Report) -> records.Sp
     return max(time_s - reach, start), min(time_s + reach, end)
 
 
-def render(outcomes: Sequence[Outcome], detailed: Sequence[Detail] = ()) -> str:
+def render(outcomes: Sequence[Outcome], detailed: Sequence[Detail] = (), listing: Listing | None = None) -> str:
     """Return the report of some recordings. `detailed` holds sections for the events of a single recording.
 
     The report opens with charts, counts and a table of all the events, unless it is about just one event.
+    `listing` holds the events to list, in their order, if those are not simply all of them.
     """
-    listing = Listing.of(outcomes)
+    whole = Listing.of(outcomes)
+    listing = listing or whole
     only_meters = meter_fields.only_meters(outcomes)
     is_whole_meter_file = only_meters and len(detailed) == 1 and detailed[0].event is None
     has_overview = bool(listing.events) and (len(detailed) != 1 or is_whole_meter_file)
-    charts = [magnitude_duration(listing)] if has_chart(outcomes) else []
+    charts = [magnitude_duration(listing.counted)] if has_chart(outcomes) else []
     if not only_meters:
-        charts.append(counts(listing))
-    return _page(
+        charts.append(counts(listing.counted))
+    return page(
         "report.html",
         outcomes=outcomes,
         listing=listing,
+        unlisted=len(whole.events) - len(listing.events),
+        remarks=corrected.remarks,
+        minor_words=minor_words,
+        study_fields=study_fields,
         headline=tallies.summary(outcomes) if len(outcomes) != 1 else None,
         opening=detailed[0] if is_whole_meter_file else None,
         has_overview=has_overview,
@@ -122,10 +151,4 @@ def settings_sheet(study: Study, tuning: sv.Tuning) -> str:
     figures = [charts.against_threshold(study, tuning), charts.over_time(study, tuning)]
     figures += [charts.against_depth(study, tuning, phases) for phases in (1, 2)]
     figures.append(shallowest_sags(depths_of(tuning.statistics)))
-    return _page("settings.html", tuning=tuning, fields=tuning_fields, figures=[to_svg(each) for each in figures])
-
-
-def _page(template: str, **content: object) -> str:
-    templates = Environment(loader=PackageLoader("spacevec_app.reports"), autoescape=True)
-    palette = Markup((SITE / "assets" / "00-theme.css").read_text(encoding="utf-8"))
-    return templates.get_template(template).render(palette=palette, version=__version__, **content)
+    return page("settings.html", tuning=tuning, fields=tuning_fields, figures=[to_svg(each) for each in figures])

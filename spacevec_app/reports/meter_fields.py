@@ -7,7 +7,7 @@ from dataclasses import replace
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_app.reports import event_fields
+from spacevec_app.reports import event_fields, study_fields
 from spacevec_app.reports.event_fields import Column
 from spacevec_core.events.meters.verdicts import length
 from spacevec_core.recording.meter_data import DESCRIPTIONS
@@ -81,3 +81,29 @@ def details(event: sv.Event, report: sv.Report) -> dict[str, str]:
         if all(map(math.isfinite, levels)):
             shown[f"{extreme} RMS of {channels}"] = ", ".join(f"{level:.0%}" for level in levels)
     return shown
+
+
+def against_curves(event: sv.Event, report: sv.Report) -> str:
+    """Return whether an event lies within ITIC and SEMI F47, and what arrives behind a transformer if there is one."""
+    columns = COLUMNS if is_from_meter(report) else event_fields.COLUMNS
+    here = f"The {event.kind} is {_verdicts(columns['itic'].shown(event), columns['f47'].shown(event))}."
+    return f"{here} Behind a {event.behind.transformer} transformer {_arriving(event)}." if event.behind else here
+
+
+def _arriving(event: sv.Event) -> str:
+    behind = event.behind
+    if behind is None or math.isnan(behind.residual_pu):
+        return "it is unknown, since the file has neither phasors nor line voltages"
+    if behind.kind is None:
+        return "it crosses no limit"
+    *_, residual, duration, itic, f47 = study_fields.behind([event]).rows[0]
+    what = f"{'a' if behind.kind in ('sag', 'swell') else 'an'} {behind.kind}"
+    sag_type = f" ({behind.type})" if behind.type else ""
+    return f"it is {what}{sag_type} to {residual}, lasting {duration}, and is {_verdicts(itic, f47)}"
+
+
+def _verdicts(itic: str, f47: str) -> str:
+    """Return such as "within ITIC and outside SEMI F47", from the cells of a table."""
+    words = {"within": "within", "outside": "outside", "beyond": "outside", "not covered": "not covered by"}
+    first, second = (words.get(cell, "undecided for") for cell in (itic, f47))
+    return f"{first} ITIC and {'' if second == first else f'{second} '}SEMI F47"

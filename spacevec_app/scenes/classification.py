@@ -2,6 +2,8 @@
 
 import codecs
 from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
@@ -13,16 +15,25 @@ from spacevec_app import text
 from spacevec_app.batch.outcomes import Outcome
 from spacevec_app.kit import Control, Download, Scene, parts
 from spacevec_app.kit.page import remembered
-from spacevec_app.reports import exports
-from spacevec_app.reports import html as html_report
-from spacevec_app.reports.listing import Listing
+from spacevec_app.reports.shown import Shown
 from spacevec_app.runtime.cache import cached
 from spacevec_app.runtime.workers import in_background
 from spacevec_app.scenes import common_controls as common
 from spacevec_app.scenes import diagnosis_controls as diagnosis
-from spacevec_app.scenes import event_table, meter_examples, source
-from spacevec_app.scenes.classify_controls import DETECTOR, F0, NOISE, PER_EVENT, PER_RECORDING, REFERENCE
+from spacevec_app.scenes import event_table, meter_examples, source, study_controls
+from spacevec_app.scenes.classify_controls import (
+    BATCH_RATE,
+    DETECTOR,
+    EVENT,
+    F0,
+    NOISE,
+    PER_EVENT,
+    PER_RECORDING,
+    REFERENCE,
+)
 from spacevec_app.scenes.far_end import REMOTE, FarRecording
+from spacevec_app.uploads import saved_studies
+from spacevec_core.site_study import SiteEvent
 
 _USUAL_EXAMPLE = "earth-fault"
 _QUICK_SAMPLES = 1_000_000
@@ -41,17 +52,49 @@ def classified(
     return sv.classify(recording, installation=installation, detector=detector, remote=remote)
 
 
+class _Selection(source.Selection):
+    """Adds what only this page knows: the voltages that were reported on, and the batch's rate for a file with none."""
+
+    def __init__(self, scene: "Classification") -> None:
+        super().__init__(scene.state, _USUAL_EXAMPLE)
+        self._scene = scene
+
+    def _automatic_voltages(self, automatic: source.Origin) -> Sequence[str]:
+        with suppress(sv.AnalysisError):
+            return classified(automatic, self._scene.installation, self._scene.detector, None).channels
+        return super()._automatic_voltages(automatic)
+
+    def _with_channels(self, channels: Sequence[str]) -> source.Origin:
+        origin = super()._with_channels(channels)
+        if (rate := self._state[BATCH_RATE]) and not origin.reading.fs:
+            try:
+                origin.load()
+            except sv.ReadError:
+                return replace(origin, reading=replace(origin.reading, fs=rate))
+        return origin
+
+
 class Classification(Scene):
-    """The options that the controls give, and the outcomes that the tables, charts and downloads are made from."""
+    """The options that the controls give, and the study that the corrections and downloads are made from."""
+
+    setback: str | None = None
+    """Why a correction that came with this request could not be kept."""
 
     @remembered
     def selection(self) -> source.Selection:
-        return source.Selection(self.state, _USUAL_EXAMPLE)
+        return _Selection(self)
 
     @property
     def is_batch(self) -> bool:
-        """Whether the upload holds several recordings. This is also true while just one of them is on show."""
-        return len(self.selection.sources) > 1
+        """Whether the upload holds several recordings or a saved study. That stays true while one file is on show."""
+        return self.selection.has_saved_study or len(self.selection.recordings) > 1
+
+    @property
+    def has_file(self) -> bool:
+        """Whether there is a recording to show. There is none if the upload holds only a saved study."""
+        with suppress(sv.SpacevecError):
+            return bool(self.selection.recordings) or not self.selection.has_saved_study
+        return True
 
     @property
     def installation(self) -> sv.Installation:
@@ -75,35 +118,41 @@ class Classification(Scene):
     @property
     def batch_options(self) -> sv.Options:
         """The options that every recording of a batch is classified with."""
-        return sv.Options(self.selection.shared_reading, self.installation, self.detector)
-
-    # The tables and charts
-
-    @abstractmethod
-    def _find_outcomes(self) -> list[Outcome]: ...
+        return sv.Options(sv.ReadOptions(sheet=self.state[source.SHEET] or None), self.installation, self.detector)
 
     @remembered
-    def outcomes(self) -> list[Outcome]:
-        """What the scene lists and exports: its one recording, or the batch so far."""
-        return self._find_outcomes()
+    def settings(self) -> sv.StudySettings:
+        return study_controls.settings(self.state, self.selection.saved.settings)
 
-    @remembered
-    def matching(self) -> Listing:
-        """The events of the outcomes that pass the filters."""
-        return event_table.matching(Listing.of(self.outcomes), self.state)
+    # The events
 
     @property
     @abstractmethod
-    def first_file(self) -> int:
-        """The number, from 1, that the first of the outcomes has in the upload."""
+    def study(self) -> sv.SiteStudy:
+        """The scene's one recording, or the batch so far, with the user's corrections."""
+
+    @property
+    @abstractmethod
+    def chosen(self) -> SiteEvent | None:
+        """The event that the user can correct."""
 
     @abstractmethod
-    def origin_of(self, file: int) -> source.Origin:
-        """Return where to load the recording with this number among the outcomes, from 1."""
+    def event_table(self) -> Component | None: ...
+
+    @abstractmethod
+    def events_note(self) -> str: ...
+
+    @abstractmethod
+    def outcome_of(self, file: int) -> Outcome | None:
+        """Return the outcome of the recording with this number among the scene's, from 1."""
 
     @abstractmethod
     def query_of(self, file: int, /, **changes: Any) -> str:
-        """Return the query that opens the recording with this number among the outcomes, with some controls changed."""
+        """Return the query that opens the recording with this number among the scene's, with some controls changed."""
+
+    def opener(self, label: str, file: int, number: int, key: str = EVENT.key) -> Component:
+        """Return the link that opens an event or, with the key of `MINOR`, a minor event."""
+        return parts.link(label, "/classify", self.query_of(file, view="verdict", **{key: str(number)}), "")
 
     def _query_in_same_recording(self, **changes: Any) -> str:
         return self.state.query(**{each.key: each.default_text for each in PER_EVENT} | changes)
@@ -127,6 +176,11 @@ class Classification(Scene):
     @abstractmethod
     def offers_all_events(self) -> bool: ...
 
+    @property
+    @abstractmethod
+    def offers_study(self) -> bool:
+        """Whether an upload of one file has enough events for a study of its own."""
+
     @abstractmethod
     def status(self) -> Component:
         """Return the line that says what is open."""
@@ -141,11 +195,22 @@ class Classification(Scene):
     def progress_bar(self) -> Component | None:
         return None
 
+    @property
+    def _for_currents(self) -> list[Control[Any]]:
+        """The controls that have no effect on a recording without currents."""
+        return [REMOTE, *(each for each in diagnosis.LINE if each is not diagnosis.EARTHING)]
+
+    @property
+    def _for_waveforms(self) -> list[Control[Any]]:
+        """The controls, beside the detector's, that have no effect on a meter's file."""
+        return [REFERENCE, NOISE, REMOTE, *diagnosis.LINE, *diagnosis.CURRENTS]
+
+    def _if_empty(self, controls: Iterable[Control[Any]]) -> list[Control[Any]]:
+        """Return the controls that may be hidden. One that holds a value stays, so that it can be cleared."""
+        return [each for each in controls if self.state.is_default(each.key)]
+
     def _unused_without_waveforms(self, *more: Control[Any]) -> list[Control[Any]]:
-        """Return the controls to hide for meters' files. One that holds a value stays, so that it can be cleared."""
-        controls: list[Control[Any]] = [REFERENCE, NOISE, REMOTE, *diagnosis.LINE, *diagnosis.CURRENTS]
-        controls += [*event_table.DIAGNOSIS_FILTERS, *more]
-        return DETECTOR + [each for each in controls if self.state.texts[each.key] == each.default_text]
+        return DETECTOR + self._if_empty([*self._for_waveforms, *event_table.DIAGNOSIS_FILTERS, *more])
 
     def _same_source(self) -> dict[str, str]:
         """Return the controls' texts that open the same upload or example on another page."""
@@ -163,7 +228,14 @@ class Classification(Scene):
         """The start of each download's file name."""
 
     @abstractmethod
-    def _report_details(self) -> list[html_report.Detail]: ...
+    def _shown(self) -> Shown:
+        """Return the events that the page lists, as they are filtered, sorted and corrected."""
+
+    @abstractmethod
+    def _report_page(self) -> str: ...
+
+    def as_study(self) -> Download:
+        return Download(f"{self.download_stem}{saved_studies.SUFFIX}", "application/json", self.study.to_json())
 
     @abstractmethod
     def waveforms(self) -> sv.Recording:
@@ -180,18 +252,13 @@ class Classification(Scene):
         return Download(f"simulated-{name}.csv", "text/csv", meter_examples.as_csv(name))
 
     def as_csv(self) -> Download:
-        data = exports.as_csv(self._all_outcomes()).encode("utf-8-sig")
+        data = self._shown().as_csv().encode("utf-8-sig")
         return Download(f"{self.download_stem}-events.csv", "text/csv", data)
 
     def as_json(self) -> Download:
-        data = exports.as_json(self._all_outcomes()).encode()
+        data = self._shown().as_json().encode()
         return Download(f"{self.download_stem}-events.json", "application/json", data)
 
     def as_report(self) -> Download:
-        page = html_report.render(self._all_outcomes(), self._report_details())
+        page = self._report_page()
         return Download(f"{self.download_stem}-report.html", "text/html", text.without_flags(page.encode()))
-
-    def _all_outcomes(self) -> list[Outcome]:
-        if self.unfinished():
-            raise sv.SpacevecError("The batch is still being classified. Wait for it on the page, then try again.")
-        return self.outcomes

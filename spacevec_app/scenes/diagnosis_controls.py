@@ -1,5 +1,6 @@
 """The controls that the side and the distance depend on: the currents, their polarity, the earthing and the line."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, cast
 
@@ -21,7 +22,7 @@ POLARITY = Choice("polarity", "Polarity of the currents", "",
                   {"": "Not stated", "normal": "Normal", "reversed": "Reversed"},
                   help="Normal if positive current flows from the monitor into the line.")
 Z1 = LineImpedance("z1", "Positive sequence, Z₁", "", unit="Ω",
-                   help="Of the whole line, in primary ohms, such as 2.1+8.4j.")
+                   help="Of the whole line, in primary ohms, such as 2.1+8.4j or 8.66∠76°.")
 Z0 = LineImpedance("z0", "Zero sequence, Z₀", "", unit="Ω",
                    help="Of the whole line, in primary ohms. Only a fault of one phase to earth needs it.")
 LENGTH = OptionalNumber("km", "Length", "", 0.001, 10_000, unit="km", blank="")
@@ -39,15 +40,14 @@ LINE: list[Control[Any]] = [Z1, Z0, LENGTH, TOLERANCE, POLARITY, EARTHING]
 GROUP: Group[Any] = Group("Line and earthing", LINE)
 
 
-def with_currents(origin: source.Origin, state: State) -> source.Origin:
-    """Return the origin with the currents that the user picked. A phase with no pick keeps the one that was found."""
+def with_currents(
+    origin: source.Origin, state: State, reported: Callable[[source.Origin], Sequence[str]]
+) -> source.Origin:
+    """Return the origin with the currents that the user picked. A phase with no pick keeps the `reported` one."""
     picked = [state[control] for control in CURRENTS]
-    if origin.source is None or not any(picked):
+    if origin.source is None or not any(picked) or not isinstance(origin.load(), sv.Recording):
         return origin
-    recording = origin.load()
-    if not isinstance(recording, sv.Recording):
-        return origin
-    names = tuple(source.filled_in(picked, recording.current_names))
+    names = tuple(picked if all(picked) else source.filled_in(picked, reported(origin)))
     return replace(origin, reading=replace(origin.reading, currents=names)) if all(names) else origin
 
 
@@ -66,7 +66,7 @@ def polarity(state: State) -> Polarity | None:
 
 def simulated_line(selection: source.Selection) -> sv.Line | None:
     """Return the line that a simulated fault or a built-in example lies on. An upload has none."""
-    if selection.sources:
+    if selection.recordings or selection.has_saved_study:
         return None
     origin = selection.origin
     if origin.simulated:

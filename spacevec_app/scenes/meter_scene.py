@@ -12,7 +12,7 @@ from spacevec_app.kit import Control, parts
 from spacevec_app.kit.page import Figure
 from spacevec_app.reports import html as html_report
 from spacevec_app.reports import meter_fields
-from spacevec_app.scenes import meter_examples, source
+from spacevec_app.scenes import event_table, meter_examples, source
 from spacevec_app.scenes.classify_controls import DETECTOR, EVENT, FROM, TO
 from spacevec_app.scenes.common_controls import NOMINAL
 from spacevec_app.scenes.one_file_scene import OneFileScene
@@ -25,6 +25,7 @@ class MeterScene(OneFileScene):
     shows_meter = True
     offers_viewer = False
     offers_all_events = False
+    _shows_table = True
 
     @property
     def data(self) -> sv.MeterData:
@@ -43,9 +44,12 @@ class MeterScene(OneFileScene):
 
     def answer(self) -> str:
         report = self.report
+        # The verdict of a whole file sums up its events, so one event's curves would mislead there.
+        is_summary = self.event_number == 1 and len(report.events) > 1
+        ending = f"{'' if is_summary else self._afterword(self.event)} {meter_fields.limits(report)}"
         if self.event is None or self.event_number == 1:
-            return f"{report.verdict} {meter_fields.limits(report)}"
-        return f"Event {self.event_number} of {len(report.events)}. {self.event.verdict} {meter_fields.limits(report)}"
+            return report.verdict + ending
+        return f"Event {self.event_number} of {len(report.events)}. {self.event.verdict}{ending}"
 
     def facts(self) -> Mapping[str, str]:
         raise self.data.refusal("This tour")
@@ -58,7 +62,7 @@ class MeterScene(OneFileScene):
             unused += source.CHANNELS
         if self.data.unit == "pu":
             unused.append(NOMINAL)
-        return self._unused_without_waveforms(*unused)
+        return [*self._unused_without_waveforms(*unused), event_table.MONITOR, event_table.TOLERANCE]
 
     def adjustments(self) -> source.Menus:
         return self.selection.menus()

@@ -1,7 +1,7 @@
 """The Classify page while it shows one recording: its report, the chosen event, the zoom and the cursors."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any
 from urllib.parse import urlencode
@@ -16,7 +16,7 @@ from spacevec_app.kit.page import remembered
 from spacevec_app.reports import event_fields
 from spacevec_app.reports import html as html_report
 from spacevec_app.scenes import diagnosis_controls as diagnosis
-from spacevec_app.scenes import far_end, source
+from spacevec_app.scenes import event_table, far_end, source
 from spacevec_app.scenes.classify_controls import AT, CURSOR_B, FROM, MINOR, TO
 from spacevec_app.scenes.noisy_repeats import NoisyRepeats
 from spacevec_app.scenes.one_file_scene import OneFileScene
@@ -64,14 +64,14 @@ class RecordingScene(OneFileScene, NoisyRepeats):
         return self.report.events[self.event_number - 1] if self.report.events and not self.minor else None
 
     @property
+    def minor_number(self) -> int | None:
+        """The chosen minor event, or else the first if the recording has only minor events."""
+        chosen = self.state[MINOR] or (0 if self.report.events else 1)
+        return min(chosen, len(self.report.minor_events)) or None
+
+    @property
     def minor(self) -> sv.MinorEvent | None:
-        """The minor event on show: the chosen one, or else the first if the recording has only minor events."""
-        minors = self.report.minor_events
-        if not minors:
-            return None
-        if chosen := self.state[MINOR]:
-            return minors[min(chosen, len(minors)) - 1]
-        return None if self.report.events else minors[0]
+        return self.report.minor_events[self.minor_number - 1] if self.minor_number else None
 
     @property
     def span(self) -> records.Span:
@@ -124,9 +124,12 @@ class RecordingScene(OneFileScene, NoisyRepeats):
     # The answer and the controls
 
     def answer(self) -> str:
+        return self._verdict() + self._afterword(self.event)
+
+    def _verdict(self) -> str:
         report = self.report
         if self.minor and (report.events or self.minor is not report.minor_events[0]):
-            place = f"{report.minor_events.index(self.minor) + 1} of {len(report.minor_events)}"
+            place = f"{self.minor_number} of {len(report.minor_events)}"
             return f"Minor event {place}: {minor_words(self.minor)}. {self.minor.diagnosis}"
         shown = self.event or self.minor
         cause = f" {shown.diagnosis}" if shown and report.track else ""
@@ -165,6 +168,12 @@ class RecordingScene(OneFileScene, NoisyRepeats):
             return {}
         late = [cursor for cursor in (AT, CURSOR_B) if (self.state[cursor] or 0) > end]
         return dict.fromkeys(late, f"The record ends at {text.number(end, 4)} s. Using its last cycle for now.")
+
+    def unused(self) -> Collection[Control[Any]]:
+        idle = []
+        with suppress(sv.SpacevecError):
+            idle = [] if self.report.currents else self._if_empty(self._for_currents)
+        return [*idle, event_table.MONITOR, event_table.TOLERANCE]
 
     def adjustments(self) -> source.Menus:
         adjusted = self.selection.menus() | far_end.menu(self.state, self.selection)
@@ -210,8 +219,14 @@ class RecordingScene(OneFileScene, NoisyRepeats):
 
     # The downloads
 
+    @property
+    def _shows_table(self) -> bool:
+        return self.tab == "events"
+
     def _report_details(self) -> list[html_report.Detail]:
-        """Return the sections of all the events on the All events tab, and of the chosen event on any other."""
-        if self.tab == "events":
-            return html_report.details(self.loaded, self.report)
+        """Return the sections of the listed events on the All events tab, and of the event on show on any other."""
+        if self._shows_table:
+            return html_report.details(self.loaded, self.report, [row.number for row in self.matching.events])
+        if self.minor_number:
+            return [html_report.minor_detail(self.waveforms(), self.report, self.minor_number)]
         return [html_report.detail(self.loaded, self.report, self.event_number if self.event else None)]

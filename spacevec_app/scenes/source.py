@@ -15,9 +15,12 @@ from spacevec_app.kit import Choice, Control, Count, OptionalNumber, Slot, State
 from spacevec_app.kit.content import parse_query
 from spacevec_app.kit.page import remembered
 from spacevec_app.runtime.cache import cached
+from spacevec_app.runtime.listing import list_sources
+from spacevec_app.runtime.workers import in_background
 from spacevec_app.scenes import fault_case, meter_examples
 from spacevec_app.uploads import routes
 from spacevec_app.uploads.loading import Loaded, read_once
+from spacevec_app.uploads.saved_studies import saved_study, study_files
 from spacevec_app.uploads.store import Upload
 from spacevec_core.wording import counted
 
@@ -99,7 +102,8 @@ def filled_in(picked: Sequence[str], found: Sequence[str]) -> list[str]:
 
 @cached
 def _sources(upload: Upload, limits: sv.Limits) -> list[sv.Source]:
-    return sv.find_sources(upload.files, limits=limits)
+    studies = study_files(upload)
+    return list_sources([each for each in upload.files if each not in studies], limits, in_background)
 
 
 class Selection:
@@ -119,11 +123,27 @@ class Selection:
         return routes.open_upload(self._state[UPLOAD])
 
     @remembered
+    def recordings(self) -> list[sv.Source]:
+        """The upload's recordings. Unlike `sources`, this is simply empty if the upload holds only a saved study."""
+        return _sources(self.upload, self.limits) if uploaded(self._state) else []
+
+    @property
+    def has_saved_study(self) -> bool:
+        return uploaded(self._state) and bool(study_files(self.upload))
+
+    @remembered
+    def saved(self) -> sv.SiteStudy:
+        """The upload's saved study, which is empty if it holds none."""
+        return saved_study(self.upload, self.limits) if uploaded(self._state) else sv.SiteStudy()
+
+    @remembered
     def sources(self) -> list[sv.Source]:
         """The upload's recordings. There are none for an example or a simulated fault."""
         if not uploaded(self._state):
             return []
-        found = _sources(self.upload, self.limits)
+        found = self.recordings
+        if not found and self.has_saved_study:
+            raise sv.ReadError("A saved study holds no waveforms. Open it on Classify, or drop a recording.")
         if not found:
             raise sv.ReadError(
                 "There is no recording among these files. Drop a table of samples, or a recorder's own file."
@@ -136,21 +156,22 @@ class Selection:
             raise sv.ReadError(f"This upload holds only {counted(len(self.sources), 'recording')}; check the link.")
         return self.sources[self._state[FILE] - 1] if self.sources else None
 
-    @property
-    def shared_reading(self) -> sv.ReadOptions:
-        """The reading options that apply to every file of a batch. The channels are chosen for one file only."""
-        return sv.ReadOptions(fs=self._state[RATE], sheet=self._sheet)
-
     @remembered
     def origin(self) -> Origin:
         if self.source is None:
             return Origin(self._example, self._state[SIMULATED])
-        automatic = Origin(source=self.source, reading=self.shared_reading)
         picked = [self._state[control] for control in CHANNELS]
         if any(picked) and not all(picked):
-            picked = filled_in(picked, automatic.load().voltage_names)
-        channels = tuple(name for name in picked if name and name != NO_CHANNEL)
-        return replace(automatic, reading=replace(automatic.reading, channels=channels or None))
+            picked = filled_in(picked, self._automatic_voltages(self._with_channels(())))
+        return self._with_channels([name for name in picked if name and name != NO_CHANNEL])
+
+    def _with_channels(self, channels: Sequence[str]) -> Origin:
+        reading = sv.ReadOptions(channels=channels or None, fs=self._state[RATE], sheet=self._sheet)
+        return Origin(source=self.source, reading=reading)
+
+    def _automatic_voltages(self, automatic: Origin) -> Sequence[str]:
+        """Return the voltages that the page shows while the user picks none."""
+        return automatic.load().voltage_names
 
     @remembered
     def recording(self) -> Loaded:
@@ -218,7 +239,11 @@ class Selection:
         """
         if not uploaded(self._state):
             return html.P(f"Open: {self.recording.name}", className="note")
-        name = self.source.name if self.source and named else counted(len(self.sources), "recording")
+        if named and self.source:
+            name = self.source.name
+        else:
+            recordings = [counted(len(self.recordings), "recording")] if self.recordings else []
+            name = " and ".join([*(name for name, _ in study_files(self.upload)), *recordings])
         place = f" ({self._state[FILE]} of {len(self.sources)})" if named and len(self.sources) > 1 else ""
         remove = html.Button(
             "Remove it now", type="button", className="plain-link", **parts.attributes(data_remove=self.upload.id)

@@ -16,8 +16,9 @@ from spacevec_app import text
 from spacevec_app.runtime.cache import Scope, enter_scope, forget_scope
 from spacevec_app.runtime.listing import list_sources
 from spacevec_app.runtime.workers import in_background
-from spacevec_app.uploads.halves import completed
+from spacevec_app.uploads.halves import appended, completed
 from spacevec_app.uploads.loading import at_hand
+from spacevec_app.uploads.recent import listed
 from spacevec_app.uploads.store import Upload, UploadError, UploadStore
 from spacevec_core import LimitError, Limits, ReadError, SpacevecError
 
@@ -26,7 +27,6 @@ _COOKIE = "spacevec_owner"
 _COOKIE_AGE_S = 365 * 86_400
 _PART_OVERHEAD = 2000  # Bytes of headers around one file of a multipart body.
 _LONGEST_NAME = 300  # Characters. A longer file name keeps only its end.
-_MOST_LISTED = 8  # Uploads in the list of recent ones.
 _log = logging.getLogger(__name__)
 
 routes = Blueprint("uploads", __name__)
@@ -92,10 +92,14 @@ def receive() -> Response:
     owner = asking_owner() or secrets.token_hex(16)
     size = request.content_length or 0
     check_size(size, settings.limits)
+    added_to = store().open(request.args["add_to"], owner) if "add_to" in request.args else None
     with store().reserve(size, owner) as folder:
         received = _save_files(folder, settings.limits)
-        earlier = store().owned(owner)
-        names = completed(folder, received, earlier[0]) if earlier else received
+        if added_to:
+            names = appended(folder, received, added_to)
+        else:
+            earlier = store().owned(owner)
+            names = completed(folder, received, earlier[0]) if earlier else received
         upload = store().finish(folder, names, owner)
         if names is not received:  # The earlier upload was joined to this one, and takes room too.
             store().check_room(owner)
@@ -111,8 +115,7 @@ def receive() -> Response:
 @routes.get("/uploads")
 def recent() -> Response:
     """List this browser's latest uploads."""
-    uploads = store().owned(asking_owner())[:_MOST_LISTED]
-    response = jsonify([{"id": each.id, "name": min(each.names), "files": len(each.names)} for each in uploads])
+    response = jsonify(listed(store().owned(asking_owner())))
     response.headers["Cache-Control"] = "private, no-store"
     return response
 

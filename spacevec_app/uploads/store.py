@@ -54,6 +54,11 @@ class Upload:
     def expiry(self) -> float:
         return _expiry(self.id)
 
+    @property
+    def received(self) -> float:
+        """When it arrived, in seconds since 1970."""
+        return (self.folder / _MANIFEST).stat().st_mtime
+
     def exists(self) -> bool:
         return (self.folder / _MANIFEST).exists() and not (self.folder / _REMOVED).exists()
 

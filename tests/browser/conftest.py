@@ -34,6 +34,17 @@ class Visit:
         self.box(key).fill(text)
         self.box(key).press("Enter")
 
+    def choose(self, key, label):
+        self.page.click(f"#control-{key} .dash-dropdown")
+        self.page.get_by_role("option", name=label, exact=True).click()
+        self.settle()
+
+    def save(self, label):
+        """Click a download among the page's actions, and return its text."""
+        with self.page.expect_download() as saved:
+            self.page.locator("#slot-exports").get_by_role("link", name=label).click()
+        return saved.value.path().read_text(encoding="utf-8-sig")
+
     def says(self, words):
         expect(self.page.locator("#answer")).to_contain_text(words)
         self.settle()

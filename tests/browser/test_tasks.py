@@ -160,7 +160,7 @@ def test_a_site_is_tuned_on_and_its_detector_stays_in_sight_until_it_is_removed(
         page.get_by_role("link", name="Settings sheet").click()
     assert "First order, 5 s" in saved.value.path().read_text(encoding="utf-8")
     page.get_by_role("link", name="Classify with this detector").click()
-    visit.says("1 event in 2 recordings (1 Sb)")
+    expect(page.locator("#tally")).to_contain_text("1 event in 2 recordings")
     visit.upload({"next.csv": fault_csv("cg")})
     visit.says("(Sc)")
     expect(page.locator(".notice")).to_contain_text("sliding reference of 5 s")
@@ -199,8 +199,8 @@ def test_zoom_and_scrub_a_long_record(visit):
 def test_a_batch_sorts_opens_its_events_and_downloads_a_report(visit, fault_csv):
     page = visit.open("/classify")
     visit.upload({"<b>one.csv": fault_csv("ag"), "two.csv": fault_csv("abc"), "bad.csv": b"?"})
-    visit.says("2 events in 3 recordings")
-    first = page.locator("#panel-events tbody th").first
+    visit.says("2 sags")
+    first = page.locator("#panel-events tbody th a").first
     expect(first).to_have_text("<b>one.csv")
     page.get_by_role("button", name="Type", exact=True).click()
     expect(page.get_by_role("button", name="Type ▲")).to_be_visible()
@@ -209,10 +209,10 @@ def test_a_batch_sorts_opens_its_events_and_downloads_a_report(visit, fault_csv)
     with page.expect_download() as saved:
         page.get_by_role("link", name="Report").click()
     assert "bad.csv" in Path(saved.value.path()).read_text(encoding="utf-8")
-    first.locator("a").click()
+    first.click()
     visit.says("(T)")
     page.go_back()
-    visit.says("2 events")
+    visit.says("2 sags")
 
 
 def test_a_tour_step_asks_then_sets_and_explains(visit):

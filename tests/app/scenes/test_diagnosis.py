@@ -51,9 +51,9 @@ def test_the_viewer_stacks_its_channels_and_reads_both_cursors(user):
 
 def test_a_batch_is_filtered_searched_and_counted(user, batch):
     whole = user.ask("classify", batch)
-    assert "Fault2010Load switching0001All2011" in whole.body("causes")
-    assert whole.body("sarfi").startswith("SARFI-903SARFI-803SARFI-703SARFI-502SARFI-100")
-    assert "step.csv0.300 sstep−4.9%" in whole.body("minor")
+    assert whole.text("answer").startswith("3 sags, 2 from downstream and 1 of unknown side")
+    assert "Unknownunnamed33320" in whole.body("indices")
+    assert "step.csv0.300 sstep95%" in whole.body("minor-events")
     for changes, names in (
         ({"side": "none"}, ["west"]),
         ({"type": "Dbc"}, ["south"]),

@@ -54,9 +54,10 @@ def test_a_batch_of_meters_files_and_waveforms(user, fault_csv):
     query = f"upload={user.upload(files)}&view=batch"
     while (reply := user.ask("classify", query))["unfinished"]:
         pass
-    assert reply.text("answer") == "14 events in 4 recordings (1 Sb, 13 with no type)."
+    assert "14 events in 4 recordings" in reply.text("exports")
+    assert "3 events are undecided" in reply.text("answer")
     assert reply["tabs"] == ["meter", "file", "batch"]
-    assert "Depth or duration unknown3" in reply.body("sarfi")
+    assert reply.body("indices").endswith("3")
     assert "2024-05-13 08:40:00sag——51%unknown" in reply.body("events")
     assert user.http.get(f"/download/classify/report?{query}").status_code == 200
 

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import spacevec_core as sv
@@ -14,7 +16,8 @@ def test_the_other_half_joins_the_batch_that_lacked_it(user, halves, fault_csv, 
     query = {"upload": user.upload({f"r.{second}": halves[second]}), "view": "batch"}
     while (reply := user.ask("classify", query))["unfinished"]:
         pass
-    assert reply.text("answer") == "2 events in 2 recordings (1 Sa, 1 Dbc)."
+    assert "2 events in 2 recordings" in reply.text("exports")
+    assert re.findall("Sa|Dbc", reply.body("events")) == ["Sa", "Dbc"]
 
 
 def test_a_half_joins_no_whole_pair_no_other_name_and_no_other_browser(user, new_user, halves):

@@ -20,9 +20,9 @@ def test_an_upload_that_662e652_stored_still_opens(new_user, tmp_path):
     user = new_user(cache_bytes=10**6)
     user.http.set_cookie("spacevec_owner", 32 * "a")
     user.upload({"later.csv": b"1"})
-    assert "2 events in 2 recordings (1 Sa, 1 Dbc)" in user.ask(
-        "classify", {"upload": folder.name, "view": "batch"}
-    ).text("answer")
+    reply = user.ask("classify", {"upload": folder.name, "view": "batch"})
+    assert "2 events in 2 recordings" in reply.text("exports")
+    assert all(sag_type in reply.body("events") for sag_type in ("Sa", "Dbc"))
 
 
 @pytest.mark.parametrize(

@@ -112,7 +112,8 @@ def test_a_batch_is_finished_in_slices_and_hides_no_file(user, fault_csv, monkey
     query = {"upload": user.upload(files), "view": "batch"}
     assert [user.ask("classify", query)["unfinished"] for _ in range(4)] == [True, True, True, False]
     reply = user.ask("classify", query | {"sort": "-type"})
-    assert "3 events in 4 recordings (1 Sa, 1 Dbc, 1 T); 1 could not" in reply.text("answer")
+    assert "3 events in 4 recordings" in reply.text("exports")
+    assert "1 recording could not be classified" in reply.text("answer")
     assert re.findall(r"\w\.c(?:sv|fg)", reply.body("events")) == ["t.csv", "a.csv", "r.cfg"]
     assert "bad.csv" in reply.body("quiet")
     assert [bool(row["error"]) for row in user.http.get("/download/classify/json", query_string=query).json] == [
