@@ -111,9 +111,8 @@ def test_workers_give_the_servers_own_replies_and_may_be_lost(start_server):
 @pytest.mark.parametrize("how", [signal.SIGTERM, getattr(signal, "SIGKILL", None)])
 def test_a_server_stopped_in_an_upload_and_a_batch_loses_nothing(start_server, fault_csv, tmp_path, how):
     server, browser, data = start_server(UPLOAD_DIR=tmp_path, WORKERS=1), requests.Session(), fault_csv()
-    upload = browser.post(f"{server.url}/upload", files=[("files", (f"{n}.csv", data)) for n in range(120)]).json()[
-        "id"
-    ]
+    files = [("files", (f"{n}.csv", data + b"\n" * n)) for n in range(120)]  # Equal files would count once.
+    upload = browser.post(f"{server.url}/upload", files=files).json()["id"]
     assert "so far" in answer(browser, server, upload=upload, view="batch")
     done, workers = set((tmp_path / upload).glob("results-*/[0-9]*")), children(server)
     with ThreadPoolExecutor(1) as pool, begin(server, "/upload", "Content-Length: 900000") as cut:
@@ -130,4 +129,4 @@ def test_a_server_stopped_in_an_upload_and_a_batch_loses_nothing(start_server, f
     again = start_server(UPLOAD_DIR=tmp_path)
     while "so far" in (said := answer(browser, again, upload=upload, view="batch")):
         pass
-    assert "120 events in 120 recordings" in said
+    assert "120 sags" in said
