@@ -18,6 +18,7 @@ from spacevec_core.notices import Notice
 # From the most general signature to the most particular. Any sharp drop that ends sharply looks like a fault.
 _SIGNATURES: tuple[tuple[Cause, Callable[[Features], signatures.Fit | None]], ...] = (
     ("load-switching", switching_signatures.load),
+    ("fault", signatures.earth_current_and_trip),
     ("fault", signatures.brief_unbalance),
     ("fault", signatures.fault_without_onset),
     ("fault", signatures.short_circuit),

@@ -24,6 +24,16 @@ def heavy_current_is_cleared(rise: float, duration_s: float) -> str:
 
 
 @notice()
+def earth_current_ends_in_trip() -> str:
+    return "An earth current flows and the breaker then opens, as for a fault through a high resistance."
+
+
+@notice()
+def too_brief_for_motor(change: float, duration_s: float) -> str:
+    return f"A sharp {_step(change)} is over in {duration(duration_s)}, as a fault is, and too soon for a motor."
+
+
+@notice()
 def unbalance_comes_and_goes() -> str:
     return "The voltages and the currents are unbalanced for about as long as protection takes to clear a fault."
 
@@ -57,6 +67,11 @@ def one_voltage_stays_low(duration_s: float) -> str:
 @notice()
 def one_current_lost(phase: str) -> str:
     return f"The current of phase {phase} falls to nothing and stays away, and no current rises."
+
+
+@notice()
+def may_be_open_pole(reason: str) -> str:
+    return f"{reason} On a transmission line, that may also be a pole that has opened for a fault and will close again."
 
 
 @notice()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray
+from spacevec_core.arrays import BoolArray, FloatArray
 from spacevec_core.events.diagnosis.course import EDGE_WINDOWS, sharpest_fall
 from spacevec_core.events.segmentation.currents import FAULT_OVER_LOAD, Currents, measure_currents
 from spacevec_core.measurement.currents.lost_phase import lost_phases
@@ -18,6 +18,10 @@ _LONGEST_S = 3.0
 """They are followed for no longer than this. A pole that opens for a fault has closed again by then."""
 _STOPPED = 0.2
 """A current has stopped if it is below this share of its load."""
+_EARTH_OF_LOAD = 0.15
+"""An earth current that gains this share of the load is a fault's, if no pole is open. Errors of ratio give less."""
+_CLOSED = 0.3
+"""A pole is still closed while it carries this share of its load."""
 _CLEARED = 0.7
 """A fault current is cleared if this share of it goes within one edge. That of a motor or of inrush dies away."""
 _LONGEST_LEAD_CYCLES = 30
@@ -32,6 +36,8 @@ _SETTLED_WINDOW = 3
 class CurrentFeatures:
     """These need a load before the onset."""
 
+    load: float
+    """The largest current before the onset, in the recording's unit."""
     rise: float
     """The largest current in the first cycles over the largest before."""
     first_level: float
@@ -42,6 +48,10 @@ class CurrentFeatures:
     """Whether all three stop at the onset, and stay away."""
     breaker_opens: bool
     """Whether the current that was largest in the first cycles is a fault current that stops altogether."""
+    earth_current_trips: bool
+    """Whether an earth current flows with all poles closed, and a pole then opens. No phase's current need rise."""
+    have_stopped: bool
+    """Whether all three are gone when last seen."""
     lost_phase: int | None
     """The phase whose current is lost for as long as it is seen, while the others flow on."""
     seen_s: float
@@ -72,14 +82,24 @@ def _within(measurement: Measurement, windows: slice) -> CurrentFeatures | None:
     )
     heaviest = int(first.max(axis=1).argmax())
     return CurrentFeatures(
+        load=float(load.max()),
         rise=float(first.max() / load.max()),
         first_level=float(settled[:, 0].max() / load.max()),
         cleared_after_s=_cleared_after_s(currents, heaviest, measurement.recording.fs),
         stop_at_once=bool(settled.max() < _STOPPED * load.max()),
         breaker_opens=_stops_from_its_peak(currents.size[heaviest]),
+        earth_current_trips=bool(_feeds_earth_fault(currents)[_SETTLED_WINDOW] and (settled < _STOPPED * load).any()),
+        have_stopped=bool(settled[:, -1].max() < _STOPPED * load.max()),
         lost_phase=_lost_phase(load, settled),
         seen_s=float(currents.centres[-1] - currents.centres[1]) / measurement.recording.fs,
     )
+
+
+def _feeds_earth_fault(currents: Currents) -> BoolArray:
+    """Return the windows with an earth current that the first one lacks, and that no open pole explains."""
+    load = currents.size[:, :1]
+    has_earth_current = currents.earth - currents.earth[0] > _EARTH_OF_LOAD * load.max()
+    return np.asarray(has_earth_current & (currents.size > _CLOSED * load).all(axis=0) & currents.is_clean)
 
 
 def _cleared_after_s(currents: Currents, phase: int, fs: float) -> float | None:
@@ -94,7 +114,7 @@ def _cleared_after_s(currents: Currents, phase: int, fs: float) -> float | None:
 
 
 def current_change_before(measurement: Measurement, onset: float, floor: float) -> float | None:
-    """Return a sample near a rise of current that lasts until an onset, or None if there is none."""
+    """Return a sample near the start of a fault current that lasts until an onset, or None if there is none."""
     period = measurement.period
     earliest = max(floor + period / 2, onset - _LONGEST_LEAD_CYCLES * period)
     first, stop = measurement.windows.centre.searchsorted([earliest, onset - period / 2]).tolist()
@@ -102,7 +122,15 @@ def current_change_before(measurement: Measurement, onset: float, floor: float) 
     if currents is None:
         return None
     is_raised = (currents.size.max(axis=0) > FAULT_OVER_LOAD * currents.size[:, 0].max()) & currents.is_clean
-    return float(currents.centres[is_raised.argmax()]) if is_raised[-EDGE_WINDOWS:].any() else None
+    is_fault = is_raised | _feeds_earth_fault(currents)
+    return float(currents.centres[is_fault.argmax()]) if is_fault[-EDGE_WINDOWS:].any() else None
+
+
+def pole_opens_at(measurement: Measurement, onset: float) -> bool:
+    """Return whether a change of the voltage is the opening of a breaker, since a current stops with it."""
+    before = int(measurement.windows.centre.searchsorted(onset - measurement.period))
+    currents = measure_currents(measurement, slice(max(before - 1, 0), before + _FIRST_WINDOWS))
+    return currents is not None and bool((currents.size[:, -1] < _STOPPED * currents.size[:, 0]).any())
 
 
 def _stops_from_its_peak(size: FloatArray) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spacevec_core.events.diagnosis import cause_notices
-from spacevec_core.events.diagnosis.current_features import current_change_before
+from spacevec_core.events.diagnosis.current_features import current_change_before, pole_opens_at
 from spacevec_core.events.diagnosis.explain import explain, explain_without_onset
 from spacevec_core.events.diagnosis.fault_location.far_end import FarEnd
 from spacevec_core.events.diagnosis.observation import Observation, observe
@@ -54,6 +54,11 @@ class _Candidate(NamedTuple):
     """Whether the change is the loss of one phase's current, which may hardly move the voltages."""
 
 
+class _Fault(NamedTuple):
+    seen: Observation
+    diagnosis: Diagnosis
+
+
 def diagnose(measurement: Measurement, events: Sequence[EventToDiagnose], far_end: FarEnd | None) -> Diagnoses:
     """Diagnose each event, and find and diagnose the minor events."""
     in_voltages = [_Candidate(near, by_currents=False) for near in find_candidates(measurement).tolist()]
@@ -61,8 +66,7 @@ def diagnose(measurement: Measurement, events: Sequence[EventToDiagnose], far_en
     candidates = deque(sorted(in_voltages + in_currents))
     if not events and not candidates:
         return Diagnoses()
-    check = check_currents(measurement)
-    timeline = _Timeline(measurement, check, far_end)
+    timeline = _Timeline(measurement, check_currents(measurement), far_end)
     for event in events:
         own_edge = event.segmentation.disturbance.start - _EDGE_CYCLES * measurement.period
         while candidates and candidates[0].near < own_edge:
@@ -70,9 +74,7 @@ def diagnose(measurement: Measurement, events: Sequence[EventToDiagnose], far_en
         timeline.add_event(event, candidates[0].near if candidates else np.inf)
     for candidate in candidates:
         timeline.add_minor(candidate)
-    # Locating from both ends settles the polarity.
-    is_settled = any(each.location and each.location.remote for each in (*timeline.events, *timeline.minor_events))
-    warning = None if measurement.recording.currents is None or is_settled else check.warning
+    warning = None if measurement.recording.currents is None else timeline.check.warning
     return Diagnoses(timeline.events, timeline.minor_events, warning)
 
 
@@ -103,14 +105,15 @@ class _Timeline:
         seen = observe(self.measurement, candidate.near, self.floor, by_currents=candidate.by_currents)
         if seen is None:
             return
-        diagnosis = explain(seen, self.check, self.far_end)
-        is_open_conductor = diagnosis.cause == "open-conductor"
-        if candidate.by_currents and not is_open_conductor:
+        tripped = self._fault_in_currents_before(seen, must_trip=True)
+        seen, diagnosis = tripped or (seen, explain(seen, self.check, self.far_end))
+        is_in_currents = tripped is not None or diagnosis.cause == "open-conductor"
+        if candidate.by_currents and not is_in_currents:
             return
-        self.latest = diagnosis
-        if is_open_conductor or seen.is_transient or seen.course.depth > LEAST_STEP:
+        self._accept(diagnosis)
+        if is_in_currents or seen.is_transient or seen.course.depth > LEAST_STEP:
             minor = MinorEvent(
-                kind="transient" if seen.is_transient and not is_open_conductor else "step",
+                kind="transient" if seen.is_transient and not is_in_currents else "step",
                 start_s=seen.onset.sample / self.measurement.recording.fs,
                 change_pu=seen.course.first_change,
                 peak_pu=seen.onset.peak,
@@ -127,7 +130,7 @@ class _Timeline:
             self.latest = self._carried_on(disturbance.start)
         elif seen := self._observe_event(segmentation, first_change):
             own = explain(seen, self.check, self.far_end, segmentation)
-            self.latest = own if own.cause == "fault" else self._fault_leading_to(seen, first_change) or own
+            self._accept(self._fault_leading_to(seen, first_change, own.cause == "fault") or own)
             self._advance(seen, disturbance.end)
         elif disturbance.start < self.effect_until and self.latest.cause != "unknown":
             self.latest = self._carried_on(disturbance.start)
@@ -151,21 +154,41 @@ class _Timeline:
             return observe(self.measurement, first_change, self.floor, segmentation)
         return seen
 
-    def _fault_leading_to(self, seen: Observation, first_change: float) -> Diagnosis | None:
-        """Return a fault that is still on at an event's onset. One too shallow to be an event may end in a trip."""
+    def _accept(self, diagnosis: Diagnosis) -> None:
+        """Make a diagnosis the latest. If a trip or the far end has confirmed its side, the polarity is settled."""
+        self.latest = diagnosis
+        is_confirmed = (diagnosis.side, diagnosis.side_confidence) == ("downstream", "high")
+        if self.check.may_be_reversed and is_confirmed and diagnosis.cause == "fault":
+            self.check = replace(self.check, may_be_reversed=False)
+
+    def _fault_leading_to(self, seen: Observation, first_change: float, is_like_fault: bool) -> Diagnosis | None:
+        """Return a fault that is still on at an event's onset. One too shallow to be an event may end in a trip.
+
+        An event that `is_like_fault` itself is put down to an earlier one only if it is the opening of a pole.
+        """
         onset, period = seen.onset.sample, self.measurement.period
         if self.latest.cause == "fault" and onset < self.on_until:
-            return self._carried_on(onset)
-        if near := current_change_before(self.measurement, onset, self.floor):
-            earlier = observe(self.measurement, near, self.floor, by_currents=True)
-        elif self.explained_until <= first_change < onset - period:
-            earlier = observe(self.measurement, first_change, self.floor)
-        else:
+            return self._carried_on(onset) if not is_like_fault or pole_opens_at(self.measurement, onset) else None
+        if found := self._fault_in_currents_before(seen, must_trip=is_like_fault):
+            return found.diagnosis
+        if is_like_fault or not self.explained_until <= first_change < onset - period:
             return None
-        if earlier is None or earlier.onset.sample > onset - period:
+        found = self._as_earlier_fault(observe(self.measurement, first_change, self.floor), onset)
+        return found.diagnosis if found else None
+
+    def _fault_in_currents_before(self, seen: Observation, must_trip: bool) -> _Fault | None:
+        """Return a fault whose current flows up to an onset. With `must_trip`, a pole must open at that onset."""
+        onset = seen.onset.sample
+        near = current_change_before(self.measurement, onset, self.floor)
+        if near is None or (must_trip and not pole_opens_at(self.measurement, onset)):
+            return None
+        return self._as_earlier_fault(observe(self.measurement, near, self.floor, by_currents=True), onset)
+
+    def _as_earlier_fault(self, earlier: Observation | None, onset: float) -> _Fault | None:
+        if earlier is None or earlier.onset.sample > onset - self.measurement.period:
             return None
         diagnosis = explain(earlier, self.check, self.far_end)
-        return diagnosis if diagnosis.cause == "fault" else None
+        return _Fault(earlier, diagnosis) if diagnosis.cause == "fault" else None
 
     def _advance(self, seen: Observation, end: float) -> None:
         """Move past the latest change, which ends at the sample `end`."""

@@ -12,7 +12,7 @@ from spacevec_core.events.diagnosis.stage_features import StageFeatures, stage_f
 from spacevec_core.events.segmentation.currents import FAULT_OVER_LOAD
 from spacevec_core.events.segmentation.stages import Segmentation
 from spacevec_core.measurement.changes.superimposed import Phasors
-from spacevec_core.measurement.currents.check import LOADED
+from spacevec_core.measurement.currents.check import LOADED, is_meshed
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.sequences import sequences
 
@@ -44,10 +44,16 @@ class Features:
     is_solid_earth_fault: bool
     """Whether one phase drops with a zero sequence that is no larger than a solid earth allows."""
     may_be_no_event: bool = False
+    may_trip_one_pole: bool = False
+    """Whether this is a transmission line. The breakers of a feeder open all three poles."""
 
     @property
     def has_fault_current(self) -> bool:
         return self.currents is not None and self.currents.rise > FAULT_OVER_LOAD
+
+    @property
+    def trips_on_earth_current(self) -> bool:
+        return self.currents is not None and self.currents.earth_current_trips
 
 
 def features_of_change(seen: Observation, segmentation: Segmentation | None) -> Features:
@@ -68,6 +74,7 @@ def features_of_change(seen: Observation, segmentation: Segmentation | None) -> 
         current_response=_response_to_change(seen) if currents else None,
         voltage_of_lost_phase=voltage_of_lost_phase,
         is_solid_earth_fault=_is_solid_earth_fault(measurement, segmentation),
+        may_trip_one_pole=is_meshed(measurement),
     )
 
 

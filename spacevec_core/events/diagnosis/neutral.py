@@ -80,7 +80,7 @@ def neutral_shift(measurement: Measurement, start: int, period: float, floor: fl
     has_onset = floor is not None
     if not measurement.has_zero_sequence:
         return None
-    line_change = _line_change(measurement, start, period, has_onset)
+    line_change = _line_change(measurement, start, period, has_onset, _FIRST_WINDOWS)
     if line_change > _MOST_LINE_CHANGE:
         return None
     voltage = _neutral_voltage(measurement, start, period, floor)
@@ -88,8 +88,12 @@ def neutral_shift(measurement: Measurement, start: int, period: float, floor: fl
     cycles = voltage[: min(len(voltage) // size, _FIRST_CYCLES) * size].reshape(-1, size)
     if not len(cycles):
         return None
-    shift = float(np.median(np.sqrt((cycles**2).mean(axis=1))))
-    if shift < max(_LEAST_SHIFT, _OVER_LINES * line_change):
+    shifts = np.sqrt((cycles**2).mean(axis=1))
+    shift, least = float(np.median(shifts)), max(_LEAST_SHIFT, _OVER_LINES * line_change)
+    if shift < least:
+        return None
+    # A shift that builds up must leave the lines whole meanwhile. One that comes from an open pole does not.
+    if shifts[0] < least and shift < _OVER_LINES * _line_change(measurement, start, period, has_onset, 2 * len(shifts)):
         return None
     shows_swing = measurement.recording.shows("waveforms") and len(voltage) >= _FEWEST_CYCLES * period
     return NeutralShift(
@@ -108,11 +112,11 @@ def sine_share(values: FloatArray, period: float) -> float:
     return float((fitted**2).sum() / max((values**2).sum(), np.finfo(float).tiny))
 
 
-def _line_change(measurement: Measurement, start: int, period: float, has_onset: bool) -> float:
-    """Return how far the positive and negative sequences are from the cycle before the onset, or else from 1 pu."""
+def _line_change(measurement: Measurement, start: int, period: float, has_onset: bool, count: int) -> float:
+    """Return how far the positive and negative sequences lie, in `count` windows, from before the onset or 1 pu."""
     windows = measurement.windows
     before, first = windows.centre.searchsorted([start - period / 2, start + period / 2 - 1]).tolist()
-    during = windows.phasors[:, first : first + _FIRST_WINDOWS]
+    during = windows.phasors[:, first : first + count]
     if not during.size:
         return math.inf
     forward, backward, _ = np.abs(sequences(during, measurement.reverse)) / measurement.reference

@@ -37,7 +37,13 @@ def open_conductor(seen: Features) -> Fit | None:
         return None
     # A close fault upstream takes a phase's voltage away, and its current with it.
     is_energised = seen.voltage_of_lost_phase > _ENERGISED
-    if seen.has_fault_current or not (is_energised or currents.seen_s > LONGEST_REMOTE_FAULT_S):
+    if (
+        seen.has_fault_current
+        or seen.trips_on_earth_current
+        or not (is_energised or currents.seen_s > LONGEST_REMOTE_FAULT_S)
+    ):
         return None
     reason = say.one_current_lost("abc"[currents.lost_phase])
+    if seen.may_trip_one_pole and currents.seen_s < LONGEST_REMOTE_FAULT_S:
+        return Fit(say.may_be_open_pole(reason), "low")
     return Fit(reason, high_if(is_energised and currents.seen_s > _SURE_TO_LAST_S))

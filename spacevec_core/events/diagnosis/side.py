@@ -16,6 +16,9 @@ from spacevec_core.notices import Notice
 
 _SURE = 0.5
 """The side has high confidence if the mean lean is above this, and no measure points the other way."""
+_WEAKEST_SOURCE = 4
+"""A feeder's short-circuit current is more than this many times its load. So a change downstream moves the currents,
+as a share, more than this many times as far as the voltages."""
 _TRIPPING_CURRENT = 5
 """If this many times the load ends in a trip, the line's own relay has acted. Motors feed back less."""
 
@@ -30,7 +33,7 @@ def side_by_cause(cause: Cause, features: Features, check: CurrentCheck) -> Side
     """Return the side of an event that no current flows into, or None for any other event."""
     match cause:
         case "interruption":
-            return _side_of_outage(check)
+            return _side_of_outage(features, check)
         case "open-conductor":
             return _side_of_open_conductor(features)
         case "vt-failure":
@@ -44,7 +47,21 @@ def side_by_cause(cause: Cause, features: Features, check: CurrentCheck) -> Side
 def side_from(leans: list[Lean] | Notice, features: Features, check: CurrentCheck) -> SideFinding:
     if isinstance(leans, Notice):
         return SideFinding(None, leans)
-    return _with_polarity_doubt(weigh_leans(leans), features, check)
+    by_leans = weigh_leans(leans)
+    found = _with_polarity_doubt(by_leans, features, check)
+    if found.side is None and by_leans.side != "downstream" and _is_too_little_current(features, check):
+        return SideFinding("upstream", say.too_little_current_for_drop(), "medium")
+    return found
+
+
+def _is_too_little_current(seen: Features, check: CurrentCheck) -> bool:
+    """Return whether the currents of a feeder move too little to have caused a drop. This needs no polarity."""
+    if check.is_meshed or seen.neutral or seen.currents is None or seen.has_fault_current:
+        return False
+    # The weak end of a line feeds little into a fault too, but it trips.
+    if seen.currents.have_stopped or (seen.stages and seen.stages.breaker_operates):
+        return False
+    return seen.current_response is not None and seen.current_response < _WEAKEST_SOURCE
 
 
 def weigh_leans(leans: Sequence[Lean]) -> SideFinding:
@@ -73,7 +90,7 @@ def _with_polarity_doubt(found: SideFinding, seen: Features, check: CurrentCheck
     rise = seen.currents.rise if seen.currents else None
     trips = trips_on_fault(seen)
     if found.side == "downstream":
-        if not check.may_be_reversed or trips:
+        if not check.may_be_reversed or trips or seen.trips_on_earth_current:
             return found
         if rise is not None and rise <= 1 and not check.is_meshed:
             return SideFinding(None, say.backward_currents_fall())
@@ -96,10 +113,13 @@ def trips_on_fault(seen: Features) -> bool:
     return seen.currents.breaker_opens or bool(seen.stages and seen.stages.breaker_operates)
 
 
-def _side_of_outage(check: CurrentCheck) -> SideFinding:
+def _side_of_outage(seen: Features, check: CurrentCheck) -> SideFinding:
     """Return upstream, whatever the polarity: only an opening before the monitor can take its voltage away."""
     if check.unusable:
         return SideFinding(None, check.unusable)
+    if seen.change and (seen.currents is None or seen.currents.load < check.least_load):
+        # After its own breaker has opened, a line is held up from its far end.
+        return SideFinding(None, say.no_load_before_outage())
     return SideFinding("upstream", say.supply_opened_upstream(), "high")
 
 

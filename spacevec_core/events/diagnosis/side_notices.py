@@ -138,6 +138,16 @@ def supply_opened_upstream() -> str:
 
 
 @notice()
+def no_load_before_outage() -> str:
+    return "No current flows before the voltage is lost, so the record does not show from which side it was fed."
+
+
+@notice()
+def too_little_current_for_drop() -> str:
+    return "The currents change too little to have moved the voltage so far, whatever their polarity."
+
+
+@notice()
 def phasors_without_currents() -> str:
     return "Phasors at one instant do not show how the currents changed."
 

@@ -20,6 +20,8 @@ SHORTEST_LEVEL_S = 0.1
 """The level before a rise must be seen for this long. A shorter one is as likely the tail of a fault."""
 LONGEST_REMOTE_FAULT_S = 1.0
 """A small step that is undone after a longer time is as likely a load as a remote fault."""
+SHORTEST_START_S = 0.2
+"""A motor that is large enough to move the voltage takes longer than this to start."""
 _LARGEST_ONE_PHASE_LOAD = 0.13
 """Per unit. Only a fault gives a larger unbalanced change."""
 _PLAIN_FAULT = 0.05
@@ -121,8 +123,16 @@ def cleared_fault_current(seen: Features) -> Fit | None:
         return None
     if not SHORTEST_FAULT / seen.f0 < currents.cleared_after_s < _LONGEST_BOLTED_S:
         return None
+    # A generator's current dies away nearly as fast, but its voltage then stays low.
+    if seen.stages and not (seen.stages.has_ended or seen.stages.breaker_operates or currents.breaker_opens):
+        return None
     is_sure = currents.breaker_opens or change.depth > _PLAIN_FAULT
     return Fit(say.heavy_current_is_cleared(currents.rise, currents.cleared_after_s), high_if(is_sure))
+
+
+def earth_current_and_trip(seen: Features) -> Fit | None:
+    """A fault through a high resistance may show only in the earth current, for which a relay then trips."""
+    return Fit(say.earth_current_ends_in_trip(), "medium") if seen.trips_on_earth_current else None
 
 
 def brief_unbalance(seen: Features) -> Fit | None:
@@ -169,11 +179,9 @@ def short_circuit(seen: Features) -> Fit | None:
     if change.first_drop < LEAST_STEP and not shifts_neutral:
         return None
     if change.is_cleared and _is_cleared_in_time(change.duration_s, change.depth):
-        # A supply that fails and is replaced by another gives a balanced drop too, but one that keeps on falling.
-        may_be_transfer = change.is_balanced and change.first_growth > _FALLING and not seen.has_fault_current
         if change.is_balanced and change.depth < _PLAIN_FAULT:
             return Fit(say.cleared_sharply(), "low")
-        return Fit(say.cleared_sharply(), high_if(change.depth > _PLAIN_FAULT and not may_be_transfer))
+        return Fit(say.cleared_sharply(), high_if(change.depth > _PLAIN_FAULT and not _may_be_transfer(seen, change)))
     if change.depth > (LARGEST_START if change.is_balanced else _LARGEST_ONE_PHASE_LOAD):
         may_be_fuse = seen.current_response is None and stages and stages.only_one_phase_falls and not stages.has_ended
         return Fit(say.too_large_for_load(change.depth), high_if(not may_be_fuse or seen.has_fault_current))
@@ -181,7 +189,18 @@ def short_circuit(seen: Features) -> Fit | None:
     is_lagging_drop = not change.is_balanced and change.is_reactive and change.depth > _PLAIN_FAULT
     if is_lagging_drop and change.duration_s < LONGEST_REMOTE_FAULT_S:
         return Fit(say.unbalanced_lagging_drop(change.first_change), "medium")
+    # Loads that recover after a fault can hide its sharp end.
+    is_brief = change.has_returned and change.duration_s < SHORTEST_START_S
+    if is_brief and change.first_drop > _PLAIN_FAULT and change.level_before_s > SHORTEST_LEVEL_S:
+        return Fit(say.too_brief_for_motor(change.first_change, change.duration_s), "medium")
     return None
+
+
+def _may_be_transfer(seen: Features, change: ChangeFeatures) -> bool:
+    """A supply that fails and is replaced gives a balanced drop too. It keeps on falling, or the old currents stop."""
+    is_balanced = change.is_balanced or (seen.stages is not None and not seen.stages.is_unbalanced)
+    currents_stop = seen.currents is not None and seen.currents.have_stopped
+    return is_balanced and (change.first_growth > _FALLING or currents_stop) and not seen.has_fault_current
 
 
 def _brief_arc(seen: Features, change: ChangeFeatures) -> Fit | None:

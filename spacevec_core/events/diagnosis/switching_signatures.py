@@ -3,7 +3,14 @@
 from spacevec_core.events.diagnosis import cause_notices as say
 from spacevec_core.events.diagnosis.change_features import LARGEST_LOAD, LARGEST_START
 from spacevec_core.events.diagnosis.features import Features
-from spacevec_core.events.diagnosis.signatures import LEAST_STEP, LONGEST_FAULT_S, SHORTEST_LEVEL_S, Fit
+from spacevec_core.events.diagnosis.signatures import (
+    LEAST_STEP,
+    LONGEST_FAULT_S,
+    SHORTEST_LEVEL_S,
+    SHORTEST_START_S,
+    Fit,
+    high_if,
+)
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 
 _PLAIN_STEP = 0.035
@@ -24,6 +31,8 @@ _LEAST_RISE = 0.002
 """Per unit. A capacitor raises the voltage by at least this."""
 _RECOVERING = 0.9
 """A drop that has shrunk to this share of its first size is a motor's as it gathers speed."""
+_SURE_START_S = 0.3
+"""A shorter drop may also be a remote fault, with the recovery of the loads after it."""
 SHORTEST_LOAD_S = 0.2
 """A step must be seen for this long to be said to stay. Protection may not have cleared a fault sooner."""
 _SURE_LEVEL_S = 1.0
@@ -34,14 +43,17 @@ def inrush(seen: Features) -> Fit | None:
     change = seen.change
     if change is None or change.even_harmonics is None:
         return None
-    if change.is_cleared and (change.begins_as_sine or change.is_one_loop):
+    is_cut_off = change.is_cleared or (seen.stages is not None and seen.stages.breaker_operates)
+    if is_cut_off and (change.begins_as_sine or change.is_one_loop):
         return None
     if change.first_change > 0 or not LEAST_STEP < change.depth < LARGEST_START:
         return None
     even = change.even_harmonics
     begins = even.early >= _EVEN_EARLY * change.depth
     lasts = even.late >= max(_EVEN_LATE * change.depth, 2 * SIGNIFICANT * change.noise)
-    return Fit(say.inrush_harmonics(change.first_change, even.late), "high") if begins and lasts else None
+    # A voltage that swings or goes on falling leaks into the even harmonics too, but its change is a sine wave.
+    reason = say.inrush_harmonics(change.first_change, even.late)
+    return Fit(reason, "low" if change.begins_as_sine else "high") if begins and lasts else None
 
 
 def capacitor(seen: Features) -> Fit | None:
@@ -63,7 +75,9 @@ def motor(seen: Features) -> Fit | None:
     if change.first_change > 0 or not change.is_balanced or change.depth > LARGEST_START:
         return None
     if change.has_returned:
-        return Fit(say.recovers_gradually(change.first_change, change.duration_s), "high")
+        reason = say.recovers_gradually(change.first_change, change.duration_s)
+        is_sure = change.duration_s > _SURE_START_S or seen.has_fault_current
+        return Fit(reason, high_if(is_sure)) if change.duration_s >= SHORTEST_START_S else None
     early, middle, late = change.thirds
     is_recovering = early < middle < late and late > _RECOVERING * early
     if is_recovering and change.is_reactive and change.depth > _PLAIN_STEP:

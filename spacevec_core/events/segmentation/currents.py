@@ -55,6 +55,8 @@ class Currents:
     """The centre of each window, in samples."""
     size: FloatArray
     """The RMS fundamental, of shape (3, windows)."""
+    earth: FloatArray
+    """The RMS fundamental of the three currents' sum, in each window."""
     is_clean: BoolArray
     """Whether each window shows a real current, and not only noise."""
     period: float
@@ -152,7 +154,8 @@ def measure_currents(measurement: Measurement, within: slice = slice(None)) -> C
     if not windows.sizes.any():
         return None
     is_clean = windows.distortion.sum(axis=0) < _CLEAN * (windows.sizes**2).sum(axis=0)
-    return Currents(samples=samples, centres=centres, size=windows.sizes, is_clean=is_clean, period=period)
+    earth = np.abs(windows.phasors.sum(axis=0))
+    return Currents(samples=samples, centres=centres, size=windows.sizes, earth=earth, is_clean=is_clean, period=period)
 
 
 def find_pole_opening(measurement: Measurement, event: slice, phase: int) -> float | None:

@@ -73,6 +73,8 @@ class CurrentCheck:
     """Whether power flows backwards and the user has not stated the polarity."""
     least_change: float = 0.0
     """The smallest change of current that is more than the channels' own hum."""
+    least_load: float = 0.0
+    """A smaller current is charging or leakage current, and no load."""
     has_stated_polarity: bool = False
     is_meshed: bool = False
     """Whether the voltage is that of a transmission network, where a backward flow says little of the polarity."""
@@ -92,15 +94,21 @@ def check_currents(measurement: Measurement) -> CurrentCheck:
     largest = float(np.fmax.reduce(currents, axis=None))
     trusted = CurrentCheck(
         least_change=_HUM * largest,
+        least_load=_LOAD_OF_LARGEST * largest,
         has_stated_polarity=measurement.installation.polarity is not None,
-        is_meshed=recording.unit == "V" and measurement.reference > _MESHED_V,
+        is_meshed=is_meshed(measurement),
     )
     load = load_phasors(measurement) if measurement.steady.healthy else None
-    if load is None or np.abs(load.i).max() < max(LOADED * load.i_errors.max(), _LOAD_OF_LARGEST * largest):
+    if load is None or np.abs(load.i).max() < max(LOADED * load.i_errors.max(), trusted.least_load):
         return trusted
     if problem := _wiring_problem(load, measurement.reverse):
         return CurrentCheck(problem)
     return replace(trusted, may_be_reversed=power_factor(load) < _BACKWARDS and not trusted.has_stated_polarity)
+
+
+def is_meshed(measurement: Measurement) -> bool:
+    """Return whether the voltage is that of a transmission network."""
+    return measurement.recording.unit == "V" and measurement.reference > _MESHED_V
 
 
 def _wiring_problem(load: Phasors, reverse: bool) -> Notice | None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from spacevec_core.events.diagnosis import location_notices as say
 from spacevec_core.events.diagnosis.fault_location.equations import Loop
-from spacevec_core.events.diagnosis.fault_location.fault_record import WindowFit
+from spacevec_core.events.diagnosis.fault_location.fault_record import FaultRecord, WindowFit
 from spacevec_core.installation import Line
 from spacevec_core.measurement.currents.saturation import added_distortion
 from spacevec_core.measurement.measure import Measurement
@@ -69,12 +69,13 @@ def channel_problem(measurement: Measurement, fit: WindowFit, loop: Loop) -> Not
     return None
 
 
-def one_end_problem(measurement: Measurement, fit: WindowFit, loop: Loop) -> Notice | None:
+def one_end_problem(fault: FaultRecord, fit: WindowFit, loop: Loop) -> Notice | None:
     """Check what the equation for one end takes for granted."""
+    measurement = fault.measurement
     if loop.is_earth and not measurement.has_zero_sequence:
         return say.no_voltages_to_earth()
     rises = abs(loop.of(fit.during.i)) > _LEAST_RISE * abs(loop.of(fit.before.i))
-    if not rises and measurement.installation.polarity is None:
+    if not rises and measurement.installation.polarity is None and not fault.has_tripped:
         return say.current_does_not_rise()
     return None if fit.window.is_brief else _source_problem(fit, measurement.reverse)
 

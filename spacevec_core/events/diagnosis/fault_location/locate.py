@@ -57,7 +57,7 @@ def locate(measurement: Measurement, onset: float, period: float, floor: float) 
         return Distance(say.too_few_fault_samples())
     best = fits[0]
     loop = faulted_loop(best.di)
-    if problem := checks.channel_problem(measurement, best, loop) or checks.one_end_problem(measurement, best, loop):
+    if problem := checks.channel_problem(measurement, best, loop) or checks.one_end_problem(fault, best, loop):
         return Distance(problem)
     if problem := checks.unit_problem(measurement) or (checks.scale_problem(best, line) if line else None):
         return Distance(problem, loop=loop.name)

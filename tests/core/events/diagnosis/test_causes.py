@@ -144,3 +144,43 @@ def test_backward_power_on_a_transmission_line_only_casts_doubt():
     assert (first(line).side, first(line).confidence) == ("upstream", "medium")
     assert first(line).diagnosis == "The cause is a fault, probably upstream of the monitor."
     assert first(line, polarity="normal").confidence == "high"
+
+
+def resistive_fault_on_a():
+    """The current of phase a falls, as at the receiving end of a line, and the voltages hardly move."""
+    return HEALTHY * [0.99 * np.exp(-0.01j), 1, 1], -LOAD + 0.2 * HEALTHY * [1, 0, 0]
+
+
+@pytest.mark.parametrize("closed", [[0, 0, 0], [0, 1, 1]], ids=["three poles", "one pole"])
+@pytest.mark.parametrize("open_voltage", [0, 1], ids=["line side", "busbar"])
+def test_an_earth_current_that_ends_in_a_trip_is_a_fault_though_no_current_rises(closed, open_voltage):
+    after = np.where(closed, 1, 0.98 * open_voltage) * HEALTHY, -LOAD * closed
+    report = sv.classify(recorded((0, 0.2, HEALTHY, -LOAD), (0.2, 0.3, *resistive_fault_on_a()), (0.3, 9, *after)))
+    found = (report.events + report.minor_events)[0]
+    assert (found.cause, found.side) == ("fault", "downstream")
+    assert report.warnings == ()
+
+
+def test_one_open_pole_of_a_transmission_line_is_only_possibly_a_broken_conductor():
+    feeder = recorded((0.2, 9, HEALTHY, LOAD * [0, 1, 1]))
+    assert first(feeder).cause_confidence == "high"
+    assert first(replace(feeder, samples=600 * feeder.samples)).cause_confidence == "low"
+
+
+def test_a_brief_balanced_drop_with_a_slow_tail_is_no_motor():
+    levels = [0.86, 0.86, 0.89, 0.92, 0.95, 0.97, 0.98]
+    event = first(synthesize(*((0.2 + 0.02 * n, 0.22 + 0.02 * n, dropped("T", v)) for n, v in enumerate(levels))))
+    assert (event.cause, event.cause_confidence) == ("fault", "medium")
+
+
+def test_currents_that_hardly_move_put_a_fault_upstream_even_if_power_flows_backwards():
+    voltages = dropped("Sa", 0.8)
+    event = first(recorded((0, 9, HEALTHY, -LOAD), (0.2, 0.3, voltages, -LOAD + 0.1 * (voltages - HEALTHY))))
+    assert (event.side, event.side_confidence) == ("upstream", "medium")
+
+
+def test_a_line_that_dies_after_its_own_breaker_has_opened_has_no_side():
+    report = sv.classify(
+        recorded((0.1, 0.16, *fault_on_a()), (0.16, 0.4, HEALTHY, 0 * LOAD), (0.4, 9, 0 * HEALTHY, 0 * LOAD))
+    )
+    assert [(event.cause, event.side) for event in report.events] == [("fault", "downstream"), ("interruption", None)]
