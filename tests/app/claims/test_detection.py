@@ -168,6 +168,8 @@ def test_the_tour_holds_wherever_its_controls_are_moved(user, pages):
     for state in tour_states(page, 3):
         words = explanation(user.ask("detection", state | {"trials": "1000"}))
         # The other tests check the sentences of the comparison and of the back-test.
-        if not re.match("You have changed “Example”|Use the|No trigger|The white-noise law|A probability.*every", words):
+        if not re.match(
+            "You have changed “Example”|Use the|No trigger|The white-noise law|A probability.*every", words
+        ):
             claims.check(words, with_defaults(page, state))
     assert not claims.unmet
