@@ -23,6 +23,8 @@ from spacevec_core.wording import counted
 
 _JUDGED_CYCLES = 10
 """The columns and the sample rate are judged once this many cycles have arrived."""
+_FEWEST_ROWS = 4
+"""No waveform has fewer samples in a cycle."""
 _MOST_JUDGED_ROWS = 8192
 """While no waveform shows, only the latest rows are kept: this many, or twice those cycles if that is more."""
 _MOST_HEAD_BYTES = 1 << 20
@@ -139,9 +141,11 @@ def _find_rows(lines: Iterator[bytes], judged_rows: int) -> tuple[RowParser, byt
 
 
 def _settle(block: RawFile, options: ReadOptions) -> FirstBlock:
+    if not block.columns or len(block.columns[0].values) < _FEWEST_ROWS:
+        raise ReadError("The input has no whole cycle of numbers; send rows of time and three voltages.")
     try:
         with np.errstate(all="ignore"):
-            return read_first_block([block] if block.columns else [], "", options)
+            return read_first_block([block], "", options)
     except NeedsWholeError as error:
         raise ReadError(
             "The rows hold no three voltage waveforms. Phasors can be watched only from a file, by its name."
