@@ -45,6 +45,7 @@ from spacevec_app.scenes.meter_scene import MeterScene, example_links
 from spacevec_app.scenes.one_file_scene import OneFileScene
 from spacevec_app.scenes.recording_scene import RecordingScene
 from spacevec_app.uploads.loading import Loaded
+from spacevec_core.events.recording_notices import other_set_shows, set_with_incident
 
 ZOOM = "Drag to zoom, double-click to see all, click to pick a cycle."
 
@@ -135,7 +136,8 @@ def why(scene: RecordingScene) -> Component | None:
     reasons = event_fields.evidence(shown) if scene.recording else []
     if scene.event:
         reasons += scene.event.reasons
-    return parts.bullets(reasons)
+    about_sets = (set_with_incident.__name__, other_set_shows.__name__)
+    return parts.bullets([*reasons, *(note for note in scene.report.notes if note.code in about_sets)])
 
 
 def distance(scene: RecordingScene) -> Drawing | None:

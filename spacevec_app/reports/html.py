@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from markupsafe import Markup
 
@@ -26,6 +27,7 @@ from spacevec_app.reports import (
 from spacevec_app.reports.listing import Listing
 from spacevec_app.reports.overview import counts, has_chart, magnitude_duration
 from spacevec_app.reports.printable_page import page
+from spacevec_app.reports.table import Table
 from spacevec_core.events.verdicts import minor_words
 from spacevec_core.events.window import window_of_long
 from spacevec_core.recording.long_recording import LongRecording
@@ -134,6 +136,7 @@ def render(outcomes: Sequence[Outcome], detailed: Sequence[Detail] = (), listing
         remarks=corrected.remarks,
         minor_words=minor_words,
         study_fields=study_fields,
+        behind=_behind_tables(listing),
         headline=tallies.summary(outcomes) if len(outcomes) != 1 else None,
         opening=detailed[0] if is_whole_meter_file else None,
         has_overview=has_overview,
@@ -145,6 +148,17 @@ def render(outcomes: Sequence[Outcome], detailed: Sequence[Detail] = (), listing
         recording_fields=recording_fields,
         tallies=tallies,
     )
+
+
+def _behind_tables(listing: Listing) -> list[tuple[Outcome, Table]]:
+    """Return, for each recording that has a transformer, how its listed events arrive behind that."""
+    tables = []
+    for _, group in groupby(listing.events, key=lambda row: row.file):
+        rows = list(group)
+        header, cells = study_fields.behind(rows[0].outcome.events)
+        if cells:
+            tables.append((rows[0].outcome, Table(header, [cells[row.number - 1] for row in rows])))
+    return tables
 
 
 def settings_sheet(study: Study, tuning: sv.Tuning) -> str:

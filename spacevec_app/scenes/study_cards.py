@@ -55,11 +55,11 @@ def magnitude_duration_note(scene: BatchScene) -> str:
     return f"An event beyond the curve counts as a trip.{missing}"
 
 
-def curve_steps(scene: BatchScene) -> Component | None:
-    """Return the button that turns a standard curve into steps that can be edited."""
-    if scene.state[study_controls.CURVE] == study_controls.OWN:
-        return None
+def curve_steps(scene: Classification) -> Component:
+    """Return the button that makes a standard curve editable, or else the steps in full, which their box cuts off."""
     steps = steps_text(scene.settings.curve.lower)
+    if scene.state[study_controls.CURVE] == study_controls.OWN:
+        return html.P(f"In use: {steps}.", className="note")
     changes = {study_controls.CURVE.key: study_controls.OWN, study_controls.STEPS.key: steps}
     return parts.setter("Edit its steps", changes, "plain-link")
 

@@ -86,11 +86,12 @@ def test_a_site_is_dropped_corrected_saved_opened_elsewhere_and_printed(new_visi
         "side downstream (found: upstream)Our own <chiller> started"
     )
 
+    report.close()
     page.get_by_role("button", name="Show all").click()
     colleague.says(answer)
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Add a folder").click()
-    chooser.value.set_files(site_folder / "FL")
+    chooser.value.set_files(site_folder.resolve() / "FL")
     expect(page.locator("#slot-status")).to_contain_text("site.study.json and 13 recordings")
     expect(page.locator("#tally")).to_contain_text("in 36 recordings", timeout=120_000)
     colleague.says(answer)

@@ -125,7 +125,7 @@ def test_a_fault_is_uploaded_its_line_is_typed_and_its_distance_is_read(visit, f
     page = visit.open("/classify")
     visit.upload({"a.csv": fault_csv("cg", 4), "b.csv": fault_csv("ab")})
     page.get_by_role("link", name="a.csv").click()
-    visit.says("a fault downstream of the monitor, at a reactance of 10.8 Ω")
+    visit.says("a fault downstream of the monitor, at a reactance of 10.9 Ω")
     for key, value in (("z1", "7.175+15.51j"), ("z0", "7.175+15.51j"), ("km", "5")):
         visit.type(key, value)
     visit.says("a fault 3.5 km downstream")

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 
 import numpy as np
 import pytest
@@ -100,7 +101,9 @@ def test_picking_one_voltage_fills_the_rest_from_the_set_that_was_reported(user)
     columns = np.vstack([np.arange(480) / 1600, *sets]).T
     np.savetxt(table, columns, "%.6f", ",", header=",".join(["time", *names]), comments="")
     query = {"upload": user.upload({"two.csv": table.getvalue()})}
-    assert "Bus2 Va, Bus2 Vb, Bus2 Vc" in user.ask("classify", query).text("reading")
+    automatic = user.ask("classify", query)
+    assert "Bus2 Va, Bus2 Vb, Bus2 Vc" in automatic.text("reading")
+    assert "Bus1 Va" in automatic.body("why")
     assert "Bus2 Va, Bus2 Vb, Bus2 Vc" in user.ask("classify", query | {"va": "Bus2 Va"}).text("reading")
 
 
@@ -169,3 +172,9 @@ def test_a_period_that_ends_before_it_starts_gets_a_message_at_its_end(user, bat
     reply = finished(user, batch | {"since": "2024-01-01", "until": "2023-01-01"})
     assert list(reply["errors"]) == ["until"]
     assert reply.text("answer").startswith("2 sags")
+
+
+def test_one_recordings_report_shows_its_listed_events_behind_the_transformer(user):
+    report = download(user, "report", {"example": "long", "view": "events", "behind": "Dy11", "type": "Dab"}).decode()
+    table = report.partition("<h2>Behind a Dy11 transformer</h2>")[2].partition("</table>")[0]
+    assert re.findall(r"<tr><td>(\d)</td><td>sag</td><td>(\w+)", table) == [("2", "Sa")]
