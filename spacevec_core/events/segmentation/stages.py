@@ -82,7 +82,18 @@ class _Part(NamedTuple):
 
 def split_into_stages(measurement: Measurement, disturbances: list[Disturbance], sigma: float) -> list[Segmentation]:
     """Divide each disturbance where the breaker operates, and then where the fault changes its type or its level."""
-    disturbances = [without_dead_start(each, measurement.period) for each in disturbances]
+    from_closings = [without_dead_start(each, measurement.period) for each in disturbances]
+    found = _split(measurement, from_closings, sigma)
+    # Only the stages show whether a closing met a fault. If it did not, the dead start is part of the event.
+    return [
+        each
+        if each.disturbance is whole or each.stages[0].condition == "closed on to a fault"
+        else _split(measurement, [whole], sigma)[0]
+        for whole, each in zip(disturbances, found, strict=True)
+    ]
+
+
+def _split(measurement: Measurement, disturbances: list[Disturbance], sigma: float) -> list[Segmentation]:
     timelines = [timeline(each, measurement.period) for each in disturbances]
 
     # The stretches of all the disturbances are measured in one call, for speed.

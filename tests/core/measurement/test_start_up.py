@@ -40,6 +40,7 @@ def test_a_ramp_at_the_start_is_left_out(name):
 def test_an_event_at_the_start_is_no_ramp(name):
     report = classified(NO_RAMPS[name])
     assert report.events[0].residual_pu < 0.7
+    assert (report.events[0].start_s, report.events[0].cut_at_start) == (0, True)
     assert "source_ramps_up" not in [note.code for note in report.notes]
 
 
