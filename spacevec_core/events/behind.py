@@ -47,7 +47,7 @@ def rate_line_voltages(
         return unknown_behind(rating)
     extremes_pu = np.hstack([own_pu, of_record[0]])
 
-    during, before = through("Dy11", first.during), None if first.before is None else through("Dy11", first.before)
+    during, before = _DY11 @ first.during, None if first.before is None else _DY11 @ first.before
     if change_size(during, before) < _LEAST_CHANGE and gravest_kind(own_pu) != "unbalance":
         # The first stage does not pass, as with an earth fault on an isolated network, but a later stage does.
         during, before = phasors[:, change_size(phasors, None).argmax()], None
@@ -59,7 +59,7 @@ def rate_line_voltages(
 
 def rate_line_phasors(phasors: ComplexArray, sigma: float, reverse: bool, threshold: float) -> Behind:
     """Rate a table's row of per-unit phasors behind a Dy11 transformer."""
-    during = through("Dy11", phasors)
+    during = _DY11 @ phasors
     return _typed(np.abs(during)[:, None], during, None, sigma, reverse, threshold)
 
 
@@ -102,7 +102,7 @@ def _line_voltages(
     references = np.full((3, 1), measurement.reference)
     if measurement.standing is not None and not measurement.has_nominal:
         # Each phase counts from its own healthy voltage, as it would for a monitor on the other side.
-        healthy = np.abs(through("Dy11", measurement.standing))[:, None]
+        healthy = np.abs(_DY11 @ measurement.standing)[:, None]
         references *= healthy / np.abs(measurement.standing).mean()
     return windows.rms(_DY11 @ measurement.offsets[:, 0]) / references, windows.phasors / references
 

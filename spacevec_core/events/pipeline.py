@@ -93,7 +93,7 @@ def classify(
         are the recording's `currents`.
     polarity : {"normal", "reversed"}, optional
         Whether positive current flows downstream or upstream. By default it is taken as normal, but where power flows
-        backwards there is a warning and no distance, and no event is said to be upstream.
+        backwards there is a warning and the side is in doubt, unless a trip confirms it.
     line_z1, line_z0 : complex, optional
         The positive- and zero-sequence impedances of the whole monitored line. An earth fault needs both. [primary Ω]
     line_km : float, optional

@@ -54,6 +54,9 @@ def _cause_side_and_distance(
         if cause.cause != "fault":
             return diagnosis
         return replace(diagnosis, earthing=earthing_of(measurement, features), location_reason=check.unusable)
+    if features.currents is None:
+        # A circuit with no load may be switched off, and then shows only what its channels pick up from others.
+        check = replace(check, least_change=check.least_load)
 
     place = (measurement, seen.onset.sample, seen.period, seen.floor)
     distance = locate_from_both_ends(*place, far_end) if far_end and cause.cause in ("fault", "unknown") else None

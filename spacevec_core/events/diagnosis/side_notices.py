@@ -134,7 +134,7 @@ def whole_network_swings() -> str:
 
 @notice()
 def supply_opened_upstream() -> str:
-    return "The voltage is lost and no fault current flows, so the supply was opened before the monitor."
+    return "The voltage falls and no fault current flows, so the supply was opened before the monitor."
 
 
 @notice()

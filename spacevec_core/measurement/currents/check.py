@@ -107,8 +107,8 @@ def check_currents(measurement: Measurement) -> CurrentCheck:
 
 
 def is_meshed(measurement: Measurement) -> bool:
-    """Return whether the voltage is that of a transmission network."""
-    return measurement.recording.unit == "V" and measurement.reference > _MESHED_V
+    """Return whether the voltage is that of a transmission network. With no unit, it is taken to be in volts."""
+    return measurement.recording.unit in ("V", "") and measurement.reference > _MESHED_V
 
 
 def _wiring_problem(load: Phasors, reverse: bool) -> Notice | None:

@@ -142,6 +142,7 @@ def test_backward_power_on_a_transmission_line_only_casts_doubt():
     line = replace(feeder, samples=600 * feeder.samples)
     assert first(feeder).side is None
     assert (first(line).side, first(line).confidence) == ("upstream", "medium")
+    assert first(replace(line, unit="")).side == "upstream"
     assert first(line).diagnosis == "The cause is a fault, probably upstream of the monitor."
     assert first(line, polarity="normal").confidence == "high"
 
