@@ -21,7 +21,7 @@ def test_an_uploaded_trend_shows_its_sags_and_nothing_that_it_lacks(visit):
     visit.says("2 sags in 2 of 144 intervals")
     assert visit.figure("rms", "Array.from(f.data.at(-1).y)") == [50, 80]
     expect(page.locator("#panel-events tbody tr")).to_contain_text(["2021-03-24 03:20:00", "2021-03-24 16:40:00"])
-    expect(page.locator(".view-tab:visible")).to_have_text(["Verdict", "How it was read"])
+    expect(page.locator(".view-tab:visible")).to_have_text(["Verdict", "How it was read", "Study"])
     for hidden in ("#control-threshold", "#control-noise", "#control-z1", "#control-cause", "#panel-wheel"):
         assert page.locator(hidden).count() == 1
         expect(page.locator(hidden)).to_be_hidden()
