@@ -19,6 +19,7 @@ from spacevec_core.events.diagnosis.fault_location.far_end import FarEnd
 from spacevec_core.events.diagnosis.fault_location.fault_record import FaultRecord, WindowFit, steadiest, windows_within
 from spacevec_core.events.diagnosis.fault_location.result import Distance, Location
 from spacevec_core.installation import Line
+from spacevec_core.measurement.currents.check import is_meshed
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.notices import Notice
 
@@ -32,6 +33,8 @@ _TRANSMISSION_V = 132_500
 """A phase voltage. From 230 kV between phases upwards, a fault on a line ends only when that line's breakers open."""
 _SURELY_ON_LINE = 0.82
 """A Z₀ that is stated 35% too high brings a fault at the far busbar no nearer than this share of the line."""
+_AT_FAR_BUSBAR = 0.96
+"""On any other meshed line that stays closed, a fault that appears beyond this share lies on the next line."""
 _LEAST_REACH = 0.002
 """An interval reaches at least this share of the line to either side, as no length is known better."""
 _ONE_END_REACH = 0.05
@@ -128,8 +131,8 @@ def _both_tolerances(line: Line, drawn: Callable[[Line], Distances]) -> tuple[Di
 
 def _off_line(fault: FaultRecord, apparent: float, central: Distances, allowed: Distances) -> Notice | None:
     """Return why the fault is not on the line, if it is not. Only a line that trips is allowed its whole tolerance."""
-    is_transmission = fault.measurement.reference > _TRANSMISSION_V
-    if is_transmission and apparent > _SURELY_ON_LINE and fault.has_tripped is False:
+    reach = _SURELY_ON_LINE if fault.measurement.reference > _TRANSMISSION_V else _AT_FAR_BUSBAR
+    if is_meshed(fault.measurement) and apparent > reach and fault.has_tripped is False:
         return say.cleared_by_another_line(apparent)
     if _on_line(central).weights.sum() >= _ON_LINE * central.weights.sum():
         return None

@@ -64,6 +64,12 @@ def test_a_fault_near_the_end_is_on_the_line_only_if_the_line_trips():
     assert event_of(closed, z0=0.8 * SYSTEM.line.z0).location is None
 
 
+def test_a_fault_at_the_far_busbar_gets_no_distance_below_230_kv_either():
+    near, _ = SYSTEM.recordings("ag", share=0.99, ohms=0.1, trips=False)
+    event = event_of(replace(near, samples=near.samples / 2, currents=near.currents / 2))
+    assert (event.location, event.location_reason.code) == (None, "cleared_by_another_line")
+
+
 def test_a_fault_on_the_next_line_gets_no_distance_even_if_z0_is_stated_too_high():
     near, _ = SYSTEM.recordings("ag", share=2, ohms=0.1, trips=False)
     event = event_of(near, z0=1.5 * SYSTEM.line.z0)
