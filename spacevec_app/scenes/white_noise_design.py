@@ -182,7 +182,7 @@ class WhiteNoiseDesign(Scene):
 
     def _better_rival(self) -> str:
         with suppress(sv.ParameterError):
-            return self.triggers.better_rival()
+            return self.triggers.better_rival(self.design.depth)
         return ""
 
     def warnings(self) -> list[str]:

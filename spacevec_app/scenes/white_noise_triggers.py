@@ -14,6 +14,7 @@ from spacevec_app.scenes.common_controls import SEED
 from spacevec_app.scenes.detection_controls import PROBABILITY, TRIALS, UNIT
 from spacevec_core import ParameterError
 from spacevec_core.detection import comparison
+from spacevec_core.detection.comparison import Depths
 from spacevec_core.detection.detector import STATISTICS, Statistic
 from spacevec_core.detection.white_noise_rivals import Rivals, shallowest_sags
 
@@ -21,6 +22,8 @@ _FALSE_ALARMS = (1e-18, 0.5)
 """A fixed threshold may give any probability of a false alarm. The comparison is made within these."""
 _HIGHEST_SNR = 1e11
 """Beyond this, the noise is lost in the rounding of the voltage."""
+_NOTABLY_SHALLOWER = 0.9
+"""Another statistic is mentioned if it needs at most this share of the shape index's depth."""
 _SHOWN_IF_NONE = 0.5
 """The depth of the sag in the histograms, if no statistic catches any."""
 
@@ -34,7 +37,11 @@ class WhiteNoiseTriggers:
         self._state, self._run = state, run
         false_alarm = min(max(design.false_alarm, _FALSE_ALARMS[0]), _FALSE_ALARMS[1])
         self.rivals = Rivals(design.monitor, false_alarm, design.phases)
-        self.depths = _shallowest_sags(design.monitor, false_alarm, state[PROBABILITY] / 100)
+        self._probability = state[PROBABILITY] / 100
+
+    @remembered
+    def depths(self) -> dict[Statistic, Depths]:
+        return _shallowest_sags(self.rivals.monitor, self.rivals.false_alarm, self._probability)
 
     def answer(self) -> str:
         per_day = self.rivals.false_alarm * self.rivals.monitor.windows_per_day
@@ -43,23 +50,23 @@ class WhiteNoiseTriggers:
     def role(self) -> str:
         return comparison.shape_index_role(self.depths)
 
-    def _own_depths(self) -> dict[Statistic, float]:
-        """The depth on the chosen number of phases, for each statistic that catches such a sag."""
-        shares = {statistic: list(each.values())[self.rivals.phases - 1] for statistic, each in self.depths.items()}
+    @remembered
+    def rival_depths(self) -> dict[Statistic, float]:
+        """The depths that the other two statistics catch on the chosen number of phases, if they catch any."""
+        shares = {each: self.rivals.shallowest(each, self._probability) for each in STATISTICS if each != "shape-index"}
         return {statistic: share for statistic, share in shares.items() if share is not None}
 
-    def better_rival(self) -> str:
-        """Return a sentence on the statistic that beats the shape index on the chosen sag, or nothing if none does."""
-        depths = self._own_depths()
-        best = min(depths, key=depths.__getitem__, default=None)
-        if best is None or comparison.depth(depths[best]) == comparison.depth(depths.get("shape-index")):
+    def better_rival(self, own_depth: float) -> str:
+        """Return a sentence on the statistic that beats the shape index's depth, or nothing if none does."""
+        best = min(self.rival_depths, key=self.rival_depths.__getitem__, default=None)
+        if best is None or self.rival_depths[best] > _NOTABLY_SHALLOWER * own_depth:
             return ""
-        return f" With as many false alarms, {STATISTICS[best]} catches {comparison.depth(depths[best])}."
+        return f" With as many false alarms, {STATISTICS[best]} catches {comparison.depth(self.rival_depths[best])}."
 
     @property
     def depth(self) -> float:
-        """The sag that the histograms show: the shallowest that any statistic catches."""
-        return min(self._own_depths().values(), default=_SHOWN_IF_NONE)
+        """The sag that the histograms show: the shallowest that the RMS or the sequence change catches."""
+        return min(self.rival_depths.values(), default=_SHOWN_IF_NONE)
 
     def picture(self) -> Figure:
         return triggers.shallowest_sags(self.depths)

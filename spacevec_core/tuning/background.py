@@ -27,8 +27,8 @@ from spacevec_core.tuning.set_aside import SetAside, events_in_core, reach_of
 
 SAMPLED = 2000
 """Sags are added to this many windows of the background, which gives a probability to about half a percent."""
-_WINDOWS_AT_ONCE = 1 << 17
-"""About twenty minutes."""
+_WINDOWS_AT_ONCE = 1 << 15
+"""About five minutes."""
 _SAMPLES_AT_ONCE = 1 << 19
 _ROUTINE_COUNT = 5
 """Shallow changes are routine only if there are more than this many. Routine ones are not set aside."""
