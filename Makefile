@@ -9,7 +9,7 @@ run: .venv/run-ready
 test: .venv/dev-ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
-# For use between commits: all but the slow tests, in under a minute.
+# For use between commits: all but the slow tests, in about 90 s.
 quick: .venv/dev-ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -q -m "not slow" --ignore tests/browser --ignore tests/deployment $(ARGS)
 
