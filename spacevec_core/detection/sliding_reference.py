@@ -35,7 +35,7 @@ class SlidingReference:
         self._followed = 0
         """How many windows the value holds. With none, it is only the supply's usual state."""
         self._held = 0
-        """How long a large change has lasted, in windows of a sag. A window within the RMS limits counts for more."""
+        """How much of the longest hold has been used. Within the RMS limits the hold is shorter, so it goes faster."""
         self._count = 0
         """How many windows have arrived."""
         self._gap_start = 0
@@ -83,7 +83,7 @@ class SlidingReference:
         return np.asarray(lfilter([1 - self._decay], [1, -self._decay], numbers, zi=self._decay * value)[0])
 
     def _hold(self, windows: Windows) -> FloatArray:
-        """Keep still through a large change, and return the references of its windows. A dead supply is no state."""
+        """Keep still through a large change, and return its references. The time of a dead supply does not count."""
         longest_s = np.where(windows.crosses_rms_limit(self._supply), _LONGEST_SAG_S, _NEW_STATE_S)
         held = self._held + np.cumsum(~windows.is_dead(self._supply) * (_LONGEST_SAG_S // longest_s))
         is_new_state = held > _LONGEST_SAG_S * self._per_second

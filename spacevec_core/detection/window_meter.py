@@ -9,6 +9,7 @@ from scipy import ndimage
 from spacevec_core.arrays import BoolArray, FloatArray, IntArray
 from spacevec_core.detection.supply import Supply
 from spacevec_core.detection.windows import ROWS, Windows
+from spacevec_core.measurement.frequency.tracking import TURNING_ONLY
 from spacevec_core.measurement.half_cycle_rms import (
     ADJACENT,
     MIN_PERIOD,
@@ -26,8 +27,6 @@ UNTESTED = 2
 """The first windows only show the frequency."""
 _MEDIAN_STEPS = 11
 """The frequency is the median over this many steps from window to window, which ignores a phase jump."""
-_TURNING_ONLY = 0.1
-"""A step in which the voltage changes by more than this share is an event's edge, and shows no frequency."""
 _FOLLOWED = 0.1
 """The frequency is followed up to this share away from the nominal one."""
 _OFF_FREQUENCY = 0.001
@@ -124,7 +123,7 @@ class WindowMeter:
         offsets, error = frequency_offsets(series, self._nominal_period)
         is_live = series.level[1:] > INTERRUPTION * np.sqrt(3) * self._supply.channel_voltage
         shows_frequency = np.zeros(len(series), dtype=bool)
-        shows_frequency[1:] = (series.steps.samples < ADJACENT * self._period) & (error < _TURNING_ONLY) & is_live
+        shows_frequency[1:] = (series.steps.samples < ADJACENT * self._period) & (error < TURNING_ONLY) & is_live
         return offsets[shows_frequency[1:]].clip(-_FOLLOWED, _FOLLOWED), shows_frequency
 
     def _with_history(self, steps: FloatArray) -> FloatArray:

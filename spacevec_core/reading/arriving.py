@@ -17,6 +17,7 @@ from spacevec_core.reading.formats.delimited import RowParser
 from spacevec_core.reading.formats.in_blocks import NeedsWholeError
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.timing.clock import Stopwatch
+from spacevec_core.reading.timing.sample_times import SAME_RATE
 from spacevec_core.reading.timing.time_column import row_times
 from spacevec_core.recording import Recording
 from spacevec_core.wording import counted
@@ -29,8 +30,6 @@ _MOST_JUDGED_ROWS = 8192
 """While no waveform shows, only the latest rows are kept: this many, or twice those cycles if that is more."""
 _MOST_HEAD_BYTES = 1 << 20
 """The rows of data must begin within this many bytes. No line may be longer, either."""
-_SAME_RATE = 0.01
-"""A rate within this share of the expected one is taken to be that one, since a few rounded times show it roughly."""
 _USUAL_STEPS = 0.98
 """This quantile of the first steps' errors shows how coarsely the times are written."""
 _COARSE = 1.5
@@ -97,8 +96,9 @@ def arriving_samples(
             tried = len(held)
         else:
             break
+    # A few rounded times show the rate only roughly, so one that is close to the expected rate is taken to be that.
     fs = first.header.fs
-    fs = expected_fs if not options.fs and abs(fs / expected_fs - 1) < _SAME_RATE else fs
+    fs = expected_fs if not options.fs and abs(fs / expected_fs - 1) < SAME_RATE else fs
     yield replace(first.header, fs=fs)
     yield from first.header.warnings
     if first.skews.keys() & first.layout.guides:

@@ -10,6 +10,7 @@ from spacevec_core.arrays import triple
 from spacevec_core.detection.supply import Supply
 from spacevec_core.errors import AnalysisError
 from spacevec_core.notices import Notice
+from spacevec_core.reading.timing.sample_times import SAME_RATE
 from spacevec_core.tuning import notices
 from spacevec_core.tuning.background import Background
 from spacevec_core.tuning.set_aside import SetAside
@@ -17,8 +18,6 @@ from spacevec_core.wording import counted, period
 
 LEAST_HEALTHY_S = 1.0
 """The least healthy time to tune on. A shorter time does not even span the hold-off of one alarm."""
-_SAME_RATE = 0.01
-"""Recordings whose sample rates differ by more than this share are refused."""
 _SAME_FREQUENCY = 0.1
 """Recordings whose mains frequencies differ by more than this share are refused."""
 _SAME_VOLTAGE = 0.25
@@ -66,7 +65,7 @@ def describe_site(backgrounds: Sequence[Background]) -> Site:
     _check_enough(backgrounds)
     used = [each for each in backgrounds if each.healthy_s]
     _check_alike(
-        used, lambda each: each.supply.fs, _SAME_RATE, "sample rates, and so different noise", "samples a second"
+        used, lambda each: each.supply.fs, SAME_RATE, "sample rates, and so different noise", "samples a second"
     )
     _check_alike(used, lambda each: each.f0, _SAME_FREQUENCY, "mains frequencies, so they are of different sites", "Hz")
     _check_alike(used, lambda each: each.reference, _SAME_VOLTAGE, "voltages, so they are of different sites")

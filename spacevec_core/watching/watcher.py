@@ -17,13 +17,12 @@ from spacevec_core.detection.windows import Windows
 from spacevec_core.errors import ParameterError
 from spacevec_core.measurement.half_cycle_rms import MIN_PERIOD
 from spacevec_core.notices import Notice
+from spacevec_core.reading.timing.sample_times import SAME_RATE
 from spacevec_core.watching import first_cycles, notices
 from spacevec_core.watching.alarms import Alarm, AlarmEnd, OpenAlarm
 
 Update: TypeAlias = Alarm | AlarmEnd | Notice
 
-_SAME_RATE = 0.01
-"""A sample rate that differs from the tuning's by more than this share gets a warning."""
 _FILLED_GAP_S = 3
 """A gap is filled with missing samples for this long, which ends any alarm. The rest of it only moves the clock."""
 
@@ -117,7 +116,7 @@ class Watcher:
         if self._has_begun:
             return [*warnings, *self._watch(block)]
         self._has_begun = True
-        if abs(self._fs / self._supply.fs - 1) > _SAME_RATE:
+        if abs(self._fs / self._supply.fs - 1) > SAME_RATE:
             warnings.append(notices.watching_at_other_rate(self._supply.fs, self._fs))
         return [*warnings, *self._watch(waiting)]
 

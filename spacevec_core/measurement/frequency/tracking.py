@@ -29,7 +29,7 @@ _MAX_DRIFT = 0.25
 """A one-cycle window cannot measure a frequency that is off by more than this share."""
 _NOTABLE_DRIFT = 0.02
 """A frequency that moves by more than this share gets a note. An interconnected grid moves less."""
-_TURNING_ONLY = 0.1
+TURNING_ONLY = 0.1
 """If the voltage changes by more than this share between two windows, that is an event's edge and not drift."""
 
 
@@ -41,7 +41,7 @@ def track_frequency(
     offset, error = frequency_offsets(windows, period)
     # Most records end here. The running median moves only if half of its span is off, and at the record's mirrored
     # ends it sees one value at most three times.
-    is_off = (np.abs(offset) >= _DRIFT_STEP / 2) & (error < _TURNING_ONLY)
+    is_off = (np.abs(offset) >= _DRIFT_STEP / 2) & (error < TURNING_ONLY)
     if 3 * np.count_nonzero(is_off) <= _DRIFT_WINDOWS // 2:
         return windows
     local = _local_offsets(windows, period)
@@ -49,7 +49,7 @@ def track_frequency(
     if not steps.any():
         return windows
     # The running median would give a ring-down's frequency to the few cycles before it.
-    on_time = (np.abs(offset) < _DRIFT_STEP) & (error < _TURNING_ONLY)
+    on_time = (np.abs(offset) < _DRIFT_STEP) & (error < TURNING_ONLY)
     steps[(np.append(on_time, False) | np.append(False, on_time)) & (np.abs(steps) > _PLAINLY_OFF)] = 0
     if np.ptp(local) > _NOTABLE_DRIFT:
         low, high = recording.fs / period * (1 + np.array([local.min(), local.max()]))
@@ -78,7 +78,7 @@ def _local_offsets(windows: HalfCycleSeries, period: float) -> FloatArray:
     offset, error = frequency_offsets(windows, period)
     size = windows.sizes.max(axis=0)
     adjacent = windows.steps.samples < ADJACENT * period
-    usable = np.flatnonzero(adjacent & (error < _TURNING_ONLY) & (size[1:] > INTERRUPTION * windows.highest()))
+    usable = np.flatnonzero(adjacent & (error < TURNING_ONLY) & (size[1:] > INTERRUPTION * windows.highest()))
     if len(usable) < _DRIFT_WINDOWS // 2:
         return np.zeros(len(windows))
     smooth = ndimage.median_filter(offset[usable], _DRIFT_WINDOWS, mode="mirror")
