@@ -11,8 +11,8 @@ import numpy as np
 
 import spacevec_core as sv
 from benchmarks.measure import Result, median
-from spacevec_app.figures import study as charts
 from spacevec_app.reports import study_fields
+from spacevec_core.site_study import figures as charts
 
 _EVENTS, _MONITORS, _DAYS = 20_000, 10, 1826
 _ROWS_SHOWN = 50

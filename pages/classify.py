@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 
 import spacevec_core as sv
 from spacevec_app import text
-from spacevec_app.figures import ellipse_laws, laws, one_line, records, viewer
+from spacevec_app.figures import ellipse_laws, laws, one_line
 from spacevec_app.kit import Drawing, Group, Page, Panel, Slot, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.page import Figure
@@ -45,6 +45,7 @@ from spacevec_app.scenes.meter_scene import MeterScene, example_links
 from spacevec_app.scenes.one_file_scene import OneFileScene
 from spacevec_app.scenes.recording_scene import RecordingScene
 from spacevec_app.uploads.loading import Loaded
+from spacevec_core.events.figures import records, viewer
 from spacevec_core.events.recording_notices import other_set_shows, set_with_incident
 
 ZOOM = "Drag to zoom, double-click to see all, click to pick a cycle."

@@ -9,7 +9,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from spacevec_app.figures import detection as charts
-from spacevec_app.figures import tuning as site_charts
 from spacevec_app.figures.triggers import NAMES, shallowest_sags
 from spacevec_app.kit import Control, Group, Page, Panel, Scene, Slot, Tab, parts
 from spacevec_app.kit.content import parse_query
@@ -23,6 +22,7 @@ from spacevec_app.scenes.common_controls import CYCLES, NOMINAL, SEED, WINDOW
 from spacevec_app.scenes.site_tuning import TRIGGERS_TAB, SiteTuning
 from spacevec_app.scenes.white_noise_design import WhiteNoiseDesign
 from spacevec_core.detection.detector import Statistic
+from spacevec_core.tuning import figures as site_charts
 from spacevec_core.tuning.results import depths_of
 
 T = TypeVar("T")

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.experiments import EllipseExperiment, sector_shares
-from spacevec_app.figures import base, ellipse_laws, laws, moments, plane, waves
+from spacevec_app.figures import ellipse_laws, laws, moments
 from spacevec_app.kit import Choice, Group, Number, Numbers, OptionalNumber, Page, Panel, Scene, Slot, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.live import Tally, snapshot
@@ -21,6 +21,8 @@ from spacevec_app.scenes.common_controls import CURVE, CYCLES, SAMPLES, SEED, TH
 from spacevec_app.scenes.ellipse_words import EllipseWords
 from spacevec_app.scenes.moments_table import moments_table
 from spacevec_core.arrays import FloatArray
+from spacevec_core.figures import base, plane, waves
+from spacevec_core.transforms.figures import ellipse_trace, wheel
 
 # fmt: off
 BY = Choice("by", "Set it by", "shape", {"shape": "Shape", "phasors": "Phasors", "sag": "Sag"})
@@ -180,9 +182,9 @@ class EllipseScene(Scene):
         draws = (
             self.chain(self.ellipse).simulate(10, seed) if CHAIN(self.state) else sv.simulate(self.ellipse, 10, seed)
         )
-        traces = [plane.noisy_traces(draws, self.radius), plane.ellipse_trace(self.clean, self.radius, "True")]
+        traces = [ellipse_laws.noisy_traces(draws, self.radius), ellipse_trace(self.clean, self.radius, "True")]
         size = (self.clean.semi_major + 3 * self.ellipse.sigma) / self.radius
-        return plane.wheel(traces, size, None if self.words.is_circle else self.clean.sector)
+        return wheel(traces, size, None if self.words.is_circle else self.clean.sector)
 
     def distribution(self, quantity: str) -> laws.Distribution:
         return ellipse_laws.distribution(self.ellipse, quantity, self.tally[quantity], papers=True)

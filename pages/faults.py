@@ -12,7 +12,7 @@ from dash.development.base_component import Component
 
 import spacevec_core as sv
 from spacevec_app import text
-from spacevec_app.figures import base, circuits, ellipse_laws, one_line, plane, waves
+from spacevec_app.figures import circuits, ellipse_laws, one_line
 from spacevec_app.figures import faults as charts
 from spacevec_app.kit import Choice, Download, Drawing, Group, Page, Panel, Slot, State, Tab, parts
 from spacevec_app.kit.layout import registration
@@ -24,7 +24,9 @@ from spacevec_app.scenes.common_controls import CURVE, SEED, THRESHOLD, TRIALS
 from spacevec_app.scenes.noisy_repeats import NoisyRepeats
 from spacevec_core.arrays import FloatArray
 from spacevec_core.events.sag_type.rule import NO_VOLTAGE
+from spacevec_core.figures import base, plane, waves
 from spacevec_core.measurement.rms_thresholds import SAG, SWELL
+from spacevec_core.transforms.figures import CIRCULAR
 
 ALSO = Choice("also", "Also draw", "none", {"none": "No other fault"} | {kind: kind for kind in sv.FAULTS}, menu=True)
 
@@ -90,7 +92,7 @@ class FaultScene(NoisyRepeats):
         bollen = f", Bollen type {v.bollen_type}" if v.bollen_type else ""
         if self.fault.ellipse.semi_major <= NO_VOLTAGE * self.radius:
             shape = "almost no voltage"
-        elif v.shape_index > max(plane.CIRCULAR, self.state[THRESHOLD]):
+        elif v.shape_index > max(CIRCULAR, self.state[THRESHOLD]):
             shape = "a circle"
         else:
             shape = f"shape index {f['si']} at {f['angle']}"

@@ -11,13 +11,15 @@ import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.experiments import LineExperiment
 from spacevec_app.figures import harmonics as charts
-from spacevec_app.figures import laws, waves
+from spacevec_app.figures import laws
 from spacevec_app.kit import Choice, Count, Group, Number, OptionalNumber, Page, Panel, Scene, Slot, State, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.page import Figure, remembered
 from spacevec_app.runtime.cache import cached
 from spacevec_app.scenes import locus_words, source
 from spacevec_app.scenes.common_controls import CURVE, SEED, TRIALS
+from spacevec_core.figures import waves
+from spacevec_core.harmonics.figures import angles, loci, spectrum
 from spacevec_core.harmonics.locus import MAX_ORDER
 from spacevec_core.montecarlo.draws import generator, noisy_phasors
 from spacevec_core.recording.meter_data import MeterData
@@ -157,7 +159,7 @@ class HarmonicScene(Scene):
         }
         share = len(turning) if self.state[MIX] == "shared" else 1
         together = replace(self.locus, harmonics=tuple(replace(h, size=h.size / share) for h in turning))
-        return charts.loci(named if len(turning) == 1 else named | {"Together": together})
+        return loci(named if len(turning) == 1 else named | {"Together": together})
 
     def apart_note(self) -> str:
         count = len(self.locus.lines) - 1
@@ -183,7 +185,7 @@ class HarmonicScene(Scene):
         points = self.locus.vector(2 * np.pi * np.arange(count) / count) + noisy_phasors(
             0, self.noise, count, generator(self.state[SEED])
         )
-        return charts.sampled(points, self.locus.vector(charts.angles(self.locus)), "Without noise")
+        return charts.sampled(points, self.locus.vector(angles(self.locus)), "Without noise")
 
     def rice(self) -> Figure:
         chosen, count = self.listed.get(self.state[WATCH]), self.state[SAMPLES]
@@ -228,7 +230,7 @@ class HarmonicScene(Scene):
     def found_locus(self) -> Figure:
         found = self.found
         points = sv.space_vector(found.samples) / (math.sqrt(3) * found.fundamental)
-        return charts.sampled(points - points.mean(), found.trace(charts.angles(found.locus)), "Fitted")
+        return charts.sampled(points - points.mean(), found.trace(angles(found.locus)), "Fitted")
 
     def found_waveforms(self) -> Figure:
         found, recording = self.found, self.selection.recording
@@ -277,7 +279,7 @@ PAGE = Page(
         Tab("locus", "Locus", [
             Card("animation", "Waveforms, and the phasors that draw their locus", lambda s: charts.rotating(s.locus),
                  width=12),
-            Card("spectrum", "Bilateral spectrum", lambda s: charts.spectrum(s.locus),
+            Card("spectrum", "Bilateral spectrum", lambda s: spectrum(s.locus),
                  HarmonicScene.spectrum_note, width=12, height="short"),
         ]),
         Tab("formula", "Closed form", [
@@ -298,7 +300,7 @@ PAGE = Page(
             Card("picker", "The top of the file", lambda s: s.selection.picker(), source.PICKER_NOTE, width=12),
             Card("found-locus", "Locus", HarmonicScene.found_locus, HarmonicScene.found_note, width=5),
             Card("found-spectrum", "Bilateral spectrum",
-                 lambda s: charts.spectrum(s.found.locus, abs(s.found.unbalance)), SPECTRUM, width=7),
+                 lambda s: spectrum(s.found.locus, abs(s.found.unbalance)), SPECTRUM, width=7),
             Card("found", "Harmonics found", HarmonicScene.found_table, width=5),
             Card("found-waves", "The first cycles", HarmonicScene.found_waveforms, width=7, height="short"),
         ]),

@@ -10,13 +10,14 @@ from dash.development.base_component import Component
 import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.experiments import UnbalanceExperiment, share
-from spacevec_app.figures import base, laws, sequence_circuits
+from spacevec_app.figures import laws, sequence_circuits
 from spacevec_app.figures import unbalance as charts
 from spacevec_app.kit import Choice, Count, Group, Impedance, Number, Numbers, Page, Panel, Scene, Tab, parts
 from spacevec_app.kit.layout import registration
 from spacevec_app.kit.live import Tally, snapshot
 from spacevec_app.kit.page import Figure, remembered
 from spacevec_app.scenes.common_controls import CURVE, SEED, TRIALS
+from spacevec_core.figures import base
 
 # fmt: off
 PART = Choice("part", "What deviates", "r", {"r": "Resistance", "x": "Reactance", "both": "Both"})

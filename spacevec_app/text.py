@@ -5,32 +5,16 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
-_SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
+from spacevec_core.numerals import MISSING as MISSING
+from spacevec_core.numerals import number as number
+from spacevec_core.numerals import typeset as typeset
+
 _TYPED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻−", "0123456789--")
-MISSING = "—"
 _GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[,\s]\d{3})+(?![\d,])")
 """Digits in groups of three, such as 1,000. Any other comma is a decimal mark."""
 _POWER_OF_TEN = re.compile(r"(^|×)10(?=[⁻⁰¹²³⁴⁵⁶⁷⁸⁹])")
-_PLAIN_NUMBER = re.compile(
-    r"(?P<quoted>“[^”]*”)|(?P<minus>(?<=[\s(])-(?=\d))|(?<![\w.])(?P<digits>\d(\.\d+)?)e[-+]\d\d\b"
-)
 _GROUPING_COMMA = re.compile(r"(?<=\d),(?=\d{3}(,\d{3})*\.)")
 _POLAR = re.compile(r"(?P<size>[\d.]+(e[-+]?\d+)?)(∠|<|@|/_|angle|at)(?P<degrees>[-+]?[\d.]+)(°|º|deg|degrees)?")
-
-
-def number(value: float | None, digits: int = 3) -> str:
-    """Return a number to some significant digits, with a power of ten only where it is very large or small."""
-    if value is None or math.isnan(value):
-        return MISSING
-    if math.isinf(value):
-        return "∞"
-    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    power = int(exponent)
-    if -4 <= power < 7:
-        plain = f"{value:,.{max(digits - 1 - power, 0)}f}"
-        return _trim(plain).replace("-", "−")
-    scale = f"10{str(power).translate(_SUPERSCRIPTS)}"
-    return scale if _trim(mantissa) == "1" else f"{_trim(mantissa).replace('-', '−')}×{scale}"
 
 
 def rounded_down(value: float, digits: int = 3) -> float:
@@ -57,10 +41,6 @@ def beside(value: float, *limits: float, decimals: int = 3) -> str:
     while any(side(round(value, decimals), limit) != side(value, limit) for limit in limits):
         decimals += 1
     return fixed(value, decimals)
-
-
-def _trim(digits: str) -> str:
-    return digits.rstrip("0").rstrip(".") if "." in digits else digits
 
 
 def fixed(value: float | None, decimals: int, unit: str = "") -> str:
@@ -154,15 +134,6 @@ def polar(value: complex, unit: str, scale: float) -> str:
     if abs(value) <= 1e-9 * scale:
         return "0"
     return f"{quantity(abs(value), unit)} ∠{fixed(math.degrees(cmath.phase(value)), 0, '°')}"
-
-
-def typeset(sentence: str) -> str:
-    """Return one of the library's plain sentences with its powers of ten and its minus signs as `number` has them."""
-
-    def written(match: re.Match[str]) -> str:
-        return match[0] if match["quoted"] else "−" if match["minus"] else number(float(match[0]), len(match["digits"]))
-
-    return _PLAIN_NUMBER.sub(written, sentence)
 
 
 def without_flags(page: bytes) -> bytes:

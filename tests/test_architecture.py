@@ -13,8 +13,8 @@ LAYERS = {
     ],
     "spacevec_core": [
         "site_study", "watching", "tuning", "faults", "unbalance", "harmonics", "events", "options", "detection",
-        "reading", "measurement", "montecarlo", "noise", "transforms", "recording", "installation", "json_values",
-        "notices", "wording", "checks", "errors", "arrays",
+        "reading", "measurement", "montecarlo", "noise", "transforms", "recording", "figures", "installation",
+        "json_values", "notices", "numerals", "wording", "checks", "errors", "arrays",
     ],
     "spacevec_core.events": ["diagnosis", "rating", "segmentation", "sag_type"],
     "spacevec_core.reading": [

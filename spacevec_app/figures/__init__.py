@@ -1,1 +1,1 @@
-"""Figure builders. A figure is a plain dict, which is ten times quicker to build than a `go.Figure`."""
+"""The figures that only the dashboard draws. They are plain dicts, built on `spacevec_core.figures`."""

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacevec_app import text
-from spacevec_app.figures.base import EXACT, INK, MUTED, PHASES, Drawing
+from spacevec_app.figures.drawing import Drawing
 from spacevec_app.figures.schematic import FAULT, Sheet
 from spacevec_core import Fault, RadialSystem, clarke
 from spacevec_core.arrays import ComplexArray
 from spacevec_core.faults.radial import family
+from spacevec_core.figures.base import EXACT, INK, MUTED, PHASES
 from spacevec_core.wording import series
 
 # How the fault closes the α and β circuits: open (None), shorted (""), through an impedance, or onto the 0 circuit.

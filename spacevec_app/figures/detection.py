@@ -6,7 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacevec_app.figures.base import (
+from spacevec_app.runtime.cache import cached
+from spacevec_core import Bellan2020, Ellipse, Monitor, NoisyEllipse, simulate
+from spacevec_core.arrays import FloatArray
+from spacevec_core.detection.monitor import SAG_OF, cancelling_depth
+from spacevec_core.figures.base import (
     EXACT,
     SIMULATED_INK,
     Figure,
@@ -21,11 +25,7 @@ from spacevec_app.figures.base import (
     paper,
     shades,
 )
-from spacevec_app.runtime.cache import cached
-from spacevec_core import Bellan2020, Ellipse, Monitor, NoisyEllipse, simulate
-from spacevec_core.arrays import FloatArray
-from spacevec_core.detection.monitor import SAG_OF, cancelling_depth
-from spacevec_core.montecarlo.histogram import wilson_interval
+from spacevec_core.noise.histogram import wilson_interval
 from spacevec_core.noise.shape_index import probability_below
 
 _PHASES = {1: "One phase", 2: "Two phases"}

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from spacevec_app.figures.base import INK, Figure, upright
 from spacevec_app.figures.laws import Approximation, Distribution, distributions, line_note
-from spacevec_core import Bellan2020, Histogram, NoisyEllipse
+from spacevec_core import Bellan2020, Draws, Ellipse, Histogram, NoisyEllipse
+from spacevec_core.figures.base import INK, SIMULATED, Figure, Trace, joined, path, upright
+from spacevec_core.transforms.figures import major_axis
 
 NAMES = {
     "shape_index": "Shape index",
@@ -54,3 +55,10 @@ def law_figure(
 def marks_note(drawn: Figure, quantity: str) -> str:
     """Return what the dotted lines of a `law_figure` of the shape index or the inclination mark."""
     return line_note(drawn, "the threshold" if quantity == "shape_index" else "sector edges")
+
+
+def noisy_traces(draws: Draws, scale: float) -> Trace:
+    ellipses = [Ellipse(vp, vn) for vp, vn in zip(draws.vp.tolist(), draws.vn.tolist(), strict=True)]
+    return path(
+        joined(piece for e in ellipses for piece in (e.trace(49), major_axis(e))) / scale, "Noisy", SIMULATED, 1
+    )

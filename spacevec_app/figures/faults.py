@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from spacevec_app.figures import plane
-from spacevec_app.figures.base import SIMULATED, Figure, axis, dots, figure, joined, marked, path
 from spacevec_core import OUTCOMES, Ellipse
 from spacevec_core.arrays import FloatArray, IntArray
+from spacevec_core.figures.base import SIMULATED, Figure, axis, dots, figure, joined, marked, path
+from spacevec_core.transforms.figures import ellipse_trace, wheel
 
 _COLOURS = [f"var(--{outcome})" for outcome in OUTCOMES]
 
@@ -15,9 +15,9 @@ _COLOURS = [f"var(--{outcome})" for outcome in OUTCOMES]
 def family(chosen: Mapping[str, Ellipse], others: Sequence[Ellipse], scale: float, active: str | None) -> Figure:
     traces = [path(joined(e.trace(49) for e in others) / scale, "x = 0.1 to 1", SIMULATED, 1.2)]
     for (name, ellipse), dash in zip(chosen.items(), ("solid", "dash"), strict=False):
-        trace = plane.ellipse_trace(ellipse, scale, name)
+        trace = ellipse_trace(ellipse, scale, name)
         traces.append(trace | {"line": trace["line"] | {"dash": dash}})
-    return plane.wheel(traces, max(e.semi_major for e in [*others, *chosen.values()]) / scale, active)
+    return wheel(traces, max(e.semi_major for e in [*others, *chosen.values()]) / scale, active)
 
 
 def outcome_map(outcomes: IntArray, x: FloatArray, resistance: FloatArray, now: tuple[float, float]) -> Figure:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 import spacevec_core as sv
-from spacevec_app.figures import records
-from spacevec_app.figures.base import EXACT, INK, PAPER, Figure, axis, figure, level, line, plain
+from spacevec_core.events.figures import records
+from spacevec_core.figures.base import EXACT, INK, PAPER, Figure, axis, figure, level, line, plain
 
 _COLOURS = (EXACT, INK, PAPER)
 _DASHES = ("solid", "dash", "dot", "dashdot")

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacevec_app.figures.base import Figure, Trace, axis, dots, figure, line, of_case, paper, shades, upright
 from spacevec_app.figures.ellipse_laws import DEGREES
 from spacevec_app.runtime.cache import cached
 from spacevec_core import Bellan2016, Bellan2020, Ellipse, NoisyEllipse, simulate
 from spacevec_core.arrays import FloatArray
+from spacevec_core.figures.base import Figure, Trace, axis, dots, figure, line, of_case, paper, shades, upright
 
 _POINTS = 13  # Exact values on a curve; a spline joins them.
 _SIMULATED_EVERY = 2

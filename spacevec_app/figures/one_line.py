@@ -4,9 +4,10 @@ import cmath
 from functools import partial
 
 from spacevec_app import text
-from spacevec_app.figures.base import EXACT, INK, MUTED, Drawing
+from spacevec_app.figures.drawing import Drawing
 from spacevec_app.figures.schematic import FAULT, Sheet
 from spacevec_core import Location, RadialSystem
+from spacevec_core.figures.base import EXACT, INK, MUTED
 
 
 def faulted(

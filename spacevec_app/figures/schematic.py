@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from spacevec_app.figures.base import EXACT, INK, MUTED
+from spacevec_core.figures.base import EXACT, INK, MUTED
 
 FAULT = "var(--wrong)"
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from spacevec_app import text
-from spacevec_app.figures.base import EXACT, INK, MUTED, PHASES, Drawing
+from spacevec_app.figures.drawing import Drawing
 from spacevec_app.figures.schematic import FAULT, Sheet
 from spacevec_core import ParameterError, RandomUnbalance, fortescue
 from spacevec_core.arrays import ComplexArray
+from spacevec_core.figures.base import EXACT, INK, MUTED, PHASES
 
 _WIDTH, _HEIGHT = 440, 250
 

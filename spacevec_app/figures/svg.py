@@ -13,8 +13,8 @@ from markupsafe import Markup
 from numpy.typing import ArrayLike
 
 from spacevec_app import text
-from spacevec_app.figures.base import INK, MUTED, Axis, Figure, Shape, Trace
 from spacevec_core.arrays import FloatArray
+from spacevec_core.figures.base import INK, MUTED, Axis, Figure, Shape, Trace
 
 _WIDTH, _HEIGHT = 480, 330
 _LEFT, _RIGHT, _TOP, _BOTTOM = 62, 468, 42, 288

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from spacevec_app.figures.base import INK, Figure, axis, bars, figure, line, shades
 from spacevec_core.detection.comparison import Depths, depth
 from spacevec_core.detection.detector import Statistic
+from spacevec_core.figures.base import INK, Figure, axis, bars, figure, line, shades
 
 NAMES: dict[Statistic, str] = {"shape-index": "Shape index", "rms": "Lowest RMS", "change": "Sequence change"}
 _GROUPS = ("One", "Two", "All three")

@@ -6,7 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from spacevec_app.figures.base import (
+from spacevec_app.figures.laws import Approximation, Distribution
+from spacevec_app.runtime.cache import cached
+from spacevec_app.runtime.settings import MOST_TRIALS
+from spacevec_core import Histogram, RandomUnbalance
+from spacevec_core.arrays import FloatArray
+from spacevec_core.figures.base import (
     INK,
     Figure,
     Trace,
@@ -20,12 +25,7 @@ from spacevec_app.figures.base import (
     paper,
     shades,
 )
-from spacevec_app.figures.laws import Approximation, Distribution
-from spacevec_app.figures.plane import plane
-from spacevec_app.runtime.cache import cached
-from spacevec_app.runtime.settings import MOST_TRIALS
-from spacevec_core import Histogram, RandomUnbalance
-from spacevec_core.arrays import FloatArray
+from spacevec_core.figures.plane import plane
 
 _RATIOS = np.linspace(0, 3, 31)
 _CHOSEN = _RATIOS[::5]

@@ -8,12 +8,12 @@ from typing import Any, Generic, Literal, TypeVar
 
 from dash.development.base_component import Component
 
-from spacevec_app.figures.base import Drawing as Drawing
-from spacevec_app.figures.base import Figure as Figure
+from spacevec_app.figures.drawing import Drawing as Drawing
 from spacevec_app.kit.content import Content, load_content
 from spacevec_app.kit.controls import Choice, Condition, Control, Count, State, Text
 from spacevec_app.kit.live import Run
 from spacevec_core import SpacevecError
+from spacevec_core.figures.base import Figure as Figure
 
 
 @dataclass(frozen=True)

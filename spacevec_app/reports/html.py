@@ -10,9 +10,7 @@ from markupsafe import Markup
 import spacevec_core as sv
 from spacevec_app.batch.one_file import Opened
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_app.figures import meters, one_line, records
-from spacevec_app.figures import tuning as charts
-from spacevec_app.figures.base import Figure
+from spacevec_app.figures import one_line
 from spacevec_app.figures.svg import to_svg
 from spacevec_app.figures.triggers import shallowest_sags
 from spacevec_app.reports import (
@@ -28,9 +26,12 @@ from spacevec_app.reports.listing import Listing
 from spacevec_app.reports.overview import counts, has_chart, magnitude_duration
 from spacevec_app.reports.printable_page import page
 from spacevec_app.reports.table import Table
+from spacevec_core.events.figures import meters, records
 from spacevec_core.events.verdicts import minor_words
 from spacevec_core.events.window import window_of_long
+from spacevec_core.figures.base import Figure
 from spacevec_core.recording.long_recording import LongRecording
+from spacevec_core.tuning import figures as charts
 from spacevec_core.tuning.results import depths_of
 from spacevec_core.tuning.study import Study
 

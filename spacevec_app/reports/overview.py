@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_app.figures import events
-from spacevec_app.figures.base import Figure
 from spacevec_app.reports.event_fields import has_depth
 from spacevec_app.reports.listing import Listing
 from spacevec_app.reports.tallies import type_counts
+from spacevec_core.events.figures import tolerance
+from spacevec_core.figures.base import Figure
 
 _LABEL_LENGTH = 40
 """A point's label shows this many characters from the end of the file's name."""
@@ -26,7 +26,7 @@ def magnitude_duration(listing: Listing, query: str = "", first_file: int = 1) -
     the listing's first recording has in the upload.
     """
     points = [
-        events.EventPoint(
+        tolerance.EventPoint(
             row.event.duration_s,
             row.event.residual_pu,
             row.event.within_itic,
@@ -36,8 +36,8 @@ def magnitude_duration(listing: Listing, query: str = "", first_file: int = 1) -
         for row in listing.events
         if row.event.duration_s and has_depth(row.event)
     ]
-    return events.magnitude_duration(points, query)
+    return tolerance.magnitude_duration(points, query)
 
 
 def counts(listing: Listing) -> Figure:
-    return events.counts(type_counts(listing))
+    return tolerance.counts(type_counts(listing))

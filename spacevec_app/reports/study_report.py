@@ -2,12 +2,12 @@
 
 from os.path import commonprefix
 
-from spacevec_app.figures import study as charts
 from spacevec_app.figures.svg import to_svg
 from spacevec_app.reports import study_fields
 from spacevec_app.reports.printable_page import page
 from spacevec_app.reports.table import Table
 from spacevec_core.site_study import Selection
+from spacevec_core.site_study import figures as charts
 
 
 def render(selection: Selection) -> str:

@@ -6,7 +6,6 @@ from dash import html
 from dash.development.base_component import Component
 
 import spacevec_core as sv
-from spacevec_app.figures import viewer
 from spacevec_app.kit import parts
 from spacevec_app.kit.page import Figure
 from spacevec_app.reports import overview, study_fields, tallies
@@ -14,6 +13,7 @@ from spacevec_app.scenes import corrections, event_table, source
 from spacevec_app.scenes.batch_scene import BatchScene
 from spacevec_app.scenes.classify_controls import MINOR
 from spacevec_app.scenes.one_file_scene import OneFileScene
+from spacevec_core.events.figures import viewer
 from spacevec_core.events.voltage_sets import as_reported
 
 _NAME_LENGTH = 40

@@ -7,7 +7,6 @@ from dash import html
 from dash.development.base_component import Component
 
 import spacevec_core as sv
-from spacevec_app.figures import meters, records
 from spacevec_app.kit import Control, parts
 from spacevec_app.kit.page import Figure
 from spacevec_app.reports import html as html_report
@@ -16,6 +15,7 @@ from spacevec_app.scenes import event_table, meter_examples, source
 from spacevec_app.scenes.classify_controls import DETECTOR, EVENT, FROM, TO
 from spacevec_app.scenes.common_controls import NOMINAL
 from spacevec_app.scenes.one_file_scene import OneFileScene
+from spacevec_core.events.figures import meters, records
 
 _FEWEST_ROWS = 4
 """The zoom stops at a stretch of this many rows."""

@@ -5,11 +5,11 @@ from abc import abstractmethod
 import spacevec_core as sv
 from spacevec_app.experiments import EllipseExperiment
 from spacevec_app.figures import ellipse_laws
-from spacevec_app.figures.base import Figure
 from spacevec_app.kit import Scene
 from spacevec_app.kit.live import Tally
 from spacevec_app.kit.page import remembered
 from spacevec_app.scenes.common_controls import CURVE, SEED, THRESHOLD, TRIALS
+from spacevec_core.figures.base import Figure
 
 
 class NoisyRepeats(Scene):

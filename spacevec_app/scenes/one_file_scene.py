@@ -11,7 +11,6 @@ from dash.development.base_component import Component
 
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_app.figures import records
 from spacevec_app.kit import parts
 from spacevec_app.kit.page import remembered
 from spacevec_app.reports import html as html_report
@@ -27,6 +26,7 @@ from spacevec_app.scenes.classify_controls import EVENT, FROM, TO
 from spacevec_app.scenes.event_table import Place
 from spacevec_app.scenes.far_end import FarRecording
 from spacevec_app.uploads import kept, recent
+from spacevec_core.events.figures import records
 from spacevec_core.site_study import SiteEvent
 
 

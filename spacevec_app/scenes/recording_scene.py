@@ -10,7 +10,6 @@ from dash.development.base_component import Component
 
 import spacevec_core as sv
 from spacevec_app import text
-from spacevec_app.figures import records
 from spacevec_app.kit import Control, parts
 from spacevec_app.kit.page import remembered
 from spacevec_app.reports import event_fields
@@ -21,6 +20,7 @@ from spacevec_app.scenes.classify_controls import AT, CURSOR_B, FROM, MINOR, TO
 from spacevec_app.scenes.noisy_repeats import NoisyRepeats
 from spacevec_app.scenes.one_file_scene import OneFileScene
 from spacevec_app.uploads.loading import Loaded
+from spacevec_core.events.figures import records
 from spacevec_core.events.verdicts import minor_words
 from spacevec_core.events.voltage_sets import as_reported
 from spacevec_core.measurement.rms_thresholds import SAG

@@ -6,7 +6,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from spacevec_app.figures import incident
-from spacevec_app.figures import study as charts
 from spacevec_app.kit import parts
 from spacevec_app.kit.page import Figure
 from spacevec_app.reports import study_fields
@@ -16,6 +15,7 @@ from spacevec_app.scenes.batch_scene import BatchScene
 from spacevec_app.scenes.classification import Classification
 from spacevec_app.scenes.classify_controls import EVENT
 from spacevec_core.site_study import Selection, SiteEvent
+from spacevec_core.site_study import figures as charts
 from spacevec_core.site_study.tolerance import steps_text
 from spacevec_core.wording import counted
 

@@ -3,7 +3,6 @@
 from spacevec_app import text
 from spacevec_app.experiments import RivalsExperiment
 from spacevec_app.figures import triggers
-from spacevec_app.figures.base import Figure, upright
 from spacevec_app.figures.detection import Design
 from spacevec_app.figures.laws import Distribution, distributions
 from spacevec_app.kit import State
@@ -17,6 +16,7 @@ from spacevec_core.detection import comparison
 from spacevec_core.detection.comparison import Depths
 from spacevec_core.detection.detector import STATISTICS, Statistic
 from spacevec_core.detection.white_noise_rivals import Rivals, shallowest_sags
+from spacevec_core.figures.base import Figure, upright
 
 _FALSE_ALARMS = (1e-18, 0.5)
 """A fixed threshold may give any probability of a false alarm. The comparison is made within these."""

@@ -2,6 +2,6 @@
 
 from spacevec_core.montecarlo.chain import MeasurementChain
 from spacevec_core.montecarlo.draws import Draws, simulate
-from spacevec_core.montecarlo.histogram import Histogram
+from spacevec_core.noise.histogram import Histogram
 
 __all__ = ["Draws", "Histogram", "MeasurementChain", "simulate"]

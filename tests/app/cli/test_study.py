@@ -9,8 +9,8 @@ import pytest
 
 import spacevec_core as sv
 from spacevec_app.cli import main
-from spacevec_app.figures import study as charts
 from spacevec_app.reports import study_fields, study_report
+from spacevec_core.site_study import figures as charts
 
 FIRST_VERSION = Path(__file__).parents[2] / "data" / "study_format_1.json"
 YEAR = ("--from", "2021-01-01", "--to", "2022-01-01")

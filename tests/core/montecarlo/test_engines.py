@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import spacevec_core as sv
-from spacevec_core.montecarlo.histogram import wilson_interval
 from spacevec_core.montecarlo.noises import NOISES
+from spacevec_core.noise.histogram import wilson_interval
 
 QUANTITIES = ("shape_index", "inclination", "semi_major", "semi_minor")
 ELLIPSE = sv.NoisyEllipse(cmath.rect(120, 0.5), cmath.rect(9, 2), 3)

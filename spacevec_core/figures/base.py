@@ -5,14 +5,13 @@ Colours are the stylesheet's variables, which the browser resolves for the theme
 
 import html
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from spacevec_app import text
+from spacevec_core import numerals
 
 Figure: TypeAlias = dict[str, Any]
 """A Plotly figure as a plain dict."""
@@ -25,16 +24,6 @@ EXACT, PAPER = "var(--exact)", "var(--paper)"
 SIMULATED, SIMULATED_INK = "var(--simulated)", "var(--simulated-ink)"
 ALARM = "var(--wrong)"
 INK, MUTED, EDGE, RULE, SHADE = "var(--ink)", "var(--muted)", "var(--edge)", "var(--line)", "var(--shade)"
-
-
-@dataclass(frozen=True)
-class Drawing:
-    """An SVG that we wrote ourselves, or the data of an animation that the browser draws."""
-
-    svg: str | None = None
-    narrow_svg: str | None = None
-    """For a phone, where `svg` would have to scroll."""
-    animation: Mapping[str, Any] | None = None
 
 
 def shades(count: int) -> list[str]:
@@ -129,7 +118,7 @@ def grouped(traces: Iterable[Trace]) -> list[Trace]:
     """Give the traces that share a name one legend entry."""
     result, seen = [], set()
     for trace in traces:
-        result.append({"showlegend": trace["name"] not in seen} | trace | {"name": text.typeset(trace["name"])})
+        result.append({"showlegend": trace["name"] not in seen} | trace | {"name": numerals.typeset(trace["name"])})
         seen.add(trace["name"])
     return result
 
@@ -143,7 +132,7 @@ def axis(
     **more: Any,
 ) -> Axis:
     """Return an axis. With `hold`, the limits that it may never pass, it keeps its range while `span` fits inside."""
-    result: Axis = {"title": {"text": text.typeset(title)}, "fixedrange": True, **more}
+    result: Axis = {"title": {"text": numerals.typeset(title)}, "fixedrange": True, **more}
     if span is not None:
         result["range"] = [math.log10(end) if log else float(end) for end in span]
     if log:
@@ -152,7 +141,7 @@ def axis(
         steps = (1, 2, 5) if span[1] < 500 * span[0] else (1,)
         ticks = [step * 10.0**power for power in range(math.floor(result["range"][0]), 10) for step in steps]
         ticks = [tick for tick in ticks if span[0] <= tick <= span[1]] or list(span)
-        result |= {"tickvals": ticks, "ticktext": [text.number(tick) for tick in ticks]}
+        result |= {"tickvals": ticks, "ticktext": [numerals.number(tick) for tick in ticks]}
     return result if hold is None else result | {"hold": list(hold)}
 
 

@@ -1,14 +1,16 @@
 """Channels stacked on one time axis, with stages, trips and cursors marked; and the phasors at a cursor."""
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-import spacevec_core as sv
-from spacevec_app.figures import plane, records, waves
-from spacevec_app.figures.base import (
+from spacevec_core.arrays import ComplexArray
+from spacevec_core.events.figures import records
+from spacevec_core.events.results import Event, Report
+from spacevec_core.figures import plane, waves
+from spacevec_core.figures.base import (
     ALARM,
     EDGE,
     EXACT,
@@ -24,11 +26,11 @@ from spacevec_app.figures.base import (
     plain,
     upright,
 )
-from spacevec_core.arrays import ComplexArray
+from spacevec_core.figures.panels import stacked
+from spacevec_core.recording import Recording, Status
 
 MOST_STATUSES = 12
 _BUCKETS = 270  # fewer than for three channels, to keep the reply small
-_GAP = 0.035  # between two rows, as a share of the height
 _STATUS_HEIGHT = 0.17  # of a waveform's row
 _NAME_LENGTH = 34
 _MOST_MARKS = 14  # With more stages and trips than this in view, none is marked.
@@ -36,32 +38,16 @@ _CROWDED = 0.07  # of the span: a label nearer than this to the last goes on the
 _OPENING = ("open pole", "ring-down", "dead time")
 
 
-def stacked(rows: Sequence[Figure], heights: Sequence[float]) -> Figure:
-    """Return figures as one, on the x axis of the first. Of the others' shapes, only the levels are kept."""
-    unit = (1 - _GAP * (len(rows) - 1)) / sum(heights)
-    tops = accumulate((-unit * height - _GAP for height in heights), initial=1.0)
-    layout, data = dict(rows[0]["layout"]), []
-    layout["shapes"] = [shape for shape in layout["shapes"] if shape.get("xref") != "paper"]
-    for number, (row, height, top) in enumerate(zip(rows, heights, tops, strict=False), 1):
-        name = f"y{number}" if number > 1 else "y"
-        domain = [round(max(top - unit * height, 0), 4), round(top, 4)]
-        layout[f"yaxis{name[1:]}"] = row["layout"]["yaxis"] | {"domain": domain, "nticks": 5}
-        layout["shapes"] += [s | {"yref": name} for s in row["layout"]["shapes"] if s.get("xref") == "paper"]
-        layout["xaxis"] = layout["xaxis"] | {"anchor": name}
-        data += [trace | {"yaxis": name} for trace in row["data"]]
-    return {"data": data, "layout": layout}
-
-
 def _unlisted(row: Figure) -> Figure:
     return row | {"data": [trace | {"showlegend": False} for trace in row["data"]]}
 
 
-def voltages_and_currents(recording: sv.Recording, report: sv.Report, span: records.Span, at: float) -> Figure:
+def voltages_and_currents(recording: Recording, report: Report, span: records.Span, at: float) -> Figure:
     rows = _waveforms(recording, report, span)
     return _marked(stacked(rows, [1.2, 1][: len(rows)]), recording, report, span, {"": at})
 
 
-def _waveforms(recording: sv.Recording, report: sv.Report, span: records.Span) -> list[Figure]:
+def _waveforms(recording: Recording, report: Report, span: records.Span) -> list[Figure]:
     if recording.currents is None:
         return [records.waveforms(recording, report, span)]
     voltages, currents = (
@@ -70,7 +56,7 @@ def _waveforms(recording: sv.Recording, report: sv.Report, span: records.Span) -
     return [voltages, _unlisted(currents)]
 
 
-def every_channel(recording: sv.Recording, report: sv.Report, span: records.Span, a: float, b: float) -> Figure:
+def every_channel(recording: Recording, report: Report, span: records.Span, a: float, b: float) -> Figure:
     rows = [*_waveforms(recording, report, span), _unlisted(records.rms(report, span)), records.sequences(report, span)]
     heights = [1.0] * (len(rows) - 2) + [0.8, 0.8]
     shown = changing(report, span)[:MOST_STATUSES]
@@ -85,13 +71,13 @@ def every_channel(recording: sv.Recording, report: sv.Report, span: records.Span
     return whole
 
 
-def changing(report: sv.Report, span: records.Span) -> list[sv.Status]:
+def changing(report: Report, span: records.Span) -> list[Status]:
     """Return the status channels that change within a span, those that do so first at the top."""
     firsts = {each: next((t for t in each.changes_s if span[0] <= t <= span[1]), None) for each in report.statuses}
     return sorted((each for each in firsts if firsts[each] is not None), key=lambda each: firsts[each] or 0)
 
 
-def _statuses(statuses: Sequence[sv.Status], report: sv.Report, span: records.Span) -> Figure:
+def _statuses(statuses: Sequence[Status], report: Report, span: records.Span) -> Figure:
     traces = []
     for row, status in enumerate(statuses):
         edges = [0.0, *status.changes_s, report.duration_s or 0.0]
@@ -109,7 +95,7 @@ def _label(x: float, y: float, words: str, colour: str, **more: Any) -> dict[str
     return {"x": x, "y": y, "text": words, "showarrow": False, "font": {"color": colour, "size": 11}, **more}
 
 
-def _marks(recording: sv.Recording, report: sv.Report) -> Iterator[tuple[float, str, str]]:
+def _marks(recording: Recording, report: Report) -> Iterator[tuple[float, str, str]]:
     """Yield the time, the name and the colour of each stage, trip and reclosing."""
     for event in (event for event in report.events if not event.within_sag):
         was_open = False
@@ -128,7 +114,7 @@ def _marks(recording: sv.Recording, report: sv.Report) -> Iterator[tuple[float, 
 
 
 def _marked(
-    whole: Figure, recording: sv.Recording, report: sv.Report, span: records.Span, cursors: dict[str, float]
+    whole: Figure, recording: Recording, report: Report, span: records.Span, cursors: dict[str, float]
 ) -> Figure:
     marks = sorted(mark for mark in _marks(recording, report) if span[0] <= mark[0] <= span[1])
     if len(marks) > _MOST_MARKS:
@@ -171,9 +157,9 @@ def phasors(voltages: ComplexArray, currents: ComplexArray | None, volts: float,
 
 class Overlaid(NamedTuple):
     name: str
-    recording: sv.Recording
-    report: sv.Report
-    event: sv.Event
+    recording: Recording
+    report: Report
+    event: Event
 
 
 def overlay(events: Sequence[Overlaid]) -> Figure:

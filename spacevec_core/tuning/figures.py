@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-import spacevec_core as sv
-from spacevec_app.figures import waves
-from spacevec_app.figures.base import (
+from spacevec_core.arrays import FloatArray
+from spacevec_core.figures import waves
+from spacevec_core.figures.base import (
     ALARM,
     EXACT,
     INK,
@@ -25,7 +25,8 @@ from spacevec_app.figures.base import (
     marked,
     shades,
 )
-from spacevec_core.arrays import FloatArray
+from spacevec_core.transforms.ellipse import unbalance_ratio
+from spacevec_core.tuning.results import Tuning
 from spacevec_core.tuning.sensitivity import sensitivity, usual_trigger_sensitivity
 from spacevec_core.tuning.study import Study
 
@@ -37,7 +38,7 @@ _TIME_UNITS = ((86_400, "days"), (3600, "hours"), (60, "minutes"))
 _DEPTHS = (0.12, 0.15, 0.2, 0.3, 0.5, 1.0)
 
 
-def _tested(tuning: sv.Tuning) -> str:
+def _tested(tuning: Tuning) -> str:
     if tuning.statistic == "change":
         return "Sequence change (deviations)"
     if tuning.statistic == "rms":
@@ -49,7 +50,7 @@ def _thinned(values: FloatArray) -> FloatArray:
     return values[:: 1 + len(values) // _MOST_MARKS]
 
 
-def over_time(study: Study, tuning: sv.Tuning) -> Figure:
+def over_time(study: Study, tuning: Tuning) -> Figure:
     """Return the healthy supply's statistic, with each alarm and each event that was set aside."""
     backtest, threshold = study.backtest, tuning.threshold
     size, unit = next((pair for pair in _TIME_UNITS if backtest.span_s >= 3 * pair[0]), (1, "s"))
@@ -80,7 +81,7 @@ def _rates(thresholds: FloatArray, rates: FloatArray, name: str, *style: Any) ->
     return line(np.round(thresholds, 8), shown, name, *style)
 
 
-def against_threshold(study: Study, tuning: sv.Tuning) -> Figure:
+def against_threshold(study: Study, tuning: Tuning) -> Figure:
     """Return the alarms a day as counted, as extrapolated, and as white noise alone would give them."""
     backtest, own = study.backtest, tuning.detector.level
     tail, aim, threshold_at = backtest.tail, tuning.per_day or 1.0, backtest.detector.threshold_at
@@ -101,7 +102,7 @@ def against_threshold(study: Study, tuning: sv.Tuning) -> Figure:
         _rates(threshold_at(levels), backtest.counted(levels), "Counted", SIMULATED_INK),
     ]
     if tuning.statistic == "shape-index" and tuning.confirm == 1:
-        white = study.white_noise(study.chosen).false_alarms_per_day(sv.unbalance_ratio(levels))
+        white = study.white_noise(study.chosen).false_alarms_per_day(unbalance_ratio(levels))
         traces.append(
             _rates(threshold_at(levels), np.maximum(white, floor / 1e6), "White-noise law", PAPER, 1.7, "dash")
         )
@@ -121,7 +122,7 @@ def against_threshold(study: Study, tuning: sv.Tuning) -> Figure:
     )
 
 
-def against_depth(study: Study, tuning: sv.Tuning, phases: int) -> Figure:
+def against_depth(study: Study, tuning: Tuning, phases: int) -> Figure:
     """Return the share of the added sags that are caught, beside that of the usual trigger at 90% RMS."""
     needed = sensitivity(study.backtest, tuning.detector.level, phases)
     own = needed.shallowest(tuning.probability)

@@ -5,13 +5,13 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-import spacevec_core as sv
-from spacevec_app.figures import waves
-from spacevec_app.figures.base import INK, PHASES, Axis, Figure, Trace, axis, band, dots, figure, level, line
-from spacevec_app.figures.records import Span
 from spacevec_core.arrays import FloatArray
+from spacevec_core.events.figures.records import Span
+from spacevec_core.events.results import Event, Report
+from spacevec_core.figures import waves
+from spacevec_core.figures.base import INK, PHASES, Axis, Figure, Trace, axis, band, dots, figure, level, line
 from spacevec_core.measurement.rms_thresholds import SAG, SWELL
-from spacevec_core.recording.meter_data import GAP_STEPS
+from spacevec_core.recording.meter_data import GAP_STEPS, RmsSeries
 
 _MOST_MARKED = 200
 """Only the gravest this many events on show get a mark and a shaded band."""
@@ -26,13 +26,13 @@ _TICK_STEPS_S = (
 )
 
 
-def around(series: sv.RmsSeries, event: sv.Event) -> Span:
+def around(series: RmsSeries, event: Event) -> Span:
     """Return an event with a margin, within the record."""
     start, margin = event.start_s or 0, _ROWS_AROUND * series.step_s
     return max(start - margin, 0.0), min(start + (event.duration_s or series.step_s) + margin, series.duration_s)
 
 
-def drawn(series: sv.RmsSeries) -> dict[str, FloatArray]:
+def drawn(series: RmsSeries) -> dict[str, FloatArray]:
     """Return the values to draw, by name. Means between two extremes would only crowd the figure."""
     found = {"minimum": series.minima, "mean": series.rms, "maximum": series.maxima}
     present = {name: values for name, values in found.items() if values is not None}
@@ -41,7 +41,7 @@ def drawn(series: sv.RmsSeries) -> dict[str, FloatArray]:
     return present
 
 
-def rms_against_time(series: sv.RmsSeries, report: sv.Report, span: Span, query: str = "") -> Figure:
+def rms_against_time(series: RmsSeries, report: Report, span: Span, query: str = "") -> Figure:
     """Return each phase's RMS value or, in a trend that has them, its extremes. A click on an event opens `query`."""
     first, stop = np.searchsorted(series.times_s, span)
     rows = slice(max(first - 1, 0), stop + 1)
@@ -66,7 +66,7 @@ def rms_against_time(series: sv.RmsSeries, report: sv.Report, span: Span, query:
     )
 
 
-def _thinned(series: sv.RmsSeries, rows: slice, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _thinned(series: RmsSeries, rows: slice, values: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Return times and values with every extreme kept, and with a break wherever rows are missing."""
     is_known = np.isfinite(values)
     times, values = series.times_s[rows][is_known], values[is_known]
@@ -76,7 +76,7 @@ def _thinned(series: sv.RmsSeries, rows: slice, values: FloatArray) -> tuple[Flo
     return np.insert(times[kept], breaks, np.nan), np.insert(values[kept].round(1), breaks, np.nan)
 
 
-def _events_on_show(report: sv.Report, span: Span) -> dict[int, sv.Event]:
+def _events_on_show(report: Report, span: Span) -> dict[int, Event]:
     """Return the events that reach into a span, by their numbers from 1."""
     inside = [
         (number, event)
@@ -86,7 +86,7 @@ def _events_on_show(report: sv.Report, span: Span) -> dict[int, sv.Event]:
     return dict(sorted(inside, key=lambda each: -abs(each[1].residual_pu - 1))[:_MOST_MARKED])
 
 
-def _marks(events: dict[int, sv.Event]) -> Trace:
+def _marks(events: dict[int, Event]) -> Trace:
     return dots(
         [event.start_s or 0 for event in events.values()],
         [round(100 * event.residual_pu, 1) for event in events.values()],
@@ -101,7 +101,7 @@ def _marks(events: dict[int, sv.Event]) -> Trace:
     )
 
 
-def _time_axis(series: sv.RmsSeries, span: Span) -> Axis:
+def _time_axis(series: RmsSeries, span: Span) -> Axis:
     """Return an axis in seconds from the first row. That of a trend with dates is labelled with them."""
     origin = series.recorded_at and series.recorded_at.replace(tzinfo=None)
     if origin is None or series.holds == "rms":

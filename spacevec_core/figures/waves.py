@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from spacevec_app.figures.base import PHASES, Axis, Figure, Shape, Trace, axis, figure, line
 from spacevec_core.arrays import FloatArray
+from spacevec_core.figures.base import PHASES, Axis, Figure, Shape, Trace, axis, figure, line
 
 BUCKETS = 350  # Two points each: about one a pixel in a half-width panel.
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-import spacevec_core as sv
-from spacevec_app.figures.base import (
+from spacevec_core.events.rating.curves import ITIC, SEMI_F47, ToleranceCurve
+from spacevec_core.figures.base import (
     EXACT,
     INK,
     PAPER,
@@ -55,10 +55,10 @@ def magnitude_duration(points: Sequence[EventPoint], query: str = "") -> Figure:
             trace["text"] = [plain(point.label) for point in chosen]
             trace["customdata"] = [point.link for point in chosen]
         traces.append(trace)
-    return against_curves(traces, [sv.ITIC, sv.SEMI_F47], query)
+    return against_curves(traces, [ITIC, SEMI_F47], query)
 
 
-def against_curves(points: Sequence[Trace], curves: Sequence[sv.ToleranceCurve], query: str = "") -> Figure:
+def against_curves(points: Sequence[Trace], curves: Sequence[ToleranceCurve], query: str = "") -> Figure:
     """Return the chart of some points, in seconds and percent, with one or two tolerance curves."""
     durations_s, residuals = (np.concatenate([[], *(trace[name] for trace in points)]) for name in "xy")
     shortest = float(durations_s.min(initial=_SHORTEST_S))

@@ -7,7 +7,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from spacevec_app.figures.base import (
+from spacevec_core.arrays import FloatArray, IntArray
+from spacevec_core.events.figures.tolerance import MOST_LABELLED, against_curves, residual_axis
+from spacevec_core.figures.base import (
     ALARM,
     EXACT,
     SIMULATED,
@@ -20,11 +22,9 @@ from spacevec_app.figures.base import (
     figure,
     plain,
 )
-from spacevec_app.figures.events import MOST_LABELLED, against_curves, residual_axis
-from spacevec_core.arrays import FloatArray, IntArray
-from spacevec_core.site_study import Selection, SiteEvent
-from spacevec_core.site_study.events import seconds_of
+from spacevec_core.site_study.events import SiteEvent, seconds_of
 from spacevec_core.site_study.rates import DAY_S, moment_at
+from spacevec_core.site_study.selection import Selection
 from spacevec_core.site_study.tolerance import TOLERANCES
 
 Link: TypeAlias = Callable[[SiteEvent], str]

@@ -7,9 +7,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-import spacevec_core as sv
-from spacevec_app.figures import plane, waves
-from spacevec_app.figures.base import (
+from spacevec_core.arrays import FloatArray
+from spacevec_core.errors import AnalysisError
+from spacevec_core.events.diagnosis.results import MinorEvent
+from spacevec_core.events.results import Event, Report, Track
+from spacevec_core.events.window import WindowMeasurement
+from spacevec_core.figures import plane, waves
+from spacevec_core.figures.base import (
     EXACT,
     INK,
     PHASES,
@@ -27,7 +31,9 @@ from spacevec_app.figures.base import (
     plain,
     upright,
 )
-from spacevec_core.arrays import FloatArray
+from spacevec_core.recording import Recording
+from spacevec_core.transforms.ellipse import SECTORS
+from spacevec_core.transforms.figures import ellipse_trace, wheel
 
 Span: TypeAlias = tuple[float, float]
 
@@ -39,7 +45,7 @@ _MOST_BANDS = 60
 _ROUND = 0.99  # Above this shape index the inclination means nothing, so it is not drawn.
 
 
-def around(report: sv.Report, event: sv.Event | None, cycles: float = math.inf) -> Span:
+def around(report: Report, event: Event | None, cycles: float = math.inf) -> Span:
     """Return an event, cut off some `cycles` after the one behind its verdict, with a margin; or the whole record."""
     whole, period = report.duration_s or 0.0, 1 / (report.f0_hz or 50)
     if event is None or event.start_s is None or event.duration_s is None:
@@ -49,14 +55,14 @@ def around(report: sv.Report, event: sv.Event | None, cycles: float = math.inf) 
     return max(event.start_s - margin, 0.0), min(end + margin, whole)
 
 
-def around_minor(report: sv.Report, minor: sv.MinorEvent) -> Span:
+def around_minor(report: Report, minor: MinorEvent) -> Span:
     """Return a few cycles of a transient, or enough of a step to show whether it stays."""
     period = 1 / (report.f0_hz or 50)
     before, after = (2, 4) if minor.kind == "transient" else (5, LEGIBLE_CYCLES - 5)
     return max(minor.start_s - before * period, 0.0), min(minor.start_s + after * period, report.duration_s or 0.0)
 
 
-def verdict_time(report: sv.Report, event: sv.Event | None) -> float:
+def verdict_time(report: Report, event: Event | None) -> float:
     """Return the centre of the cycle that gave an event its type, or the event's start if it has no type.
 
     Without an event, return the time of the closest call.
@@ -67,7 +73,7 @@ def verdict_time(report: sv.Report, event: sv.Event | None) -> float:
 
 
 def over_time(
-    traces: Iterable[Trace], report: sv.Report, span: Span, y: Axis, at: float | None, more: Iterable[Shape] = ()
+    traces: Iterable[Trace], report: Report, span: Span, y: Axis, at: float | None, more: Iterable[Shape] = ()
 ) -> Figure:
     bands: list[list[float]] = []
     for event in (event for event in report.events if not event.within_sag):
@@ -88,8 +94,8 @@ def over_time(
 
 
 def waveforms(
-    recording: sv.Recording,
-    report: sv.Report,
+    recording: Recording,
+    report: Report,
     span: Span,
     at: float | None = None,
     currents: bool = False,
@@ -114,7 +120,7 @@ def waveforms(
     return over_time(traces, report, span, axis(title, (-1.05 * crest, 1.05 * crest)), at)
 
 
-def thinned(report: sv.Report, values: FloatArray, span: Span) -> tuple[FloatArray, FloatArray]:
+def thinned(report: Report, values: FloatArray, span: Span) -> tuple[FloatArray, FloatArray]:
     time = track_of(report).time_s
     first, last = np.searchsorted(time, span)
     first = max(first - 1, 0)
@@ -122,13 +128,13 @@ def thinned(report: sv.Report, values: FloatArray, span: Span) -> tuple[FloatArr
     return waves.rounded(time[first + positions.astype(int)]), waves.rounded(kept)
 
 
-def track_of(report: sv.Report) -> sv.Track:
+def track_of(report: Report) -> Track:
     if report.track is None:
-        raise sv.AnalysisError("A table of phasors has no time axis.")
+        raise AnalysisError("A table of phasors has no time axis.")
     return report.track
 
 
-def rms(report: sv.Report, span: Span, at: float | None = None) -> Figure:
+def rms(report: Report, span: Span, at: float | None = None) -> Figure:
     rows = track_of(report).rms_pu
     names = ("Line ab", "Line bc", "Line ca") if report.repairs.line_matrix else [f"Phase {p}" for p in PHASES]
     traces = [
@@ -139,7 +145,7 @@ def rms(report: sv.Report, span: Span, at: float | None = None) -> Figure:
     return over_time(traces, report, span, axis("RMS (%)", (0, top)), at, [level(90), level(110)])
 
 
-def sequences(report: sv.Report, span: Span) -> Figure:
+def sequences(report: Report, span: Span) -> Figure:
     track = track_of(report)
     rows = track.sequences_pu if track.sequences_pu is not None else np.empty((0, 0))
     styles = (("Positive sequence", INK, "solid"), ("Negative", EXACT, "solid"), ("Zero", SIMULATED_INK, "dash"))
@@ -150,7 +156,7 @@ def sequences(report: sv.Report, span: Span) -> Figure:
     return over_time(traces, report, span, axis("Sequence (%)", (0, 105 * float(np.nanmax(rows, initial=1.05)))), None)
 
 
-def shape_index(report: sv.Report, span: Span, at: float | None = None) -> Figure:
+def shape_index(report: Report, span: Span, at: float | None = None) -> Figure:
     track = track_of(report)
     values = track.shape_index if track.change_shape_index is None else track.change_shape_index
     lowest = float(np.nanmin(values, initial=report.threshold))
@@ -163,7 +169,7 @@ def shape_index(report: sv.Report, span: Span, at: float | None = None) -> Figur
     )
 
 
-def inclination(report: sv.Report, span: Span, at: float | None = None) -> Figure:
+def inclination(report: Report, span: Span, at: float | None = None) -> Figure:
     track = track_of(report)
     inside = (track.time_s >= span[0]) & (track.time_s <= span[1])
     (shown,) = np.nonzero(inside & (track.shape_index < max(_ROUND, report.detector.papers_threshold)))
@@ -175,11 +181,11 @@ def inclination(report: sv.Report, span: Span, at: float | None = None) -> Figur
         EXACT,
         5,
     )
-    names = [f"{name} {degrees:g}" for name, degrees in sv.SECTORS.items()]
+    names = [f"{name} {degrees:g}" for name, degrees in SECTORS.items()]
     y = axis(
         "Inclination (°)",
         (-15, 165),
-        tickvals=list(sv.SECTORS.values()),
+        tickvals=list(SECTORS.values()),
         ticktext=names,
         showgrid=False,
         zeroline=False,
@@ -187,16 +193,16 @@ def inclination(report: sv.Report, span: Span, at: float | None = None) -> Figur
     return over_time([points], report, span, y, at, [level(edge) for edge in range(15, 165, 30)])
 
 
-def ellipse(report: sv.Report, window: sv.WindowMeasurement) -> Figure:
+def ellipse(report: Report, window: WindowMeasurement) -> Figure:
     radius, fitted = math.sqrt(3) * report.reference, window.ellipse.noise_free
     points = window.space_vector[np.isfinite(window.space_vector)]
     points = np.round(points[:: 1 + points.size // 160] / radius, 3)
     traces = [
         dots(points.real, points.imag, "Samples", SIMULATED_INK, 4),
-        plane.ellipse_trace(fitted, radius, "Fundamental"),
+        ellipse_trace(fitted, radius, "Fundamental"),
         plane.unit_circle(),
     ]
-    return plane.wheel(
+    return wheel(
         traces,
         fitted.semi_major / radius,
         fitted.sector if fitted.shape_index < report.detector.papers_threshold else None,
