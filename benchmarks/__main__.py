@@ -4,7 +4,7 @@ import argparse
 import os
 import platform
 
-from benchmarks import archives, dashboard, library, site_study
+from benchmarks import archives, dashboard, library, painting, site_study
 
 BENCHMARKS = {
     "monte-carlo": library.monte_carlo,
@@ -20,7 +20,7 @@ BENCHMARKS = {
     "zip-browser": archives.browser,
     "study": site_study.saved_study,
     "steps": dashboard.slider_steps,
-    "paint": dashboard.painting,
+    "paint": painting.every_tab,
     "class": dashboard.classroom,
 }
 

@@ -1,8 +1,7 @@
-"""The real server on loopback: one slider step, its paint in Chromium, and a class of a hundred."""
+"""The real server on loopback: one slider step, and a class of a hundred."""
 
 import os
 import random
-import shutil
 import signal
 import subprocess
 import sys
@@ -13,11 +12,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlsplit
 
 import numpy as np
 import requests
-from playwright.sync_api import sync_playwright
 
 from benchmarks.library import write_csv
 from benchmarks.measure import Result
@@ -51,17 +49,6 @@ _CLASS = [slider for slider in _SLIDERS if not slider.settings]
 _STEPS = 40
 _USERS, _SECONDS = 100, 60
 _BROWSER_CONNECTIONS = 6
-
-# From a key press on the slider to the frame after the reply has been drawn.
-_PAINT = """async key => {
-  const page = document.getElementById("page"), thumb = document.querySelector(`#control-${key} [role=slider]`);
-  const drawn = new Promise(done => new MutationObserver(done).observe(page, {attributeFilter: ["data-replies"]}));
-  const start = performance.now();
-  thumb.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowLeft", bubbles: true}));
-  await drawn;
-  await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
-  return (performance.now() - start) / 1000;
-}"""
 
 
 @contextmanager
@@ -114,28 +101,6 @@ def slider_steps() -> Iterator[Result]:
                 "p95 50 ms; 100 kB",
                 measured,
                 slowest[worst] <= 0.05 and largest < 1e5,
-            )
-
-
-def painting() -> Iterator[Result]:
-    with _server() as url, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
-        )
-        page = browser.new_page(viewport={"width": 1440, "height": 900})
-        for slider in _SLIDERS:
-            p95 = {}
-            for view in slider.views:
-                query = urlencode({**slider.settings, "view": view, "trials": 100_000, slider.key: slider.high})
-                page.goto(f"{url}/{slider.page.replace('home', '')}?{query}")
-                times = []
-                for _ in range(_STEPS):
-                    page.wait_for_selector("#page[aria-busy=false]")
-                    times.append(page.evaluate(_PAINT, slider.key))
-                p95[view] = float(np.quantile(times, 0.95))
-            measured = ", ".join(f"{view} {1e3 * each:.0f}" for view, each in p95.items())
-            yield Result(
-                f"Slider step on {slider.name}, painted", "p95 200 ms", f"{measured} ms", max(p95.values()) <= 0.2
             )
 
 
