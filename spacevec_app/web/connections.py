@@ -6,12 +6,12 @@ import sys
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any
+from typing import TypeGuard
 
 from waitress.channel import HTTPChannel
 
 _MOST_WITH_POLL = 1000
-"""waitress looks at every connection for each request, so more of them would slow all users down."""
+"""The server looks at every connection whenever one opens or closes, so more of them would slow all users down."""
 _MOST_WITH_SELECT = 500
 """Windows has no `poll`, and its `select` takes only 512 sockets."""
 _FILES_EACH = 2
@@ -44,31 +44,20 @@ def _allow_open_files(wanted: int) -> int:
     return soft
 
 
-def make_room_when_full(listener: Any, sockets: Mapping[int, object], limit: int) -> None:
-    """Have a listener of waitress close idle connections at its limit. Left alone, it makes newcomers wait for minutes.
+def is_idle(socket: object) -> TypeGuard[HTTPChannel]:
+    """Return whether it is a connection with no request or reply under way."""
+    return isinstance(socket, HTTPChannel) and not (socket.request or socket.requests or socket.writable())
+
+
+def make_room(sockets: Mapping[int, object], limit: int) -> None:
+    """Close the longest idle connections of a full server. Left alone, waitress makes newcomers wait for minutes.
 
     A browser opens a new connection when it needs one, so its user notices nothing.
     """
-    can_accept = listener.readable
-
-    def readable() -> bool:
-        idle = _longest_idle(sockets) if len(sockets) >= limit else []
-        for channel in idle[: math.ceil(_CLOSED_SHARE * limit)]:
-            channel.will_close = True
-        # There will be room in the loop's next pass, so waitress need not warn that there is none.
-        return not idle and can_accept()
-
-    listener.readable = readable
-
-
-def _longest_idle(sockets: Mapping[int, object]) -> list[HTTPChannel]:
-    """Return the connections with no request or reply under way. The one that has been silent longest comes first."""
+    if len(sockets) < limit:
+        return
     silent_since = time.time() - _IDLE_S
-    idle = [
-        each
-        for each in sockets.values()
-        if isinstance(each, HTTPChannel)
-        and each.last_activity < silent_since
-        and not (each.request or each.requests or each.total_outbufs_len)
-    ]
-    return sorted(idle, key=lambda channel: channel.last_activity)
+    idle = [each for each in sockets.values() if is_idle(each) and each.last_activity < silent_since]
+    idle.sort(key=lambda channel: channel.last_activity)
+    for channel in idle[: math.ceil(_CLOSED_SHARE * limit)]:
+        channel.handle_close()

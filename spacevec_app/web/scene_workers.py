@@ -30,7 +30,7 @@ def _start(build: Callable[[], Flask]) -> None:
 
 
 def _in_worker(compute: Compute, page: str, body: dict[str, Any]) -> bytes:
-    with _own[0].test_request_context():
+    with _own[0].app_context():
         return compute(page, body)
 
 

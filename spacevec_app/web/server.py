@@ -6,6 +6,7 @@ import socket
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -19,8 +20,8 @@ from spacevec_app.runtime.stopping import stop_on_sigterm
 from spacevec_app.runtime.workers import kill_all
 from spacevec_app.uploads import routes as uploads
 from spacevec_app.uploads.store import UploadStore
-from spacevec_app.web import scene_workers
-from spacevec_app.web.connections import connection_limit, make_room_when_full
+from spacevec_app.web import scene_workers, socket_loop
+from spacevec_app.web.connections import connection_limit
 from spacevec_app.web.factory import create_app
 from spacevec_app.web.request_size import guarded_channel
 from spacevec_core import SpacevecError
@@ -70,7 +71,6 @@ def serve(app: Dash, host: str = HOST, port: int = PORT) -> None:
         sockets=sockets,
         threads=_THREADS,
         connection_limit=limit,
-        asyncore_use_poll=True,  # `select` fails on a file number over 1023. waitress uses it where there is no `poll`.
         max_request_body_size=uploads.largest_body(settings.limits) + 1,
         clear_untrusted_proxy_headers=False,  # The application knows whose to believe.
         recv_bytes=1 << 18,
@@ -79,7 +79,6 @@ def serve(app: Dash, host: str = HOST, port: int = PORT) -> None:
     channel = guarded_channel(store)
     for listener in (each for each in channels.values() if hasattr(each, "channel_class")):
         listener.channel_class = channel
-        make_room_when_full(listener, channels, limit)
     try:
         if settings.workers:
             workers = scene_workers.SceneWorkers(partial(_worker_app, settings), settings.workers)
@@ -92,7 +91,8 @@ def serve(app: Dash, host: str = HOST, port: int = PORT) -> None:
         # NumPy hands the interpreter over at every call, and would wait 5 ms each time behind a long request.
         sys.setswitchinterval(0.0005)
         # Requests already run side by side; BLAS threads on top of them would only spin.
-        with threadpool_limits(1, "blas"):
-            server.run()
+        with threadpool_limits(1, "blas"), suppress(SystemExit, KeyboardInterrupt):
+            socket_loop.run(channels, limit)
+        server.task_dispatcher.shutdown()
     finally:
         kill_all()

@@ -12,14 +12,14 @@ resource = pytest.importorskip("resource", reason="the limit on open files is se
 CLASS = 600
 
 LIKE_WINDOWS = """
-import select
+import select, selectors
 del select.poll
-any_number = select.select
-def at_most_512(*sets):
-    if max(map(len, sets[:3])) > 512:
-        raise ValueError("too many file descriptors in select()")
-    return any_number(*sets)
-select.select = at_most_512
+class AtMost512(selectors.SelectSelector):
+    def select(self, timeout=None):
+        if len(self.get_map()) > 512:
+            raise ValueError("too many file descriptors in select()")
+        return super().select(timeout)
+selectors.DefaultSelector = AtMost512
 """
 FILES = "import resource; resource.setrlimit(resource.RLIMIT_NOFILE, ({soft}, {hard}))"
 TAKING_LOW_NUMBERS = "import os; held = [os.dup(1) for _ in range(700)]"
