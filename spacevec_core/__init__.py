@@ -80,6 +80,7 @@ from spacevec_core.site_study import (
     StudySettings,
     tolerance_curve,
 )
+from spacevec_core.site_study.pipeline import study
 from spacevec_core.transforms.components import (
     clarke,
     fortescue,
@@ -218,6 +219,7 @@ __all__ = [
     "solve_snr",
     "solve_threshold",
     "space_vector",
+    "study",
     "to_comtrade",
     "to_csv",
     "tolerance_curve",

@@ -25,6 +25,7 @@ from spacevec_app.reports import terminal
 from spacevec_app.runtime.listing import list_sources
 from spacevec_app.runtime.settings import Settings
 from spacevec_core.site_study.curve_files import read_curve
+from spacevec_core.site_study.pipeline import check_has_a_recording, merged
 from spacevec_core.site_study.records import recording_id
 from spacevec_core.site_study.saved import is_saved_study
 from spacevec_core.site_study.settings import USUAL_WINDOW_S, Grouping
@@ -73,10 +74,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     replaced = sv.SiteStudy.replaceable(arguments.save) if arguments.save else None
     paths = expanded(arguments.paths)
     saved = [path for path in paths if is_saved_study(path)]
-    study = sv.SiteStudy.load(saved[0]) if saved else sv.SiteStudy()
-    for path in saved[1:]:
-        study = study.merge(sv.SiteStudy.load(path))
-    study = study.with_settings(**_changed_settings(arguments))
+    study = merged([sv.SiteStudy.load(path) for path in saved]).with_settings(**_changed_settings(arguments))
 
     sources = list_sources([path for path in paths if path not in saved], limits)
     sources = [each for each in sources if not (each.file and is_saved_study(each.file.path))]
@@ -85,9 +83,7 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     new = _not_yet_in(study, sources, options)
     results = list(with_progress(_classified(new, options, limits, arguments.jobs), len(new)))
     study = study.add(results)
-    if len(study.failures) == len(study.recordings):
-        why = "".join(f" {each.file}: {each.error}" for each in study.failures[:1])
-        raise sv.ReadError(f"There is no recording to study.{why}")
+    check_has_a_recording(study)
 
     if arguments.save:
         _check_nothing_is_lost(replaced, study, arguments.save)
@@ -125,11 +121,10 @@ def _changed_settings(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def _not_yet_in(study: sv.SiteStudy, sources: Sequence[sv.Source], options: sv.Options) -> list[sv.Source]:
     """Leave out copies, and the recordings that the study has. With other options, those are classified again."""
-    done = {each.id for each in study.recordings if each.error is None and options in (sv.Options(), each.options)}
     new: dict[str, sv.Source] = {}
     for source in sources:
         new.setdefault(recording_id(source), source)
-    waiting = [source for key, source in new.items() if key not in done]
+    waiting = [source for key, source in new.items() if not study.has(key, options)]
     if skipped := len(sources) - len(waiting):
         tell(f"Passed over {counted(skipped, 'recording')} that the study has already, under this name or another.")
     return waiting

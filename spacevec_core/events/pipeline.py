@@ -1,6 +1,5 @@
 """`classify`: check the options, read the file, walk through its blocks and describe what they hold."""
 
-import os
 from collections.abc import Container, Sequence
 from dataclasses import replace
 
@@ -18,16 +17,16 @@ from spacevec_core.events.results import Report
 from spacevec_core.events.voltage_sets import report_on_sets
 from spacevec_core.installation import Earthing, Installation, Line, Polarity, Transformer
 from spacevec_core.reading.blocks.opening import opened
+from spacevec_core.reading.inputs import Data, Loaded, is_file, one_file, read_in_memory
 from spacevec_core.reading.limits import NO_LIMITS, Limits
 from spacevec_core.reading.options import ReadOptions
-from spacevec_core.reading.sources.listing import Source, one_source
 from spacevec_core.recording import MeterData, PhasorTable, Recording
 from spacevec_core.recording.long_recording import LongRecording, Progress, unwatched
 from spacevec_core.transforms.ellipse import THRESHOLD
 
 
 def classify(
-    recording: Recording | PhasorTable | MeterData | LongRecording | Source | str | os.PathLike[str],
+    recording: Loaded | LongRecording | Data,
     *,
     f0: float | None = None,
     nominal: float | None = None,
@@ -66,8 +65,8 @@ def classify(
 
     Parameters
     ----------
-    recording : Recording, PhasorTable, MeterData, Source or path
-        From `read(path)`, `example(name)` or `Recording(samples, fs)`. Each row of a table is a case of its own.
+    recording : path, open file, DataFrame, array, Source, Recording, PhasorTable or MeterData
+        Anything that `read` takes or gives. An array needs `fs`. Each row of a table of phasors is a case of its own.
         Given its path, a CSV or COMTRADE file of any length is worked through in blocks, and its `track` is thinned.
     f0 : float, optional
         The fundamental frequency. By default it is measured. [Hz]
@@ -99,11 +98,11 @@ def classify(
     line_km : float, optional
         Its length. With `line_z1`, it gives each downstream fault a `location`. [km]
     channels, fs, limits : optional
-        As for `read`, for a path or a Source. By default there is no limit.
+        As for `read`. By default there is no limit.
     progress : callable, optional
         Called during the work on a long file, with the step in hand, such as "Reading", and the share of it done.
     sheet : str or int, optional
-        As for `read`, for a path or a Source.
+        As for `read`.
     reading : ReadOptions, optional
         `channels`, `currents`, `fs` and `sheet` in one.
     installation : Installation, optional
@@ -114,7 +113,7 @@ def classify(
         How the network's neutral is earthed. By default it is told from the record, where the record shows it.
     line_tolerance : float, optional
         How far Z₀ may be off, as a standard deviation. Z₁ gets a third of it. Give 3 if they were measured. [percent]
-    remote : Recording, Source or path, optional
+    remote : Recording, path, open file, DataFrame or Source, optional
         The recording of the line's far end. The fault is then located from both ends, with no common clock and
         whatever the polarity. `channels` and `currents` do not apply to it.
     behind : {"Dy11", "Dy1"}, optional
@@ -124,7 +123,7 @@ def classify(
     -------
     Report
         Its `verdict` is one sentence, `events` holds each `Event` in order of time, and `warnings` what could change
-        them. `to_dict()` gives all of it as JSON values.
+        them. `to_frame()` gives a table, `plot()` a figure, and `to_dict()` all of it as JSON values.
 
     Raises
     ------
@@ -156,20 +155,18 @@ def classify(
     progress = progress or unwatched
     far_end = open_far_end(remote, installation, limits)
 
-    if isinstance(recording, Source | str | os.PathLike):
-        with opened(one_source(recording, limits), reading, limits, progress) as found:
+    if is_file(recording):
+        with one_file(recording, limits, "classify") as source, opened(source, reading, limits, progress) as found:
             return with_behind(_classify(found, installation, detector, far_end, progress, track_events))
-    found = _already_read(recording, reading)
+    if isinstance(recording, Loaded | LongRecording):
+        found = _already_read(recording, reading)
+    else:
+        found = read_in_memory(recording, reading, "classify")
     return with_behind(_classify(found, installation, detector, far_end, progress, track_events))
 
 
-def _already_read(recording: object, reading: ReadOptions) -> Recording | PhasorTable | MeterData | LongRecording:
+def _already_read(recording: Loaded | LongRecording, reading: ReadOptions) -> Loaded | LongRecording:
     """Check a recording that is given in place of a path. Of the reading options, only the currents still apply."""
-    if not isinstance(recording, Recording | PhasorTable | MeterData | LongRecording):
-        raise ParameterError(
-            f"classify takes a Recording, a PhasorTable or a path, not a {type(recording).__name__}; "
-            "use read(path) or Recording(samples, fs)."
-        )
     if reading != ReadOptions(currents=reading.currents):
         raise ParameterError("channels, fs and sheet say how to read a file; give them with a path, or to read(path).")
     if reading.currents is None or isinstance(recording, PhasorTable | MeterData):

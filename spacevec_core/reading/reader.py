@@ -11,10 +11,11 @@ from spacevec_core.errors import ReadError, TemporaryError
 from spacevec_core.reading import formats
 from spacevec_core.reading.assemble import assemble
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
+from spacevec_core.reading.inputs import Data, File, is_file, one_file, read_in_memory
 from spacevec_core.reading.limits import DEFAULT_LIMITS, Limits
 from spacevec_core.reading.meters import find_meter_table, read_meter_table
 from spacevec_core.reading.options import ReadOptions
-from spacevec_core.reading.sources.listing import PathLike, Source, check_size, one_source
+from spacevec_core.reading.sources.listing import Source, check_size
 from spacevec_core.reading.sources.parts import most_disturbed
 from spacevec_core.reading.sources.stored import CHANGED
 from spacevec_core.recording import MeterData, PhasorTable, Recording
@@ -35,7 +36,7 @@ class Preview:
 
 
 def read(
-    path: PathLike | Source,
+    path: Data,
     *,
     channels: Sequence[str | int] | None = None,
     fs: float | None = None,
@@ -48,9 +49,11 @@ def read(
 
     Parameters
     ----------
-    path : path or Source
+    path : path, open file, Source, DataFrame or array
         A text table, an Excel workbook, or a COMTRADE, CEV, PQDIF, PL4, MAT, TDMS or Parquet file, or a zip of one.
         If a file holds several recordings, the most disturbed is read, with a warning. `find_sources` gives them all.
+        A DataFrame is read as a file with its columns would be, and its index may hold the time. An array has the
+        shape (3, n) or (n, 3), and needs `fs`.
     channels : sequence of str or int, optional
         Three voltages, or two line-to-line ones, by name or by column number from 1. By default they are found.
     fs : float, optional
@@ -79,13 +82,21 @@ def read(
         If the file does not show how fast it was sampled; give `fs`.
     LimitError
         If the file is beyond `limits`.
+    ParameterError
+        If `path` is of another type. The message shows the right call.
     ReadError
-        If the file is missing, damaged or of another format. The three errors above are kinds of ReadError.
+        If the file is missing, damaged or of another format. The first three errors are kinds of ReadError.
     """
     options = checks.object_or_keywords(
         "reading", reading, ReadOptions(channels=channels, currents=currents, fs=fs, sheet=sheet)
     )
-    source = one_source(path, limits)
+    if not is_file(path):
+        return read_in_memory(path, options, "read")
+    with one_file(path, limits, "read") as source:
+        return _read_source(source, options, limits)
+
+
+def _read_source(source: Source, options: ReadOptions, limits: Limits) -> Recording | PhasorTable | MeterData:
     with _opened(source, limits, options.sheet) as (form, file):
         if table := find_meter_table(form, file):
             return read_meter_table(table, source.name, options)
@@ -100,12 +111,12 @@ def read(
     return found
 
 
-def preview(path: PathLike | Source, *, limits: Limits = DEFAULT_LIMITS, sheet: str | int | None = None) -> Preview:
+def preview(path: File, *, limits: Limits = DEFAULT_LIMITS, sheet: str | int | None = None) -> Preview:
     """Read the column names and first rows of a file, also of one that `read` refuses as ambiguous.
 
     Parameters
     ----------
-    path : path or Source
+    path : path, open file or Source
         As for `read`.
     limits : Limits, optional
         The largest file to accept.
@@ -122,8 +133,7 @@ def preview(path: PathLike | Source, *, limits: Limits = DEFAULT_LIMITS, sheet: 
     ReadError
         If the file is missing, damaged, too large or of another format.
     """
-    source = one_source(path, limits)
-    with _opened(source, limits, sheet) as (form, file):
+    with one_file(path, limits, "preview") as source, _opened(source, limits, sheet) as (form, file):
         table = find_meter_table(form, file)
         top = table.top_rows if table else form.top_rows and form.top_rows(file)
         if top is None:

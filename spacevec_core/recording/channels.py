@@ -134,7 +134,13 @@ class ChannelSet:
 
 def typed_names(names: Sequence[str | int]) -> tuple[str, ...]:
     """Return the names or column numbers that a user gave, as a sequence or as one text with commas."""
-    return tuple(str(name).strip() for name in (names.split(",") if isinstance(names, str) else names))
+    parts = names.split(",") if isinstance(names, str) else names
+    if np.ndim(parts) > 1:
+        raise ParameterError(
+            'Channels and currents are chosen by name or number, such as ["Ia", "Ib", "Ic"]. '
+            "To give their samples, use Recording(samples, fs, currents=currents)."
+        )
+    return tuple(str(name).strip() for name in parts)
 
 
 def typed_currents(channels: Sequence[Channel], names: Sequence[str | int]) -> ChannelSet:

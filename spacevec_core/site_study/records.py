@@ -130,7 +130,10 @@ class RecordingResult:
         again if it were later added with other options.
         """
         if not isinstance(report, Report):
-            raise ParameterError(f"A study takes the Report that classify gives, not a {type(report).__name__}.")
+            raise ParameterError(
+                f"A study adds the Report that classify gives, not a {type(report).__name__}. "
+                "For recordings, use study(recordings) or study([earlier, recordings])."
+            )
         findings = [Finding.of(number, event) for number, event in enumerate(report.events, 1)]
         findings += [Finding.of(number, event) for number, event in enumerate(report.minor_events, 1)]
         return cls(

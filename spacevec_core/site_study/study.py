@@ -15,6 +15,8 @@ from spacevec_core import checks
 from spacevec_core.errors import ParameterError, ReadError, SpacevecError
 from spacevec_core.events.results import Report
 from spacevec_core.notices import Notice
+from spacevec_core.options import Options
+from spacevec_core.reading.inputs import as_several
 from spacevec_core.site_study import answer as say
 from spacevec_core.site_study import saved
 from spacevec_core.site_study.counts import in_order_of_time
@@ -61,7 +63,7 @@ class SiteStudy:
     def __post_init__(self) -> None:
         if not isinstance(self.settings, StudySettings):
             raise ParameterError(
-                "A study is made from its StudySettings; give it reports with SiteStudy().add(reports)."
+                "A study is made from its StudySettings; for recordings or a folder, use study(recordings)."
             )
 
     def add(self, results: Iterable[RecordingResult | Report]) -> Self:
@@ -70,7 +72,9 @@ class SiteStudy:
         A recording that the study already has takes the new result, unless that is a failure. It keeps its name, its
         monitor and its corrections. Folders of one name are told apart only if they are added together.
         """
-        given = [each if isinstance(each, RecordingResult) else RecordingResult.of(each) for each in results]
+        given = [
+            each if isinstance(each, RecordingResult) else RecordingResult.of(each) for each in as_several(results)
+        ]
         kept, corrections = {each.id: each for each in self.recordings}, dict(self.corrections)
         new: dict[str, RecordingResult] = {}
         for result in given:
@@ -136,6 +140,15 @@ class SiteStudy:
     @cached_property
     def recording_ids(self) -> frozenset[str]:
         return frozenset(each.id for each in self.recordings)
+
+    def has(self, recording_id: str, options: Options) -> bool:
+        """Return whether a recording need not be classified again: it has been, and no other options are given."""
+        result = self._by_recording_id.get(recording_id)
+        return result is not None and result.error is None and options in (Options(), result.options)
+
+    @cached_property
+    def _by_recording_id(self) -> dict[str, RecordingResult]:
+        return {each.id: each for each in self.recordings}
 
     @property
     def failures(self) -> list[RecordingResult]:

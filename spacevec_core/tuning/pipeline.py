@@ -1,27 +1,25 @@
 """`tune`: measure each background, back-test, answer."""
 
-import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from spacevec_core import checks
 from spacevec_core.detection import Detector
 from spacevec_core.detection.detector import Statistic
-from spacevec_core.errors import ParameterError, SpacevecError
+from spacevec_core.errors import SpacevecError
 from spacevec_core.installation import Installation
-from spacevec_core.reading import Limits, Source, find_sources
+from spacevec_core.reading import Limits, Source
 from spacevec_core.reading.blocks.opening import opened
+from spacevec_core.reading.inputs import Data, Loaded, as_several, each_recording
 from spacevec_core.reading.limits import NO_LIMITS
 from spacevec_core.reading.options import ReadOptions
-from spacevec_core.recording import PhasorTable, Recording
 from spacevec_core.recording.long_recording import Progress, unwatched
-from spacevec_core.recording.meter_data import MeterData
 from spacevec_core.transforms.ellipse import THRESHOLD
 from spacevec_core.tuning.background import Background, measure_background
 from spacevec_core.tuning.results import Tuning
 from spacevec_core.tuning.study import Question, study_site
 
-Input: TypeAlias = Recording | PhasorTable | MeterData | Source | str | os.PathLike[str]
+Input: TypeAlias = Loaded | Data
 
 
 def tune(
@@ -50,7 +48,7 @@ def tune(
 
     Parameters
     ----------
-    recordings : Recording, path, or an iterable of them
+    recordings : Recording, path, open file, DataFrame, array, or an iterable of them
         Of one site and one recorder: ten minutes or more if you can, and at least a second. A path may be a folder
         or a zip. They are measured one at a time, so a generator need not hold them all.
     per_day : float, optional
@@ -66,7 +64,7 @@ def tune(
     f0, nominal : float, optional
         As for `classify`. [Hz, and the recording's unit]
     channels, fs, limits, progress, sheet, reading : optional
-        As for `classify`, for the recordings that are given as paths. A long file is worked through in blocks.
+        As for `classify`, for the recordings that are not yet read. A long file is worked through in blocks.
     installation : Installation, optional
         `f0` and `nominal` in one.
     statistic : {"shape-index", "rms", "change"}, default "shape-index"
@@ -103,7 +101,7 @@ def tune(
     installation = checks.object_or_keywords("installation", installation, Installation(nominal=nominal, f0=f0))
     backgrounds: list[Background] = []
     watch = progress or unwatched
-    for item in _each(recordings, limits):
+    for item in each_recording(as_several(recordings), reading, limits, "tune"):
         try:
             if isinstance(item, Source):
                 with opened(item, reading, limits, watch) as found:
@@ -113,18 +111,3 @@ def tune(
         except SpacevecError as error:
             raise type(error)(f"{item.name or f'Recording {len(backgrounds) + 1}'}: {error}") from error
     return study_site(backgrounds, detector).answer(question)
-
-
-def _each(given: Input | Iterable[Input], limits: Limits) -> Iterator[Recording | PhasorTable | MeterData | Source]:
-    """Yield each recording once, though both halves of a pair or a file and its folder are named."""
-    paths = []
-    for item in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
-        if isinstance(item, Recording | PhasorTable | MeterData | Source):
-            yield item
-        elif isinstance(item, str | os.PathLike):
-            paths.append(item)
-        else:
-            raise ParameterError(
-                f"tune takes recordings or paths, not a {type(item).__name__}; use Recording(samples, fs) for an array."
-            )
-    yield from find_sources(paths, limits=limits)

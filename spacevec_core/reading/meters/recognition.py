@@ -74,12 +74,19 @@ class _WaveformsFoundError(Exception):
 
 def find_meter_table(form: Format, file: OpenFile) -> MeterTable | None:
     """Return the trend, the RMS values or the list of events in a text file or a workbook, if it holds one."""
-    found: list[MeterTable] = []
+    found = None
     # Whatever is wrong with a file that cannot be searched is left for its own parser to say.
-    with suppress(ReadError, _WaveformsFoundError):
-        sheets, titles = sheets_of(form, file)
-        found = [replace(table, sheets=titles) for sheet in sheets if (table := _first_table(sheet))]
+    with suppress(ReadError):
+        found = meter_table_among(*sheets_of(form, file))
     file.stream.seek(0)
+    return found
+
+
+def meter_table_among(sheets: list[Sheet], titles: tuple[str, ...] = ()) -> MeterTable | None:
+    """Return the meter's table that shows most, unless a sheet holds waveforms. `titles` are those of a workbook."""
+    found: list[MeterTable] = []
+    with suppress(ReadError, _WaveformsFoundError):
+        found = [replace(table, sheets=titles) for sheet in sheets if (table := _first_table(sheet))]
     if not found:
         return None
     best = max(found, key=lambda each: each.rank)

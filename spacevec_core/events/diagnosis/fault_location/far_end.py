@@ -1,6 +1,5 @@
 """The recording of the line's far end, and the faults in it."""
 
-import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -19,11 +18,11 @@ from spacevec_core.measurement.measure import Measurement, measure
 from spacevec_core.notices import Notice
 from spacevec_core.reading import read
 from spacevec_core.reading.channels.current_sets import likely_currents
+from spacevec_core.reading.inputs import Data, Loaded
 from spacevec_core.reading.limits import Limits
-from spacevec_core.reading.sources.listing import Source
 from spacevec_core.recording import Recording
 
-Remote: TypeAlias = Recording | Source | str | os.PathLike[str]
+Remote: TypeAlias = Recording | Data
 
 _MOST_SETS = 6
 """Only this many sets of voltages are tried."""
@@ -75,7 +74,7 @@ def open_far_end(remote: Remote | None, installation: Installation, limits: Limi
     if installation.line is None:
         raise ParameterError("Locating from both ends needs the line's positive-sequence impedance and its length.")
     try:
-        recording = read(remote, limits=limits) if isinstance(remote, Source | str | os.PathLike) else remote
+        recording = remote if isinstance(remote, Loaded) else read(remote, limits=limits)
     except ReadError as error:
         raise type(error)(f"The far end's recording cannot be read. {error}") from error
     if not isinstance(recording, Recording):
