@@ -95,9 +95,10 @@ def phasors(fits: Sequence[WindowFit], end: int = 0) -> FaultPhasors:
     The draws take the windows in turn. So a fault that does not hold still gets a wider interval.
     """
     draws, before = fixed(), fits[0].before
+    turns = np.arange(COUNT) % len(fits)
 
     def in_turn(rows: list[ComplexArray] | list[FloatArray]) -> Any:
-        return np.array(rows).T[:, np.arange(COUNT) % len(fits)]
+        return np.array(rows).T.take(turns, axis=1)
 
     # The draws are fixed, so the phasors must not depend on where time is counted from.
     to_va_at_zero = np.exp(-1j * np.angle(before.v[0]))

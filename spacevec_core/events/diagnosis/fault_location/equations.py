@@ -86,6 +86,26 @@ class Solution(NamedTuple):
     """The change of the loop's current from both ends together, without its zero sequence."""
 
 
+class _Divider(NamedTuple):
+    """The fault's current at the share m of the line is I_F = k / (1 + q − m·q)."""
+
+    k: Any
+    q: Any
+
+
+class _Sequence(NamedTuple):
+    """One part of a loop's voltage and current at the monitor, with the whole line's impedance and admittance to it."""
+
+    v: Any
+    i: Any
+    z: Any
+    y: complex
+
+    def capacitive_drop(self, share: FloatArray) -> Any:
+        """Return what the capacitance adds to the voltage drop, up to a share of the line."""
+        return self.v - share * self.z * self.i - along(self.v, self.i, share, self.z, self.y)[0]
+
+
 def faulted_loop(di: ComplexArray) -> Loop:
     """Return the loop that the change of the three currents points to."""
     between = np.abs(di - np.roll(di, -1))  # For the pairs ab, bc and ca.
@@ -111,12 +131,16 @@ def solve_distance(
     if not loop.is_earth:
         # Without its zero sequence, the sum of the two phases' currents is a third of the current to earth.
         local_current = local_current + asymmetry * 3 * change[loop.phases].sum(axis=0)
-    solution = _solve(phasors, loop, local_current, _whole_drop(phasors, loop, line), line.z1, y_beyond)
+    # The two ends share I_F as a current divider does.
+    divider = _Divider(local_current * (1 + (source_impedance(phasors) + line.z1) * y_beyond), line.z1 * y_beyond)
+    voltage, whole_drop = loop.of(phasors.v_during), _whole_drop(phasors, loop, line)
+    solution = _solve(voltage, whole_drop, divider)
     # The capacitance bends the voltage along the line, so the mean drop depends on the distance itself.
+    sequences = _sequences(phasors, loop, line)
     for _ in range(_LONG_LINE_ROUNDS if line.y1 else 0):
         share = np.clip(np.nan_to_num(solution.share), _NEAREST, _FURTHEST)
-        drop = _whole_drop(phasors, loop, line) + _capacitive_drop(phasors, loop, line, share) / share
-        solution = _solve(phasors, loop, local_current, drop, line.z1, y_beyond)
+        capacitive_drop = sum(each.capacitive_drop(share) for each in sequences)
+        solution = _solve(voltage, whole_drop + capacitive_drop / share, divider)
     return solution
 
 
@@ -130,27 +154,19 @@ def _whole_drop(phasors: FaultPhasors, loop: Loop, line: LineConstants) -> Any:
     return drop
 
 
-def _capacitive_drop(phasors: FaultPhasors, loop: Loop, line: LineConstants, share: FloatArray) -> Any:
-    """Return what the capacitance adds to the loop's voltage drop, up to a share of the line."""
-
-    def added(v: Any, i: Any, z: Any, y: complex) -> Any:
-        return v - share * z * i - along(v, i, share, z, y)[0]
-
+def _sequences(phasors: FaultPhasors, loop: Loop, line: LineConstants) -> list[_Sequence]:
+    """Return the loop's part without the zero sequence and, for a loop through earth, the zero sequence."""
     v, i = phasors.v_during, phasors.i_during
-    drop = added(loop.of(without_zero_sequence(v)), loop.of(without_zero_sequence(i)), line.z1, line.y1)
+    parts = [_Sequence(loop.of(without_zero_sequence(v)), loop.of(without_zero_sequence(i)), line.z1, line.y1)]
     if loop.is_earth:
-        drop = drop + added(v.mean(axis=0), i.mean(axis=0), line.z0, ZERO_SEQUENCE_SHARE * line.y1)
-    return drop
+        parts.append(_Sequence(v.mean(axis=0), i.mean(axis=0), line.z0, ZERO_SEQUENCE_SHARE * line.y1))
+    return parts
 
 
-def _solve(phasors: FaultPhasors, loop: Loop, local_current: Any, whole_drop: Any, z1: Any, y_beyond: Any) -> Solution:
+def _solve(voltage: Any, whole_drop: Any, divider: _Divider) -> Solution:
     # The loop obeys V = m·U + R·I_F, where m is the share of the line and U is the drop along all of it.
-    voltage = loop.of(phasors.v_during)
-
-    # The two ends share I_F as a current divider does: I_F = k / (p − m·q).
-    k = local_current * (1 + (source_impedance(phasors) + z1) * y_beyond)
-    p = 1 + z1 * y_beyond
-    q = z1 * y_beyond
+    k, q = divider
+    p = 1 + q
 
     # R is real, so Im[(V − m·U)·(p − m·q)·conj(k)] = 0. That is a·m² + b·m + c = 0.
     a = (whole_drop * q * k.conj()).imag

@@ -13,7 +13,7 @@ from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, zero_filled
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, zero_filled
 from spacevec_core.events.diagnosis.fault_location.equations import FaultPhasors
 from spacevec_core.measurement.changes.superimposed import SETTLING, Phasors, Superimposed, fit_phasors
 from spacevec_core.measurement.half_cycle_rms import block_gain, mix
@@ -167,10 +167,14 @@ class FaultRecord:
         rates[:, 1:-1] = (self.changes[3:, 2:] - self.changes[3:, :-2]) / (2 * np.sin(2 * np.pi * self._step))
         return np.concatenate([self.changes, rates])
 
+    @cached_property
+    def _is_present(self) -> BoolArray:
+        return np.asarray(np.isfinite(self._rows).all(axis=0))
+
     def fit(self, window: Window) -> WindowFit | None:
         """Return the phasors of a window, or None if it has too few samples."""
         is_inside = (self.cycles > window.start) & (self.cycles < window.stop)
-        is_used = is_inside & np.isfinite(self._rows).all(axis=0)
+        is_used = is_inside & self._is_present
         cycles = self.cycles[is_used]
         terms, harmonics = self._terms(cycles, window)
         free = len(cycles) - terms.shape[1]

@@ -48,13 +48,14 @@ _EARTHED_LOADS = 0.1
 def drawn_distances(fits: list[WindowFit], loop: Loop, line: Line, measurement: Measurement) -> Distances:
     """Solve the one-ended equation for every draw. The draws take the windows of `fits` in turn."""
     phasors, constants = draws.phasors(fits), draws.line_constants(line, measurement.f0)
-    if measurement.reference < _FEEDER_V:
-        phasors = _less_tapped_load(phasors, _MOST_TAPPED * draws.doubt(line) * draws.fixed().tapped)
+    doubt = draws.doubt(line)
+    if doubt and measurement.reference < _FEEDER_V:
+        phasors = _less_tapped_load(phasors, _MOST_TAPPED * doubt * draws.fixed().tapped)
     size, angle = draws.fixed().far_source
     ratio = np.exp(np.interp(size, (0, 1), np.log(_FAR_SOURCE_RATIOS)))
     far_source = abs(line.z1) * ratio * np.exp(1j * np.radians(np.interp(angle, (0, 1), _FAR_SOURCE_DEG)))
     y_beyond = np.where(_HAS_FAR_SOURCE, 1 / far_source, load_admittance(phasors, constants.z1))
-    asymmetry = draws.doubt(line) * draws.fixed().asymmetry if _reaches_earth(fits[0]) else 0
+    asymmetry = doubt * draws.fixed().asymmetry if _reaches_earth(fits[0]) else 0
     solution = solve_distance(phasors, loop, constants, y_beyond, asymmetry)
     with np.errstate(all="ignore"):
         loop_impedance = np.abs(loop.of(phasors.v_during) / solution.fault_current) + _LEAST_LOOP * abs(line.z1)
