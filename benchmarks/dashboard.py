@@ -104,6 +104,12 @@ def slider_steps() -> Iterator[Result]:
             )
 
 
+def _browser() -> requests.Session:
+    browser = requests.Session()
+    browser.trust_env = False  # Or each request searches the environment for a proxy, on the server's cores.
+    return browser
+
+
 def _join(browser: requests.Session, url: str) -> float:
     """Open as many connections as a browser does to load a page, and leave them open. Return the seconds taken."""
     start = time.perf_counter()
@@ -150,7 +156,7 @@ def classroom() -> Iterator[Result]:
         tempfile.TemporaryDirectory() as folder,
         ExitStack() as stack,
     ):
-        browsers = [stack.enter_context(requests.Session()) for _ in range(_USERS)]
+        browsers = [stack.enter_context(_browser()) for _ in range(_USERS)]
         slowest = max(pool.map(lambda browser: _join(browser, url), browsers))
         yield Result(f"{_USERS} users join at once", "", f"the slowest in {slowest:.1f} s", None)
 
