@@ -45,6 +45,11 @@ CLOSE_FIT = 0.015
 """Two values of β that differ by less than this share may print alike, so the tour calls neither the lower."""
 
 
+def quantiles_of(law: sv.Law) -> dict[int, float]:
+    """Return the values that β stays under in 95% and in 99% of installations."""
+    return dict(zip((95, 99), law.ppf([0.95, 0.99]).tolist(), strict=True))
+
+
 class UnbalanceScene(Scene):
     @remembered
     def model(self) -> sv.RandomUnbalance:
@@ -81,7 +86,11 @@ class UnbalanceScene(Scene):
 
     @remembered
     def quantiles(self) -> dict[int, float]:
-        return dict(zip((95, 99), self.model.law.ppf([0.95, 0.99]).tolist(), strict=True))
+        return quantiles_of(self.model.law)
+
+    @remembered
+    def paper_quantiles(self) -> dict[int, float]:
+        return quantiles_of(self.model.rayleigh)
 
     @remembered
     def factor(self) -> float:
@@ -104,7 +113,7 @@ class UnbalanceScene(Scene):
         return {
             "q95": text.percent(text.rounded_up(self.quantiles[95])),
             "q99": text.percent(text.rounded_up(self.quantiles[99])),
-            "paper_q99": text.percent(text.rounded_up(m.rayleigh.ppf(0.99))),
+            "paper_q99": text.percent(text.rounded_up(self.paper_quantiles[99])),
             "limit": f"{text.exact(self.state[LIMIT])}%",
             "exceeds": text.chance(m.law.sf(self.limit)),
             "factor": text.number(text.rounded_down(self.factor)),
@@ -119,7 +128,7 @@ class UnbalanceScene(Scene):
             "equal": a == b == c,
             "b_largest": b > max(a, c),
             "one_phase": sum(map(bool, (a, b, c))) == 1,
-            "rayleigh_fits": math.isclose(self.model.rayleigh.ppf(0.99), self.quantiles[99], rel_tol=CLOSE_FIT),
+            "rayleigh_fits": math.isclose(self.paper_quantiles[99], self.quantiles[99], rel_tol=CLOSE_FIT),
         }
 
     def answer(self) -> str:
@@ -156,12 +165,13 @@ class UnbalanceScene(Scene):
             shown, "β = |In/Ip|", "%", scale=100, cumulative=cumulative, shapes=[mark], needed=needed
         )
 
+    @remembered
     def histogram(self) -> Figure | None:
         return self.beta([charts.distribution(self.model, self.tally["beta"], self.exact)]) if self.varies else None
 
     def histogram_note(self) -> str:
         own = "The Hoyt law" if self.is_gaussian else "The law of uniform deviations"
-        return f"{own} beside the paper's Rayleigh law. {limit_note(self.histogram())}"
+        return f"{own} beside the paper's Rayleigh law. {limit_note(self.histogram)}"
 
     def cloud_note(self) -> str:
         note, m = "β is the distance from the centre over |Zt|.", self.model
@@ -189,7 +199,7 @@ class UnbalanceScene(Scene):
             ],
         }
         for level, exact in self.quantiles.items():
-            by_laws = exact, m.rayleigh.ppf(level / 100)
+            by_laws = exact, self.paper_quantiles[level]
             rows[f"{level}% value"] = [*map(text.rounded_up, by_laws), math.nan, drawn.ppf(level / 100)]
         header = ["β", self.exact, "Paper (Rayleigh)", "Paper (Taylor)", "Simulated"]
         return parts.table(
@@ -248,7 +258,7 @@ PAGE = Page(
     ],
     tabs=[
         Tab("law", "Distribution", [
-            Card("beta", "Negative-sequence current", UnbalanceScene.histogram, UnbalanceScene.histogram_note, width=7),
+            Card("beta", "Negative-sequence current", lambda s: s.histogram, UnbalanceScene.histogram_note, width=7),
             Card("cloud", "The cloud of δp", lambda s: charts.cloud(s.model, s.limit, s.state[SEED]),
                  UnbalanceScene.cloud_note, width=5),
             Card("numbers", "Numbers", UnbalanceScene.numbers, width=12),

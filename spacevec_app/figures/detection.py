@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -45,11 +46,11 @@ class Design:
     depth: float
     phases: int
 
-    @property
+    @cached_property
     def detected(self) -> float:
         return float(self.monitor.detection_probability(self.threshold, self.depth, self.phases))
 
-    @property
+    @cached_property
     def false_alarm(self) -> float:
         return float(self.monitor.false_alarm_probability(self.threshold))
 

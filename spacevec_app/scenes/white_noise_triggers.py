@@ -51,22 +51,22 @@ class WhiteNoiseTriggers:
         return comparison.shape_index_role(self.depths)
 
     @remembered
-    def rival_depths(self) -> dict[Statistic, float]:
-        """The depths that the other two statistics catch on the chosen number of phases, if they catch any."""
-        shares = {each: self.rivals.shallowest(each, self._probability) for each in STATISTICS if each != "shape-index"}
-        return {statistic: share for statistic, share in shares.items() if share is not None}
+    def best_rival(self) -> tuple[Statistic, float] | None:
+        return self.rivals.best_rival(self._probability)
 
     def better_rival(self, own_depth: float) -> str:
         """Return a sentence on the statistic that beats the shape index's depth, or nothing if none does."""
-        best = min(self.rival_depths, key=self.rival_depths.__getitem__, default=None)
-        if best is None or self.rival_depths[best] > _NOTABLY_SHALLOWER * own_depth:
+        if self.best_rival is None:
             return ""
-        return f" With as many false alarms, {STATISTICS[best]} catches {comparison.depth(self.rival_depths[best])}."
+        statistic, depth = self.best_rival
+        if depth > _NOTABLY_SHALLOWER * own_depth:
+            return ""
+        return f" With as many false alarms, {STATISTICS[statistic]} catches {comparison.depth(depth)}."
 
     @property
     def depth(self) -> float:
         """The sag that the histograms show: the shallowest that the RMS or the sequence change catches."""
-        return min(self.rival_depths.values(), default=_SHOWN_IF_NONE)
+        return self.best_rival[1] if self.best_rival else _SHOWN_IF_NONE
 
     def picture(self) -> Figure:
         return triggers.shallowest_sags(self.depths)
@@ -81,7 +81,7 @@ class WhiteNoiseTriggers:
             for key, depth, name in (("healthy", 0.0, "Healthy"), ("sag", self.depth, "In the sag"))
         ]
         unit = {"shape-index": "", "rms": self._state[UNIT], "change": "σ"}[statistic]
-        threshold = self.rivals.thresholds[statistic]
+        threshold = self.rivals.threshold(statistic)
         return distributions(shown, triggers.NAMES[statistic], unit, shapes=[upright(threshold)])
 
     def note(self, statistic: Statistic) -> str:

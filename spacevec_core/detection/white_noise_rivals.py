@@ -37,17 +37,20 @@ class Rivals:
     """The probability of a false alarm in one window."""
     phases: int
 
-    def phasors(self, depth: ArrayLike) -> ComplexArray:
-        """Return the phasors of phases a, b and c, along the first axis, in sags of these depths."""
+    @cached_property
+    def _healthy(self) -> ComplexArray:
         # The standing unbalance lies at its angle to the sag. A sag on all three phases has no angle of its own.
         vp, vn = self.monitor.sequences(0.0, 2 if self.phases == 2 else 1)
-        healthy = math.sqrt(3) * self.monitor.voltage * inverse_fortescue([complex(vp), complex(vn), 0])
+        return math.sqrt(3) * self.monitor.voltage * inverse_fortescue([complex(vp), complex(vn), 0])
+
+    def phasors(self, depth: ArrayLike) -> ComplexArray:
+        """Return the phasors of phases a, b and c, along the first axis, in sags of these depths."""
         dropped = np.multiply.outer(np.asarray(depth, dtype=float), _DROPPED[self.phases])
-        return np.asarray(np.moveaxis(healthy * (1 - dropped), -1, 0))
+        return np.asarray(np.moveaxis(self._healthy * (1 - dropped), -1, 0))
 
     def _change(self, phasors: ComplexArray) -> FloatArray:
         """Return the length of the sequence change in σ. Of Vp it takes only the part along the healthy Vp."""
-        positive, negative, zero = fortescue((phasors.T - self.phasors(0.0)).T) / self.monitor.sigma
+        positive, negative, zero = fortescue((phasors.T - self._healthy).T) / self.monitor.sigma
         return np.asarray(np.sqrt(positive.real**2 + np.abs(negative) ** 2 + np.abs(zero) ** 2))
 
     def law(self, statistic: Statistic, depth: float = 0.0) -> Law:
@@ -60,14 +63,19 @@ class Rivals:
         positive, negative, _ = np.abs(fortescue(phasors)) / monitor.sigma
         return ShapeIndex(float(positive), float(negative))
 
-    @cached_property
-    def thresholds(self) -> dict[Statistic, float]:
+    def threshold(self, statistic: Statistic) -> float:
         """An alarm is below the threshold on the shape index or the RMS, and above that on the change."""
-        return {
-            "shape-index": solve_threshold(self.monitor, per_window=self.false_alarm),
-            "rms": self.law("rms").ppf(self.false_alarm),
-            "change": self.law("change").isf(self.false_alarm),
-        }
+        if statistic == "change":
+            return change_length.exceeded_by_noise(self.false_alarm)
+        return self._rms_threshold if statistic == "rms" else self._shape_index_threshold
+
+    @cached_property
+    def _rms_threshold(self) -> float:
+        return self.law("rms").ppf(self.false_alarm)
+
+    @cached_property
+    def _shape_index_threshold(self) -> float:
+        return solve_threshold(self.monitor, per_window=self.false_alarm)
 
     @cached_property
     def _rms(self) -> RmsOfOnePhase:
@@ -75,7 +83,7 @@ class Rivals:
 
     def detection_probability(self, statistic: Statistic, depth: ArrayLike) -> FloatArray:
         """Return the probability of an alarm in one window of a sag of each depth."""
-        threshold, phasors = self.thresholds[statistic], self.phasors(depth)
+        threshold, phasors = self.threshold(statistic), self.phasors(depth)
         if statistic == "rms":
             return any_below(self._rms.cdf(threshold, np.abs(phasors)))
         if statistic == "change":
@@ -92,9 +100,17 @@ class Rivals:
         if self.phases == 3:
             return None  # The ellipse only shrinks. What is left of a lost supply is noise, which tells of no sag.
         try:
-            return solve_depth(self.monitor, self.thresholds[statistic], probability, self.phases)
+            return solve_depth(self.monitor, self.threshold(statistic), probability, self.phases)
         except InfeasibleError:
             return None
+
+    def best_rival(self, probability: float) -> tuple[Statistic, float] | None:
+        """Return which of the RMS and the change catches the shallower sag, and that depth. None if neither does."""
+        by_rms = self.shallowest("rms", probability)
+        if by_rms is not None and self.detection_probability("change", [by_rms])[0] < probability:
+            return "rms", by_rms
+        by_change = self.shallowest("change", probability)
+        return None if by_change is None else ("change", by_change)
 
     def simulate(self, depth: float, trials: int, seed: tuple[int, ...]) -> dict[Statistic, FloatArray]:
         """Draw each statistic in so many windows of a sag, from noise on the three phases."""

@@ -40,6 +40,11 @@ def probability_above(length: ArrayLike, size: ArrayLike) -> FloatArray:
     return np.asarray(np.minimum(tails + _bessel_term(x, a, 0.5) + _bessel_term(x, a, 1.5), 1))
 
 
+def exceeded_by_noise(probability: float) -> float:
+    """Return the length that noise alone exceeds with this probability. Its square is chi-squared."""
+    return math.sqrt(special.chdtri(DIMENSIONS, probability))
+
+
 class ChangeLength(Law):
     """The law of the length of five independent normal numbers of unit variance.
 

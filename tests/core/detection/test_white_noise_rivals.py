@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 import spacevec_core as sv
+from spacevec_core.detection.detector import STATISTICS
 from spacevec_core.detection.white_noise_rivals import Rivals
 from spacevec_core.noise.change_length import ChangeLength
 from spacevec_core.noise.lowest_rms import LowestRms
@@ -40,17 +41,27 @@ def test_each_trigger_does_as_its_law_says_on_noisy_waveforms(phases, dropped, u
         vp, vn = (np.abs(phasors @ each) for each in (turns.conj(), turns))
         dp, dn, d0 = ((phasors - healthy) @ each / np.sqrt(3) / (5 / 4) for each in (turns.conj(), turns, np.ones(3)))
         return {
-            "shape-index": np.mean((vp - vn) / (vp + vn) < rivals.thresholds["shape-index"]),
-            "rms": np.mean(np.sqrt((waves**2).mean(axis=2)).min(axis=1) < rivals.thresholds["rms"]),
-            "change": np.mean(np.sqrt(dp.real**2 + abs(dn) ** 2 + abs(d0) ** 2) > rivals.thresholds["change"]),
+            "shape-index": np.mean((vp - vn) / (vp + vn) < rivals.threshold("shape-index")),
+            "rms": np.mean(np.sqrt((waves**2).mean(axis=2)).min(axis=1) < rivals.threshold("rms")),
+            "change": np.mean(np.sqrt(dp.real**2 + abs(dn) ** 2 + abs(d0) ** 2) > rivals.threshold("change")),
         }
 
     assert list(alarms(0).values()) == pytest.approx([0.02] * 3, abs=0.004)
-    for statistic in rivals.thresholds:
+    for statistic in STATISTICS:
         if statistic == "shape-index" and phases == 3:
             assert rivals.shallowest(statistic, 0.8) is None
         else:
             assert alarms(rivals.shallowest(statistic, 0.8))[statistic] == pytest.approx(0.8, abs=0.012)
+
+
+@pytest.mark.parametrize(
+    ("noise", "phases", "best"), [(5, 1, "rms"), (5, 3, "change"), (600, 1, "change"), (9000, 1, None)]
+)
+def test_the_best_rival_is_the_one_that_catches_the_shallower_sag(noise, phases, best):
+    rivals = Rivals(sv.Monitor(230, noise, sv.Sampling(256)), 1e-3, phases)
+    depths = {each: depth for each in ("rms", "change") if (depth := rivals.shallowest(each, 0.9)) is not None}
+    assert min(depths, key=depths.get, default=None) == best
+    assert rivals.best_rival(0.9) == (best and (best, depths[best]))
 
 
 def test_the_tuned_change_has_the_same_law_where_the_noise_is_white(supply):
