@@ -6,7 +6,6 @@ An event may have no typing. Whatever belongs to the typing then shows as a dash
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import takewhile
 from typing import Any
 
 import spacevec_core as sv
@@ -16,14 +15,13 @@ from spacevec_app.reports.listing import AnyEvent
 from spacevec_app.reports.study_fields import CORRECTED
 from spacevec_core import wording
 from spacevec_core.events.diagnosis.results import hedged
+from spacevec_core.events.tripped import split_at_trip
 
 _SUREST_SHOWN = 0.99
 """A type's probability is never shown as higher than this, so that it is not rounded up to certainty."""
 _RISING_CONFIDENCE = (None, "low", "medium", "high")
 _MOST_STAGES = 12
 """Stages that an event's details list."""
-_BREAKER_CLOSED = ("connected", "closed on to a fault")
-"""The conditions of a stage in which no pole of the breaker is open."""
 
 
 def has_depth(event: sv.Event) -> bool:
@@ -105,15 +103,12 @@ def _is_cut(event: sv.Event) -> bool:
 
 def _spells(event: sv.Event) -> list[tuple[str, str]]:
     """Return how deep and how long an event was. After a trip, the fault and the outage are given apart."""
-    fault = list(takewhile(lambda stage: stage.condition in _BREAKER_CLOSED, event.stages))
-    has_trip = 0 < len(fault) < len(event.stages)
-    if not has_trip or not has_depth(event) or event.duration_s is None:
+    tripped = split_at_trip(event)
+    if tripped is None:
         return [(_level(event.residual_pu), _length(event.duration_s, _is_cut(event)))]
-    depth = min(min(stage.phase_rms_pu) for stage in fault)
-    fault_s = sum(stage.duration_s for stage in fault)
     return [
-        (_level(depth), _length(fault_s, event.cut_at_start)),
-        (_level(event.residual_pu), _length(event.duration_s - fault_s, event.cut_at_end)),
+        (_level(tripped.fault_residual_pu), _length(tripped.fault_duration_s, event.cut_at_start)),
+        (_level(event.residual_pu), _length(tripped.outage_s, event.cut_at_end)),
     ]
 
 

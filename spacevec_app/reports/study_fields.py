@@ -11,9 +11,9 @@ from spacevec_core.events.diagnosis.results import hedged
 from spacevec_core.events.meters.verdicts import length
 from spacevec_core.events.rating.impact import Impact
 from spacevec_core.events.rating.indices import DIP_COLUMNS, DIP_ROWS, SARFI_NAMES
+from spacevec_core.events.tripped import Tripped
 from spacevec_core.site_study import Incident, MonitorCounts, Selection, SiteEvent
 from spacevec_core.site_study.rates import Rate, moment_at
-from spacevec_core.site_study.records import Tripped
 from spacevec_core.site_study.tolerance import steps_text
 from spacevec_core.wording import counted, rough
 

@@ -2,12 +2,10 @@
 
 import hashlib
 import json
-import math
 import os
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, fields
-from itertools import takewhile
 from typing import Any, Literal, Self
 
 from spacevec_core.errors import ParameterError, ReadError
@@ -16,6 +14,7 @@ from spacevec_core.events.diagnosis.results import Cause, MinorEvent
 from spacevec_core.events.rating.impact import Impact
 from spacevec_core.events.results import Event, Report
 from spacevec_core.events.sag_type.results import Confidence
+from spacevec_core.events.tripped import Tripped, split_at_trip
 from spacevec_core.measurement.changes.direction import Side
 from spacevec_core.options import Options
 from spacevec_core.reading.sources.listing import Source
@@ -27,17 +26,6 @@ _CHUNK_BYTES = 1 << 20
 _OF_EVERY_EVENT = (
     "start_s", "cause", "side", "cause_confidence", "side_confidence", "location", "reactance_ohm", "diagnosis",
 )  # fmt: skip
-_BREAKER_CLOSED = ("connected", "closed on to a fault")
-
-
-@dataclass(frozen=True)
-class Tripped:
-    """A fault that a breaker's opening followed. The event's own depth and duration cover both."""
-
-    fault_residual_pu: float
-    fault_duration_s: float
-    outage_s: float
-    """The rest of the event, from the first opening. It is a lower bound if the event is cut."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,7 +66,7 @@ class Finding:
             line_to_line=_impact(event.line_to_line) if event.line_to_line else None,
             is_cut=event.cut_at_start or event.cut_at_end,
             within_sag=event.within_sag,
-            tripped=_tripped(event),
+            tripped=split_at_trip(event),
             confidence=event.confidence,
             verdict=event.verdict,
             **shared,
@@ -87,17 +75,6 @@ class Finding:
 
 def _impact(rated: Event | Impact) -> Impact:
     return Impact(**{each.name: getattr(rated, each.name) for each in fields(Impact)})
-
-
-def _tripped(event: Event) -> Tripped | None:
-    fault = list(takewhile(lambda stage: stage.condition in _BREAKER_CLOSED, event.stages))
-    if not fault or len(fault) == len(event.stages) or math.isnan(event.residual_pu):
-        return None
-    return Tripped(
-        fault_residual_pu=min(min(stage.phase_rms_pu) for stage in fault),
-        fault_duration_s=sum(stage.duration_s for stage in fault),
-        outage_s=sum(stage.duration_s for stage in event.stages[len(fault) :]),
-    )
 
 
 @dataclass(frozen=True, kw_only=True)
