@@ -10,6 +10,8 @@ Polarity: TypeAlias = Literal["normal", "reversed"]
 Earthing: TypeAlias = Literal["solid", "resistive", "isolated", "coil"]
 Transformer: TypeAlias = Literal["Dy11", "Dy1"]
 
+GRID_HZ = (50.0, 60.0)
+"""The nominal frequencies of public grids."""
 LARGEST_TOLERANCE = 50
 """Percent. Line data that are less sure than this say nothing about a distance."""
 USUAL_TOLERANCE = 15.0

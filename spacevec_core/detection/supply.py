@@ -9,9 +9,9 @@ import numpy as np
 from spacevec_core import checks
 from spacevec_core.arrays import Triple, triple
 from spacevec_core.errors import AnalysisError, ParameterError
+from spacevec_core.installation import GRID_HZ
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.notices import Notice, notice
-from spacevec_core.reading.phasor_series.mains import MAINS_HZ
 
 _SAME_MAINS = 0.08
 """Two frequencies within this share of each other are the same mains. 50 and 60 Hz are over twice as far apart."""
@@ -83,7 +83,7 @@ class Supply:
         recording, repairs = measurement.recording, measurement.repairs
         a, b, c = repairs.line_matrix or repairs.matrix
         return cls(
-            f0=next((hz for hz in MAINS_HZ if _is_same_mains(hz, measurement.f0)), float(f"{measurement.f0:.3g}")),
+            f0=next((hz for hz in GRID_HZ if _is_same_mains(hz, measurement.f0)), float(f"{measurement.f0:.3g}")),
             fs=recording.fs,
             voltages=triple(measurement.channels.references / _channel_ratio(recording.connection)),
             unit=recording.unit,

@@ -18,6 +18,7 @@ from spacevec_core.events.meters.reference import Reference
 from spacevec_core.events.rating.severity import Rating
 from spacevec_core.events.results import Event
 from spacevec_core.events.segmentation.kinds import Kind
+from spacevec_core.installation import GRID_HZ
 from spacevec_core.measurement.rms_thresholds import HYSTERESIS, INTERRUPTION, SAG, SWELL
 from spacevec_core.notices import Log
 from spacevec_core.recording import RmsSeries
@@ -77,5 +78,5 @@ def _rate(
 
 
 def _mains_by_step(step_s: float) -> float | None:
-    cycles = {f0: (step_s * f0, 2 * step_s * f0) for f0 in (50.0, 60.0)}
+    cycles = {f0: (step_s * f0, 2 * step_s * f0) for f0 in GRID_HZ}
     return next((f0 for f0, both in cycles.items() if any(abs(each - 1) < _CYCLE_TOLERANCE for each in both)), None)

@@ -17,13 +17,13 @@ from spacevec_core.events.rating.profile import profile_of
 from spacevec_core.events.rating.severity import Rating, category
 from spacevec_core.events.results import Event
 from spacevec_core.events.segmentation.kinds import Kind
+from spacevec_core.installation import GRID_HZ
 from spacevec_core.notices import Log, Notice
 from spacevec_core.recording import RmsSeries
 from spacevec_core.recording.meter_data import GAP_STEPS
 
 MOST_EVENTS = 50_000
 """A file with more events than this has the wrong nominal voltage, and its report would be too large to use."""
-_MAINS_HZ = (50, 60)
 
 
 class Found(NamedTuple):
@@ -59,7 +59,7 @@ def three(values: FloatArray) -> Triple:
 def with_duration(rating: Rating, duration_s: float, rms_pu: FloatArray, f0: float | None, log: Log) -> Rating:
     """Add the duration, and the category and the curves that follow. `rms_pu` are the event's values over that time."""
     is_cut = rating.cut_at_start or rating.cut_at_end
-    names = [category(rating.kind, duration_s, each, is_cut) for each in ([f0] if f0 else _MAINS_HZ)]
+    names = [category(rating.kind, duration_s, each, is_cut) for each in ([f0] if f0 else GRID_HZ)]
     if names[0] != names[-1]:
         log.merge(Log(notes=[notices.category_needs_frequency()]))
     timed = replace(rating, duration_s=duration_s, category=names[0])

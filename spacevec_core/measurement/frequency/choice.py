@@ -7,6 +7,7 @@ import numpy as np
 
 from spacevec_core.arrays import zero_filled
 from spacevec_core.errors import AnalysisError
+from spacevec_core.installation import GRID_HZ
 from spacevec_core.measurement import notices
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.frequency import estimate
@@ -19,7 +20,6 @@ _SLOWEST_SUPPLY_HZ = 50
 """A rate too low for this frequency is too low for any public supply, whatever the file states."""
 _HARMONIC = 2
 """The voltages' strongest line is a harmonic if it lies at this many times the currents' frequency, or higher."""
-_GRIDS_HZ = (50, 60)
 _ON_GRID = 0.006
 """A public grid keeps within this share of its frequency."""
 _RINGING = (0.4, 1.15)
@@ -112,10 +112,10 @@ def _supply_at_an_end(recording: Recording, measured: float) -> float | None:
     """Return a grid's frequency if an end of the record has it, while most of the record rings down at `measured`."""
     samples, (lowest, highest) = recording.samples, _RINGING
     # A 60 Hz line that is 70% compensated rings at 50 Hz, so a grid's frequency proves nothing by itself.
-    if any(abs(measured / grid - 1) < _ON_GRID for grid in _GRIDS_HZ) and not _starts_faster(recording, measured):
+    if any(abs(measured / grid - 1) < _ON_GRID for grid in GRID_HZ) and not _starts_faster(recording, measured):
         return None
     crest = np.fmax.reduce(np.abs(samples), axis=None)
-    for is_start, grid, cycles in product((True, False), _GRIDS_HZ, _END_CYCLES):
+    for is_start, grid, cycles in product((True, False), GRID_HZ, _END_CYCLES):
         size = round(cycles * recording.fs / grid)
         end = samples[:, :size] if is_start else samples[:, -size:]
         if lowest < measured / grid < highest and np.fmax.reduce(np.abs(end), axis=None) > _ENERGISED * crest:

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
+from spacevec_core.installation import GRID_HZ
 from spacevec_core.reading.channels.names import words
 from spacevec_core.reading.channels.units import Unit, parse_unit
 from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.phasor_series import notices
 
-MAINS_HZ = (50.0, 60.0)
 _ASSUMED_HZ = 50.0
 _BELIEVED_HZ = (10, 1000)
 """A frequency that the file states is believed within this range."""
@@ -27,7 +27,7 @@ def mains_frequency(raw: RawFile, step_s: float | None, log: Log) -> float:
     """
     if stated := _stated_frequency(raw):
         return stated
-    tied = [f0 for f0 in MAINS_HZ if step_s and _is_tied(f0 * step_s)]
+    tied = [f0 for f0 in GRID_HZ if step_s and _is_tied(f0 * step_s)]
     if len(tied) == 1:
         return tied[0]
     log.merge(Log(warnings=[notices.mains_frequency_assumed(_ASSUMED_HZ)]))
@@ -45,7 +45,7 @@ def _stated_frequency(raw: RawFile) -> float | None:
     for column in raw.columns:
         if parse_unit(column.unit) == Unit("Hz") or _FREQUENCY.search(words(column.label)):
             live = column.values[column.values > 0]
-            for f0 in MAINS_HZ:
+            for f0 in GRID_HZ:
                 if len(live) and abs(np.median(live) / f0 - 1) < _NEAR_MAINS:
                     return f0
     return None

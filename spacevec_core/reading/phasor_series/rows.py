@@ -8,10 +8,11 @@ import numpy as np
 
 from spacevec_core.arrays import FloatArray, IntArray
 from spacevec_core.errors import ReadError
+from spacevec_core.installation import GRID_HZ
 from spacevec_core.reading.channels.names import names_time, words
 from spacevec_core.reading.columns import Column, Log, RawFile
 from spacevec_core.reading.phasor_series import notices
-from spacevec_core.reading.phasor_series.mains import MAINS_HZ, mains_frequency
+from spacevec_core.reading.phasor_series.mains import mains_frequency
 from spacevec_core.reading.timing.clock import unwrap_time_of_day
 from spacevec_core.reading.timing.dates import EXCEL_DAYS, from_unix, is_date
 from spacevec_core.reading.timing.notices import time_unit_assumed
@@ -159,7 +160,7 @@ def _seconds_without_unit(time: Column, known: FloatArray, log: Log) -> FloatArr
     if step < 1:
         log.notes.append(time_unit_assumed(time.name, "seconds"))
         return time.values
-    if any(abs(step * f0 * rows / 1e3 - 1) < SAME_RATE for f0 in MAINS_HZ for rows in _USUAL_ROWS_PER_CYCLE):
+    if any(abs(step * f0 * rows / 1e3 - 1) < SAME_RATE for f0 in GRID_HZ for rows in _USUAL_ROWS_PER_CYCLE):
         log.warnings.append(time_unit_assumed(time.name, "milliseconds"))
         return time.values / 1e3
     return None
