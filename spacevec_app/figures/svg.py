@@ -61,22 +61,28 @@ def _stroke(x: FloatArray, y: FloatArray, style: Trace, fill: str = "none") -> s
     )
 
 
+def _bar(x: float, y: float, sx: _Scale, sy: _Scale, is_lying: bool) -> str:
+    """Return the outline of a bar that ends at a point."""
+    across = sy if is_lying else sx
+    half = 0.35 * float(across(1) - across(0))
+    if is_lying:
+        return f"M{sx.start} {y - half:.1f}H{x:.1f}v{2 * half:.1f}H{sx.start}"
+    return f"M{x - half:.1f} {sy.start}V{y:.1f}h{2 * half:.1f}V{sy.start}"
+
+
 def _trace(trace: Trace, sx: _Scale, sy: _Scale) -> Iterator[str]:
     x, y = sx(trace["x"]), sy(trace["y"])
     if trace["type"] == "bar":
-        half = 0.35 * float(sx(1) - sx(0))
-        for a, b in zip(x, y, strict=True):
-            yield (
-                f'<path d="M{a - half:.1f} {sy.start}V{b:.1f}h{2 * half:.1f}V{sy.start}" '
-                f'style="fill:{trace["marker"]["color"]}"/>'
-            )
+        paths = (_bar(a, b, sx, sy, is_lying=trace.get("orientation") == "h") for a, b in zip(x, y, strict=True))
+        yield from (f'<path d="{path}" style="fill:{trace["marker"]["color"]}"/>' for path in paths)
     elif trace["mode"] == "markers":
         yield from (
             f'<circle cx="{a:.1f}" cy="{b:.1f}" r="3" style="fill:{trace["marker"]["color"]}"/>'
             for a, b in zip(x, y, strict=True)
         )
     elif trace["mode"] == "text":
-        yield from (_label(a, b, words, colour=MUTED) for a, b, words in zip(x, y, trace["text"], strict=True))
+        anchor = "start" if trace.get("textposition") == "middle right" else "middle"
+        yield from (_label(a, b, words, anchor, MUTED) for a, b, words in zip(x, y, trace["text"], strict=True))
     else:
         yield _stroke(x, y, trace["line"], "none" if trace.get("fill") == "none" else trace.get("fillcolor", "none"))
 

@@ -7,27 +7,30 @@ import numpy as np
 
 from spacevec_core.detection.comparison import Depths, depth
 from spacevec_core.detection.detector import Statistic
-from spacevec_core.figures.base import INK, Figure, axis, bars, figure, line, shades
+from spacevec_core.figures.base import INK, Figure, axis, bars, compact, figure, line, shades
 
 NAMES: dict[Statistic, str] = {"shape-index": "Shape index", "rms": "Lowest RMS", "change": "Sequence change"}
-_GROUPS = ("One", "Two", "All three")
-_GROUP_WIDTH = 4
+_GROUPS = ("One", "Two", "Three")
+_GROUP_ROWS = 4
 """Three bars and a space."""
-_HEADROOM = 1.14
-_LABEL = {"color": INK, "size": 12}
+_ROOM_FOR_LABELS = 1.25
+"""The axis is this many times the longest bar, so that its label fits on a phone."""
+_LABEL = {"mode": "text", "textposition": "middle right", "textfont": {"color": INK, "size": 12}, "hoverinfo": "skip"}
 
 
 def shallowest_sags(depths: Mapping[Statistic, Depths]) -> Figure:
-    """Return a bar for each statistic and each number of phases, with its depth written above it."""
-    top = 100 * max((share or 0 for each in depths.values() for share in each.values()), default=0) or 100
-    firsts = _GROUP_WIDTH * np.arange(len(_GROUPS))
+    """Return a bar for each statistic and each number of phases, with its depth written after it.
+
+    The bars lie on their side, because on a phone a label is wider than an upright bar.
+    """
+    longest = 100 * max((share or 0 for each in depths.values() for share in each.values()), default=0) or 100
+    firsts = _GROUP_ROWS * np.arange(len(_GROUPS), dtype=float)
     traces = []
     for place, ((statistic, shares), colour) in enumerate(zip(depths.items(), shades(len(depths)), strict=True)):
-        heights = np.array([100 * (share or 0) for share in shares.values()])
+        lengths, rows = np.array([100 * (share or 0) for share in shares.values()]), firsts + place
         words = ["never" if share is None else depth(share).removesuffix("%") for share in shares.values()]
-        label = line(firsts + place, heights + 0.05 * top, NAMES[statistic], hoverinfo="skip", textfont=_LABEL)
-        traces += [bars((firsts + place).astype(float), heights, NAMES[statistic], colour, width=0.9)]
-        traces += [label | {"mode": "text", "text": words}]
+        traces.append(bars(compact(lengths), rows, NAMES[statistic], colour, width=0.9, orientation="h"))
+        traces.append(line(lengths + 0.01 * longest, rows, NAMES[statistic]) | _LABEL | {"text": words})
     ticks: dict[str, Any] = {
         "tickvals": (firsts + 1).tolist(),
         "ticktext": list(_GROUPS),
@@ -36,7 +39,7 @@ def shallowest_sags(depths: Mapping[Statistic, Depths]) -> Figure:
     }
     return figure(
         traces,
-        axis("Phases that drop", (-0.7, firsts[-1] + 2.7), **ticks),
-        axis("Shallowest sag caught (%)", (0, _HEADROOM * top)),
+        axis("Shallowest sag caught (%)", (0, _ROOM_FOR_LABELS * longest), showgrid=False),
+        axis("Phases that drop", (firsts[-1] + 2.7, -0.7), **ticks),
         barmode="overlay",
     )

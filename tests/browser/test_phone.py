@@ -1,5 +1,7 @@
 """What a phone's screen must keep in view."""
 
+from itertools import combinations
+
 import pytest
 from playwright.sync_api import expect
 
@@ -11,6 +13,26 @@ def test_warnings_follow_the_first_figure_which_stays_on_the_screen(new_visit, p
     expect(figure).to_be_in_viewport(ratio=0.6)
     assert warning.bounding_box()["y"] > figure.bounding_box()["y"]
     assert "under the figure" in page.locator("#answer").evaluate("e => getComputedStyle(e, '::after').content")
+
+
+def overlap(one, other):
+    return all(
+        one[start] < other[start] + other[size] and other[start] < one[start] + one[size]
+        for start, size in (("x", "width"), ("y", "height"))
+    )
+
+
+def test_the_labels_of_the_triggers_touch_nothing_and_are_not_cut_off(new_visit):
+    page = new_visit(390, 844).open("/detection?view=compare&noise=0.02&unbalance=2&trials=1000")
+    panel = page.locator("#panel-white-triggers")
+    expect(panel.locator(".textpoint text")).to_have_count(9)
+    labels, bars = (
+        [each.bounding_box() for each in panel.locator(kind).all()] for kind in (".textpoint", ".bars path")
+    )
+    frame = panel.locator(".nsewdrag").bounding_box()
+    assert len(bars) == 9
+    assert not any(overlap(*pair) for pair in combinations(labels + bars, 2))
+    assert all(label["x"] + label["width"] <= frame["x"] + frame["width"] for label in labels)
 
 
 def test_the_gallery_keeps_its_place_on_back(new_visit):

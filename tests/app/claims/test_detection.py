@@ -45,7 +45,7 @@ def found(pattern, sentence):
 def check_comparison(reply, panel):
     """Check the answer and the note against the bars, of which a zero stands for never."""
     answer = reply.text("answer")
-    bars = {name: np.array(reply.traces(panel, label)[0]["y"]) for name, label in NAMES.items()}
+    bars = {name: np.array(reply.traces(panel, label)[0]["x"]) for name, label in NAMES.items()}
     if answer.startswith("No trigger"):
         assert not np.any(list(bars.values()))
         return
@@ -91,7 +91,7 @@ def test_the_white_noise_comparison_says_what_its_picture_shows(user, seed):
     assert UNEXPECTED not in json.dumps(reply)
     check_comparison(reply, "white-triggers")
     # On three phases the change has the non-centrality 3·(d·V/σ)², less what lies across a standing unbalance.
-    monitor, depth = monitor_of(query), reply.traces("white-triggers", "Sequence change")[0]["y"][2] / 100
+    monitor, depth = monitor_of(query), reply.traces("white-triggers", "Sequence change")[0]["x"][2] / 100
     limit = stats.chi2(5).isf(float(query["per_day"]) / monitor.windows_per_day)
     caught = stats.ncx2(5, ((depth or 1) * monitor.snr) ** 2 * (1 + monitor.unbalance**2)).sf(limit)
     wanted = float(query["probability"]) / 100
