@@ -156,7 +156,7 @@ PAGE = Page(
             Card("depth", "Detection against sag depth",
                  lambda s: charts.against_depth(s.white.design, s.state[c.TRIALS], s.state[SEED]), BARS,
                  height="tall"),
-            Card("roc", "Detection against false alarms", lambda s: charts.roc(s.white.design),
+            Card("roc", "Detection against false alarms", lambda s: s.white.roc(),
                  "The ROC: each curve is one sag, and the threshold moves along it.", height="tall"),
         ], available=without_data),
         Tab("compare", "Which trigger", [

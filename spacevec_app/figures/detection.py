@@ -93,21 +93,18 @@ def against_depth(design: Design, trials: int, seed: int) -> Figure:
     return figure(traces, axis("Sag depth (%)", (0, 100 * design.deepest)), _DETECTED)
 
 
-def roc(design: Design) -> Figure:
+def roc(design: Design, printed_depth: str) -> Figure:
+    """`printed_depth` names the design's own curve, so that the legend agrees with the answer."""
     m = design.monitor
     alarms = np.concatenate(
         [np.geomspace(min(_RAREST, max(design.false_alarm, 1e-30)), 0.01, 41), [0.03, 0.1, 0.3, 0.6, 0.99]]
     )
     thresholds = m.ellipse().shape_index.ppf(alarms)
-    depths = [share * design.depth for share in (0.5, 0.75, 1)]
+    sags = [(share * design.depth, f"{100 * share * design.depth:.3g}%") for share in (0.5, 0.75)]
+    sags.append((design.depth, printed_depth))
     traces = [
-        line(
-            alarms.tolist(),
-            100 * m.detection_probability(thresholds, depth, design.phases),
-            f"{100 * depth:.3g}% deep",
-            colour,
-        )
-        for depth, colour in zip(depths, shades(3), strict=True)
+        line(alarms.tolist(), 100 * m.detection_probability(thresholds, depth, design.phases), f"{label} deep", colour)
+        for (depth, label), colour in zip(sags, shades(len(sags)), strict=True)
     ]
     name = "Your design" if design.false_alarm >= alarms[0] * 0.999 else "Your design (further left)"
     traces.append(marked(max(design.false_alarm, alarms[0]), 100 * design.detected, name))

@@ -8,9 +8,9 @@ from dash.development.base_component import Component
 
 import spacevec_core as sv
 from spacevec_app import text
-from spacevec_app.figures.detection import Design
+from spacevec_app.figures.detection import Design, roc
 from spacevec_app.kit import Scene, parts
-from spacevec_app.kit.page import remembered
+from spacevec_app.kit.page import Figure, remembered
 from spacevec_app.runtime.cache import cached
 from spacevec_app.scenes.common_controls import CYCLES, WINDOW
 from spacevec_app.scenes.detection_controls import (
@@ -118,6 +118,15 @@ class WhiteNoiseDesign(Scene):
             return self.state.texts[THRESHOLD.key] if THRESHOLD.key not in self.state.errors else THRESHOLD.default_text
         return _safe_threshold(self.design.threshold, self.design.monitor)
 
+    @property
+    def safe_depth(self) -> float:
+        """In percent: as it was given, or else rounded up so that it is still caught."""
+        is_given = self.state[SOLVE] in ("snr", "samples")
+        return self.state[DEPTH] if is_given else text.rounded_up(100 * self.design.depth)
+
+    def roc(self) -> Figure:
+        return roc(self.design, f"{text.exact(self.safe_depth)}%")
+
     @remembered
     def triggers(self) -> WhiteNoiseTriggers:
         return WhiteNoiseTriggers(self.design, self.state, self.run)
@@ -128,8 +137,7 @@ class WhiteNoiseDesign(Scene):
     def _numbers(self) -> dict[str, str]:
         d = self.design
         unit = self.state[UNIT]
-        is_given = self.state[SOLVE] in ("snr", "samples")
-        depth = self.state[DEPTH] if is_given else text.rounded_up(100 * d.depth)
+        depth = self.safe_depth
         return {
             "threshold": self.safe_threshold,
             "alarms": _how_often(d.false_alarm * d.monitor.windows_per_day),

@@ -86,5 +86,6 @@ class WhiteNoiseTriggers:
 
     def note(self, statistic: Statistic) -> str:
         probability = float(self.rivals.detection_probability(statistic, [self.depth])[0])
-        sag = f"{'one' if self.rivals.phases == 1 else 'two'}-phase sag of {text.percent(self.depth)}"
+        depth = text.percent(text.rounded_up(self.depth))
+        sag = f"{'one' if self.rivals.phases == 1 else 'two'}-phase sag of {depth}"
         return f"Dotted: the threshold. A {sag} is caught in {text.chance(probability)} of windows."

@@ -104,6 +104,13 @@ def test_the_site_comparison_says_what_its_picture_shows(user, seed):
     check_comparison(user.ask("detection", query), "triggers")
 
 
+@pytest.mark.parametrize("query", ["", "noise=1", "noise=7&solve=depth", "solve=snr&depth=7", "solve=snr&depth=4.664"])
+def test_the_roc_names_the_designs_sag_as_the_answer_does(user, query):
+    reply = user.ask("detection", f"{query}&trials=1000")
+    depth = re.search(r"sag of ([\d.]+%)", reply.text("answer"))[1]
+    assert reply["panels"]["roc"]["figure"]["data"][2]["name"] == f"{depth} deep"
+
+
 def test_too_much_noise_gets_no_setting(user):
     assert user.ask("detection", "noise=500").text("answer").startswith("No setting meets this request")
     assert user.ask("detection", "noise=500&view=compare").text("answer").startswith("No trigger will do")
