@@ -30,7 +30,7 @@ def shallowest_sags(depths: Mapping[Statistic, Depths]) -> Figure:
         lengths, rows = np.array([100 * (share or 0) for share in shares.values()]), firsts + place
         words = ["never" if share is None else depth(share).removesuffix("%") for share in shares.values()]
         traces.append(bars(compact(lengths), rows, NAMES[statistic], colour, width=0.9, orientation="h"))
-        traces.append(line(lengths + 0.01 * longest, rows, NAMES[statistic]) | _LABEL | {"text": words})
+        traces.append(line(lengths, rows, NAMES[statistic]) | _LABEL | {"text": [f"\u00a0{each}" for each in words]})
     ticks: dict[str, Any] = {
         "tickvals": (firsts + 1).tolist(),
         "ticktext": list(_GROUPS),

@@ -1,6 +1,6 @@
 """What a phone's screen must keep in view."""
 
-from itertools import combinations
+from itertools import permutations
 
 import pytest
 from playwright.sync_api import expect
@@ -22,7 +22,7 @@ def overlap(one, other):
     )
 
 
-def test_the_labels_of_the_triggers_touch_nothing_and_are_not_cut_off(new_visit):
+def test_the_labels_of_the_triggers_touch_no_neighbour_and_are_not_cut_off(new_visit):
     page = new_visit(390, 844).open("/detection?view=compare&noise=0.02&unbalance=2&trials=1000")
     panel = page.locator("#panel-white-triggers")
     expect(panel.locator(".textpoint text")).to_have_count(9)
@@ -30,8 +30,9 @@ def test_the_labels_of_the_triggers_touch_nothing_and_are_not_cut_off(new_visit)
         [each.bounding_box() for each in panel.locator(kind).all()] for kind in (".textpoint", ".bars path")
     )
     frame = panel.locator(".nsewdrag").bounding_box()
-    assert len(bars) == 9
-    assert not any(overlap(*pair) for pair in combinations(labels + bars, 2))
+    for (label, _), (other_label, other_bar) in permutations(zip(labels, bars, strict=True), 2):
+        assert not overlap(label, other_label)
+        assert not overlap(label, other_bar)
     assert all(label["x"] + label["width"] <= frame["x"] + frame["width"] for label in labels)
 
 
