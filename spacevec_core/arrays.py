@@ -33,6 +33,28 @@ def triple(values: FloatArray) -> Triple:
     return float(a), float(b), float(c)
 
 
+def median(values: FloatArray) -> FloatArray:
+    """Return the median along the last axis, which must hold some values and no NaN.
+
+    On a few values, `np.median` spends ten times as long on its checks as this takes in all.
+    """
+    ordered, count = np.sort(values), values.shape[-1]
+    return np.asarray((ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2)
+
+
+def quantile(values: FloatArray, level: float) -> float:
+    """Return what `np.quantile` does, and faster, for one row that holds some values and no NaN."""
+    count = len(values)
+    return float(np.interp(level * (count - 1), np.arange(count), np.sort(values)))
+
+
+def weighted_quantile(values: FloatArray, weights: FloatArray, level: float) -> float:
+    """Return the lowest value at or below which lies the share `level` of the weight. `level` must be above 0."""
+    order = values.argsort()
+    weight_so_far = weights[order].cumsum()
+    return float(values[order[weight_so_far.searchsorted(level * weight_so_far[-1])]])
+
+
 def runs(flags: BoolArray) -> IntArray:
     """Return the first index and the stop index of each run of true values, one run a row."""
     padded = np.zeros(len(flags) + 2, dtype=bool)

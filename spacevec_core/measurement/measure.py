@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, triple
+from spacevec_core.arrays import ComplexArray, FloatArray, median, triple
 from spacevec_core.errors import AnalysisError
 from spacevec_core.installation import Installation
 from spacevec_core.measurement import notices, reference_voltage, sample_noise, start_up, stuck_samples, wiring
@@ -121,7 +121,7 @@ class Measurement:
     @cached_property
     def background_distortion(self) -> float:
         """The mean square of the supply's harmonics and noise, per unit and over the three phases together."""
-        return float(np.median(self.windows.distortion[:, self.steady.windows].sum(axis=0))) / self.reference**2
+        return float(median(self.windows.distortion[:, self.steady.windows].sum(axis=0))) / self.reference**2
 
     @cached_property
     def movement(self) -> float:
@@ -218,7 +218,7 @@ def against_reference(
     if installation.f0 is None and len(steady) > _FREQUENCY_WINDOWS and not findings.collapsed:
         f0 *= 1 + float(frequency_offsets(steady, grid.period)[0].mean())
 
-    offsets = np.median((steady if len(steady) > _OFFSET_WINDOWS else windows).mean, axis=1)
+    offsets = median((steady if len(steady) > _OFFSET_WINDOWS else windows).mean)
     references = reference_voltage.phase_references(steady, interval.healthy, offsets, declared)
     _warn_of_offsets(np.abs(offsets / references), findings)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.arrays import ComplexArray, FloatArray, median
 from spacevec_core.errors import AnalysisError
 from spacevec_core.measurement import notices
 from spacevec_core.measurement.findings import Findings
@@ -47,7 +47,7 @@ def find_reference(
     if declared is None and (rated := recording.rated_voltage) and steady.healthy and steady.windows.start:
         # A short capture may end inside its sag. Seen from there, its healthy start would pass for a swell.
         forward = np.abs(sequences(windows.phasors, reverse)[0])
-        start, later = forward[0], np.median(forward[steady.windows])
+        start, later = forward[0], median(forward[steady.windows])
         if abs(start / rated - 1) < _NEAR_RATED and later < (1 - _NEAR_RATED) * start:
             findings.warnings.append(notices.steady_cycles_low(rated))
             return rated, find_steady_interval(windows, reverse, rated, bases)
@@ -95,8 +95,8 @@ def phase_references(steady: HalfCycleSeries, healthy: bool, offsets: FloatArray
     if nominal is not None:
         return np.full(3, nominal)
     if healthy:
-        return np.asarray(np.median(steady.rms(offsets), axis=-1))
-    return np.full(3, np.median(likely_reference(steady.phasors)))
+        return median(steady.rms(offsets))
+    return np.full(3, median(likely_reference(steady.phasors)))
 
 
 def likely_reference(phasors: ComplexArray) -> FloatArray:

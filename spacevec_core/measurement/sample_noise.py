@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray
+from spacevec_core.arrays import FloatArray, median
 from spacevec_core.measurement.half_cycle_rms import HalfCycleSeries, frequency_offsets, harmonic_basis, mix
 from spacevec_core.transforms.components import CLARKE
 
@@ -38,7 +38,7 @@ def noise_gain(matrix: FloatArray) -> float:
 
 def estimate_noise(samples: FloatArray, steady: HalfCycleSeries, matrix: FloatArray) -> float:
     """Return the standard deviation of one sample of one channel, from the space vector in the `steady` windows."""
-    period = float(np.median(steady.period))
+    period = float(median(steady.period))
     first = round(steady.centre[0] - (round(steady.period[0]) - 1) / 2)
     stop = round(steady.centre[-1] + (round(steady.period[-1]) + 1) / 2)
     if len(steady) > 1:
@@ -72,4 +72,4 @@ def _residual(blocks: FloatArray, basis: FloatArray) -> float:
     fit = np.linalg.solve(gram + _RIDGE * np.eye(terms), projections)
     left = (rows - np.vstack([basis[part] @ fit for part in parts]).T).reshape(blocks.shape)
     variance = (left**2).sum(axis=(0, 2)) / (len(blocks) * max(samples - terms, 1))
-    return float(np.sqrt(variance[variance <= _SPOILT * np.median(variance)].mean()))
+    return float(np.sqrt(variance[variance <= _SPOILT * median(variance)].mean()))

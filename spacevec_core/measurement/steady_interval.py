@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacevec_core.arrays import BoolArray, FloatArray, IntArray
+from spacevec_core.arrays import BoolArray, FloatArray, IntArray, median, quantile
 from spacevec_core.errors import AnalysisError
 from spacevec_core.measurement.half_cycle_rms import LIVE, HalfCycleSeries
 from spacevec_core.measurement.rms_thresholds import HIGHEST_SWELL, SAG, SWELL
@@ -106,7 +106,7 @@ def _after_transient(windows: HalfCycleSeries, healthy: BoolArray, level: FloatA
     is_alike = healthy & (np.abs(level / level[first] - 1) < _RECOVERY)
     alike = first + np.flatnonzero(is_alike[first : first + _SETTLING])
     distortion = windows.distortion[:, alike].sum(axis=0)
-    allowed = _TRANSIENT * np.median(distortion) + (_TRANSIENT_FLOOR * level[first]) ** 2
+    allowed = _TRANSIENT * median(distortion) + (_TRANSIENT_FLOOR * level[first]) ** 2
     return int(alike[np.argmax(distortion <= allowed)])
 
 
@@ -115,13 +115,13 @@ def _steady(windows: HalfCycleSeries, live: BoolArray, level: FloatArray) -> tup
     error, pairs = windows.steps.error, live[1:] & live[:-1]
     if not pairs.any():
         return live, _STILL
-    tolerance = _STILL + _NOISE_REACH * min(np.quantile(error[pairs], _QUIET_QUANTILE), _NOISIEST)
+    tolerance = _STILL + _NOISE_REACH * min(quantile(error[pairs], _QUIET_QUANTILE), _NOISIEST)
     match = pairs & (error < tolerance)
     steady = np.append(match, False) | np.append(False, match)
     if not steady.any():
         return live, tolerance
     # A lone cycle before an event has no neighbour to match, but is no more distorted than a steady one.
-    usual = np.median(windows.distortion.compress(steady, axis=1), axis=-1)
+    usual = median(windows.distortion.compress(steady, axis=1))
     scatter = _LONE_EXCESS + _LONE_SCATTER / np.sqrt(windows.period[0])
     steady[0] |= live[0] and np.all(windows.distortion[:, 0] < scatter * usual + (_STILL * level[0]) ** 2)
     return steady, tolerance
@@ -133,8 +133,8 @@ def _first_normal(healthy: IntArray, forward: FloatArray, uneven: FloatArray) ->
     `forward` is each window's positive sequence, and `uneven` is its asymmetry in volts.
     """
     level, asymmetry = forward[healthy], uneven[healthy] / forward[healthy]
-    start_level, end_level = level[0], np.median(level[-_END_WINDOWS:])
-    start_asymmetry, end_asymmetry = asymmetry[0], np.median(asymmetry[-_END_WINDOWS:])
+    start_level, end_level = level[0], median(level[-_END_WINDOWS:])
+    start_asymmetry, end_asymmetry = asymmetry[0], median(asymmetry[-_END_WINDOWS:])
     like_end = np.abs(level / end_level - 1) < SAME_LEVEL
     like_start = np.abs(level / start_level - 1) < SAME_LEVEL
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray, runs, zero_filled
+from spacevec_core.arrays import FloatArray, median, runs, zero_filled
 from spacevec_core.measurement import notices
 from spacevec_core.measurement.findings import Findings
 from spacevec_core.measurement.half_cycle_rms import HalfCycleSeries
@@ -121,7 +121,7 @@ def _may_clip(row: FloatArray, run: int) -> bool:
 
 def check_clipping(recording: Recording, windows: HalfCycleSeries, findings: Findings) -> None:
     """Warn of channels that stay at their extreme value for longer than a sine wave can."""
-    period = float(np.median(windows.period))
+    period = float(median(windows.period))
     run = max(2, int(np.ceil(_FLAT_TOP * period)))
     is_live = windows.sizes.max(axis=1) > DEAD * windows.highest()
     for name, row, live in zip(recording.voltage_names, recording.samples, is_live, strict=False):

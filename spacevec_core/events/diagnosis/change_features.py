@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from spacevec_core.arrays import median
 from spacevec_core.events.diagnosis.observation import Observation
 from spacevec_core.events.diagnosis.stage_features import StageFeatures
 from spacevec_core.events.diagnosis.waveform_features import (
@@ -138,7 +139,7 @@ def change_features(seen: Observation, stages: StageFeatures | None) -> ChangeFe
         first_change=course.first_change,
         first_drop=-float(course.change[:, 0].min()),
         unbalance=course.unbalance,
-        median_size=float(np.median(course.size)),
+        median_size=float(median(course.size)),
         least_growth=float(np.diff(course.size[:_FALLING_WINDOWS]).min(initial=np.inf)),
         first_growth=float(np.diff(course.size[:2]).sum()),
         duration_s=course.length_s,

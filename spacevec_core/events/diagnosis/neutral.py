@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray, zero_filled
+from spacevec_core.arrays import FloatArray, median, zero_filled
 from spacevec_core.events.segmentation.pieces import phase_samples
 from spacevec_core.measurement.changes.incremental import incremental, samples_needed
 from spacevec_core.measurement.changes.onset import cycle_difference
@@ -89,7 +89,7 @@ def neutral_shift(measurement: Measurement, start: int, period: float, floor: fl
     if not len(cycles):
         return None
     shifts = np.sqrt((cycles**2).mean(axis=1))
-    shift, least = float(np.median(shifts)), max(_LEAST_SHIFT, _OVER_LINES * line_change)
+    shift, least = float(median(shifts)), max(_LEAST_SHIFT, _OVER_LINES * line_change)
     if shift < least:
         return None
     # A shift that builds up must leave the lines whole meanwhile. One that comes from an open pole does not.
@@ -123,7 +123,7 @@ def _line_change(measurement: Measurement, start: int, period: float, has_onset:
     usual = np.array([1.0, abs(measurement.standing_unbalance), 0.0])
     if has_onset and before:
         usual = np.abs(sequences(windows.phasors[:, before - 1], measurement.reverse)) / measurement.reference
-    return float(np.median(np.maximum(np.abs(forward - usual[0]), np.abs(backward - usual[1]))))
+    return float(median(np.maximum(np.abs(forward - usual[0]), np.abs(backward - usual[1]))))
 
 
 def _neutral_voltage(measurement: Measurement, start: int, period: float, floor: float | None) -> FloatArray:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, runs, zero_filled
+from spacevec_core.arrays import ComplexArray, FloatArray, median, runs, zero_filled
 from spacevec_core.events.sag_type.methods import SIGNIFICANT
 from spacevec_core.measurement.half_cycle_rms import ADJACENT, frequency_offsets, mix
 from spacevec_core.measurement.measure import Measurement
@@ -75,7 +75,7 @@ def nearest_supply(measurement: Measurement, outward: range, sigma: float) -> Ad
         return None
     windows = measurement.windows
     earliest, latest = sorted((outward[0], outward[-1]))
-    period = float(np.median(windows.period[earliest : latest + 1]))
+    period = float(median(windows.period[earliest : latest + 1]))
 
     # Step n of these arrays leads from window outward[n] to window outward[n + 1].
     offsets, errors = frequency_offsets(windows, period, slice(earliest, latest))

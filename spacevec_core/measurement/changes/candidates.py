@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray, runs
+from spacevec_core.arrays import FloatArray, median, runs
 from spacevec_core.measurement.half_cycle_rms import ADJACENT
 from spacevec_core.measurement.measure import Measurement
 
@@ -42,4 +42,4 @@ def find_candidates(measurement: Measurement) -> FloatArray:
 
 
 def _beyond_usual(changes: FloatArray) -> float:
-    return _OVER_USUAL * float(np.median(changes[:: len(changes) // _SAMPLED + 1]))
+    return _OVER_USUAL * float(median(changes[:: len(changes) // _SAMPLED + 1]))

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from spacevec_core import checks
-from spacevec_core.arrays import FloatArray, zero_filled
+from spacevec_core.arrays import FloatArray, weighted_quantile, zero_filled
 from spacevec_core.errors import AnalysisError, ParameterError
 from spacevec_core.measurement.frequency import cells
 from spacevec_core.measurement.half_cycle_rms import (
@@ -211,7 +211,7 @@ def _offset(blocks: list[FloatArray], period: float) -> float:
     if not any(weight.any() for weight in weights):
         return 0.0
     offset, weight = np.concatenate(offsets), np.concatenate(weights)
-    median = np.quantile(offset, 0.5, weights=weight, method="inverted_cdf")
+    median = weighted_quantile(offset, weight, 0.5)
     near = np.abs(offset - median) < _AGREEING
     agreeing = offset[near & (weight >= _LEAST_WEIGHT * weight[near].max())]
-    return float(np.clip(agreeing.mean(), -_LARGEST_CORRECTION, _LARGEST_CORRECTION))
+    return min(max(float(agreeing.mean()), -_LARGEST_CORRECTION), _LARGEST_CORRECTION)

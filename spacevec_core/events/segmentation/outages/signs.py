@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from spacevec_core.arrays import BoolArray, FloatArray, runs
+from spacevec_core.arrays import BoolArray, FloatArray, median, runs
 from spacevec_core.events.segmentation.outages.evidence import (
     INDUCED,
     LOCKED_FADE,
@@ -72,7 +72,7 @@ def slip_before(steps: VoltageSteps, event: slice) -> float:
     earlier = slice(max(event.start - _SUPPLY_STEPS, 0), max(event.start - 2, 0))
     if earlier.stop == earlier.start:
         return 0.0
-    slip = float(np.median(steps.slip[earlier]))
+    slip = float(median(steps.slip[earlier]))
     is_already_ringing_down = abs(slip) >= _FAST_SLIP and abs(steps.fade[earlier].sum()) >= LOCKED_FADE
     return 0.0 if is_already_ringing_down else slip
 
