@@ -48,7 +48,7 @@ def _repeated_markers(values: FloatArray) -> list[float]:
     probes = values[:: _SHORTEST_REST // 2]
     repeated = probes[1:][probes[1:] == probes[:-1]]
     large = repeated[np.abs(repeated) >= min(_MARKERS)]
-    return [each for each in np.unique(large).tolist() if abs(each) in _MARKERS]
+    return [each for each in set(large.tolist()) if abs(each) in _MARKERS]
 
 
 def _lies_far_beyond(suspect: float, others: FloatArray) -> bool:

@@ -44,6 +44,11 @@ _DATA_LINE = re.compile(rb"(?=.{0,200}\d)[-+\d\s.,;:/|eE\"]{8,}|.{0,40}?([-+]?\d
 _FIRST_LINE = re.compile(rb"(?<![^\r\n])[ \t]*\S[^\r\n]*")
 _BARE_NUMBERS = re.compile(r"[-+.,0-9eE]*")
 _TOP_ROWS = 20  # room for the headings above rows of bare numbers
+_PLAIN_HEADINGS = 2  # a row of names and a row of units
+_PLAIN_ROWS = 30
+"""The shape of a plain table is judged on about this many rows of numbers."""
+_PLAIN_ROW = re.compile(rb"(-?\d[-+.\deE]*,)+-?\d[-+.\deE]*\r?\n")
+_DIGITS_AND_SIGNS = b"0123456789+-"
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
 
@@ -66,9 +71,10 @@ def _read_head(stream: IO[bytes]) -> Head:
         lines.pop()  # it may be cut short
     first_data = next((n for n, line in enumerate(lines) if _DATA_LINE.fullmatch(line)), 0)
     skipped = max(first_data - HEAD_ROWS // 2, 0)  # the start of a very long preamble
-    texts = decode_lines(lines[skipped : skipped + HEAD_ROWS])
+    judged = _telling_lines(lines[skipped : skipped + HEAD_ROWS])
+    texts = decode_lines(judged)
     separator = find_separator(texts)
-    offsets = list(accumulate(map(len, lines[: skipped + HEAD_ROWS]), initial=0))[skipped:]
+    offsets = list(accumulate(map(len, lines[: skipped + len(judged)]), initial=0))[skipped:]
     top, rest = texts[:_TOP_ROWS], texts[_TOP_ROWS:]
     rows = [split(text, separator) for text in top]
     if separator != " " and _BARE_NUMBERS.fullmatch("".join(rest).replace(separator, "")):
@@ -76,6 +82,23 @@ def _read_head(stream: IO[bytes]) -> Head:
     else:
         rows += [split(text, separator) for text in rest]
     return Head(offsets, rows, separator)
+
+
+def _telling_lines(head: list[bytes]) -> list[bytes]:
+    """Return the lines that show a table's shape. In a plain CSV table, all but the first few would show nothing new.
+
+    Such a table has no preamble, and its rows hold bare numbers that differ only in their digits and signs.
+    """
+    headings, rows = head[:_PLAIN_HEADINGS], head[_PLAIN_HEADINGS:]
+    if not rows:
+        return head
+    commas = rows[0].count(b",")
+    first_rows = rows[: _PLAIN_ROWS + commas]  # more rows than columns, or the table would seem to lie sideways
+    if any(line.count(b",") != commas for line in headings) or not all(map(_PLAIN_ROW.fullmatch, first_rows)):
+        return head
+    marks = rows[0].translate(None, _DIGITS_AND_SIGNS)
+    are_alike = b"".join(rows).translate(None, _DIGITS_AND_SIGNS) == marks * len(rows)
+    return headings + first_rows if are_alike else head
 
 
 def _lines(data: bytes) -> list[bytes]:
@@ -181,11 +204,11 @@ def _all_chunks(stream: IO[bytes], head: Head, shape: TableShape, log: Log) -> G
     first = next(blocks, b"")
     if len(first) >= _BLOCK_BYTES:
         blocks = chain([first], blocks)
+        del first
+        with closing(parsed_ahead(lambda block: _block_chunks(block, separator, shape, overlong), blocks)) as results:
+            yield from chain.from_iterable(results)
     elif first:  # all that is left, and not worth a thread
         yield from _block_chunks(first, separator, shape, overlong)
-    del first
-    with closing(parsed_ahead(lambda block: _block_chunks(block, separator, shape, overlong), blocks)) as results:
-        yield from chain.from_iterable(results)
     report_overlong(overlong, log)
 
 
@@ -242,7 +265,7 @@ def _parsed_chunks(block: bytes, separator: str, shape: TableShape) -> Iterator[
         decimal=_decimal(shape, separator),
         header=None,
         names=range(width),
-        dtype={n: object for n in range(width) if _needs_text(shape, n, separator)},
+        dtype={n: object for n in range(width) if _needs_text(shape, n, separator)} or None,  # an empty dict is slow
         skipinitialspace=separator != "\t" and b" " in block,  # only where needed, as it is slow
         encoding_errors="surrogateescape",
         chunksize=max(CHUNK_CELLS // width, 1),

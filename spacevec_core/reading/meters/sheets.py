@@ -36,7 +36,7 @@ def sheets_of(form: Format, file: OpenFile) -> tuple[list[Sheet], tuple[str, ...
 def _split_text(stream: IO[bytes], separator: str) -> Iterator[Row]:
     try:
         for row in csv.reader(_lines(stream), delimiter=separator, skipinitialspace=separator != "\t"):
-            yield [cell.strip() for cell in row]
+            yield list(map(str.strip, row))
     except csv.Error as error:
         raise ReadError("A quotation mark in the table is never closed; export the file again.") from error
 

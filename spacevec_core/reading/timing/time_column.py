@@ -149,8 +149,10 @@ def _is_named_time(column: Column) -> bool:
 
 def _is_flag(column: Column) -> bool:
     """Return whether a column switches among a few whole numbers, as "Time valid" does. Coarse stamps keep rising."""
-    states = np.unique(_sampled(column.values))
-    has_few_states = 1 < len(states) <= min(_MOST_STATES, len(column.values) / 2) and not (states % 1).any()
+    values = _sampled(column.values)
+    if (values != np.rint(values)).any():
+        return False
+    has_few_states = 1 < len(np.unique(values)) <= min(_MOST_STATES, len(column.values) / 2)
     return has_few_states and not (column.is_clock or mostly_rises(column.values) or mostly_rises(-column.values))
 
 
