@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from spacevec_core.arrays import ComplexArray, FloatArray, triple
+from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, triple
 from spacevec_core.events.rating.curves import ITIC, SEMI_F47
 from spacevec_core.events.rating.impact import Behind
 from spacevec_core.events.rating.profile import profile_of
@@ -19,7 +19,7 @@ from spacevec_core.events.sag_type.rule import decide
 from spacevec_core.events.segmentation.kinds import gravest_kind
 from spacevec_core.events.segmentation.stages import Segmentation
 from spacevec_core.events.segmentation.states.stretch import change_size
-from spacevec_core.measurement.half_cycle_rms import measure_windows, window_centres
+from spacevec_core.measurement.half_cycle_rms import measure_where_whole, window_centres
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.rms_thresholds import HYSTERESIS, SAG, SWELL
 from spacevec_core.measurement.sequences import complex_unbalance
@@ -41,11 +41,13 @@ def rate_line_voltages(
     measurement = measurement.at(disturbance.windows.start)
     # The event's own windows hold nothing from outside it. One of the record's windows may catch a short event better.
     own_centres = window_centres(disturbance.start, disturbance.end, measurement.period)
-    of_record = _line_voltages(measurement, measurement.windows.centre[disturbance.windows], segmentation)
-    own_pu, phasors = _line_voltages(measurement, own_centres, segmentation) if len(own_centres) else of_record
+    centres = np.concatenate([own_centres, measurement.windows.centre[disturbance.windows]])
+    extremes_pu, phasors, is_whole = _line_voltages(measurement, centres, segmentation)
+    # An event that is shorter than a cycle has no window of its own, so the record's windows stand in.
+    own = slice(np.count_nonzero(is_whole[: len(own_centres)])) if len(own_centres) else slice(None)
+    own_pu, phasors = extremes_pu[:, own], phasors[:, own]
     if not own_pu.size:
         return unknown_behind(rating)
-    extremes_pu = np.hstack([own_pu, of_record[0]])
 
     during, before = _DY11 @ first.during, None if first.before is None else _DY11 @ first.before
     if change_size(during, before) < _LEAST_CHANGE and gravest_kind(own_pu) != "unbalance":
@@ -95,16 +97,16 @@ def with_behind(report: Report) -> Report:
 
 def _line_voltages(
     measurement: Measurement, centres: FloatArray, segmentation: Segmentation
-) -> tuple[FloatArray, ComplexArray]:
-    """Return the per-unit RMS values and phasors behind the transformer, in the windows around some centres."""
+) -> tuple[FloatArray, ComplexArray, BoolArray]:
+    """Return the per-unit RMS values and phasors behind the transformer, and which centres they were measured at."""
     period = float(measurement.windows.period[segmentation.disturbance.windows.start])
-    windows = measure_windows(measurement.recording.samples, centres, period, _DY11 @ measurement.matrix)
+    windows, is_whole = measure_where_whole(measurement.recording.samples, centres, period, _DY11 @ measurement.matrix)
     references = np.full((3, 1), measurement.reference)
     if measurement.standing is not None and not measurement.has_nominal:
         # Each phase counts from its own healthy voltage, as it would for a monitor on the other side.
         healthy = np.abs(_DY11 @ measurement.standing)[:, None]
         references *= healthy / np.abs(measurement.standing).mean()
-    return windows.rms(_DY11 @ measurement.offsets[:, 0]) / references, windows.phasors / references
+    return windows.rms(_DY11 @ measurement.offsets[:, 0]) / references, windows.phasors / references, is_whole
 
 
 def _typed(

@@ -28,11 +28,11 @@ def core_track(block: Block) -> Track:
     vp, vn, v0 = fortescue(windows.phasors)
     after_gaps = np.flatnonzero(np.diff(windows.centre) > ADJACENT * measurement.period) + 1
     mid_gaps = (windows.centre[after_gaps - 1] + windows.centre[after_gaps]) / 2
-    centres = np.insert(windows.centre, after_gaps, mid_gaps)
+    centres = _with_inserted(windows.centre, after_gaps, mid_gaps)
     core = slice(*np.searchsorted(centres, [block.first, block.stop]).tolist())
 
     def broken(values: FloatArray) -> FloatArray:
-        return np.insert(values, after_gaps, np.nan, axis=-1)[..., core]
+        return _with_inserted(values, after_gaps, np.nan)[..., core]
 
     sequences = np.abs([vn, vp, v0] if measurement.reverse else [vp, vn, v0])
     return Track(
@@ -44,6 +44,10 @@ def core_track(block: Block) -> Track:
         change_shape_index=broken(ellipse.shape_index(1.0, detection.tested)) if detection.detector.sliding else None,
         sequences_pu=broken(sequences / (np.sqrt(3) * measurement.reference)),
     )
+
+
+def _with_inserted(values: FloatArray, places: IntArray, inserted: FloatArray | float) -> FloatArray:
+    return np.insert(values, places, inserted, axis=-1) if len(places) else values
 
 
 def thinned(track: Track, record_s: float, detailed: Sequence[Event]) -> Track:
@@ -62,6 +66,8 @@ def thinned(track: Track, record_s: float, detailed: Sequence[Event]) -> Track:
 
 
 def joined(tracks: Sequence[Track]) -> Track:
+    if len(tracks) == 1:
+        return tracks[0]
     parts = [_series(track) for track in tracks]
     return Track(**{name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]})
 

@@ -12,7 +12,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
+from numpy.lib.stride_tricks import as_strided
 from numpy.typing import NDArray
 
 from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
@@ -207,17 +207,25 @@ def mix(matrix: FloatArray, samples: FloatArray) -> FloatArray:
     used = matrix.any(axis=0)
     if not used.all():
         matrix, samples = matrix[:, used], samples[used]
+    shape = samples.shape[1:]
     with np.errstate(invalid="ignore"):
-        return np.tensordot(matrix, samples, axes=1)
+        return (matrix @ samples.reshape(len(samples), math.prod(shape))).reshape(len(matrix), *shape)
 
 
 def measure_windows(
     samples: FloatArray, centres: FloatArray, period: float, matrix: FloatArray | None = None
 ) -> HalfCycleSeries:
     """Measure the cycle around each centre, after mixing the channels by `matrix`. Windows in gaps are left out."""
+    return measure_where_whole(samples, centres, period, matrix)[0]
+
+
+def measure_where_whole(
+    samples: FloatArray, centres: FloatArray, period: float, matrix: FloatArray | None = None
+) -> tuple[HalfCycleSeries, BoolArray]:
+    """Return what `measure_windows` does, and which of the centres have a window in it."""
     kernel, size = _kernel(period), round(period)
     starts = window_starts(centres, period, samples.shape[1])
-    cycle_from = sliding_window_view(samples, size, axis=1)
+    cycle_from = _every_stretch(samples, size)
     channels = np.arange(len(samples))[:, None]
     sums = np.empty((len(samples), 2 * _KEPT, len(starts)))
     energy = np.empty((len(samples), len(starts)))
@@ -243,8 +251,15 @@ def measure_windows(
         mean=fit[:, 0].copy(),
         distortion=np.maximum(left, 0) / size,
     )
-    is_whole = np.isfinite(energy).all(axis=0)
-    return series if is_whole.all() else series[np.flatnonzero(is_whole)]
+    is_whole = np.asarray(np.isfinite(energy).all(axis=0))
+    return series if is_whole.all() else series[is_whole], is_whole
+
+
+def _every_stretch(samples: FloatArray, size: int) -> FloatArray:
+    """Return what `sliding_window_view` does along the samples. Its checks would outlast the fit of a few windows."""
+    channels, length = samples.shape
+    channel_stride, stride = samples.strides
+    return as_strided(samples, (channels, length - size + 1, size), (channel_stride, stride, stride), writeable=False)
 
 
 def _energy(windows: FloatArray) -> FloatArray:

@@ -16,7 +16,9 @@ _PROBES = np.arange(256) * 0.6180339887 % 1
 
 def lay_out_cells(length: int, fs: float) -> tuple[IntArray, int]:
     """Return the first sample of each cell, and the size of all. They cover the record, and overlap a little."""
-    size = length if length < 2 * _CELL_S * fs else round(_CELL_S * fs)
+    if length < 2 * _CELL_S * fs:
+        return np.zeros(1, np.int64), length
+    size = round(_CELL_S * fs)
     count = int(np.ceil(length / size))
     return np.linspace(0, length - size, count).astype(np.int64), size
 

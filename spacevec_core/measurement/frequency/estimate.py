@@ -153,7 +153,8 @@ def _spectral_peak(blocks: list[FloatArray], fs: float, hint: float | None) -> f
     values = _normalised(blocks)
     size = values.shape[-1]
     padded = fft.next_fast_len(max(2 * size, _FEWEST_LINES), real=True)
-    power = (np.abs(fft.rfft(values, padded)) ** 2).sum(axis=(0, 1))
+    # Single precision is quicker, and plenty for finding a peak.
+    power = (np.abs(fft.rfft(values.astype(np.float32), padded)) ** 2).sum(axis=(0, 1))
     lines = fft.rfftfreq(padded, 1 / fs)
     band = np.where((lines >= LOWEST_HZ / _MARGIN) & (lines <= HIGHEST_HZ * _MARGIN), power, 0)
     if not band.any():
