@@ -14,7 +14,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,6 +30,7 @@ from benchmarks.measure import Result, median
 
 _FS, _LOOP_S = 6400, 600
 _FAULTS, _ROWS = 2000, 960
+_NOISE_V, _NOISE_A = 20, 2
 _START_UPS = 15
 # Linux only. getrusage would not do, since a child inherits its parent's peak.
 _WITH_PEAK = """import sys
@@ -146,16 +149,24 @@ def comtrade_memory() -> Iterator[Result]:
     return _memory(_write_comtrade, "binary COMTRADE")
 
 
-def _write_faults(folder: Path) -> Path:
+def _write_faults(folder: Path, has_currents: bool = False) -> Path:
     """Each with noise of its own, on one of the ten faults at one of five places."""
     system, rng = sv.RadialSystem(v_ll=11e3), np.random.default_rng(0)
     healthy = sv.SteadyState(0.04, system.source_voltages)
-    faults = [system.fault(kind, x).pcc_voltages for kind in sv.FAULTS for x in np.linspace(0.1, 0.9, 5)]
-    clean = [sv.Recorder(fs=_FS, noise=0).record([healthy, sv.SteadyState(0.07, f), healthy]).samples for f in faults]
-    form = "time_s,Va,Vb,Vc\n" + "".join(f"{row / _FS:.8f},%.1f,%.1f,%.1f\n" for row in range(_ROWS))
+    clean = []
+    for kind, x in product(sv.FAULTS, np.linspace(0.1, 0.9, 5)):
+        fault = system.fault(kind, x)
+        faulted = sv.SteadyState(0.07, fault.pcc_voltages, fault.currents if has_currents else None)
+        recording = sv.Recorder(fs=_FS, noise=0).record([healthy, faulted, healthy])
+        currents = () if recording.currents is None else recording.currents
+        clean.append(np.vstack([recording.samples, *currents]))
+    names = ["Va", "Vb", "Vc", "Ia", "Ib", "Ic"][: len(clean[0])]
+    noise = np.array([[_NOISE_V if name.startswith("V") else _NOISE_A] for name in names])
+    rows = "".join(f"{row / _FS:.8f}{',%.1f' * len(names)}\n" for row in range(_ROWS))
+    form = f"time_s,{','.join(names)}\n{rows}"
     with zipfile.ZipFile(folder / "faults.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for number in range(_FAULTS):
-            samples = clean[number % len(clean)] + rng.normal(0, 20, (3, _ROWS))
+            samples = rng.normal(clean[number % len(clean)], noise)
             archive.writestr(f"fault-{number:04}.csv", form % tuple(samples.T.ravel().tolist()))
     return folder / "faults.zip"
 
@@ -167,9 +178,10 @@ def _read_with_pandas(path: Path) -> None:
                 pd.read_csv(stream)
 
 
-def command_line() -> Iterator[Result]:
+def _against_pandas(has_currents: bool) -> tuple[float, str, list[dict[str, Any]]]:
+    """Return how many times as long the command takes as pandas, the same in words, and each file's first event."""
     with _folder() as folder:
-        path, out = _write_faults(folder), folder / "results.jsonl"
+        path, out = _write_faults(folder, has_currents), folder / "results.jsonl"
 
         def ours() -> None:
             out.unlink(missing_ok=True)
@@ -177,13 +189,22 @@ def command_line() -> Iterator[Result]:
             subprocess.run(words, capture_output=True, check=True)
 
         seconds, plain = _medians(ours, partial(_read_with_pandas, path), 3)
-        count = sum(bool(json.loads(line)["events"]) for line in out.read_bytes().splitlines())
+        events = [event for line in out.read_bytes().splitlines() for event in json.loads(line)["events"][:1]]
+    return seconds / plain, f"{seconds / plain:.1f} times as long, {seconds:.1f} s against {plain:.2f} s", events
+
+
+def command_line() -> Iterator[Result]:
+    work = f"`spacevec classify`, a zip of {_FAULTS:,} faults of {_ROWS} rows"
+    ratio, measured, events = _against_pandas(has_currents=False)
     yield Result(
-        f"`spacevec classify`, a zip of {_FAULTS:,} faults of {_ROWS} rows, whole process",
-        "10 times as long as `pandas.read_csv`",
-        f"{seconds / plain:.1f} times as long ({seconds:.1f} s against {plain:.2f} s; {count:,} with an event)",
-        seconds <= 10 * plain and count == _FAULTS,
+        f"{work}, whole process",
+        "8 times as long as `pandas.read_csv`",
+        f"{measured}; {len(events):,} with an event",
+        ratio <= 8 and len(events) == _FAULTS,
     )
+    _, measured, events = _against_pandas(has_currents=True)
+    downstream = sum(event["side"] == "downstream" for event in events)
+    yield Result(f"{work} with currents, whole process", "", f"{measured}; {downstream:,} found downstream", None)
 
 
 def browser() -> Iterator[Result]:

@@ -119,9 +119,9 @@ def classification() -> Iterator[Result]:
     )
     yield Result(
         "`classify`, 60 s at 12.8 kHz",
-        "15 times as fast as pqopen-lib",
+        "20 times as fast as pqopen-lib",
         measured,
-        theirs / ours >= 15 and counts == (3, 3),
+        theirs / ours >= 20 and counts == (3, 3),
     )
     each = (crowded - ours) / _FURTHER_EVENTS
     measured = f"{1e3 * each:.1f} ms ({1e3 * crowded:.0f} ms for {found} events)"
