@@ -1,6 +1,7 @@
 """The half-cycle series that a report keeps for plots. That of a long recording is thinned to a fixed size."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -79,5 +80,5 @@ def _lowest_in_each(buckets: IntArray, values: FloatArray) -> IntArray:
     return np.asarray(order[firsts])
 
 
-def _series(track: Track) -> dict[str, FloatArray]:
+def _series(track: Track) -> dict[str, Any]:
     return {name: values for name, values in vars(track).items() if values is not None}
