@@ -1,9 +1,9 @@
-"""Reading and classifying one file of a batch. Whatever goes wrong becomes its outcome, and stops no other file."""
+"""Reading and classifying a file of a batch. Whatever goes wrong becomes its outcome, and stops no other file."""
 
 import logging
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
-from typing import TypeAlias
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from typing import NamedTuple, TypeAlias
 
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome
@@ -13,6 +13,8 @@ from spacevec_core.recording.long_recording import LongRecording, Progress, unwa
 
 Opened: TypeAlias = sv.Recording | sv.PhasorTable | sv.MeterData | LongRecording
 
+_SHORT_VALUES = 100_000
+"""A recording with no more samples than this, in all its channels together, may wait while the next file is read."""
 _log = logging.getLogger(__name__)
 
 
@@ -25,25 +27,74 @@ def open_file(
     return nullcontext(sv.read(source, reading=reading, limits=limits))
 
 
+class _OpenFile(NamedTuple):
+    source: sv.Source
+    recording: Opened
+    closing: ExitStack
+
+
 def classify_file(
     source: sv.Source, options: sv.Options, limits: sv.Limits, progress: Progress = unwatched, *, in_blocks: bool
 ) -> Outcome:
-    # The file is opened here, and not by `classify`, so that a failure keeps the reader's warnings.
-    warnings: Sequence[sv.Notice] = ()
+    return classify_files([source], options, limits, progress, in_blocks=in_blocks)[0]
+
+
+def classify_files(
+    sources: Sequence[sv.Source], options: sv.Options, limits: sv.Limits, progress: Progress, *, in_blocks: bool
+) -> list[Outcome]:
+    """Return the outcomes of a few files, in order.
+
+    Short recordings are all read first and then all classified. That is faster than to alternate, because the code of
+    each step then stays in the processor's cache.
+    """
+    outcomes: list[Outcome] = []
+    waiting: list[_OpenFile | Outcome] = []
+    for number, source in enumerate(sources, 1):
+        waiting.append(_try_to_open(source, options, limits, progress, in_blocks))
+        if number == len(sources) or _takes_much_memory(waiting[-1]):
+            outcomes += [_outcome_of(each, options, limits, progress) for each in waiting]
+            waiting.clear()
+    return outcomes
+
+
+def _try_to_open(
+    source: sv.Source, options: sv.Options, limits: sv.Limits, progress: Progress, in_blocks: bool
+) -> _OpenFile | Outcome:
+    """Return the open file, or else its failure."""
+    closing = ExitStack()
     try:
-        with open_file(source, options.reading, limits, progress, in_blocks=in_blocks) as recording:
-            warnings = recording.warnings
+        recording = closing.enter_context(open_file(source, options.reading, limits, progress, in_blocks=in_blocks))
+    except Exception as error:
+        return failure(error, source, ())
+    return _OpenFile(source, recording, closing)
+
+
+def _takes_much_memory(file: _OpenFile | Outcome) -> bool:
+    """Return whether a file may be too large to wait. Its size on disk does not tell, as it may be compressed."""
+    if isinstance(file, Outcome):
+        return False
+    if not isinstance(file.recording, sv.Recording):
+        return True
+    return sum(len(channel.values) for channel in file.recording.channels) > _SHORT_VALUES
+
+
+def _outcome_of(file: _OpenFile | Outcome, options: sv.Options, limits: sv.Limits, progress: Progress) -> Outcome:
+    """Classify and close a file. A failure keeps the reader's warnings, which often explain it."""
+    if isinstance(file, Outcome):
+        return file
+    try:
+        with file.closing:
             report = sv.classify(
-                recording,
+                file.recording,
                 installation=options.installation,
                 detector=options.detector,
                 remote=options.remote,
                 limits=limits,
                 progress=progress,
             )
-            return Outcome.classified(source.name, report)
+            return Outcome.classified(file.source.name, report)
     except Exception as error:
-        return failure(error, source, warnings)
+        return failure(error, file.source, file.recording.warnings)
 
 
 def failure(error: Exception, source: sv.Source, warnings: Sequence[sv.Notice]) -> Outcome:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 import spacevec_core as sv
-from spacevec_app.batch.one_file import classify_file
+from spacevec_app.batch.one_file import classify_files
 from spacevec_app.batch.outcomes import Outcome
 from spacevec_core.recording.long_recording import Progress, unwatched
 
@@ -38,4 +38,4 @@ def run(
     *,
     in_blocks: bool,
 ) -> list[Outcome]:
-    return [classify_file(source, options, limits, progress, in_blocks=in_blocks) for source in task]
+    return classify_files(task, options, limits, progress, in_blocks=in_blocks)

@@ -38,7 +38,8 @@ def may_hold_several(suffix: str) -> bool:
 
 
 def is_companion(name: str) -> bool:
-    return any(split_name(name)[1] in form.companions for form in formats.FORMATS)
+    _, suffix = split_name(name)
+    return any(suffix in form.companions for form in formats.FORMATS)
 
 
 def is_litter(name: str) -> bool:
