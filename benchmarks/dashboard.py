@@ -9,7 +9,7 @@ import tempfile
 import time
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -19,6 +19,7 @@ import requests
 
 from benchmarks.library import write_csv
 from benchmarks.measure import Result
+from benchmarks.user import User, check_reply
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,6 @@ _SLIDERS = [
 _CLASS = [slider for slider in _SLIDERS if not slider.settings]
 _STEPS = 40
 _USERS, _SECONDS = 100, 60
-_BROWSER_CONNECTIONS = 6
 
 
 @contextmanager
@@ -64,31 +64,19 @@ def _server() -> Iterator[str]:
                 process.send_signal(signal.SIGINT)
 
 
-def _ask(session: requests.Session, url: str, page: str, values: dict[str, str]) -> tuple[float, int]:
-    """Return the seconds and the uncompressed bytes of one reply, which must hold figures and no fault."""
-    start = time.perf_counter()
-    response = session.post(f"{url}/scene/{page}", json={"values": values}, timeout=60)
-    elapsed = time.perf_counter() - start
-    if not response.ok or b"answer problem" in response.content or b"fault of ours" in response.content:
-        raise RuntimeError(f"{page} {values}: {response.text[:300]}")
-    return elapsed, len(response.content)
-
-
-def _step(
-    session: requests.Session, url: str, slider: Slider, view: str, rng: random.Random, trials: int | None
-) -> tuple[float, int]:
+def _step(user: User, slider: Slider, view: str, rng: random.Random, trials: int | None) -> tuple[float, int]:
     values = {**slider.settings, "view": view, slider.key: str(rng.uniform(slider.low, slider.high))}
-    return _ask(session, url, slider.page, values | ({"trials": str(trials)} if trials else {}))
+    return user.ask(slider.page, values | ({"trials": str(trials)} if trials else {}))
 
 
 def slider_steps() -> Iterator[Result]:
     rng = random.Random(0)
-    with _server() as url, requests.Session() as session:
+    with _server() as url, closing(User(url)) as user:
         for slider in _SLIDERS:
             slowest, largest = {}, 0
             for view in slider.views:
                 times, sizes = zip(
-                    *[_step(session, url, slider, view, rng, 100_000) for _ in range(_STEPS + 1)][1:], strict=True
+                    *[_step(user, slider, view, rng, 100_000) for _ in range(_STEPS + 1)][1:], strict=True
                 )
                 slowest[view], largest = float(np.quantile(times, 0.95)), max(largest, *sizes)
             worst = max(slowest, key=slowest.__getitem__)
@@ -104,28 +92,12 @@ def slider_steps() -> Iterator[Result]:
             )
 
 
-def _browser() -> requests.Session:
-    browser = requests.Session()
-    browser.trust_env = False  # Or each request searches the environment for a proxy, on the server's cores.
-    return browser
-
-
-def _join(browser: requests.Session, url: str) -> float:
-    """Open as many connections as a browser does to load a page, and leave them open. Return the seconds taken."""
-    start = time.perf_counter()
-    # A reply that has not been read keeps its connection busy, so each of these requests opens another.
-    replies = [browser.get(f"{url}/assets/logo.svg", stream=True, timeout=60) for _ in range(_BROWSER_CONNECTIONS)]
-    if not all(reply.ok and reply.content for reply in replies):
-        raise RuntimeError("A browser could not load the logo.")
-    return time.perf_counter() - start
-
-
-def _student(browser: requests.Session, url: str, number: int, seconds: int) -> list[float]:
+def _student(user: User, number: int, seconds: int) -> list[float]:
     rng, slider, times = random.Random(number), _CLASS[number % len(_CLASS)], []
     start = time.monotonic() + rng.random()
     for second in range(seconds):
         time.sleep(max(start + second - time.monotonic(), 0))
-        times.append(_step(browser, url, slider, slider.views[0], rng, None)[0])
+        times.append(_step(user, slider, slider.views[0], rng, None)[0])
     return times
 
 
@@ -142,7 +114,9 @@ def _heavy_user(url: str, path: Path, until: float) -> int:
         while time.monotonic() < until:
             with path.open("rb") as file:
                 upload = session.post(f"{url}/upload", files={"files": file}, timeout=60).json()["id"]
-            _ask(session, url, "classify", {"upload": upload})
+            values = {"upload": upload}
+            response = session.post(f"{url}/scene/classify", json={"values": values}, timeout=60)
+            check_reply("classify", values, response.status_code, response.content)
             session.delete(f"{url}/upload/{upload}", timeout=60)
             count += 1
     return count
@@ -156,12 +130,12 @@ def classroom() -> Iterator[Result]:
         tempfile.TemporaryDirectory() as folder,
         ExitStack() as stack,
     ):
-        browsers = [stack.enter_context(_browser()) for _ in range(_USERS)]
-        slowest = max(pool.map(lambda browser: _join(browser, url), browsers))
+        users = [stack.enter_context(closing(User(url))) for _ in range(_USERS)]
+        slowest = max(pool.map(User.join, users))
         yield Result(f"{_USERS} users join at once", "", f"the slowest in {slowest:.1f} s", None)
 
         def lesson(seconds: int) -> tuple[str, bool]:
-            times = np.concatenate(list(pool.map(lambda n: _student(browsers[n], url, n, seconds), range(_USERS))))
+            times = np.concatenate(list(pool.map(lambda n: _student(users[n], n, seconds), range(_USERS))))
             p95 = float(np.quantile(times, 0.95))
             return (
                 f"{times.size} requests, no error, p95 {1e3 * p95:.0f} ms, worst {1e3 * times.max():.0f} ms; "
