@@ -12,23 +12,11 @@ from spacevec_core.arrays import FloatArray
 from spacevec_core.detection.detector import STATISTICS
 from spacevec_core.detection.white_noise_rivals import Rivals
 from spacevec_core.montecarlo.draws import generator, noisy_phasors
+from spacevec_core.noise.histogram import TAIL, histogram_around
 from spacevec_core.transforms.ellipse import sector_index
 
 _CHAIN_SAMPLES = 6_000_000  # The most in one request. They take about as long as a batch of the fast engine.
-_TAIL = 1e-4  # The law's probability that is left off each end of a histogram.
 _PILOT = 200  # Trials that find out where a chain that departs from the law lands.
-
-
-def _around(law: Law, also: FloatArray | None = None) -> Histogram:
-    # Rough quantiles will do, and one look at the CDF is much quicker than solving for them.
-    grid = law.mean() + law.std() * np.linspace(-8, 8, 81)
-    first, last = np.searchsorted(law.cdf(grid), [_TAIL, 1 - _TAIL])
-    low, high = float(grid[max(first - 1, 0)]), float(grid[min(last, grid.size - 1)])
-    if also is not None:
-        low, high = min(low, float(np.quantile(also, 0.005))), max(high, float(np.quantile(also, 0.995)))
-    least, most = law.support()
-    margin = 0.06 * (high - low)
-    return Histogram.empty(max(low - margin, least), min(high + margin, most))
 
 
 def share(tally: Tally, name: str) -> float:
@@ -63,7 +51,7 @@ class EllipseExperiment:
     def histograms(self) -> Tally:
         chain = isinstance(self.engine, MeasurementChain)
         pilot = self.draw(min(_PILOT, 1 + self.batch_limit // 4), (0, 0)) if chain else {}
-        shown = {name: _around(law, pilot.get(name)) for name, law in self.laws().items()}
+        shown = {name: histogram_around(law, pilot.get(name)) for name, law in self.laws().items()}
         return shown | {"detected": Histogram.empty(-1, 1, 1), "sector": Histogram.empty(-0.5, 5.5, len(SECTORS))}
 
     def draw(self, trials: int, seed: tuple[int, int]) -> Mapping[str, FloatArray]:
@@ -88,7 +76,7 @@ class UnbalanceExperiment:
         return {"beta": self.model.law}
 
     def histograms(self) -> Tally:
-        top = 1.05 * self.model.law.isf(_TAIL) or self.limit
+        top = 1.05 * self.model.law.isf(TAIL) or self.limit
         fine = Histogram.empty(0, top, 400)  # For quantiles.
         return {"beta": Histogram.empty(0, top), "fine": fine, "exceeded": Histogram.empty(-1, 1, 1)}
 
@@ -109,7 +97,7 @@ class LineExperiment:
         return {"size": Rice(self.size, self.sigma)}
 
     def histograms(self) -> Tally:
-        return {"size": _around(self.laws()["size"])}
+        return {"size": histogram_around(self.laws()["size"])}
 
     def draw(self, trials: int, seed: tuple[int, int]) -> Mapping[str, FloatArray]:
         return {"size": np.abs(noisy_phasors(self.size, self.sigma, trials, generator(seed)))}
@@ -131,7 +119,7 @@ class RivalsExperiment:
         }
 
     def histograms(self) -> Tally:
-        return {name: _around(law) for name, law in self.laws().items()}
+        return {name: histogram_around(law) for name, law in self.laws().items()}
 
     def draw(self, trials: int, seed: tuple[int, int]) -> Mapping[str, FloatArray]:
         return {

@@ -66,3 +66,15 @@ def one_of(name: str, value: str, choices: Collection[str]) -> str:
     if value not in choices:
         raise ParameterError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
     return value
+
+
+def span(given: object, duration_s: float) -> tuple[float, float]:
+    """Return the part of a recording that lies between two times."""
+    if not isinstance(given, tuple | list) or len(given) != 2:
+        raise ParameterError(
+            f"A span is its first and its last time in seconds, such as (0.1, 0.3), not {given!r:.40}."
+        )
+    start_s, end_s = max(within("A span's start", given[0]), 0.0), min(within("A span's end", given[1]), duration_s)
+    if start_s >= end_s:
+        raise ParameterError(f"The span must hold some time between 0 and {duration_s:g} s, but it is {given}.")
+    return start_s, end_s

@@ -13,8 +13,8 @@ LAYERS = {
     ],
     "spacevec_core": [
         "site_study", "watching", "tuning", "faults", "unbalance", "harmonics", "events", "options", "detection",
-        "reading", "measurement", "montecarlo", "noise", "transforms", "recording", "figures", "installation",
-        "json_values", "notices", "numerals", "wording", "checks", "errors", "arrays",
+        "reading", "measurement", "montecarlo", "noise", "transforms", "recording", "figures", "tables", "display",
+        "installation", "json_values", "notices", "numerals", "wording", "checks", "errors", "arrays",
     ],
     "spacevec_core.events": ["diagnosis", "rating", "segmentation", "sag_type"],
     "spacevec_core.reading": [
@@ -57,7 +57,7 @@ def test_imports_run_one_way(parent, layer):
 @pytest.mark.parametrize(
     ("package", "forbidden"),
     [
-        ("spacevec_core", {"dash", "flask", "flask_caching", "plotly"}),
+        ("spacevec_core", {"dash", "flask", "flask_caching"}),
         ("spacevec_app.figures", {"dash", "flask", "plotly"}),
         ("pages", {"pages", "scipy"}),
     ],
@@ -66,6 +66,13 @@ def test_libraries_stay_in_their_layer(package, forbidden):
     found = {name.partition(".")[0] for name in imported(package)}
     assert found
     assert not found & forbidden
+
+
+def test_one_package_of_the_core_imports_plotly():
+    layers = LAYERS["spacevec_core"]
+    assert [each for each in layers if any(n.startswith("plotly") for n in imported(f"spacevec_core.{each}"))] == [
+        "figures"
+    ]
 
 
 @pytest.mark.parametrize("package", ["spacevec_core", "spacevec_app"])

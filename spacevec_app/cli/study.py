@@ -21,9 +21,10 @@ from spacevec_app.cli.arguments import (
     usual_jobs,
 )
 from spacevec_app.cli.output import check_report_name, print_result, step_bar, tell, with_progress, write_report
-from spacevec_app.reports import terminal
+from spacevec_app.reports import exports, terminal
 from spacevec_app.runtime.listing import list_sources
 from spacevec_app.runtime.settings import Settings
+from spacevec_core.site_study import table
 from spacevec_core.site_study.curve_files import read_curve
 from spacevec_core.site_study.pipeline import check_has_a_recording, merged
 from spacevec_core.site_study.records import recording_id
@@ -42,7 +43,9 @@ def _day(text: str) -> date:
 
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="PATH", help="a recording, a zip, a folder or a saved study")
-    parser.add_argument("--json", action="store_true", help="print one object")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print one object")
+    form.add_argument("--csv", action="store_true", help="print a row for each event")
     parser.add_argument("--report", type=Path, metavar="FILE.html", help="also write a printable report")
     parser.add_argument("--save", type=Path, metavar="FILE", help="also save the study, such as to site.study.json")
     counting = parser.add_argument_group("counting", "A saved study keeps its own settings, unless these change them.")
@@ -91,6 +94,8 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
     selection = study.select()
     if arguments.json:
         print_result(json.dumps(selection.to_dict(), indent=2, allow_nan=False))
+    elif arguments.csv:
+        print_result(exports.write_csv(table.EVENT_COLUMNS, table.event_rows(selection)), "utf-8")
     else:
         print_result(terminal.study_as_text(selection))
     if arguments.report:

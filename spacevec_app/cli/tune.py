@@ -10,6 +10,7 @@ from spacevec_app.reports import exports, terminal
 from spacevec_app.runtime.listing import list_sources
 from spacevec_app.runtime.settings import Settings
 from spacevec_core.detection.detector import STATISTICS
+from spacevec_core.tuning import table
 from spacevec_core.tuning.study import Question
 
 
@@ -22,7 +23,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--statistic", choices=list(STATISTICS), default="shape-index", help="what is tested (default: %(default)s)"
     )
     parser.add_argument("--save", type=Path, metavar="FILE.json", help="also save the detector, for watch and classify")
-    parser.add_argument("--json", action="store_true", help="print one object")
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="print one object")
+    form.add_argument("--csv", action="store_true", help="print a row for each setting")
     parser.add_argument("--report", type=Path, metavar="FILE", help="also write a printable HTML settings sheet")
     parser.add_argument(
         "--probability", type=float, default=0.95, metavar="P", help="of catching the shallowest sag (default: 0.95)"
@@ -47,7 +50,10 @@ def run(arguments: argparse.Namespace, settings: Settings) -> int:
         measured = (backgrounds.background(source, options, limits, progress, in_blocks=True) for source in sources)
         study = backgrounds.study(with_progress(measured, len(sources)), detector)
     tuning = study.answer(question)
-    print_result(exports.tuning_as_json(tuning) if arguments.json else terminal.tuning_as_text(tuning))
+    if arguments.csv:
+        print_result(exports.write_csv(table.COLUMNS, table.rows(tuning)), "utf-8")
+    else:
+        print_result(exports.tuning_as_json(tuning) if arguments.json else terminal.tuning_as_text(tuning))
     if arguments.save:
         tuning.detector.save(arguments.save)
     if arguments.report:

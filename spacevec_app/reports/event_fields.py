@@ -33,13 +33,6 @@ def type_name(event: sv.Event) -> str:
     return event.type or text.MISSING
 
 
-def type_probability(event: sv.Event) -> float | None:
-    """Return the probability of the type that was named, or None if the event has no typing."""
-    if event.type is None or event.type_probabilities is None:
-        return None
-    return event.type_probabilities[event.type]
-
-
 def sureness(event: sv.Event) -> str:
     """Return the confidence with the type's probability, or else with the finding that is less sure than the type."""
     if event.type_confidence in (None, event.confidence):
@@ -48,12 +41,12 @@ def sureness(event: sv.Event) -> str:
 
 
 def _type_sureness(event: sv.Event) -> str:
-    probability, confidence = type_probability(event), event.type_confidence or event.confidence
+    probability, confidence = event.type_probability, event.type_confidence or event.confidence
     return text.MISSING if probability is None else f"{confidence}, {min(probability, _SUREST_SHOWN):.0%}"
 
 
 def _sureness_order(event: sv.Event) -> tuple[int, float]:
-    return _RISING_CONFIDENCE.index(event.confidence), type_probability(event) or 0
+    return _RISING_CONFIDENCE.index(event.confidence), event.type_probability or 0
 
 
 def shape_index(event: sv.Event) -> str:

@@ -1,21 +1,13 @@
 """A recording's fields as people read them. The page, the report and the terminal all show the same text."""
 
-from datetime import datetime, timedelta
-
 import spacevec_core as sv
 from spacevec_app import text
+from spacevec_core.events.table import clock
 from spacevec_core.recording.meter_data import DESCRIPTIONS
 from spacevec_core.wording import period
 
 _MOST_CHANGES = 6
 """Changes of a status channel that are listed. The rest become "and so on"."""
-
-
-def clock(report: sv.Report | None, seconds: float | None) -> str | None:
-    """Return the recorder's date and time at some seconds from the first sample, or None if that is not known."""
-    if report is None or not report.recorded_at or seconds is None:
-        return None
-    return (datetime.fromisoformat(report.recorded_at) + timedelta(seconds=seconds)).isoformat(" ", "milliseconds")
 
 
 def switching(status: sv.Status) -> str:

@@ -8,11 +8,13 @@ from typing import Any
 
 import spacevec_core as sv
 from spacevec_app.batch.outcomes import Outcome
-from spacevec_app.reports import exports, study_fields
+from spacevec_app.reports import exports
+from spacevec_core.events import table
 from spacevec_core.json_values import json_fields
 from spacevec_core.site_study import SiteEvent
+from spacevec_core.site_study.table import found_cells, study_cells
 
-_COLUMNS = (*exports.COLUMNS, "monitor", "status", "tolerance", "corrected", "note", "copy_of")
+_COLUMNS = (*table.COLUMNS, "monitor", "status", "tolerance", "corrected", "note", "copy_of")
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Shown:
             if recording.id not in first_rows:
                 rows.append(first_rows.setdefault(recording.id, self._recording_cells(recording)))
             minor = [each for each in events if each.finding.minor_kind]
-            cells = (exports.minor_event(each.kind, each.finding.start_s or 0, each.cause, each.side) for each in minor)
+            cells = (table.minor_event(each.kind, each.finding.start_s or 0, each.cause, each.side) for each in minor)
             first_rows[recording.id]["minor_events"] = " | ".join(cells)
         rows += [{"file": copy.file, "copy_of": first.file} for copy, first in self.copies]
         return exports.write_csv(_COLUMNS, self._in_order(rows))
@@ -66,21 +68,9 @@ class Shown:
         return {"file": recording.file, "error": recording.error, "warnings": " ".join(recording.warnings)}
 
     def _event_cells(self, event: SiteEvent) -> dict[str, object]:
-        if outcome := self.outcomes.get(event.recording.id):
-            cells = exports.event_cells(outcome.events[event.finding.number - 1])
-        else:
-            cells = {key: value for key, value in _saved_fields(event).items() if key in _COLUMNS}
-            cells["km"] = event.finding.distance_km if (event.cause, event.side) == ("fault", "downstream") else None
-            cells |= {f"behind_{key}": value for key, value in _behind(event).items()}
-        return cells | {
-            "event": event.finding.number,
-            "started_at": event.started_at and event.started_at.isoformat(" ", "milliseconds"),
-            "monitor": event.monitor,
-            "status": event.status,
-            "tolerance": event.tolerance,
-            "corrected": study_fields.what_was_corrected(event),
-            "note": event.correction.note,
-        }
+        outcome = self.outcomes.get(event.recording.id)
+        cells = table.event_cells(outcome.events[event.finding.number - 1]) if outcome else found_cells(event)
+        return cells | study_cells(event)
 
     def _object(self, recording: sv.RecordingResult, events: Sequence[SiteEvent]) -> dict[str, Any]:
         outcome = self.outcomes.get(recording.id)

@@ -14,6 +14,7 @@ from spacevec_core.events.rating.indices import DIP_COLUMNS, DIP_ROWS, SARFI_NAM
 from spacevec_core.events.tripped import Tripped
 from spacevec_core.site_study import Incident, MonitorCounts, Selection, SiteEvent
 from spacevec_core.site_study.rates import Rate, moment_at
+from spacevec_core.site_study.table import what_was_corrected
 from spacevec_core.site_study.tolerance import steps_text
 from spacevec_core.wording import counted, rough
 
@@ -151,14 +152,6 @@ def corrections(rows: Sequence[SiteEvent]) -> Table:
     marked = [row for row in rows if row.is_corrected or row.correction.note]
     cells = [[row.recording.file, _time(row), what_was_corrected(row), row.correction.note] for row in marked]
     return Table(["Recording", "Time", "Correction", "Note"], cells)
-
-
-def what_was_corrected(event: SiteEvent) -> str:
-    """Return such as "side upstream (found: downstream); excluded". It is empty if nothing was."""
-    correction, finding = event.correction, event.finding
-    parts = [f"cause {correction.cause} (found: {finding.cause})"] if correction.cause else []
-    parts += [f"side {correction.side} (found: {finding.side or 'unknown'})"] if correction.side else []
-    return "; ".join([*parts, "excluded"] if correction.excluded else parts)
 
 
 def _rate(rate: Rate | None) -> str:

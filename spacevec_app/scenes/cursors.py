@@ -7,10 +7,10 @@ import spacevec_core as sv
 from spacevec_app import text
 from spacevec_app.kit import parts
 from spacevec_app.kit.page import Figure
-from spacevec_app.reports.recording_fields import clock
 from spacevec_app.scenes.recording_scene import RecordingScene
 from spacevec_core.arrays import ComplexArray
 from spacevec_core.events.figures import viewer
+from spacevec_core.events.table import clock
 from spacevec_core.measurement.sequences import sequences
 
 _SEQUENCES = ("1", "2", "0")

@@ -17,8 +17,8 @@ from spacevec_app.kit import Choice, Control, Count, Search, State, Text, parts
 from spacevec_app.reports import meter_fields
 from spacevec_app.reports.event_fields import MINOR_COLUMNS
 from spacevec_app.reports.listing import AnyEvent, Listing, Row
-from spacevec_app.reports.recording_fields import clock
 from spacevec_app.reports.tallies import cause_name
+from spacevec_core.events.table import clock
 from spacevec_core.wording import counted
 
 _ROWS = 25

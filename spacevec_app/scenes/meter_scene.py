@@ -16,6 +16,7 @@ from spacevec_app.scenes.classify_controls import DETECTOR, EVENT, FROM, TO
 from spacevec_app.scenes.common_controls import NOMINAL
 from spacevec_app.scenes.one_file_scene import OneFileScene
 from spacevec_core.events.figures import meters, records
+from spacevec_core.recording import meter_figures
 
 _FEWEST_ROWS = 4
 """The zoom stops at a stretch of this many rows."""
@@ -81,7 +82,7 @@ class MeterScene(OneFileScene):
     def rms_note(self) -> str:
         series, drawn = self.data, ""
         if isinstance(series, sv.RmsSeries) and series.holds == "trend":
-            drawn = f"The {' and the '.join(meters.drawn(series))} of each interval. "
+            drawn = f"The {' and the '.join(meter_figures.drawn(series))} of each interval. "
         return f"{drawn}Dotted: the limits. Drag to zoom, double-click to see all, click a ring to open its event."
 
     def event_card(self) -> Component | None:

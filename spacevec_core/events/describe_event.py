@@ -72,6 +72,7 @@ def _typing(
         shape_detection_probability=by_shape,
         type_probabilities=assessment.probabilities,
         sector_probabilities={sector: float(share) for sector, share in law.sector_probabilities().items()},
+        semi_major_pu=shape.semi_major / math.sqrt(3),
     )
 
 

@@ -65,7 +65,7 @@ def describe_recording(walk: Walk, detector: Detector, found: Gathered) -> Repor
         currents=recording.current_names,
         recorded_at=recording.recorded_at.isoformat() if recording.recorded_at else None,
         statuses=tuple(status for status in recording.statuses if status.changes_s),
-        track=joined(found.tracks),
+        track=replace(joined(found.tracks), recorded_at=recording.recorded_at),
         repairs=model.repairs,
         detector=detector,
         installation=model.installation,

@@ -2,21 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, Self
+from datetime import datetime
+from typing import Any, Literal, Self
+
+import pandas as pd
 
 from spacevec_core.arrays import FloatArray, Triple
 from spacevec_core.detection.detector import Detector
+from spacevec_core.display import as_html, brief
 from spacevec_core.errors import ReadError, SpacevecError
 from spacevec_core.events.diagnosis.results import Diagnosis, MinorEvent
 from spacevec_core.events.rating.impact import Behind
 from spacevec_core.events.rating.severity import Rating
 from spacevec_core.events.sag_type.results import Confidence, Typing, lowest_confidence
 from spacevec_core.events.segmentation.stages import Stage
+from spacevec_core.figures.plots import Plot
 from spacevec_core.installation import Installation
 from spacevec_core.json_values import NOT_IN_JSON, ShapeError, from_json_fields, json_fields
 from spacevec_core.measurement.wiring import Repairs
 from spacevec_core.notices import Notice, as_notices
-from spacevec_core.recording import Content, Status
+from spacevec_core.recording import Content, Recording, RmsSeries, Status
+from spacevec_core.tables import against_time, as_frame
+from spacevec_core.wording import counted
 
 FORMAT_VERSION = 1
 """Of `Report.to_dict`. Adding a key does not raise it. A dict with no version is of version 1."""
@@ -72,6 +79,8 @@ class Event(Diagnosis, Rating):
 
     behind: Behind | None = None
     """The event as it arrives behind the installation's transformer. None if no transformer was given."""
+    semi_major_pu: float | None = None
+    """The last field of `Typing`."""
 
     @classmethod
     def of(
@@ -104,9 +113,28 @@ class Event(Diagnosis, Rating):
         own["confidence"] = self.type_confidence or self.confidence
         return Typing(**own)
 
+    @property
+    def type_probability(self) -> float | None:
+        """The probability of the type that was named, or None if the event has no typing."""
+        return self.type_probabilities[self.type] if self.type and self.type_probabilities else None
+
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as strict JSON values."""
         return json_fields(self)
+
+    def plot(self, kind: Literal["ellipse", "tolerance"] | None = None) -> Plot:
+        """Return a Plotly figure of the event's ellipse, or of its depth and duration against ITIC and SEMI F47.
+
+        By default it is the ellipse, if the event has one. For the waveforms, use `report.plot(recording, event)`.
+        """
+        from spacevec_core.events.figures import plots
+
+        return plots.of_event(self, kind)
+
+    def __repr__(self) -> str:
+        return brief(
+            self, "label", "kind", "type", "start_s", "duration_s", "residual_pu", "confidence", "cause", "side"
+        )
 
 
 @dataclass(frozen=True)
@@ -141,6 +169,21 @@ class Track:
     """What a detector with a sliding reference tested; None for any other."""
     sequences_pu: FloatArray | None = None
     """The sizes of the positive, negative and zero sequence, of shape (3, windows)."""
+    recorded_at: datetime | None = None
+    """The recorder's clock at the time 0."""
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each window. The index is the recorder's clock if that is known, and otherwise seconds."""
+        columns = dict(zip(("rms_a_pu", "rms_b_pu", "rms_c_pu"), self.rms_pu, strict=True))
+        columns |= {name: getattr(self, name) for name in ("shape_index", "inclination_deg", "frequency_hz")}
+        if self.sequences_pu is not None:
+            columns |= zip(("positive_pu", "negative_pu", "zero_pu"), self.sequences_pu, strict=True)
+        if self.change_shape_index is not None:
+            columns["change_shape_index"] = self.change_shape_index
+        return against_time(columns, self.time_s, self.recorded_at)
+
+    def __repr__(self) -> str:
+        return brief(self, windows=len(self.time_s))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -229,3 +272,42 @@ class Report:
             return from_json_fields(cls, {**implied, **data})
         except (ShapeError, SpacevecError) as error:
             raise ReadError(f"The report is damaged: {str(error).removesuffix('.')}.") from error
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each event, with the columns of `spacevec classify --csv`. `started_at` holds timestamps."""
+        from spacevec_core.events import table
+
+        return as_frame(table.COLUMNS, table.event_rows(self))
+
+    def plot(
+        self,
+        recording: Recording | RmsSeries | None = None,
+        event: Event | MinorEvent | None = None,
+        *,
+        span: tuple[float, float] | None = None,
+    ) -> Plot:
+        """Return a Plotly figure of the RMS values and the shape index against time, with the events shaded.
+
+        A stored report, and one of a meter's file or a table, has no such series. It shows its events' depths instead.
+
+        Parameters
+        ----------
+        recording : Recording or RmsSeries, optional
+            What was classified, as `read` gave it. A report keeps no samples, so give this to see the waveforms too.
+        event : Event or MinorEvent, optional
+            One of this report's, to show only the time around it.
+        span : tuple of float, optional
+            The first and the last time to show, in place of `event`. A long stretch is thinned to its extremes. [s]
+        """
+        from spacevec_core.events.figures import plots
+
+        return plots.of_report(self, recording, event, span)
+
+    def _repr_html_(self) -> str:
+        from spacevec_core.events.table import main_columns
+
+        minor = f"It also has {counted(len(self.minor_events), 'minor event')}." if self.minor_events else ""
+        return as_html(self.name or "Report", [self.verdict, minor], self.warnings, self.to_frame()[main_columns(self)])
+
+    def __repr__(self) -> str:
+        return brief(self, "name", "verdict", events=len(self.events), warnings=len(self.warnings))

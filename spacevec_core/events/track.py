@@ -70,7 +70,8 @@ def joined(tracks: Sequence[Track]) -> Track:
     if len(tracks) == 1:
         return tracks[0]
     parts = [_series(track) for track in tracks]
-    return Track(**{name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]})
+    series: dict[str, Any] = {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
+    return Track(**series)
 
 
 def _lowest_in_each(buckets: IntArray, values: FloatArray) -> IntArray:

@@ -6,6 +6,7 @@ import numpy as np
 
 from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.display import brief
 from spacevec_core.errors import AnalysisError
 from spacevec_core.events.results import Report, Track
 from spacevec_core.events.sag_type.assessment import MAX_SNR
@@ -45,6 +46,9 @@ class WindowMeasurement:
     def ellipse(self) -> NoisyEllipse:
         """The cycle's ellipse, with its noise laws."""
         return NoisyEllipse(self.vp, self.vn, self.sigma)
+
+    def __repr__(self) -> str:
+        return brief(self, "time_s", "vp", "vn", "v0", "sigma")
 
 
 def measure_window(recording: Recording, report: Report, time_s: float) -> WindowMeasurement:

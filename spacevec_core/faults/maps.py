@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from spacevec_core.arrays import IntArray
+from spacevec_core.display import brief
 from spacevec_core.events import classify_phasors
 from spacevec_core.faults.radial import RadialSystem, expected_type
 from spacevec_core.transforms.ellipse import THRESHOLD
@@ -22,6 +23,9 @@ class RuleMap:
 
     sector_rule: IntArray
     classifier: IntArray
+
+    def __repr__(self) -> str:
+        return brief(self, shape=self.classifier.shape)
 
 
 def map_rules(

@@ -7,15 +7,20 @@ Three-Phase Radial Systems" (2023), which treats one phase to ground. There is n
 import cmath
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray
+from spacevec_core.display import brief
 from spacevec_core.errors import ParameterError
+from spacevec_core.figures.plane import phasor_diagram
+from spacevec_core.figures.plots import Plot, as_plot, chosen
 from spacevec_core.transforms.components import A, clarke, inverse_clarke
 from spacevec_core.transforms.ellipse import SECTORS, Ellipse
+from spacevec_core.transforms.figures import on_the_sectors, papers_sector, sector_note
 from spacevec_core.transforms.transformers import TRANSFORMERS, through
 
 FAULTS = {
@@ -90,6 +95,20 @@ class Fault:
         """Return the fault with its voltages seen through one of `TRANSFORMERS`. The currents stay the line's."""
         source_voltages = through(transformer, self.source_voltages)
         return Fault(self.kind, source_voltages, through(transformer, self.pcc_voltages), self.currents)
+
+    def plot(self, kind: Literal["ellipse", "phasors"] = "ellipse") -> Plot:
+        """Return a Plotly figure of the voltages at the PCC, in pu of those before the fault."""
+        ellipse, radius = self.ellipse, Ellipse.from_phases(self.source_voltages).semi_major
+        active = papers_sector(ellipse)
+        builders = {
+            "ellipse": lambda: on_the_sectors(ellipse, radius, active, "During the fault"),
+            "phasors": lambda: phasor_diagram(self.source_voltages, self.pcc_voltages),
+        }
+        return as_plot(chosen(kind, builders), f"Fault {self.kind}", sector_note(active) if kind == "ellipse" else "")
+
+    def __repr__(self) -> str:
+        residual_pu = np.abs(self.pcc_voltages / self.source_voltages).min()
+        return brief(self, "kind", residual_pu=residual_pu, largest_current=np.abs(self.currents).max())
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,8 @@ Figure: TypeAlias = dict[str, Any]
 Trace: TypeAlias = dict[str, Any]
 Axis: TypeAlias = dict[str, Any]
 Shape: TypeAlias = dict[str, Any]
+Span: TypeAlias = tuple[float, float]
+"""The first and the last time on show."""
 
 PHASES = {"a": "var(--phase-a)", "b": "var(--phase-b)", "c": "var(--phase-c)"}
 EXACT, PAPER = "var(--exact)", "var(--paper)"

@@ -22,3 +22,8 @@ def stacked(rows: Sequence[Figure], heights: Sequence[float]) -> Figure:
         layout["xaxis"] = layout["xaxis"] | {"anchor": name}
         data += [trace | {"yaxis": name} for trace in row["data"]]
     return {"data": data, "layout": layout}
+
+
+def unlisted(row: Figure) -> Figure:
+    """Return a figure whose traces are left out of the legend."""
+    return row | {"data": [trace | {"showlegend": False} for trace in row["data"]]}

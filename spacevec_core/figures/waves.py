@@ -10,6 +10,8 @@ from spacevec_core.arrays import FloatArray
 from spacevec_core.figures.base import PHASES, Axis, Figure, Shape, Trace, axis, figure, line
 
 BUCKETS = 350  # Two points each: about one a pixel in a half-width panel.
+PLOT_BUCKETS = 4000
+"""A plot outside the dashboard gets no new data when it is zoomed, so it starts with more."""
 
 
 def envelope(values: FloatArray, buckets: int = BUCKETS) -> tuple[FloatArray, FloatArray]:

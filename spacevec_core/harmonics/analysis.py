@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.display import brief
 from spacevec_core.errors import AnalysisError
 from spacevec_core.harmonics.locus import MAX_ORDER, SEQUENCES, Harmonic, Locus
 from spacevec_core.measurement.frequency.estimate import measure_frequency
@@ -66,6 +67,16 @@ class HarmonicAnalysis:
         """Return the fitted space vector at each angle ωt: the locus with the fundamental's unbalance added."""
         backward = np.conj(self.unbalance * np.exp(1j * (self.locus.phase + np.asarray(angle))))
         return np.asarray(self.locus.vector(angle) + backward)
+
+    def __repr__(self) -> str:
+        return brief(
+            self,
+            "f0_hz",
+            "fundamental",
+            highest_thd=max(self.thd),
+            harmonics=len(self.locus.harmonics),
+            warnings=len(self.warnings),
+        )
 
 
 def analyse_harmonics(

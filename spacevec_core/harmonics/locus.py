@@ -8,13 +8,16 @@ import cmath
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.display import brief
 from spacevec_core.errors import ParameterError
+from spacevec_core.figures.plots import Plot, as_plot, chosen
 
 SEQUENCES = {"positive": 1, "negative": -1, "zero": 0}
 """Each sequence's sense of rotation."""
@@ -191,6 +194,16 @@ class Locus:
         relative = (k - 1) * theta + cmath.phase(line / fundamental)
         magnitude = np.sqrt(1 + r**2 + 2 * r * np.cos(relative))
         return magnitude, theta + self.phase + np.arcsin(np.clip(r / magnitude * np.sin(relative), -1, 1))
+
+    def plot(self, kind: Literal["locus", "spectrum"] = "locus") -> Plot:
+        """Return a Plotly figure of the path on the complex plane, or of the harmonics by their signed order."""
+        from spacevec_core.harmonics import figures
+
+        builders = {"locus": lambda: figures.loci({"Locus": self}), "spectrum": lambda: figures.spectrum(self)}
+        return as_plot(chosen(kind, builders), f"THD {self.thd:.1%}")
+
+    def __repr__(self) -> str:
+        return brief(self, "thd", orders=[each.order for each in self.harmonics])
 
 
 def rectifier(pulses: int, highest: int = 25) -> Locus:

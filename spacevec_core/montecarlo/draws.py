@@ -8,6 +8,7 @@ import numpy as np
 
 from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.display import brief
 from spacevec_core.noise import NoisyEllipse
 from spacevec_core.transforms.ellipse import SECTORS, THRESHOLD, sector_index
 
@@ -60,6 +61,9 @@ class Draws:
         """Return the share of trials that the papers' sector rule gives to each sag type."""
         counts = np.bincount(sector_index(self.inclination), minlength=len(SECTORS))
         return dict(zip(SECTORS, (counts / counts.sum()).tolist(), strict=True))
+
+    def __repr__(self) -> str:
+        return brief(self, trials=self.vp.size, mean_shape_index=self.shape_index.mean())
 
 
 def simulate(ellipse: NoisyEllipse, trials: int = 100_000, seed: Seed = 0) -> Draws:

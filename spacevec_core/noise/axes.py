@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from spacevec_core.arrays import FloatArray
-from spacevec_core.noise.law import gauss_legendre
+from spacevec_core.noise.law import Quantity, gauss_legendre
 from spacevec_core.noise.rice import REACH, rice_moments, rice_pdf
 from spacevec_core.noise.tabulated import TabulatedLaw
 
@@ -55,12 +55,16 @@ class _Axis(TabulatedLaw):
 class SemiMajor(_Axis):
     """|Vp| + |Vn| in the unit of `sigma`, for sizes x0 and y0 given in multiples of it."""
 
+    quantity = Quantity("Semi-major axis, in the phasors' unit")
+
     def __init__(self, x0: float, y0: float, sigma: float) -> None:
         super().__init__(x0, y0, sigma, 1)
 
 
 class SemiMinor(_Axis):
     """||Vp| − |Vn|| in the unit of `sigma`, for sizes x0 and y0 given in multiples of it."""
+
+    quantity = Quantity("Semi-minor axis, in the phasors' unit")
 
     def __init__(self, x0: float, y0: float, sigma: float) -> None:
         super().__init__(x0, y0, sigma, -1)

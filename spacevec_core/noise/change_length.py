@@ -8,7 +8,7 @@ from scipy import special
 
 from spacevec_core import checks
 from spacevec_core.arrays import FloatArray
-from spacevec_core.noise.law import Law
+from spacevec_core.noise.law import Law, Quantity
 from spacevec_core.noise.rice import REACH
 
 DIMENSIONS = 5
@@ -58,6 +58,8 @@ class ChangeLength(Law):
     ParameterError
         If `size` is negative.
     """
+
+    quantity = Quantity("Length of the change, in standard deviations")
 
     def __init__(self, size: float = 0.0) -> None:
         self._size = checks.within("The size of the change", size, 0)

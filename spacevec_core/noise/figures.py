@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spacevec_core.arrays import FloatArray
+from spacevec_core.errors import AnalysisError, ParameterError
 from spacevec_core.figures.base import (
     SIMULATED,
     Figure,
@@ -19,7 +21,7 @@ from spacevec_core.figures.base import (
     paper,
     shades,
 )
-from spacevec_core.noise.histogram import Histogram
+from spacevec_core.noise.histogram import Histogram, histogram_around
 from spacevec_core.noise.law import Law
 
 Curve = Callable[[FloatArray], FloatArray]
@@ -124,3 +126,27 @@ def distributions(
     density = from_zero(f"Probability density (per {unit})" if unit else "Probability density", 1.1 * top)
     y_axis = axis("Cumulative probability", (-0.02, 1.02)) if cumulative else density
     return figure(back + middle + front, x_axis, y_axis, shapes)
+
+
+def of_law(law: Law, draws: ArrayLike | Histogram | None, cumulative: bool) -> Figure:
+    """Return one law, over the histogram of some draws if there are any."""
+    if not law.std() > 0:
+        raise AnalysisError(f"This quantity is always {law.mean():g}, so it has no curve to plot.")
+    if isinstance(draws, Histogram):
+        histogram = draws
+    else:
+        values = None if draws is None else _checked_draws(draws)
+        histogram = histogram_around(law, values).add([] if values is None else values)
+    name, unit, scale = law.quantity
+    drawn = distributions([Distribution(law, histogram)], name, unit, scale=scale, cumulative=cumulative)
+    return drawn if histogram.trials else drawn | {"data": drawn["data"][1:]}
+
+
+def _checked_draws(draws: ArrayLike) -> FloatArray:
+    values = np.asarray(draws)
+    if values.dtype.kind not in "iuf" or values.size < 2 or not np.isfinite(values).all():
+        raise ParameterError(
+            "draws must be finite values of the law's own quantity, "
+            "as in ellipse.shape_index.plot(draws=simulate(ellipse).shape_index)."
+        )
+    return values.astype(float).ravel()

@@ -8,8 +8,12 @@ from numpy.typing import ArrayLike
 
 from spacevec_core import checks
 from spacevec_core.arrays import FloatArray
+from spacevec_core.display import brief
 from spacevec_core.errors import ParameterError
 from spacevec_core.noise.law import Z95, Law
+
+TAIL = 1e-4
+"""The law's probability that is left off each end of a histogram."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,22 @@ class Histogram:
     def chance_distance(self, confidence: float = 0.99) -> float:
         """Return the gap that draws from the law stay under with at least that probability (the DKW inequality)."""
         return math.sqrt(math.log(2 / (1 - confidence)) / (2 * self.trials)) if self.trials else math.inf
+
+    def __repr__(self) -> str:
+        return brief(self, "low", "high", "trials", bins=len(self.counts) - 2)
+
+
+def histogram_around(law: Law, also: FloatArray | None = None) -> Histogram:
+    """Return an empty histogram that holds nearly all of a law, and nearly all of the draws in `also`."""
+    # Rough quantiles will do, and one look at the CDF is much quicker than solving for them.
+    grid = law.mean() + law.std() * np.linspace(-8, 8, 81)
+    first, last = np.searchsorted(law.cdf(grid), [TAIL, 1 - TAIL])
+    low, high = float(grid[max(first - 1, 0)]), float(grid[min(last, grid.size - 1)])
+    if also is not None:
+        low, high = min(low, float(np.quantile(also, 0.005))), max(high, float(np.quantile(also, 0.995)))
+    least, most = law.support()
+    margin = 0.06 * (high - low)
+    return Histogram.empty(max(low - margin, least), min(high + margin, most))
 
 
 def wilson_interval(share: ArrayLike, trials: int) -> tuple[FloatArray, FloatArray]:

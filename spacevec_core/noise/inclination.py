@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from spacevec_core.arrays import FloatArray
+from spacevec_core.noise.law import Quantity
 from spacevec_core.noise.rice import phase_pdf, phase_reach
 from spacevec_core.noise.tabulated import TabulatedLaw
 from spacevec_core.transforms.ellipse import SECTOR_WIDTH, SECTORS
@@ -27,6 +28,8 @@ class Inclination(TabulatedLaw):
     Twice its error is the sum of the two phasors' angle errors, so its density is their circular convolution. The
     integrand is smooth and either periodic or nil at both ends, where the midpoint rule converges geometrically.
     """
+
+    quantity = Quantity("Inclination", "°", 180 / math.pi)
 
     def __init__(self, centre: float, x0: float, y0: float) -> None:
         self._strong, self._weak = max(x0, y0), min(x0, y0)

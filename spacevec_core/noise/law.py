@@ -3,13 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cache, cached_property
-from typing import overload
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
 from spacevec_core.arrays import FloatArray
+from spacevec_core.display import brief
+from spacevec_core.figures.plots import Plot, as_plot
+
+if TYPE_CHECKING:
+    from spacevec_core.noise.histogram import Histogram
 
 Z95 = 1.959964
 """Standard deviations to either side that hold 95% of a normal law."""
@@ -43,8 +48,19 @@ class _Elementwise:
         return result[()]
 
 
+class Quantity(NamedTuple):
+    """How a plot labels the values of a law."""
+
+    name: str
+    unit: str = ""
+    scale: float = 1.0
+    """Multiplies a value to give that unit."""
+
+
 class Law(ABC):
     """A continuous law. `pdf`, `cdf`, `sf`, `ppf` and `isf` take a number or an array of any shape."""
+
+    quantity: ClassVar[Quantity] = Quantity("Value")
 
     @abstractmethod
     def support(self) -> tuple[float, float]:
@@ -101,6 +117,23 @@ class Law(ABC):
         """Return the central interval that holds the share `confidence` of the probability."""
         low, high = self.ppf([(1 - confidence) / 2, (1 + confidence) / 2])
         return float(low), float(high)
+
+    def plot(self, draws: "ArrayLike | Histogram | None" = None, *, cumulative: bool = False) -> Plot:
+        """Return a Plotly figure of the density.
+
+        Parameters
+        ----------
+        draws : array_like or Histogram, optional
+            Monte Carlo values of the same quantity to show behind the curve, such as `simulate(ellipse).shape_index`.
+        cumulative : bool, default False
+            Whether to show the CDF instead.
+        """
+        from spacevec_core.noise.figures import of_law
+
+        return as_plot(of_law(self, draws, cumulative))
+
+    def __repr__(self) -> str:
+        return brief(self, mean=self.mean(), std=self.std())
 
     @cached_property
     def _moments(self) -> tuple[float, float]:

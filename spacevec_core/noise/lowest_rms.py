@@ -12,7 +12,7 @@ from scipy import special
 
 from spacevec_core import checks
 from spacevec_core.arrays import FloatArray
-from spacevec_core.noise.law import Law
+from spacevec_core.noise.law import Law, Quantity
 from spacevec_core.noise.rice import REACH
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(24)
@@ -83,6 +83,8 @@ class LowestRms(Law):
     ParameterError
         If an argument is out of range.
     """
+
+    quantity = Quantity("Lowest RMS, in the voltages' unit")
 
     def __init__(self, voltages: Sequence[float], noise: float, samples: int) -> None:
         self._voltages = np.array([checks.within("A voltage", each, 0) for each in voltages])[:, None]

@@ -12,7 +12,7 @@ from scipy import special
 
 from spacevec_core import checks
 from spacevec_core.arrays import FloatArray
-from spacevec_core.noise.law import Law
+from spacevec_core.noise.law import Law, Quantity
 
 REACH = 9.5
 """Noise moves a phasor further than this many σ with a probability below 10⁻¹⁹."""
@@ -99,6 +99,8 @@ class Rice(Law):
     ParameterError
         If `amplitude` is negative, or `sigma` is not above zero.
     """
+
+    quantity = Quantity("Measured size, in the phasor's unit")
 
     def __init__(self, amplitude: float, sigma: float) -> None:
         self._sigma = checks.positive("sigma", sigma)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from spacevec_core.arrays import FloatArray
-from spacevec_core.noise.law import Law
+from spacevec_core.noise.law import Law, Quantity
 from spacevec_core.noise.rice import REACH, UNDERFLOW, bessel_term, rice_cdf
 from spacevec_core.transforms.ellipse import unbalance_ratio
 
@@ -66,6 +66,8 @@ def probability_above(index: ArrayLike, x0: ArrayLike, y0: ArrayLike) -> FloatAr
 
 class ShapeIndex(Law):
     """Minor over major axis, with both phasors noisy."""
+
+    quantity = Quantity("Shape index")
 
     def __init__(self, x0: float, y0: float) -> None:
         self._x0, self._y0 = max(x0, y0), min(x0, y0)

@@ -1,9 +1,11 @@
 """A DataFrame or an array, read by the same rules as a file's columns."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import timezone
 from functools import partial
-from numbers import Number
+from numbers import Number, Real
 from typing import Any
 
 import numpy as np
@@ -40,9 +42,11 @@ def index_is_uneven() -> str:
 
 
 def is_array(given: object) -> bool:
-    """Return whether this is an array, or a list of numbers or of rows of them. A list of arrays of rows is not."""
+    """Return whether this is an array, or a list of numbers or of rows of them. A list of recordings is neither."""
+    if isinstance(given, np.ndarray):
+        return not isinstance(next(given.flat, None), str | os.PathLike)
     if not isinstance(given, list | tuple) or not given:
-        return isinstance(given, np.ndarray) and given.dtype.kind not in "OSU"
+        return False
     first = given[0]
     if isinstance(first, list | tuple | np.ndarray | pd.Series):
         first = next(iter(first), None)
@@ -70,8 +74,10 @@ def _channels_first(given: ArrayLike) -> FloatArray:
         ) from error
     if array.dtype.kind == "c":
         raise ParameterError(_COMPLEX)
-    if array.dtype.kind not in "iuf":
-        raise ParameterError("The array must hold only numbers. Use NaN for a missing sample.")
+    if array.dtype.kind not in "iuf" and not all(isinstance(each, Real) for each in array.flat):
+        raise ParameterError(
+            "The array must hold only numbers. Use NaN for a missing sample, and a DataFrame for dates."
+        )
     if array.ndim != 2 or min(array.shape) < 2:
         raise ParameterError(
             f"An array of three phases has the shape (3, n) or (n, 3), not {array.shape}; "
@@ -111,25 +117,42 @@ def _check_frame(frame: pd.DataFrame) -> None:
 def _read_series(
     levels: list[Named], columns: list[Named], name: str, options: ReadOptions
 ) -> Recording | PhasorTable | MeterData:
-    # The index stands last here, so that a meter's columns keep their numbers.
-    if table := meter_table_among([Sheet("", partial(_as_text, [*columns, *levels]))]):
-        return replace(read_meter_table(table, name, options), format=_FORMAT)
+    if data := _meter_data([*columns, *levels], name, options):  # With the index last, the columns keep their numbers.
+        return data
     raw = parsed([*levels, *columns], _FORMAT, first_number=1 - len(levels))
     if raw is None:
         raise ReadError("The DataFrame has no column of numbers; give it a column for each channel.")
     return assemble(raw, name, options)
 
 
-def _as_text(named: list[Named]) -> Iterator[Row]:
+def _meter_data(named: list[Named], name: str, options: ReadOptions) -> MeterData | None:
+    """Read a meter's table, if this is one. Its clock keeps one offset from UTC, so that summer time leaves no gap."""
+    zone = next(filter(None, (_earliest_offset(series) for _, series in named)), None)
+    table = meter_table_among([Sheet("", partial(_as_text, named, zone))])
+    if table is None:
+        return None
+    data = read_meter_table(table, name, options)
+    return replace(data, format=_FORMAT, recorded_at=data.recorded_at and data.recorded_at.replace(tzinfo=zone))
+
+
+def _earliest_offset(series: "pd.Series[Any]") -> timezone | None:
+    if isinstance(series.dtype, pd.DatetimeTZDtype) and series.notna().any():
+        return timezone(series.min().utcoffset())
+    return None
+
+
+def _as_text(named: list[Named], zone: timezone | None) -> Iterator[Row]:
     """Yield the headings and then the rows as a file would hold them. Most callers stop after the first few."""
     yield [name for name, _ in named]
     start, stop = 0, HEAD_ROWS
     while start < len(named[0][1]):
-        yield from map(list, zip(*(_cells(series.iloc[start:stop]) for _, series in named), strict=True))
+        yield from map(list, zip(*(_cells(series.iloc[start:stop], zone) for _, series in named), strict=True))
         start, stop = stop, 2 * stop
 
 
-def _cells(series: "pd.Series[Any]") -> list[str]:
+def _cells(series: "pd.Series[Any]", zone: timezone | None) -> list[str]:
+    if isinstance(series.dtype, pd.DatetimeTZDtype):
+        series = series.dt.tz_convert(zone)
     if series.dtype.kind == "m":
         texts = [f"{span.total_seconds()} s" for span in series]
     else:

@@ -57,7 +57,8 @@ def wrong_type(given: object, function: str) -> ParameterError:
     else:
         advice = f'Use {function}("event.csv"), {function}(frame) or {function}(samples, fs=6400).'
     return ParameterError(
-        f"{function} takes a path, an open file, a DataFrame or an array, not a {type(given).__name__}. {advice}"
+        f"{function} takes a path, an open file, a DataFrame or an array, "
+        f"but this is of type {type(given).__name__}. {advice}"
     )
 
 
@@ -73,7 +74,8 @@ def one_file(given: object, limits: Limits, function: str) -> Iterator[Source]:
             yield _only_file(uploads, limits, function)
     else:
         raise ParameterError(
-            f'{function} takes a path or an open file, such as "event.csv", not a {type(given).__name__}.'
+            f'{function} takes a path or an open file, as in {function}("event.csv"), '
+            f"but this is of type {type(given).__name__}."
         )
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from spacevec_core import checks
+from spacevec_core.display import brief
 from spacevec_core.errors import ReadError, TemporaryError
 from spacevec_core.reading import formats
 from spacevec_core.reading.assemble import assemble
@@ -33,6 +34,9 @@ class Preview:
     rows: tuple[tuple[str, ...], ...]
     sheets: tuple[str, ...] = ()
     """The visible sheets of a workbook."""
+
+    def __repr__(self) -> str:
+        return brief(self, "name", columns=", ".join(self.columns), rows=len(self.rows))
 
 
 def read(

@@ -3,26 +3,18 @@
 import csv
 import io
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from spacevec_core.arrays import FloatArray
-from spacevec_core.errors import ParameterError
 from spacevec_core.reading.columns import UNNAMED, recorder_name
 from spacevec_core.recording import Recording
+from spacevec_core.recording.standard_channels import standard_channels
+from spacevec_core.tables import TIME
 
 _FULL_SCALE = 32767  # 16-bit binary is the form that every COMTRADE viewer opens
 _MISSING = -32768
 _LARGEST_STAMP = 2**31 - 1
 _NO_DATE = "01/01/2000,00:00:00.000000"
-
-
-class _Trace(NamedTuple):
-    name: str
-    phase: str
-    unit: str
-    values: FloatArray
 
 
 def to_csv(recording: Recording) -> bytes:
@@ -43,11 +35,11 @@ def to_csv(recording: Recording) -> bytes:
     ParameterError
         If the recording has neither voltages nor currents.
     """
-    traces = _traces(recording)
+    traces = standard_channels(recording)
     times = recording.start_s + np.arange(recording.samples.shape[1]) / recording.fs
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["Time (s)", *(f"{t.name} ({t.unit})" if t.unit else t.name for t in traces)])
+    writer.writerow([TIME, *(trace.heading for trace in traces)])
     for time, *values in zip(times.tolist(), *(trace.values.tolist() for trace in traces), strict=True):
         writer.writerow([f"{time:.12g}", *("" if math.isnan(value) else f"{value:.9g}" for value in values)])
     return text.getvalue().encode()
@@ -71,7 +63,7 @@ def to_comtrade(recording: Recording) -> tuple[bytes, bytes]:
     ParameterError
         If the recording has neither voltages nor currents.
     """
-    traces = _traces(recording)
+    traces = standard_channels(recording)
     count = recording.samples.shape[1]
     multiplier = max(1, int(np.ceil(recording.duration_s * 1e6 / _LARGEST_STAMP)))
     rows = np.zeros(count, [("number", "<u4"), ("stamp", "<u4"), ("values", "<i2", (len(traces),))])
@@ -92,16 +84,3 @@ def to_comtrade(recording: Recording) -> tuple[bytes, bytes]:
     lines += [f"{recording.stated_f0 or 0:g}", "1", f"{recording.fs:.12g},{count}", date, date]
     lines += ["BINARY", str(multiplier), ""]
     return "\r\n".join(lines).encode(), rows.tobytes()
-
-
-def _traces(recording: Recording) -> list[_Trace]:
-    """Return the channels to write. Their names are our own, so no text from another file can reach a spreadsheet."""
-    phases = ("ab", "bc", "ca") if recording.connection == "line" else ("a", "b", "c")
-    unit = recording.unit if recording.unit in ("V", "pu") else ""
-    traces = [_Trace(f"V{p}", p.upper(), unit, row) for p, row in zip(phases, recording.samples, strict=False)]
-    if recording.currents is not None:
-        unit = recording.current_unit if recording.current_unit in ("A", "pu") else ""
-        traces += [_Trace(f"I{p}", p.upper(), unit, row) for p, row in zip("abc", recording.currents, strict=True)]
-    if not traces:
-        raise ParameterError("The recording has neither voltages nor currents to write.")
-    return traces

@@ -8,6 +8,7 @@ from typing import Literal, Self
 import numpy as np
 
 from spacevec_core.arrays import FloatArray
+from spacevec_core.display import brief
 from spacevec_core.errors import ParameterError
 
 DERIVED_MARK = "−("
@@ -31,6 +32,9 @@ class Channel:
     kind: Literal["voltage", "current", "other"] = "other"
     number: int = 0
     """Its column in the file, from 1; 0 if it has none."""
+
+    def __repr__(self) -> str:
+        return brief(self, "name", "unit", "kind", samples=len(self.values))
 
 
 @dataclass(frozen=True)

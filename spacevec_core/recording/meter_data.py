@@ -2,12 +2,18 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Literal, TypeAlias
 
+import pandas as pd
+
+from spacevec_core import checks
 from spacevec_core.arrays import FloatArray
+from spacevec_core.display import brief
 from spacevec_core.errors import AnalysisError
+from spacevec_core.figures.plots import Plot, as_plot
 from spacevec_core.notices import Notice
+from spacevec_core.tables import Columns, Row, against_time, as_frame, written
 
 MeterContent: TypeAlias = Literal["rms", "trend", "events"]
 ListedKind: TypeAlias = Literal["sag", "swell", "interruption"]
@@ -22,6 +28,7 @@ GAP_STEPS = 1.75
 """Rows that are more than this many usual steps apart have a gap between them. One missing row makes two steps."""
 _LONGEST_CYCLE_S = 0.0205
 """A cycle of 50 Hz, with room for rounded stamps. Rows further apart than this cannot time a sag, so are a trend."""
+_LISTED_VOLTAGE = {"residual": "Residual voltage", "depth": "Depth", "either": "Voltage"}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -109,6 +116,28 @@ class RmsSeries(MeterData):
         """The RMS values or, in a trend without means, the extremes that it has."""
         return next(each for each in (self.rms, self.maxima, self.minima) if each is not None)
 
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each of the meter's. The index is its clock if that is known, and otherwise seconds."""
+        phases = ("ab", "bc", "ca") if self.connection == "line" else "abc"
+        unit = f" ({self.unit})" if self.unit else ""
+        present = {"rms": self.rms, "min": self.minima, "max": self.maxima}
+        columns = {
+            f"V{phase} {name}{unit}": row
+            for name, values in present.items()
+            if values is not None
+            for phase, row in zip(phases, values, strict=True)
+        }
+        return against_time(columns, self.times_s, self.recorded_at)
+
+    def plot(self, span: tuple[float, float] | None = None) -> Plot:
+        """Return a Plotly figure of the RMS values. `span` gives the first and the last time to show, in seconds."""
+        from spacevec_core.recording.meter_figures import of_series
+
+        return as_plot(of_series(self, checks.span(span or (0, self.duration_s), self.duration_s)), self.name)
+
+    def __repr__(self) -> str:
+        return brief(self, "name", "holds", "step_s", rows=len(self.times_s), warnings=len(self.warnings))
+
 
 @dataclass(frozen=True, kw_only=True)
 class ListedEvent:
@@ -152,3 +181,36 @@ class EventList(MeterData):
     @property
     def holds(self) -> MeterContent:
         return "events"
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the rows as the meter lists them, without the columns that it lacks. `classify` rates them."""
+        unit = f" ({self.unit})" if self.unit else ""
+        voltages = [f"{_LISTED_VOLTAGE[self.gives]}{phase}{unit}" for phase in ("", " a", " b", " c")]
+        columns: Columns = {
+            "Start": "date" if self.recorded_at else "text",
+            "Event type": "text",
+            "Phase": "text",
+            "Duration (s)": "number",
+            "Duration (cycles)": "number",
+            **dict.fromkeys(voltages, "number"),
+        }
+        rows = [
+            self._cells(event) | dict(zip(voltages, (event.voltage, *event.phase_voltages), strict=True))
+            for event in self.events
+        ]
+        return as_frame(columns, rows).dropna(axis="columns", how="all")
+
+    def _cells(self, event: ListedEvent) -> Row:
+        start: str | None = event.stamp
+        if self.recorded_at:
+            start = None if event.start_s is None else written(self.recorded_at + timedelta(seconds=event.start_s))
+        names = ("ab", "bc", "ca") if event.between_lines else "abc"
+        return {
+            "Start": start,
+            "Event type": event.kind,
+            "Phase": " ".join(names[phase] for phase in event.phases),
+            "Duration (cycles)" if event.in_cycles else "Duration (s)": event.duration,
+        }
+
+    def __repr__(self) -> str:
+        return brief(self, "name", events=len(self.events), warnings=len(self.warnings))

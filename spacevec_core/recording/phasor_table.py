@@ -3,8 +3,10 @@
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
+import pandas as pd
 
 from spacevec_core.arrays import ComplexArray
+from spacevec_core.display import brief
 from spacevec_core.errors import ParameterError
 from spacevec_core.notices import Notice, as_notices
 
@@ -52,3 +54,14 @@ class PhasorTable:
         object.__setattr__(self, "labels", labels)
         object.__setattr__(self, "notes", as_notices(self.notes))
         object.__setattr__(self, "warnings", as_notices(self.warnings))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return each phase's magnitude and angle, with the labels as the index. `read` takes the frame back."""
+        columns = {}
+        for phase, row in zip("abc", self.phasors, strict=True):
+            columns[f"V{phase} magnitude ({self.unit})" if self.unit else f"V{phase} magnitude"] = np.abs(row)
+            columns[f"V{phase} angle (deg)"] = np.angle(row, deg=True)
+        return pd.DataFrame(columns, index=pd.Index(self.labels, name="Label"))
+
+    def __repr__(self) -> str:
+        return brief(self, "name", "unit", rows=len(self.labels), warnings=len(self.warnings))

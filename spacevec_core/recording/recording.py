@@ -6,13 +6,18 @@ from datetime import datetime
 from typing import Any, Literal, Self, TypeAlias, TypeVar, get_args
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from spacevec_core import checks
 from spacevec_core.arrays import FloatArray
+from spacevec_core.display import brief
 from spacevec_core.errors import ParameterError
+from spacevec_core.figures.plots import Plot, as_plot
 from spacevec_core.notices import Notice, as_notices, notice
 from spacevec_core.recording.channels import Channel, ChannelSet, Status, typed_currents
+from spacevec_core.recording.standard_channels import standard_channels
+from spacevec_core.tables import against_time
 from spacevec_core.wording import quoted
 
 SECONDS_PER_DAY = 86_400.0
@@ -191,6 +196,33 @@ class Recording:
             return self
         chosen = self.current_set.reversed() if self.current_set else None
         return replace(self, currents=-self.currents, current_set=chosen, current_names=chosen.labels if chosen else ())
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each sample, with the columns of `to_csv`. `read` takes the frame back.
+
+        The index is the recorder's clock if that is known, and otherwise the time in seconds.
+        """
+        columns = {each.heading: each.values for each in standard_channels(self)}
+        frame = against_time(columns, np.arange(self.samples.shape[1]) / self.fs, self.recorded_at, self.start_s)
+        frame.attrs["name"] = self.name
+        return frame
+
+    def plot(self, span: tuple[float, float] | None = None) -> Plot:
+        """Return a Plotly figure of the voltages and any currents. A long stretch is thinned to its extremes.
+
+        `span` gives the first and the last time to show, in seconds from the first sample.
+        """
+        from spacevec_core.recording.figures import of_recording
+
+        return as_plot(of_recording(self, checks.span(span or (0, self.duration_s), self.duration_s)), self.name)
+
+    def __repr__(self) -> str:
+        voltages, currents = ", ".join(self.voltage_names), ", ".join(self.current_names)
+        if self.currents is not None and not currents:
+            currents = "a, b, c"
+        return brief(
+            self, "name", "fs", "duration_s", voltages=voltages, currents=currents, warnings=len(self.warnings)
+        )
 
     def _typed_currents(self, names: Sequence[str | int]) -> ChannelSet:
         """Return the currents that the user named, with the residual channel that the file has for them."""

@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import chain
 from typing import TypeAlias
 
+from spacevec_core.display import brief
 from spacevec_core.events.rating.indices import DipTable, Sarfi, dip_table, sarfi
 from spacevec_core.site_study.events import SiteEvent
 from spacevec_core.site_study.rates import Rate
@@ -110,6 +111,15 @@ class Incident:
             for event in reversed(self.events)
         }
 
+    def __repr__(self) -> str:
+        return brief(
+            self,
+            "started_at",
+            monitors=", ".join(self.monitors),
+            events=len(self.events),
+            residual_pu=self.worst.impact.residual_pu,
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class MonitorCounts:
@@ -177,6 +187,9 @@ class MonitorCounts:
         return dip_table(
             (sag.impact.residual_pu, None if sag.finding.is_cut else sag.impact.duration_s) for sag in self.worst_sags
         )
+
+    def __repr__(self) -> str:
+        return brief(self, "name", "days", "sags", "trips", "undecided")
 
 
 def incidents_of(monitors: Iterable[MonitorCounts], window_s: float) -> list[Incident]:

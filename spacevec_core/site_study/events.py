@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime, timedelta
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from spacevec_core import checks
+from spacevec_core.display import brief
 from spacevec_core.errors import ParameterError
 from spacevec_core.events.diagnosis.results import CAUSES, Cause
 from spacevec_core.events.rating.impact import Impact
@@ -93,6 +94,11 @@ class SiteEvent(NamedTuple):
     def is_corrected(self) -> bool:
         """Whether the user has set its cause or side, or excluded it. A note alone is no correction."""
         return bool(self.correction.cause or self.correction.side or self.correction.excluded)
+
+    def __repr__(self) -> str:
+        return brief(
+            self, "id", "monitor", "started_at", "kind", residual_pu=self.impact.residual_pu, status=self.status
+        )
 
 
 def seconds_of(moment: date) -> float:

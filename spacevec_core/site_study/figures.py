@@ -26,6 +26,7 @@ from spacevec_core.site_study.events import SiteEvent, seconds_of
 from spacevec_core.site_study.rates import DAY_S, moment_at
 from spacevec_core.site_study.selection import Selection
 from spacevec_core.site_study.tolerance import TOLERANCES
+from spacevec_core.wording import counted
 
 Link: TypeAlias = Callable[[SiteEvent], str]
 """Gives what is added to the figure's query when an event's point is clicked."""
@@ -69,6 +70,16 @@ def magnitude_duration(selection: Selection, link: Link | None = None) -> Figure
     """Return each event's residual voltage against its duration, with the curve. One that lacks either is left out."""
     durations_s = np.where(selection.points.duration_s > 0, selection.points.duration_s, np.nan)
     return against_curves(_points(selection, durations_s, np.log(durations_s), link), [selection.study.settings.curve])
+
+
+def title(selection: Selection, is_timeline: bool) -> str:
+    """Return how many events a figure shows, and why it leaves any out."""
+    points, whole = selection.points, counted(len(selection.counted), "event")
+    has_place = np.isfinite(points.clock_s) if is_timeline else points.duration_s > 0
+    shown = np.count_nonzero(has_place & np.isfinite(points.residual_pu))
+    if shown == len(selection.counted):
+        return whole
+    return f"{shown:,} of {whole}; the others lack a depth or a {'date' if is_timeline else 'duration'}"
 
 
 def _points(selection: Selection, x: FloatArray, across: FloatArray, link: Link | None) -> list[Trace]:

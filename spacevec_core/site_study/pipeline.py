@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime, time
 from functools import reduce
 from typing import Any, TypeAlias
 
@@ -31,8 +31,8 @@ def study(
     *,
     start: date | str | None = None,
     end: date | str | None = None,
-    aggregate_s: float | None = None,
     curve: ToleranceCurve | str | None = None,
+    aggregate_s: float | None = None,
     behind: Transformer | None = None,
     group_by: Grouping | None = None,
     f0: float | None = None,
@@ -57,10 +57,10 @@ def study(
     start, end : date or str, optional
         The first day that the monitors ran, and the first day that is left out, such as "2025-01-01". Without them
         the period is a guess, and so is every yearly rate.
-    aggregate_s, behind, group_by : optional
-        As in `StudySettings`. A saved study keeps each setting that is not given.
     curve : ToleranceCurve or str, optional
         What the equipment withstands, or a text that `tolerance_curve` takes. By default it is SEMI F47.
+    aggregate_s, behind, group_by : optional
+        As in `StudySettings`. A saved study keeps each setting that is not given.
     f0, nominal, channels, currents, fs, sheet, reading, installation, detector, limits : optional
         As for `classify`. They apply to every recording that is not yet read or classified.
 
@@ -116,7 +116,9 @@ def study(
 
 
 def _as_day(day: date | str | None) -> date | str | None:
-    """Return the day that a text names. Any other text is left for `StudySettings` to refuse."""
+    """Return the day that a text or a midnight names. Anything else is left for `StudySettings` to refuse."""
+    if isinstance(day, datetime) and day.time() == time.min:
+        return day.date()
     if isinstance(day, str):
         with suppress(ValueError):
             return date.fromisoformat(day)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, fields
 from typing import Any, Literal, Self
 
+from spacevec_core.display import brief
 from spacevec_core.errors import ParameterError, ReadError
 from spacevec_core.events.diagnosis.fault_location.result import Location
 from spacevec_core.events.diagnosis.results import Cause, MinorEvent
@@ -138,6 +139,9 @@ class RecordingResult:
             name = f"{self.id}-{'m' if finding.minor_kind else ''}{start}"
             seen[name] = seen.get(name, 0) + 1
             yield name if seen[name] == 1 else f"{name}-{seen[name]}"
+
+    def __repr__(self) -> str:
+        return brief(self, "file", "error", findings=len(self.findings), warnings=len(self.warnings))
 
 
 def recording_id(source: Source) -> str:

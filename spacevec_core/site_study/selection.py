@@ -5,13 +5,18 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
+import pandas as pd
 
+from spacevec_core import checks
 from spacevec_core.arrays import FloatArray
+from spacevec_core.display import as_html, brief
+from spacevec_core.figures.plots import Plot, as_plot, chosen
 from spacevec_core.notices import Notice
 from spacevec_core.site_study import answer as say
+from spacevec_core.site_study import table
 from spacevec_core.site_study.counts import (
     Incident,
     MonitorCounts,
@@ -22,9 +27,14 @@ from spacevec_core.site_study.counts import (
 from spacevec_core.site_study.events import UNCORRECTED, EventFilter, SiteEvent
 from spacevec_core.site_study.summary import summary
 from spacevec_core.site_study.tolerance import TOLERANCES
+from spacevec_core.tables import as_frame
+from spacevec_core.wording import counted
 
 if TYPE_CHECKING:
     from spacevec_core.site_study.study import SiteStudy
+
+Rows: TypeAlias = Literal["events", "monitors", "incidents"]
+Chart: TypeAlias = Literal["tolerance", "timeline"]
 
 _CONFIDENCES = {None: None, "low": 0, "medium": 1, "high": 2}
 _CURVE_VERDICTS = {None: None, False: 0, True: 1}
@@ -115,6 +125,11 @@ class Selection:
         """In order of time. Those with no date come last."""
         return incidents_of(self.monitors, self.study.settings.aggregate_s)
 
+    @cached_property
+    def incident_numbers(self) -> dict[str, int]:
+        """The number of each counted event's incident, from 1, by the event's id."""
+        return {event.id: number for number, incident in enumerate(self.incidents, 1) for event in incident.events}
+
     def incident_of(self, event_id: str) -> Incident | None:
         """Return the incident that holds an event, or None if that event is not counted."""
         return next((each for each in self.incidents if any(event.id == event_id for event in each.events)), None)
@@ -138,6 +153,30 @@ class Selection:
     def to_dict(self) -> dict[str, Any]:
         """Return the object that `spacevec study --json` prints, as strict JSON values."""
         return summary(self)
+
+    def to_frame(self, rows: Rows = "events") -> pd.DataFrame:
+        """Return a row for each of the "events", of the "monitors" with their rates, or of the "incidents"."""
+        if checks.one_of("The rows", rows, get_args(Rows)) == "monitors":
+            return as_frame(table.MONITOR_COLUMNS, map(table.monitor_row, self.monitors))
+        if rows == "incidents":
+            return as_frame(
+                table.INCIDENT_COLUMNS, (table.incident_row(*each) for each in enumerate(self.incidents, 1))
+            )
+        return as_frame(table.EVENT_COLUMNS, table.event_rows(self))
+
+    def plot(self, kind: Chart = "tolerance") -> Plot:
+        """Return a Plotly figure of the counted events against the "tolerance" curve, or on a "timeline"."""
+        from spacevec_core.site_study import figures
+
+        builders = {"tolerance": lambda: figures.magnitude_duration(self), "timeline": lambda: figures.timeline(self)}
+        return as_plot(chosen(kind, builders), figures.title(self, is_timeline=kind == "timeline"))
+
+    def _repr_html_(self) -> str:
+        title = f"Study of {counted(len(self.study.recordings), 'recording')}"
+        return as_html(title, [self.answer, *self.notes], self.warnings, self.to_frame("monitors"))
+
+    def __repr__(self) -> str:
+        return brief(self, "answer", events=len(self.events), warnings=len(self.warnings))
 
 
 def _warnings(counted: Sequence[SiteEvent], is_behind: bool) -> Iterator[Notice]:

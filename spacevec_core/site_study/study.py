@@ -11,9 +11,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+import pandas as pd
+
 from spacevec_core import checks
+from spacevec_core.display import brief
 from spacevec_core.errors import ParameterError, ReadError, SpacevecError
 from spacevec_core.events.results import Report
+from spacevec_core.figures.plots import Plot
 from spacevec_core.notices import Notice
 from spacevec_core.options import Options
 from spacevec_core.reading.inputs import as_several
@@ -24,7 +28,7 @@ from spacevec_core.site_study.events import UNCORRECTED, Correction, EventFilter
 from spacevec_core.site_study.monitors import folder_of, is_a_date, monitor_of, short_names
 from spacevec_core.site_study.rates import Period
 from spacevec_core.site_study.records import RecordingResult
-from spacevec_core.site_study.selection import SORT_KEYS, Selection
+from spacevec_core.site_study.selection import SORT_KEYS, Chart, Rows, Selection
 from spacevec_core.site_study.settings import StudySettings
 
 _SAME_START_S = 0.05
@@ -120,6 +124,25 @@ class SiteStudy:
         itic or f47.
         """
         return Selection(self, filter, checks.one_of("The order", sort_by, SORT_KEYS), descending)
+
+    @property
+    def answer(self) -> str:
+        """One sentence, on all the events."""
+        return self.select().answer
+
+    def to_frame(self, rows: Rows = "events") -> pd.DataFrame:
+        """Return a row for each of the "events", of the "monitors" with their rates, or of the "incidents"."""
+        return self.select().to_frame(rows)
+
+    def plot(self, kind: Chart = "tolerance") -> Plot:
+        """Return a Plotly figure of the events against the "tolerance" curve, or on a "timeline"."""
+        return self.select().plot(kind)
+
+    def __repr__(self) -> str:
+        return brief(self, "answer", recordings=len(self.recordings), warnings=len(self.select().warnings))
+
+    def _repr_html_(self) -> str:
+        return self.select()._repr_html_()
 
     @cached_property
     def events(self) -> list[SiteEvent]:

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 def summary(selection: "Selection") -> dict[str, Any]:
     study = selection.study
-    incident_numbers = {event.id: n for n, incident in enumerate(selection.incidents, 1) for event in incident.events}
     return {
         "answer": selection.answer,
         "settings": settings_fields(study.settings),
@@ -27,7 +26,7 @@ def summary(selection: "Selection") -> dict[str, Any]:
         "monitors": list(map(_monitor, selection.monitors)),
         "incidents": list(map(_incident, selection.incidents)),
         "events": [
-            event_fields(event, study.settings) | {"incident": incident_numbers.get(event.id)}
+            event_fields(event, study.settings) | {"incident": selection.incident_numbers.get(event.id)}
             for event in selection.events
         ],
         "recordings": len(study.recordings),
@@ -42,7 +41,7 @@ def _period(period: Period) -> dict[str, Any]:
     return {"from": start.isoformat(), "to": end.isoformat(), "days": period.days, "is_guess": period.is_guess}
 
 
-def _rate(name: str, rate: Rate | None) -> dict[str, float | None]:
+def rate_fields(name: str, rate: Rate | None) -> dict[str, float | None]:
     keys = (f"{name}_per_year", f"{name}_per_year_low", f"{name}_per_year_high")
     return dict(zip(keys, rate, strict=True)) if rate else dict.fromkeys(keys)
 
@@ -52,9 +51,9 @@ def _monitor(monitor: MonitorCounts) -> dict[str, Any]:
         "name": monitor.name,
         "days": monitor.days,
         "sags": monitor.sags,
-        **_rate("sags", monitor.sag_rate),
+        **rate_fields("sags", monitor.sag_rate),
         "trips": monitor.trips,
-        **_rate("trips", monitor.trip_rate),
+        **rate_fields("trips", monitor.trip_rate),
         "undecided": monitor.undecided,
         "sides": monitor.sides,
         "causes": monitor.causes,

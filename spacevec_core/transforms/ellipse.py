@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray, IntArray
+from spacevec_core.figures.plots import Plot, as_plot
 from spacevec_core.transforms.components import fortescue
 
 THRESHOLD = 0.933
@@ -174,3 +175,10 @@ class Ellipse:
         """Return one closed turn of the path."""
         turn = np.exp(1j * np.linspace(0, 2 * np.pi, points))
         return np.asarray(self.vp * turn + np.conj(self.vn * turn))
+
+    def plot(self) -> Plot:
+        """Return a Plotly figure of the ellipse on the six sectors. Below the papers' threshold, its own is shaded."""
+        from spacevec_core.transforms import figures
+
+        note = figures.sector_note(figures.papers_sector(self))
+        return as_plot(figures.alone(self), f"Shape index {self.shape_index:.3f}", note)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.display import brief
 from spacevec_core.errors import ParameterError
 
 # Cosine-sum coefficients. The windows are periodic, which is the form that suits a DFT.
@@ -91,6 +92,9 @@ class Spectrum:
             span = f"{self.orders[0]:g} to {self.orders[-1]:g}"
             raise ParameterError(f"The spectrum has no line of order {order:g}; its lines run from {span}.")
         return complex(self.values[found[0]])
+
+    def __repr__(self) -> str:
+        return brief(self, lines=len(self.orders), lowest_order=self.orders.min(), highest_order=self.orders.max())
 
 
 def bilateral_dft(vector: ArrayLike, cycles: int = 1, window: str = "rectangular") -> Spectrum:

@@ -1,6 +1,7 @@
 """`tune`: measure each background, back-test, answer."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 from spacevec_core import checks
@@ -110,4 +111,5 @@ def tune(
                 backgrounds.append(measure_background(item, installation))
         except SpacevecError as error:
             raise type(error)(f"{item.name or f'Recording {len(backgrounds) + 1}'}: {error}") from error
-    return study_site(backgrounds, detector).answer(question)
+    study = study_site(backgrounds, detector)
+    return replace(study.answer(question), study=replace(study, backtests={study.chosen: study.backtest}))

@@ -1,16 +1,25 @@
 """What `tune` returns. Rates are alarms a day, and a depth is the share by which the sagged phases drop."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import InitVar, dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+import pandas as pd
 
 from spacevec_core.detection import Detector, Supply
 from spacevec_core.detection.comparison import Depths
 from spacevec_core.detection.detector import Statistic
+from spacevec_core.display import as_html, brief
+from spacevec_core.errors import AnalysisError
+from spacevec_core.figures.plots import Plot, as_plot, chosen
 from spacevec_core.json_values import NOT_IN_JSON, json_fields
 from spacevec_core.notices import Notice, as_notices
+from spacevec_core.tables import as_frame
 from spacevec_core.tuning.set_aside import SetAside
 from spacevec_core.tuning.site import DataUsed
+
+if TYPE_CHECKING:
+    from spacevec_core.tuning.study import Study
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +58,9 @@ class Setting:
             supply=self.supply,
             covariance=self.covariance,
         )
+
+    def __repr__(self) -> str:
+        return brief(self, "statistic", "threshold", "confirm", "sliding", "alarms_per_day", "alarms_per_day_upper")
 
 
 def depths_of(settings: Iterable[Setting]) -> dict[Statistic, Depths]:
@@ -109,10 +121,57 @@ class Tuning(Setting):
     """What an ordinary meter offers, for the same budget: a fixed RMS level, and a fixed level of unbalance."""
     meter_advice: tuple[str, ...] = ()
     """Sentences on what to set on such a meter."""
+    study: InitVar["Study | None"] = None
+    """The back-test that `plot` draws. It is no field, so that the fields stay plain data."""
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, study: "Study | None") -> None:
+        object.__setattr__(self, "study", study)
         object.__setattr__(self, "warnings", as_notices(self.warnings))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as strict JSON values."""
         return json_fields(self)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for this setting, for each rival with the same budget, and for the white-noise law's."""
+        from spacevec_core.tuning import table
+
+        return as_frame(table.COLUMNS, table.rows(self))
+
+    def plot(self, kind: Literal["alarms", "sags", "supply"] = "alarms") -> Plot:
+        """Return a Plotly figure of the back-test.
+
+        It shows the false "alarms" against the threshold, the "sags" that are caught against their depth, or the
+        tested statistic of the healthy "supply" against time.
+        """
+        from spacevec_core.tuning import figures
+
+        study: Study | None = vars(self)["study"]
+        if study is None:
+            raise AnalysisError("This tuning has no back-test to plot; use the one that tune returns.")
+        builders = {
+            "alarms": lambda: figures.against_threshold(study, self),
+            "sags": lambda: figures.against_depth(study, self, phases=1),
+            "supply": lambda: figures.over_time(study, self),
+        }
+        notes = {
+            "alarms": "Dotted: one alarm in the whole of the healthy recordings.",
+            "sags": "Sags on one phase, added to the healthy supply.",
+            "supply": "The healthy supply, with its real events set aside.",
+        }
+        return as_plot(chosen(kind, builders), "Back-test", notes[kind])
+
+    def _repr_html_(self) -> str:
+        return as_html("Tuning", [self.verdict, self.comparison], self.warnings, self.to_frame())
+
+    def __repr__(self) -> str:
+        return brief(
+            self,
+            "statistic",
+            "threshold",
+            "confirm",
+            "sliding",
+            "alarms_per_day",
+            "alarms_per_day_upper",
+            warnings=len(self.warnings),
+        )

@@ -7,15 +7,18 @@ import numpy as np
 from scipy import special
 
 from spacevec_core.arrays import FloatArray
-from spacevec_core.noise.law import Law
+from spacevec_core.noise.law import Law, Quantity
 from spacevec_core.noise.rice import REACH, bessel_term, rice_cdf
 
 _FLAT = 1e-7  # Below this ratio of the deviations, the law is half-normal to within rounding.
 _FAR = 80.0  # Deviations beyond which every tail has underflowed.
+BETA = Quantity("Unbalance β", "%", 100)
 
 
 class Hoyt(Law):
     """The Hoyt law for the deviations `major` ≥ `minor` along the principal axes. `major` must be above zero."""
+
+    quantity = BETA
 
     def __init__(self, major: float, minor: float) -> None:
         self._major, self._q = major, minor / major

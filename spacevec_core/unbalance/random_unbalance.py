@@ -14,6 +14,7 @@ from scipy import special
 
 from spacevec_core import checks
 from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.display import brief
 from spacevec_core.errors import ParameterError
 from spacevec_core.montecarlo.draws import Seed, generator
 from spacevec_core.noise import Law, Rice
@@ -41,6 +42,9 @@ class UnbalanceDraws:
     """|δp|/|Zt|, by the paper's weak-coupling step."""
     beta_coupled: FloatArray
     """|δp|/|Zt + δm|, from the fully solved circuit."""
+
+    def __repr__(self) -> str:
+        return brief(self, trials=self.beta.size, mean_beta=self.beta.mean())
 
 
 @dataclass(frozen=True)

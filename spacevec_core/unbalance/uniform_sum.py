@@ -8,6 +8,7 @@ import numpy as np
 
 from spacevec_core.arrays import ComplexArray, FloatArray
 from spacevec_core.noise.law import Law
+from spacevec_core.unbalance.hoyt import BETA
 
 _POINTS = 2**15
 """Sobol points over which the shorter vectors are averaged. So many give the CDF to about 0.001."""
@@ -36,6 +37,8 @@ class UniformSum(Law):
 
     The longest vector is integrated in closed form, and the others numerically.
     """
+
+    quantity = BETA
 
     def __init__(self, reaches: ComplexArray) -> None:
         longest, *others = sorted(reaches[reaches != 0].tolist(), key=abs, reverse=True)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeAlias, get_args
 
+from spacevec_core.display import brief
 from spacevec_core.events.diagnosis import cause_notices, location_notices, side_notices
 from spacevec_core.events.diagnosis.fault_location.result import Location
 from spacevec_core.events.diagnosis.reclosing import Outcome
@@ -105,6 +106,11 @@ class Diagnosis:
         """Return the arguments that give an `Event` or a `MinorEvent` this diagnosis."""
         return {name: getattr(self, name) for name in _FINDINGS}
 
+    def __repr__(self) -> str:
+        return brief(
+            self, "cause", "cause_confidence", "side", "side_confidence", km=self.location and self.location.km
+        )
+
 
 _FINDINGS = tuple(each.name for each in fields(Diagnosis) if each.init)
 
@@ -123,3 +129,6 @@ class MinorEvent(Diagnosis):
     def to_dict(self) -> dict[str, Any]:
         """Return the fields as strict JSON values."""
         return json_fields(self)
+
+    def __repr__(self) -> str:
+        return brief(self, "kind", "start_s", "change_pu", "cause", "side")

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from datetime import datetime
-from typing import TypeAlias
 
 import numpy as np
 
@@ -28,14 +27,13 @@ from spacevec_core.figures.base import (
     figure,
     level,
     line,
-    plain,
     upright,
 )
+from spacevec_core.figures.base import Span as Span
 from spacevec_core.recording import Recording
+from spacevec_core.recording.figures import phase_waveforms, time_axis
 from spacevec_core.transforms.ellipse import SECTORS
 from spacevec_core.transforms.figures import ellipse_trace, wheel
-
-Span: TypeAlias = tuple[float, float]
 
 LEGIBLE_CYCLES = 30
 """About as many cycles as can be told apart in one figure."""
@@ -86,8 +84,7 @@ def over_time(
         else:
             bands.append([start, end])
     shapes = [*(band(*each) for each in bands), *more, *([] if at is None else [upright(at, "solid", INK)])]
-    origin = report.recorded_at and datetime.fromisoformat(report.recorded_at).isoformat(" ", "milliseconds")
-    time = axis(f"Time from {origin or 'the first sample'} (s)", span, fixedrange=False, zeroline=False)
+    time = time_axis(datetime.fromisoformat(report.recorded_at) if report.recorded_at else None, span)
     return figure(
         traces, time, y, shapes, {"zoom": ["from", "to"], "whole": [0, report.duration_s], "click": "at"}, hovermode="x"
     )
@@ -103,28 +100,17 @@ def waveforms(
     offset: int = 0,
 ) -> Figure:
     """`offset` is the sample of the report's record at which `recording` starts, if it is only a stretch of that."""
-    first = max(math.floor(span[0] * recording.fs), offset)
-    source = recording.currents if currents and recording.currents is not None else recording.samples
-    samples = source[:, first - offset : math.ceil(span[1] * recording.fs) + 1 - offset]
-    names = map(plain, recording.current_names if currents else recording.voltage_names)
-    traces = waves.phase_traces(samples, first / recording.fs, 1 / recording.fs, names, 1.3, buckets)
-    crest = max(float(np.abs(t["y"][np.isfinite(t["y"])]).max(initial=0)) for t in traces) or 1.0
-    unit = recording.current_unit if currents else recording.unit
-    if unit in ("V", "A") and crest >= 2000:
-        traces, crest, unit = (
-            [trace | {"y": waves.rounded(trace["y"].astype(float) / 1000)} for trace in traces],
-            crest / 1000,
-            f"k{unit}",
-        )
-    title = f"{'Current' if currents else 'Voltage'} ({plain(unit) or 'as recorded'})"
-    return over_time(traces, report, span, axis(title, (-1.05 * crest, 1.05 * crest)), at)
+    traces, y = phase_waveforms(recording, span, currents, buckets, offset)
+    return over_time(traces, report, span, y, at)
 
 
-def thinned(report: Report, values: FloatArray, span: Span) -> tuple[FloatArray, FloatArray]:
+def thinned(
+    report: Report, values: FloatArray, span: Span, buckets: int = _TRACK_BUCKETS
+) -> tuple[FloatArray, FloatArray]:
     time = track_of(report).time_s
     first, last = np.searchsorted(time, span)
     first = max(first - 1, 0)
-    positions, kept = waves.envelope(values[first : last + 1], _TRACK_BUCKETS)
+    positions, kept = waves.envelope(values[first : last + 1], buckets)
     return waves.rounded(time[first + positions.astype(int)]), waves.rounded(kept)
 
 
@@ -134,11 +120,11 @@ def track_of(report: Report) -> Track:
     return report.track
 
 
-def rms(report: Report, span: Span, at: float | None = None) -> Figure:
+def rms(report: Report, span: Span, at: float | None = None, buckets: int = _TRACK_BUCKETS) -> Figure:
     rows = track_of(report).rms_pu
     names = ("Line ab", "Line bc", "Line ca") if report.repairs.line_matrix else [f"Phase {p}" for p in PHASES]
     traces = [
-        line(*thinned(report, 100 * row, span), name, colour, 2)
+        line(*thinned(report, 100 * row, span, buckets), name, colour, 2)
         for row, name, colour in zip(rows, names, PHASES.values(), strict=True)
     ]
     top = 105 * float(np.nanmax(rows, initial=1.15))
@@ -156,7 +142,7 @@ def sequences(report: Report, span: Span) -> Figure:
     return over_time(traces, report, span, axis("Sequence (%)", (0, 105 * float(np.nanmax(rows, initial=1.05)))), None)
 
 
-def shape_index(report: Report, span: Span, at: float | None = None) -> Figure:
+def shape_index(report: Report, span: Span, at: float | None = None, buckets: int = _TRACK_BUCKETS) -> Figure:
     track = track_of(report)
     values = track.shape_index if track.change_shape_index is None else track.change_shape_index
     lowest = float(np.nanmin(values, initial=report.threshold))
@@ -165,7 +151,12 @@ def shape_index(report: Report, span: Span, at: float | None = None) -> Figure:
         (lowest - 0.1 * (1 - lowest), 1 + 0.05 * (1 - lowest)),
     )
     return over_time(
-        [line(*thinned(report, values, span), "Measured", EXACT, 2)], report, span, y, at, [level(report.threshold)]
+        [line(*thinned(report, values, span, buckets), "Measured", EXACT, 2)],
+        report,
+        span,
+        y,
+        at,
+        [level(report.threshold)],
     )
 
 

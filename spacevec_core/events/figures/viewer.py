@@ -26,7 +26,7 @@ from spacevec_core.figures.base import (
     plain,
     upright,
 )
-from spacevec_core.figures.panels import stacked
+from spacevec_core.figures.panels import stacked, unlisted
 from spacevec_core.recording import Recording, Status
 
 MOST_STATUSES = 12
@@ -38,13 +38,9 @@ _CROWDED = 0.07  # of the span: a label nearer than this to the last goes on the
 _OPENING = ("open pole", "ring-down", "dead time")
 
 
-def _unlisted(row: Figure) -> Figure:
-    return row | {"data": [trace | {"showlegend": False} for trace in row["data"]]}
-
-
 def voltages_and_currents(recording: Recording, report: Report, span: records.Span, at: float) -> Figure:
     rows = _waveforms(recording, report, span)
-    return _marked(stacked(rows, [1.2, 1][: len(rows)]), recording, report, span, {"": at})
+    return marked(stacked(rows, [1.2, 1][: len(rows)]), recording, report, span, {"": at})
 
 
 def _waveforms(recording: Recording, report: Report, span: records.Span) -> list[Figure]:
@@ -53,16 +49,16 @@ def _waveforms(recording: Recording, report: Report, span: records.Span) -> list
     voltages, currents = (
         records.waveforms(recording, report, span, currents=each, buckets=_BUCKETS) for each in (False, True)
     )
-    return [voltages, _unlisted(currents)]
+    return [voltages, unlisted(currents)]
 
 
 def every_channel(recording: Recording, report: Report, span: records.Span, a: float, b: float) -> Figure:
-    rows = [*_waveforms(recording, report, span), _unlisted(records.rms(report, span)), records.sequences(report, span)]
+    rows = [*_waveforms(recording, report, span), unlisted(records.rms(report, span)), records.sequences(report, span)]
     heights = [1.0] * (len(rows) - 2) + [0.8, 0.8]
     shown = changing(report, span)[:MOST_STATUSES]
     if shown:
         rows, heights = [*rows, _statuses(shown, report, span)], [*heights, _STATUS_HEIGHT * (len(shown) + 0.5)]
-    whole = _marked(stacked(rows, heights), recording, report, span, {"A": a, "B": b})
+    whole = marked(stacked(rows, heights), recording, report, span, {"A": a, "B": b})
     whole["layout"]["meta"] |= {"shiftClick": "at2", "rows": sum(heights)}
     whole["layout"]["annotations"] += [
         _label(1, n, plain(status.name[-_NAME_LENGTH:]), INK, xref="paper", yref=f"y{len(rows)}", xanchor="right")
@@ -113,9 +109,10 @@ def _marks(recording: Recording, report: Report) -> Iterator[tuple[float, str, s
         yield recording.trigger_s, "Trigger", MUTED
 
 
-def _marked(
+def marked(
     whole: Figure, recording: Recording, report: Report, span: records.Span, cursors: dict[str, float]
 ) -> Figure:
+    """Return a figure against time with its stages, its trips, the trigger and the named cursors marked."""
     marks = sorted(mark for mark in _marks(recording, report) if span[0] <= mark[0] <= span[1])
     if len(marks) > _MOST_MARKS:
         marks = []

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 from spacevec_core.arrays import FloatArray, Triple, triple
+from spacevec_core.display import brief
 from spacevec_core.events.rating.curves import ITIC, SEMI_F47
 from spacevec_core.events.rating.impact import Behind
 from spacevec_core.events.rating.profile import Profile, profile_of
@@ -48,6 +49,9 @@ class Rating:
     """The share of the duration that is spent beyond each voltage. None if the depth or the duration is unknown."""
     line_to_line: Behind | None = None
     """What the line voltages show, with ab, bc and ca named as phases a, b and c. None if the file does not tell."""
+
+    def __repr__(self) -> str:
+        return brief(self, "kind", "start_s", "duration_s", "residual_pu", "category")
 
 
 def rate(measurement: Measurement, segmentation: Segmentation) -> Rating:

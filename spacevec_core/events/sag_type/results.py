@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
+from spacevec_core.display import brief
 from spacevec_core.notices import Notice
 
 Confidence: TypeAlias = Literal["high", "medium", "low"]
@@ -58,3 +59,8 @@ class Typing:
     """The probability of each of `SAG_TYPES`, allowing for noise and for the doubts in `reasons`."""
     sector_probabilities: dict[str, float]
     """The probability that the inclination falls in each sector, from noise alone."""
+    semi_major_pu: float | None = None
+    """The ellipse's semi-major axis, as a share of the healthy circle's radius. A stored event may lack it."""
+
+    def __repr__(self) -> str:
+        return brief(self, "type", "confidence", "sector_type", "shape_index", "inclination_deg")
