@@ -8,6 +8,8 @@ import sys
 import tomllib
 from pathlib import Path
 
+import nbclient
+import nbformat
 import pytest
 import requests
 import yaml
@@ -47,6 +49,24 @@ def test_an_installed_copy_serves_every_page_and_asset(installed, start_server):
     assert "Spacevec report" in requests.get(f"{url}/download/classify/report").text
     check = json.loads(re.search(r"HEALTHCHECK.*\n\s*CMD (.*)", DOCKERFILE)[1])
     subprocess.run([sys.executable, "-c", check[2].replace("http://127.0.0.1:8050", url)], check=True)
+
+
+@pytest.mark.parametrize("name", ["papers", "tuning-and-watching", "folder-of-events"])
+def test_a_notebook_runs_on_an_installed_copy(installed, name, tmp_path, monkeypatch):
+    notebook = nbformat.read(ROOT / "examples" / f"{name}.ipynb", as_version=4)
+    assert not any(cell.get("outputs") or cell.get("execution_count") for cell in notebook.cells)
+    notebook.cells.append(nbformat.v4.new_code_cell("print(sv.__file__)"))
+    monkeypatch.setenv("PYTHONPATH", str(installed))
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    monkeypatch.delenv("PLOTLY_RENDERER", raising=False)
+
+    nbclient.execute(notebook, cwd=tmp_path)
+
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert outputs[-1].text.startswith(str(installed))
+    assert [output.text for output in outputs if output.get("name") == "stderr"] == []
+    plots = sum("application/vnd.plotly.v1+json" in output.get("data", {}) for output in outputs)
+    assert plots == sum(cell.source.count(".plot(") for cell in notebook.cells) > 2
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="hadolint is installed only on Linux")
