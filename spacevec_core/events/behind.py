@@ -19,7 +19,7 @@ from spacevec_core.events.sag_type.rule import decide
 from spacevec_core.events.segmentation.kinds import gravest_kind
 from spacevec_core.events.segmentation.stages import Segmentation
 from spacevec_core.events.segmentation.states.stretch import change_size
-from spacevec_core.measurement.half_cycle_rms import measure_where_whole, window_centres
+from spacevec_core.measurement.half_cycle_rms import fit_windows, window_centres
 from spacevec_core.measurement.measure import Measurement
 from spacevec_core.measurement.rms_thresholds import HYSTERESIS, SAG, SWELL
 from spacevec_core.measurement.sequences import complex_unbalance
@@ -42,9 +42,9 @@ def rate_line_voltages(
     # The event's own windows hold nothing from outside it. One of the record's windows may catch a short event better.
     own_centres = window_centres(disturbance.start, disturbance.end, measurement.period)
     centres = np.concatenate([own_centres, measurement.windows.centre[disturbance.windows]])
-    extremes_pu, phasors, is_whole = _line_voltages(measurement, centres, segmentation)
+    extremes_pu, phasors, is_measured = _line_voltages(measurement, centres, segmentation)
     # An event that is shorter than a cycle has no window of its own, so the record's windows stand in.
-    own = slice(np.count_nonzero(is_whole[: len(own_centres)])) if len(own_centres) else slice(None)
+    own = slice(np.count_nonzero(is_measured[: len(own_centres)])) if len(own_centres) else slice(None)
     own_pu, phasors = extremes_pu[:, own], phasors[:, own]
     if not own_pu.size:
         return unknown_behind(rating)
@@ -100,13 +100,13 @@ def _line_voltages(
 ) -> tuple[FloatArray, ComplexArray, BoolArray]:
     """Return the per-unit RMS values and phasors behind the transformer, and which centres they were measured at."""
     period = float(measurement.windows.period[segmentation.disturbance.windows.start])
-    windows, is_whole = measure_where_whole(measurement.recording.samples, centres, period, _DY11 @ measurement.matrix)
+    windows, is_measured, _ = fit_windows(measurement.recording.samples, centres, period, _DY11 @ measurement.matrix)
     references = np.full((3, 1), measurement.reference)
     if measurement.standing is not None and not measurement.has_nominal:
         # Each phase counts from its own healthy voltage, as it would for a monitor on the other side.
         healthy = np.abs(_DY11 @ measurement.standing)[:, None]
         references *= healthy / np.abs(measurement.standing).mean()
-    return windows.rms(_DY11 @ measurement.offsets[:, 0]) / references, windows.phasors / references, is_whole
+    return windows.rms(_DY11 @ measurement.offsets[:, 0]) / references, windows.phasors / references, is_measured
 
 
 def _typed(

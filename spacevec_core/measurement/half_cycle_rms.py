@@ -216,19 +216,26 @@ def measure_windows(
     samples: FloatArray, centres: FloatArray, period: float, matrix: FloatArray | None = None
 ) -> HalfCycleSeries:
     """Measure the cycle around each centre, after mixing the channels by `matrix`. Windows in gaps are left out."""
-    return measure_where_whole(samples, centres, period, matrix)[0]
+    return fit_windows(samples, centres, period, matrix).windows
 
 
-def measure_where_whole(
-    samples: FloatArray, centres: FloatArray, period: float, matrix: FloatArray | None = None
-) -> tuple[HalfCycleSeries, BoolArray]:
-    """Return what `measure_windows` does, and which of the centres have a window in it."""
+class Fitted(NamedTuple):
+    windows: HalfCycleSeries
+    is_measured: BoolArray
+    """Whether each of the centres has a window. One that lies in a gap has none."""
+    misses_samples: bool
+    """Whether a sample was missing from any window, also from one that was mended."""
+
+
+def fit_windows(samples: FloatArray, centres: FloatArray, period: float, matrix: FloatArray | None = None) -> Fitted:
+    """Do what `measure_windows` does, and also tell what was missing."""
     kernel, size = _kernel(period), round(period)
     starts = window_starts(centres, period, samples.shape[1])
     cycle_from = _every_stretch(samples, size)
     channels = np.arange(len(samples))[:, None]
     sums = np.empty((len(samples), 2 * _KEPT, len(starts)))
     energy = np.empty((len(samples), len(starts)))
+    misses_samples = False
     at_once = max(1, _CHUNK // size)
     for first in range(0, len(starts), at_once):
         part = slice(first, first + at_once)
@@ -237,6 +244,7 @@ def measure_where_whole(
             windows = mix(matrix, windows)
         energy[:, part] = _energy(windows)
         if not np.isfinite(energy[:, part]).all():
+            misses_samples = True
             _fill_missing(windows, kernel.basis)
             energy[:, part] = _energy(windows)
         sums[..., part] = (windows @ kernel.both).swapaxes(1, 2)
@@ -251,8 +259,8 @@ def measure_where_whole(
         mean=fit[:, 0].copy(),
         distortion=np.maximum(left, 0) / size,
     )
-    is_whole = np.asarray(np.isfinite(energy).all(axis=0))
-    return series if is_whole.all() else series[is_whole], is_whole
+    is_measured = np.asarray(np.isfinite(energy).all(axis=0))
+    return Fitted(series[is_measured] if misses_samples else series, is_measured, misses_samples)
 
 
 def _every_stretch(samples: FloatArray, size: int) -> FloatArray:

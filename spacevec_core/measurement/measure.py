@@ -18,9 +18,12 @@ from spacevec_core.measurement.frequency.estimate import too_slow
 from spacevec_core.measurement.frequency.tracking import track_frequency, without_leakage
 from spacevec_core.measurement.half_cycle_rms import (
     MIN_PERIOD,
+    Fitted,
     HalfCycleSeries,
+    fit_windows,
     frequency_offsets,
     measure_windows,
+    mix,
 )
 from spacevec_core.measurement.sequences import complex_unbalance, sequences
 from spacevec_core.measurement.steady_interval import SteadyInterval
@@ -175,9 +178,8 @@ def measure(recording: Recording, installation: Installation) -> Measurement:
     recording, ramp = start_up.without_ramp(recording, grid.period, findings)
     present = wiring.recorded_phases(recording, findings)
     centres = grid.centres_between(start_up.first_centre(ramp, grid.period), grid.length)
-    windows = first_windows(recording, centres, grid.period, present)
-    recorded = np.flatnonzero(present.any(axis=0))
-    misses_samples = not all(np.isfinite(recording.samples[channel, ramp:]).all() for channel in recorded)
+    windows, _, misses_samples = first_windows(recording, centres, grid.period, present)
+    misses_samples |= _misses_sample_at_an_end(recording.samples[:, ramp:], grid.period, present)
     warn_of_gaps(len(centres) - len(windows), misses_samples, frequency_hz, findings)
     return against_reference(recording, installation, grid, windows, present, findings)
 
@@ -266,14 +268,21 @@ def _warn_of_offsets(shares: FloatArray, findings: Findings) -> None:
         findings.warnings.append(notices.offset_removed(shifted, float(shares.max())))
 
 
-def first_windows(recording: Recording, centres: FloatArray, period: float, present: FloatArray) -> HalfCycleSeries:
+def first_windows(recording: Recording, centres: FloatArray, period: float, present: FloatArray) -> Fitted:
     """Measure the channels as they were recorded. Raises AnalysisError if no window has a voltage."""
-    windows = measure_windows(recording.samples, centres, period, present)
-    if not len(windows):
+    fitted = fit_windows(recording.samples, centres, period, present)
+    if not len(fitted.windows):
         raise AnalysisError("Gaps leave no whole cycle of all three voltages; export the record without gaps.")
-    if not windows.phasors.any():
+    if not fitted.windows.phasors.any():
         raise AnalysisError("The voltage channels are dead; choose live channels.")
-    return windows
+    return fitted
+
+
+def _misses_sample_at_an_end(samples: FloatArray, period: float, present: FloatArray) -> bool:
+    """Return whether a sample is missing from the first or the last cycle, which no window may wholly cover."""
+    size = round(period)
+    ends = np.hstack([samples[:, :size], samples[:, -size:]])
+    return not np.isfinite(mix(present, ends)).all()
 
 
 def warn_of_gaps(lost_windows: int, misses_samples: bool, frequency_hz: float, findings: Findings) -> None:

@@ -41,7 +41,11 @@ def find_frozen(samples: FloatArray, period: float, crest: float | None = None) 
     `crest` is that of the whole record, if the samples are only a stretch of it.
     """
     shortest = max(_FEWEST_FROZEN, round(_ALL_FROZEN * period))
-    repeats = [_repeats(row, shortest) for row in samples]
+    of_first_channel = _repeats(samples[0], shortest)
+    if not of_first_channel:
+        # Then the three never froze together. One that froze alone did so for longer, which takes fewer probes to find.
+        shortest = max(shortest, int(_ONE_FROZEN * period))
+    repeats = [of_first_channel, *(_repeats(row, shortest) for row in samples[1:])]
     if not any(repeats):
         return []
     # On a dead line, a converter rests on its offset and flickers by a count.

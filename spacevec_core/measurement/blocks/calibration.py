@@ -121,7 +121,7 @@ def _telling_spans(found: Survey, grid: WindowGrid) -> list[tuple[int, int]]:
 
 def _measured(excerpt: Excerpt, installation: Installation, present: FloatArray, findings: Findings) -> Measurement:
     """Measure an excerpt as if it were the whole record. `findings` are left as they are."""
-    windows = measure.first_windows(excerpt.recording, excerpt.centres(), excerpt.grid.period, present)
+    windows = measure.first_windows(excerpt.recording, excerpt.centres(), excerpt.grid.period, present).windows
     return measure.against_reference(excerpt.recording, installation, excerpt.grid, windows, present, findings.copy())
 
 

@@ -10,7 +10,7 @@ _CHOSEN = 5
 """The frequency is measured in this many cells."""
 _LIVE_POWER = 0.1
 """A cell with less than this share of the strongest cell's power lies in an outage."""
-_PROBES = np.arange(256) * 0.6180339887 % 1
+_PROBES = np.sort(np.arange(256) * 0.6180339887 % 1)
 """Where a cell is sampled for its power, as shares of it. Golden-ratio steps cannot fall in step with a waveform."""
 
 
