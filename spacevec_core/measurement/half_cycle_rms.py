@@ -12,7 +12,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from spacevec_core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
@@ -231,23 +231,11 @@ def fit_windows(samples: FloatArray, centres: FloatArray, period: float, matrix:
     """Do what `measure_windows` does, and also tell what was missing."""
     kernel, size = _kernel(period), round(period)
     starts = window_starts(centres, period, samples.shape[1])
-    cycle_from = _every_stretch(samples, size)
-    channels = np.arange(len(samples))[:, None]
-    sums = np.empty((len(samples), 2 * _KEPT, len(starts)))
-    energy = np.empty((len(samples), len(starts)))
-    misses_samples = False
-    at_once = max(1, _CHUNK // size)
-    for first in range(0, len(starts), at_once):
-        part = slice(first, first + at_once)
-        windows = cycle_from[channels, starts[part]]  # A copy, whose axes are channel, window and sample.
-        if matrix is not None:
-            windows = mix(matrix, windows)
-        energy[:, part] = _energy(windows)
-        if not np.isfinite(energy[:, part]).all():
-            misses_samples = True
-            _fill_missing(windows, kernel.basis)
-            energy[:, part] = _energy(windows)
-        sums[..., part] = (windows @ kernel.both).swapaxes(1, 2)
+    sums, energy = _sums(samples, starts, kernel, matrix, mends=False)
+    incomplete = np.flatnonzero(~np.isfinite(energy).all(axis=0))
+    misses_samples = len(incomplete) > 0
+    if misses_samples:
+        sums[..., incomplete], energy[:, incomplete] = _sums(samples, starts[incomplete], kernel, matrix, mends=True)
     fit, projection = sums[:, :_KEPT], sums[:, _KEPT:]  # The axes are channel, coefficient and window.
 
     # The distortion is what the offset and the fundamental leave: |x − B·c|² = |x|² − 2·c·Bᵀx + c·BᵀB·c.
@@ -263,17 +251,30 @@ def fit_windows(samples: FloatArray, centres: FloatArray, period: float, matrix:
     return Fitted(series[is_measured] if misses_samples else series, is_measured, misses_samples)
 
 
-def _every_stretch(samples: FloatArray, size: int) -> FloatArray:
-    """Return what `sliding_window_view` does along the samples. Its checks would outlast the fit of a few windows."""
-    channels, length = samples.shape
-    channel_stride, stride = samples.strides
-    return as_strided(samples, (channels, length - size + 1, size), (channel_stride, stride, stride), writeable=False)
+def _sums(
+    samples: FloatArray, starts: IntArray, kernel: _Kernel, matrix: FloatArray | None, mends: bool
+) -> tuple[FloatArray, FloatArray]:
+    """Return each window's products with `kernel.both`, and its sum of squares.
 
-
-def _energy(windows: FloatArray) -> FloatArray:
-    """Return each window's sum of squares, which is not finite if a sample is missing."""
+    They are not finite where a sample is missing, unless `mends` is set and only a few are.
+    """
+    size = len(kernel.basis)
+    cycle_from = sliding_window_view(samples, size, axis=1)
+    channels = np.arange(len(samples))[:, None]
+    sums = np.empty((len(samples), 2 * _KEPT, len(starts)))
+    energy = np.empty((len(samples), len(starts)))
+    at_once = max(1, _CHUNK // size)
     with np.errstate(over="ignore", invalid="ignore"):
-        return np.asarray(np.vecdot(windows, windows))
+        for first in range(0, len(starts), at_once):
+            part = slice(first, first + at_once)
+            windows = cycle_from[channels, starts[part]]  # A copy, whose axes are channel, window and sample.
+            if matrix is not None:
+                windows = mix(matrix, windows)
+            if mends:
+                _fill_missing(windows, kernel.basis)
+            energy[:, part] = np.vecdot(windows, windows)
+            sums[..., part] = (windows @ kernel.both).swapaxes(1, 2)
+    return sums, energy
 
 
 def measure_again(samples: FloatArray, windows: HalfCycleSeries, matrix: FloatArray | None = None) -> HalfCycleSeries:

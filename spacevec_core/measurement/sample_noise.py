@@ -61,13 +61,18 @@ def estimate_noise(samples: FloatArray, steady: HalfCycleSeries, matrix: FloatAr
     return _residual(blocks[:, whole], basis) / noise_gain(matrix)
 
 
+def _parts(samples: int, multiplications_each: int) -> list[slice]:
+    """Divide the samples so that a matrix product on each part stays in one thread."""
+    step = max(_ONE_THREAD // multiplications_each, 1)
+    return [slice(first, first + step) for first in range(0, samples, step)]
+
+
 def _residual(blocks: FloatArray, basis: FloatArray) -> float:
     """Return the RMS of what a fit leaves. The axes of `blocks` are the space vector's part, block and sample."""
     rows = blocks.reshape(-1, len(basis))
     samples, terms = basis.shape
-    step = max(_ONE_THREAD // ((terms + len(rows)) * terms), 1)
-    parts = [slice(first, first + step) for first in range(0, samples, step)]
-    gram = sum(basis[part].T @ basis[part] for part in parts)
+    gram = sum(basis[part].T @ basis[part] for part in _parts(samples, terms * terms))
+    parts = _parts(samples, terms * len(rows))
     projections = sum(basis[part].T @ rows[:, part].T for part in parts)
     fit = np.linalg.solve(gram + _RIDGE * np.eye(terms), projections)
     left = (rows - np.vstack([basis[part] @ fit for part in parts]).T).reshape(blocks.shape)

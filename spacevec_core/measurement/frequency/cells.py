@@ -30,7 +30,7 @@ def probe_places(size: int) -> IntArray:
 
 def power_of(probes: FloatArray) -> FloatArray:
     """Return the power of each cell from its probes, which lie along the last axis."""
-    return np.asarray(centred(probes).var(axis=-1))
+    return np.asarray((centred(probes) ** 2).mean(axis=-1))
 
 
 def live_cells(power: FloatArray) -> IntArray:

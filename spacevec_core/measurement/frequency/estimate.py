@@ -10,11 +10,12 @@ from spacevec_core.errors import AnalysisError, ParameterError
 from spacevec_core.measurement.frequency import cells
 from spacevec_core.measurement.half_cycle_rms import (
     MIN_PERIOD,
+    count_windows,
     frequency_offsets,
     harmonic_basis,
     measure_windows,
-    window_centres,
 )
+from spacevec_core.measurement.window_grid import WindowGrid
 
 LOWEST_HZ, HIGHEST_HZ = 10.0, 500.0
 """The range that is searched: from a slow drive to an aircraft's supply."""
@@ -96,8 +97,8 @@ def measure_frequency(samples: ArrayLike, fs: float, hint: float | None = None) 
         raise too_slow(fs)
     blocks = _live_blocks(values, fs)
     frequency = _spectral_peak(blocks, fs, hint)
-    if blocks[0].shape[1] < _SHARP_CYCLES * fs / frequency:
-        frequency = _best_fit(blocks[0], fs, frequency)
+    if blocks.shape[2] < _SHARP_CYCLES * fs / frequency:
+        frequency = _best_fit(blocks[:, 0], fs, frequency)
     for _ in range(_REFINEMENTS):
         if fs / frequency < MIN_PERIOD:
             raise too_slow(fs)
@@ -137,18 +138,19 @@ def _no_waveform() -> AnalysisError:
     )
 
 
-def _live_blocks(values: FloatArray, fs: float) -> list[FloatArray]:
-    """Return a few equally long blocks, spread over the parts of the record that carry a signal."""
+def _live_blocks(values: FloatArray, fs: float) -> FloatArray:
+    """Return a few blocks, spread over the parts of the record with a signal. The axes are phase, block and sample."""
     starts, size = cells.lay_out_cells(values.shape[1], fs)
     if len(starts) > 1:
         probes = values.take(starts[:, None] + cells.probe_places(size), axis=1)
         starts = starts[cells.live_cells(cells.power_of(probes))]
-    blocks = [values[:, start : start + size] for start in starts]
+    blocks = np.stack([values[:, start : start + size] for start in starts], axis=1)
     # A channel that is missing throughout must not blank every window.
-    return [np.where(np.isfinite(block).any(axis=1, keepdims=True), block, 0) for block in blocks]
+    blocks[~np.isfinite(blocks).any(axis=2)] = 0
+    return blocks
 
 
-def _spectral_peak(blocks: list[FloatArray], fs: float, hint: float | None) -> float:
+def _spectral_peak(blocks: FloatArray, fs: float, hint: float | None) -> float:
     """Return the frequency of the strongest line, or of a strong one near the hint."""
     values = _normalised(blocks)
     size = values.shape[-1]
@@ -171,17 +173,19 @@ def _spectral_peak(blocks: list[FloatArray], fs: float, hint: float | None) -> f
     return float(lines[peak])
 
 
-def _normalised(blocks: list[FloatArray]) -> FloatArray:
+def _normalised(blocks: FloatArray) -> FloatArray:
     """Return the blocks with no offset, no wild sample and a crest of 1. One wild sample can outweigh a waveform."""
-    values = cells.centred(np.array(blocks))
+    values = cells.centred(blocks)
     sizes = np.abs(values)
-    if sizes.max() <= _CONSTANT * np.abs(zero_filled(blocks[0])).max():
+    crest = sizes.max()
+    if crest <= _CONSTANT * np.abs(zero_filled(blocks[:, 0])).max():
         raise AnalysisError("The channels are dead: they hold constant or missing values; choose live channels.")
     # Counting is much quicker than the quantile, and shows for most records that no sample is wild.
-    many_are_large = np.count_nonzero(sizes >= sizes.max() / _WILD) > (1 - _USUAL_PEAK) * sizes.size + 2
+    many_are_large = np.count_nonzero(sizes >= crest / _WILD) > (1 - _USUAL_PEAK) * sizes.size + 2
     if not many_are_large and (usual := np.quantile(sizes, _USUAL_PEAK)) > 0:
         values = cells.centred(values.clip(-_WILD * usual, _WILD * usual))
-    return np.asarray(values / np.abs(values).max())
+        crest = np.abs(values).max()
+    return np.asarray(values / crest)
 
 
 def _best_fit(block: FloatArray, fs: float, guess: float) -> float:
@@ -199,19 +203,21 @@ def _best_fit(block: FloatArray, fs: float, guess: float) -> float:
     return guess
 
 
-def _offset(blocks: list[FloatArray], period: float) -> float:
+def _offset(blocks: FloatArray, period: float) -> float:
     """Return the share by which the frequency is off: the mean over the steady, large cycles near the median."""
-    offsets, weights = [], []
-    for block in blocks:
-        centres = window_centres(0, block.shape[1], period)
-        if len(centres) > 1:
-            windows = measure_windows(block, centres, period)
-            offset, error = frequency_offsets(windows, period)
-            offsets.append(offset)
-            weights.append(windows.level[1:] / (error + _ERROR_FLOOR) ** 2)
-    if not any(weight.any() for weight in weights):
+    phases, count, size = blocks.shape
+    in_block = WindowGrid(size, period).centres_of(np.arange(count_windows(size, period)))
+    if len(in_block) < 2:
         return 0.0
-    offset, weight = np.concatenate(offsets), np.concatenate(weights)
+    # The blocks are measured end to end, and the steps from one block to the next are then left out.
+    centres = np.add.outer(size * np.arange(count), in_block).ravel()
+    windows = measure_windows(blocks.reshape(phases, -1), centres, period)
+    offset, error = frequency_offsets(windows, period)
+    block = windows.centre // size
+    is_within = block[1:] == block[:-1]
+    offset, weight = offset[is_within], (windows.level[1:] / (error + _ERROR_FLOOR) ** 2)[is_within]
+    if not weight.any():
+        return 0.0
     median = weighted_quantile(offset, weight, 0.5)
     near = np.abs(offset - median) < _AGREEING
     agreeing = offset[near & (weight >= _LEAST_WEIGHT * weight[near].max())]
