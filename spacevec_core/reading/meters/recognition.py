@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -25,6 +26,9 @@ SHORTEST_STEP_S = 0.007
 _NEGATIVE_NUMBER = re.compile(r"[-−][.,]?\d")
 _NEGATIVE_SHARE = 0.15
 """Voltages are waveforms if more than this share of their values are negative. A marker such as −1 is rarer."""
+_GLANCE_ROWS = 20
+_GLANCE_NEGATIVES = 10
+"""This many different negative voltages in the first `_GLANCE_ROWS` rows are no markers, which would all be alike."""
 _LARGEST_LOAD_ANGLE = 90  # degrees
 _PHASOR_PARTS = 2
 """A table with this many columns of angles or of imaginary parts holds phasors. A list may have one phase jump."""
@@ -95,6 +99,10 @@ def meter_table_among(sheets: list[Sheet], titles: tuple[str, ...] = ()) -> Mete
 
 
 def _first_table(sheet: Sheet) -> MeterTable | None:
+    # Most files hold waveforms, and their first few rows already show that.
+    at_a_glance = chain.from_iterable(possible_tables(sheet, _GLANCE_ROWS))
+    if any(_has_waveforms(table, fewest_different=_GLANCE_NEGATIVES) for table in at_a_glance):
+        raise _WaveformsFoundError
     places = possible_tables(sheet)
     if any(_has_waveforms(table) for tables in places for table in tables):
         raise _WaveformsFoundError
@@ -105,12 +113,14 @@ def _first_table(sheet: Sheet) -> MeterTable | None:
     return None
 
 
-def _has_waveforms(table: Table) -> bool:
+def _has_waveforms(table: Table, fewest_different: int = 1) -> bool:
+    """Return whether the voltages are often negative, with at least `fewest_different` negative values."""
     named = filter(is_named_voltage, table.columns)
     voltages = [each for each in named if not _is_part_of_phasor(each) and not DEPTH.search(plain(each.label))]
     values = [cell for column in voltages for cell in table.sampled(column)]
-    is_negative = [bool(_NEGATIVE_NUMBER.match(cell)) for cell in values]
-    return len(voltages) > 1 and sum(is_negative) > _NEGATIVE_SHARE * len(values)
+    negatives = list(filter(_NEGATIVE_NUMBER.match, values))
+    is_often_negative = len(negatives) > _NEGATIVE_SHARE * len(values)
+    return len(voltages) > 1 and is_often_negative and len(set(negatives)) >= fewest_different
 
 
 def _understood(table: Table) -> MeterTable | None:

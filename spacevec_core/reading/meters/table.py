@@ -111,9 +111,9 @@ class Table:
         return mark
 
 
-def possible_tables(sheet: Sheet) -> list[list[Table]]:
+def possible_tables(sheet: Sheet, rows: int = HEAD_ROWS) -> list[list[Table]]:
     """Return each place near the top where headings give way to values, as a table for each number of heading rows."""
-    head = [row[:MAX_COLUMNS] for row in islice(sheet.rows(), HEAD_ROWS)]
+    head = [row[:MAX_COLUMNS] for row in islice(sheet.rows(), rows)]
     has_values = list(map(is_values, head))
     found: list[list[Table]] = []
     above: list[int] = []
