@@ -75,7 +75,8 @@ def find_repairs(recording: Recording, windows: HalfCycleSeries, findings: Findi
     if findings.collapsed:
         # What a three-phase fault leaves of the voltages says nothing about their wiring.
         return _repairs(recording, np.diag(sizes.any(axis=1).astype(float)), reverse=False)
-    energised = windows[sizes.max(axis=0) > LIVE * windows.highest()]
+    is_live = sizes.max(axis=0) > LIVE * windows.highest()
+    energised = windows if is_live.all() else windows[is_live]
     matrix = _channel_repairs(recording, energised, sizes.max(axis=1) < DEAD * windows.highest(), findings)
     forward, backward, zero = np.abs(sequences(matrix @ energised.phasors))
     if np.all(forward + backward < _IN_PHASE * zero):
@@ -139,8 +140,10 @@ def opens_in_short_circuit(recording: Recording, period: float, collapsed: bool)
 
     Dead voltage channels beside a load show steady currents instead.
     """
+    if recording.currents is None:
+        return False
     centres = window_centres(0, recording.samples.shape[1], period)
-    if recording.currents is None or len(centres) < 2:
+    if len(centres) < 2:
         return False
     opening = measure_windows(recording.samples, centres[:1], period)
     if not collapsed and not np.all(opening.distortion > _RAGGED * opening.sizes**2):

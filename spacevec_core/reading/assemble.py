@@ -176,5 +176,5 @@ def _report_voltages(voltages: ChannelSet, channels: tuple[Channel, ...], log: L
         log.warnings.append(notices.voltage_units_differ(names))
     starts = {name: by_name[name].values[:_COMPARED_SAMPLES] for name in names}
     for one, other in combinations(names, 2):
-        if np.ptp(starts[one]) > 0 and np.array_equal(starts[one], starts[other]):
+        if np.array_equal(starts[one], starts[other]) and np.ptp(starts[one]) > 0:
             log.warnings.append(notices.voltages_identical([one, other]))

@@ -17,6 +17,7 @@ _MARKERS = (
     *(float(f"1e{power}") for power in range(6, 30)),
 )
 """Rows of nines, the ends of a whole number's range, and high powers of ten. Loggers write them with either sign."""
+_SMALLEST_MARKER = min(_MARKERS)
 _FEWEST_MARKED = 20
 """A column needs more samples than this to be searched for markers. In a shorter one, any value may be real."""
 _SHORTEST_REST = 8
@@ -47,7 +48,7 @@ def _repeated_markers(values: FloatArray) -> list[float]:
     """Return the markers that a channel may rest on. Any such rest holds two neighbouring probes."""
     probes = values[:: _SHORTEST_REST // 2]
     repeated = probes[1:][probes[1:] == probes[:-1]]
-    large = repeated[np.abs(repeated) >= min(_MARKERS)]
+    large = repeated[np.abs(repeated) >= _SMALLEST_MARKER]
     return [each for each in set(large.tolist()) if abs(each) in _MARKERS]
 
 

@@ -131,14 +131,20 @@ def role(column: Column) -> Role:
     """Return which part of a phasor the channel's name or unit says it is, or "wave" if neither says."""
     if (unit := parse_unit(column.unit)) and unit.symbol in ("deg", "rad"):
         return "angle"
-    if "|" in column.label:
+    return _named_role(column.label)
+
+
+@remembered
+def _named_role(label: str) -> Role:
+    if "|" in label:
         return "magnitude"
-    text = words(column.label)
+    text = words(label)
     if _PHASE_OF.fullmatch(text):
         return "angle"
     return next((name for name, pattern in _ROLES.items() if pattern.search(text)), "wave")
 
 
+@remembered
 def names_time(label: str) -> bool:
     return bool(_TIME.search(words(label))) or seconds_in(label) is not None
 

@@ -11,6 +11,7 @@ from spacevec_core.reading.channels import probe
 from spacevec_core.reading.channels.names import MATCHED_LENGTH, Quantity, latin, named_quantity, quantity, role
 from spacevec_core.reading.channels.units import parse_unit
 from spacevec_core.reading.columns import Column
+from spacevec_core.reading.text import remembered
 from spacevec_core.recording import ChannelSet
 
 _LETTERS = ("abc", "rst", "uvw", "ryb", "rwb", "xyz")
@@ -129,8 +130,12 @@ def _as_named(each: PhaseSet) -> PhaseSet:
 
 def name_key(column: Column) -> str:
     """Return the words of a channel's name, with a letter for a colour and "ab" for a difference like "Va-Vb"."""
-    text = latin(column.label[:MATCHED_LENGTH])
-    text = " ".join(_COLOURS.get(word, word) for word in text.split())
+    return _key_of_label(column.label[:MATCHED_LENGTH])
+
+
+@remembered
+def _key_of_label(label: str) -> str:
+    text = " ".join(_COLOURS.get(word, word) for word in latin(label).split())
     return _DIFFERENCE.sub(_as_line, text)
 
 

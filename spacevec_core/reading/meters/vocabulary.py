@@ -99,6 +99,7 @@ def statistic_of(text: str) -> Statistic | None:
     return next((name for name, pattern in STATISTICS.items() if pattern.search(text)), None)
 
 
+@remembered
 def without_statistic(text: str) -> str:
     """Return a plain heading without the words that tell a voltage's minimum, mean and maximum apart."""
     statistic = statistic_of(text)

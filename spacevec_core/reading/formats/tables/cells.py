@@ -58,7 +58,10 @@ def tidy(cell: str) -> str:
 
 def unit_inside(column: list[str]) -> str:
     """Return the usual unit of cells that read like "1.2 kV", without its prefix, which `to_numbers` applies."""
-    return mode(_unit_after(cell).symbol for cell in column[:: max(len(column) // _UNIT_VOTES, 1)])
+    votes = column[:: max(len(column) // _UNIT_VOTES, 1)]
+    if all(cell[-1:].isdigit() for cell in votes):
+        return ""
+    return mode(_unit_after(cell).symbol for cell in votes)
 
 
 def _unit_after(cell: str) -> Unit:

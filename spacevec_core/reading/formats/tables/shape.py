@@ -78,7 +78,8 @@ def find_separator(lines: Sequence[str]) -> str:
     text = "".join(sample)
 
     def numbers_split_off(separator: str) -> int:
-        if separator != " " and separator not in text:
+        is_used = bool(re.search(r"\s", text)) if separator == " " else separator in text
+        if not is_used:
             return 0
         rows = _kinds([row for line in sample if len(row := split(line, separator)) > 1])
         counts = [row.count("number") + row.count("clock") for row in rows]
