@@ -16,6 +16,7 @@ DERIVED_MARK = "−("
 NEGATED_MARK = "−"
 """Starts the label of a current whose polarity is reversed. A user may type this or a hyphen."""
 _UNIT = re.compile(r"[(\[][^()\[\]]*[)\]]$")
+_SCALED_UNIT = re.compile(r"[\s_]*[(\[]?(?<![^\W_])[kKmM][VA][)\]]?$")
 _OUTER_PHASES = ("ac", "13", "rt", "uw", "rb", "xz", "ас")
 """The marks of the first and the third phase, which are the two that are usually measured. The last is in Cyrillic."""
 _MOST_NAMED = 12
@@ -32,6 +33,13 @@ class Channel:
     kind: Literal["voltage", "current", "other"] = "other"
     number: int = 0
     """Its column in the file, from 1; 0 if it has none."""
+
+    @property
+    def heading(self) -> str:
+        """The name with the unit that the values now have, in place of any that the file gave."""
+        if not self.unit or self.name.endswith(f"({self.unit})"):
+            return self.name
+        return f"{_SCALED_UNIT.sub('', self.name)} ({self.unit})"
 
     def __repr__(self) -> str:
         return brief(self, "name", "unit", "kind", samples=len(self.values))

@@ -29,20 +29,26 @@ def drawn(series: RmsSeries) -> dict[str, FloatArray]:
     return present
 
 
-def rms_lines(series: RmsSeries, span: Span, scales: Sequence[float], buckets: int = waves.BUCKETS) -> list[Trace]:
+def rms_lines(series: RmsSeries, span: Span, scales: Sequence[float], decimals: int, buckets: int) -> list[Trace]:
     """Return each phase's RMS value or, in a trend that has them, its extremes. Each phase has its own scale."""
     first, stop = np.searchsorted(series.times_s, span)
     rows = slice(max(first - 1, 0), stop + 1)
     names = ("Line ab", "Line bc", "Line ca") if series.connection == "line" else [f"Phase {p}" for p in PHASES]
     return [
-        line(*_thinned(series, rows, scale * values[phase, rows], buckets), name, colour, 1.6, hoverinfo="y+name")
+        line(
+            *_thinned(series, rows, (scale * values[phase, rows]).round(decimals), buckets),
+            name,
+            colour,
+            1.6,
+            hoverinfo="y+name",
+        )
         for values in drawn(series).values()
         for phase, (name, colour, scale) in enumerate(zip(names, PHASES.values(), scales, strict=True))
     ]
 
 
 def of_series(series: RmsSeries, span: Span) -> Figure:
-    traces = rms_lines(series, span, (1, 1, 1), waves.PLOT_BUCKETS)
+    traces = rms_lines(series, span, scales=(1, 1, 1), decimals=4, buckets=waves.PLOT_BUCKETS)
     shown = "RMS" if series.holds == "rms" else f"RMS, {' and '.join(drawn(series))}"
     return figure(traces, clock_axis(series, span), axis(f"{shown} ({plain(series.unit) or 'as recorded'})"))
 
@@ -54,7 +60,7 @@ def _thinned(series: RmsSeries, rows: slice, values: FloatArray, buckets: int) -
     gaps_before = np.cumsum(np.diff(times, prepend=times[:1]) > GAP_STEPS * series.step_s)
     kept = waves.envelope(values, buckets)[0].astype(int)
     breaks = np.flatnonzero(np.diff(gaps_before[kept])) + 1
-    return np.insert(times[kept], breaks, np.nan), np.insert(waves.rounded(values[kept]), breaks, np.nan)
+    return np.insert(times[kept], breaks, np.nan), np.insert(values[kept], breaks, np.nan)
 
 
 def clock_axis(series: RmsSeries, span: Span) -> Axis:

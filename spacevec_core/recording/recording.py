@@ -197,12 +197,18 @@ class Recording:
         chosen = self.current_set.reversed() if self.current_set else None
         return replace(self, currents=-self.currents, current_set=chosen, current_names=chosen.labels if chosen else ())
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return a row for each sample, with the columns of `to_csv`. `read` takes the frame back.
+    def to_frame(self, *, all_channels: bool = False) -> pd.DataFrame:
+        """Return a row for each sample of the chosen voltages and currents, with the columns of `to_csv`.
 
-        The index is the recorder's clock if that is known, and otherwise the time in seconds.
+        With `all_channels`, the columns are all the file's `channels` under their own names, so that no other busbar
+        or circuit is left out. The index is the recorder's clock if that is known, and otherwise the time in seconds.
         """
-        columns = {each.heading: each.values for each in standard_channels(self)}
+        if all_channels and self.channels:
+            names = [each.heading for each in self.channels]
+            names = names if len(set(names)) == len(names) else [f"{n}: {name}" for n, name in enumerate(names, 1)]
+            columns = {name: each.values for name, each in zip(names, self.channels, strict=True)}
+        else:
+            columns = {each.heading: each.values for each in standard_channels(self)}
         frame = against_time(columns, np.arange(self.samples.shape[1]) / self.fs, self.recorded_at, self.start_s)
         frame.attrs["name"] = self.name
         return frame

@@ -23,7 +23,8 @@ def around(series: RmsSeries, event: Event) -> Span:
 
 def rms_against_time(series: RmsSeries, report: Report, span: Span, query: str = "", buckets: int = BUCKETS) -> Figure:
     """Return each phase's RMS value or, in a trend that has them, its extremes. A click on an event opens `query`."""
-    traces = rms_lines(series, span, [100 / reference for reference in report.phase_references], buckets)
+    to_percent = [100 / reference for reference in report.phase_references]
+    traces = rms_lines(series, span, to_percent, decimals=1, buckets=buckets)
     top = max(120, *(1.05 * float(np.fmax.reduce(trace["y"], initial=0)) for trace in traces))
     marked = _events_on_show(report, span)
     timed = [(event.start_s or 0, event.duration_s) for event in marked.values() if event.duration_s]

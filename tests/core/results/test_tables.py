@@ -123,3 +123,14 @@ def test_a_track_is_indexed_by_the_clock_or_by_seconds(made):
     assert len(sagged) == 9
     assert sagged[["rms_a_pu", "rms_b_pu"]].to_numpy() == pytest.approx(np.tile([0.445, 1], (9, 1)), abs=0.01)
     assert made.quiet.track.to_frame().index[0] == pytest.approx(0.01, abs=1e-3)
+
+
+@pytest.mark.parametrize("unit", [" (kV)", " [kV]", "_kV", " kV"])
+def test_all_channels_keep_another_busbar_in_the_unit_that_their_headings_give(made, unit):
+    healthy = sv.Recorder().record([sv.SteadyState(0.32, sv.RadialSystem().source_voltages)]).samples
+    names = [f"Bus{bus} V{phase}{unit}" for bus in (1, 2) for phase in "abc"]
+    recording = sv.read(pd.DataFrame(np.vstack([healthy, made.recording.samples]).T / 1000, columns=names), fs=6400)
+    frame = recording.to_frame(all_channels=True)
+    assert list(frame["Bus2 Va (V)"]) == pytest.approx(made.recording.samples[0])
+    again = sv.classify(frame)
+    assert (again.events[0].type, again.reference) == ("Sa", pytest.approx(19_053, rel=0.01))
