@@ -20,7 +20,9 @@ BENCHMARKS = {
     "zip-browser": archives.browser,
     "study": site_study.saved_study,
     "steps": dashboard.slider_steps,
-    "paint": painting.every_tab,
+    "paint": painting.opening_tabs,
+    "paint-other-tabs": painting.other_tabs,
+    "run": painting.runs,
     "class": dashboard.classroom,
 }
 
