@@ -4,6 +4,7 @@
   const { root, resolveColours, rem } = spacevec;
   const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: "autosize", showTips: false };
   const LEAST_FILL = 0.65; // Once the controls rest, a figure that fills less of a held axis is fitted again.
+  const ROOM = 0.5; // The share of the needed range that an outgrown axis adds. The figure must still fill LEAST_FILL of it.
   let loading;
 
   function load() {
@@ -42,9 +43,10 @@
   function hold(shown, [low, high], [least, most]) {
     if (!shown || high - low < (shown[1] - shown[0]) / 7) return [low, high];
     if (low >= shown[0] && high <= shown[1]) return shown;
-    const room = 0.5 * (high - low);
-    const from = low < shown[0] ? Math.max(low - room, least ?? -Infinity) : shown[0];
-    const to = high > shown[1] ? Math.min(high + room, most ?? Infinity) : shown[1];
+    const [isBelow, isAbove] = [low < shown[0], high > shown[1]];
+    const room = (ROOM * (high - low)) / (isBelow && isAbove ? 2 : 1);
+    const from = isBelow ? Math.max(low - room, least ?? -Infinity) : shown[0];
+    const to = isAbove ? Math.min(high + room, most ?? Infinity) : shown[1];
     return to - from > 7 * (high - low) ? [low, high] : [from, to];
   }
 
@@ -73,6 +75,22 @@
     });
   }
 
+  /** Have Plotly draw what has changed since the canvas was last drawn. */
+  async function render(canvas, data, layout) {
+    const last = canvas.drawn;
+    const next = { traces: JSON.stringify(data), setting: spacevec.traces.setting(data, layout) };
+    canvas.drawn = next;
+    if (!last) {
+      await Plotly.newPlot(canvas, data, layout, CONFIG);
+      listen(canvas);
+    } else if (next.setting && next.setting === last.setting) {
+      spacevec.traces.move(canvas, data);
+    } else {
+      // Given the very arrays that it holds, Plotly moves a cursor or a threshold without drawing the traces again.
+      await Plotly.react(canvas, next.traces === last.traces ? canvas.data : data, layout);
+    }
+  }
+
   async function draw(canvas, figure, refit) {
     // Plotly would redraw everything for a change in `meta`, which is not meant for it.
     const { meta = {}, ...own } = figure.layout;
@@ -92,13 +110,7 @@
     if (root.dataset.present === "on") {
       for (const trace of data) if (trace.line?.width) trace.line.width *= 1.5;
     }
-    // Given the very arrays that it holds, Plotly moves a cursor or a threshold without drawing the traces again.
-    const traces = JSON.stringify(data);
-    const given = traces === canvas.traces ? canvas.data : data;
-    const fresh = !canvas.on;
-    canvas.traces = traces;
-    await Plotly.react(canvas, given, { ...layout, showlegend: false, ...size }, CONFIG);
-    if (fresh) listen(canvas);
+    await render(canvas, data, { ...layout, showlegend: false, ...size });
   }
 
   spacevec.figures = { load, draw, svg, isLoose };
