@@ -38,7 +38,6 @@
 
   function clicked(event) {
     if (isReplaying || event.button > 1 || !spacevec.requests.isBehind()) return;
-    spacevec.address.write("replaceState");
     const link = event.target.closest?.(WRITTEN_BY_SERVER);
     if (!link) return;
     event.preventDefault();

@@ -4,9 +4,10 @@
  */
 "use strict";
 {
-  const TICK_MS = 90; // Between batches of a run, so that the eye can follow the pile.
+  const TICK_MS = 33; // The least time between batches of a run, so that the eye can follow the pile.
   const RETRY_MS = 2000;
-  let page, timer, dragged, changedAt;
+  const DIM_MS = 500; // A reply that comes sooner needs no sign of waiting.
+  let page, timer, dimming, dragged, changedAt;
   let inFlight = false;
   let stale = false;
   let refit = true;
@@ -35,9 +36,7 @@
     inFlight = true;
     stale = refit = false;
     const once = unsent[0];
-    const asked = ask(once);
-    spacevec.address.write("replaceState");
-    const reply = await asked;
+    const reply = await ask(once);
     element("offline").hidden = Boolean(reply);
     if (reply && once) unsent.shift();
     stale ||= unsent.length > 0;
@@ -79,9 +78,16 @@
     if (isQuiet()) element("page").ariaBusy = "false";
   }
 
-  /** Dim what is on show if its successor is slow to come. */
+  /** Dim what is on show if its successor is slow to come. A delay in CSS would restyle and repaint the page at each step. */
   function waiting(isOn) {
-    element("page").classList.toggle("waiting", isOn);
+    const { classList } = element("page");
+    if (isOn) {
+      dimming ??= setTimeout(() => classList.add("waiting"), DIM_MS);
+      return;
+    }
+    clearTimeout(dimming);
+    dimming = null;
+    classList.toggle("waiting", false);
   }
 
   function changed(jump) {
@@ -91,6 +97,7 @@
     waiting(true);
     stale = isBehind = true;
     if (jump) spacevec.address.write("replaceState");
+    else spacevec.address.writeSoon();
     refit ||= jump;
     element("page").ariaBusy = "true";
     send();

@@ -17,7 +17,7 @@ Tally: TypeAlias = dict[str, Histogram]
 
 GOAL = 1_000_000
 _FIRST_BATCH = 30
-_GROWTH = 0.25  # Each batch adds this share of the pile, so that the early, ragged histograms stay on screen.
+_GROWTH = 0.08  # Each batch adds this share of the pile, so that the early, ragged histograms stay on screen.
 
 
 class Experiment(Protocol):
