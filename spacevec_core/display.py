@@ -42,6 +42,7 @@ def as_html(title: str, sentences: Sequence[str], warnings: Sequence[str], table
     if len(table):
         filled = table.dropna(axis="columns", how="all").astype(object)
         cells = filled.where(filled.notna(), "").map(lambda cell: _number(cell) if isinstance(cell, float) else cell)
+        cells.columns = [name.replace("_", " ") for name in cells.columns]  # Long headings can then wrap.
         parts.append(cells.to_html(index=False, border=0, max_rows=_MOST_ROWS, escape=True))
     if len(table) > _MOST_ROWS:
         parts.append(f"<p>These are {_MOST_ROWS} of {len(table):,} rows; <code>to_frame</code> gives them all.</p>")

@@ -67,7 +67,8 @@ def as_plot(figure: Figure, title: str = "", note: str = "") -> Plot:
         dragmode="zoom",
     )
     axes = {"fixedrange": False, "exponentformat": "power", "ticklabelstandoff": 3}
-    return plot.update_xaxes(axes).update_yaxes(axes)
+    # The dashboard's narrow panels limit the ticks. With 0, Plotly fits their number to the width.
+    return plot.update_xaxes(axes, nticks=0).update_yaxes(axes)
 
 
 def _coloured(value: Any, key: str = "") -> Any:

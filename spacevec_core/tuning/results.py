@@ -155,7 +155,7 @@ class Tuning(Setting):
             "supply": lambda: figures.over_time(study, self),
         }
         notes = {
-            "alarms": "Dotted: one alarm in the whole of the healthy recordings.",
+            "alarms": "Crossings under a second apart are one alarm. Dotted: one alarm in all the data.",
             "sags": "Sags on one phase, added to the healthy supply.",
             "supply": "The healthy supply, with its real events set aside.",
         }

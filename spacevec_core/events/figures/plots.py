@@ -17,7 +17,6 @@ from spacevec_core.transforms.ellipse import Ellipse
 from spacevec_core.transforms.figures import on_the_sectors, sector_note
 
 _RMS_NOTE = "Shaded: events. Dotted: 90% and 110%."
-_TRACK_NOTE = "Shaded: events. Dotted levels: 90%, 110% and the threshold."
 
 
 def of_report(
@@ -30,7 +29,8 @@ def of_report(
         shown = meters.around(recording, event) if isinstance(event, Event) else shown
         return as_plot(meters.rms_against_time(recording, report, shown, buckets=PLOT_BUCKETS), report.name, _RMS_NOTE)
     if recording is not None or report.track is not None:
-        note = "Shaded: events." if report.track is None else _TRACK_NOTE
+        levels = f" Dotted levels: 90%, 110% and a shape index of {report.threshold:.10g}." if report.track else ""
+        note = f"Shaded: events.{levels}"
         return as_plot(_against_time(report, recording, _span(report, event, span)), report.name, note)
     if event is not None or span is not None:
         raise ParameterError("This report keeps no values against time; give its recording too, if it has one.")

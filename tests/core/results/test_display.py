@@ -60,5 +60,5 @@ def test_the_html_of_many_events_is_short_and_says_so(made):
 
 
 def test_the_html_shows_that_a_duration_is_cut(made):
-    assert "cut_at_end" not in Page(made.report).text
-    assert "cut_at_end" in Page(sv.classify(made.recording.samples[:, :1200], fs=6400)).text
+    assert "cut at end" not in Page(made.report).text
+    assert "cut at end" in Page(sv.classify(made.recording.samples[:, :1200], fs=6400)).text
