@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from spacevec_core.arrays import ComplexArray, FloatArray
+from spacevec_core.arrays import ComplexArray, FloatArray, weighted_quantile
 from spacevec_core.events.diagnosis.fault_location.equations import FaultPhasors, LineConstants
 from spacevec_core.events.diagnosis.fault_location.fault_record import WindowFit
 from spacevec_core.events.diagnosis.fault_location.long_line import shunt_admittance
@@ -43,7 +43,7 @@ class Distances(NamedTuple):
 
     def quantile(self, level: float) -> float:
         counted = self.weights > 0
-        return float(np.quantile(self.shares[counted], level, weights=self.weights[counted], method="inverted_cdf"))
+        return weighted_quantile(self.shares[counted], self.weights[counted], level)
 
 
 class FixedDraws(NamedTuple):
