@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 import pytest
 
 import spacevec_core as sv
+from spacevec_app.batch import one_file, tasks
 from spacevec_app.batch.flat_options import flattened
 from spacevec_app.batch.one_file import classify_file
 from spacevec_app.batch.outcomes import Outcome
@@ -38,6 +39,23 @@ def test_a_failure_keeps_the_readers_warnings(classify_bytes, fault_csv, tmp_pat
     assert outcome.error
     assert outcome.warnings == sv.read(tmp_path / "a.csv").warnings != ()
     assert through_json(outcome) == outcome
+
+
+def test_a_task_holds_no_large_recording_while_it_reads_the_next(fault_csv, tmp_path, monkeypatch):
+    large = sv.Recorder(noise=1).record_fault(sv.RadialSystem().fault("ag", 0.5), margin_s=2)
+    files = {"a": fault_csv("bc"), "b": b"no table", "c": sv.to_csv(large), "d": fault_csv("cg")}
+    for name, data in files.items():
+        (tmp_path / f"{name}.csv").write_bytes(data)
+    steps = []
+
+    def noting(step, work):
+        return lambda *given, **options: steps.append(step) or work(*given, **options)
+
+    monkeypatch.setattr(one_file, "open_file", noting("read", one_file.open_file))
+    monkeypatch.setattr(sv, "classify", noting("classify", sv.classify))
+    outcomes = tasks.run(sv.find_sources(tmp_path), sv.Options(), sv.Limits(), in_blocks=False)
+    assert [each.events[0].type if each.report else None for each in outcomes] == ["Dbc", None, "Sa", "Sc"]
+    assert steps == ["read", "read", "read", "classify", "classify", "read", "classify"]
 
 
 def test_a_failures_warnings_keep_their_codes():

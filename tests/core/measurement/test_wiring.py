@@ -74,6 +74,20 @@ def test_a_gap_is_no_event_and_does_not_split_one(sag):
         measure_window(Recording(sag, 6400), report, 0.07)
 
 
+@pytest.mark.parametrize("place", [0, 1000, -1], ids=["first", "inner", "beyond the last window"])
+def test_one_missing_sample_is_reported_wherever_it_lies(sag, place):
+    samples = sag[:, : 50 * 64 + 5]
+    samples[2, place] = np.nan
+    check(samples, "few_samples_missing")
+
+
+@pytest.mark.parametrize("channel", range(3))
+def test_one_channel_that_froze_for_just_over_half_a_cycle_is_found(sag, channel):
+    crest = 300 + sag[channel, 300:428].argmax()
+    sag[channel, crest : crest + 65] = sag[channel, crest]
+    assert "samples_frozen" in [warning.code for warning in classify(Recording(sag, 6400)).warnings]
+
+
 def test_scattered_missing_samples(sag):
     sag[np.random.default_rng(0).random(sag.shape) < 0.03] = np.nan
     report = check(sag, "few_samples_missing")

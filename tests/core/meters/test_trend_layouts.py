@@ -223,6 +223,14 @@ def test_a_cell_without_a_reading_is_no_sag(cell, warning, trend, text_file):
     assert_two_sags(sv.classify(text_file(columns)), [warning] if warning else [])
 
 
+def test_markers_in_all_of_the_first_rows_do_not_make_a_trend_look_like_waveforms(trend, text_file):
+    columns = trend.usual()
+    for name in columns:
+        if name.startswith("U"):
+            columns[name][:15] = [-9999] * 15
+    assert isinstance(sv.read(text_file(columns)), sv.RmsSeries)
+
+
 def test_rows_that_are_missing_repeated_or_undated_are_warnings(trend, text_file):
     columns = trend.usual()
     columns["Time"][200], columns["Time"][250] = "?", columns["Time"][249]

@@ -18,6 +18,17 @@ def joined(wave, second, order=(0, 1, 2, 3), first=FIRST):
     return "".join(wave.text(*part) for part in parts)
 
 
+def test_a_long_preamble_of_plain_numbers_is_not_taken_for_the_table(wave, save):
+    preamble = "gain,offset\n" + "1.5,0.25\n" * 60
+    assert_allclose(sv.read(save(preamble + wave.text())).samples, wave.v, atol=1e-6)
+
+
+def test_a_wide_plain_table_without_headings_does_not_lie_sideways(wave, save):
+    columns = [wave.t, *wave.v, *np.ones((150, len(wave.t)))]
+    recording = sv.read(save(wave.text(None, columns, fmt="{:.6f}")), channels=[2, 3, 4])
+    assert_allclose(recording.samples, wave.v, atol=1e-6)
+
+
 @pytest.mark.parametrize(
     ("second", "order"),
     [
