@@ -98,6 +98,11 @@ def _run(command: str, path: Path) -> tuple[float, float, int]:
     return 1024e-6 * int(done.stderr.split()[-1]), seconds, len((found if command == "tune" else found[0])["events"])
 
 
+def _keeping_bytecode(folder: Path) -> dict[str, str]:
+    """Return an environment in which modules are compiled only once, as those of an installed program are."""
+    return os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder)}
+
+
 def start_up() -> Iterator[Result]:
     """Both sides are timed by the processor, in fresh processes whose modules are already compiled."""
 
@@ -109,8 +114,7 @@ def start_up() -> Iterator[Result]:
 
     with _folder() as folder:
         # Idle BLAS threads would count as work.
-        environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-        environment |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(folder)}
+        environment = _keeping_bytecode(folder) | {"OPENBLAS_NUM_THREADS": "1"}
         path = folder / "fault.csv"
         path.write_bytes(sv.to_csv(sv.example("earth-fault")))
         ours = ("-m", "spacevec_app", "classify", str(path))
@@ -182,11 +186,13 @@ def _against_pandas(has_currents: bool) -> tuple[float, str, list[dict[str, Any]
     """Return how many times as long the command takes as pandas, the same in words, and each file's first event."""
     with _folder() as folder:
         path, out = _write_faults(folder, has_currents), folder / "results.jsonl"
+        command, environment = [sys.executable, "-m", "spacevec_app"], _keeping_bytecode(folder)
+        subprocess.run([*command, "--version"], env=environment, capture_output=True, check=True)
 
         def ours() -> None:
             out.unlink(missing_ok=True)
-            words = [sys.executable, "-m", "spacevec_app", "classify", str(path), "--out", str(out)]
-            subprocess.run(words, capture_output=True, check=True)
+            words = [*command, "classify", str(path), "--out", str(out)]
+            subprocess.run(words, env=environment, capture_output=True, check=True)
 
         seconds, plain = _medians(ours, partial(_read_with_pandas, path), 3)
         events = [event for line in out.read_bytes().splitlines() for event in json.loads(line)["events"][:1]]
