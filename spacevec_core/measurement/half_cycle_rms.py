@@ -152,11 +152,11 @@ class _Kernel(NamedTuple):
     """All that is needed to fit any window of one period. Each array has a row for each sample."""
 
     basis: FloatArray
-    """The offset and the two parts of the fundamental."""
+    """B: the offset and the two parts of the fundamental."""
     weights: FloatArray
-    """The weights that give their coefficients."""
+    """W: the weights that give their coefficients."""
     both: FloatArray
-    """The weights and the basis side by side, so that one pass over the samples serves both."""
+    """W, and beside them 2·B − W·BᵀB for the distortion, so that one pass over the samples gives both."""
 
 
 @lru_cache(maxsize=16)
@@ -165,7 +165,8 @@ def _kernel(period: float) -> _Kernel:
     below_nyquist = max(size // 2 - 1, 1)
     basis = harmonic_basis(size, period, 1 if size > _LONG_WINDOW else min(_FITTED_ORDERS, below_nyquist))
     kept, weights = basis[:, :_KEPT], _fit_weights(basis, np.arange(_KEPT))
-    return _Kernel(kept, weights, np.asfortranarray(np.hstack([weights, kept])))
+    for_distortion = 2 * kept - weights @ (kept.T @ kept)
+    return _Kernel(kept, weights, np.asfortranarray(np.hstack([weights, for_distortion])))
 
 
 def leakage_slope(period: float) -> float:
@@ -236,10 +237,10 @@ def fit_windows(samples: FloatArray, centres: FloatArray, period: float, matrix:
     misses_samples = len(incomplete) > 0
     if misses_samples:
         sums[..., incomplete], energy[:, incomplete] = _sums(samples, starts[incomplete], kernel, matrix, mends=True)
-    fit, projection = sums[:, :_KEPT], sums[:, _KEPT:]  # The axes are channel, coefficient and window.
+    fit, for_distortion = sums[:, :_KEPT], sums[:, _KEPT:]  # The axes are channel, coefficient and window.
 
-    # The distortion is what the offset and the fundamental leave: |x − B·c|² = |x|² − 2·c·Bᵀx + c·BᵀB·c.
-    left = energy + (fit * (kernel.basis.T @ kernel.basis @ fit - 2 * projection)).sum(axis=1)
+    # The distortion is what the offset and the fundamental leave: |x − B·c|² = |x|² − c·(2·Bᵀx − BᵀB·c).
+    left = energy - (fit * for_distortion).sum(axis=1)
     series = HalfCycleSeries(
         centre=starts.astype(float) + (size - 1) / 2,
         period=np.full(len(starts), period),
