@@ -80,11 +80,11 @@
     const last = canvas.drawn;
     const next = { traces: JSON.stringify(data), setting: spacevec.traces.setting(data, layout) };
     canvas.drawn = next;
-    if (!last) {
+    const isInPlace = last && next.setting && next.setting === last.setting;
+    if (isInPlace && spacevec.traces.move(canvas, data)) return;
+    if (!last || isInPlace) {
       await Plotly.newPlot(canvas, data, layout, CONFIG);
       listen(canvas);
-    } else if (next.setting && next.setting === last.setting) {
-      spacevec.traces.move(canvas, data);
     } else {
       // Given the very arrays that it holds, Plotly moves a cursor or a threshold without drawing the traces again.
       await Plotly.react(canvas, next.traces === last.traces ? canvas.data : data, layout);

@@ -10,7 +10,7 @@ NUMBER = re.compile(r"-?\d+\.?\d*(?:e-\d+)?")
 COUNT_MOVES = """() => {
     const {move} = spacevec.traces;
     window.moves = 0;
-    spacevec.traces.move = (...given) => { window.moves++; move(...given); };
+    spacevec.traces.move = (...given) => { const isMoved = move(...given); window.moves += isMoved; return isMoved; };
 }"""
 
 # For each figure: its marks on screen, and those of the server's last reply when it is drawn on a new element.
@@ -64,6 +64,18 @@ def test_moved_traces_look_as_if_drawn_afresh(visit, path, key):
         step(visit, key)
         assert_drawn_as_a_whole(page)
     assert page.evaluate("moves") > 0
+
+
+def test_a_plotly_without_the_internals_still_draws_each_step(visit):
+    page = visit.open("/unbalance")
+    step(visit, "rc")
+    page.evaluate(COUNT_MOVES)
+    page.evaluate("delete document.querySelector('#panel-beta .canvas')._fullLayout._basePlotModules")
+    step(visit, "rc")
+    assert_drawn_as_a_whole(page)
+    page.evaluate("moves = 0")
+    step(visit, "rc")
+    assert page.evaluate("moves") == 0
 
 
 def test_a_new_theme_and_a_new_size_reach_a_figure_whose_points_stay(visit):
