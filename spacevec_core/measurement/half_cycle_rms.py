@@ -156,7 +156,7 @@ class _Kernel(NamedTuple):
     weights: FloatArray
     """W: the weights that give their coefficients."""
     both: FloatArray
-    """W, and beside them 2·B − W·BᵀB for the distortion, so that one pass over the samples gives both."""
+    """W and 2·B − W·BᵀB side by side, so that one pass over the samples gives the fit and the distortion."""
 
 
 @lru_cache(maxsize=16)
