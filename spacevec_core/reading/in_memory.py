@@ -1,12 +1,8 @@
 """A DataFrame or an array, read by the same rules as a file's columns."""
 
 import os
-from collections.abc import Iterator
 from dataclasses import replace
-from datetime import timezone
-from functools import partial
 from numbers import Number, Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,12 +12,13 @@ from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ParameterError, ReadError
 from spacevec_core.notices import notice
 from spacevec_core.reading.assemble import assemble
+from spacevec_core.reading.columns import RawFile
 from spacevec_core.reading.errors import AmbiguousChannelsError, MissingRateError
 from spacevec_core.reading.formats.tables.frames import Named, index_levels, named_series, parsed
-from spacevec_core.reading.formats.tables.shape import Row
+from spacevec_core.reading.frame_text import FrameText
 from spacevec_core.reading.meters import read_meter_table
 from spacevec_core.reading.meters.recognition import meter_table_among
-from spacevec_core.reading.meters.table import HEAD_ROWS, Sheet
+from spacevec_core.reading.meters.table import Sheet
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.reading.timing.notices import rate_given
 from spacevec_core.reading.timing.time_column import mostly_rises
@@ -93,7 +90,7 @@ def read_frame(frame: pd.DataFrame, options: ReadOptions) -> Recording | PhasorT
     counts_rows = frame.index.dtype.kind in "iu"
     levels = [] if counts_rows and frame.index.name is None else index_levels(frame)
     try:
-        found = _read_series(levels, named_series(frame), str(frame.attrs.get("name", "")), options)
+        found = _read_series(frame, levels, options)
     except MissingRateError as error:
         raise MissingRateError(f"{error} In Python, give a time column, a DatetimeIndex or fs=6400.") from error
     except AmbiguousChannelsError as error:
@@ -114,47 +111,17 @@ def _check_frame(frame: pd.DataFrame) -> None:
         raise ParameterError(_COMPLEX)
 
 
-def _read_series(
-    levels: list[Named], columns: list[Named], name: str, options: ReadOptions
-) -> Recording | PhasorTable | MeterData:
-    if data := _meter_data([*columns, *levels], name, options):  # With the index last, the columns keep their numbers.
-        return data
-    raw = parsed([*levels, *columns], _FORMAT, first_number=1 - len(levels))
+def _read_series(frame: pd.DataFrame, levels: list[Named], options: ReadOptions) -> Recording | PhasorTable | MeterData:
+    name, columns = str(frame.attrs.get("name", "")), named_series(frame)
+    text = FrameText([*columns, *levels])  # With the index last, the columns keep their numbers.
+    if table := meter_table_among([Sheet("", text.rows)]):
+        data = read_meter_table(table, name, options)
+        return replace(data, format=_FORMAT, recorded_at=text.with_zone(data.recorded_at))
+    raw: RawFile | None
+    if text.holds_numbers:
+        raw = text.parsed(_FORMAT, has_headings=frame.columns.dtype.kind not in "iuf")
+    else:
+        raw = parsed([*levels, *columns], _FORMAT, first_number=1 - len(levels))
     if raw is None:
         raise ReadError("The DataFrame has no column of numbers; give it a column for each channel.")
     return assemble(raw, name, options)
-
-
-def _meter_data(named: list[Named], name: str, options: ReadOptions) -> MeterData | None:
-    """Read a meter's table, if this is one. Its clock keeps one offset from UTC, so that summer time leaves no gap."""
-    zone = next(filter(None, (_earliest_offset(series) for _, series in named)), None)
-    table = meter_table_among([Sheet("", partial(_as_text, named, zone))])
-    if table is None:
-        return None
-    data = read_meter_table(table, name, options)
-    return replace(data, format=_FORMAT, recorded_at=data.recorded_at and data.recorded_at.replace(tzinfo=zone))
-
-
-def _earliest_offset(series: "pd.Series[Any]") -> timezone | None:
-    if isinstance(series.dtype, pd.DatetimeTZDtype) and series.notna().any():
-        return timezone(series.min().utcoffset())
-    return None
-
-
-def _as_text(named: list[Named], zone: timezone | None) -> Iterator[Row]:
-    """Yield the headings and then the rows as a file would hold them. Most callers stop after the first few."""
-    yield [name for name, _ in named]
-    start, stop = 0, HEAD_ROWS
-    while start < len(named[0][1]):
-        yield from map(list, zip(*(_cells(series.iloc[start:stop], zone) for _, series in named), strict=True))
-        start, stop = stop, 2 * stop
-
-
-def _cells(series: "pd.Series[Any]", zone: timezone | None) -> list[str]:
-    if isinstance(series.dtype, pd.DatetimeTZDtype):
-        series = series.dt.tz_convert(zone)
-    if series.dtype.kind == "m":
-        texts = [f"{span.total_seconds()} s" for span in series]
-    else:
-        texts = [str(value).strip() for value in series]
-    return ["" if is_missing else text for text, is_missing in zip(texts, series.isna(), strict=True)]

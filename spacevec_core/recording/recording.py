@@ -82,7 +82,7 @@ class Recording:
     statuses : tuple of Status, optional
         The file's status channels.
     recorded_at : datetime, optional
-        The recorder's clock at the first sample. It has a time zone only if the file counts Unix time.
+        The recorder's clock at the first sample. It has a time zone only from Unix time, or from a table of pandas.
     trigger_s : float, optional
         When the recorder triggered, from the first sample. [s]
     holds : {"waveforms", "phasors", "rms"}, default "waveforms"

@@ -16,6 +16,8 @@ from spacevec_core.recording import Recording, RmsSeries
 from spacevec_core.transforms.ellipse import Ellipse
 from spacevec_core.transforms.figures import on_the_sectors, sector_note
 
+_ALIKE = 1e-3
+"""A recording goes with a report if its length and its rate differ by less than this share."""
 _RMS_NOTE = "Shaded: events. Dotted: 90% and 110%."
 
 
@@ -43,11 +45,9 @@ def _check_belongs(recording: object, report: Report) -> None:
             f"plot takes waveforms or RMS values as read gives them, not a {type(recording).__name__}; "
             "use report.plot(read(data))."
         )
-    fs = recording.fs if isinstance(recording, Recording) else report.fs_hz
-    is_alike = (
-        math.isclose(recording.duration_s, report.duration_s or 0, rel_tol=1e-3) and recording.holds == report.holds
-    )
-    if not is_alike or not math.isclose(fs or 0, report.fs_hz or 0, rel_tol=1e-3):
+    has_length = math.isclose(recording.duration_s, report.duration_s or 0, rel_tol=_ALIKE)
+    has_rate = isinstance(recording, RmsSeries) or math.isclose(recording.fs, report.fs_hz or 0, rel_tol=_ALIKE)
+    if not (has_length and has_rate and recording.holds == report.holds):
         raise ParameterError(
             "That recording differs from this report's in kind, length or rate; give the one that was classified."
         )
@@ -127,7 +127,7 @@ def of_event(event: Event, kind: str | None) -> Plot:
 def _ellipse(event: Event) -> Figure:
     typing = event.typing
     if typing is None or typing.semi_major_pu is None:
-        raise AnalysisError("This event has no ellipse, as that needs phase angles.")
+        raise AnalysisError("This event has no ellipse: its file had no phase angles, or an earlier release stored it.")
     positive = typing.semi_major_pu * (1 + typing.shape_index) / 2
     ellipse = Ellipse.from_shape(typing.shape_index, math.radians(typing.inclination_deg), positive)
     return on_the_sectors(ellipse, 1, typing.sector_type, "Fundamental")

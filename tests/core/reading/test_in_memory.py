@@ -3,7 +3,7 @@
 import gzip
 import io
 import zipfile
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta, timezone
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,8 @@ NOON = datetime(2024, 3, 1, 12)
 CLOCK = NOON + pd.to_timedelta(SECONDS, unit="s")
 VOLTS = pd.DataFrame(FAULT.samples.T, columns=["Va (V)", "Vb (V)", "Vc (V)"])
 CSV = sv.to_csv(FAULT)
+WITH_COMMAS = VOLTS.map(lambda value: str(value).replace(".", ","))
+WITH_UNITS_ROW = "t,Va,Vb,Vc\ns,kV,kV,kV\n" + (VOLTS / 1000).set_index(SECONDS).to_csv(header=False)
 
 
 def codes(found):
@@ -36,6 +38,11 @@ def codes(found):
         (VOLTS.set_index(CLOCK.tz_localize("Europe/Rome")), NOON.replace(tzinfo=timezone(timedelta(hours=1)))),
         (VOLTS.assign(stamp=CLOCK.astype(str), site="north"), NOON),
         (VOLTS.assign(site="north", time=CLOCK).set_index(["site", "time"]), NOON),
+        (WITH_COMMAS.set_index(CLOCK.tz_localize("UTC")), NOON.replace(tzinfo=UTC)),
+        (WITH_COMMAS.set_index(pd.to_timedelta(SECONDS, unit="s")), None),
+        (VOLTS.map("{:,.6f}".format).assign(time=SECONDS), None),
+        (pd.read_csv(io.StringIO(WITH_UNITS_ROW)), None),
+        (pd.read_csv(io.StringIO(WITH_UNITS_ROW), header=None), None),
         (VOLTS.assign(time=CLOCK).convert_dtypes(dtype_backend="pyarrow"), NOON),
         ((VOLTS / 1000).set_axis(["U1 [kV]", "U2 [kV]", "U3 [kV]"], axis=1).set_index(CLOCK), NOON),
     ],
