@@ -24,15 +24,16 @@ def shallowest_sags(depths: Mapping[Statistic, Depths]) -> Figure:
     The bars lie on their side, because on a phone a label is wider than an upright bar.
     """
     longest = 100 * max((share or 0 for each in depths.values() for share in each.values()), default=0) or 100
-    firsts = _GROUP_ROWS * np.arange(len(_GROUPS), dtype=float)
+    # Rows are counted from the bottom, and the first group stands at the top.
+    tops = _GROUP_ROWS * np.arange(len(_GROUPS), 0, -1, dtype=float)
     traces = []
     for place, ((statistic, shares), colour) in enumerate(zip(depths.items(), shades(len(depths)), strict=True)):
-        lengths, rows = np.array([100 * (share or 0) for share in shares.values()]), firsts + place
+        lengths, rows = np.array([100 * (share or 0) for share in shares.values()]), tops - place
         words = ["never" if share is None else depth(share).removesuffix("%") for share in shares.values()]
         traces.append(bars(compact(lengths), rows, NAMES[statistic], colour, width=0.9, orientation="h"))
         traces.append(line(lengths, rows, NAMES[statistic]) | _LABEL | {"text": [f"\u00a0{each}" for each in words]})
     ticks: dict[str, Any] = {
-        "tickvals": (firsts + 1).tolist(),
+        "tickvals": (tops - 1).tolist(),
         "ticktext": list(_GROUPS),
         "showgrid": False,
         "zeroline": False,
@@ -40,6 +41,6 @@ def shallowest_sags(depths: Mapping[Statistic, Depths]) -> Figure:
     return figure(
         traces,
         axis("Shallowest sag caught (%)", (0, _ROOM_FOR_LABELS * longest), showgrid=False),
-        axis("Phases that drop", (firsts[-1] + 2.7, -0.7), **ticks),
+        axis("Phases that drop", (tops[-1] - 2.7, tops[0] + 0.7), **ticks),
         barmode="overlay",
     )

@@ -120,7 +120,7 @@ def test_what_cannot_be_tuned_on_gets_its_cause(supply, tmp_path):
         (sv.example("earth-fault"), "once 1 event"),
         ([], "only 0 s"),
         (sv.PhasorTable(np.ones((3, 2))), "no time axis"),
-        (np.zeros((3, 4000)), "Recording\\(samples, fs\\)"),
+        (np.zeros((3, 4000)), "give its sample rate"),
         (tmp_path / "missing.csv", "missing.csv: There is no such file"),
     ]:
         with pytest.raises(sv.SpacevecError, match=words):
