@@ -18,7 +18,9 @@
     return `"${safe.replaceAll('"', '""')}"`;
   }
 
+  /** A figure whose points are not its numbers, such as bars in groups, gives its own `meta.table`. */
   function figureRows({ data, layout }) {
+    if (layout.meta?.table) return layout.meta.table;
     const rows = [["series", layout.xaxis.title?.text || "x", layout.yaxis.title?.text || "y"]];
     for (const { name = "", meta: fullName = name, x, y, z, text } of data) {
       if (z) y.forEach((row, i) => x.forEach((column, j) => rows.push([text[i][j], column, row])));

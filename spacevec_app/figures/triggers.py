@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spacevec_core.detection.comparison import Depths, depth
+from spacevec_core.detection.comparison import PHASES, Depths, depth
 from spacevec_core.detection.detector import Statistic
 from spacevec_core.figures.base import INK, Figure, axis, bars, compact, figure, line, shades
 
@@ -42,5 +42,14 @@ def shallowest_sags(depths: Mapping[Statistic, Depths]) -> Figure:
         traces,
         axis("Shallowest sag caught (%)", (0, _ROOM_FOR_LABELS * longest), showgrid=False),
         axis("Phases that drop", (tops[-1] - 2.7, tops[0] + 0.7), **ticks),
+        meta={"table": _table(depths)},
         barmode="overlay",
     )
+
+
+def _table(depths: Mapping[Statistic, Depths]) -> list[list[object]]:
+    """Return the rows of the figure's CSV. A sag that is never caught has no depth."""
+    rows: list[list[object]] = [["Trigger", "Phases that drop", "Shallowest sag caught (%)"]]
+    for statistic, shares in depths.items():
+        rows += [[NAMES[statistic], PHASES[key], share and 100 * share] for key, share in shares.items()]
+    return rows

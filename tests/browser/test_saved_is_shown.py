@@ -1,4 +1,4 @@
-"""On the Classify page, what is saved and what is opened next agree with what is on the screen."""
+"""What is saved and what is opened next agree with what is on the screen."""
 
 import csv
 import io
@@ -169,3 +169,14 @@ def test_recent_uploads_have_times_and_their_folders_names_and_none_was_refused(
     visit.upload({"nothing.csv": b""})
     visit.says("empty")
     expect(page.locator(".recent li")).to_have_text([re.compile(r"^plant, 2 files \d+ \w+, \d\d:\d\d$")])
+
+
+def test_the_csv_of_the_triggers_has_each_labelled_depth_once(visit):
+    panel = visit.open("/detection?view=compare&trials=1000").locator("#panel-white-triggers")
+    expect(panel.locator(".textpoint text")).to_have_count(9)
+    with visit.page.expect_download() as saved:
+        panel.locator("[data-export=csv]").click()
+    _, *rows = csv.reader(io.StringIO(saved.value.path().read_text(encoding="utf-8-sig")))
+    assert [phases for _, phases, _ in rows] == ["1", "2", "3"] * 3
+    for (_, _, depth), label in zip(rows, panel.locator(".textpoint text").all_text_contents(), strict=True):
+        assert float(label) == pytest.approx(float(depth), abs=0.1) if depth else label.strip() == "never"
