@@ -29,6 +29,10 @@ def written(moment: datetime) -> str:
     return moment.isoformat(" ", "milliseconds")
 
 
+def heading(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
 def as_frame(columns: Columns, rows: Iterable[Row]) -> pd.DataFrame:
     """Return the rows with a fixed dtype for each column, even if there is no row or no cell is known."""
     listed = list(rows)

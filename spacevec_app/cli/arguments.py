@@ -172,3 +172,9 @@ def _line(arguments: argparse.Namespace) -> sv.Line | None:
     if arguments.remote is not None:
         raise sv.ParameterError("--remote needs the line's data too: --line-z1 and --line-km.")
     return None
+
+
+def declare_output(parser: argparse.ArgumentParser, json_help: str, csv_help: str) -> None:
+    form = parser.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help=json_help)
+    form.add_argument("--csv", action="store_true", help=csv_help)

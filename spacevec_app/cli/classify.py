@@ -15,6 +15,7 @@ from spacevec_app.cli.arguments import (
     count,
     declare_behind,
     declare_network,
+    declare_output,
     declare_reading,
     declare_remedies,
     expanded,
@@ -33,9 +34,7 @@ from spacevec_core.recording.long_recording import Progress
 
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="PATH", help="a recording, a zip or a folder")
-    form = parser.add_mutually_exclusive_group()
-    form.add_argument("--json", action="store_true", help="print a list with one object a recording")
-    form.add_argument("--csv", action="store_true", help="print one row an event")
+    declare_output(parser, json_help="print a list with one object a recording", csv_help="print one row an event")
     parser.add_argument("--report", type=Path, metavar="FILE", help="also write a printable HTML report")
     parser.add_argument("--event", type=count, metavar="N", help="report only on this event of a single recording")
     declare_reading(parser)

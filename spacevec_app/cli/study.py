@@ -15,6 +15,7 @@ from spacevec_app.cli.arguments import (
     count,
     declare_behind,
     declare_network,
+    declare_output,
     declare_reading,
     expanded,
     study_options,
@@ -43,9 +44,7 @@ def _day(text: str) -> date:
 
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("paths", nargs="+", metavar="PATH", help="a recording, a zip, a folder or a saved study")
-    form = parser.add_mutually_exclusive_group()
-    form.add_argument("--json", action="store_true", help="print one object")
-    form.add_argument("--csv", action="store_true", help="print a row for each event")
+    declare_output(parser, json_help="print one object", csv_help="print a row for each event")
     parser.add_argument("--report", type=Path, metavar="FILE.html", help="also write a printable report")
     parser.add_argument("--save", type=Path, metavar="FILE", help="also save the study, such as to site.study.json")
     counting = parser.add_argument_group("counting", "A saved study keeps its own settings, unless these change them.")

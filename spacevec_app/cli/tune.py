@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 import spacevec_core as sv
-from spacevec_app.cli.arguments import declare_reading, declare_remedies, expanded, tune_options
+from spacevec_app.cli.arguments import declare_output, declare_reading, declare_remedies, expanded, tune_options
 from spacevec_app.cli.output import check_report_name, print_result, step_bar, with_progress, write_report
 from spacevec_app.reports import exports, terminal
 from spacevec_app.runtime.listing import list_sources
@@ -23,9 +23,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--statistic", choices=list(STATISTICS), default="shape-index", help="what is tested (default: %(default)s)"
     )
     parser.add_argument("--save", type=Path, metavar="FILE.json", help="also save the detector, for watch and classify")
-    form = parser.add_mutually_exclusive_group()
-    form.add_argument("--json", action="store_true", help="print one object")
-    form.add_argument("--csv", action="store_true", help="print a row for each setting")
+    declare_output(parser, json_help="print one object", csv_help="print a row for each setting")
     parser.add_argument("--report", type=Path, metavar="FILE", help="also write a printable HTML settings sheet")
     parser.add_argument(
         "--probability", type=float, default=0.95, metavar="P", help="of catching the shallowest sag (default: 0.95)"

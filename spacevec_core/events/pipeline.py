@@ -17,7 +17,7 @@ from spacevec_core.events.results import Report
 from spacevec_core.events.voltage_sets import report_on_sets
 from spacevec_core.installation import Earthing, Installation, Line, Polarity, Transformer
 from spacevec_core.reading.blocks.opening import opened
-from spacevec_core.reading.inputs import Data, Loaded, is_file, one_file, read_in_memory
+from spacevec_core.reading.inputs import Data, Loaded, is_file, one_file, read_in_memory, with_named_currents
 from spacevec_core.reading.limits import NO_LIMITS, Limits
 from spacevec_core.reading.options import ReadOptions
 from spacevec_core.recording import MeterData, PhasorTable, Recording
@@ -169,11 +169,11 @@ def _already_read(recording: Loaded | LongRecording, reading: ReadOptions) -> Lo
     """Check a recording that is given in place of a path. Of the reading options, only the currents still apply."""
     if reading != ReadOptions(currents=reading.currents):
         raise ParameterError("channels, fs and sheet say how to read a file; give them with a path, or to read(path).")
-    if reading.currents is None or isinstance(recording, PhasorTable | MeterData):
-        return recording
-    if isinstance(recording, LongRecording):
+    if not isinstance(recording, LongRecording):
+        return with_named_currents(recording, reading)
+    if reading.currents is not None:
         raise ParameterError("The currents of a long file are chosen when it is opened; give them with its path.")
-    return recording.with_currents(reading.currents)
+    return recording
 
 
 def _classify(

@@ -80,7 +80,7 @@ class Event(Diagnosis, Rating):
     behind: Behind | None = None
     """The event as it arrives behind the installation's transformer. None if no transformer was given."""
     semi_major_pu: float | None = None
-    """The last field of `Typing`."""
+    """As in `Typing`."""
 
     @classmethod
     def of(
@@ -288,7 +288,8 @@ class Report:
     ) -> Plot:
         """Return a Plotly figure of the RMS values and the shape index against time, with the events shaded.
 
-        A stored report, and one of a meter's file or a table, has no such series. It shows its events' depths instead.
+        Some reports have no such series: those from `from_dict`, from a meter's file and from a table of phasors.
+        Their figure shows the depth of each event.
 
         Parameters
         ----------

@@ -8,11 +8,11 @@ from typing import IO, Any, TypeAlias, cast
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from spacevec_core.errors import ParameterError, ReadError
+from spacevec_core.errors import ParameterError
 from spacevec_core.reading.in_memory import is_array, read_array, read_frame
 from spacevec_core.reading.limits import Limits
 from spacevec_core.reading.options import ReadOptions
-from spacevec_core.reading.sources.listing import Items, PathLike, Source, find_files, find_sources
+from spacevec_core.reading.sources.listing import PathLike, Source, find_sources, one_source
 from spacevec_core.reading.sources.open_files import as_uploads, is_open_file
 from spacevec_core.recording import MeterData, PhasorTable, Recording
 
@@ -36,6 +36,10 @@ def read_in_memory(given: object, options: ReadOptions, function: str) -> Loaded
     if not is_in_memory(given):
         raise wrong_type(given, function)
     found = read_frame(given, options) if isinstance(given, pd.DataFrame) else read_array(cast(Any, given), options)
+    return with_named_currents(found, options)
+
+
+def with_named_currents(found: Loaded, options: ReadOptions) -> Loaded:
     if options.currents is not None and isinstance(found, Recording):
         return found.with_currents(options.currents)
     return found
@@ -65,28 +69,22 @@ def wrong_type(given: object, function: str) -> ParameterError:
 @contextmanager
 def one_file(given: object, limits: Limits, function: str) -> Iterator[Source]:
     """Yield the source of a path or an open file. It can be read until the `with` block is left."""
+    advice = (
+        f", and {function} takes one. Use study(path) to sum them up, "
+        f"or [{function}(source) for source in find_sources(path)] for each of them."
+    )
     if isinstance(given, Source):
         yield given
     elif isinstance(given, str | os.PathLike):
-        yield _only_file(given, limits, function)
+        yield one_source(given, limits, advice)
     elif is_open_file(given):
         with as_uploads(cast(IO[Any], given)) as uploads:
-            yield _only_file(uploads, limits, function)
+            yield one_source(uploads, limits, advice)
     else:
         raise ParameterError(
             f'{function} takes a path or an open file, as in {function}("event.csv"), '
             f"but this is of type {type(given).__name__}."
         )
-
-
-def _only_file(items: Items, limits: Limits, function: str) -> Source:
-    sources = find_files(items, limits)
-    if len(sources) != 1:
-        raise ReadError(
-            f"This path holds {len(sources):,} recordings, and {function} takes one. Use study(path) to sum them up, "
-            f"or [{function}(source) for source in find_sources(path)] for each of them."
-        )
-    return sources[0]
 
 
 def as_several(given: object) -> Iterable[Any]:

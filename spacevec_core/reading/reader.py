@@ -12,7 +12,7 @@ from spacevec_core.errors import ReadError, TemporaryError
 from spacevec_core.reading import formats
 from spacevec_core.reading.assemble import assemble
 from spacevec_core.reading.formats.interface import Format, OpenFile, TopRows
-from spacevec_core.reading.inputs import Data, File, is_file, one_file, read_in_memory
+from spacevec_core.reading.inputs import Data, File, is_file, one_file, read_in_memory, with_named_currents
 from spacevec_core.reading.limits import DEFAULT_LIMITS, Limits
 from spacevec_core.reading.meters import find_meter_table, read_meter_table
 from spacevec_core.reading.options import ReadOptions
@@ -110,9 +110,7 @@ def _read_source(source: Source, options: ReadOptions, limits: Limits) -> Record
             return assemble(form.parse(replace(file, part=key)), source.name, options)
 
         found = most_disturbed(form.parts(file), read_part) if form.parts and not file.part else read_part(file.part)
-    if options.currents is not None and isinstance(found, Recording):
-        return found.with_currents(options.currents)
-    return found
+    return with_named_currents(found, options)
 
 
 def preview(path: File, *, limits: Limits = DEFAULT_LIMITS, sheet: str | int | None = None) -> Preview:

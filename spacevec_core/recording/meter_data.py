@@ -13,7 +13,7 @@ from spacevec_core.display import brief
 from spacevec_core.errors import AnalysisError
 from spacevec_core.figures.plots import Plot, as_plot
 from spacevec_core.notices import Notice
-from spacevec_core.tables import Columns, Row, against_time, as_frame, written
+from spacevec_core.tables import Columns, Row, against_time, as_frame, heading, written
 
 MeterContent: TypeAlias = Literal["rms", "trend", "events"]
 ListedKind: TypeAlias = Literal["sag", "swell", "interruption"]
@@ -117,12 +117,11 @@ class RmsSeries(MeterData):
         return next(each for each in (self.rms, self.maxima, self.minima) if each is not None)
 
     def to_frame(self) -> pd.DataFrame:
-        """Return a row for each of the meter's. The index is its clock if that is known, and otherwise seconds."""
+        """Return the RMS values. The index is the meter's clock if that is known, and otherwise seconds."""
         phases = ("ab", "bc", "ca") if self.connection == "line" else "abc"
-        unit = f" ({self.unit})" if self.unit else ""
         present = {"rms": self.rms, "min": self.minima, "max": self.maxima}
         columns = {
-            f"V{phase} {name}{unit}": row
+            heading(f"V{phase} {name}", self.unit): row
             for name, values in present.items()
             if values is not None
             for phase, row in zip(phases, values, strict=True)
@@ -184,8 +183,7 @@ class EventList(MeterData):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the rows as the meter lists them, without the columns that it lacks. `classify` rates them."""
-        unit = f" ({self.unit})" if self.unit else ""
-        voltages = [f"{_LISTED_VOLTAGE[self.gives]}{phase}{unit}" for phase in ("", " a", " b", " c")]
+        voltages = [heading(_LISTED_VOLTAGE[self.gives] + phase, self.unit) for phase in ("", " a", " b", " c")]
         columns: Columns = {
             "Start": "date" if self.recorded_at else "text",
             "Event type": "text",

@@ -10,6 +10,7 @@ from spacevec_core.arrays import FloatArray
 from spacevec_core.figures import waves
 from spacevec_core.figures.base import PHASES, Axis, Figure, Span, Trace, axis, figure, line, plain
 from spacevec_core.recording.meter_data import GAP_STEPS, RmsSeries
+from spacevec_core.tables import written
 
 _MOST_TICKS = 5  # as many as fit on a phone
 _DAY_S = 86_400
@@ -67,7 +68,7 @@ def clock_axis(series: RmsSeries, span: Span) -> Axis:
     """Return an axis in seconds from the first row. That of a trend with dates is labelled with them."""
     origin = series.recorded_at and series.recorded_at.replace(tzinfo=None)
     if origin is None or series.holds == "rms":
-        start = origin.isoformat(" ", "milliseconds") if origin else "the first row"
+        start = written(origin) if origin else "the first row"
         return axis(f"Time from {start} (s)", span, fixedrange=False, zeroline=False)
     length = span[1] - span[0]
     step = next((each for each in _TICK_STEPS_S if length / each <= _MOST_TICKS), length / _MOST_TICKS)

@@ -9,6 +9,7 @@ from spacevec_core.arrays import ComplexArray
 from spacevec_core.display import brief
 from spacevec_core.errors import ParameterError
 from spacevec_core.notices import Notice, as_notices
+from spacevec_core.tables import heading
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +60,7 @@ class PhasorTable:
         """Return each phase's magnitude and angle, with the labels as the index. `read` takes the frame back."""
         columns = {}
         for phase, row in zip("abc", self.phasors, strict=True):
-            columns[f"V{phase} magnitude ({self.unit})" if self.unit else f"V{phase} magnitude"] = np.abs(row)
+            columns[heading(f"V{phase} magnitude", self.unit)] = np.abs(row)
             columns[f"V{phase} angle (deg)"] = np.angle(row, deg=True)
         return pd.DataFrame(columns, index=pd.Index(self.labels, name="Label"))
 

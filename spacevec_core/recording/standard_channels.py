@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, NamedTuple
 
+from spacevec_core import tables
 from spacevec_core.arrays import FloatArray
 from spacevec_core.errors import ParameterError
 
@@ -17,7 +18,7 @@ class StandardChannel(NamedTuple):
 
     @property
     def heading(self) -> str:
-        return f"{self.name} ({self.unit})" if self.unit else self.name
+        return tables.heading(self.name, self.unit)
 
 
 def standard_channels(recording: "Recording") -> list[StandardChannel]:

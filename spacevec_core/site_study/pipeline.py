@@ -53,7 +53,8 @@ def study(
     Parameters
     ----------
     recordings : path, open file, DataFrame, array, Recording, Report, SiteStudy, or an iterable of them
-        A path may be a folder, a zip or a saved study. No recording is counted twice.
+        A path may be a folder, a zip or a saved study. Copies of a file count once. A file and a DataFrame of the same
+        samples are two recordings.
     start, end : date or str, optional
         The first day that the monitors ran, and the first day that is left out, such as "2025-01-01". Without them
         the period is a guess, and so is every yearly rate.
@@ -62,7 +63,7 @@ def study(
     aggregate_s, behind, group_by : optional
         As in `StudySettings`. A saved study keeps each setting that is not given.
     f0, nominal, channels, currents, fs, sheet, reading, installation, detector, limits : optional
-        As for `classify`. They apply to every recording that is not yet read or classified.
+        As for `classify`. The options for reading do not apply to a `Recording`, and none applies to a `Report`.
 
     Returns
     -------
@@ -142,7 +143,7 @@ def _result_of_file(
     source: Source, earlier: list[SiteStudy], options: Options, limits: Limits
 ) -> list[RecordingResult]:
     """Return the result of a file, or none if a study has it already."""
-    if any(each.has(recording_id(source), options) for each in earlier):
+    if earlier and _is_in(earlier, recording_id(source), options):
         return []
     if is_saved_study(source):
         return [RecordingResult.failed(source, "This is no recording. To continue a saved study, give its own path.")]
@@ -153,6 +154,10 @@ def _result_of_file(
     except SpacevecError as error:
         return [RecordingResult.failed(source, str(error))]
     return [RecordingResult.of(report, source, options)]
+
+
+def _is_in(studies: list[SiteStudy], key: str, options: Options) -> bool:
+    return any(each.has(key, options) for each in studies)
 
 
 def merged(studies: Sequence[SiteStudy]) -> SiteStudy:

@@ -132,7 +132,8 @@ class Selection:
 
     def incident_of(self, event_id: str) -> Incident | None:
         """Return the incident that holds an event, or None if that event is not counted."""
-        return next((each for each in self.incidents if any(event.id == event_id for event in each.events)), None)
+        number = self.incident_numbers.get(event_id)
+        return self.incidents[number - 1] if number else None
 
     @cached_property
     def answer(self) -> str:

@@ -79,7 +79,7 @@ class SiteStudy:
         given = [
             each if isinstance(each, RecordingResult) else RecordingResult.of(each) for each in as_several(results)
         ]
-        kept, corrections = {each.id: each for each in self.recordings}, dict(self.corrections)
+        kept, corrections = dict(self._by_recording_id), dict(self.corrections)
         new: dict[str, RecordingResult] = {}
         for result in given:
             if (earlier := kept.get(result.id)) is None:
@@ -162,7 +162,7 @@ class SiteStudy:
 
     @cached_property
     def recording_ids(self) -> frozenset[str]:
-        return frozenset(each.id for each in self.recordings)
+        return frozenset(self._by_recording_id)
 
     def has(self, recording_id: str, options: Options) -> bool:
         """Return whether a recording need not be classified again: it has been, and no other options are given."""

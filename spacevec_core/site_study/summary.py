@@ -41,20 +41,26 @@ def _period(period: Period) -> dict[str, Any]:
     return {"from": start.isoformat(), "to": end.isoformat(), "days": period.days, "is_guess": period.is_guess}
 
 
-def rate_fields(name: str, rate: Rate | None) -> dict[str, float | None]:
+def _rate(name: str, rate: Rate | None) -> dict[str, float | None]:
     keys = (f"{name}_per_year", f"{name}_per_year_low", f"{name}_per_year_high")
     return dict(zip(keys, rate, strict=True)) if rate else dict.fromkeys(keys)
+
+
+def counts_and_rates(monitor: MonitorCounts) -> dict[str, Any]:
+    return {
+        "days": monitor.days,
+        "sags": monitor.sags,
+        **_rate("sags", monitor.sag_rate),
+        "trips": monitor.trips,
+        **_rate("trips", monitor.trip_rate),
+        "undecided": monitor.undecided,
+    }
 
 
 def _monitor(monitor: MonitorCounts) -> dict[str, Any]:
     return {
         "name": monitor.name,
-        "days": monitor.days,
-        "sags": monitor.sags,
-        **rate_fields("sags", monitor.sag_rate),
-        "trips": monitor.trips,
-        **rate_fields("trips", monitor.trip_rate),
-        "undecided": monitor.undecided,
+        **counts_and_rates(monitor),
         "sides": monitor.sides,
         "causes": monitor.causes,
         "sarfi": monitor.sarfi.counts | {"unknown": monitor.sarfi.unknown},

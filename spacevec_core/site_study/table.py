@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from spacevec_core.site_study.counts import Incident, MonitorCounts
 from spacevec_core.site_study.events import SiteEvent
-from spacevec_core.site_study.summary import rate_fields
+from spacevec_core.site_study.summary import counts_and_rates
 from spacevec_core.tables import Columns, Row, written
 
 if TYPE_CHECKING:
@@ -122,12 +122,7 @@ def what_was_corrected(event: SiteEvent) -> str:
 def monitor_row(monitor: MonitorCounts) -> Row:
     return {
         "monitor": monitor.name,
-        "days": monitor.days,
-        "sags": monitor.sags,
-        **rate_fields("sags", monitor.sag_rate),
-        "trips": monitor.trips,
-        **rate_fields("trips", monitor.trip_rate),
-        "undecided": monitor.undecided,
+        **counts_and_rates(monitor),
         "upstream": monitor.sides["upstream"],
         "downstream": monitor.sides["downstream"],
         "unknown_side": monitor.sides["unknown"],

@@ -177,7 +177,10 @@ class Ellipse:
         return np.asarray(self.vp * turn + np.conj(self.vn * turn))
 
     def plot(self) -> Plot:
-        """Return a Plotly figure of the ellipse on the six sectors. Below the papers' threshold, its own is shaded."""
+        """Return a Plotly figure of the ellipse on the six sectors.
+
+        If the shape index is below the papers' threshold, the sector of the major axis is shaded.
+        """
         from spacevec_core.transforms import figures
 
         note = figures.sector_note(figures.papers_sector(self))

@@ -81,7 +81,7 @@ def _against_time(report: Report, recording: Recording | None, span: Span) -> Fi
         rows.append(records.waveforms(recording, report, span, currents=True, buckets=PLOT_BUCKETS))
     # The phases have the same colours in every row, so the voltages' legend serves for all.
     rows = [rows[0], *map(unlisted, (*rows[1:], *series))]
-    return viewer.marked(stacked(rows, [1] * len(rows)), recording, report, span, {})
+    return viewer.with_marks(stacked(rows, [1] * len(rows)), recording, report, span, {})
 
 
 def _with_reported_channels(recording: Recording, report: Report) -> Recording:

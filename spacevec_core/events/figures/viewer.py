@@ -40,7 +40,7 @@ _OPENING = ("open pole", "ring-down", "dead time")
 
 def voltages_and_currents(recording: Recording, report: Report, span: records.Span, at: float) -> Figure:
     rows = _waveforms(recording, report, span)
-    return marked(stacked(rows, [1.2, 1][: len(rows)]), recording, report, span, {"": at})
+    return with_marks(stacked(rows, [1.2, 1][: len(rows)]), recording, report, span, {"": at})
 
 
 def _waveforms(recording: Recording, report: Report, span: records.Span) -> list[Figure]:
@@ -58,7 +58,7 @@ def every_channel(recording: Recording, report: Report, span: records.Span, a: f
     shown = changing(report, span)[:MOST_STATUSES]
     if shown:
         rows, heights = [*rows, _statuses(shown, report, span)], [*heights, _STATUS_HEIGHT * (len(shown) + 0.5)]
-    whole = marked(stacked(rows, heights), recording, report, span, {"A": a, "B": b})
+    whole = with_marks(stacked(rows, heights), recording, report, span, {"A": a, "B": b})
     whole["layout"]["meta"] |= {"shiftClick": "at2", "rows": sum(heights)}
     whole["layout"]["annotations"] += [
         _label(1, n, plain(status.name[-_NAME_LENGTH:]), INK, xref="paper", yref=f"y{len(rows)}", xanchor="right")
@@ -109,7 +109,7 @@ def _marks(recording: Recording, report: Report) -> Iterator[tuple[float, str, s
         yield recording.trigger_s, "Trigger", MUTED
 
 
-def marked(
+def with_marks(
     whole: Figure, recording: Recording, report: Report, span: records.Span, cursors: dict[str, float]
 ) -> Figure:
     """Return a figure against time with its stages, its trips, the trigger and the named cursors marked."""

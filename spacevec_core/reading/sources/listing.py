@@ -130,12 +130,11 @@ def find_files(items: Items, limits: Limits) -> list[Source]:
     return _paired(recordings) or [replace(entry, problem=alone) for entry in found]
 
 
-def one_source(path: PathLike | Source, limits: Limits) -> Source:
-    if isinstance(path, Source):
-        return path
-    sources = find_files(path, limits)
+def one_source(items: Items, limits: Limits, advice: str = "; name one file, or read them as a batch.") -> Source:
+    """Return the source of a single file. If there are several, `advice` ends the error's sentence."""
+    sources = find_files(items, limits)
     if len(sources) != 1:
-        raise ReadError(f"This path holds {len(sources)} recordings; name one file, or read them as a batch.")
+        raise ReadError(f"This path holds {len(sources):,} recordings{advice}")
     return sources[0]
 
 

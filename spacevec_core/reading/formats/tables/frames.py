@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from spacevec_core.arrays import FloatArray
 from spacevec_core.reading.columns import Log, RawFile
 from spacevec_core.reading.formats.tables import cells
 from spacevec_core.reading.formats.tables.groups import Group, joined, named_columns
@@ -37,52 +36,51 @@ def named_series(frame: pd.DataFrame) -> list[Named]:
     ]
 
 
+class _Numbers(NamedTuple):
+    """What one series holds."""
+
+    values: "pd.Series[Any]"
+    kind: Literal["plain", "seconds", "clock"] = "plain"
+    recorded_at: datetime | None = None
+
+
+def _numbers(series: "pd.Series[Any]") -> _Numbers | None:
+    """Return a series as numbers, or None if it is empty or holds text."""
+    kind, known = series.dtype.kind, series.dropna()
+    if known.empty:
+        return None
+    first = known.min() if kind == "M" else known.iloc[0]
+    if kind in "mM":  # time spans or dates
+        seconds = pd.to_timedelta(series - first if kind == "M" else series) / pd.Timedelta(seconds=1)
+        is_dated = isinstance(first, pd.Timestamp) and parse_date(str(first))
+        return _Numbers(seconds, "seconds", first.to_pydatetime(warn=False) if is_dated else None)
+    if kind == "O" and cells.is_clock(str(first)):
+        return _Numbers(pd.Series(cells.to_seconds(series.astype(str))), "clock", parse_date(str(first)))
+    if kind in "biuf" or cells.is_number(str(first)):
+        return _Numbers(pd.to_numeric(series if kind in "biuf" else series.astype(str), errors="coerce"))
+    return None
+
+
 def parsed(named: Sequence[Named], format_name: str, first_number: int | None = None) -> RawFile | None:
     """Return the series that hold numbers or times, or None if none does.
 
     With `first_number`, each column is numbered by its place in `named`. Without it, text is not counted.
     """
-    places: list[int] = []
-    names: list[str] = []
-    arrays: list[FloatArray] = []
-    in_seconds: list[int] = []
-    clocks: list[int] = []
-    labels: tuple[str, ...] = ()
-    recorded_at: datetime | None = None
-    for place, (name, series) in enumerate(named):
-        kind = series.dtype.kind
-        known = series.dropna()
-        if known.empty:
-            continue
-        first = known.min() if kind == "M" else known.iloc[0]
-        if kind in "mM":  # time spans or dates
-            in_seconds.append(len(names))
-            values = pd.to_timedelta(series - first if kind == "M" else series) / pd.Timedelta(seconds=1)
-            if isinstance(first, pd.Timestamp) and parse_date(str(first)):
-                recorded_at = recorded_at or first.to_pydatetime(warn=False)
-        elif kind == "O" and cells.is_clock(str(first)):
-            clocks.append(len(names))
-            values = pd.Series(cells.to_seconds(series.astype(str)))
-            recorded_at = recorded_at or parse_date(str(first))
-        elif kind in "biuf" or cells.is_number(str(first)):
-            values = pd.to_numeric(series if kind in "biuf" else series.astype(str), errors="coerce")
-        else:
-            if not labels and len(series) <= MOST_LABELS:
-                labels = tuple(map(str, series))
-            continue
-        places.append(place)
-        names.append(name)
-        arrays.append(np.array(values.to_numpy(float, na_value=np.nan), np.float64))
-    if not names:
+    found = {place: numbers for place, (_, series) in enumerate(named) if (numbers := _numbers(series))}
+    if not found:
         return None
-    columns = named_columns(names, arrays)
-    for n in in_seconds:
-        columns[n].label = "time"
-        columns[n].unit = "s"
-    for n in clocks:
-        columns[n].is_clock = True
+    arrays = [np.array(each.values.to_numpy(float, na_value=np.nan), np.float64) for each in found.values()]
+    columns = named_columns([named[place][0] for place in found], arrays)
+    for column, numbers in zip(columns, found.values(), strict=True):
+        column.is_clock = numbers.kind == "clock"
+        if numbers.kind == "seconds":
+            column.label, column.unit = "time", "s"
+    recorded_at = next((each.recorded_at for each in found.values() if each.recorded_at), None)
     raw = joined([Group("", columns, recorded_at=recorded_at)], format_name, Log())
-    raw.row_labels = labels
-    for column, place in zip(columns, places, strict=True):
-        column.number = column.number if first_number is None else first_number + place
+    if first_number is not None:
+        for column, place in zip(columns, found, strict=True):
+            column.number = first_number + place
+    texts = (series for place, (_, series) in enumerate(named) if place not in found and series.notna().any())
+    if (labels := next(texts, None)) is not None and len(labels) <= MOST_LABELS:
+        raw.row_labels = tuple(map(str, labels))
     return raw
